@@ -1,0 +1,191 @@
+//! One block's properties: which are unknown, repeated, missing or in conflict, and the values of the rest.
+
+use std::collections::HashMap;
+
+use glam::{DVec2, DVec3};
+
+use super::language::{Interpreter, Scope};
+use super::setting::{self, Setting};
+use crate::diagnostic::words::{self, quote};
+use crate::diagnostic::{Code, Diagnostic, Fault, Log, Origin, Reported, Span, Written};
+use crate::ir::Color;
+use crate::schema::{self, Kind};
+use crate::syntax::{self, Block, ExprKind, Name};
+
+/// A broken property reads as its default, or as nothing, so that the rest of its block can still be checked.
+pub struct Settings {
+    values: HashMap<&'static str, Setting>,
+    /// Properties that were written, or were meant to be, and have no value.
+    broken: Vec<&'static str>,
+    /// Where each property's name stands.
+    names: HashMap<&'static str, Span>,
+    pub origin: Origin,
+}
+
+impl Settings {
+    /// The settings of a block in which nothing is written.
+    pub fn defaults(kind: &'static Kind, header: Span) -> Self {
+        let origin = Origin { name: kind.name.into(), header, properties: HashMap::new() };
+        let mut values = HashMap::new();
+        for property in kind.properties() {
+            values.extend(setting::default_of(property).map(|setting| (property.name, setting)));
+        }
+        Self { values, broken: Vec::new(), names: HashMap::new(), origin }
+    }
+
+    pub fn read(interpreter: &mut Interpreter, scope: &Scope, block: &Block, kind: &'static Kind) -> Self {
+        let mut settings = Self::defaults(kind, block.kind.span);
+        settings.broken.extend(block.mentioned.iter().filter_map(|word| meant_property(kind, word)));
+        for syntax::Property { name, value } in &block.properties {
+            let Some(property) = kind.property(&name.text) else {
+                settings.broken.extend(meant_property(kind, &name.text));
+                interpreter.log.add(unknown_property(kind, name));
+                continue;
+            };
+            let setting = setting::evaluate(interpreter, property, value, scope);
+            if let Some(earlier) = settings.names.get(property.name) {
+                let error = Diagnostic::error(Code::Duplicate, name.span, format!("`{}` is set twice", property.name));
+                interpreter.log.add(error.related(*earlier, "first set here").help("remove one of them"));
+                settings.broken.push(property.name);
+                continue;
+            }
+            settings.names.insert(property.name, name.span);
+            let items = if let ExprKind::List(items) = &value.kind {
+                items.iter().map(|item| item.span).collect()
+            } else {
+                Vec::new()
+            };
+            settings.origin.properties.insert(property.name, Written { value: value.span, items });
+            match setting {
+                Ok(setting) => drop(settings.values.insert(property.name, setting)),
+                Err(Reported) => settings.broken.push(property.name),
+            }
+        }
+        if let Some(pin) = block.pins.first().filter(|_| !kind.has_pins) {
+            let error = Diagnostic::error(
+                Code::UnknownProperty,
+                pin.keyword,
+                format!("`{}` has no midpoints to `fix`", kind.name),
+            );
+            interpreter.log.add(error.help("remove it; `fix` belongs in a `terrain`"));
+        }
+        settings.report_missing_and_conflicting(kind, &mut interpreter.log);
+        settings
+    }
+
+    fn report_missing_and_conflicting(&mut self, kind: &Kind, log: &mut Log) {
+        let absent = |choices: &&[&str]| !choices.iter().any(|name| self.is_written(name) || self.is_broken(name));
+        let missing: Vec<&[&str]> = kind.required.iter().copied().filter(absent).collect();
+        if !missing.is_empty() {
+            let names: Vec<String> =
+                missing.iter().map(|choices| words::series(choices.iter().copied(), "or")).collect();
+            let examples = missing.iter().filter_map(|choices| kind.property(choices[0]));
+            let examples: Vec<String> = examples.map(|property| format!("`{}`", property.example())).collect();
+            let message = format!("this `{}` needs {}", kind.name, names.join(" and "));
+            let help = format!("add, for example, {}", examples.join(" and "));
+            log.add(Diagnostic::error(Code::Missing, self.origin.header, message).help(help));
+        }
+        for &choices in kind.required {
+            if !choices.iter().any(|name| self.is_written(name) && !self.is_broken(name)) {
+                self.broken.extend(choices);
+            }
+        }
+        for &pair in kind.exclusive {
+            let [Some(&first), Some(&second)] = pair.map(|name| self.names.get(name)) else { continue };
+            let (first, second) = if first.start < second.start { (first, second) } else { (second, first) };
+            let error = Diagnostic::error(
+                Code::Conflict,
+                second,
+                format!("`{}` and `{}` cannot both be given", pair[0], pair[1]),
+            );
+            log.add(error.related(first, "the other one").help("keep one of them"));
+            self.broken.extend(pair);
+        }
+    }
+
+    pub fn is_written(&self, name: &str) -> bool {
+        self.names.contains_key(name)
+    }
+
+    pub fn is_broken(&self, name: &str) -> bool {
+        self.broken.contains(&name)
+    }
+
+    pub fn has_broken(&self) -> bool {
+        !self.broken.is_empty()
+    }
+
+    pub fn mark_broken(&mut self, name: &'static str) {
+        self.broken.push(name);
+    }
+
+    /// Logs a fault, unless it follows from one that has been logged.
+    pub fn report(&mut self, fault: Fault, log: &mut Log) {
+        if !self.is_broken(fault.property) && !fault.given.iter().any(|name| self.is_broken(name)) {
+            log.add(self.origin.locate(fault));
+        }
+    }
+
+    pub fn number(&self, name: &str) -> Option<f64> {
+        if let Setting::Number(number) = self.values.get(name)? { Some(*number) } else { None }
+    }
+
+    pub fn switch(&self, name: &str) -> bool {
+        matches!(self.values.get(name), Some(Setting::Switch(true)))
+    }
+
+    /// Nothing if it is not set; `none` is a colour with no opacity.
+    pub fn color(&self, name: &str) -> Option<Color> {
+        if let Setting::Color(color) = self.values.get(name)? { Some(*color) } else { None }
+    }
+
+    pub fn points(&self, name: &str) -> &[DVec3] {
+        if let Some(Setting::Points(points)) = self.values.get(name) { points } else { &[] }
+    }
+
+    pub fn point(&self, name: &str) -> Option<DVec3> {
+        self.points(name).first().copied()
+    }
+
+    pub fn polyline(&self, name: &str) -> Vec<DVec2> {
+        self.points(name).iter().map(|point| point.truncate()).collect()
+    }
+
+    pub fn rectangle(&self, name: &str) -> Option<[DVec2; 2]> {
+        self.polyline(name).try_into().ok()
+    }
+
+    pub fn words(&self, name: &str) -> Option<&[&'static str]> {
+        if let Setting::Words(words) = self.values.get(name)? { Some(words) } else { None }
+    }
+
+    pub fn word(&self, name: &str) -> &'static str {
+        self.words(name).and_then(|words| words.first()).unwrap_or(&"")
+    }
+
+    /// For the settings that are IR already.
+    pub fn take(&mut self, name: &str) -> Option<Setting> {
+        self.values.remove(name)
+    }
+}
+
+/// The property that `written` is, or is probably a slip or another program's name for.
+fn meant_property(kind: &Kind, written: &str) -> Option<&'static str> {
+    let known = kind.properties().find(|property| property.also_known_as.contains(&written));
+    known
+        .map(|property| property.name)
+        .or_else(|| words::nearest(written, kind.properties().map(|property| property.name)))
+}
+
+fn unknown_property(kind: &Kind, name: &Name) -> Diagnostic {
+    let owner = schema::KINDS.into_iter().find(|other| other.property(&name.text).is_some());
+    let help = match (meant_property(kind, &name.text), owner) {
+        (Some(meant), _) => format!("did you mean `{meant}`?"),
+        (None, Some(owner)) => format!("`{}` belongs in a `{}` block", name.text, owner.name),
+        (None, None) => {
+            format!("its properties are {}", words::series(kind.properties().map(|property| property.name), "and"))
+        }
+    };
+    let message = format!("`{}` has no property {}", kind.name, quote(&name.text));
+    Diagnostic::error(Code::UnknownProperty, name.span, message).label("unknown property").help(help)
+}

@@ -1,0 +1,83 @@
+//! Functions of numbers.
+
+use std::rc::Rc;
+
+use super::Call;
+use crate::check::Outcome;
+use crate::check::language::{Given, Real, Value, blend, quaternion};
+use crate::diagnostic::{Code, words};
+use crate::ir::{Binary, Unary};
+
+pub fn function(call: &mut Call, operation: Unary) -> Outcome<Value> {
+    Ok(match &call.arguments[0].value {
+        Value::Quaternion(parts) => Value::Quaternion(Rc::new(quaternion::function(call.tape, operation, **parts))),
+        _ => Value::Number(call.tape.unary(operation, call.arguments[0].real()?)),
+    })
+}
+
+pub fn abs(call: &mut Call) -> Outcome<Value> {
+    let given = &call.arguments[0];
+    Ok(Value::Number(match &given.value {
+        Value::Quaternion(_) | Value::Point(_) => call.tape.length(given.value.parts()),
+        _ => call.tape.unary(Unary::Abs, given.real()?),
+    }))
+}
+
+pub fn len(call: &mut Call) -> Outcome<Value> {
+    match &call.arguments[0].value {
+        Value::List(list) => Ok(Value::number(list.items.len() as f64)),
+        Value::Point(_) => abs(call),
+        _ => Err(call.arguments[0].mismatch("a list")),
+    }
+}
+
+pub fn floor(call: &mut Call) -> Outcome<Value> {
+    Ok(Value::Number(call.tape.unary(Unary::Floor, call.arguments[0].real()?)))
+}
+
+pub fn atan2(call: &mut Call) -> Outcome<Value> {
+    Ok(Value::Number(call.tape.binary(Binary::Atan2, call.arguments[0].real()?, call.arguments[1].real()?)))
+}
+
+pub fn scaled(call: &mut Call, times: f64, over: f64) -> Outcome<Value> {
+    let share = call.tape.divide(call.arguments[0].real()?, Real::Known(over));
+    Ok(Value::Number(call.tape.multiply(share, Real::Known(times))))
+}
+
+pub fn extreme(call: &mut Call, operation: Binary) -> Outcome<Value> {
+    const WANTED: &str = "several numbers, or a list of them";
+    let numbers = match call.arguments {
+        [list] => list.each(WANTED, Given::real)?,
+        several => several.iter().map(Given::real).collect::<Outcome<_>>()?,
+    };
+    let extreme = numbers.into_iter().reduce(|a, b| call.tape.binary(operation, a, b));
+    extreme.map(Value::Number).ok_or_else(|| call.arguments[0].mismatch(WANTED))
+}
+
+pub fn clamp(call: &mut Call) -> Outcome<Value> {
+    let (value, low, high) = (call.arguments[0].real()?, call.arguments[1].real()?, call.arguments[2].real()?);
+    if let (Real::Known(low), Real::Known(high)) = (low, high)
+        && high < low
+    {
+        let wanted = format!("an upper bound of {} or more", words::number(low));
+        return Err(call.arguments[2].refuse(Code::Range, &wanted, &words::number(high)));
+    }
+    Ok(Value::Number(call.tape.clamp(value, low, high)))
+}
+
+pub fn mix(call: &mut Call) -> Outcome<Value> {
+    let share = call.arguments[2].real()?;
+    if matches!(call.arguments[0].value, Value::Truth(_)) {
+        return Err(call.arguments[0].mismatch("numbers, points or colours"));
+    }
+    blend(&call.arguments[0], &call.arguments[1], |a, b| call.tape.mix(a, b, share))
+}
+
+pub fn quat(call: &mut Call) -> Outcome<Value> {
+    let part = |index: usize| call.arguments[index].real();
+    Ok(Value::Quaternion(Rc::new([part(0)?, part(1)?, part(2)?, part(3)?])))
+}
+
+pub fn conj(call: &mut Call) -> Outcome<Value> {
+    Ok(Value::Quaternion(Rc::new(quaternion::conjugate(call.tape, call.arguments[0].quaternion()?))))
+}

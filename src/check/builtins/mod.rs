@@ -1,0 +1,112 @@
+//! The functions that every scene has.
+
+mod color;
+mod load;
+mod math;
+mod shapes;
+mod transform;
+
+use super::Outcome;
+use super::language::{Given, Tape, Value};
+use super::library::Library;
+use crate::diagnostic::Span;
+use crate::ir::{Binary, Unary};
+use crate::schema::{MAX_TABLE, Range};
+pub use color::{color_names, nearest_color, parse_color};
+
+/// One use of a function, whose count of arguments is one that it takes.
+pub struct Call<'a, 'b> {
+    pub tape: &'a mut Tape,
+    pub library: &'a mut Library<'b>,
+    pub arguments: &'a [Given<'a>],
+    pub span: Span,
+}
+
+pub struct Builtin {
+    /// Each way to write it. These also say how many arguments it takes; `...` stands for any more.
+    pub forms: &'static [&'static str],
+    /// One sentence, for the manual.
+    #[cfg_attr(not(test), expect(dead_code))]
+    pub help: &'static str,
+    body: fn(&mut Call) -> Outcome<Value>,
+}
+
+impl Builtin {
+    pub fn name(&self) -> &'static str {
+        self.forms[0].split('(').next().unwrap_or_default()
+    }
+
+    pub fn takes(&self, count: usize) -> bool {
+        self.forms.iter().any(|form| {
+            let written = if form.ends_with("()") { 0 } else { form.matches(',').count() + 1 };
+            if form.contains("...") { count + 1 >= written } else { count == written }
+        })
+    }
+
+    pub fn usage(&self) -> String {
+        let forms: Vec<String> = self.forms.iter().map(|form| format!("`{form}`")).collect();
+        forms.join(" or ")
+    }
+
+    /// Whether its cost grows with the lists that it is given.
+    pub fn reads_lists(&self) -> bool {
+        self.name() != "len"
+    }
+
+    pub fn run(&self, call: &mut Call) -> Outcome<Value> {
+        (self.body)(call).map_err(|error| match error.help.as_str() {
+            "" => error.help(format!("write it as {}", self.usage())).into(),
+            _ => error,
+        })
+    }
+}
+
+pub fn find(name: &str) -> Option<&'static Builtin> {
+    BUILTINS.iter().find(|builtin| builtin.name() == name)
+}
+
+const fn builtin(forms: &'static [&'static str], help: &'static str, body: fn(&mut Call) -> Outcome<Value>) -> Builtin {
+    Builtin { forms, help, body }
+}
+
+/// Offered only by `random`.
+pub static TABLE: Builtin = builtin(&["table(n)"], "n fixed Gaussian values.", |call| {
+    Ok(Value::Table(call.arguments[0].number_in(Range::whole(2, MAX_TABLE))? as u32))
+});
+
+#[rustfmt::skip]
+pub static BUILTINS: &[Builtin] = &[
+    builtin(&["abs(x)"], "The size of a number, or a point's distance from the origin.", math::abs),
+    builtin(&["sqrt(x)"], "The square root.", |call| math::function(call, Unary::Sqrt)),
+    builtin(&["exp(x)"], "e to the power x.", |call| math::function(call, Unary::Exp)),
+    builtin(&["ln(x)"], "The natural logarithm.", |call| math::function(call, Unary::Ln)),
+    builtin(&["sin(radians)"], "The sine.", |call| math::function(call, Unary::Sin)),
+    builtin(&["cos(radians)"], "The cosine.", |call| math::function(call, Unary::Cos)),
+    builtin(&["tan(radians)"], "The tangent.", |call| math::function(call, Unary::Tan)),
+    builtin(&["atan2(y, x)"], "The direction of (x, y) in radians.", math::atan2),
+    builtin(&["rad(degrees)"], "Degrees as radians.", |call| math::scaled(call, std::f64::consts::PI, 180.0)),
+    builtin(&["deg(radians)"], "Radians as degrees.", |call| math::scaled(call, 180.0, std::f64::consts::PI)),
+    builtin(&["floor(x)"], "The whole number at or below x.", math::floor),
+    builtin(&["min(a, b, ...)", "min(list)"], "The least.", |call| math::extreme(call, Binary::Min)),
+    builtin(&["max(a, b, ...)", "max(list)"], "The greatest.", |call| math::extreme(call, Binary::Max)),
+    builtin(&["clamp(x, low, high)"], "x, held between low and high.", math::clamp),
+    builtin(&["mix(a, b, t)"], "The number, point or colour that is a share t of the way from a to b.", math::mix),
+    builtin(&["len(list)"], "The count of a list's items, or a point's distance from the origin.", math::len),
+    builtin(&["quat(x, y, z, w)"], "x + y·i + z·j + w·k.", math::quat),
+    builtin(&["conj(q)"], "The conjugate.", math::conj),
+    builtin(&["rgb(r, g, b)"], "A colour, with parts from 0 to 1.", color::rgb),
+    builtin(&["ramp(x, stops)"], "The colour at x between stops such as `[[0, \"olive\"], [1, \"white\"]]`.", color::ramp),
+    builtin(&["polar(r, degrees)"], "The point at this distance and direction.", shapes::polar),
+    builtin(&["ratio_angle(r, degrees)"], "The generator point (t, t·tan a), where t = r / (1 + r).", shapes::ratio_angle),
+    builtin(&["polygon(n)"], "A closed, clockwise, regular polygon of circumradius 1, from (0, 1).", shapes::polygon),
+    builtin(&["rect(w, h)"], "The four corners (0, 0), (w, 0), (w, h) and (0, h).", shapes::rect),
+    builtin(&["mesh(points, faces)"], "Faces such as `[[1, 2, 3]]` over points counted from 1.", shapes::mesh),
+    builtin(&["grid(rows, cell)"], "Squares of side `cell` from rows of heights, the first row at y = 0.", shapes::grid),
+    builtin(&["tetrahedron()"], "A regular tetrahedron of circumradius 1, its tip at (0, 0, 1).", shapes::tetrahedron),
+    builtin(&["cube()"], "The cube from (0, 0, 0) to (1, 1, 1).", shapes::cube),
+    builtin(&["move(x, y)", "move(x, y, z)"], "A transform that moves.", transform::shift),
+    builtin(&["rotate(degrees)", "rotate(x, y, z)"], "A transform that turns about z, or about each axis in turn.", transform::rotate),
+    builtin(&["scale(s)", "scale(x, y)", "scale(x, y, z)"], "A transform that scales.", transform::scale),
+    builtin(&["affine(a, b, c, d, e, f)", "affine(a, b, c, d, e, f, g, h, i, x, y, z)"], "Any transform: its matrix by rows, then its shift.", transform::affine),
+    builtin(&["load(path)", "load(path, origin)"], "Points from CSV or GeoJSON, or a mesh from OBJ.", load::load),
+];

@@ -1,0 +1,142 @@
+//! A terrain's `midpoints` and `fix` lines, which both become pins.
+
+use super::sites::Vertex;
+use crate::check::block::Settings;
+use crate::check::language::{Given, Interpreter, Scope, Surroundings};
+use crate::diagnostic::{Code, Diagnostic, Fault, Log, Reported, Span, Written, words};
+use crate::ir::{Initiator, MAX_TERRAIN_DEPTH, NOH_PARENTS, Pin};
+use crate::schema::Range;
+use crate::syntax::{Block, Expr, ExprKind};
+
+struct Reader<'a, 'b> {
+    interpreter: &'a mut Interpreter<'b>,
+    scope: &'a Scope,
+    points: usize,
+    faces: Vec<Vec<u32>>,
+}
+
+/// The pins. Their places in the source are recorded as the items of `fix`.
+pub fn read(
+    interpreter: &mut Interpreter,
+    scope: &Scope,
+    block: &Block,
+    settings: &mut Settings,
+    initiator: &Initiator,
+) -> Vec<Pin> {
+    if block.pins.is_empty() && !settings.is_written("midpoints") {
+        return Vec::new();
+    }
+    let faces = initiator.faces();
+    let mut placed = midpoints(settings, initiator, &faces, &mut interpreter.log);
+    let mut reader = Reader { interpreter, scope, points: initiator.points().len(), faces };
+    for pin in &block.pins {
+        let to = reader.value(&pin.value, "fix").and_then(|given| {
+            given
+                .point()
+                .map_err(|error| reader.interpreter.log.add(error.help("write it as `fix mid(1, 2) = (3, 1, 0)`")))
+        });
+        let vertex = match initiator {
+            _ if settings.is_broken("initiator") => Err(Reported),
+            Initiator::Outline(_) => {
+                let error = Diagnostic::error(
+                    Code::Conflict,
+                    pin.keyword,
+                    "an `outline` has no numbered corners for `fix` to start from",
+                );
+                Err(reader.interpreter.log.add(error.help("give heights on an island with `through: [(x, y, z)]`")))
+            }
+            _ => reader.midpoint(&pin.site),
+        };
+        match (vertex, to) {
+            (Ok(vertex), Ok(to)) => placed.push((Pin { site: vertex.site(), to }, pin.site.span.to(pin.value.span))),
+            _ => settings.mark_broken("pins"),
+        }
+    }
+    let (pins, items): (Vec<Pin>, Vec<Span>) = placed.into_iter().unzip();
+    settings.origin.properties.extend(items.first().copied().map(|value| ("fix", Written { value, items })));
+    pins
+}
+
+fn midpoints(settings: &mut Settings, initiator: &Initiator, faces: &[Vec<u32>], log: &mut Log) -> Vec<(Pin, Span)> {
+    let Some(written) = settings.origin.properties.get("midpoints").cloned() else { return Vec::new() };
+    let points = settings.points("midpoints").to_vec();
+    let problem = match points.len() {
+        _ if initiator.single_face::<3>().is_none() => Some((
+            "`midpoints` numbers the midpoints of one triangle".into(),
+            "on other shapes, write `fix mid(1, 2) = (x, y, z)` or `through`",
+        )),
+        3 | 12 => None,
+        count => Some((
+            format!("`midpoints` takes 3 or 12 points, and this list has {count}"),
+            "to pin only some, write `fix mid(1, 2) = (x, y, z)`",
+        )),
+    };
+    if let Some((message, help)) = problem {
+        settings.report(Fault::error(Code::ControlPoint, "midpoints", message, help).given(&["initiator"]), log);
+        return Vec::new();
+    }
+    let mut vertices: Vec<Vertex> = (0..3).filter_map(|point| Vertex::corner(faces, point)).collect();
+    for [a, b] in NOH_PARENTS {
+        let halved = vertices.get(a - 1).zip(vertices.get(b - 1)).and_then(|(a, b)| a.mid(b, faces));
+        vertices.extend(halved);
+    }
+    let place = |index: usize| written.items.get(index).copied().unwrap_or(written.value);
+    let pins = vertices.iter().skip(3).zip(points).map(|(vertex, to)| Pin { site: vertex.site(), to });
+    pins.enumerate().map(|(index, pin)| (pin, place(index))).collect()
+}
+
+impl Reader<'_, '_> {
+    fn value<'e>(&mut self, expr: &'e Expr, taker: &'e str) -> Result<Given<'e>, Reported> {
+        let around = Surroundings { scope: self.scope, place: expr.span, locals: &[], defining: None, property: None };
+        self.interpreter.resolve(expr, around);
+        Ok(Given::new(self.interpreter.run(expr, Vec::new())?, expr, taker))
+    }
+
+    fn fault(&mut self, span: Span, message: impl Into<String>, help: &str) -> Reported {
+        self.interpreter.log.add(Diagnostic::error(Code::ControlPoint, span, message).help(help))
+    }
+
+    fn midpoint(&mut self, expr: &Expr) -> Result<Vertex, Reported> {
+        let ends = match &expr.kind {
+            ExprKind::Call(name, ends) if name.text == "mid" && ends.len() == 2 => ends,
+            ExprKind::Broken => return Err(Reported),
+            _ => {
+                let help = "write it as `fix mid(1, 2) = (3, 1, 0)`; corners are set in `initiator`";
+                return Err(self.fault(expr.span, "`fix` needs the midpoint of two points here", help));
+            }
+        };
+        let (a, b) = (self.vertex(&ends[0]), self.vertex(&ends[1]));
+        match a?.mid(&b?, &self.faces) {
+            Some(vertex) if vertex.site().level <= MAX_TERRAIN_DEPTH => Ok(vertex),
+            Some(_) => Err(self.fault(
+                expr.span,
+                format!("this lies more than {MAX_TERRAIN_DEPTH} levels down"),
+                "pin a coarser point",
+            )),
+            None => {
+                let help =
+                    "name the two ends of one edge, as in `mid(1, mid(1, 2))`; to set a height anywhere, use `through`";
+                Err(self.fault(expr.span, "no edge joins these two points, so they have no midpoint", help))
+            }
+        }
+    }
+
+    fn vertex(&mut self, expr: &Expr) -> Result<Vertex, Reported> {
+        if matches!(&expr.kind, ExprKind::Call(name, _) if name.text == "mid") {
+            return self.midpoint(expr);
+        }
+        let given = self.value(expr, "mid")?;
+        let number = given
+            .number()
+            .map_err(|error| self.interpreter.log.add(error.help("corners go by their numbers: `mid(1, 2)`")))?;
+        let corner =
+            Range::whole(1, self.points as u64).admits(number).then(|| Vertex::corner(&self.faces, number as u32 - 1));
+        corner.flatten().ok_or_else(|| {
+            let help = format!(
+                "its points are numbered from 1 to {}; a midpoint is named by `mid`, as in `mid(1, mid(1, 2))`",
+                self.points
+            );
+            self.fault(expr.span, format!("no face of the initiator has a point {}", words::number(number)), &help)
+        })
+    }
+}

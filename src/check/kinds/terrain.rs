@@ -1,0 +1,242 @@
+//! The `terrain` block. What can be known only by subdividing is found by `eval`'s survey.
+
+use std::collections::HashMap;
+
+use glam::DVec3;
+
+use crate::check::block::Settings;
+use crate::check::language::{Interpreter, Scope};
+use crate::check::setting::Setting;
+use crate::diagnostic::{Code, Fault, words};
+use crate::ir::{Displace, Initiator, Method, Paint, Patch, Shading, Terrain};
+use crate::schema::MAX_COORDINATE;
+use crate::syntax::Block;
+
+/// How many tiles from the first a window may lie, so that the finest lattice's indices fit in 64 bits.
+const MAX_TILE: f64 = 65_536.0;
+
+pub fn build(interpreter: &mut Interpreter, scope: &Scope, block: &Block, settings: &mut Settings) -> Terrain {
+    let initiator = match settings.take("initiator") {
+        Some(Setting::Surface(initiator)) => initiator,
+        _ => Initiator::Outline(settings.polyline("outline")),
+    };
+    let pins = super::pins::read(interpreter, scope, block, settings, &initiator);
+    let color = if let Some(Setting::Paint(paint)) = settings.take("color") { paint } else { Paint::Natural };
+    let number = |name| settings.number(name).unwrap_or_default();
+    let terrain = Terrain {
+        initiator,
+        detail: super::detail(settings),
+        roughness: number("roughness"),
+        hurst: settings.number("dimension").map_or(number("hurst"), |dimension| 3.0 - dimension),
+        drift: number("drift"),
+        displace: if settings.word("displace") == "normal" { Displace::Normal } else { Displace::Vertical },
+        method: match settings.word("method") {
+            "gaddis" => Method::Gaddis,
+            "smooth" => Method::Smooth,
+            _ => Method::Carpenter,
+        },
+        pins,
+        through: settings.points("through").to_vec(),
+        floor: settings.number("floor"),
+        ceiling: settings.number("ceiling"),
+        window: settings.rectangle("window"),
+        wrap: settings.switch("wrap"),
+        patch: match settings.word("patch") {
+            "bilinear" => Patch::Bilinear,
+            "ferguson" => Patch::Ferguson,
+            "cardinal" => Patch::Cardinal,
+            "bspline" => Patch::Bspline,
+            _ => Patch::Flat,
+        },
+        tessellate: number("tessellate") as u32,
+        base: settings.number("base"),
+        color,
+        shading: if settings.word("shading") == "none" { Shading::Unlit } else { Shading::Lit },
+        stroke: settings.color("stroke").and_then(|color| super::stroke(color, settings)),
+    };
+    if settings.is_written("tessellate") && terrain.patch == Patch::Flat {
+        let fault = Fault::warning(
+            Code::NoEffect,
+            "tessellate",
+            "flat faces are not tessellated",
+            "add `patch: bspline`, or remove this",
+        );
+        settings.report(fault.given(&["patch"]), &mut interpreter.log);
+    }
+    if settings.is_written("width") && terrain.stroke.is_none() {
+        let fault = Fault::warning(
+            Code::NoEffect,
+            "width",
+            "this is the width of a stroke, and the terrain has none",
+            "add `stroke: \"black\"` to draw its edges",
+        );
+        settings.report(fault.given(&["stroke"]), &mut interpreter.log);
+    }
+    terrain
+}
+
+pub fn faults(terrain: &Terrain) -> Vec<Fault> {
+    if let Some(fault) = shape_fault(terrain) {
+        return [fault].into_iter().chain(height_faults(terrain)).collect();
+    }
+    let needs_shape = needs(terrain).into_iter().map(|fault| fault.given(&["initiator", "outline"]));
+    needs_shape.chain(height_faults(terrain)).collect()
+}
+
+fn shape_fault(terrain: &Terrain) -> Option<Fault> {
+    let initiator = &terrain.initiator;
+    let fault = |message: &str, help: &str| {
+        Some(Fault::error(Code::Shape, initiator.property(), message, help).given(&["displace"]))
+    };
+    if let Initiator::Outline(shore) = initiator {
+        return if shore.len() < 3 {
+            fault("an outline needs three or more points", "for example, `outline: polygon(7)`")
+        } else {
+            None
+        };
+    }
+    if !initiator.points().iter().all(|point| point.abs().cmple(DVec3::splat(MAX_COORDINATE)).all()) {
+        return fault("this mesh has coordinates larger than 1e15", "scale it down");
+    }
+    let faces = initiator.faces();
+    if faces.is_empty() {
+        return fault("this mesh has no faces", "list them as `[[1, 2, 3]]`");
+    }
+    let vertical = terrain.displace == Displace::Vertical;
+    let corners = |face: &[u32]| face.iter().map(|&corner| initiator.points()[corner as usize]).collect::<Vec<_>>();
+    let plan = |face: &[u32]| corners(face).into_iter().map(|corner| corner.with_z(0.0)).collect::<Vec<_>>();
+    if faces.iter().all(|face| !has_area(&corners(face))) {
+        return fault("these corners lie on one line, so there is no surface between them", "move one of them aside");
+    }
+    if vertical && faces.iter().all(|face| !has_area(&plan(face))) {
+        let help = "z is up, so spread the corners out in x and y; for a wall, add `displace: normal`; for an OBJ file with z up, write `load(path, \"z\")`";
+        return fault("seen from above, this surface is only a line", help);
+    }
+    if initiator.is_lattice() && !faces.iter().all(|face| is_convex(&if vertical { plan(face) } else { corners(face) }))
+    {
+        return fault(
+            "these four corners do not go round a convex quadrilateral",
+            "list them in order round the edge, as `rect(1, 1)` does, or use `outline`",
+        );
+    }
+    None
+}
+
+/// At each corner, the cross product of the edges that meet there.
+fn turns(corners: &[DVec3]) -> impl Iterator<Item = DVec3> {
+    let at = |index: usize| corners[index % corners.len()];
+    (0..corners.len()).map(move |index| (at(index + 1) - at(index)).cross(at(index + 2) - at(index + 1)))
+}
+
+fn has_area(corners: &[DVec3]) -> bool {
+    let size = corners.iter().map(|corner| corner.distance_squared(corners[0])).fold(0.0, f64::max);
+    turns(corners).any(|turn| turn.length() > 1e-12 * size)
+}
+
+fn is_convex(corners: &[DVec3]) -> bool {
+    let normal: DVec3 = turns(corners).sum();
+    turns(corners).all(|turn| turn.dot(normal) > 0.0)
+}
+
+/// Properties that the initiator, or another property, cannot carry.
+fn needs(terrain: &Terrain) -> Vec<Fault> {
+    const LATTICE: &str = "start from `rect(w, h)` or `grid(rows, cell)`";
+    const PARALLELOGRAM: &str = "start from a shape whose opposite sides are parallel, such as `rect(w, h)`";
+    let initiator = &terrain.initiator;
+    let (quadrilateral, lattice) = (initiator.single_face::<4>(), initiator.is_lattice());
+    let mut faults = Vec::new();
+    let mut refuse =
+        |property, message: &str, help: &str| faults.push(Fault::error(Code::Conflict, property, message, help));
+    if terrain.method == Method::Smooth && !lattice {
+        refuse("method", "`smooth` needs one quadrilateral or a grid", &format!("{LATTICE}, or remove this line"));
+    }
+    if terrain.patch.is_smooth() && !lattice {
+        refuse(
+            "patch",
+            "a smooth patch needs one quadrilateral or a grid, where four cells meet at each point",
+            &format!("{LATTICE}, or write `patch: bilinear`"),
+        );
+    }
+    if let Some([low, high]) = terrain.window {
+        if quadrilateral.is_none() {
+            refuse("window", "a window needs a terrain on one quadrilateral", "start from `rect(w, h)`");
+        } else if low.cmpge(high).any() {
+            refuse(
+                "window",
+                "this window has no width or no height",
+                "give two opposite corners: `[(0, 0), (0.5, 0.5)]`",
+            );
+        } else if low.abs().max(high.abs()).max_element() > MAX_TILE {
+            refuse(
+                "window",
+                "this window lies more than 65,536 tiles away",
+                "the first tile runs from (0, 0) to (1, 1)",
+            );
+        } else if (low.min_element() < 0.0 || high.max_element() > 1.0) && !initiator.is_parallelogram() {
+            refuse("window", "a window can reach beyond 0 to 1 only on a parallelogram", PARALLELOGRAM);
+        }
+    }
+    if terrain.wrap && !initiator.is_parallelogram() {
+        refuse("wrap", "`wrap` needs a terrain on one parallelogram", PARALLELOGRAM);
+    } else if terrain.wrap && quadrilateral.is_some_and(|corners| corners.iter().any(|corner| corner.z != corners[0].z))
+    {
+        refuse(
+            "wrap",
+            "opposite edges cannot match while the corners differ in height",
+            "give all four corners the same z",
+        );
+    }
+    if terrain.displace == Displace::Normal && matches!(initiator, Initiator::Outline(_)) {
+        refuse("displace", "an island rises straight up from its outline", "remove this line");
+    } else if terrain.displace == Displace::Normal && !terrain.through.is_empty() {
+        refuse("through", "`through` sets heights, which needs `displace: vertical`", "pin points with `fix` instead");
+    }
+    if terrain.method == Method::Gaddis && initiator.faces().iter().all(|face| face.len() == 3) {
+        let message = "`method` places the centres of quadrilaterals, and this terrain has only triangles";
+        faults.push(Fault::warning(Code::NoEffect, "method", message, "remove this line"));
+    }
+    faults
+}
+
+fn height_faults(terrain: &Terrain) -> Vec<Fault> {
+    let (floor, ceiling) = (terrain.floor.unwrap_or(f64::NEG_INFINITY), terrain.ceiling.unwrap_or(f64::INFINITY));
+    if ceiling <= terrain.floor.unwrap_or(0.0) {
+        let message = format!(
+            "the ceiling must lie above the floor, which is at {}",
+            words::number(terrain.floor.unwrap_or(0.0))
+        );
+        return vec![
+            Fault::error(Code::Conflict, "ceiling", message, "raise it, or set a lower `floor`").given(&["floor"]),
+        ];
+    }
+    let is_island = matches!(&terrain.initiator, Initiator::Outline(shore) if !shore.is_empty());
+    let out_of_reach = |property, index, point: DVec3| {
+        let (reason, help) = match point.z {
+            z if z < floor => {
+                (format!("below the floor at {}", words::number(floor)), "raise the point, or lower `floor`")
+            }
+            z if z >= ceiling => (
+                format!("at or above the ceiling at {}, which is never reached", words::number(ceiling)),
+                "lower the point, or raise `ceiling`",
+            ),
+            z if z <= 0.0 && is_island => {
+                ("not above 0, as all of an island is".into(), "raise the point, or remove it")
+            }
+            _ => return None,
+        };
+        let message = format!("{} cannot be met: it is {reason}", words::point(&point.to_array()));
+        Some(Fault::error(Code::ControlPoint, property, message, help).item(index))
+    };
+    let through =
+        terrain.through.iter().enumerate().filter_map(|(index, &point)| out_of_reach("through", index, point));
+    let mut faults: Vec<Fault> = through.collect();
+    let mut pinned = HashMap::new();
+    for (index, pin) in terrain.pins.iter().enumerate() {
+        faults.extend(out_of_reach("fix", index, pin.to));
+        if let Some(earlier) = pinned.insert(pin.site, pin.to).filter(|&earlier| earlier != pin.to) {
+            let message = format!("this midpoint is already pinned to {}", words::point(&earlier.to_array()));
+            faults.push(Fault::error(Code::ControlPoint, "fix", message, "remove one of the two").item(index));
+        }
+    }
+    faults
+}

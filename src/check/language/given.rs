@@ -1,0 +1,178 @@
+//! A value handed to a property, a function or an operator, and its conversion to what that one needs.
+
+use std::rc::Rc;
+
+use glam::{DVec2, DVec3};
+
+use super::quaternion::{self, Quaternion};
+use super::{Real, Value};
+use crate::check::{Outcome, builtins};
+use crate::diagnostic::{Code, Diagnostic, Span, words};
+use crate::schema::{MAX_COORDINATE, Range};
+use crate::syntax::{Expr, ExprKind};
+
+#[derive(Clone)]
+pub struct Given<'a> {
+    pub value: Value,
+    /// The closest text that stands for it.
+    expr: &'a Expr,
+    /// Its place in a list that is not written out.
+    item: Option<usize>,
+    /// Who needs it.
+    pub taker: &'a str,
+}
+
+impl<'a> Given<'a> {
+    pub fn new(value: Value, expr: &'a Expr, taker: &'a str) -> Self {
+        Self { value, expr, item: None, taker }
+    }
+
+    pub fn span(&self) -> Span {
+        self.expr.span
+    }
+
+    /// "`taker` needs `wanted`, but this is `found`".
+    pub fn refuse(&self, code: Code, wanted: &str, found: &str) -> Box<Diagnostic> {
+        let subject = self.item.map_or("this".into(), |index| format!("item {index} of this list, counting from 0,"));
+        Diagnostic::error(code, self.span(), format!("`{}` needs {wanted}, but {subject} is {found}", self.taker))
+            .into()
+    }
+
+    pub fn mismatch(&self, wanted: &str) -> Box<Diagnostic> {
+        let error = self.refuse(Code::Type, wanted, &self.value.describe());
+        match (&self.value, &self.expr.kind) {
+            (Value::Text(text), _) if text.parse::<f64>().is_ok() => {
+                error.help(format!("write it without quotes: `{}`", words::excerpt(text))).into()
+            }
+            (Value::List(list), ExprKind::List(_))
+                if wanted.starts_with("a point") && (2..=3).contains(&list.items.len()) =>
+            {
+                error.help("a point goes in round brackets: `(x, y)`").into()
+            }
+            _ => error,
+        }
+    }
+
+    pub fn real(&self) -> Outcome<Real> {
+        match &self.value {
+            Value::Number(real) => Ok(*real),
+            Value::Quaternion(parts) if parts[1..] == [Real::ZERO; 3] => Ok(parts[0]),
+            Value::Quaternion(_) => Err(self
+                .mismatch("a real number")
+                .help("take its real part with `.x`, or its length with `abs`")
+                .into()),
+            _ => Err(self.mismatch("a number")),
+        }
+    }
+
+    fn known(&self, real: Real) -> Outcome<f64> {
+        match real {
+            Real::Known(value) => Ok(value),
+            Real::Varying(_) => Err(self.refuse(Code::Type, "a fixed number", "one that changes over the surface")),
+        }
+    }
+
+    pub fn number(&self) -> Outcome<f64> {
+        self.known(self.real()?)
+    }
+
+    pub fn number_in(&self, range: Range) -> Outcome<f64> {
+        let value = self.number()?;
+        if range.admits(value) {
+            return Ok(value);
+        }
+        // Rounding for display could hide the very fraction that is at fault.
+        let shown = if value.fract() != 0.0 && !words::number(value).contains('.') {
+            value.to_string()
+        } else {
+            words::number(value)
+        };
+        Err(self.refuse(Code::Range, &range.describe(value), &words::excerpt(&shown)))
+    }
+
+    pub fn quaternion(&self) -> Outcome<Quaternion> {
+        match &self.value {
+            Value::Quaternion(parts) => Ok(**parts),
+            _ => self.real().map(quaternion::from_real),
+        }
+    }
+
+    pub fn truth(&self) -> Outcome<Real> {
+        match self.value {
+            Value::Truth(truth) => Ok(truth),
+            _ => Err(self.mismatch("true or false")),
+        }
+    }
+
+    pub fn switch(&self) -> Outcome<bool> {
+        Ok(self.known(self.truth()?)? != 0.0)
+    }
+
+    pub fn text(&self, wanted: &str) -> Outcome<Rc<str>> {
+        match &self.value {
+            Value::Text(text) => Ok(text.clone()),
+            _ => Err(self.mismatch(wanted)),
+        }
+    }
+
+    /// A missing z is 0.
+    pub fn point(&self) -> Outcome<DVec3> {
+        let Value::Point(parts) = &self.value else { return Err(self.mismatch("a point")) };
+        let mut point = DVec3::ZERO;
+        for (axis, &part) in parts.iter().enumerate() {
+            point[axis] = self.known(part)?;
+        }
+        if point.abs().max_element() > MAX_COORDINATE {
+            let wanted = format!("coordinates no larger than {MAX_COORDINATE:e}");
+            return Err(self.refuse(Code::Range, &wanted, &words::point(&point.to_array()[..parts.len()])));
+        }
+        Ok(point)
+    }
+
+    pub fn has_z(&self) -> bool {
+        self.value.parts().len() == 3
+    }
+
+    pub fn flat_point(&self) -> Outcome<DVec2> {
+        match self.point()? {
+            point if point.z == 0.0 => Ok(point.truncate()),
+            point => {
+                let error = self.refuse(Code::Type, "points in the plane", &words::point(&point.to_array()));
+                Err(error.help("leave z out; for a loaded list, write `[(q.x, q.y) for q in list]`").into())
+            }
+        }
+    }
+
+    pub fn color(&self) -> Outcome<[Real; 4]> {
+        match &self.value {
+            Value::Color(parts) => Ok(**parts),
+            Value::Text(text) => builtins::parse_color(text, self.span()),
+            Value::Word("none") => Ok([Real::ZERO; 4]),
+            Value::Point(_) => {
+                Err(self.mismatch("a colour").help("write `rgb(r, g, b)`, with parts from 0 to 1").into())
+            }
+            _ => Err(self.mismatch("a colour")),
+        }
+    }
+
+    /// The items of a list, each with its own place in the source where it has one.
+    pub fn items(&self, wanted: &str) -> Outcome<impl ExactSizeIterator<Item = Self>> {
+        let Value::List(list) = &self.value else { return Err(self.mismatch(wanted)) };
+        Ok(list.items.iter().enumerate().map(|(index, value)| {
+            let (expr, item) = match &self.expr.kind {
+                ExprKind::List(written) if self.item.is_none() => (&written[index], None),
+                _ => (self.expr, self.item.or(Some(index))),
+            };
+            Self { value: value.clone(), expr, item, taker: self.taker }
+        }))
+    }
+
+    pub fn each<T>(&self, wanted: &str, convert: impl Fn(&Self) -> Outcome<T>) -> Outcome<Vec<T>> {
+        self.items(wanted)?.map(|item| convert(&item)).collect()
+    }
+
+    /// The two items of a list that must have two.
+    pub fn pair(&self, wanted: &str) -> Outcome<[Self; 2]> {
+        self.items(wanted)?.take(3).collect::<Vec<_>>().try_into().map_err(|_| self.mismatch(wanted))
+    }
+}

@@ -1,0 +1,332 @@
+//! Works out an expression whose names have been resolved.
+
+use std::collections::HashMap;
+use std::rc::Rc;
+
+use super::resolve::Target;
+use super::tape::MAX_FORMULA_STEPS;
+use super::{Given, MAX_LIST, Real, Tape, Value, operators};
+use crate::check::Outcome;
+use crate::check::builtins::{Builtin, Call};
+use crate::check::library::Library;
+use crate::diagnostic::{Code, Diagnostic, Log, Reported, Span, words};
+use crate::schema::Range;
+use crate::syntax::{Clause, Expr, ExprKind, Let, Name, Operator};
+
+/// The most operations in all of a scene's expressions.
+const MAX_WORK: usize = 20_000_000;
+/// The most items in all the lists that a scene makes.
+const MAX_ITEMS: usize = 2_500_000;
+/// The most operations that may wait on each other, through all calls.
+const MAX_DEPTH: usize = 2000;
+const MAX_LIST_NESTING: usize = 64;
+
+type Evaluated = Result<Value, Reported>;
+
+pub struct Global {
+    pub name: Name,
+    pub definition: Definition,
+}
+
+pub enum Definition {
+    Value(Value),
+    Function(Rc<Let>),
+    Broken,
+}
+
+pub struct Interpreter<'a> {
+    pub library: Library<'a>,
+    pub log: Log,
+    pub globals: Vec<Global>,
+    /// What the name at each place means. A name that is not here has been reported.
+    pub(super) targets: HashMap<Span, Target>,
+    pub tape: Tape,
+    /// Those of the function or property in hand.
+    locals: Vec<Value>,
+    /// The whole expression being run, which a limit is blamed on, and the outermost call within it.
+    whole: Span,
+    call: Option<Span>,
+    work: usize,
+    items: usize,
+    depth: usize,
+    /// A limit on the whole scene has been reported, so nothing more is worked out.
+    exhausted: bool,
+}
+
+impl<'a> Interpreter<'a> {
+    pub fn new(library: Library<'a>) -> Self {
+        let (log, globals, targets, tape, locals, whole) = Default::default();
+        Self {
+            library,
+            log,
+            globals,
+            targets,
+            tape,
+            locals,
+            whole,
+            call: None,
+            work: 0,
+            items: 0,
+            depth: 0,
+            exhausted: false,
+        }
+    }
+
+    /// The value of a whole `let` or property.
+    pub fn run(&mut self, expr: &Expr, locals: Vec<Value>) -> Evaluated {
+        (self.locals, self.whole) = (locals, expr.span);
+        self.evaluate(expr)
+    }
+
+    /// Logs the error, with the call that led to it if it lies in a function.
+    fn logged<T>(&mut self, outcome: Outcome<T>) -> Result<T, Reported> {
+        outcome.map_err(|error| match self.call {
+            Some(call) if error.related.is_none() => self.log.add(error.related(call, "in this call")),
+            _ => self.log.add(*error),
+        })
+    }
+
+    fn over_limit(&mut self, message: String, help: &str) -> Reported {
+        self.log.add(Diagnostic::error(Code::Limit, self.whole, message).help(help))
+    }
+
+    fn spend(&mut self, work: usize, items: usize) -> Result<(), Reported> {
+        (self.work, self.items) = (self.work.saturating_add(work), self.items.saturating_add(items));
+        if self.exhausted {
+            return Err(Reported);
+        }
+        let (most, what) = match () {
+            () if self.work > MAX_WORK => (MAX_WORK, "operations"),
+            () if self.items > MAX_ITEMS => (MAX_ITEMS, "list items"),
+            () if self.depth > MAX_DEPTH => (MAX_DEPTH, "levels of calls and operations"),
+            () => return Ok(()),
+        };
+        self.exhausted = true;
+        let message = format!("working this out takes the scene past {} {what}", words::count(most as f64));
+        Err(self.over_limit(message, "use shorter lists and fewer calls, and leave the detail to `depth`"))
+    }
+
+    fn evaluate(&mut self, expr: &Expr) -> Evaluated {
+        self.spend(1, 0)?;
+        self.depth += 1;
+        let value = self.compute(expr);
+        self.depth -= 1;
+        self.admit(value?, expr)
+    }
+
+    /// Holds every result to the limits, and to being finite.
+    fn admit(&mut self, value: Value, expr: &Expr) -> Evaluated {
+        if self.tape.is_full() {
+            let message = format!("this formula has more than {} steps", words::count(MAX_FORMULA_STEPS as f64));
+            return Err(self.over_limit(message, "simplify it: it is worked out at every point of the surface"));
+        }
+        if let Value::List(list) = &value
+            && (list.items.len() > MAX_LIST || list.nesting > MAX_LIST_NESTING)
+        {
+            return Err(self.list_too_large(expr.span));
+        }
+        if value.is_finite() {
+            return Ok(value);
+        }
+        let is_nan = value.parts().iter().any(|part| matches!(part, Real::Known(part) if part.is_nan()));
+        let (message, help) = match &expr.kind {
+            ExprKind::Binary(Operator::Divide | Operator::Remainder, _) => {
+                ("this divides by zero, or by nearly zero", "make sure that the divisor is not 0")
+            }
+            _ if is_nan => (
+                "this has no value among the real numbers",
+                "keep the number positive, or for a complex result add `0i` to it",
+            ),
+            _ => ("this is infinite", "numbers reach about 1e308, and `ln` needs one above 0"),
+        };
+        self.logged(Err(Diagnostic::error(Code::Undefined, expr.span, message).help(help).into()))
+    }
+
+    fn list_too_large(&mut self, span: Span) -> Reported {
+        let message =
+            format!("a list may have {} items, and lists {MAX_LIST_NESTING} deep in it", words::count(MAX_LIST as f64));
+        self.log.add(Diagnostic::error(Code::Limit, span, message).help("make this list smaller"))
+    }
+
+    fn given<'e>(&mut self, expr: &'e Expr, taker: &'e str) -> Result<Given<'e>, Reported> {
+        Ok(Given::new(self.evaluate(expr)?, expr, taker))
+    }
+
+    /// Goes on after a fault, since each part may have its own.
+    fn all_given<'e>(&mut self, exprs: &'e [Expr], taker: &'e str) -> Result<Vec<Given<'e>>, Reported> {
+        // Within a call, going on would repeat the same faults at a cost that doubles with each level.
+        if self.call.is_some() {
+            return exprs.iter().map(|expr| self.given(expr, taker)).collect();
+        }
+        exprs.iter().map(|expr| self.given(expr, taker)).collect::<Vec<_>>().into_iter().collect()
+    }
+
+    fn compute(&mut self, expr: &Expr) -> Evaluated {
+        let outcome = match &expr.kind {
+            ExprKind::Broken => return Err(Reported),
+            ExprKind::Number(value, axis) => Ok(Value::along(*value, *axis)),
+            ExprKind::Boolean(truth) => Ok(Value::Truth(Real::Known((*truth).into()))),
+            ExprKind::Text(text) => {
+                self.spend(text.len() / 16, 0)?;
+                Ok(Value::Text(text.as_str().into()))
+            }
+            ExprKind::Name(name) => return self.named(name),
+            ExprKind::Point(parts) => {
+                self.all_given(parts, "(x, y)")?.iter().map(Given::real).collect::<Outcome<_>>().map(Value::Point)
+            }
+            ExprKind::List(items) => {
+                self.spend(0, items.len())?;
+                Ok(Value::list(self.all_given(items, "[ ]")?.into_iter().map(|item| item.value).collect()))
+            }
+            ExprKind::Comprehension(item, clauses) => {
+                let mut items = Vec::new();
+                self.gather(item, clauses, &mut items, expr.span)?;
+                Ok(Value::list(items))
+            }
+            ExprKind::Call(name, arguments) => return self.call(name, arguments, expr.span),
+            ExprKind::Index(parts) => {
+                let parts = self.all_given(&parts[..], "[ ]")?;
+                operators::index(&mut self.tape, &parts[0], &parts[1])
+            }
+            ExprKind::Member(owner, name) => operators::member(&self.given(owner, ".")?, name),
+            ExprKind::Negate(operand) => {
+                let operand = self.given(operand, "-")?;
+                operators::negate(&mut self.tape, &operand)
+            }
+            ExprKind::Not(operand) => {
+                self.given(operand, "not")?.truth().map(|truth| Value::Truth(self.tape.not(truth)))
+            }
+            ExprKind::Binary(operator, sides) => return self.binary(*operator, sides),
+            ExprKind::If(parts) => return self.choice(parts),
+        };
+        self.logged(outcome)
+    }
+
+    fn named(&self, name: &Name) -> Evaluated {
+        match *self.targets.get(&name.span).ok_or(Reported)? {
+            Target::Local(index) => Ok(self.locals[index].clone()),
+            Target::Word(word) => Ok(Value::Word(word)),
+            Target::Constant(value, axis) => Ok(Value::along(value, axis)),
+            Target::Global(index) => match &self.globals[index].definition {
+                Definition::Value(value) => Ok(value.clone()),
+                _ => Err(Reported),
+            },
+            Target::Builtin(_) => Err(Reported),
+        }
+    }
+
+    fn binary(&mut self, operator: Operator, sides: &[Expr; 2]) -> Evaluated {
+        let sign = operators::sign(operator);
+        let sides = if matches!(operator, Operator::And | Operator::Or) {
+            let left = self.given(&sides[0], sign)?;
+            if self.logged(left.truth())? == Real::Known((operator == Operator::Or).into()) {
+                return Ok(left.value);
+            }
+            vec![left, self.given(&sides[1], sign)?]
+        } else {
+            self.all_given(sides, sign)?
+        };
+        if sides.iter().any(|side| side.value.weight() > 1) {
+            let weight = sides[0].value.weight().saturating_add(sides[1].value.weight());
+            self.spend(weight, weight)?;
+        }
+        let outcome = operators::binary(&mut self.tape, operator, &sides[0], &sides[1]);
+        self.logged(outcome)
+    }
+
+    fn choice(&mut self, parts: &[Expr; 3]) -> Evaluated {
+        let condition = self.given(&parts[0], "if")?.truth();
+        match self
+            .logged(condition.map_err(|error| error.help("compare it with something, as in `if n > 0`").into()))?
+        {
+            Real::Known(0.0) => self.evaluate(&parts[2]),
+            Real::Known(_) => self.evaluate(&parts[1]),
+            varying => {
+                let branches = self.all_given(&parts[1..], "if")?;
+                let outcome = operators::blend(&branches[0], &branches[1], |then, otherwise| {
+                    self.tape.select(varying, then, otherwise)
+                });
+                self.logged(outcome)
+            }
+        }
+    }
+
+    fn call(&mut self, name: &Name, arguments: &[Expr], span: Span) -> Evaluated {
+        let arguments = self.all_given(arguments, &name.text)?;
+        let function = match *self.targets.get(&name.span).ok_or(Reported)? {
+            Target::Builtin(builtin) => return self.call_builtin(builtin, &arguments, span),
+            Target::Global(index) => match &self.globals[index].definition {
+                Definition::Function(function) => function.clone(),
+                _ => return Err(Reported),
+            },
+            _ => return Err(Reported),
+        };
+        let outer_locals =
+            std::mem::replace(&mut self.locals, arguments.into_iter().map(|given| given.value).collect());
+        let outer_call = self.call;
+        self.call = outer_call.or(Some(span));
+        let value = self.evaluate(&function.value);
+        (self.locals, self.call) = (outer_locals, outer_call);
+        value
+    }
+
+    fn call_builtin(&mut self, builtin: &Builtin, arguments: &[Given], span: Span) -> Evaluated {
+        for argument in arguments.iter().filter(|_| builtin.reads_lists()) {
+            self.spend(argument.value.weight(), 0)?;
+        }
+        let outcome = builtin.run(&mut Call { tape: &mut self.tape, library: &mut self.library, arguments, span });
+        let value = self.logged(outcome)?;
+        self.spend(value.weight(), if matches!(value, Value::List(_)) { value.weight() } else { 0 })?;
+        Ok(value)
+    }
+
+    /// Adds to `items` the item for each way through the remaining clauses.
+    fn gather(&mut self, item: &Expr, clauses: &[Clause], items: &mut Vec<Value>, span: Span) -> Result<(), Reported> {
+        let Some((clause, rest)) = clauses.split_first() else {
+            self.spend(0, 1)?;
+            items.push(self.evaluate(item)?);
+            return if items.len() > MAX_LIST { Err(self.list_too_large(span)) } else { Ok(()) };
+        };
+        self.depth += 1;
+        let gathered = self.gather_through(clause, |this| this.gather(item, rest, items, span));
+        self.depth -= 1;
+        gathered
+    }
+
+    /// Runs `body` once for each pass that one clause allows.
+    fn gather_through(
+        &mut self,
+        clause: &Clause,
+        mut body: impl FnMut(&mut Self) -> Result<(), Reported>,
+    ) -> Result<(), Reported> {
+        let (over, end) = match clause {
+            Clause::For { over, end, .. } => (over, end),
+            Clause::If(condition) => {
+                let passes = self.given(condition, "if")?.switch();
+                return if self.logged(passes)? { body(self) } else { Ok(()) };
+            }
+        };
+        let over = self.given(over, if end.is_some() { ".." } else { "for" })?;
+        let values: Box<dyn Iterator<Item = Value>> = match (&over.value, end) {
+            (_, Some(end)) => {
+                let whole = |given: &Given| {
+                    let bound = given.number_in(Range { whole: true, ..Range::COORDINATE });
+                    bound.map(|bound| bound as i64).map_err(|error| {
+                        error.help("count in whole steps, and scale: `[n / 10 for n in 0..10]`").into()
+                    })
+                };
+                let end = whole(&self.given(end, "..")?);
+                Box::new((self.logged(whole(&over))?..self.logged(end)?).map(|number| Value::number(number as f64)))
+            }
+            (Value::List(list), None) => Box::new(list.items.iter().cloned()),
+            _ => return self.logged(Err(over.mismatch("a list or a range").help("write `for n in 0..6`").into())),
+        };
+        for value in values {
+            self.locals.push(value);
+            let pass = body(self);
+            self.locals.pop();
+            pass?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,236 @@
+//! Finds what each name means. This runs over all of an expression, so also over functions that are never called
+//! and branches that are never taken.
+
+use super::{Definition, Interpreter, Scope};
+use crate::check::builtins::{self, Builtin};
+use crate::diagnostic::words::{self, counted, quote};
+use crate::diagnostic::{Code, Diagnostic, Span};
+use crate::schema::{Property, SURFACE_VARIABLES, Type};
+use crate::syntax::{Clause, Expr, ExprKind, Name};
+
+/// What a name means.
+#[derive(Clone, Copy)]
+pub enum Target {
+    /// Counted from the first parameter of the function, or the first variable of the property.
+    Local(usize),
+    Global(usize),
+    Builtin(&'static Builtin),
+    Word(&'static str),
+    /// A number, and which of 1, i, j and k it multiplies.
+    Constant(f64, usize),
+}
+
+const CONSTANTS: [(&str, Target); 4] = [
+    ("pi", Target::Constant(std::f64::consts::PI, 0)),
+    ("i", Target::Constant(1.0, 1)),
+    ("j", Target::Constant(1.0, 2)),
+    ("k", Target::Constant(1.0, 3)),
+];
+
+/// Names from other languages, and what to write for each.
+const FOREIGN: [(&str, &str); 9] = [
+    ("pow", "write a power as `x^2`"),
+    ("log", "the natural logarithm is `ln`"),
+    ("lerp", "write `mix(a, b, t)`"),
+    ("range", "write `[n for n in 0..6]`"),
+    ("round", "write `floor(x + 0.5)`"),
+    ("ceil", "write `-floor(-x)`"),
+    ("e", "write `exp(1)`"),
+    ("π", "write `pi`"),
+    ("mid", "`mid` names a midpoint after `fix`: `fix mid(1, 2) = (3, 1, 0)`"),
+];
+
+/// Where an expression stands.
+#[derive(Clone, Copy)]
+pub struct Surroundings<'a> {
+    pub scope: &'a Scope,
+    pub place: Span,
+    pub locals: &'a [&'a str],
+    /// The `let` that it belongs to. A block has none, and may also use `let`s further down.
+    pub defining: Option<&'a Name>,
+    pub property: Option<&'static Property>,
+}
+
+struct Resolver<'a, 'b> {
+    interpreter: &'a mut Interpreter<'b>,
+    around: Surroundings<'a>,
+    locals: Vec<&'a str>,
+}
+
+impl Interpreter<'_> {
+    pub fn resolve(&mut self, expr: &Expr, around: Surroundings) {
+        Resolver { interpreter: self, around, locals: around.locals.to_vec() }.visit(expr);
+    }
+}
+
+impl<'a> Resolver<'a, '_> {
+    fn visit(&mut self, expr: &'a Expr) {
+        let parts: &[Expr] = match &expr.kind {
+            ExprKind::Broken | ExprKind::Number(..) | ExprKind::Boolean(_) | ExprKind::Text(_) => &[],
+            ExprKind::Name(name) => return self.record(name, None),
+            ExprKind::Call(name, arguments) => {
+                self.record(name, Some(arguments.len()));
+                arguments
+            }
+            ExprKind::Comprehension(item, clauses) => return self.comprehension(item, clauses),
+            ExprKind::Point(parts) | ExprKind::List(parts) => parts,
+            ExprKind::Index(parts) | ExprKind::Binary(_, parts) => &parts[..],
+            ExprKind::If(parts) => &parts[..],
+            ExprKind::Member(part, _) | ExprKind::Negate(part) | ExprKind::Not(part) => std::slice::from_ref(part),
+        };
+        parts.iter().for_each(|part| self.visit(part));
+    }
+
+    fn comprehension(&mut self, item: &'a Expr, clauses: &'a [Clause]) {
+        let outer = self.locals.len();
+        for clause in clauses {
+            match clause {
+                Clause::For { name, over, end } => {
+                    [over].into_iter().chain(end).for_each(|part| self.visit(part));
+                    self.locals.push(&name.text);
+                }
+                Clause::If(condition) => self.visit(condition),
+            }
+        }
+        self.visit(item);
+        self.locals.truncate(outer);
+    }
+
+    /// `arguments` is their number, if the name is called.
+    fn record(&mut self, name: &Name, arguments: Option<usize>) {
+        let found = if arguments.is_some() { self.function(&name.text) } else { self.value(&name.text) };
+        let error = match (found, arguments) {
+            (Some(target), Some(count)) => self.wrong_count(name, target, count),
+            (Some(_), None) => None,
+            (None, _) if self.around.scope.is_partial => return,
+            (None, _) if self.interpreter.log.is_full() => {
+                Some(Diagnostic::error(Code::UnknownName, name.span, "unknown name"))
+            }
+            (None, _) => Some(self.unknown(name, arguments.is_some())),
+        };
+        match error {
+            Some(error) => drop(self.interpreter.log.add(error)),
+            None => self.interpreter.targets.extend(found.map(|target| (name.span, target))),
+        }
+    }
+
+    /// The `let` of this name above the expression, and the one below it that a block may fall back on.
+    fn globals(&self, name: &str, function: bool) -> [Option<Target>; 2] {
+        let Surroundings { scope, place, defining, .. } = self.around;
+        let fits = |&global: &usize| match self.interpreter.globals[global].definition {
+            Definition::Broken => true,
+            Definition::Function(_) => function,
+            Definition::Value(_) => !function,
+        };
+        let later = scope.anywhere(name).filter(|_| defining.is_none());
+        [scope.before(name, place), later].map(|global| global.filter(fits).map(Target::Global))
+    }
+
+    fn words(&self) -> &'static [&'static str] {
+        self.around.property.map_or(&[], |property| property.takes.words())
+    }
+
+    fn value(&self, name: &str) -> Option<Target> {
+        let [earlier, later] = self.globals(name, false);
+        let local = self.locals.iter().rposition(|local| *local == name).map(Target::Local);
+        let word = self.words().iter().find(|word| **word == name).map(|word| Target::Word(word));
+        let constant = CONSTANTS.iter().find(|(constant, _)| *constant == name).map(|(_, target)| *target);
+        local.or(word).or(earlier).or(constant).or(later)
+    }
+
+    fn function(&self, name: &str) -> Option<Target> {
+        let [earlier, later] = self.globals(name, true);
+        let takes_table = self.around.property.is_some_and(|property| property.takes == Type::Distribution);
+        let table = (takes_table && name == builtins::TABLE.name()).then_some(Target::Builtin(&builtins::TABLE));
+        table.or(earlier).or(builtins::find(name).map(Target::Builtin)).or(later)
+    }
+
+    fn wrong_count(&self, name: &Name, target: Target, count: usize) -> Option<Diagnostic> {
+        let usage = match target {
+            Target::Builtin(builtin) if !builtin.takes(count) => builtin.usage(),
+            Target::Global(global) => {
+                let Definition::Function(function) = &self.interpreter.globals[global].definition else { return None };
+                let parameters = function.parameters.as_ref().filter(|parameters| parameters.len() != count)?;
+                let names: Vec<&str> = parameters.iter().map(|parameter| parameter.text.as_str()).collect();
+                quote(&format!("{}({})", name.text, names.join(", ")))
+            }
+            _ => return None,
+        };
+        let message = format!("{} does not take {}", quote(&name.text), counted(count, "value"));
+        Some(Diagnostic::error(Code::Arguments, name.span, message).help(format!("write it as {usage}")))
+    }
+
+    fn unknown(&self, name: &Name, called: bool) -> Diagnostic {
+        let (text, shown) = (name.text.as_str(), quote(&name.text));
+        let error = |code, message: String| Diagnostic::error(code, name.span, message);
+        if self.around.defining.is_some_and(|defining| defining.text == text) && self.value(text).is_none() {
+            return error(Code::Recursion, format!("{shown} cannot use itself"))
+                .help("there is no recursion, so that every scene finishes; to repeat, write `[f(n) for n in 0..6]`");
+        }
+        if called && self.value(text).is_some() {
+            return error(Code::Type, format!("{shown} is a value, not a function"))
+                .help(format!("to multiply, write `{} * (...)`", words::excerpt(text)));
+        }
+        if !called && let Some(target) = self.function(text) {
+            let usage =
+                if let Target::Builtin(builtin) = target { builtin.usage() } else { quote(&format!("{text}(...)")) };
+            return error(Code::Type, format!("{shown} is a function, so it needs brackets"))
+                .help(format!("write it as {usage}"));
+        }
+        if let Some(later) = self.around.scope.declared_at(text) {
+            return error(Code::UnknownName, format!("{shown} is used before its `let`"))
+                .related(later, "defined here")
+                .help("move that `let` above this one");
+        }
+        match self.around.property {
+            Some(property) if !self.words().is_empty() && property.takes != Type::Color => {
+                let mut offered = self.words().to_vec();
+                offered.extend((property.takes == Type::Distribution).then_some("table(n)"));
+                let choice = format!("write {}", words::series(offered, "or"));
+                let help = self.suggestion(text, called).unwrap_or(choice);
+                error(Code::UnknownWord, format!("`{}` has no choice named {shown}", property.name)).help(help)
+            }
+            _ => {
+                let noun = if called { "function" } else { "value" };
+                let define = format!(
+                    "define it above with `let {}{} = ...`",
+                    words::excerpt(text),
+                    if called { "(x)" } else { "" }
+                );
+                error(Code::UnknownName, format!("there is no {noun} named {shown}"))
+                    .label("unknown name")
+                    .help(self.suggestion(text, called).unwrap_or(define))
+            }
+        }
+    }
+
+    fn suggestion(&self, text: &str, called: bool) -> Option<String> {
+        let wants_color =
+            self.around.property.is_some_and(|property| matches!(property.takes, Type::Color | Type::SurfaceColor));
+        let quoted_color = |color: &str| format!("a colour's name goes in quotes: `\"{color}\"`");
+        if let Some((_, help)) = FOREIGN.iter().find(|(foreign, _)| *foreign == text) {
+            return Some((*help).into());
+        }
+        if !called && builtins::color_names().any(|color| color == text) {
+            return Some(quoted_color(text));
+        }
+        if !called && SURFACE_VARIABLES.contains(&text) && self.around.defining.is_some() {
+            return Some(format!(
+                "`{text}` exists only in a terrain's `color`; make it a parameter: `let shade({text}) = ...`"
+            ));
+        }
+        let fixed: Vec<&str> = CONSTANTS
+            .iter()
+            .map(|(name, _)| *name)
+            .chain(builtins::BUILTINS.iter().map(Builtin::name))
+            .chain(self.words().iter().copied())
+            .chain([builtins::TABLE.name()])
+            .collect();
+        let names = self.around.scope.names().chain(self.locals.iter().copied()).chain(fixed);
+        let visible =
+            names.filter(|name| if called { self.function(name).is_some() } else { self.value(name).is_some() });
+        let near =
+            words::nearest(text, visible.chain(["true", "false"])).map(|near| format!("did you mean {}?", quote(near)));
+        near.or_else(|| builtins::nearest_color(text).filter(|_| wants_color && !called).map(quoted_color))
+    }
+}

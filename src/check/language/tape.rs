@@ -1,0 +1,154 @@
+//! Arithmetic on numbers that are known now or only at each point of a surface.
+
+use crate::ir::{self, Binary, Formula, Step, Unary};
+
+/// The most steps in one formula, which is run for every pixel or vertex.
+pub const MAX_FORMULA_STEPS: usize = 10_000;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Real {
+    Known(f64),
+    /// The result of this step of the tape.
+    Varying(u32),
+}
+
+use Real::{Known, Varying};
+
+impl Real {
+    pub const ZERO: Self = Known(0.0);
+    pub const ONE: Self = Known(1.0);
+}
+
+#[derive(Default)]
+pub struct Tape {
+    steps: Vec<Step>,
+}
+
+impl Tape {
+    pub fn is_full(&self) -> bool {
+        self.steps.len() > MAX_FORMULA_STEPS
+    }
+
+    fn push(&mut self, step: Step) -> u32 {
+        // A full tape is refused by the interpreter before it is used, so it need not grow.
+        if !self.is_full() {
+            self.steps.push(step);
+        }
+        self.steps.len() as u32 - 1
+    }
+
+    fn step_of(&mut self, value: Real) -> u32 {
+        match value {
+            Known(value) => self.push(Step::Constant(value)),
+            Varying(step) => step,
+        }
+    }
+
+    pub fn input(&mut self, index: u32) -> Real {
+        Varying(self.push(Step::Input(index)))
+    }
+
+    pub fn unary(&mut self, operation: Unary, a: Real) -> Real {
+        match a {
+            Known(a) => Known(operation.apply(a)),
+            Varying(a) => Varying(self.push(Step::Unary(operation, a))),
+        }
+    }
+
+    /// Zeros and ones are folded away, which is what makes complex arithmetic as cheap as it can be.
+    pub fn binary(&mut self, operation: Binary, a: Real, b: Real) -> Real {
+        use Binary::*;
+        match (operation, a, b) {
+            (_, Known(a), Known(b)) => Known(operation.apply(a, b)),
+            (Multiply, Known(0.0), _) | (Multiply, _, Known(0.0)) => Real::ZERO,
+            (Add, Known(0.0), other) | (Multiply, Known(1.0), other) => other,
+            (Add | Subtract, other, Known(0.0)) | (Multiply | Divide | Power, other, Known(1.0)) => other,
+            (Power, base, Known(2.0)) => self.multiply(base, base),
+            _ => {
+                let step = Step::Binary(operation, self.step_of(a), self.step_of(b));
+                Varying(self.push(step))
+            }
+        }
+    }
+
+    pub fn select(&mut self, condition: Real, then: Real, otherwise: Real) -> Real {
+        match condition {
+            Known(condition) if condition.is_nan() => Known(condition),
+            Known(0.0) => otherwise,
+            Known(_) => then,
+            Varying(_) if then == otherwise => then,
+            Varying(condition) => {
+                let step = Step::Select(condition, self.step_of(then), self.step_of(otherwise));
+                Varying(self.push(step))
+            }
+        }
+    }
+
+    pub fn add(&mut self, a: Real, b: Real) -> Real {
+        self.binary(Binary::Add, a, b)
+    }
+
+    pub fn subtract(&mut self, a: Real, b: Real) -> Real {
+        self.binary(Binary::Subtract, a, b)
+    }
+
+    pub fn multiply(&mut self, a: Real, b: Real) -> Real {
+        self.binary(Binary::Multiply, a, b)
+    }
+
+    pub fn divide(&mut self, a: Real, b: Real) -> Real {
+        self.binary(Binary::Divide, a, b)
+    }
+
+    pub fn not(&mut self, truth: Real) -> Real {
+        self.subtract(Real::ONE, truth)
+    }
+
+    pub fn clamp(&mut self, value: Real, low: Real, high: Real) -> Real {
+        let raised = self.binary(Binary::Max, value, low);
+        self.binary(Binary::Min, raised, high)
+    }
+
+    pub fn mix(&mut self, a: Real, b: Real, share: Real) -> Real {
+        let difference = self.subtract(b, a);
+        let change = self.multiply(difference, share);
+        self.add(a, change)
+    }
+
+    pub fn sum_of_squares(&mut self, parts: &[Real]) -> Real {
+        parts.iter().fold(Real::ZERO, |sum, &part| {
+            let square = self.multiply(part, part);
+            self.add(sum, square)
+        })
+    }
+
+    pub fn length(&mut self, parts: &[Real]) -> Real {
+        let squared = self.sum_of_squares(parts);
+        self.unary(Unary::Sqrt, squared)
+    }
+
+    /// The steps that `outputs` depend on.
+    pub fn finish(mut self, outputs: &[Real]) -> Option<Formula> {
+        let outputs: Vec<u32> = outputs.iter().map(|&output| self.step_of(output)).collect();
+        if self.is_full() {
+            return None;
+        }
+        let mut needed = vec![false; self.steps.len()];
+        let need = |needed: &mut [bool], step: u32| {
+            needed[step as usize] = true;
+            step
+        };
+        outputs.iter().for_each(|&output| _ = need(&mut needed, output));
+        for (index, step) in self.steps.iter().enumerate().rev() {
+            if needed[index] {
+                step.map_operands(|operand| need(&mut needed, operand));
+            }
+        }
+        let (mut steps, mut moved_to) = (Vec::new(), Vec::new());
+        for (step, needed) in self.steps.iter().zip(needed) {
+            moved_to.push(steps.len() as u32);
+            steps.extend(needed.then(|| step.map_operands(|operand| moved_to[operand as usize])));
+        }
+        Some(ir::Formula { steps, outputs: outputs.iter().map(|&output| moved_to[output as usize]).collect() })
+    }
+}

@@ -1,0 +1,118 @@
+//! What an expression comes to.
+
+use std::rc::Rc;
+
+use glam::{DAffine3, DVec3};
+
+use super::Real;
+use super::quaternion::Quaternion;
+use crate::diagnostic::words;
+use crate::ir::Initiator;
+
+/// The most items in one list.
+pub const MAX_LIST: usize = 1_100_000;
+
+#[derive(Debug, Clone)]
+pub enum Value {
+    Number(Real),
+    Quaternion(Rc<Quaternion>),
+    /// 1 or 0.
+    Truth(Real),
+    Text(Rc<str>),
+    /// One of the bare words that a property offers.
+    Word(&'static str),
+    /// Two or three parts.
+    Point(Rc<[Real]>),
+    Color(Rc<[Real; 4]>),
+    List(Rc<List>),
+    Transform(Rc<Transform>),
+    Mesh(Rc<Initiator>),
+    /// `table(n)`.
+    Table(u32),
+}
+
+#[derive(Debug)]
+pub struct List {
+    pub items: Vec<Value>,
+    /// The count of values in it at all levels.
+    weight: usize,
+    pub nesting: usize,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Transform {
+    pub affine: DAffine3,
+    /// Whether it was written with a z, and so takes flat points into space.
+    pub spatial: bool,
+}
+
+impl Value {
+    pub fn number(value: f64) -> Self {
+        Self::Number(Real::Known(value))
+    }
+
+    /// `value` times one of 1, i, j and k.
+    pub fn along(value: f64, axis: usize) -> Self {
+        match axis {
+            0 => Self::number(value),
+            _ => Self::Quaternion(Rc::new(std::array::from_fn(|part| {
+                Real::Known(if part == axis { value } else { 0.0 })
+            }))),
+        }
+    }
+
+    pub fn point(point: DVec3, spatial: bool) -> Self {
+        Self::Point(point.to_array()[..2 + usize::from(spatial)].iter().map(|&part| Real::Known(part)).collect())
+    }
+
+    pub fn list(items: Vec<Self>) -> Self {
+        let weight = items.iter().fold(1usize, |sum, item| sum.saturating_add(item.weight()));
+        let inner = items.iter().map(|item| if let Self::List(list) = item { list.nesting } else { 0 }).max();
+        Self::List(Rc::new(List { items, weight, nesting: inner.unwrap_or(0) + 1 }))
+    }
+
+    /// The work of reading all of it.
+    pub fn weight(&self) -> usize {
+        match self {
+            Self::List(list) => list.weight,
+            Self::Mesh(mesh) => 4 * mesh.points().len(),
+            Self::Text(text) => 1 + text.len() / 16,
+            _ => 1,
+        }
+    }
+
+    /// The numbers that it is made of, if it is made of numbers alone.
+    pub fn parts(&self) -> &[Real] {
+        match self {
+            Self::Number(part) | Self::Truth(part) => std::slice::from_ref(part),
+            Self::Quaternion(parts) | Self::Color(parts) => &parts[..],
+            Self::Point(parts) => parts,
+            _ => &[],
+        }
+    }
+
+    pub fn is_finite(&self) -> bool {
+        match self {
+            Self::Transform(transform) => transform.affine.is_finite(),
+            _ => self.parts().iter().all(|part| !matches!(part, Real::Known(value) if !value.is_finite())),
+        }
+    }
+
+    /// What it is, for a message.
+    pub fn describe(&self) -> String {
+        match self {
+            Self::Number(Real::Known(value)) => format!("the number {}", words::number(*value)),
+            Self::Number(_) => "a number".into(),
+            Self::Quaternion(_) => "a number with an imaginary part".into(),
+            Self::Truth(_) => "true or false".into(),
+            Self::Text(text) => format!("the text \"{}\"", words::excerpt(text)),
+            Self::Word(word) => format!("the word `{word}`"),
+            Self::Point(parts) => if parts.len() == 2 { "a point (x, y)" } else { "a point (x, y, z)" }.into(),
+            Self::Color(_) => "a colour".into(),
+            Self::List(list) => format!("a list of {}", words::counted(list.items.len(), "item")),
+            Self::Transform(_) => "a transform".into(),
+            Self::Mesh(_) => "a mesh".into(),
+            Self::Table(_) => "a table of random values".into(),
+        }
+    }
+}

@@ -1,0 +1,139 @@
+//! The files that a scene reads, decoded and kept for messages to point into.
+
+use std::collections::HashMap;
+use std::io;
+use std::path::{Component, Path, PathBuf};
+
+use super::Outcome;
+use crate::diagnostic::{Code, Diagnostic, FileId, Sources, Span, words};
+use crate::import::{self, Data, Up};
+
+/// The most bytes in a scene's text.
+const MAX_SCENE_BYTES: usize = 4 << 20;
+/// The most bytes of data files that one scene may read, and in a stored scene.
+pub const MAX_FILE_BYTES: usize = 256 << 20;
+/// The most times that one scene may `use` and `load`.
+const MAX_READS: usize = 1000;
+
+/// Gives the compiler the files that a scene names. The compiler opens nothing by itself.
+pub trait Files: Sync {
+    /// The whole of a file. The path is the naming file's folder joined with the path that it wrote.
+    fn read(&self, path: &Path) -> Result<Vec<u8>, FileError>;
+}
+
+/// Why [`Files::read`] gave nothing.
+#[derive(Debug)]
+#[non_exhaustive]
+pub enum FileError {
+    /// The scene may not read there.
+    Outside,
+    /// The file is missing or unreadable.
+    Io(io::Error),
+}
+
+pub struct NoFiles;
+
+impl Files for NoFiles {
+    fn read(&self, _: &Path) -> Result<Vec<u8>, FileError> {
+        Err(FileError::Io(io::ErrorKind::NotFound.into()))
+    }
+}
+
+pub struct Library<'a> {
+    pub sources: Sources,
+    files: &'a dyn Files,
+    paths: HashMap<FileId, PathBuf>,
+    reads: usize,
+    bytes_read: usize,
+}
+
+impl<'a> Library<'a> {
+    pub fn new(files: &'a dyn Files) -> Self {
+        Self { sources: Sources::default(), files, paths: HashMap::new(), reads: 0, bytes_read: 0 }
+    }
+
+    pub fn add_scene(&mut self, path: &Path, bytes: &[u8]) -> Outcome<FileId> {
+        let file = self.add_data(path, bytes)?;
+        if bytes.len() > MAX_SCENE_BYTES && !super::stored::is_stored(path, self.sources.text(file)) {
+            return Err(too_long(file, MAX_SCENE_BYTES)
+                .help("move long lists of points to a CSV file, and `load` it")
+                .into());
+        }
+        Ok(file)
+    }
+
+    pub fn add_data(&mut self, path: &Path, bytes: &[u8]) -> Outcome<FileId> {
+        let text = (bytes.len() <= MAX_FILE_BYTES).then(|| import::decode(bytes)).flatten();
+        let is_text = text.is_some();
+        let file = self.sources.add(path.display().to_string(), text.unwrap_or_default());
+        self.paths.insert(file, tidy(path));
+        if bytes.len() > MAX_FILE_BYTES {
+            return Err(too_long(file, MAX_FILE_BYTES).help("simplify the data, or keep only a part of it").into());
+        }
+        if !is_text {
+            let error = Diagnostic::error(Code::File, Span::whole(file), "this is not a text file");
+            return Err(error.help("check its name; a spreadsheet must be saved as CSV first").into());
+        }
+        Ok(file)
+    }
+
+    pub fn path(&self, file: FileId) -> &Path {
+        self.paths.get(&file).map_or(Path::new(""), PathBuf::as_path)
+    }
+
+    /// Where a path written at `place` leads. A value from the command line counts as written in the scene.
+    pub fn locate(&self, written: &str, place: Span) -> PathBuf {
+        let namer = self.paths.get(&place.file).map_or(self.path(FileId::default()), PathBuf::as_path);
+        tidy(&namer.parent().unwrap_or(Path::new("")).join(written.replace('\\', "/")))
+    }
+
+    pub fn read(&mut self, path: &Path, place: Span) -> Outcome<Vec<u8>> {
+        self.reads += 1;
+        if self.reads > MAX_READS || self.bytes_read > MAX_FILE_BYTES {
+            let message = format!("a scene may read files {MAX_READS} times, and {} MB in all", MAX_FILE_BYTES >> 20);
+            return Err(Diagnostic::error(Code::Limit, place, message).help("load each file once, with `let`").into());
+        }
+        let shown = words::quote(&path.display().to_string());
+        let (message, help) = match self.files.read(path) {
+            Ok(bytes) => {
+                self.bytes_read += bytes.len();
+                return Ok(bytes);
+            }
+            Err(FileError::Outside) => (
+                format!("{shown} lies outside the scene's folder"),
+                "move the file beside the scene, or name a folder that holds both with `--root`",
+            ),
+            Err(FileError::Io(error)) if error.kind() == io::ErrorKind::NotFound => {
+                (format!("there is no file {shown}"), "a path starts from the folder of the file that names it")
+            }
+            Err(FileError::Io(error)) => {
+                (format!("{shown} cannot be read: {error}"), "check the file and its permissions")
+            }
+        };
+        Err(Diagnostic::error(Code::File, place, message).help(help).into())
+    }
+
+    pub fn parse_data(&self, file: FileId, up: Option<Up>) -> Outcome<Data> {
+        import::read(self.path(file), self.sources.text(file), up).map_err(|error| {
+            let span = error.place.map_or(Span::whole(file), |place| Span::new(file, place));
+            Diagnostic::error(Code::Data, span, error.message).help(error.help).into()
+        })
+    }
+}
+
+fn too_long(file: FileId, limit: usize) -> Diagnostic {
+    Diagnostic::error(Code::Limit, Span::whole(file), format!("this file is larger than {} MB", limit >> 20))
+}
+
+/// The path without `.`, and without `..` where it undoes a name, so that one file has one spelling.
+fn tidy(path: &Path) -> PathBuf {
+    let mut tidy = PathBuf::new();
+    for part in path.components() {
+        match (part, tidy.components().next_back()) {
+            (Component::CurDir, _) => {}
+            (Component::ParentDir, Some(Component::Normal(_))) => drop(tidy.pop()),
+            _ => tidy.push(part),
+        }
+    }
+    tidy
+}

@@ -1,0 +1,90 @@
+//! From the tree to the IR: names are resolved, expressions worked out, and properties held to the schema.
+//!
+//! Checking goes on after a fault. Whatever depends on a broken value is dropped without a message of its own.
+
+mod block;
+mod builtins;
+mod kinds;
+mod language;
+mod library;
+mod program;
+mod setting;
+mod stored;
+
+use std::path::Path;
+
+use crate::diagnostic::{Code, Diagnostic, FileId, Log, Origin, Sources, Span};
+use crate::ir;
+#[cfg(test)]
+pub use builtins::BUILTINS;
+pub use kinds::size_problem;
+use language::Interpreter;
+use library::Library;
+pub use library::{FileError, Files, MAX_FILE_BYTES, NoFiles};
+
+/// The result of a conversion or an operation; the caller logs the error.
+type Outcome<T> = Result<T, Box<Diagnostic>>;
+
+/// Settings from outside the scene that take the place of its own.
+#[derive(Clone, Copy)]
+pub struct Overrides<'a> {
+    /// The name of a `let`, and the text of its new value.
+    pub defines: &'a [(String, String)],
+    pub seed: Option<u64>,
+    pub size: Option<[u32; 2]>,
+}
+
+/// A scene's sound objects, and all that was said on the way. It is whole only if the log holds no error.
+pub struct Checked {
+    pub scene: ir::Scene,
+    /// One for each object.
+    pub origins: Vec<Origin>,
+    pub sources: Sources,
+    pub log: Log,
+}
+
+/// Checks a `.frac` scene, or a `.ron` one that is stored IR.
+pub fn check(path: &Path, bytes: &[u8], overrides: Overrides, files: &dyn Files) -> Checked {
+    let mut interpreter = Interpreter::new(Library::new(files));
+    let (mut scene, origins) = match interpreter.library.add_scene(path, bytes) {
+        Ok(file) if stored::is_stored(path, interpreter.library.sources.text(file)) => {
+            stored::read(interpreter.library.sources.text(file), overrides, &mut interpreter.log)
+        }
+        Ok(file) => {
+            let program = program::read(&mut interpreter, file, overrides.defines);
+            kinds::scene(&mut interpreter, &program, overrides.seed)
+        }
+        Err(error) => {
+            interpreter.log.add(*error);
+            (kinds::empty_scene(), Vec::new())
+        }
+    };
+    if let Some(size) = overrides.size {
+        match size_problem(size) {
+            None => scene.stage.size = size,
+            Some(problem) => drop(interpreter.log.add(Diagnostic::error(Code::Limit, whole_scene(), problem))),
+        }
+    }
+    Checked { scene, origins, sources: interpreter.library.sources, log: interpreter.log }
+}
+
+/// The points in a data file, as `load` gives them.
+pub fn load_points(path: &Path, bytes: &[u8]) -> (Sources, Outcome<Vec<glam::DVec3>>) {
+    let mut library = Library::new(&NoFiles);
+    let points = library.add_data(path, bytes).and_then(|file| match library.parse_data(file, None)? {
+        crate::import::Data::Points(mut found) => {
+            found.project(None);
+            Ok(found.points)
+        }
+        crate::import::Data::Mesh(..) => {
+            let error = Diagnostic::error(Code::Data, whole_scene(), "this is a mesh, not a list of points");
+            Err(error.help("give a CSV or GeoJSON file").into())
+        }
+    });
+    (library.sources, points)
+}
+
+/// The place for a message about the scene as a whole.
+pub fn whole_scene() -> Span {
+    Span::whole(FileId::default())
+}

@@ -1,0 +1,156 @@
+//! One property's value, worked out and held to its type in the schema.
+
+use glam::DVec3;
+
+use super::Outcome;
+use super::language::{Given, Interpreter, Real, Scope, Surroundings, Tape, Value};
+use super::library::{Library, NoFiles};
+use crate::diagnostic::{Code, FileId, Reported, words};
+use crate::ir::{Color, Distribution, Initiator, Paint, surface_input};
+use crate::schema::{MAX_SIDE, Property, Range, Sample, Type};
+use crate::syntax::{self, Expr};
+
+pub enum Setting {
+    Number(f64),
+    Switch(bool),
+    Color(Color),
+    Paint(Paint),
+    /// Also one point, a size, or a rectangle's lower and upper corners.
+    Points(Vec<DVec3>),
+    Surface(Initiator),
+    /// Also one word.
+    Words(Vec<&'static str>),
+    Distribution(Distribution),
+}
+
+pub fn evaluate(
+    interpreter: &mut Interpreter,
+    property: &'static Property,
+    expr: &Expr,
+    scope: &Scope,
+) -> Result<Setting, Reported> {
+    let locals = property.takes.variables();
+    interpreter
+        .resolve(expr, Surroundings { scope, place: expr.span, locals, defining: None, property: Some(property) });
+    let variables = locals.iter().map(|name| variable(name, &mut interpreter.tape)).collect();
+    let value = interpreter.run(expr, variables);
+    let tape = std::mem::take(&mut interpreter.tape);
+    convert(&Given::new(value?, expr, property.name), property.takes, tape).map_err(|error| match error.help.as_str() {
+        "" => interpreter.log.add(error.help(format!("for example, `{}`", property.example()))),
+        _ => interpreter.log.add(*error),
+    })
+}
+
+/// The schema states defaults as they would be written, so they are read as any other value is.
+pub fn default_of(property: &'static Property) -> Option<Setting> {
+    let Sample::Default(text) = property.sample else { return None };
+    let mut interpreter = Interpreter::new(Library::new(&NoFiles));
+    let expr = syntax::parse_expression(FileId::default(), text, &mut interpreter.log);
+    evaluate(&mut interpreter, property, &expr, &Scope::new(&[])).ok()
+}
+
+fn variable(name: &str, tape: &mut Tape) -> Value {
+    match name {
+        "height" => Value::Number(tape.input(surface_input::Z)),
+        "slope" => Value::Number(tape.input(surface_input::SLOPE)),
+        "noise" => Value::Number(tape.input(surface_input::NOISE)),
+        _ => Value::Point([surface_input::X, surface_input::Y, surface_input::Z].map(|axis| tape.input(axis)).into()),
+    }
+}
+
+fn convert(given: &Given, takes: Type, tape: Tape) -> Outcome<Setting> {
+    const POINTS: &str = "a list of points";
+    let one = |point| Setting::Points(vec![point]);
+    let flat = |given: &Given| given.flat_point().map(|point| point.extend(0.0));
+    let is_point = matches!(given.value, Value::Point(_));
+    Ok(match takes {
+        Type::Number(range) => Setting::Number(given.number_in(range)?),
+        Type::Switch => Setting::Switch(given.switch()?),
+        Type::Color => Setting::Color(fixed_color(given.color()?).ok_or_else(|| given.mismatch("one fixed colour"))?),
+        Type::SurfaceColor => Setting::Paint(paint(given, tape)?),
+        Type::Point => one(given.point()?),
+        Type::Scale if is_point => one(given.point()? + if given.has_z() { DVec3::ZERO } else { DVec3::Z }),
+        Type::Scale => one(DVec3::splat(given.number_in(Range::COORDINATE)?)),
+        Type::Turn if is_point && given.has_z() => one(given.point()?),
+        Type::Turn => one(DVec3::Z * given.number_in(Range::COORDINATE)?),
+        Type::Size => one(size(given)?),
+        Type::Rectangle => {
+            let [a, b] = given.pair("a list of two corners")?;
+            let (a, b) = (flat(&a)?, flat(&b)?);
+            Setting::Points(vec![a.min(b), a.max(b)])
+        }
+        Type::Polyline => Setting::Points(given.each(POINTS, flat)?),
+        Type::Plan | Type::Points => Setting::Points(given.each(POINTS, Given::point)?),
+        Type::Heights => Setting::Points(given.each("a list of points (x, y, z)", |item| match item.point()? {
+            point if item.has_z() => Ok(point),
+            _ => Err(item.mismatch("a height in each point")),
+        })?),
+        Type::Surface => Setting::Surface(surface(given)?),
+        Type::Word(offered) => Setting::Words(vec![word(given, offered)?]),
+        Type::Words(offered) => Setting::Words(given.each("a list of words", |item| word(item, offered))?),
+        Type::Distribution => Setting::Distribution(match given.value {
+            Value::Table(count) => Distribution::Table(count),
+            _ if word(given, takes.words())? == "uniform" => Distribution::Uniform,
+            _ => Distribution::Gaussian,
+        }),
+    })
+}
+
+fn fixed_color(parts: [Real; 4]) -> Option<Color> {
+    let [Real::Known(r), Real::Known(g), Real::Known(b), Real::Known(a)] = parts else { return None };
+    Some([r, g, b, a].map(|part| part.clamp(0.0, 1.0) as f32))
+}
+
+fn paint(given: &Given, tape: Tape) -> Outcome<Paint> {
+    let parts = given.color()?;
+    if !matches!(parts[3], Real::Known(opacity) if opacity > 0.999) {
+        let error = given.refuse(Code::Range, "an opaque colour for a surface", "see-through");
+        return Err(error
+            .help("leave the opacity out, or lighten the colour with `mix(colour, \"white\", 0.5)`")
+            .into());
+    }
+    let varying = || tape.finish(&parts[..3]).map(Paint::Formula);
+    fixed_color(parts)
+        .map(Paint::Plain)
+        .or_else(varying)
+        .ok_or_else(|| given.refuse(Code::Limit, "a shorter formula", "too long"))
+}
+
+fn size(given: &Given) -> Outcome<DVec3> {
+    let sides = given.flat_point().map_err(|_| given.mismatch("a pair (width, height)"))?;
+    if !sides.to_array().iter().all(|&side| Range::whole(1, MAX_SIDE.into()).admits(side)) {
+        let wanted = format!("whole numbers of pixels from 1 to {}", words::count(MAX_SIDE.into()));
+        return Err(given.refuse(Code::Range, &wanted, &words::point(&sides.to_array())));
+    }
+    Ok(sides.extend(0.0))
+}
+
+fn surface(given: &Given) -> Outcome<Initiator> {
+    const WANTED: &str = "three corners, four corners, or a mesh";
+    if let Value::Mesh(mesh) = &given.value {
+        return Ok(Initiator::clone(mesh));
+    }
+    let mut points = given.each(WANTED, Given::point)?;
+    if points.len() > 3 && points.first() == points.last() {
+        points.pop();
+    }
+    let error = given.refuse(Code::Shape, WANTED, &format!("a shape of {}", words::counted(points.len(), "corner")));
+    match points.len() {
+        3 | 4 => Ok(Initiator::Mesh { faces: vec![(0..points.len() as u32).collect()], points }),
+        5.. => Err(error.help("for an island with this shore, write `outline` instead of `initiator`").into()),
+        _ => Err(error),
+    }
+}
+
+/// Text is taken too, so that a `let` or `-D` can make the choice.
+fn word(given: &Given, offered: &'static [&'static str]) -> Outcome<&'static str> {
+    let wanted = words::series(offered.iter().copied(), "or");
+    match &given.value {
+        Value::Word(word) => Ok(word),
+        Value::Text(text) => offered.iter().copied().find(|word| *word == &**text).ok_or_else(|| {
+            let help = words::nearest(text, offered.iter().copied()).map(|near| format!("did you mean `{near}`?"));
+            given.refuse(Code::UnknownWord, &wanted, &given.value.describe()).help(help.unwrap_or_default()).into()
+        }),
+        _ => Err(given.mismatch(&wanted)),
+    }
+}

@@ -1,0 +1,158 @@
+//! The commands and their flags.
+
+use std::path::PathBuf;
+
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use clap::{Args, Parser, Subcommand, ValueEnum, value_parser};
+
+use crate::check::size_problem;
+use crate::export::Format;
+use crate::import::Up;
+use crate::pipeline::Options;
+use crate::schema::MAX_SEED;
+
+/// Compiles fractal scenes to pictures, meshes, Bézier patches and height maps
+#[derive(Parser)]
+#[command(
+    name = "frac",
+    version,
+    max_term_width = 110,
+    after_help = "\
+Exit status: 0 on success, 1 for a fault in the input or a failed write, 2 for a wrong call."
+)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+
+    /// How errors and warnings are printed
+    #[arg(long, global = true, value_name = "FORM", default_value = "human", display_order = 100)]
+    pub message_format: MessageForm,
+
+    /// The threads to use; the output does not depend on it [default: one for each core]
+    #[arg(long, global = true, value_name = "N", value_parser = value_parser!(u16).range(1..=1024), display_order = 100)]
+    pub threads: Option<u16>,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Build a scene into one or more files
+    #[command(after_help = "\
+Examples:
+  frac build koch.frac                             writes koch.png
+  frac build koch.frac -o koch.svg -D steps=7
+  frac build island.frac -o island.obj -o island.png --seed 3
+  frac build island.frac -o heights.png --format heightmap --size 1009x1009")]
+    Build(Build),
+
+    /// Report the errors and warnings in scenes, and write nothing
+    Check {
+        /// The .frac or .ron files; - is standard input
+        #[arg(required = true, value_name = "SCENE")]
+        scenes: Vec<PathBuf>,
+        #[command(flatten)]
+        options: SceneOptions,
+    },
+
+    /// Show each object's bounds, size and dimension
+    Info {
+        /// The .frac or .ron file; - is standard input
+        scene: PathBuf,
+        /// Print one JSON object
+        #[arg(long)]
+        json: bool,
+        #[command(flatten)]
+        options: SceneOptions,
+    },
+
+    /// Print a terrain that imitates an outline with a few control points
+    #[command(after_help = "Example:\n  frac fit shore.geojson > island.frac")]
+    Fit {
+        /// A CSV or GeoJSON file of points along the shore; - is standard input
+        outline: PathBuf,
+        /// The number of control points
+        #[arg(long, value_name = "N", default_value = "15", value_parser = PossibleValuesParser::new(["3", "6", "15"]).try_map(|count| count.parse::<usize>()))]
+        points: usize,
+    },
+}
+
+#[derive(Args)]
+pub struct Build {
+    /// The .frac or .ron file; - is standard input
+    pub scene: PathBuf,
+
+    /// A file to write, in the format that its ending names; may be repeated; - is standard output [default: the
+    /// scene's name with .png]
+    #[arg(short, long = "output", value_name = "FILE")]
+    pub outputs: Vec<PathBuf>,
+
+    /// The format, where the ending does not say it
+    #[arg(long, value_name = "F", value_parser = formats())]
+    pub format: Option<Format>,
+
+    /// The size of a picture or a height map, such as 1920x1080
+    #[arg(long, value_name = "WxH", value_parser = size)]
+    pub size: Option<[u32; 2]>,
+
+    /// The axis that points up in an OBJ file
+    #[arg(long, value_name = "AXIS", default_value = "y", value_parser = PossibleValuesParser::new(["y", "z"]).map(|axis| if axis == "y" { Up::Y } else { Up::Z }))]
+    pub up: Up,
+
+    #[command(flatten)]
+    pub options: SceneOptions,
+}
+
+#[derive(Args)]
+pub struct SceneOptions {
+    /// Give a `let` another value; may be repeated
+    #[arg(short = 'D', long = "define", value_name = "NAME=VALUE", value_parser = define)]
+    pub defines: Vec<(String, String)>,
+
+    /// Use this seed instead of the scene's
+    #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(..=MAX_SEED))]
+    pub seed: Option<u64>,
+
+    /// Refuse a scene of more segments and faces than this
+    #[arg(long, value_name = "N", default_value_t = Options::DEFAULT_LIMIT, value_parser = limit)]
+    pub limit: u64,
+
+    /// The folder within which the scene may read files [default: the scene's own]
+    #[arg(long, value_name = "DIR")]
+    pub root: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum MessageForm {
+    /// The source line, with a label and a hint
+    Human,
+    /// file:line:column: error[code]: message
+    Short,
+    /// One JSON object a line, on standard output
+    Json,
+}
+
+fn formats() -> impl TypedValueParser<Value = Format> {
+    let names = PossibleValuesParser::new(Format::ALL.map(|(_, name, help)| PossibleValue::new(name).help(help)));
+    names.try_map(|chosen| {
+        Format::ALL.into_iter().find(|(_, name, _)| *name == chosen).map(|(format, ..)| format).ok_or("no such format")
+    })
+}
+
+fn define(text: &str) -> Result<(String, String), &'static str> {
+    let parts = text.split_once('=').map(|(name, value)| (name.trim(), value.trim()));
+    let parts = parts.filter(|(name, value)| !name.is_empty() && !value.is_empty());
+    parts.map(|(name, value)| (name.into(), value.into())).ok_or("write a name, `=` and a value, such as steps=7")
+}
+
+fn size(text: &str) -> Result<[u32; 2], String> {
+    let (width, height) = text.split_once(['x', 'X', '×']).unwrap_or((text, text));
+    let (Ok(width), Ok(height)) = (width.trim().parse(), height.trim().parse()) else {
+        return Err("write the width, `x` and the height, such as 1920x1080".into());
+    };
+    size_problem([width, height]).map_or(Ok([width, height]), Err)
+}
+
+fn limit(text: &str) -> Result<u64, &'static str> {
+    let amount =
+        text.replace([',', '_'], "").parse::<f64>().ok().filter(|amount| *amount >= 1.0 && amount.fract() == 0.0);
+    amount.map(|amount| amount as u64).ok_or("write a whole number from 1 up, such as 500000000 or 5e8")
+}

@@ -1,0 +1,124 @@
+//! `frac build`.
+
+use std::io::IsTerminal;
+use std::path::{Path, PathBuf};
+
+use super::arguments::Build;
+use super::console::Console;
+use super::staging::Staging;
+use super::{Failure, is_standard};
+use crate::diagnostic::{Report, words};
+use crate::export::Format;
+use crate::pipeline::Scene;
+use crate::progress::Progress;
+
+/// A file to write.
+struct Target {
+    path: PathBuf,
+    format: Format,
+}
+
+impl Target {
+    /// The .mtl beside an OBJ. Its name stands on one line of the OBJ, where `#` would start a comment.
+    fn materials(&self) -> Option<PathBuf> {
+        let is_a_file = !is_standard(&self.path) && (self.path.is_file() || !self.path.exists());
+        let stem = self.path.file_stem().filter(|_| self.format == Format::Obj && is_a_file)?.to_string_lossy();
+        Some(self.path.with_file_name(stem.replace(|c: char| c.is_control() || c == '#', "_") + ".mtl"))
+    }
+}
+
+pub fn run(request: &Build, console: &Console) -> Result<(), Failure> {
+    let targets = targets(request).map_err(Failure::Usage)?;
+    let (scene, folder) = super::compile(&request.scene, &request.options, request.size, console)?;
+    let scene_file = request.scene.canonicalize().ok();
+    for path in targets.iter().flat_map(|target| [Some(target.path.clone()), target.materials()]).flatten() {
+        if path
+            .canonicalize()
+            .is_ok_and(|real| real.is_file() && (folder.has_read(&real) || Some(&real) == scene_file.as_ref()))
+        {
+            let message = "the scene reads this file, so it is not written over".into();
+            return Err(
+                Report::about_file(&path.display().to_string(), message, "choose another name after `-o`").into()
+            );
+        }
+    }
+    let mut staging = Staging::default();
+    let written = console.with_progress(|progress| {
+        targets
+            .iter()
+            .map(|target| write(&scene, target, request, &mut staging, progress))
+            .collect::<Result<Vec<_>, _>>()
+    })?;
+    staging.commit()?;
+    for (warnings, lines) in written {
+        console.report(&warnings);
+        lines.iter().for_each(|line| console.note(line));
+    }
+    Ok(())
+}
+
+/// Returns what the format left out, and a line of summary for each file.
+fn write(
+    scene: &Scene,
+    target: &Target,
+    request: &Build,
+    staging: &mut Staging,
+    progress: &Progress,
+) -> Result<(Report, Vec<String>), Report> {
+    let (output, materials) = (scene.evaluate_with(target.format, progress)?, target.materials());
+    let name = materials.as_ref().and_then(|path| path.file_name()).map(|name| name.to_string_lossy());
+    let size = staging.write(&target.path, |out| output.write_with(request.up, name.as_deref(), progress, out))?;
+    let mut lines = vec![summary(&target.path, &output.summary(), size)];
+    if let Some(path) = &materials {
+        lines.push(summary(path, "its materials", staging.write(path, |out| output.write_materials(out))?));
+    }
+    Ok((output.warnings().clone(), lines))
+}
+
+fn summary(path: &Path, contents: &str, size: Option<u64>) -> String {
+    let name = if is_standard(path) { "standard output".into() } else { path.display().to_string() };
+    let size = size.map_or(String::new(), |bytes| match bytes {
+        ..1000 => format!(" ({bytes} bytes)"),
+        1000..999_950 => format!(" ({:.1} kB)", bytes as f64 / 1e3),
+        _ => format!(" ({:.1} MB)", bytes as f64 / 1e6),
+    });
+    format!("wrote {name}: {contents}{size}")
+}
+
+/// `--format` applies to the outputs that have its ending, or none that is known.
+fn targets(request: &Build) -> Result<Vec<Target>, String> {
+    if request.outputs.is_empty() {
+        let format = request.format.unwrap_or(Format::Png);
+        let mut name =
+            request.scene.file_stem().filter(|_| !is_standard(&request.scene)).unwrap_or("scene".as_ref()).to_owned();
+        name.push(format!(".{}", format.ending()));
+        return Ok(vec![Target { path: name.into(), format }]);
+    }
+    let mut targets: Vec<Target> = Vec::new();
+    for path in &request.outputs {
+        let named = Format::from_path(path);
+        let chosen = request.format.filter(|format| named.is_none_or(|named| named.ending() == format.ending()));
+        let format = chosen.or(named).ok_or_else(|| unknown_ending(path))?;
+        if targets.iter().any(|earlier| Path::new(".").join(&earlier.path) == Path::new(".").join(path)) {
+            return Err(format!("`{}` is named twice", path.display()));
+        }
+        if is_standard(path) && format.is_binary() && std::io::stdout().is_terminal() {
+            return Err("this format is binary, and standard output is a terminal; send it to a file or a pipe".into());
+        }
+        targets.push(Target { path: path.clone(), format });
+    }
+    match request.format.filter(|format| targets.iter().all(|target| target.format != *format)) {
+        Some(unused) => Err(format!("`--format` asks for a .{} file, and no output has that ending", unused.ending())),
+        None => Ok(targets),
+    }
+}
+
+fn unknown_ending(path: &Path) -> String {
+    if is_standard(path) {
+        return "standard output has no ending to name its format; add one such as `--format svg`".into();
+    }
+    let known = Format::ALL.into_iter().filter(|(format, name, _)| *name == format.ending());
+    let endings: Vec<String> = known.map(|(_, name, _)| format!(".{name}")).collect();
+    let endings = words::series(endings.iter().map(String::as_str), "or");
+    format!("the ending of `{}` names no format; use {endings}, or add `--format`", path.display())
+}

@@ -1,0 +1,67 @@
+//! Files are written beside their places and moved there together, so a failed run leaves earlier output whole.
+
+use std::fs::{self, File};
+use std::io::{self, BufWriter, Seek};
+use std::path::{Path, PathBuf};
+
+use tempfile::NamedTempFile;
+
+use super::is_standard;
+use crate::diagnostic::Report;
+use crate::export::Sink;
+
+#[derive(Default)]
+pub struct Staging {
+    /// Each is deleted if it is dropped before [`Self::commit`].
+    waiting: Vec<(NamedTempFile, PathBuf)>,
+}
+
+impl Staging {
+    /// Returns the size, unless the bytes went straight to a stream or a device.
+    pub fn write(
+        &mut self,
+        path: &Path,
+        content: impl FnOnce(&mut Sink) -> io::Result<()>,
+    ) -> Result<Option<u64>, Report> {
+        self.try_write(path, content).map_err(|error| write_failure(path, &error))
+    }
+
+    fn try_write(&mut self, path: &Path, content: impl FnOnce(&mut Sink) -> io::Result<()>) -> io::Result<Option<u64>> {
+        if is_standard(path) {
+            return content(&mut BufWriter::new(io::stdout())).map(|()| None);
+        }
+        let existing = fs::metadata(path).ok();
+        if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
+            return content(&mut BufWriter::new(File::options().write(true).open(path)?)).map(|()| None);
+        }
+        // A link keeps leading to the file, and the file keeps its permissions.
+        let real = path.canonicalize().unwrap_or_else(|_| Path::new(".").join(path));
+        let create = |name: &Path| File::options().write(true).create_new(true).open(name);
+        let mut file =
+            tempfile::Builder::new().prefix(".frac-").make_in(real.parent().unwrap_or(Path::new(".")), create)?;
+        existing.map_or(Ok(()), |existing| file.as_file().set_permissions(existing.permissions()))?;
+        content(&mut BufWriter::new(file.as_file_mut()))?;
+        let size = file.as_file_mut().stream_position()?;
+        self.waiting.push((file, real));
+        Ok(Some(size))
+    }
+
+    pub fn commit(self) -> Result<(), Report> {
+        self.waiting.into_iter().try_for_each(|(file, path)| {
+            file.persist(&path).map(drop).map_err(|error| write_failure(&path, &error.error))
+        })
+    }
+}
+
+pub fn write_failure(path: &Path, error: &io::Error) -> Report {
+    let (reason, help) = match error.kind() {
+        io::ErrorKind::NotFound => ("its folder does not exist".into(), "make the folder first"),
+        io::ErrorKind::IsADirectory => ("it is a folder".into(), "name a file within it"),
+        io::ErrorKind::StorageFull => ("the disk is full".into(), "free some space, or ask for less detail"),
+        io::ErrorKind::BrokenPipe => ("the program that reads it has stopped".into(), ""),
+        io::ErrorKind::PermissionDenied => ("permission is denied".into(), "choose a folder that you may write in"),
+        _ => (error.to_string(), ""),
+    };
+    let name = if is_standard(path) { "standard output".into() } else { path.display().to_string() };
+    Report::about_file(&name, format!("this cannot be written: {reason}"), help)
+}

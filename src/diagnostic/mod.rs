@@ -1,0 +1,105 @@
+//! Errors and warnings: where they point, what they say, and their three printed forms.
+
+mod code;
+mod fault;
+mod human;
+mod report;
+mod source;
+pub(crate) mod words;
+
+pub(crate) use code::Code;
+pub(crate) use fault::{Fault, Origin, Written};
+pub use report::{Message, MessageFormat, Report};
+pub(crate) use source::{FileId, Sources, Span};
+
+/// Whether a message stops the build.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Severity {
+    /// Nothing is written.
+    Error,
+    /// The scene builds, but probably not as its author meant.
+    Warning,
+}
+
+/// One fault, in the words shown to the author.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Diagnostic {
+    pub severity: Severity,
+    pub code: Code,
+    pub message: String,
+    pub span: Span,
+    /// A few words under the span.
+    pub label: String,
+    /// What to type instead.
+    pub help: String,
+    /// A second place that explains the first.
+    pub related: Option<(Span, String)>,
+}
+
+impl Diagnostic {
+    pub fn error(code: Code, span: Span, message: impl Into<String>) -> Self {
+        let (label, help) = (String::new(), String::new());
+        Self { severity: Severity::Error, code, message: message.into(), span, label, help, related: None }
+    }
+
+    pub fn warning(code: Code, span: Span, message: impl Into<String>) -> Self {
+        Self { severity: Severity::Warning, ..Self::error(code, span, message) }
+    }
+
+    pub fn label(self, label: impl Into<String>) -> Self {
+        Self { label: label.into(), ..self }
+    }
+
+    pub fn help(self, help: impl Into<String>) -> Self {
+        Self { help: help.into(), ..self }
+    }
+
+    pub fn related(self, span: Span, note: impl Into<String>) -> Self {
+        Self { related: Some((span, note.into())), ..self }
+    }
+}
+
+/// Past this many messages a file is not a scene with faults, and more would only bury the first.
+pub(crate) const MAX_MESSAGES: usize = 50;
+
+/// Proof that a fault has its message already, so that whatever depends on it stays quiet.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Reported;
+
+/// The messages of one run.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Log {
+    diagnostics: Vec<Diagnostic>,
+    errors: usize,
+}
+
+impl Log {
+    /// Keeps one message for each place and code: a faulty function may be called many times.
+    pub fn add(&mut self, diagnostic: Diagnostic) -> Reported {
+        let is_error = diagnostic.severity == Severity::Error;
+        self.errors += usize::from(is_error);
+        let repeated = self.diagnostics.iter().any(|old| (old.span, old.code) == (diagnostic.span, diagnostic.code));
+        let first_error = is_error && self.errors == 1;
+        if first_error || !(repeated || self.is_full()) {
+            self.diagnostics.push(diagnostic);
+        }
+        Reported
+    }
+
+    pub fn is_full(&self) -> bool {
+        self.diagnostics.len() >= MAX_MESSAGES
+    }
+
+    /// How many errors were met, counting those that were not kept.
+    pub fn errors(&self) -> usize {
+        self.errors
+    }
+
+    /// The messages in reading order.
+    pub fn into_sorted(mut self) -> Vec<Diagnostic> {
+        self.diagnostics.sort_by_key(|diagnostic| (diagnostic.span.file, diagnostic.span.start));
+        self.diagnostics
+    }
+}

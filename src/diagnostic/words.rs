@@ -1,0 +1,116 @@
+//! Phrases that many messages share.
+
+/// The candidate that `written` is most likely a slip for, if any is close.
+pub fn nearest<'a>(written: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    let lower = written.to_lowercase();
+    let length = lower.chars().count();
+    if length > 64 {
+        return None;
+    }
+    let closeness = |candidate: &str| {
+        let other = candidate.to_lowercase();
+        let distance = strsim::osa_distance(&lower, &other);
+        let shorter = length.min(other.chars().count());
+        let slip = distance <= length.max(other.chars().count()) / 3;
+        let shortened = shorter >= 4 && (other.starts_with(&lower) || lower.starts_with(&other));
+        (slip || shortened).then_some(distance)
+    };
+    candidates.into_iter().filter_map(|candidate| Some((closeness(candidate)?, candidate))).min().map(|(_, best)| best)
+}
+
+/// The author's own text, short enough and plain enough to stand in a message.
+pub fn excerpt(text: &str) -> String {
+    const LONGEST: usize = 48;
+    let mut short: String = text.chars().take(LONGEST).map(printable).collect();
+    if text.chars().nth(LONGEST).is_some() {
+        short.push('…');
+    }
+    short
+}
+
+/// The author's own text in backticks.
+pub fn quote(text: &str) -> String {
+    format!("`{}`", excerpt(text))
+}
+
+/// Keeps a file's control characters from reaching a terminal.
+pub fn printable(character: char) -> char {
+    match character {
+        '\t' | '\n' | '\r' => ' ',
+        '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => '\u{fffd}',
+        _ if character.is_control() => '\u{fffd}',
+        _ => character,
+    }
+}
+
+/// "`a`, `b` or `c`", with `last` as the final joining word.
+pub fn series<'a>(names: impl IntoIterator<Item = &'a str>, last: &str) -> String {
+    let mut names: Vec<String> = names.into_iter().map(quote).collect();
+    match names.pop() {
+        Some(end) if !names.is_empty() => format!("{} {last} {end}", names.join(", ")),
+        end => end.unwrap_or_default(),
+    }
+}
+
+/// A count with its thousands marked, or a power of ten once digits no longer help.
+pub fn count(amount: f64) -> String {
+    if !amount.is_finite() {
+        return "more than 1e308".into();
+    }
+    if amount >= 1e15 {
+        return format!("{amount:.1e}");
+    }
+    let digits = format!("{amount:.0}");
+    let mut marked = String::new();
+    for (index, digit) in digits.chars().enumerate() {
+        if index > 0 && (digits.len() - index) % 3 == 0 {
+            marked.push(',');
+        }
+        marked.push(digit);
+    }
+    marked
+}
+
+/// "1 point", "1,024 points".
+pub fn counted(amount: usize, noun: &str) -> String {
+    let ending = match (amount, noun.ends_with("ch")) {
+        (1, _) => "",
+        (_, true) => "es",
+        (_, false) => "s",
+    };
+    format!("{} {noun}{ending}", count(amount as f64))
+}
+
+/// A number to six significant digits, as it would be typed.
+pub fn number(value: f64) -> String {
+    let rounded = format!("{value:.5e}").parse().unwrap_or(value) + 0.0;
+    if rounded == 0.0 || (1e-4..1e9).contains(&rounded.abs()) { format!("{rounded}") } else { format!("{rounded:e}") }
+}
+
+/// A point as it would be typed.
+pub fn point(parts: &[f64]) -> String {
+    format!("({})", parts.iter().map(|&part| number(part)).collect::<Vec<_>>().join(", "))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_close_names_are_suggested() {
+        let names = ["depth", "width", "roughness", "at"];
+        assert_eq!(nearest("widht", names), Some("width"));
+        assert_eq!(nearest("Depth", names), Some("depth"));
+        assert_eq!(nearest("rough", names), Some("roughness"));
+        assert_eq!(nearest("banana", names), None);
+        assert_eq!(nearest("a", names), None);
+    }
+
+    #[test]
+    fn numbers_read_naturally() {
+        assert_eq!(count(1_048_576.0), "1,048,576");
+        assert_eq!(counted(2, "patch"), "2 patches");
+        assert_eq!(point(&[1.0 / 3.0, -0.0, 2e12]), "(0.333333, 0, 2e12)");
+        assert_eq!(series(["a", "b", "c"], "or"), "`a`, `b` or `c`");
+    }
+}

@@ -1,0 +1,174 @@
+//! Chance as a pure function of the seed and of a place, after Carpenter's random function.
+//!
+//! Every landscape depends on each bit of this file. It must never change what it returns.
+
+use std::sync::LazyLock;
+
+use crate::ir::Distribution;
+
+/// A place in a subdivision, as 64 well-mixed bits.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Key(u64);
+
+/// The finaliser of SplitMix64.
+#[inline]
+fn mix(bits: u64) -> u64 {
+    let bits = (bits ^ (bits >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    let bits = (bits ^ (bits >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+    bits ^ (bits >> 31)
+}
+
+impl Key {
+    pub fn new(seed: u64) -> Self {
+        Self(0).with(seed)
+    }
+
+    /// The place numbered `index` within this one.
+    #[inline]
+    pub fn with(self, index: u64) -> Self {
+        Self(mix(self.0.wrapping_add(index.wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15))))
+    }
+
+    /// The place among these, in whatever order they come.
+    #[inline]
+    pub fn among(keys: impl IntoIterator<Item = Self>) -> Self {
+        Self(mix(keys.into_iter().fold(0, |sum: u64, key| sum.wrapping_add(key.0))))
+    }
+
+    pub fn bits(self) -> u64 {
+        self.0
+    }
+
+    /// Between −1 and 1, from the upper 52 bits.
+    #[inline]
+    fn signed(self) -> f64 {
+        ((self.0 as i64 >> 12) as f64 + 0.5) / (1u64 << 51) as f64
+    }
+
+    /// Between 0 and 1.
+    fn share(self) -> f64 {
+        self.signed().abs()
+    }
+}
+
+/// Random values of mean 0 and variance 1.
+pub enum Chance {
+    Gaussian(&'static Ziggurat),
+    Uniform,
+    Table(Vec<f64>),
+}
+
+impl Chance {
+    pub fn new(distribution: Distribution) -> Self {
+        match distribution {
+            Distribution::Gaussian => Self::Gaussian(&ZIGGURAT),
+            Distribution::Uniform => Self::Uniform,
+            Distribution::Table(count) => {
+                let values: Vec<f64> =
+                    (0..count).map(|index| ZIGGURAT.value(Key::new(count.into()).with(index.into()))).collect();
+                let mean = values.iter().sum::<f64>() / f64::from(count);
+                let deviation =
+                    (values.iter().map(|value| (value - mean) * (value - mean)).sum::<f64>() / f64::from(count)).sqrt();
+                Self::Table(values.iter().map(|value| (value - mean) / deviation).collect())
+            }
+        }
+    }
+
+    #[inline]
+    pub fn at(&self, key: Key) -> f64 {
+        match self {
+            Self::Gaussian(ziggurat) => ziggurat.value(key),
+            Self::Uniform => key.signed() * 3f64.sqrt(),
+            Self::Table(values) => values[(((key.0 >> 32) * values.len() as u64) >> 32) as usize],
+        }
+    }
+}
+
+/// Marsaglia and Tsang's ziggurat: the bell curve as 256 layers of equal area. It is exact, and 99 values in 100 take
+/// one multiplication.
+pub struct Ziggurat {
+    /// The half-width of each layer from the bottom up, and then 0.
+    widths: [f64; 257],
+}
+
+/// Where the bottom layer's tail begins, and the area of each layer.
+const TAIL: f64 = 3.654_152_885_361_009;
+const AREA: f64 = 0.004_928_673_233_99;
+
+fn bell(x: f64) -> f64 {
+    libm::exp(-x * x / 2.0)
+}
+
+static ZIGGURAT: LazyLock<Ziggurat> = LazyLock::new(|| {
+    let mut widths = [0.0; 257];
+    (widths[0], widths[1]) = (AREA / bell(TAIL), TAIL);
+    for layer in 2..256 {
+        widths[layer] = (-2.0 * libm::log(AREA / widths[layer - 1] + bell(widths[layer - 1]))).sqrt();
+    }
+    Ziggurat { widths }
+});
+
+impl Ziggurat {
+    /// The numbers under which a rejected key draws again; callers number their own draws from 0.
+    const RETRY: [u64; 2] = [u64::MAX - 1, u64::MAX - 2];
+
+    #[inline]
+    fn value(&self, key: Key) -> f64 {
+        let layer = (key.0 & 0xff) as usize;
+        let x = key.signed() * self.widths[layer];
+        if x.abs() < self.widths[layer + 1] { x } else { self.at_the_edge(key, layer, x) }
+    }
+
+    #[cold]
+    fn at_the_edge(&self, mut key: Key, layer: usize, x: f64) -> f64 {
+        if layer > 0 {
+            let (below, above) = (bell(self.widths[layer]), bell(self.widths[layer + 1]));
+            let under_the_curve = below + key.with(Self::RETRY[0]).share() * (above - below) < bell(x);
+            return if under_the_curve { x } else { self.value(key.with(Self::RETRY[1])) };
+        }
+        loop {
+            let [first, second] = Self::RETRY.map(|retry| key.with(retry));
+            let (beyond, height) = (-libm::log(first.share()) / TAIL, -libm::log(second.share()));
+            if 2.0 * height > beyond * beyond {
+                return (TAIL + beyond).copysign(x);
+            }
+            key = second;
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn draws(distribution: Distribution) -> Vec<f64> {
+        let chance = Chance::new(distribution);
+        (0..1_000_000).map(|index| chance.at(Key::new(1).with(index))).collect()
+    }
+
+    #[test]
+    fn every_distribution_has_mean_0_and_variance_1() {
+        for distribution in [Distribution::Gaussian, Distribution::Uniform, Distribution::Table(5)] {
+            let values = draws(distribution);
+            assert!((values.iter().sum::<f64>() / 1e6).abs() < 0.004, "{distribution:?}");
+            assert!((values.iter().map(|x| x * x).sum::<f64>() / 1e6 - 1.0).abs() < 0.005, "{distribution:?}");
+        }
+    }
+
+    #[test]
+    fn gaussian_values_follow_the_error_function_into_the_tail() {
+        let values = draws(Distribution::Gaussian);
+        for bound in [0.1, 0.5, 1.0, 2.0, 3.0, 3.7, 4.0] {
+            let expected = 1e6 * libm::erfc(bound / 2f64.sqrt());
+            let beyond = values.iter().filter(|x| x.abs() > bound).count() as f64;
+            assert!((beyond - expected).abs() < 4.0 * expected.sqrt(), "{beyond} beyond {bound}, not {expected}");
+        }
+    }
+
+    #[test]
+    fn a_table_has_as_many_values_as_it_says() {
+        let distinct: std::collections::HashSet<u64> =
+            draws(Distribution::Table(5)).into_iter().map(f64::to_bits).collect();
+        assert_eq!(distinct.len(), 5);
+    }
+}

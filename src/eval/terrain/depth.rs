@@ -1,0 +1,125 @@
+//! How far to subdivide.
+
+use super::land::Land;
+use super::rule::Rule;
+use super::topology::Topology;
+use crate::diagnostic::{Code, Fault, words};
+use crate::eval::random::Key;
+use crate::eval::{Allowance, Context};
+use crate::geometry::Need;
+use crate::ir::{Detail, Initiator, MAX_TERRAIN_DEPTH, Patch};
+use crate::progress::Progress;
+
+/// The most faces in an SVG: each is an element, and viewers slow down badly beyond this.
+const MAX_VECTOR_FACES: f64 = 270_000.0;
+
+#[derive(Debug, Clone, Copy)]
+pub struct Fineness {
+    pub depth: u32,
+    /// The faces that a patch is cut into, each way.
+    pub cuts: u32,
+}
+
+impl Fineness {
+    pub fn faces(self, land: &Land) -> f64 {
+        land.topology.count(self.depth) * f64::from(self.cuts * self.cuts)
+    }
+
+    pub fn choose(land: &Land, need: Need, context: Context, allowance: Allowance) -> Result<Self, Fault> {
+        let terrain = land.terrain;
+        let cuts = if terrain.patch == Patch::Flat { 1 } else { terrain.tessellate };
+        let deepest_within =
+            |faces: f64| land.topology.deepest_within(faces / f64::from(cuts * cuts), MAX_TERRAIN_DEPTH);
+        let side = context.stage.pixels().max_element();
+        let depth = match (terrain.detail, need) {
+            (Detail::Depth(depth), _) => depth,
+            (Detail::Tolerance(tolerance), _) => depth_for(land, tolerance),
+            (Detail::Visible, _) => {
+                // Faces come out between one and a half and three pixels wide, and four times that in SVG.
+                let faces = match need {
+                    Need::Vector => side * side / 40.0,
+                    Need::Heights(size) => {
+                        size.map_or(1.5 * side * side, |[width, height]| 3.0 * f64::from(width) * f64::from(height))
+                    }
+                    _ => side * side / 2.5,
+                };
+                deepest_within(faces.min(allowance.left())).unwrap_or(0)
+            }
+        };
+        let mut fineness = Self { depth, cuts };
+        if fineness.faces(land) > allowance.left() {
+            return Err(fineness.refusal(land, deepest_within(allowance.left()), allowance));
+        }
+        if depth > MAX_TERRAIN_DEPTH {
+            let message = format!(
+                "this needs a depth of {depth}, and coordinates can tell only {MAX_TERRAIN_DEPTH} levels apart"
+            );
+            return Err(Fault::error(
+                Code::Limit,
+                terrain.detail.property(),
+                message,
+                format!("write `depth: {MAX_TERRAIN_DEPTH}` or less"),
+            ));
+        }
+        let is_framed = context.stage.camera.is_none_or(|camera| camera.from.is_none());
+        let shown = match need {
+            Need::Vector => MAX_VECTOR_FACES,
+            Need::Raster => (side * side * if is_framed { 4.0 } else { 16.0 }).max(MAX_VECTOR_FACES),
+            _ => f64::INFINITY,
+        };
+        while fineness.faces(land) > shown && (fineness.depth > 0 || fineness.cuts > 1) {
+            fineness = if fineness.cuts > 1 {
+                Self { cuts: fineness.cuts / 2, ..fineness }
+            } else {
+                Self { depth: fineness.depth - 1, ..fineness }
+            };
+        }
+        Ok(fineness)
+    }
+
+    fn refusal(self, land: &Land, deepest: Option<u32>, allowance: Allowance) -> Fault {
+        let terrain = land.terrain;
+        let (cells, amount) = (land.topology.count(self.depth), format!("{} faces", words::count(self.faces(land))));
+        let fewer_cuts = format!("`tessellate: {}`", (allowance.left() / cells).sqrt().floor());
+        match deepest {
+            Some(depth) if cells <= allowance.left() => allowance.refusal(
+                terrain.detail.property(),
+                &amount,
+                &format!("`depth: {depth}` or {fewer_cuts} is the most that fits"),
+            ),
+            Some(depth) => allowance.refusal(
+                terrain.detail.property(),
+                &amount,
+                &format!("`depth: {depth}` is the most that fits"),
+            ),
+            None if cells <= allowance.left() => {
+                allowance.refusal("tessellate", &amount, &format!("{fewer_cuts} is the most that fits"))
+            }
+            None if terrain.window.is_some() => allowance.refusal("window", &amount, "use a smaller window"),
+            None => allowance.refusal(terrain.initiator.property(), &amount, "start from fewer faces"),
+        }
+    }
+}
+
+/// The least depth at which the longest edge is within `tolerance`. Chance is left out, so that every seed and every
+/// tile gets the same depth; the first levels of pins are not, since they can stretch an edge a long way.
+fn depth_for(land: &Land, tolerance: f64) -> u32 {
+    let terrain = land.terrain;
+    let longest_at = |level: u32| match (&land.topology, &terrain.initiator) {
+        (Topology::Net(net), Initiator::Outline(_)) => net.first.longest_edge_in_plan(),
+        _ => {
+            let whole = crate::ir::Terrain { window: None, ..terrain.clone() };
+            let calm = Topology::new(&whole, &whole.pins, Rule::calm(&whole), Key::new(0));
+            let mesh = calm.map(|calm| calm.whole(level, 0, &Progress::default()).into_faces()).unwrap_or_default();
+            let edges = mesh.faces.iter().flat_map(|face| face.edges());
+            edges.map(|[a, b]| mesh.points[a as usize].distance(mesh.points[b as usize])).fold(0.0, f64::max)
+        }
+    };
+    let levels_below = |longest: f64| libm::log2(longest / tolerance * (1.0 - 1e-9)).ceil().clamp(0.0, 2000.0) as u32;
+    let (plain, pinned) =
+        (levels_below(longest_at(0)), terrain.pins.iter().map(|pin| pin.site.level).max().unwrap_or(0));
+    match pinned.min(plain).min(if terrain.initiator.points().len() < 4096 { 4 } else { 0 }) {
+        0 => plain,
+        level => level + levels_below(longest_at(level)),
+    }
+}

@@ -1,0 +1,97 @@
+//! Chooses Noh's control points and weighting for an outline, which his paper leaves open.
+
+mod overlap;
+mod search;
+
+use glam::{DVec2, DVec3};
+use rayon::prelude::*;
+
+use super::coast::Coast;
+use super::island::Profile;
+use super::land::Land;
+use crate::diagnostic::{Code, Fault};
+use crate::geometry::signed_area;
+use crate::ir::{Kind, Object, Terrain};
+use crate::progress::Progress;
+use overlap::Silhouette;
+
+/// Control points for an outline.
+pub struct Fit {
+    /// In Noh's order: the corners, and then the midpoints.
+    pub points: Vec<DVec3>,
+    pub drift: f64,
+    /// The outline's longer side.
+    pub size: f64,
+    silhouette: Silhouette,
+}
+
+impl Fit {
+    /// `count` is 3, 6 or 15.
+    pub fn new(outline: &[DVec2], count: usize) -> Result<Self, Fault> {
+        let mut coast = Coast::new(outline)?;
+        if signed_area(&coast.ring) < 0.0 {
+            coast.ring.reverse();
+        }
+        let silhouette = Silhouette::new(&coast.ring, 256);
+        let plan = search::best_points(&coast, &silhouette, count).ok_or_else(|| {
+            Fault::error(
+                Code::Shape,
+                "outline",
+                "no triangle fits this outline",
+                "it may be too thin; use it with `outline` instead",
+            )
+        })?;
+        let (profile, inland) = (Profile::unguided(&coast), coast.region.contains(plan.iter().copied()));
+        let height = |index: usize| {
+            let is_inner = search::is_inner(index) && inland[index];
+            if is_inner {
+                profile.height(plan[index].extend(coast.shore.smooth_distance(plan[index])), 0.0)
+            } else {
+                0.0
+            }
+        };
+        Ok(Self {
+            points: (0..count).map(|index| plan[index].extend(height(index))).collect(),
+            drift: drift(&coast.ring, search::rim(count).len()),
+            size: coast.shore.bounds.plan_size(),
+            silhouette: Silhouette::new(&coast.ring, 2048),
+        })
+    }
+
+    /// Of the first few seeds, the one with which the object's outline overlaps best, and that overlap: the area that
+    /// the two share, over the area that either covers.
+    pub fn best_seed(&self, object: &Object, depth: u32) -> Option<(u64, f64)> {
+        let Kind::Terrain(terrain) = &object.kind else { return None };
+        let overlaps: Vec<_> = (0..32)
+            .into_par_iter()
+            .filter_map(|seed| Some((seed, self.overlap(object, terrain, seed, depth)?)))
+            .collect();
+        overlaps.into_iter().reduce(|best, other| if other.1 > best.1 { other } else { best })
+    }
+
+    fn overlap(&self, object: &Object, terrain: &Terrain, seed: u64, depth: u32) -> Option<f64> {
+        let object = Object { seed, ..object.clone() };
+        let mesh = Land::new(&object, terrain).ok()?.whole(depth, &Progress::default()).into_faces();
+        let edges: Vec<_> =
+            mesh.rim().into_iter().map(|edge| edge.map(|end| mesh.points[end as usize].truncate())).collect();
+        Some(self.silhouette.overlap(&edges))
+    }
+}
+
+/// How far the shore lies from the middle of a chord, as a share of the chord: the root mean square over the first
+/// two levels below a polygon of `sides`. The shore's steady bulge is left out, since chance cannot supply it.
+fn drift(ring: &[DVec2], sides: usize) -> f64 {
+    const STEPS: usize = 16;
+    let mut squares = Vec::new();
+    for chords in [sides, 2 * sides] {
+        let points = search::evenly_along(ring, chords * STEPS, 0.0);
+        let offset = |start: usize| {
+            let [a, middle, b] = [0, STEPS / 2, STEPS].map(|step| points[(start + step) % points.len()]);
+            ((b - a).perp_dot(middle - a) / a.distance_squared(b)).clamp(-0.5, 0.5)
+        };
+        let offsets: Vec<f64> = (0..points.len()).map(offset).filter(|offset| offset.is_finite()).collect();
+        let bulge = offsets.iter().sum::<f64>() / offsets.len() as f64;
+        squares.extend(offsets.iter().map(|offset| (offset - bulge) * (offset - bulge)));
+    }
+    (squares.iter().sum::<f64>() / squares.len().max(1) as f64).sqrt()
+}

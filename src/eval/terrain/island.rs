@@ -1,0 +1,154 @@
+//! An island from its shore: the triangles that it starts from, and the profile that rises to its summit.
+
+use std::collections::HashMap;
+
+use glam::{DVec2, DVec3};
+
+use super::coast::Coast;
+use super::net::Net;
+use super::rule::Rule;
+use super::shore::Shore;
+use crate::diagnostic::{Code, Fault, words};
+use crate::eval::noise;
+use crate::eval::random::Key;
+use crate::geometry::signed_area;
+use crate::ir::Terrain;
+use crate::progress::Progress;
+
+/// An island's height before noise: 0 at the shore, and steepening toward a rounded summit, as a shield volcano does.
+#[derive(Debug, Clone, Copy)]
+pub struct Profile {
+    pub summit: DVec3,
+    /// The radius of the summit's rounding.
+    rounding: f64,
+    /// The displacement that multiplies a height by e.
+    noise_unit: f64,
+    /// The distance from the shore within which added height fades: that of the nearest point to be met.
+    fade: f64,
+}
+
+impl Profile {
+    /// For an island that is given no heights.
+    pub fn unguided(coast: &Coast) -> Self {
+        Self::new(coast.heart.0.extend(coast.heart.1 / 10.0), &coast.shore)
+    }
+
+    fn new(summit: DVec3, shore: &Shore) -> Self {
+        let inland = shore.smooth_distance(summit.truncate());
+        Self { summit, rounding: 0.15 * inland, noise_unit: summit.z, fade: inland }
+    }
+
+    /// `rest` is a place and its smooth distance from the shore. The noise is a factor, so it fades toward the shore
+    /// and never sinks the land.
+    #[inline]
+    pub fn height(&self, rest: DVec3, noise: f64) -> f64 {
+        let from_summit = (rest.truncate().distance_squared(self.summit.truncate()) + self.rounding * self.rounding)
+            .sqrt()
+            - self.rounding;
+        let share = rest.z / (rest.z + 0.7 * from_summit).max(f64::MIN_POSITIVE);
+        self.summit.z * share * (0.4 + 0.6 * share) * libm::exp((noise / self.noise_unit).clamp(-30.0, 30.0))
+    }
+
+    /// Negative steering shrinks the land by a factor, and positive steering adds a height that fades toward the shore.
+    /// Either way the shore stays at 0 and the land above it; squaring leaves no crease where the sign changes.
+    #[inline]
+    pub fn steered(&self, rest: DVec3, noise: f64, steering: f64) -> f64 {
+        let (height, amount) = (self.height(rest, noise), steering * steering);
+        if steering < 0.0 { height * libm::exp(-amount) } else { height + self.lift(rest) * amount }
+    }
+
+    fn lift(&self, rest: DVec3) -> f64 {
+        self.summit.z * rest.z / (rest.z + self.fade)
+    }
+
+    /// The steering that meets each mark, or nothing where it is no vertex of the net.
+    pub fn steering(&self, net: &Net, marks: impl Iterator<Item = DVec3>) -> Vec<Option<f64>> {
+        let place = |point: &DVec3| (point.truncate() + 0.0).to_array().map(f64::to_bits);
+        let vertices: HashMap<_, _> = net
+            .first
+            .mesh
+            .points
+            .iter()
+            .zip(&net.first.rest)
+            .map(|(point, &rest)| (place(point), (rest, point.z)))
+            .collect();
+        let steering = |mark: DVec3| {
+            let &(rest, noise) = vertices.get(&place(&mark))?;
+            let bare = self.height(rest, noise);
+            Some(if mark.z < bare {
+                -libm::log(bare / mark.z).sqrt()
+            } else {
+                ((mark.z - bare) / self.lift(rest)).sqrt()
+            })
+        };
+        marks.map(steering).collect()
+    }
+}
+
+/// The net of an island and its profile. `marks` are the `through` points before any ceiling; each becomes a vertex.
+pub fn build(
+    terrain: &Terrain,
+    outline: &[DVec2],
+    marks: &[DVec3],
+    rule: Rule,
+    key: Key,
+) -> Result<(Net, Profile), Vec<Fault>> {
+    let coast = Coast::new(outline).map_err(|fault| vec![fault])?;
+    let on_land = coast.region.contains(marks.iter().map(|mark| mark.truncate()));
+    let is_inland =
+        |index: usize| on_land[index] && coast.shore.distance(marks[index].truncate()) > 1e-9 * coast.heart.1;
+    let at_sea: Vec<Fault> = (0..marks.len())
+        .filter(|&index| !is_inland(index))
+        .map(|index| {
+            let message = format!("{} is not inside the outline", words::point(&terrain.through[index].to_array()));
+            let help = format!(
+                "the island lies between {} and {}",
+                words::point(&coast.shore.bounds.low.to_array()[..2]),
+                words::point(&coast.shore.bounds.high.to_array()[..2])
+            );
+            Fault::error(Code::ControlPoint, "through", message, help).item(index)
+        })
+        .collect();
+    if !at_sea.is_empty() {
+        return Err(at_sea);
+    }
+    let highest = marks.iter().copied().reduce(|a, b| if b.z > a.z { b } else { a });
+    let mut profile = highest.map_or_else(|| Profile::unguided(&coast), |summit| Profile::new(summit, &coast.shore));
+    profile.fade = marks.iter().map(|mark| coast.shore.smooth_distance(mark.truncate())).fold(profile.fade, f64::min);
+
+    let Coast { ring, shore, mut region, heart } = coast;
+    let spacing = (heart.1 / 2.5).max((signed_area(&ring).abs() / 1000.0).sqrt());
+    marks.iter().chain([&profile.summit]).for_each(|mark| region.insert(mark.truncate()));
+    region.refine(0.5 * spacing * spacing);
+    region.split_chords();
+    let on_shore = region.boundary_vertices();
+    let mut mesh = region.into_mesh();
+    let rest_of = |(point, on_shore): (&DVec3, bool)| {
+        point.with_z(if on_shore { 0.0 } else { shore.smooth_distance(point.truncate()).max(1e-12 * heart.1) })
+    };
+    let rest = mesh.points.iter().zip(on_shore).map(rest_of).collect();
+
+    // The first vertices get the relief that a few coarser levels would have given them, with none at the summit.
+    let deviation = rule.amplitude(1) * spacing;
+    let broad = |point: DVec3| {
+        6.0 * deviation * noise::fractal(key.with(u64::MAX), point.with_z(0.0) / (3.0 * spacing), 3, 0.55)
+    };
+    let at_summit = broad(profile.summit);
+    mesh.points.iter_mut().for_each(|point| point.z = broad(*point) - at_summit);
+    profile.noise_unit = profile.noise_unit.max(5.0 * deviation);
+
+    let net = Net::island(mesh, rest, shore, rule, key);
+    if highest.is_none() {
+        let levels = if net.first.mesh.faces.len() < 3000 { 3 } else { 1 };
+        let sample = net.whole(levels, &Progress::default());
+        let peak = sample
+            .mesh
+            .points
+            .iter()
+            .zip(&sample.rest)
+            .map(|(point, &rest)| profile.height(rest, point.z))
+            .fold(0.0, f64::max);
+        profile.summit.z *= profile.summit.z / peak;
+    }
+    Ok((net, profile))
+}

@@ -1,0 +1,215 @@
+//! A terrain that is ready to be built at any depth: its subdivision, and what turns that into final heights.
+
+use std::collections::HashMap;
+
+use glam::{DAffine2, DVec2, DVec3};
+use rayon::prelude::*;
+
+use super::cells::Cells;
+use super::correction::Correction;
+use super::island::{self, Profile};
+use super::rule::Rule;
+use super::topology::Topology;
+use crate::diagnostic::{Code, Fault, words};
+use crate::eval::random::Key;
+use crate::geometry::{Bounds, Mesh};
+use crate::ir::{Initiator, Object, Pin, Terrain};
+use crate::progress::Progress;
+
+/// The most `through` points.
+const MAX_THROUGH: usize = 20_000;
+/// The most points of an initiator that `through` can be made to leave in place.
+const MAX_HELD: usize = 100_000;
+/// The level at which the surface stands for its limit: what is still to come is a millionth of the first displacement.
+const LIMIT_LEVEL: u32 = 20;
+
+pub struct Land<'a> {
+    pub terrain: &'a Terrain,
+    pub topology: Topology,
+    /// Of the initiator and its pins, or of the shore.
+    pub bounds: Bounds,
+    island: Option<Profile>,
+    correction: Correction,
+}
+
+impl<'a> Land<'a> {
+    pub fn new(object: &Object, terrain: &'a Terrain) -> Result<Self, Vec<Fault>> {
+        if terrain.through.len() > MAX_THROUGH {
+            let message = format!("`through` may have {} points", words::count(MAX_THROUGH as f64));
+            return Err(vec![Fault::error(
+                Code::Limit,
+                "through",
+                message,
+                "thin them out, or start from a `grid` of heights",
+            )]);
+        }
+        let (rule, key) = (Rule::new(terrain, object.random), Key::new(object.seed));
+        // Points that must be met are aimed higher by as much as the ceiling will take off them.
+        let aim = |point: DVec3| point.with_z(before_ceiling(terrain, point.z));
+        let marks: Vec<DVec3> = terrain.through.iter().copied().map(aim).collect();
+        let pins: Vec<Pin> = terrain.pins.iter().map(|pin| Pin { to: aim(pin.to), ..*pin }).collect();
+        let held: Vec<DVec3> =
+            terrain.initiator.points().iter().copied().chain(pins.iter().map(|pin| pin.to)).collect();
+        let (topology, island, bounds) = match &terrain.initiator {
+            Initiator::Outline(outline) => {
+                let (net, profile) = island::build(terrain, outline, &marks, rule, key)?;
+                let bounds = Bounds::of(outline.iter().map(|point| point.extend(0.0)));
+                (Topology::Net(net), Some(profile), bounds)
+            }
+            _ => (Topology::new(terrain, &pins, rule, key).map_err(|fault| vec![fault])?, None, Bounds::of_many(&held)),
+        };
+        let mut land = Self { terrain, topology, bounds, island, correction: Correction::default() };
+        if !marks.is_empty() {
+            land.correction = land.correct(&marks, &held)?;
+        }
+        Ok(land)
+    }
+
+    /// What must be added to meet `marks` and to leave `held` where they are.
+    fn correct(&self, marks: &[DVec3], held: &[DVec3]) -> Result<Correction, Vec<Fault>> {
+        if held.len() > MAX_HELD {
+            let message = format!("`through` needs an initiator of at most {} points", words::count(MAX_HELD as f64));
+            return Err(vec![Fault::error(
+                Code::Limit,
+                "through",
+                message,
+                "change the initiator's own heights instead",
+            )]);
+        }
+        if !self.topology.looks_up() {
+            let message =
+                "`through` needs a surface with one height at each place, and this one overhangs or is closed";
+            return Err(vec![Fault::error(Code::Conflict, "through", message, "pin points with `fix` instead")]);
+        }
+        let frame = match &self.topology {
+            Topology::Lattice(lattice) if self.terrain.wrap => lattice.frame(),
+            _ => {
+                DAffine2::from_translation(self.bounds.centre().truncate())
+                    * DAffine2::from_scale(DVec2::splat(self.bounds.plan_size()))
+            }
+        };
+        let settled = self.settled(marks, held, frame.inverse())?;
+        let open: Vec<usize> = (0..marks.len()).filter(|&index| !settled[index]).collect();
+        let missing: Vec<Option<f64>> = match (&self.topology, &self.island) {
+            (Topology::Net(net), Some(profile)) => profile.steering(net, open.iter().map(|&index| marks[index])),
+            _ => open.par_iter().map(|&index| Some(marks[index].z - self.limit_height(marks[index])?)).collect(),
+        };
+        let off_surface = open
+            .iter()
+            .zip(&missing)
+            .filter(|(_, missing)| missing.is_none())
+            .map(|(&index, _)| self.off_surface(index));
+        if let faults @ [_, ..] = &off_surface.collect::<Vec<_>>()[..] {
+            return Err(faults.to_vec());
+        }
+        let mut values: Vec<(DVec2, f64)> =
+            open.iter().map(|&index| marks[index].truncate()).zip(missing.into_iter().flatten()).collect();
+        values.extend(held.iter().map(|point| (point.truncate(), 0.0)));
+        Ok(Correction::through(&values, frame.inverse(), self.terrain.wrap))
+    }
+
+    /// For each mark, whether an earlier point has its place and height already. It is an error if only the place agrees.
+    fn settled(&self, marks: &[DVec3], held: &[DVec3], frame: DAffine2) -> Result<Vec<bool>, Vec<Fault>> {
+        const STEPS: f64 = 1e9;
+        let place = |point: &DVec3| {
+            let steps = (frame.transform_point2(point.truncate()) * STEPS).round();
+            (if self.terrain.wrap { steps.rem_euclid(DVec2::splat(STEPS)) } else { steps }).as_i64vec2()
+        };
+        let mut heights: HashMap<_, f64> = held.iter().map(|point| (place(point), point.z)).collect();
+        let earlier: Vec<Option<f64>> = marks.iter().map(|mark| heights.insert(place(mark), mark.z)).collect();
+        let conflict = |(index, earlier): (usize, &Option<f64>)| {
+            let earlier = earlier.filter(|earlier| (earlier - marks[index].z).abs() > 1e-9 * earlier.abs())?;
+            let point = words::point(&self.terrain.through[index].to_array());
+            let message = format!(
+                "{point} cannot be met: another point already sets the height there to {}",
+                words::number(self.limited(earlier))
+            );
+            Some(
+                Fault::error(
+                    Code::ControlPoint,
+                    "through",
+                    message,
+                    "remove one of the two; corners and pinned points keep their heights",
+                )
+                .item(index),
+            )
+        };
+        let faults: Vec<Fault> = earlier.iter().enumerate().filter_map(conflict).collect();
+        if faults.is_empty() { Ok(earlier.iter().map(Option::is_some).collect()) } else { Err(faults) }
+    }
+
+    /// The height of the bare subdivision's limit at a place; nothing if it is not on the surface.
+    fn limit_height(&self, place: DVec3) -> Option<f64> {
+        let beyond = self.terrain.window.is_some();
+        height_in(&self.topology.cover(Bounds::of([place]), LIMIT_LEVEL, beyond)?.into_faces(), place.truncate())
+    }
+
+    fn off_surface(&self, index: usize) -> Fault {
+        let message = format!("{} lies off the surface", words::point(&self.terrain.through[index].to_array()));
+        let [low, high] = [self.bounds.low, self.bounds.high].map(|corner| words::point(&corner.to_array()[..2]));
+        let ragged = if self.terrain.drift > 0.0 { ", and `drift` makes its edge wander" } else { "" };
+        Fault::error(
+            Code::ControlPoint,
+            "through",
+            message,
+            format!("the surface lies between {low} and {high}{ragged}"),
+        )
+        .item(index)
+    }
+
+    /// All that is shown, at its final heights.
+    pub fn whole(&self, depth: u32, progress: &Progress) -> Cells {
+        self.finished(self.topology.whole(depth, self.terrain.patch.is_smooth().into(), progress))
+    }
+
+    pub fn finished(&self, mut cells: Cells) -> Cells {
+        let Terrain { floor, ceiling, through, .. } = self.terrain;
+        if self.island.is_some() || floor.is_some() || ceiling.is_some() || !through.is_empty() {
+            cells.set_heights(|point, rest| {
+                let correction = self.correction.at(point.truncate());
+                self.limited(
+                    self.island
+                        .as_ref()
+                        .zip(rest)
+                        .map_or(point.z + correction, |(profile, rest)| profile.steered(rest, point.z, correction)),
+                )
+            });
+        }
+        cells
+    }
+
+    #[inline]
+    fn limited(&self, z: f64) -> f64 {
+        let z = self.terrain.floor.map_or(z, |floor| z.max(floor));
+        match soft_ceiling(self.terrain) {
+            Some((knee, room)) if z > knee => knee + room * (z - knee) / (room + z - knee),
+            _ => z,
+        }
+    }
+}
+
+/// The height at which the ceiling begins to press down, and the room above that.
+#[inline]
+fn soft_ceiling(terrain: &Terrain) -> Option<(f64, f64)> {
+    let room = (terrain.ceiling? - terrain.floor.unwrap_or(0.0)) / 2.0;
+    Some((terrain.ceiling? - room, room))
+}
+
+fn before_ceiling(terrain: &Terrain, z: f64) -> f64 {
+    match soft_ceiling(terrain) {
+        Some((knee, room)) if z > knee => knee + room * (z - knee) / (room - (z - knee)),
+        _ => z,
+    }
+}
+
+/// The height of the face that holds `place`, or of one that misses it by no more than rounding could.
+fn height_in(mesh: &Mesh, place: DVec2) -> Option<f64> {
+    let weigh = |corners: [u32; 3]| {
+        let [a, b, c] = corners.map(|corner| mesh.points[corner as usize] - place.extend(0.0));
+        let weights = DVec3::new(b.cross(c).z, c.cross(a).z, a.cross(b).z);
+        let weights = weights / weights.element_sum();
+        (weights.min_element(), weights.dot(DVec3::new(a.z, b.z, c.z)))
+    };
+    let found = mesh.faces.iter().flat_map(|face| face.triangles()).map(weigh).filter(|&(inside, _)| inside > -0.5);
+    found.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, height)| height)
+}

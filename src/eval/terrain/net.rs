@@ -1,0 +1,306 @@
+//! Subdivision of any mesh of triangles and quadrilaterals.
+//!
+//! Each vertex has a key made from its parents' keys, so neighbours agree on an edge without being asked. Edges and
+//! faces are numbered so that their children's numbers follow by arithmetic.
+
+use std::collections::HashMap;
+
+use glam::DVec3;
+use rayon::prelude::*;
+
+use super::pins::Lineage;
+use super::rule::{NewPoint, Room, Rule};
+use super::shore::Shore;
+use crate::eval::random::Key;
+use crate::geometry::{Bounds, Edges, Face, Mesh};
+use crate::ir::Pin;
+use crate::progress::Progress;
+
+/// Below this many items, a step is not worth sharing among threads.
+const TASK: usize = 1 << 13;
+
+/// The mesh at one level, or a part of it.
+#[derive(Clone, Default)]
+pub struct Layer {
+    level: u32,
+    /// Its triangles come before its quadrilaterals.
+    pub mesh: Mesh,
+    keys: Vec<Key>,
+    edges: Edges,
+    /// On an island: where each vertex would lie without drift, and as z its distance from the shore.
+    pub rest: Vec<DVec3>,
+}
+
+pub struct Net {
+    pub rule: Rule,
+    pub first: Layer,
+    pub shore: Option<Shore>,
+    pins: Vec<(Lineage, DVec3)>,
+}
+
+impl Net {
+    /// `faces` are the initiator's as written, which pins refer to; the mesh's have been turned to face outward.
+    pub fn new(mut mesh: Mesh, faces: &[Vec<u32>], pins: &[Pin], rule: Rule, key: Key) -> Self {
+        mesh.faces.sort_by_key(Face::is_quad);
+        let keys: Vec<Key> = (0..mesh.points.len() as u64).map(|index| key.with(index)).collect();
+        let pins =
+            pins.iter().map(|pin| (Lineage::of(pin.site, &faces[pin.site.face as usize], &keys), pin.to)).collect();
+        let first = Layer { level: 0, edges: Edges::of(&mesh.faces), mesh, keys, rest: Vec::new() };
+        Self { rule, first: first.keeping(|_| true), shore: None, pins }
+    }
+
+    pub fn island(mesh: Mesh, rest: Vec<DVec3>, shore: Shore, rule: Rule, key: Key) -> Self {
+        let keys = (0..mesh.points.len() as u64).map(|index| key.with(index)).collect();
+        let first = Layer { level: 0, edges: Edges::of(&mesh.faces), mesh, keys, rest };
+        Self { rule, first: first.keeping(|_| true), shore: Some(shore), pins: Vec::new() }
+    }
+
+    pub fn whole(&self, level: u32, progress: &Progress) -> Layer {
+        progress.begin("subdividing", 1 << (2 * level));
+        (1..=level).fold(self.first.clone(), |layer, next| {
+            let finer = self.refine(&layer, next == level);
+            progress.advance(3 << (2 * next - 2));
+            finer
+        })
+    }
+
+    /// Faces of `level` that include all those over `region`.
+    pub fn cover(&self, region: Bounds, level: u32) -> Layer {
+        // A vertex depends on the faces at its edge, so two rings around the hits keep the hits' descendants exact,
+        // and a third allows for their drift.
+        let near = |layer: &Layer| layer.around(self.hits(layer, region), 3);
+        let mut layer = near(&self.first);
+        for next in 1..=level {
+            layer = self.refine(&layer, false);
+            if next < level {
+                layer = near(&layer);
+            }
+        }
+        layer.around(self.hits(&layer, region), 0)
+    }
+
+    /// For each face, whether its descendants may reach `region`.
+    fn hits(&self, layer: &Layer, region: Bounds) -> Vec<bool> {
+        let mut pulls: HashMap<Key, Bounds> = HashMap::new();
+        for (lineage, to) in &self.pins {
+            if let Some(&cell) = lineage.cells.get(layer.level as usize) {
+                pulls.entry(cell).and_modify(|bounds| *bounds = bounds.including(*to)).or_insert(Bounds::of([*to]));
+            }
+        }
+        let is_hit = |face: &Face| {
+            let bounds = Bounds::of(face.corners().iter().map(|&corner| layer.mesh.points[corner as usize]));
+            let pull = (!pulls.is_empty()).then(|| pulls.get(&layer.key_of(*face))).flatten();
+            let (bounds, stray) = pull.map_or((bounds, 0.5), |pull| (bounds.union(*pull), 2.0));
+            bounds.meets_in_plan(region, stray * bounds.plan_size())
+        };
+        layer.mesh.faces.iter().map(is_hit).collect()
+    }
+
+    /// The last level needs no edges, which would be most of its memory.
+    fn refine(&self, layer: &Layer, is_last: bool) -> Layer {
+        let (level, Mesh { points: old, faces, .. }, ends) = (layer.level + 1, &layer.mesh, &layer.edges.ends);
+        let triangles = faces.partition_point(|face| !face.is_quad());
+        let (amplitude, rooms) = (self.rule.amplitude(level), self.rooms(layer));
+        let pins = self.pins.iter().filter(|(lineage, _)| lineage.cells.len() == level as usize);
+        let pinned: HashMap<Key, DVec3> = pins.map(|(lineage, to)| (lineage.vertex, *to)).collect();
+        let place =
+            |point: NewPoint| pinned.get(&point.key).copied().unwrap_or_else(|| self.rule.displace(point, amplitude));
+
+        let mut keys = layer.keys.clone();
+        keys.par_extend(
+            ends.par_iter().with_min_len(TASK).map(|ends| Key::among(ends.map(|end| layer.keys[end as usize]))),
+        );
+        keys.extend(faces[triangles..].iter().map(|&face| layer.key_of(face)));
+        let mut points = Vec::with_capacity(keys.len());
+        points.extend_from_slice(old);
+        points.par_extend(ends.par_iter().with_min_len(TASK).enumerate().map(|(edge, ends)| {
+            let ([a, b], room) =
+                (ends.map(|end| old[end as usize]), rooms.get(edge).copied().unwrap_or(Room::UNBOUNDED));
+            place(NewPoint {
+                key: keys[old.len() + edge],
+                mean: (a + b) / 2.0,
+                bend: DVec3::ZERO,
+                length: self.rule.length(a, b),
+                room,
+            })
+        }));
+        let first_centre = points.len();
+        let centre = |quad: usize| {
+            let corners = std::array::from_fn(|index| old[faces[triangles + quad].corners()[index] as usize]);
+            let mids = std::array::from_fn(|index| {
+                points[old.len() + layer.edges.sides[triangles + quad].corners()[index] as usize]
+            });
+            let (mean, length) = self.rule.centre(corners, mids);
+            let room =
+                if self.rule.needs_room { self.rule.room_at_centre(corners, mids, mean) } else { Room::UNBOUNDED };
+            place(NewPoint { key: keys[first_centre + quad], mean, bend: DVec3::ZERO, length, room })
+        };
+        let centres: Vec<DVec3> = (0..faces.len() - triangles).into_par_iter().with_min_len(TASK).map(centre).collect();
+        points.extend(centres);
+
+        let mut rest = layer.rest.clone();
+        if let Some(shore) = &self.shore {
+            rest.par_extend(
+                ends.par_iter()
+                    .with_min_len(TASK / 16)
+                    .map(|ends| shore.between(ends.map(|end| layer.rest[end as usize]))),
+            );
+        }
+        let split = Split { layer, triangles };
+        let mesh = Mesh { points, faces: split.for_children(Split::child), normals: None };
+        if is_last {
+            Layer { level, mesh, rest, ..Layer::default() }
+        } else {
+            Layer { level, mesh, keys, edges: split.edges(), rest }
+        }
+    }
+
+    /// The room of each edge; empty if the rule needs none.
+    fn rooms(&self, layer: &Layer) -> Vec<Room> {
+        let mut rooms = vec![Room::UNBOUNDED; if self.rule.needs_room { layer.edges.ends.len() } else { 0 }];
+        for (face, sides) in layer.mesh.faces.iter().zip(&layer.edges.sides).filter(|_| self.rule.needs_room) {
+            let at = |index: usize| layer.mesh.points[face.corners()[index] as usize];
+            let room =
+                if face.is_quad() { self.rule.room([0, 1, 2, 3].map(at)) } else { self.rule.room([0, 1, 2].map(at)) };
+            sides.corners().iter().for_each(|&edge| rooms[edge as usize] = rooms[edge as usize].with(room));
+        }
+        rooms
+    }
+}
+
+impl Layer {
+    /// Also the key of a quadrilateral's centre.
+    fn key_of(&self, face: Face) -> Key {
+        Key::among(face.corners().iter().map(|&corner| self.keys[corner as usize]))
+    }
+
+    pub fn longest_edge_in_plan(&self) -> f64 {
+        let length =
+            |[a, b]: [u32; 2]| (self.mesh.points[a as usize] - self.mesh.points[b as usize]).truncate().length();
+        self.edges.ends.iter().copied().map(length).fold(0.0, f64::max)
+    }
+
+    /// The chosen faces, and `rings` of neighbours around them.
+    fn around(&self, mut chosen: Vec<bool>, rings: usize) -> Self {
+        let mut touched = vec![false; self.mesh.points.len()];
+        for _ in 0..rings {
+            let corners =
+                self.mesh.faces.iter().zip(&chosen).filter(|(_, chosen)| **chosen).flat_map(|(face, _)| face.corners());
+            corners.for_each(|&corner| touched[corner as usize] = true);
+            chosen = self
+                .mesh
+                .faces
+                .iter()
+                .map(|face| face.corners().iter().any(|&corner| touched[corner as usize]))
+                .collect();
+        }
+        self.keeping(|face| chosen[face])
+    }
+
+    /// Some of the faces, with only the vertices and edges that they use.
+    fn keeping(&self, keep: impl Fn(usize) -> bool) -> Self {
+        let kept: Vec<usize> = (0..self.mesh.faces.len()).filter(|&face| keep(face)).collect();
+        let (vertices, faces) = renumbered(&self.mesh.faces, &kept, self.mesh.points.len());
+        let (edges, sides) = renumbered(&self.edges.sides, &kept, self.edges.ends.len());
+        let ends =
+            edges.used.iter().map(|&edge| self.edges.ends[edge].map(|end| vertices.numbers[end as usize])).collect();
+        Self {
+            level: self.level,
+            mesh: Mesh { points: vertices.pick(&self.mesh.points), faces, normals: None },
+            keys: vertices.pick(&self.keys),
+            edges: Edges { ends, sides },
+            rest: if self.rest.is_empty() { Vec::new() } else { vertices.pick(&self.rest) },
+        }
+    }
+}
+
+/// The items that are still used, in their old order, and the new number of each.
+struct Renumbering {
+    used: Vec<usize>,
+    numbers: Vec<u32>,
+}
+
+impl Renumbering {
+    fn pick<T: Copy>(&self, items: &[T]) -> Vec<T> {
+        self.used.iter().map(|&item| items[item]).collect()
+    }
+}
+
+fn renumbered(faces: &[Face], kept: &[usize], count: usize) -> (Renumbering, Vec<Face>) {
+    let mut numbers = vec![0; count];
+    kept.iter().flat_map(|&face| faces[face].corners()).for_each(|&item| numbers[item as usize] = 1);
+    let used: Vec<usize> = (0..count).filter(|&item| numbers[item] == 1).collect();
+    (0..).zip(&used).for_each(|(number, &item)| numbers[item] = number);
+    let faces = kept.iter().map(|&face| faces[face].map(|item| numbers[item as usize])).collect();
+    (Renumbering { used, numbers }, faces)
+}
+
+/// The numbers of a layer's children. New vertices follow the old: one for each edge, then one for each quadrilateral.
+/// Edge e becomes 2e and 2e + 1, and each face's inner edges follow those. Child k of a face holds its corner k, and a
+/// triangle's child 3 is the one in the middle.
+struct Split<'a> {
+    layer: &'a Layer,
+    triangles: usize,
+}
+
+impl Split<'_> {
+    fn for_children(&self, make: impl Fn(&Self, usize, usize) -> Face + Sync) -> Vec<Face> {
+        (0..4 * self.layer.mesh.faces.len())
+            .into_par_iter()
+            .with_min_len(TASK)
+            .map(|child| make(self, child / 4, child % 4))
+            .collect()
+    }
+
+    /// The edge that leaves corner `k`, counting round the face.
+    #[inline]
+    fn side(&self, face: usize, k: usize) -> u32 {
+        let sides = self.layer.edges.sides[face].corners();
+        sides[if k < sides.len() { k } else { k - sides.len() }]
+    }
+
+    #[inline]
+    fn mid(&self, face: usize, k: usize) -> u32 {
+        self.layer.mesh.points.len() as u32 + self.side(face, k)
+    }
+
+    fn centre(&self, face: usize) -> u32 {
+        (self.layer.mesh.points.len() + self.layer.edges.ends.len() + face - self.triangles) as u32
+    }
+
+    fn child(&self, face: usize, k: usize) -> Face {
+        let (corners, mid) = (self.layer.mesh.faces[face].corners(), |k| self.mid(face, k));
+        match (face < self.triangles, k) {
+            (true, 3) => Face::triangle(mid(0), mid(1), mid(2)),
+            (true, _) => Face::triangle(corners[k], mid(k), mid(k + 2)),
+            (false, _) => Face::quad(corners[k], mid(k), self.centre(face), mid(k + 3)),
+        }
+    }
+
+    fn sides_of_child(&self, face: usize, k: usize) -> Face {
+        let inner =
+            |k: usize| (2 * self.layer.edges.ends.len() + 3 * face + face.saturating_sub(self.triangles) + k) as u32;
+        let half = |side: usize| {
+            let edge = self.side(face, side);
+            2 * edge + u32::from(self.layer.edges.ends[edge as usize][0] != self.layer.mesh.faces[face].corners()[k])
+        };
+        match (face < self.triangles, k) {
+            (true, 3) => Face::triangle(inner(1), inner(2), inner(0)),
+            (true, _) => Face::triangle(half(k), inner(k), half(k + 2)),
+            (false, _) => Face::quad(half(k), inner(k), inner((k + 3) % 4), half(k + 3)),
+        }
+    }
+
+    fn edges(&self) -> Edges {
+        let (old, faces) = (&self.layer.edges.ends, self.layer.mesh.faces.len());
+        let mut ends = Vec::with_capacity(2 * old.len() + 4 * faces - self.triangles);
+        ends.extend(
+            (self.layer.mesh.points.len() as u32..).zip(old).flat_map(|(mid, ends)| ends.map(|end| [end, mid])),
+        );
+        ends.extend((0..self.triangles).flat_map(|face| [0, 1, 2].map(|k| [self.mid(face, k), self.mid(face, k + 2)])));
+        ends.extend(
+            (self.triangles..faces).flat_map(|face| [0, 1, 2, 3].map(|k| [self.mid(face, k), self.centre(face)])),
+        );
+        Edges { ends, sides: self.for_children(Self::sides_of_child) }
+    }
+}

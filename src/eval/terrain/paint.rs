@@ -1,0 +1,169 @@
+//! A terrain's colour at any point of it.
+
+use std::sync::Arc;
+
+use glam::{DAffine3, DMat3, DVec3, Vec3};
+use rayon::prelude::*;
+
+use super::land::Land;
+use crate::diagnostic::{Code, Fault, words};
+use crate::eval::formula::{LANES, Machine};
+use crate::eval::noise;
+use crate::eval::random::Key;
+use crate::geometry::{self, Bounds, ColorField, Mesh, Need, Rgba, SurfacePoint};
+use crate::ir::{Binary, Displace, Formula, Object, Paint, Step, Unary, surface_input};
+
+/// What stands for the natural colours where a file takes one.
+const EARTH: Rgba = [0.56, 0.55, 0.40, 1.0];
+const ROCK: Vec3 = Vec3::new(0.56, 0.52, 0.47);
+/// From the lowest ground to the highest.
+const BELTS: [Vec3; 6] = [
+    Vec3::new(0.33, 0.47, 0.27),
+    Vec3::new(0.42, 0.53, 0.29),
+    Vec3::new(0.58, 0.58, 0.36),
+    Vec3::new(0.62, 0.54, 0.41),
+    Vec3::new(0.64, 0.60, 0.55),
+    Vec3::new(0.93, 0.93, 0.94),
+];
+
+/// The colour that stands for the surface, its colour field if that varies, and its vertices' colours if a file needs them.
+type Painted = (Rgba, Option<Arc<dyn ColorField>>, Vec<[u8; 3]>);
+
+/// The mesh has been placed, and `bounds` are its own from before that.
+pub fn paint(land: &Land, object: &Object, mesh: &Mesh, bounds: Bounds, need: Need) -> Result<Painted, Fault> {
+    let terrain = land.terrain;
+    let placed = object.placement.transform();
+    let frame = Frame {
+        unplace: placed.inverse(),
+        normal: placed.matrix3.transpose(),
+        // From the initiator, not the window, so that tiles agree.
+        grain: 12.0 / land.bounds.size().max_element(),
+        key: Key::new(object.seed).with(u64::MAX - 1),
+    };
+    let formula = match &terrain.color {
+        Paint::Plain(color) => return Ok((*color, None, Vec::new())),
+        Paint::Natural => {
+            let range = (terrain.floor.unwrap_or(bounds.low.z), terrain.ceiling.unwrap_or(bounds.high.z));
+            let is_boulder = terrain.displace == Displace::Normal;
+            return Ok((EARTH, Some(Arc::new(Natural { frame, range, is_boulder })), Vec::new()));
+        }
+        Paint::Formula(formula) => Arc::new(Written { frame, formula: formula.clone() }),
+    };
+    // A picture looks at other points than these, but it too should be refused where the colour has no value.
+    let (normals, step) = (mesh.vertex_normals(), if need == Need::Mesh { 1 } else { mesh.points.len() / 50_000 + 1 });
+    let of_chunk = |(positions, normals): (&[DVec3], &[DVec3])| {
+        let points =
+            positions.iter().zip(normals).step_by(step).map(|(&position, &normal)| SurfacePoint { position, normal });
+        let (points, mut colors) = (points.collect::<Vec<_>>(), Vec::new());
+        formula.colors(&points, &mut colors);
+        match colors.iter().position(|color| color.iter().any(|part| part.is_nan())) {
+            Some(index) => Err(frame.unplace.transform_point3(points[index].position)),
+            None => Ok(colors.into_iter().map(|color| color.map(geometry::byte)).collect::<Vec<_>>()),
+        }
+    };
+    let chunks: Vec<_> = mesh.points.par_chunks(1 << 13).zip(normals.par_chunks(1 << 13)).map(of_chunk).collect();
+    let colors = chunks.into_iter().collect::<Result<Vec<_>, _>>().map_err(undefined)?.concat();
+    let mean = |part: usize| {
+        (colors.iter().map(|color| f64::from(color[part])).sum::<f64>() / (255.0 * colors.len() as f64)) as f32
+    };
+    let color = [mean(0), mean(1), mean(2), 1.0];
+    Ok((color, Some(formula), if need == Need::Mesh { colors } else { Vec::new() }))
+}
+
+fn undefined(place: DVec3) -> Fault {
+    let message = format!("this colour has no value at the point {} of the surface", words::point(&place.to_array()));
+    Fault::error(
+        Code::Undefined,
+        "color",
+        message,
+        "keep roots and logarithms to positive numbers, as in `sqrt(max(height, 0))`",
+    )
+}
+
+/// From the scene back to the object's own coordinates, so that placing it does not change its colours.
+#[derive(Clone, Copy)]
+struct Frame {
+    unplace: DAffine3,
+    normal: DMat3,
+    /// The coarsest features of `noise` in a unit of length.
+    grain: f64,
+    key: Key,
+}
+
+impl Frame {
+    /// The cosine of the slope.
+    fn levelness(&self, point: &SurfacePoint) -> f64 {
+        (self.normal * point.normal).normalize_or(DVec3::Z).z.abs().min(1.0)
+    }
+
+    fn noise(&self, own_position: DVec3) -> f64 {
+        (1.2 * noise::fractal(self.key, own_position * self.grain, 4, 0.6)).clamp(-1.0, 1.0)
+    }
+}
+
+struct Written {
+    frame: Frame,
+    formula: Formula,
+}
+
+impl ColorField for Written {
+    fn has_edges(&self) -> bool {
+        let jumps = |step: &Step| {
+            matches!(
+                step,
+                Step::Select(..) | Step::Unary(Unary::Floor, _) | Step::Binary(Binary::Remainder | Binary::AtMost, ..)
+            )
+        };
+        self.formula.steps.iter().any(jumps)
+    }
+
+    fn colors(&self, points: &[SurfacePoint], colors: &mut Vec<[f32; 3]>) {
+        let mut machine = Machine::new(&self.formula);
+        for batch in points.chunks(LANES) {
+            machine.run(|input, lanes| {
+                for (lane, point) in lanes.iter_mut().zip(batch) {
+                    let position = self.frame.unplace.transform_point3(point.position);
+                    *lane = match input {
+                        surface_input::SLOPE => libm::acos(self.frame.levelness(point)).to_degrees(),
+                        surface_input::NOISE => self.frame.noise(position),
+                        axis => position[axis as usize],
+                    };
+                }
+            });
+            colors.extend(
+                (0..batch.len()).map(|lane| [0, 1, 2].map(|part| machine.output(part)[lane].clamp(0.0, 1.0) as f32)),
+            );
+        }
+    }
+}
+
+/// Green lowlands, bare heights and snow, with rock wherever it is steep.
+struct Natural {
+    frame: Frame,
+    /// The lowest and highest ground.
+    range: (f64, f64),
+    /// It has no up and down, so it is rock all over.
+    is_boulder: bool,
+}
+
+impl ColorField for Natural {
+    fn has_edges(&self) -> bool {
+        false
+    }
+
+    fn colors(&self, points: &[SurfacePoint], colors: &mut Vec<[f32; 3]>) {
+        // Level ground has no belts, rather than ones drawn from rounding.
+        let (low, relief) =
+            (self.range.0, (self.range.1 - self.range.0).max(1e-13 * self.range.0.abs()).max(f64::MIN_POSITIVE));
+        colors.extend(points.iter().map(|point| {
+            let position = self.frame.unplace.transform_point3(point.position);
+            let noise = self.frame.noise(position) as f32;
+            let share = ((position.z - low) / relief) as f32;
+            let belt = (share * (1.0 + 0.15 * noise)).clamp(0.0, 0.9999) * (BELTS.len() - 1) as f32;
+            let ground = BELTS[belt as usize].lerp(BELTS[belt as usize + 1], belt - (belt as usize) as f32);
+            let bare =
+                if self.is_boulder { 1.0 } else { ((0.85 - self.frame.levelness(point) as f32) * 4.0).clamp(0.0, 0.8) };
+            (ground.lerp(ROCK, bare) * (1.0 + 0.06 * noise)).min(Vec3::ONE).to_array()
+        }));
+    }
+}

@@ -1,0 +1,139 @@
+//! How a new point moves away from where interpolation puts it.
+
+use glam::DVec3;
+
+use crate::eval::random::{Chance, Key};
+use crate::ir::{Displace, Distribution, Method, Terrain};
+
+pub struct Rule {
+    roughness: f64,
+    hurst: f64,
+    pub drift: f64,
+    pub along_normal: bool,
+    pub method: Method,
+    /// Whether [`Self::displace`] reads its room, which is costly to measure.
+    pub needs_room: bool,
+    chance: Chance,
+}
+
+/// What the faces around a new point leave it.
+#[derive(Debug, Clone, Copy)]
+pub struct Room {
+    /// The sum of their normals.
+    pub normal: DVec3,
+    /// The least altitude of a triangle at any of their corners; 0 if one of them is folded.
+    pub clearance: f64,
+}
+
+impl Room {
+    pub const UNBOUNDED: Self = Self { normal: DVec3::ZERO, clearance: f64::INFINITY };
+
+    pub fn with(self, other: Self) -> Self {
+        Self { normal: self.normal + other.normal, clearance: self.clearance.min(other.clearance) }
+    }
+}
+
+/// A point that is about to be made.
+pub struct NewPoint {
+    pub key: Key,
+    /// Where the mean of its neighbours puts it.
+    pub mean: DVec3,
+    /// What a wider stencil adds to that.
+    pub bend: DVec3,
+    /// Of the edge that it splits.
+    pub length: f64,
+    pub room: Room,
+}
+
+impl Rule {
+    pub fn new(terrain: &Terrain, distribution: Distribution) -> Self {
+        let along_normal = terrain.displace == Displace::Normal;
+        let bends_in_plan = terrain.method == Method::Smooth && !terrain.pins.is_empty();
+        Self {
+            roughness: terrain.roughness,
+            hurst: terrain.hurst,
+            drift: terrain.drift,
+            along_normal,
+            method: terrain.method,
+            needs_room: terrain.drift > 0.0 || along_normal || bends_in_plan,
+            chance: Chance::new(distribution),
+        }
+    }
+
+    /// The same without chance.
+    pub fn calm(terrain: &Terrain) -> Self {
+        Self { roughness: 0.0, drift: 0.0, ..Self::new(terrain, Distribution::Uniform) }
+    }
+
+    /// The standard deviation of a displacement at `level`, as a share of its edge. The first split is level 1.
+    pub fn amplitude(&self, level: u32) -> f64 {
+        self.roughness * libm::exp2((f64::from(level) - 1.0) * (1.0 - self.hurst))
+    }
+
+    #[inline]
+    fn measured(&self, vector: DVec3) -> DVec3 {
+        if self.along_normal { vector } else { vector.with_z(0.0) }
+    }
+
+    #[inline]
+    pub fn length(&self, a: DVec3, b: DVec3) -> f64 {
+        self.measured(b - a).length()
+    }
+
+    pub fn room<const N: usize>(&self, corners: [DVec3; N]) -> Room {
+        let edges: [DVec3; N] = std::array::from_fn(|index| self.measured(corners[(index + 1) % N] - corners[index]));
+        let turns: [DVec3; N] = std::array::from_fn(|index| edges[index].cross(edges[(index + 1) % N]));
+        let normal = turns.iter().sum::<DVec3>().normalize_or_zero();
+        let altitude_squared = |index: usize| {
+            let (a, b, height) = (edges[index], edges[(index + 1) % N], turns[index].dot(normal));
+            if height > 0.0 {
+                height * height / a.length_squared().max(b.length_squared()).max((a + b).length_squared())
+            } else {
+                0.0
+            }
+        };
+        Room { normal, clearance: (0..N).map(altitude_squared).fold(f64::INFINITY, f64::min).sqrt() }
+    }
+
+    /// The room of a quadrilateral's centre. Its children's altitudes are half their parent's, and no neighbour moves
+    /// after it, so they count double.
+    pub fn room_at_centre(&self, corners: [DVec3; 4], mids: [DVec3; 4], centre: DVec3) -> Room {
+        let child = |index: usize| self.room([corners[index], mids[index], centre, mids[(index + 3) % 4]]);
+        let room = (0..4).map(child).fold(Room::UNBOUNDED, Room::with);
+        Room { clearance: 2.0 * room.clearance, ..room }
+    }
+
+    /// The mean that a quadrilateral's centre starts from, and the mean side of the quadrilateral.
+    #[inline]
+    pub fn centre(&self, corners: [DVec3; 4], mids: [DVec3; 4]) -> (DVec3, f64) {
+        let [a, b, c, d] = if self.method == Method::Gaddis { corners } else { mids };
+        let side = |index: usize| self.length(corners[index], corners[(index + 1) % 4]);
+        (((a + c) + (b + d)) / 4.0, ((side(0) + side(2)) + (side(1) + side(3))) / 4.0)
+    }
+
+    #[inline]
+    pub fn displace(&self, point: NewPoint, amplitude: f64) -> DVec3 {
+        let rise = amplitude * point.length * self.chance.at(point.key);
+        if self.needs_room {
+            self.displace_in_room(&point, rise)
+        } else {
+            point.mean.with_z(point.mean.z + point.bend.z + rise)
+        }
+    }
+
+    fn displace_in_room(&self, point: &NewPoint, rise: f64) -> DVec3 {
+        let up = if self.along_normal { point.room.normal.normalize_or(DVec3::Z) } else { DVec3::Z };
+        let lift = point.bend.dot(up);
+        let mut aside = point.bend - up * lift;
+        if self.drift > 0.0 {
+            let east = DVec3::Y.cross(up).normalize_or(DVec3::X);
+            let [x, y] = [0, 1].map(|axis| self.chance.at(point.key.with(axis)));
+            aside += (east * x + up.cross(east) * y) * (self.drift * point.length);
+        }
+        // A fifth of the least altitude cannot fold a child even if all of its corners move toward each other.
+        let most = point.room.clearance / 5.0;
+        let excess = aside.length_squared() / (most * most);
+        let kept = if excess.is_finite() { 1.0 / (1.0 + excess * excess).sqrt().sqrt() } else { 0.0 };
+        point.mean + aside * kept + up * (lift + rise)
+    }
+}

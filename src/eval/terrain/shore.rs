@@ -1,0 +1,124 @@
+//! Distances from a closed line, through a tree of circles around its stretches.
+
+use std::ops::Range;
+
+use glam::{DVec2, DVec3};
+
+use crate::geometry::Bounds;
+
+/// Segments that are summed one by one.
+const LEAF: usize = 4;
+
+struct Stretch {
+    segments: Range<usize>,
+    /// Its centre of mass, and a circle about that which holds it.
+    centre: DVec2,
+    radius: f64,
+    length: f64,
+    halves: Option<Box<[Stretch; 2]>>,
+}
+
+pub struct Shore {
+    /// The last point is the first again.
+    ring: Vec<DVec2>,
+    whole: Stretch,
+    pub bounds: Bounds,
+}
+
+impl Shore {
+    pub fn new(mut ring: Vec<DVec2>) -> Self {
+        ring.push(ring[0]);
+        Self {
+            whole: Stretch::new(&ring, 0..ring.len() - 1),
+            bounds: Bounds::of(ring.iter().map(|point| point.extend(0.0))),
+            ring,
+        }
+    }
+
+    pub fn distance(&self, point: DVec2) -> f64 {
+        self.nearest(&self.whole, point, f64::INFINITY)
+    }
+
+    fn nearest(&self, stretch: &Stretch, point: DVec2, best: f64) -> f64 {
+        if point.distance(stretch.centre) - stretch.radius >= best {
+            return best;
+        }
+        let Some([first, second]) = stretch.halves.as_deref() else {
+            let to_segment = |[a, b]: [DVec2; 2]| {
+                point.distance(a.lerp(b, ((point - a).dot(b - a) / a.distance_squared(b)).clamp(0.0, 1.0)))
+            };
+            return self.segments(stretch).map(to_segment).fold(best, f64::min);
+        };
+        let in_order = if point.distance_squared(first.centre) < point.distance_squared(second.centre) {
+            [first, second]
+        } else {
+            [second, first]
+        };
+        in_order.into_iter().fold(best, |best, half| self.nearest(half, point, best))
+    }
+
+    fn segments(&self, stretch: &Stretch) -> impl Iterator<Item = [DVec2; 2]> {
+        stretch.segments.clone().map(|index| [self.ring[index], self.ring[index + 1]])
+    }
+
+    /// Equal to the distance beside a long straight shore, and smooth everywhere inside, where the distance itself
+    /// has a ridge between every two bays. It comes from the integral of 1 / r³ along the shore.
+    pub fn smooth_distance(&self, point: DVec2) -> f64 {
+        (2.0 / self.nearness(&self.whole, point)).sqrt()
+    }
+
+    fn nearness(&self, stretch: &Stretch, point: DVec2) -> f64 {
+        let Some(halves) = &stretch.halves else {
+            let of_segment = |[a, b]: [DVec2; 2]| {
+                let (to_a, to_b) = (point.distance(a), point.distance(b));
+                a.distance(b) * (to_a + to_b)
+                    / (to_a * to_b * (to_a * to_b + (a - point).dot(b - point))).max(f64::MIN_POSITIVE)
+            };
+            return self.segments(stretch).map(of_segment).sum();
+        };
+        // From afar a stretch counts as one point. Blending into that leaves no step for a low sun to find.
+        let distance = point.distance(stretch.centre);
+        let (far, as_point) =
+            ((distance / stretch.radius - 4.0) / 3.0, stretch.length / (distance * distance * distance));
+        if far >= 1.0 {
+            return as_point;
+        }
+        let in_halves: f64 = halves.iter().map(|half| self.nearness(half, point)).sum();
+        if far <= 0.0 { in_halves } else { in_halves + (as_point - in_halves) * far * far * (3.0 - 2.0 * far) }
+    }
+
+    /// The middle of an edge whose ends carry their smooth distances as z. An edge with both ends on the shore is part
+    /// of it, and one too short to show a curve takes the mean.
+    pub fn between(&self, [a, b]: [DVec3; 2]) -> DVec3 {
+        let middle = (a + b) / 2.0;
+        let is_short = (a - b).truncate().length() < self.bounds.plan_size() / 300.0;
+        if middle.z == 0.0 || is_short { middle } else { middle.with_z(self.smooth_distance(middle.truncate())) }
+    }
+}
+
+impl Stretch {
+    fn new(ring: &[DVec2], segments: Range<usize>) -> Self {
+        let points = &ring[segments.start..=segments.end];
+        let length: f64 = points.windows(2).map(|ends| ends[0].distance(ends[1])).sum();
+        let centre = points.windows(2).map(|ends| (ends[0] + ends[1]) * ends[0].distance(ends[1])).sum::<DVec2>()
+            / (2.0 * length);
+        let radius = points.iter().map(|point| point.distance(centre)).fold(0.0, f64::max);
+        let middle = segments.start + segments.len() / 2;
+        let halves = (segments.len() > LEAF)
+            .then(|| Box::new([Self::new(ring, segments.start..middle), Self::new(ring, middle..segments.end)]));
+        Self { segments, centre, radius, length, halves }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn distances_in_a_circle_agree_with_theory() {
+        let shore = Shore::new((0..3600).map(|tenth| crate::ir::direction(f64::from(tenth) / 10.0)).collect());
+        assert!((shore.distance(DVec2::new(0.3, 0.4)) - 0.5).abs() < 1e-6);
+        assert!((shore.smooth_distance(DVec2::ZERO) / (1.0 / std::f64::consts::PI).sqrt() - 1.0).abs() < 0.03);
+        assert!((shore.smooth_distance(DVec2::new(0.99, 0.0)) / 0.01 - 1.0).abs() < 0.03);
+    }
+}

@@ -1,0 +1,81 @@
+//! The two ways to subdivide, behind one face.
+
+use super::cells::Cells;
+use super::lattice::Lattice;
+use super::net::Net;
+use super::orient;
+use super::rule::Rule;
+use crate::diagnostic::{Code, Fault};
+use crate::eval::random::Key;
+use crate::geometry::Bounds;
+use crate::ir::{Pin, Terrain};
+use crate::progress::Progress;
+
+pub enum Topology {
+    Lattice(Lattice),
+    Net(Net),
+}
+
+impl Topology {
+    /// For any initiator but an outline.
+    pub fn new(terrain: &Terrain, pins: &[Pin], rule: Rule, key: Key) -> Result<Self, Fault> {
+        if !terrain.initiator.is_lattice() {
+            let faces = terrain.initiator.faces();
+            return Ok(Self::Net(Net::new(
+                orient::oriented(terrain.initiator.points(), &faces)?,
+                &faces,
+                pins,
+                rule,
+                key,
+            )));
+        }
+        let lattice = Lattice::new(terrain, pins, rule, key);
+        let Some(index) = lattice.wrap_conflict() else { return Ok(Self::Lattice(lattice)) };
+        let message = "with `wrap`, this midpoint is the same as one on the opposite edge, which is pinned elsewhere";
+        Err(Fault::error(Code::ControlPoint, "fix", message, "pin only one of the two").item(index))
+    }
+
+    /// The cells that are shown at `level`.
+    pub fn count(&self, level: u32) -> f64 {
+        let deepest = level.min(crate::ir::MAX_TERRAIN_DEPTH);
+        let cells = match self {
+            Self::Lattice(lattice) => lattice.count(deepest),
+            Self::Net(net) => net.first.mesh.faces.len() as f64 * libm::exp2(2.0 * f64::from(deepest)),
+        };
+        cells * libm::exp2(2.0 * f64::from(level - deepest))
+    }
+
+    /// The deepest level up to `depth` that shows no more than `cells`.
+    pub fn deepest_within(&self, cells: f64, depth: u32) -> Option<u32> {
+        (0..=depth).take_while(|&level| self.count(level) <= cells).last()
+    }
+
+    pub fn is_closed(&self) -> bool {
+        matches!(self, Self::Net(net) if net.first.mesh.rim().is_empty())
+    }
+
+    /// Whether every face of the initiator does.
+    pub fn looks_up(&self) -> bool {
+        let Self::Net(Net { first, .. }) = self else { return true };
+        first.mesh.faces.iter().all(|face| face.normal(&first.mesh.points).z > 0.0)
+    }
+
+    /// All that is shown. A lattice comes with `border` more cells on each side.
+    pub fn whole(&self, level: u32, border: i64, progress: &Progress) -> Cells {
+        match self {
+            Self::Lattice(lattice) => {
+                progress.begin("subdividing", 1);
+                Cells::grid(lattice, lattice.block(lattice.shown(level).grown(border), level), border)
+            }
+            Self::Net(net) => Cells::Faces(net.whole(level, progress)),
+        }
+    }
+
+    /// Cells that include all those over `region`, seen from above; with `beyond`, also past an endless lattice's edge.
+    pub fn cover(&self, region: Bounds, level: u32, beyond: bool) -> Option<Cells> {
+        match self {
+            Self::Lattice(lattice) => Some(Cells::grid(lattice, lattice.cover(region, level, beyond)?, 1)),
+            Self::Net(net) => Some(Cells::Faces(net.cover(region, level))),
+        }
+    }
+}

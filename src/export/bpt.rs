@@ -1,0 +1,30 @@
+//! Bézier patches as text: their count, and then for each the line `3 3` and sixteen points.
+
+use std::io;
+
+use super::decimal::Decimals;
+use super::{Job, Sink, stream};
+use crate::geometry::Shape;
+
+/// The patches in one block.
+const BLOCK: usize = 256;
+
+pub fn write(job: Job, out: &mut Sink) -> io::Result<()> {
+    let all = || {
+        job.items.iter().filter_map(|item| if let Shape::Patches(patches) = &item.shape { Some(patches) } else { None })
+    };
+    writeln!(out, "{}", all().map(|patches| patches.count).sum::<usize>())?;
+    for patches in all() {
+        let decimals = Decimals::for_extent(patches.bounds());
+        stream::blocks(patches.count.div_ceil(BLOCK), job.progress, out, |block, text| {
+            for index in block * BLOCK..patches.count.min((block + 1) * BLOCK) {
+                text.extend_from_slice(b"3 3\n");
+                for point in patches.get(index).into_iter().flatten() {
+                    decimals.push_point(point, text);
+                    text.push(b'\n');
+                }
+            }
+        })?;
+    }
+    Ok(())
+}

@@ -1,0 +1,112 @@
+//! Binary PLY: coloured vertices, triangles, and edges for lines.
+
+use std::io;
+
+use glam::DVec3;
+
+use super::{Job, Sink, stream};
+use crate::geometry::{Bounds, Item, Mesh, Normals, Shape, byte};
+
+/// What each vertex carries.
+#[derive(Clone, Copy)]
+struct Layout {
+    /// Where 32 bits would blur a small object that lies far from the origin.
+    doubles: bool,
+    normals: bool,
+}
+
+impl Layout {
+    fn push(self, point: DVec3, normal: Option<&DVec3>, color: [u8; 3], bytes: &mut Vec<u8>) {
+        let singles = |vector: DVec3| vector.as_vec3().to_array().into_iter().flat_map(f32::to_le_bytes);
+        if self.doubles {
+            bytes.extend(point.to_array().into_iter().flat_map(f64::to_le_bytes))
+        } else {
+            bytes.extend(singles(point))
+        }
+        bytes.extend(normal.filter(|_| self.normals).into_iter().flat_map(|&normal| singles(normal)));
+        bytes.extend(color);
+    }
+}
+
+/// PLY has one normal for each vertex, so it cannot hold creases.
+fn vertex_normals(item: &Item) -> Option<&[DVec3]> {
+    if let Some(Normals { vectors, faces: None }) = &item.mesh()?.normals { Some(vectors) } else { None }
+}
+
+fn vertex_count(item: &Item) -> usize {
+    item.mesh().map_or(0, |mesh| mesh.points.len()) + item.lines().map_or(0, |lines| lines.vertices)
+}
+
+pub fn write(job: Job, out: &mut Sink) -> io::Result<()> {
+    let is_far =
+        |bounds: Bounds| bounds.low.abs().max(bounds.high.abs()).max_element() > 100.0 * bounds.size().max_element();
+    let doubles = job.items.iter().any(|item| is_far(item.bounds()));
+    let layout = Layout { doubles, normals: job.items.iter().all(|item| vertex_normals(item).is_some()) };
+    write_header(job.items, layout, out)?;
+    for item in job.items {
+        let [red, green, blue, _] = item.color().map(byte);
+        match &item.shape {
+            Shape::Surface(surface) => stream::items(surface.mesh.points.len(), job.progress, out, |index, bytes| {
+                let color = surface.vertex_colors.get(index).copied().unwrap_or([red, green, blue]);
+                layout.push(
+                    surface.mesh.points[index],
+                    vertex_normals(item).map(|normals| &normals[index]),
+                    color,
+                    bytes,
+                );
+            })?,
+            Shape::Drawing(drawing) => stream::blocks(drawing.lines.blocks(), job.progress, out, |index, bytes| {
+                drawing
+                    .lines
+                    .numbered_block(index)
+                    .vertices
+                    .into_iter()
+                    .for_each(|point| layout.push(point, None, [red, green, blue], bytes));
+            })?,
+            Shape::Patches(_) | Shape::Heights(_) => {}
+        }
+    }
+    let numbered =
+        || job.items.iter().scan(0, |next, item| Some((std::mem::replace(next, *next + vertex_count(item)), item)));
+    for (first, mesh) in numbered().filter_map(|(first, item)| Some((first as u32, item.mesh()?))) {
+        stream::items(mesh.faces.len(), job.progress, out, |index, bytes| {
+            for corners in mesh.faces[index].triangles() {
+                bytes.push(3);
+                bytes.extend(corners.into_iter().flat_map(|corner| (first + corner).to_le_bytes()));
+            }
+        })?;
+    }
+    for (first, lines) in numbered().filter_map(|(first, item)| Some((first, item.lines()?))) {
+        stream::blocks(lines.blocks(), job.progress, out, |index, bytes| {
+            bytes.extend(
+                lines
+                    .numbered_block(index)
+                    .segments
+                    .into_iter()
+                    .flatten()
+                    .flat_map(|end| ((first + end) as u32).to_le_bytes()),
+            );
+        })?;
+    }
+    Ok(())
+}
+
+fn write_header(items: &[Item], layout: Layout, out: &mut Sink) -> io::Result<()> {
+    let vertices = i32::try_from(items.iter().map(vertex_count).sum::<usize>())
+        .map_err(|_| io::Error::other("PLY cannot number so many vertices"))?;
+    let triangles: usize = items.iter().filter_map(Item::mesh).map(Mesh::triangle_count).sum();
+    let segments: usize = items.iter().filter_map(Item::lines).map(|lines| lines.segments).sum();
+    let properties =
+        |kind: &str, names: &[&str]| names.iter().map(|name| format!("property {kind} {name}\n")).collect::<String>();
+    let mut header = format!("ply\nformat binary_little_endian 1.0\nelement vertex {vertices}\n");
+    header += &properties(if layout.doubles { "double" } else { "float" }, &["x", "y", "z"]);
+    header += &properties("float", if layout.normals { &["nx", "ny", "nz"] } else { &[] });
+    header += &properties("uchar", &["red", "green", "blue"]);
+    if triangles > 0 {
+        header += &format!("element face {triangles}\nproperty list uchar int vertex_indices\n");
+    }
+    if segments > 0 {
+        header += &format!("element edge {segments}\n{}", properties("int", &["vertex1", "vertex2"]));
+    }
+    writeln!(out, "{header}end_header")
+}

@@ -1,0 +1,27 @@
+//! Binary STL.
+
+use std::io;
+
+use super::{Job, Sink, stream};
+use crate::geometry::{Item, Mesh};
+
+pub fn write(job: Job, out: &mut Sink) -> io::Result<()> {
+    let meshes = || job.items.iter().filter_map(Item::mesh);
+    let count = u32::try_from(meshes().map(Mesh::triangle_count).sum::<usize>())
+        .map_err(|_| io::Error::other("STL cannot count so many triangles"))?;
+    // A header that began with "solid" would be taken for the text form.
+    write!(out, "{:80}", "frac")?;
+    out.write_all(&count.to_le_bytes())?;
+    for mesh in meshes() {
+        stream::items(mesh.faces.len(), job.progress, out, |index, bytes| {
+            for corners in mesh.faces[index].triangles() {
+                let [a, b, c] = corners.map(|corner| mesh.points[corner as usize]);
+                for vector in [(b - a).cross(c - a).normalize_or_zero(), a, b, c] {
+                    bytes.extend(vector.as_vec3().to_array().into_iter().flat_map(f32::to_le_bytes));
+                }
+                bytes.extend([0, 0]);
+            }
+        })?;
+    }
+    Ok(())
+}

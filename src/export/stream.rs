@@ -1,0 +1,48 @@
+//! Output in blocks that are formatted on all cores and written in order.
+
+use std::io;
+
+use rayon::prelude::*;
+
+use super::Sink;
+use crate::progress::Progress;
+
+/// The items in one block.
+const BLOCK: usize = 1 << 12;
+
+/// `format` adds block number n to an empty buffer. One batch is written while the next is formatted.
+pub fn blocks(
+    count: usize,
+    progress: &Progress,
+    out: &mut Sink,
+    format: impl Fn(usize, &mut Vec<u8>) + Sync,
+) -> io::Result<()> {
+    let batch = 4 * rayon::current_num_threads().min(16);
+    let (mut ready, mut spare) = (Vec::<Vec<u8>>::new(), Vec::new());
+    progress.begin("writing", count);
+    for first in (0..count).step_by(batch) {
+        spare.resize_with(batch.min(count - first), Vec::new);
+        let fill = || {
+            spare.par_iter_mut().enumerate().for_each(|(index, buffer)| {
+                buffer.clear();
+                format(first + index, buffer);
+            });
+        };
+        rayon::join(|| ready.iter().try_for_each(|buffer| out.write_all(buffer)), fill).0?;
+        std::mem::swap(&mut ready, &mut spare);
+        progress.advance(batch);
+    }
+    ready.iter().try_for_each(|buffer| out.write_all(buffer))
+}
+
+/// `format` adds item number n to a buffer.
+pub fn items(
+    count: usize,
+    progress: &Progress,
+    out: &mut Sink,
+    format: impl Fn(usize, &mut Vec<u8>) + Sync,
+) -> io::Result<()> {
+    blocks(count.div_ceil(BLOCK), progress, out, |block, buffer| {
+        (block * BLOCK..count.min((block + 1) * BLOCK)).for_each(|item| format(item, buffer));
+    })
+}

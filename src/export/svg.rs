@@ -1,0 +1,181 @@
+//! SVG, kept within what libxml2 readers accept: no attribute near 10 MB, and a pause after every megabyte.
+
+use std::io::{self, Write};
+
+use glam::DVec3;
+
+use super::decimal::Decimals;
+use super::{Job, Sink, stream};
+use crate::geometry::{Drawing, Pen, Polylines, Rgba, Shape, byte};
+use crate::render::flat::Page;
+use crate::render::spatial::{self, Mark};
+use crate::render::trace;
+
+const PIXEL: Decimals = Decimals::new(2);
+/// In pixels, the finest detail that is written.
+const GRAIN: f64 = 0.04;
+/// The most points in one stroked path, and in one fill, which cannot be split.
+const STROKE_POINTS: usize = 1 << 14;
+const FILL_POINTS: usize = 600_000;
+/// A facet is outlined in its own colour, or the background would show through where two of them meet.
+const SEAM: f64 = 0.7;
+
+pub fn write(job: Job, out: &mut Sink) -> io::Result<()> {
+    let (stage, out) = (&job.scene.stage, &mut Paced { out, since_pause: 0 });
+    let [width, height] = stage.size;
+    writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
+    write!(
+        out,
+        r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}""#
+    )?;
+    writeln!(out, r#" stroke-linecap="round" stroke-linejoin="round">"#)?;
+    if stage.background[3] > 0.0 {
+        writeln!(out, r#"<rect width="{width}" height="{height}"{}/>"#, paint("fill", stage.background))?;
+    }
+    if job.scene.is_flat() {
+        let page = Page::fitted(job.items, stage);
+        for item in job.items {
+            let Shape::Drawing(drawing) = &item.shape else { continue };
+            writeln!(out, r#"<g id="{}">"#, item.name)?;
+            write_drawing(job, &page, drawing, out)?;
+            writeln!(out, "</g>")?;
+        }
+    } else {
+        write_space(job, out)?;
+    }
+    writeln!(out, "</svg>")
+}
+
+fn write_drawing(job: Job, page: &Page, drawing: &Drawing, out: &mut Sink) -> io::Result<()> {
+    if let Some(color) = drawing.fill {
+        let mut text = Vec::new();
+        push_fill(&page.rings(&drawing.lines, GRAIN), color, &mut text);
+        out.write_all(&text)?;
+    }
+    let Some(pen) = drawing.pen else { return Ok(()) };
+    writeln!(out, "<g{}>", pen_attributes(pen))?;
+    stream::blocks(drawing.lines.blocks(), job.progress, out, |block, text| {
+        push_strokes(&page.strokes(&drawing.lines, block, pen, GRAIN), "", text)
+    })?;
+    writeln!(out, "</g>")
+}
+
+/// An object whose facets lie both behind and before another's takes several groups. The first has its name as `id`.
+fn write_space(job: Job, out: &mut Sink) -> io::Result<()> {
+    let marks = spatial::marks(job.items, &job.scene.stage, GRAIN, job.progress);
+    let mut named = vec![false; job.items.len()];
+    for run in marks.chunk_by(|a, b| a.0 == b.0) {
+        let item = run[0].0;
+        let attribute = if std::mem::replace(&mut named[item], true) { "class" } else { "id" };
+        writeln!(out, r#"<g {attribute}="{}" stroke-width="{SEAM}">"#, job.items[item].name)?;
+        stream::items(run.len(), job.progress, out, |index, text| match &run[index].1 {
+            Mark::Facet { corners, color, pen } => push_facet(corners, *color, *pen, text),
+            Mark::Fill { rings, color } => push_fill(rings, *color, text),
+            Mark::Strokes { lines, pen } => push_strokes(lines, &pen_attributes(*pen), text),
+        })?;
+        writeln!(out, "</g>")?;
+    }
+    job.items
+        .iter()
+        .zip(named)
+        .filter(|(_, named)| !named)
+        .try_for_each(|(unseen, _)| writeln!(out, r#"<g id="{}"/>"#, unseen.name))
+}
+
+fn hex([red, green, blue, _]: Rgba) -> String {
+    format!("#{:02x}{:02x}{:02x}", byte(red), byte(green), byte(blue))
+}
+
+fn paint(attribute: &str, color: Rgba) -> String {
+    let opacity = if color[3] < 1.0 { format!(r#" {attribute}-opacity="{:.3}""#, color[3]) } else { String::new() };
+    format!(r#" {attribute}="{}"{opacity}"#, hex(color))
+}
+
+/// The opacity is the whole group's, so that a line does not darken where its paths overlap.
+fn pen_attributes(Pen { color, width }: Pen) -> String {
+    let opacity = if color[3] < 1.0 { format!(r#" opacity="{:.3}""#, color[3]) } else { String::new() };
+    format!(r#" fill="none" stroke="{}" stroke-width="{width}"{opacity}"#, hex(color))
+}
+
+fn push_facet(corners: &[DVec3], [red, green, blue]: [f32; 3], pen: Option<Pen>, text: &mut Vec<u8>) {
+    let color = [red, green, blue, 1.0];
+    let outline = pen.map_or_else(
+        || paint("stroke", color),
+        |pen| format!(r#"{} stroke-width="{}""#, paint("stroke", pen.color), pen.width),
+    );
+    push_path([corners], true, &(paint("fill", color) + &outline), text);
+}
+
+fn push_fill(rings: &[Vec<DVec3>], color: Rgba, text: &mut Vec<u8>) {
+    let (mut rings, mut grain) = (rings.to_vec(), GRAIN);
+    while rings.iter().map(Vec::len).sum::<usize>() > FILL_POINTS {
+        grain *= 1.5;
+        rings = rings.into_iter().map(|ring| trace::thinned(ring, grain)).filter(|ring| ring.len() >= 3).collect();
+    }
+    push_path(rings.iter().map(Vec::as_slice), true, &paint("fill", color), text);
+}
+
+fn push_strokes(lines: &Polylines, attributes: &str, text: &mut Vec<u8>) {
+    let mut pieces = lines
+        .runs()
+        .flat_map(|run| {
+            (0..run.len() - 1).step_by(STROKE_POINTS).map(|start| &run[start..run.len().min(start + STROKE_POINTS + 1)])
+        })
+        .peekable();
+    while pieces.peek().is_some() {
+        let mut points = 0;
+        let some =
+            std::iter::from_fn(|| pieces.next_if(|_| points < STROKE_POINTS).inspect(|piece| points += piece.len()));
+        push_path(some, false, attributes, text);
+    }
+}
+
+/// Steps are differences of rounded places, so their errors do not add up.
+fn push_path<'a>(runs: impl IntoIterator<Item = &'a [DVec3]>, are_rings: bool, attributes: &str, text: &mut Vec<u8>) {
+    let mut runs = runs.into_iter().peekable();
+    if runs.peek().is_none() {
+        return;
+    }
+    text.extend_from_slice(b"<path");
+    text.extend_from_slice(attributes.as_bytes());
+    text.extend_from_slice(b" d=\"");
+    for run in runs {
+        let mut last = [0, 0];
+        for (index, point) in run.iter().enumerate() {
+            let place = [PIXEL.units(point.x), PIXEL.units(point.y)];
+            text.push(match index {
+                0 => b'M',
+                1 => b'l',
+                _ => b' ',
+            });
+            PIXEL.push_units(place[0] - last[0], text);
+            text.push(b' ');
+            PIXEL.push_units(place[1] - last[1], text);
+            last = place;
+        }
+        text.extend((are_rings || (run.len() > 2 && run.first() == run.last())).then_some(b'z'));
+    }
+    text.extend_from_slice(b"\"/>\n");
+}
+
+/// libxml2 lets go of what it has read only in a long run of white space between elements, and gives up at 10 MB.
+struct Paced<'a, 'b> {
+    out: &'a mut Sink<'b>,
+    since_pause: usize,
+}
+
+impl Write for Paced<'_, '_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.out.write_all(bytes)?;
+        self.since_pause += bytes.len();
+        if self.since_pause > 1 << 20 && bytes.ends_with(b">\n") {
+            writeln!(self.out, "{:8000}", "")?;
+            self.since_pause = 0;
+        }
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.out.flush()
+    }
+}

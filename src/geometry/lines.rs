@@ -1,0 +1,150 @@
+//! Lines that are made block by block each time they are read, so that their length costs no memory.
+
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
+
+use glam::DVec3;
+use rayon::prelude::*;
+
+use super::Bounds;
+use crate::progress::Progress;
+
+/// Connected runs of segments.
+#[derive(Default)]
+pub struct Polylines {
+    pub points: Vec<DVec3>,
+    /// The index of each run's first point.
+    starts: Vec<u32>,
+}
+
+impl Polylines {
+    /// Adds a segment, to the last run if it starts where that ends.
+    #[inline]
+    pub fn segment(&mut self, from: DVec3, to: DVec3) {
+        if self.points.last() != Some(&from) {
+            self.starts.push(self.points.len() as u32);
+            self.points.push(from);
+        }
+        self.points.push(to);
+    }
+
+    pub fn segments(&self) -> usize {
+        self.points.len() - self.starts.len()
+    }
+
+    pub fn runs(&self) -> impl Iterator<Item = &[DVec3]> {
+        let ends = self.starts.iter().skip(1).map(|&end| end as usize).chain([self.points.len()]);
+        self.starts.iter().zip(ends).map(|(&start, end)| &self.points[start as usize..end])
+    }
+}
+
+/// Makes the same blocks every time, however they are shared among threads.
+pub trait LineSource: Send + Sync {
+    fn blocks(&self) -> usize;
+    /// Nothing if the block turns out to be far larger than it was planned to be.
+    fn block(&self, index: usize) -> Option<Polylines>;
+}
+
+/// The lines have more segments than were allowed.
+#[derive(Debug)]
+pub struct TooMany;
+
+#[derive(Clone, Copy)]
+struct Summary {
+    bounds: Bounds,
+    ends: Option<[DVec3; 2]>,
+    points: usize,
+    /// Its first run goes on from the block before, and shares that point.
+    joined: bool,
+    /// The count of vertices in the blocks before.
+    offset: usize,
+}
+
+pub struct Lines {
+    source: Box<dyn LineSource>,
+    summaries: Vec<Summary>,
+    pub bounds: Bounds,
+    pub segments: usize,
+    pub vertices: usize,
+    /// Not finite if any point is not.
+    pub length: f64,
+    /// The last block with a segment, if that ends on the very first point.
+    closing_block: Option<usize>,
+}
+
+/// A block with its vertices numbered through the whole of the lines, from 0.
+pub struct NumberedBlock {
+    /// The vertices that first appear in this block.
+    pub vertices: Vec<DVec3>,
+    pub segments: Vec<[usize; 2]>,
+}
+
+impl Lines {
+    /// Makes every block once, to learn its size and bounds.
+    pub fn measure(source: Box<dyn LineSource>, limit: usize, progress: &Progress) -> Result<Self, TooMany> {
+        progress.begin("subdividing", source.blocks());
+        let segments = AtomicUsize::new(0);
+        let measure = |index| {
+            let block = source.block(index).ok_or(TooMany)?;
+            if segments.fetch_add(block.segments(), Relaxed) + block.segments() > limit {
+                return Err(TooMany);
+            }
+            progress.advance(1);
+            let length: f64 = block.runs().flat_map(|run| run.windows(2)).map(|ends| ends[0].distance(ends[1])).sum();
+            let ends = block.points.first().zip(block.points.last()).map(|(&first, &last)| [first, last]);
+            let bounds = Bounds::of(block.points.iter().copied());
+            Ok((Summary { bounds, ends, points: block.points.len(), joined: false, offset: 0 }, length))
+        };
+        let measured: Vec<(Summary, f64)> =
+            (0..source.blocks()).into_par_iter().map(measure).collect::<Result<_, _>>()?;
+        let (mut summaries, lengths): (Vec<Summary>, Vec<f64>) = measured.into_iter().unzip();
+        let (mut vertices, mut pen, mut last_block) = (0, None, None);
+        for (index, summary) in summaries.iter_mut().enumerate() {
+            let Some([first, last]) = summary.ends else { continue };
+            (summary.joined, summary.offset) = (pen == Some(first), vertices);
+            vertices += summary.points - usize::from(summary.joined);
+            (pen, last_block) = (Some(last), Some(index));
+        }
+        let start = summaries.iter().find_map(|summary| summary.ends).map(|[first, _]| first);
+        let closing_block = last_block.filter(|_| pen == start);
+        Ok(Self {
+            bounds: summaries.iter().fold(Bounds::EMPTY, |all, summary| all.union(summary.bounds)),
+            segments: segments.into_inner(),
+            vertices: vertices - usize::from(closing_block.is_some()),
+            length: lengths.iter().sum(),
+            source,
+            summaries,
+            closing_block,
+        })
+    }
+
+    pub fn blocks(&self) -> usize {
+        self.summaries.len()
+    }
+
+    pub fn block(&self, index: usize) -> Polylines {
+        self.source.block(index).unwrap_or_default()
+    }
+
+    /// Whether a block's first run goes on from the last run before it.
+    pub fn is_joined(&self, index: usize) -> bool {
+        self.summaries[index].joined
+    }
+
+    pub fn numbered_block(&self, index: usize) -> NumberedBlock {
+        let (block, summary) = (self.block(index), self.summaries[index]);
+        let mut next = summary.offset - usize::from(summary.joined);
+        let mut segments = Vec::with_capacity(block.segments());
+        for run in block.runs() {
+            segments.extend((next..next + run.len() - 1).map(|start| [start, start + 1]));
+            next += run.len();
+        }
+        let mut vertices = block.points;
+        vertices.drain(..usize::from(summary.joined));
+        if let Some(closing) = segments.last_mut().filter(|_| self.closing_block == Some(index)) {
+            closing[1] = 0;
+            vertices.pop();
+        }
+        NumberedBlock { vertices, segments }
+    }
+}

@@ -1,0 +1,177 @@
+//! Triangles and quadrilaterals over shared vertices.
+
+use glam::{DAffine3, DVec3};
+use rayon::prelude::*;
+
+/// Three or four indices, counter-clockwise seen from the front.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Face([u32; 4]);
+
+impl Face {
+    const NONE: u32 = u32::MAX;
+
+    pub fn triangle(a: u32, b: u32, c: u32) -> Self {
+        Self([a, b, c, Self::NONE])
+    }
+
+    pub fn quad(a: u32, b: u32, c: u32, d: u32) -> Self {
+        Self([a, b, c, d])
+    }
+
+    pub fn from_slice(corners: &[u32]) -> Self {
+        Self(std::array::from_fn(|index| corners.get(index).copied().unwrap_or(Self::NONE)))
+    }
+
+    #[inline]
+    pub fn is_quad(&self) -> bool {
+        self.0[3] != Self::NONE
+    }
+
+    #[inline]
+    pub fn corners(&self) -> &[u32] {
+        &self.0[..3 + usize::from(self.is_quad())]
+    }
+
+    /// Each corner with the one after it.
+    pub fn edges(self) -> impl Iterator<Item = [u32; 2]> {
+        let count = self.corners().len();
+        (0..count).map(move |index| [self.0[index], self.0[(index + 1) % count]])
+    }
+
+    /// A quadrilateral is cut from its first corner to its third, as readers of OBJ do.
+    #[inline]
+    pub fn triangles(self) -> impl Iterator<Item = [u32; 3]> {
+        (0..1 + usize::from(self.is_quad())).map(move |half| self.half(half))
+    }
+
+    #[inline]
+    pub fn half(self, half: usize) -> [u32; 3] {
+        [self.0[0], self.0[1 + half], self.0[2 + half]]
+    }
+
+    /// The same face, and the same cut, seen from the other side.
+    pub fn flipped(self) -> Self {
+        let [a, b, c, d] = self.0;
+        if self.is_quad() { Self([a, d, c, b]) } else { Self::triangle(a, c, b) }
+    }
+
+    pub fn map(self, mut replace: impl FnMut(u32) -> u32) -> Self {
+        Self(self.0.map(|corner| if corner == Self::NONE { corner } else { replace(corner) }))
+    }
+
+    /// Toward the front, and twice the face's area in length.
+    #[inline]
+    pub fn normal(self, points: &[DVec3]) -> DVec3 {
+        let at = |corner: usize| points[self.0[corner] as usize];
+        (at(2) - at(0)).cross(at(if self.is_quad() { 3 } else { 0 }) - at(1))
+    }
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Mesh {
+    pub points: Vec<DVec3>,
+    pub faces: Vec<Face>,
+    /// Present where the faces stand for a curved surface.
+    pub normals: Option<Normals>,
+}
+
+#[derive(Debug, Clone)]
+pub struct Normals {
+    /// Of length 1.
+    pub vectors: Vec<DVec3>,
+    /// Each face's indices into `vectors`, where creases make them differ from its indices into the points.
+    pub faces: Option<Vec<Face>>,
+}
+
+impl Mesh {
+    /// The quadrilaterals between rows of `columns` points each.
+    pub fn grid(points: Vec<DVec3>, columns: usize) -> Self {
+        let (rows, stride) = (points.len() / columns, columns as u32);
+        let face = |cell: usize| {
+            let first = (cell + cell / (columns - 1)) as u32;
+            Face::quad(first, first + 1, first + 1 + stride, first + stride)
+        };
+        let faces = (0..(rows - 1) * (columns - 1)).into_par_iter().with_min_len(1 << 12).map(face).collect();
+        Self { points, faces, normals: None }
+    }
+
+    pub fn triangle_count(&self) -> usize {
+        self.faces.len() + self.faces.iter().filter(|face| face.is_quad()).count()
+    }
+
+    /// The indices of a face's normals.
+    pub fn normal_face(&self, index: usize) -> Face {
+        self.normals.as_ref().and_then(|normals| normals.faces.as_ref()).unwrap_or(&self.faces)[index]
+    }
+
+    /// Makes the back of every face its front.
+    pub fn flip(&mut self) {
+        self.faces.iter_mut().for_each(|face| *face = face.flipped());
+        if let Some(normals) = &mut self.normals {
+            normals.vectors.iter_mut().for_each(|normal| *normal = -*normal);
+            normals.faces.iter_mut().flatten().for_each(|face| *face = face.flipped());
+        }
+    }
+
+    /// Normals follow the winding, so a mirroring transform turns a closed mesh inside out.
+    pub fn transform(&mut self, transform: &DAffine3) {
+        if *transform == DAffine3::IDENTITY {
+            return;
+        }
+        self.points.par_iter_mut().for_each(|point| *point = transform.transform_point3(*point));
+        if let Some(normals) = &mut self.normals {
+            let matrix = transform.matrix3.inverse().transpose() * transform.matrix3.determinant().signum();
+            normals.vectors.par_iter_mut().for_each(|normal| *normal = (matrix * *normal).normalize_or(DVec3::Z));
+        }
+    }
+
+    /// A normal for each point: its own, or the mean of its faces'.
+    pub fn vertex_normals(&self) -> Vec<DVec3> {
+        if let Some(Normals { vectors, faces: None }) = &self.normals {
+            return vectors.clone();
+        }
+        let mut sums = vec![DVec3::ZERO; self.points.len()];
+        for face in &self.faces {
+            let normal = face.normal(&self.points);
+            face.corners().iter().for_each(|&corner| sums[corner as usize] += normal);
+        }
+        sums.par_iter_mut().for_each(|sum| *sum = sum.normalize_or(DVec3::Z));
+        sums
+    }
+
+    /// The edges that have only one face, each in its face's direction.
+    pub fn rim(&self) -> Vec<[u32; 2]> {
+        // Round an inner vertex, the ends of the edges that leave and those that arrive cancel out.
+        let mut balance = vec![0u32; self.points.len()];
+        for [a, b] in self.faces.iter().flat_map(|face| face.edges()) {
+            balance[a as usize] ^= b.wrapping_add(1).wrapping_mul(0x9e37_79b1);
+            balance[b as usize] ^= a.wrapping_add(1).wrapping_mul(0x9e37_79b1);
+        }
+        let on_rim = |edge: &[u32; 2]| edge.iter().any(|&end| balance[end as usize] != 0);
+        let mut candidates: Vec<[u32; 2]> = self.faces.iter().flat_map(|face| face.edges()).filter(on_rim).collect();
+        candidates.sort_unstable();
+        candidates.iter().copied().filter(|&[a, b]| candidates.binary_search(&[b, a]).is_err()).collect()
+    }
+}
+
+/// The edges of some faces, each listed once.
+#[derive(Debug, Clone, Default)]
+pub struct Edges {
+    pub ends: Vec<[u32; 2]>,
+    /// For each face, the edge from each of its corners to the next.
+    pub sides: Vec<Face>,
+}
+
+impl Edges {
+    pub fn of(faces: &[Face]) -> Self {
+        let sorted = |[a, b]: [u32; 2]| [a.min(b), a.max(b)];
+        let mut ends: Vec<[u32; 2]> = faces.iter().flat_map(|face| face.edges()).map(sorted).collect();
+        ends.par_sort_unstable();
+        ends.dedup();
+        let sides_of = |face: &Face| {
+            let mut sides = face.edges().map(|edge| ends.partition_point(|other| *other < sorted(edge)) as u32);
+            face.map(|_| sides.next().unwrap_or_default())
+        };
+        Self { sides: faces.par_iter().map(sides_of).collect(), ends }
+    }
+}

@@ -1,0 +1,44 @@
+//! Closes an open mesh with walls and a level bottom.
+
+use std::collections::HashMap;
+
+use glam::DVec3;
+
+use super::{Face, Mesh, Region};
+
+impl Mesh {
+    pub fn close_down_to(&mut self, base: f64) {
+        let (rim, top_faces) = (self.rim(), self.faces.len());
+        let bottom = self.bottom_within(&rim).unwrap_or_else(|| self.faces.clone());
+        let mut below: HashMap<u32, u32> = HashMap::new();
+        let points = &mut self.points;
+        let mut sink = |top: u32| {
+            *below.entry(top).or_insert_with(|| {
+                points.push(points[top as usize].with_z(base));
+                points.len() as u32 - 1
+            })
+        };
+        self.faces.extend(rim.iter().map(|&[a, b]| Face::quad(b, a, sink(a), sink(b))));
+        self.faces.extend(bottom.iter().map(|face| face.map(&mut sink).flipped()));
+        if let Some(normals) = &mut self.normals {
+            let normal_faces = normals.faces.get_or_insert_with(|| self.faces[..top_faces].to_vec());
+            for face in &self.faces[top_faces..] {
+                normal_faces.push(face.map(|_| normals.vectors.len() as u32));
+                normals.vectors.push(face.normal(&self.points).normalize_or(DVec3::NEG_Z));
+            }
+        }
+    }
+
+    /// The fewest triangles that fill the rim seen from above; nothing where it crosses itself.
+    fn bottom_within(&self, rim: &[[u32; 2]]) -> Option<Vec<Face>> {
+        let mut vertices: Vec<u32> = rim.iter().map(|&[start, _]| start).collect();
+        vertices.dedup();
+        let plan: Vec<_> = vertices.iter().map(|&vertex| self.points[vertex as usize].truncate()).collect();
+        let edges = rim.iter().map(|edge| edge.map(|end| vertices.partition_point(|&vertex| vertex < end))).collect();
+        let filled = Region::new(&plan, edges).ok()?.into_mesh();
+        let faces = filled.faces.iter().map(|face| face.map(|corner| vertices[corner as usize]));
+        let fits = filled.points.len() == plan.len()
+            && filled.rim().iter().map(|edge| edge.map(|end| vertices[end as usize])).eq(rim.iter().copied());
+        fits.then(|| faces.collect())
+    }
+}

@@ -1,0 +1,44 @@
+//! Longitude and latitude to kilometres on a plane.
+
+use glam::{DVec2, DVec3};
+
+/// The Earth's mean radius in kilometres.
+const RADIUS: f64 = 6371.0088;
+
+pub fn is_on_earth(point: DVec3) -> bool {
+    point.x.abs() <= 360.0 && point.y.abs() <= 90.0
+}
+
+/// The same meridian as `longitude`, within half a turn of `reference`, so that shores may cross the date line.
+fn near(longitude: f64, reference: f64) -> f64 {
+    longitude - 360.0 * ((longitude - reference) / 360.0).round()
+}
+
+pub fn to_kilometres(points: &mut [DVec3], origin: Option<DVec2>) {
+    let Some(mut previous) = points.first().map(|first| first.x) else { return };
+    let (mut low, mut high) = (DVec2::INFINITY, DVec2::NEG_INFINITY);
+    for point in points.iter_mut() {
+        point.x = near(point.x, previous);
+        previous = point.x;
+        (low, high) = (low.min(point.truncate()), high.max(point.truncate()));
+    }
+    let middle = (low + high) / 2.0;
+    let origin = origin.map_or(middle, |origin| DVec2::new(near(origin.x, middle.x), origin.y));
+    let scale = RADIUS * 1f64.to_radians() * DVec2::new(libm::cos(origin.y.to_radians()), 1.0);
+    for point in points {
+        *point = ((point.truncate() - origin) * scale).extend(point.z);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_degree_is_111_km_also_across_the_date_line() {
+        let mut points = [DVec3::new(179.5, 60.0, 2.0), DVec3::new(-179.5, 61.0, 0.0)];
+        to_kilometres(&mut points, Some(DVec2::new(-180.0, 60.0)));
+        assert!(points[0].abs_diff_eq(DVec3::new(-111.195 / 4.0, 0.0, 2.0), 1e-3));
+        assert!(points[1].abs_diff_eq(DVec3::new(111.195 / 4.0, 111.195, 0.0), 1e-3));
+    }
+}

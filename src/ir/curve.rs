@@ -1,0 +1,53 @@
+//! A curve made by an initiator and a generator.
+
+use glam::DVec2;
+use serde::{Deserialize, Serialize};
+
+use super::{Color, Detail, Stroke};
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Curve {
+    pub initiator: Vec<DVec2>,
+    pub generator: Vec<DVec2>,
+    /// One for each segment of the generator.
+    pub segments: Vec<Segment>,
+    pub jitter: f64,
+    pub detail: Detail,
+    pub stroke: Option<Stroke>,
+    pub fill: Option<Color>,
+}
+
+/// What becomes of one segment of the generator.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub enum Segment {
+    Plain,
+    Mirror,
+    Reverse,
+    Both,
+    Gap,
+    Fixed,
+}
+
+impl Segment {
+    pub fn is_replaced(self) -> bool {
+        !matches!(self, Self::Gap | Self::Fixed)
+    }
+}
+
+impl Curve {
+    /// The generator turned and scaled to run from (0, 0) to (1, 0).
+    pub fn unit_generator(&self) -> Vec<DVec2> {
+        let (Some(&first), Some(&last)) = (self.generator.first(), self.generator.last()) else { return Vec::new() };
+        let chord = last - first;
+        let along_and_across = |point: DVec2| DVec2::new(chord.dot(point), chord.perp_dot(point)) / chord.dot(chord);
+        self.generator.iter().map(|&point| along_and_across(point - first)).collect()
+    }
+
+    /// The length of each segment that is replaced again, as a share of its parent's, with its place in the generator.
+    pub fn ratios(&self) -> Vec<(usize, f64)> {
+        let unit = self.unit_generator();
+        let lengths = unit.windows(2).map(|ends| ends[0].distance(ends[1])).enumerate();
+        lengths.zip(&self.segments).filter(|(_, segment)| segment.is_replaced()).map(|(ratio, _)| ratio).collect()
+    }
+}

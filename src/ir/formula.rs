@@ -1,0 +1,117 @@
+//! An expression that is worked out at many points, as a flat tape of steps on real numbers.
+//!
+//! Points, quaternions and colours have been taken apart into their parts, and truth is 1 or 0. A result with no
+//! value is NaN, and stays NaN through every later step that uses it.
+
+use serde::{Deserialize, Serialize};
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Formula {
+    /// Each names its operands by their places in this list, all earlier than its own.
+    pub steps: Vec<Step>,
+    pub outputs: Vec<u32>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub enum Step {
+    Input(u32),
+    Constant(f64),
+    Unary(Unary, u32),
+    Binary(Binary, u32, u32),
+    /// The second operand where the first is true, and otherwise the third.
+    Select(u32, u32, u32),
+}
+
+impl Step {
+    /// The same step with each operand replaced.
+    pub fn map_operands(self, mut replace: impl FnMut(u32) -> u32) -> Self {
+        match self {
+            Self::Input(_) | Self::Constant(_) => self,
+            Self::Unary(operation, a) => Self::Unary(operation, replace(a)),
+            Self::Binary(operation, a, b) => Self::Binary(operation, replace(a), replace(b)),
+            Self::Select(a, b, c) => Self::Select(replace(a), replace(b), replace(c)),
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub enum Unary {
+    Negate,
+    Abs,
+    Sqrt,
+    Exp,
+    Ln,
+    Sin,
+    Cos,
+    Tan,
+    Floor,
+}
+
+impl Unary {
+    #[inline]
+    pub fn apply(self, a: f64) -> f64 {
+        match self {
+            Self::Negate => -a,
+            Self::Abs => a.abs(),
+            Self::Sqrt => a.sqrt(),
+            Self::Exp => libm::exp(a),
+            Self::Ln => libm::log(a),
+            Self::Sin => libm::sin(a),
+            Self::Cos => libm::cos(a),
+            Self::Tan => libm::tan(a),
+            Self::Floor => a.floor(),
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub enum Binary {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    /// With the sign of the divisor.
+    Remainder,
+    Power,
+    Atan2,
+    Min,
+    Max,
+    Less,
+    AtMost,
+    Equal,
+}
+
+impl Binary {
+    #[inline]
+    pub fn apply(self, a: f64, b: f64) -> f64 {
+        let defined = |result: f64| if a.is_nan() || b.is_nan() { f64::NAN } else { result };
+        match self {
+            Self::Add => a + b,
+            Self::Subtract => a - b,
+            Self::Multiply => a * b,
+            Self::Divide => a / b,
+            Self::Remainder => match libm::fmod(a, b) {
+                rest if rest != 0.0 && (rest < 0.0) != (b < 0.0) => rest + b,
+                rest => rest,
+            },
+            Self::Power => libm::pow(a, b),
+            Self::Atan2 => libm::atan2(a, b),
+            Self::Min => defined(a.min(b)),
+            Self::Max => defined(a.max(b)),
+            Self::Less => defined((a < b).into()),
+            Self::AtMost => defined((a <= b).into()),
+            Self::Equal => defined((a == b).into()),
+        }
+    }
+}
+
+/// The meaning of [`Step::Select`].
+#[inline]
+pub fn select(condition: f64, then: f64, otherwise: f64) -> f64 {
+    match condition {
+        0.0 => otherwise,
+        _ if condition.is_nan() => condition,
+        _ => then,
+    }
+}

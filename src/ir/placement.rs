@@ -1,0 +1,55 @@
+//! Where an object stands in the scene.
+
+use glam::{DAffine3, DMat3, DVec2, DVec3};
+use serde::{Deserialize, Serialize};
+
+/// Applied as scale, rotate, move.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Placement {
+    pub scale: DVec3,
+    /// Degrees about x, then y, then z.
+    pub rotate: DVec3,
+    pub at: DVec3,
+}
+
+impl Placement {
+    pub fn transform(&self) -> DAffine3 {
+        DAffine3::from_mat3_translation(rotation(self.rotate) * DMat3::from_diagonal(self.scale), self.at)
+    }
+
+    pub fn keeps_the_plane(&self) -> bool {
+        let transform = self.transform();
+        transform.x_axis.z == 0.0 && transform.y_axis.z == 0.0 && self.at.z == 0.0
+    }
+}
+
+/// The unit vector `degrees` counter-clockwise from +x. Right angles are exact, so turned squares stay square.
+pub fn direction(degrees: f64) -> DVec2 {
+    let turn = degrees.rem_euclid(360.0);
+    let quarters = (turn / 90.0).round();
+    let (sin, cos) = libm::sincos((turn - quarters * 90.0).to_radians());
+    (0..quarters as u32).fold(DVec2::new(cos, sin), |turned, _| turned.perp()) + 0.0
+}
+
+/// A turn by these degrees about x, then y, then z.
+pub fn rotation(degrees: DVec3) -> DMat3 {
+    let [x, y, z] = degrees.to_array().map(direction);
+    let about_x = DMat3::from_cols(DVec3::X, DVec3::new(0.0, x.x, x.y), DVec3::new(0.0, -x.y, x.x));
+    let about_y = DMat3::from_cols(DVec3::new(y.x, 0.0, -y.y), DVec3::Y, DVec3::new(y.y, 0.0, y.x));
+    let about_z = DMat3::from_cols(z.extend(0.0), z.perp().extend(0.0), DVec3::Z);
+    about_z * about_y * about_x
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn right_angles_are_exact_and_counter_clockwise() {
+        assert_eq!(direction(-270.0), DVec2::Y);
+        assert_eq!(rotation(DVec3::new(90.0, 0.0, 0.0)) * DVec3::Y, DVec3::Z);
+        assert_eq!(rotation(DVec3::new(0.0, 90.0, 0.0)) * DVec3::Z, DVec3::X);
+        assert_eq!(rotation(DVec3::new(0.0, 0.0, 90.0)) * DVec3::X, DVec3::Y);
+    }
+}

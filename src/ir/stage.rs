@@ -1,0 +1,69 @@
+//! The page, the camera and the lights.
+
+use glam::{DVec2, DVec3};
+use serde::{Deserialize, Serialize};
+
+use super::Color;
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Stage {
+    /// Width and height in pixels.
+    pub size: [u32; 2],
+    pub background: Color,
+    /// A share of the shorter side.
+    pub margin: f64,
+    /// The lower and upper corners of the part of a flat scene that is shown.
+    pub view: Option<[DVec2; 2]>,
+    pub camera: Option<Camera>,
+    /// With none, two are supplied.
+    pub lights: Vec<Light>,
+}
+
+impl Stage {
+    pub fn pixels(&self) -> DVec2 {
+        DVec2::new(self.size[0].into(), self.size[1].into())
+    }
+
+    /// The pixels left inside the margin.
+    pub fn room(&self) -> DVec2 {
+        self.pixels() - 2.0 * self.margin * self.pixels().min_element()
+    }
+
+    /// Pixels for each unit when something of this extent is fitted to the page. A view fills it without a margin.
+    pub fn scale_for(&self, extent: DVec2) -> f64 {
+        let (room, extent) = self.view.map_or((self.room(), extent), |[low, high]| (self.pixels(), high - low));
+        let scale = (room / extent).min_element();
+        if scale.is_finite() { scale } else { 1.0 }
+    }
+}
+
+/// Whatever is left out is fitted to the scene.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Camera {
+    pub view: Option<View>,
+    pub from: Option<DVec3>,
+    pub at: Option<DVec3>,
+    /// Vertical, in degrees.
+    pub fov: Option<f64>,
+    pub orthographic: bool,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub enum View {
+    Top,
+    Front,
+    Side,
+}
+
+/// Parallel rays.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Light {
+    /// The direction toward the light.
+    pub from: DVec3,
+    pub color: Color,
+    pub intensity: f64,
+    pub shadows: bool,
+}

@@ -1,0 +1,170 @@
+//! A surface made by midpoint displacement.
+
+use glam::{DVec2, DVec3};
+use serde::{Deserialize, Serialize};
+
+use super::{Color, Detail, Formula, Stroke};
+
+/// The deepest level of subdivision: f64 coordinates can tell little finer apart.
+pub const MAX_TERRAIN_DEPTH: u32 = 44;
+
+/// The two earlier points that each of Noh's points 4 to 15 halves.
+pub const NOH_PARENTS: [[usize; 2]; 12] =
+    [[1, 2], [2, 3], [3, 1], [1, 4], [1, 6], [2, 5], [2, 4], [3, 6], [3, 5], [4, 6], [4, 5], [5, 6]];
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Terrain {
+    pub initiator: Initiator,
+    pub detail: Detail,
+    pub roughness: f64,
+    pub hurst: f64,
+    pub drift: f64,
+    pub displace: Displace,
+    pub method: Method,
+    /// From `fix` and `midpoints`.
+    pub pins: Vec<Pin>,
+    pub through: Vec<DVec3>,
+    pub floor: Option<f64>,
+    pub ceiling: Option<f64>,
+    /// The lower and upper corners, in the quadrilateral's own coordinates.
+    pub window: Option<[DVec2; 2]>,
+    pub wrap: bool,
+    pub patch: Patch,
+    pub tessellate: u32,
+    pub base: Option<f64>,
+    pub color: Paint,
+    pub shading: Shading,
+    /// Draws the edges of the faces.
+    pub stroke: Option<Stroke>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub enum Initiator {
+    /// Triangles and quadrilaterals, their corners counted from 0.
+    Mesh { points: Vec<DVec3>, faces: Vec<Vec<u32>> },
+    /// Rows of `columns` points each.
+    Grid { points: Vec<DVec3>, columns: u32 },
+    /// An island's shore.
+    Outline(Vec<DVec2>),
+}
+
+impl Initiator {
+    pub fn points(&self) -> &[DVec3] {
+        match self {
+            Self::Mesh { points, .. } | Self::Grid { points, .. } => points,
+            Self::Outline(_) => &[],
+        }
+    }
+
+    /// The corners of each face. A grid's are listed row by row, each from its first point on along the row.
+    pub fn faces(&self) -> Vec<Vec<u32>> {
+        match self {
+            Self::Mesh { faces, .. } => faces.clone(),
+            Self::Grid { points, columns } => (0..(points.len() as u32).saturating_sub(*columns))
+                .filter(|first| (first + 1) % columns != 0)
+                .map(|first| vec![first, first + 1, first + 1 + columns, first + columns])
+                .collect(),
+            Self::Outline(_) => Vec::new(),
+        }
+    }
+
+    /// Its corners, if it is one face with `N` of them.
+    pub fn single_face<const N: usize>(&self) -> Option<[DVec3; N]> {
+        let faces = (self.points().len() == N).then(|| self.faces())?;
+        let [face] = &faces[..] else { return None };
+        let corners: Option<Vec<DVec3>> =
+            face.iter().map(|&corner| self.points().get(corner as usize).copied()).collect();
+        corners?.try_into().ok()
+    }
+
+    /// Whether it is one quadrilateral or a grid of them.
+    pub fn is_lattice(&self) -> bool {
+        matches!(self, Self::Grid { .. }) || self.single_face::<4>().is_some()
+    }
+
+    /// Whether it is one quadrilateral whose copies tile the plane.
+    pub fn is_parallelogram(&self) -> bool {
+        self.single_face()
+            .is_some_and(|[a, b, c, d]| (a - b + c - d).truncate().length() <= 1e-9 * (c - a).truncate().length())
+    }
+
+    /// The property that states it.
+    pub fn property(&self) -> &'static str {
+        if matches!(self, Self::Outline(_)) { "outline" } else { "initiator" }
+    }
+}
+
+/// A vertex of the subdivision, named by its place in one face of the initiator.
+///
+/// It lies `u / 2^level` of the way from the face's first corner toward its second, and `v / 2^level` toward its last.
+/// `level` is the one at which it first appears, so `u` or `v` is odd.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Site {
+    pub face: u32,
+    pub level: u32,
+    pub u: u64,
+    pub v: u64,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Pin {
+    pub site: Site,
+    pub to: DVec3,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub enum Displace {
+    Vertical,
+    Normal,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub enum Method {
+    Carpenter,
+    Gaddis,
+    Smooth,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub enum Patch {
+    Flat,
+    Bilinear,
+    Ferguson,
+    Cardinal,
+    Bspline,
+}
+
+impl Patch {
+    /// Whether its slope is continuous from one cell to the next.
+    pub fn is_smooth(self) -> bool {
+        !matches!(self, Self::Flat | Self::Bilinear)
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub enum Paint {
+    /// Earth colours by height and slope.
+    Natural,
+    Plain(Color),
+    /// Takes the inputs in [`surface_input`], and gives red, green and blue.
+    Formula(Formula),
+}
+
+/// What a formula over a surface is told about each point, in the object's own coordinates.
+pub mod surface_input {
+    pub const X: u32 = 0;
+    pub const Y: u32 = 1;
+    pub const Z: u32 = 2;
+    pub const SLOPE: u32 = 3;
+    pub const NOISE: u32 = 4;
+    pub const COUNT: u32 = 5;
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub enum Shading {
+    Lit,
+    Unlit,
+}

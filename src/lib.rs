@@ -1,0 +1,39 @@
+//! A compiler for fractal scenes: `.frac` text to pictures, meshes, Bézier patches and height maps.
+//!
+//! [`compile`] a scene, [`evaluate`](Scene::evaluate) it for a [`Format`], and [`write`](Output::write) the result:
+//!
+//! ```
+//! use frac_lang::{Folder, Format, Options, compile};
+//!
+//! let text = "terrain hill { initiator: rect(1, 1); depth: 3 }";
+//! let scene = compile("hill.frac".as_ref(), text.as_bytes(), &Options::default(), &Folder::new("."))?;
+//! let mut obj = Vec::new();
+//! scene.evaluate(Format::Obj)?.write(&mut obj)?;
+//! assert_eq!(String::from_utf8(obj)?.lines().filter(|line| line.starts_with("f ")).count(), 64);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod check;
+mod cli;
+mod diagnostic;
+mod eval;
+mod export;
+mod geometry;
+mod import;
+mod ir;
+mod pipeline;
+mod progress;
+mod render;
+mod schema;
+mod syntax;
+
+#[cfg(test)]
+mod manual;
+
+pub use check::{FileError, Files};
+pub use cli::Folder;
+#[doc(hidden)]
+pub use cli::main as run_command_line;
+pub use diagnostic::{Message, MessageFormat, Report, Severity};
+pub use export::Format;
+pub use pipeline::{Options, Output, Scene, compile};

@@ -1,0 +1,96 @@
+//! The way through, from text to files, and the library's public face.
+
+pub(crate) mod fit;
+pub(crate) mod info;
+mod output;
+
+use std::path::Path;
+use std::sync::Arc;
+
+use crate::check::{self, Checked, Files, Overrides};
+use crate::diagnostic::{Diagnostic, Origin, Report, Sources};
+use crate::eval::{self, Context};
+use crate::ir;
+use crate::progress::Progress;
+pub use output::Output;
+
+/// Room for the deepest expression that the limits let through, whatever thread the caller is on.
+const CHECK_STACK: usize = 64 << 20;
+
+/// Settings from outside the scene.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Options {
+    /// The name of a `let`, and the text of the value that takes its place.
+    pub defines: Vec<(String, String)>,
+    /// Takes the place of the scene's seed.
+    pub seed: Option<u64>,
+    /// The width and height of a picture or a height map.
+    pub size: Option<[u32; 2]>,
+    /// The most segments and faces that the scene may ask for.
+    pub limit: u64,
+}
+
+impl Options {
+    pub(crate) const DEFAULT_LIMIT: u64 = 200_000_000;
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self { defines: Vec::new(), seed: None, size: None, limit: Self::DEFAULT_LIMIT }
+    }
+}
+
+/// A scene that has been checked.
+#[derive(Debug)]
+pub struct Scene {
+    ir: ir::Scene,
+    /// One for each object.
+    origins: Vec<Origin>,
+    sources: Arc<Sources>,
+    warnings: Report,
+    options: Options,
+}
+
+/// Checks a `.frac` scene, or a stored `.ron` one. `path` names it in messages, and is where its own paths start from.
+///
+/// # Errors
+///
+/// Every independent fault in the scene, along with any warnings.
+pub fn compile(path: &Path, source: &[u8], options: &Options, files: &dyn Files) -> Result<Scene, Report> {
+    let overrides = Overrides { defines: &options.defines, seed: options.seed, size: options.size };
+    let check = || check::check(path, source, overrides, files);
+    let Checked { scene, origins, sources, mut log } = std::thread::scope(|scope| {
+        match std::thread::Builder::new().stack_size(CHECK_STACK).spawn_scoped(scope, check) {
+            Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+            Err(_) => check(),
+        }
+    });
+    let progress = Progress::default();
+    let context = Context { stage: &scene.stage, is_flat: scene.is_flat(), limit: options.limit, progress: &progress };
+    for (faults, origin) in eval::survey(&scene.objects, context).into_iter().zip(&origins) {
+        faults.into_iter().for_each(|fault| _ = log.add(origin.locate(fault)));
+    }
+    let (sources, is_sound) = (Arc::new(sources), log.errors() == 0);
+    let report = Report::new(sources.clone(), log.into_sorted());
+    if is_sound {
+        Ok(Scene { ir: scene, origins, sources, warnings: report, options: options.clone() })
+    } else {
+        Err(report)
+    }
+}
+
+impl Scene {
+    /// What is probably not as its author meant.
+    pub fn warnings(&self) -> &Report {
+        &self.warnings
+    }
+
+    fn context<'a>(&'a self, progress: &'a Progress) -> Context<'a> {
+        Context { stage: &self.ir.stage, is_flat: self.ir.is_flat(), limit: self.options.limit, progress }
+    }
+
+    fn report(&self, diagnostics: Vec<Diagnostic>) -> Report {
+        Report::new(self.sources.clone(), diagnostics)
+    }
+}

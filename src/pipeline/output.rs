@@ -1,0 +1,147 @@
+//! A scene's geometry for one format.
+
+use std::io::{self, Write};
+
+use super::Scene;
+use crate::check::whole_scene;
+use crate::diagnostic::words::{self, counted, quote};
+use crate::diagnostic::{Code, Diagnostic, Report};
+use crate::eval;
+use crate::export::{self, Format, Job, Sink};
+use crate::geometry::{Item, Need, Shape};
+use crate::import::Up;
+use crate::progress::Progress;
+
+/// A scene that has been evaluated for one format.
+pub struct Output<'a> {
+    scene: &'a Scene,
+    format: Format,
+    items: Vec<Item>,
+    warnings: Report,
+}
+
+impl Scene {
+    /// Builds the geometry that `format` holds.
+    ///
+    /// # Errors
+    ///
+    /// If the format can hold nothing of the scene, or a fault shows only as an object is built.
+    pub fn evaluate(&self, format: Format) -> Result<Output<'_>, Report> {
+        self.evaluate_with(format, &Progress::default())
+    }
+
+    pub(crate) fn evaluate_with(&self, format: Format, progress: &Progress) -> Result<Output<'_>, Report> {
+        let Some(need) = format.need(self.options.size) else {
+            return Ok(Output { scene: self, format, items: Vec::new(), warnings: Report::default() });
+        };
+        let (held, warnings) = self.held_by(format, need).map_err(|error| self.report(vec![*error]))?;
+        Ok(Output { scene: self, format, items: self.items(&held, need, progress)?, warnings: self.report(warnings) })
+    }
+
+    /// The geometry of the objects with these numbers.
+    pub(super) fn items(&self, objects: &[usize], need: Need, progress: &Progress) -> Result<Vec<Item>, Report> {
+        let (mut items, mut errors) = (Vec::new(), Vec::new());
+        for &index in objects {
+            let object = &self.ir.objects[index];
+            match eval::evaluate(object, need, self.context(progress)) {
+                Ok(shape) => items.push(Item { name: object.name.clone(), shape }),
+                Err(fault) => errors.push(self.origins[index].locate(fault)),
+            }
+        }
+        if errors.is_empty() { Ok(items) } else { Err(self.report(errors)) }
+    }
+
+    /// The numbers of the objects that the format holds, and a warning for each that it leaves out.
+    fn held_by(&self, format: Format, need: Need) -> Result<(Vec<usize>, Vec<Diagnostic>), Box<Diagnostic>> {
+        let objects = &self.ir.objects;
+        if objects.is_empty() {
+            let help = "add one, such as `terrain { initiator: rect(1, 1) }`; only .ron can hold an empty scene";
+            return Err(Diagnostic::error(Code::Format, whole_scene(), "this scene has no object to build")
+                .help(help)
+                .into());
+        }
+        let Some(limitation) = format.holds_only() else { return Ok(((0..objects.len()).collect(), Vec::new())) };
+        let (held, left_out): (Vec<usize>, Vec<usize>) =
+            (0..objects.len()).partition(|&index| eval::has_faces(&objects[index]));
+        let able = Format::ALL
+            .into_iter()
+            .filter(|(format, name, _)| format.holds_only().is_none() && *name == format.ending());
+        let able: Vec<String> = able.map(|(format, ..)| format!(".{}", format.ending())).collect();
+        let help = format!("lines can be written as {}", words::series(able.iter().map(String::as_str), "or"));
+        match held[..] {
+            [] => {
+                let message = format!("{limitation}, and this scene has only lines");
+                Err(Diagnostic::error(Code::Format, self.origins[0].header, message).help(help).into())
+            }
+            [_, second, ..] if matches!(need, Need::Heights(_)) => {
+                let message =
+                    format!("a height map holds one terrain, and {} is a second", quote(&objects[second].name));
+                Err(Diagnostic::error(Code::Format, self.origins[second].header, message)
+                    .help("build each from a scene of its own")
+                    .into())
+            }
+            _ => {
+                let warn = |&index: &usize| {
+                    let message = format!("{} is left out: {limitation}", quote(&objects[index].name));
+                    Diagnostic::warning(Code::Format, self.origins[index].header, message).help(&help)
+                };
+                Ok((held, left_out.iter().map(warn).collect()))
+            }
+        }
+    }
+}
+
+impl Output<'_> {
+    /// The objects that the format leaves out.
+    pub fn warnings(&self) -> &Report {
+        &self.warnings
+    }
+
+    /// Writes the file, and flushes it. An OBJ has y up, and names no materials.
+    ///
+    /// # Errors
+    ///
+    /// Those of `out`.
+    pub fn write(&self, mut out: impl Write + Send) -> io::Result<()> {
+        self.write_with(Up::Y, None, &Progress::default(), &mut out)
+    }
+
+    /// `materials` is the name of the .mtl file.
+    pub(crate) fn write_with(
+        &self,
+        up: Up,
+        materials: Option<&str>,
+        progress: &Progress,
+        out: &mut Sink,
+    ) -> io::Result<()> {
+        export::write(self.format, Job { scene: &self.scene.ir, items: &self.items, up, materials, progress }, out)
+    }
+
+    pub(crate) fn write_materials(&self, out: &mut Sink) -> io::Result<()> {
+        export::write_materials(&self.items, out)
+    }
+
+    /// What the file holds, in a few words.
+    pub(crate) fn summary(&self) -> String {
+        let (mut parts, mut counts) = (Vec::new(), [(0, "segment"), (0, "face"), (0, "patch")]);
+        if matches!(self.format, Format::Svg | Format::Png) {
+            let [width, height] = self.scene.ir.stage.size;
+            parts.push(format!("{width} × {height} pixels"));
+        }
+        for item in &self.items {
+            match &item.shape {
+                Shape::Drawing(drawing) => counts[0].0 += drawing.lines.segments,
+                Shape::Surface(surface) => counts[1].0 += surface.mesh.faces.len(),
+                Shape::Patches(patches) => counts[2].0 += patches.count,
+                Shape::Heights(map) => parts.push(format!(
+                    "{} × {} heights spanning {}",
+                    map.size[0],
+                    map.size[1],
+                    words::number(map.span())
+                )),
+            }
+        }
+        parts.extend(counts.into_iter().filter(|&(count, _)| count > 0).map(|(count, noun)| counted(count, noun)));
+        if parts.is_empty() { counted(self.scene.ir.objects.len(), "object") } else { parts.join(", ") }
+    }
+}

@@ -1,0 +1,31 @@
+//! How far a long step has come, for another thread to show.
+
+use std::sync::Mutex;
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
+
+#[derive(Default)]
+pub struct Progress {
+    step: Mutex<(&'static str, u64)>,
+    done: AtomicU64,
+}
+
+impl Progress {
+    /// Starts a step of `total` parts.
+    pub fn begin(&self, activity: &'static str, total: usize) {
+        if let Ok(mut step) = self.step.lock() {
+            *step = (activity, total as u64);
+            self.done.store(0, Relaxed);
+        }
+    }
+
+    pub fn advance(&self, parts: usize) {
+        self.done.fetch_add(parts as u64, Relaxed);
+    }
+
+    /// The activity, the parts done, and the parts in all.
+    pub fn state(&self) -> (&'static str, u64, u64) {
+        let (activity, total) = self.step.lock().map_or(("", 0), |step| *step);
+        (activity, self.done.load(Relaxed).min(total), total)
+    }
+}

@@ -1,0 +1,135 @@
+//! Lines on the page: thinned to what can be seen, and clipped in f64 before anything less exact meets them.
+
+use glam::{DVec2, DVec3};
+use rayon::prelude::*;
+
+use crate::geometry::{Bounds, Lines, Polylines};
+
+/// The page with a border around it.
+pub fn frame(pixels: DVec2, border: f64) -> Bounds {
+    Bounds { low: DVec2::splat(-border).extend(f64::NEG_INFINITY), high: (pixels + border).extend(f64::INFINITY) }
+}
+
+/// Leaves out points within `grain` of the last one kept, and those in the middle of a straight stretch.
+pub fn thinned(points: impl IntoIterator<Item = DVec3>, grain: f64) -> Vec<DVec3> {
+    let (mut kept, mut skipped): (Vec<DVec3>, _) = (Vec::new(), None);
+    let keep = |kept: &mut Vec<DVec3>, point: DVec3| {
+        if let [.., a, b] = kept[..] {
+            let (before, after) = ((b - a).truncate(), (point - b).truncate());
+            kept.pop_if(|_| before.perp_dot(after).abs() < 1e-9 * before.dot(after));
+        }
+        kept.push(point);
+    };
+    for point in points {
+        skipped =
+            kept.last().filter(|last| (point - **last).truncate().length_squared() < grain * grain).map(|_| point);
+        if skipped.is_none() {
+            keep(&mut kept, point);
+        }
+    }
+    if let Some(end) = skipped {
+        keep(&mut kept, end);
+    }
+    kept
+}
+
+/// Adds the parts of a run that lie in `frame`.
+pub fn add_clipped(run: &[DVec3], frame: Bounds, lines: &mut Polylines) {
+    let holds = |point: DVec3| point.cmpge(frame.low).all() && point.cmple(frame.high).all();
+    for ends in run.windows(2) {
+        let (a, b) = (ends[0], ends[1]);
+        if holds(a) && holds(b) {
+            lines.segment(a, b);
+            continue;
+        }
+        let (mut enter, mut leave) = (0f64, 1f64);
+        for axis in 0..2 {
+            let [low, high] = [frame.low, frame.high].map(|side| (side[axis] - a[axis]) / (b[axis] - a[axis]));
+            (enter, leave) = (enter.max(low.min(high)), leave.min(low.max(high)));
+        }
+        let at = |share: f64, end: DVec3| if holds(end) { end } else { a.lerp(b, share).clamp(frame.low, frame.high) };
+        if enter < leave {
+            lines.segment(at(enter, a), at(leave, b));
+        }
+    }
+}
+
+/// Each connected line as a whole, after `prepare` has been applied to each piece of it.
+pub fn whole_runs(lines: &Lines, prepare: impl Fn(&[DVec3]) -> Vec<DVec3> + Sync) -> Vec<Vec<DVec3>> {
+    let of_block = |index| lines.block(index).runs().map(&prepare).collect::<Vec<_>>();
+    let blocks: Vec<_> = (0..lines.blocks()).into_par_iter().map(of_block).collect();
+    let mut runs: Vec<Vec<DVec3>> = Vec::new();
+    for (index, block) in blocks.into_iter().enumerate() {
+        let mut block = block.into_iter();
+        if let Some(last) = runs.last_mut().filter(|_| lines.is_joined(index)) {
+            last.extend(block.next().into_iter().flatten().skip(1));
+        }
+        runs.extend(block);
+    }
+    runs
+}
+
+/// The part of a ring where `inside` is not negative, which must be linear.
+pub fn cut_ring(ring: Vec<DVec3>, inside: impl Fn(DVec3) -> f64) -> Vec<DVec3> {
+    if ring.iter().all(|&point| inside(point) >= 0.0) {
+        return ring;
+    }
+    let mut kept = Vec::new();
+    for (&a, &b) in ring.iter().zip(ring.iter().cycle().skip(1)) {
+        let (at_a, at_b) = (inside(a), inside(b));
+        kept.extend((at_a >= 0.0).then_some(a));
+        // Going from the inner end keeps the precision there, and gives neighbouring faces the same point.
+        match (at_a >= 0.0, at_b >= 0.0) {
+            (true, false) => kept.push(a + (b - a) * (at_a / (at_a - at_b))),
+            (false, true) => kept.push(b + (a - b) * (at_b / (at_b - at_a))),
+            _ => {}
+        }
+    }
+    kept
+}
+
+/// The part of a ring that lies in `frame`; nothing if that has no area.
+pub fn clipped_ring(mut ring: Vec<DVec3>, frame: Bounds) -> Option<Vec<DVec3>> {
+    for axis in 0..2 {
+        ring = cut_ring(cut_ring(ring, |point| point[axis] - frame.low[axis]), |point| frame.high[axis] - point[axis]);
+    }
+    ring.iter_mut().for_each(|point| *point = point.clamp(frame.low, frame.high));
+    (ring.len() >= 3).then_some(ring)
+}
+
+/// A path for tiny-skia through points that have been clipped.
+pub fn path<'a>(runs: impl IntoIterator<Item = &'a [DVec3]>) -> Option<tiny_skia::Path> {
+    let mut builder = tiny_skia::PathBuilder::new();
+    for run in runs {
+        builder.move_to(run[0].x as f32, run[0].y as f32);
+        run[1..].iter().for_each(|point| builder.line_to(point.x as f32, point.y as f32));
+    }
+    builder.finish()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn flat(points: &[(f64, f64)]) -> Vec<DVec3> {
+        points.iter().map(|&(x, y)| DVec3::new(x, y, 0.0)).collect()
+    }
+
+    #[test]
+    fn thinning_keeps_the_ends_and_the_corners() {
+        let run = flat(&[(0.0, 0.0), (0.1, 0.1), (1.0, 0.0), (2.0, 0.0), (2.0, 3.0), (2.1, 3.0)]);
+        assert_eq!(thinned(run, 0.5), flat(&[(0.0, 0.0), (2.0, 0.0), (2.0, 3.0), (2.1, 3.0)]));
+    }
+
+    #[test]
+    fn a_line_from_far_away_is_cut_at_the_frame() {
+        let mut lines = Polylines::default();
+        add_clipped(
+            &flat(&[(-1e9, 5.0), (5.0, 5.0), (5.0, 1e9), (1e9, 1e9)]),
+            frame(DVec2::splat(10.0), 0.0),
+            &mut lines,
+        );
+        let expected = flat(&[(0.0, 5.0), (5.0, 5.0), (5.0, 10.0)]);
+        assert!(lines.points.len() == 3 && lines.points.iter().zip(expected).all(|(a, b)| a.abs_diff_eq(b, 1e-6)));
+    }
+}

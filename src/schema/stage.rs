@@ -1,0 +1,90 @@
+//! The properties of `scene`, `camera` and `light`.
+
+use super::Sample::{Default, Example};
+use super::Type::{Number, Word};
+use super::{Kind, Property, Range, Type, object};
+
+/// The longest side of a picture or a height map.
+pub const MAX_SIDE: u32 = 32_769;
+/// The most pixels in a picture or a height map: 16,385², the terrain size for a depth of 14.
+pub const MAX_PIXELS: u64 = 16_385 * 16_385;
+
+pub const SCENE: Kind = Kind {
+    name: "scene",
+    own: &[
+        Property::new("size", Type::Size, Default("(1024, 1024)"), "The picture's width and height in pixels.")
+            .known_as(&["width", "height", "resolution"]),
+        Property::new("background", Type::Color, Default("\"white\""), "The colour behind everything.")
+            .known_as(&["bg", "color"]),
+        Property::new(
+            "margin",
+            Number(Range::between(0.0, 0.49)),
+            Default("0.05"),
+            "The empty border, as a share of the shorter side.",
+        )
+        .known_as(&["padding", "border"]),
+        Property::new(
+            "view",
+            Type::Rectangle,
+            Example("[(0, 0), (1, 1)]"),
+            "The part of a flat scene that fills the picture.",
+        ),
+        Property::new("seed", object::SEED, Default("0"), "The seed of every object that has none of its own."),
+    ],
+    ..Kind::BARE
+};
+
+pub const CAMERA: Kind = Kind {
+    name: "camera",
+    own: &[
+        Property::new(
+            "from",
+            Type::Point,
+            Example("(0, -3, 2)"),
+            "Where the camera stands; by default, where it sees everything.",
+        )
+        .known_as(&["position", "location", "eye"]),
+        Property::new(
+            "at",
+            Type::Point,
+            Example("(0, 0, 0)"),
+            "What it looks at; by default, the middle of the scene.",
+        )
+        .known_as(&["look_at", "target", "to"]),
+        Property::new(
+            "fov",
+            Number(Range::between(0.001, 170.0)),
+            Example("40"),
+            "Degrees from the picture's top to its bottom; 35 by default.",
+        )
+        .known_as(&["angle"]),
+        Property::new(
+            "projection",
+            Word(&["perspective", "orthographic"]),
+            Default("perspective"),
+            "Whether rays meet or are parallel.",
+        ),
+        Property::new(
+            "view",
+            Word(&["top", "front", "side"]),
+            Example("top"),
+            "A fitted orthographic view along -z, +y or -x.",
+        ),
+    ],
+    exclusive: &[["view", "from"], ["view", "at"], ["view", "fov"]],
+    ..Kind::BARE
+};
+
+pub const LIGHT: Kind = Kind {
+    name: "light",
+    own: &[
+        Property::new("from", Type::Point, Example("(-1, -1, 1)"), "The direction that its parallel rays come from.")
+            .known_as(&["direction", "position", "at"]),
+        Property::new("color", Type::Color, Default("\"white\""), "Its colour.").known_as(&["colour"]),
+        Property::new("intensity", Number(Range::between(0.0, 100.0)), Default("1"), "Its strength.")
+            .known_as(&["brightness", "power"]),
+        Property::new("shadows", Type::Switch, Default("true"), "Whether it casts shadows."),
+    ],
+    required: &[&["from"]],
+    ..Kind::BARE
+};

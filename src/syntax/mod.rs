@@ -1,0 +1,101 @@
+//! Text to a tree with spans. Broken text still yields a tree, with [`ExprKind::Broken`] where a value was unreadable.
+
+mod expression;
+mod junk;
+mod nesting;
+mod tree;
+mod tree_builder;
+
+use pest::Parser as _;
+use pest::iterators::Pair;
+
+use crate::diagnostic::{Code, Diagnostic, FileId, Log, Span, words};
+use grammar::{Grammar, Rule};
+pub use tree::*;
+
+mod grammar {
+    #[derive(pest_derive::Parser)]
+    #[grammar = "../grammar/frac.pest"]
+    pub struct Grammar;
+}
+
+/// The statements of a file.
+pub fn parse(file: FileId, text: &str, log: &mut Log) -> Vec<Statement> {
+    let mut reader = Reader { file, text, log };
+    if !reader.nesting_is_shallow() {
+        return Vec::new();
+    }
+    match Grammar::parse(Rule::file, text) {
+        Ok(entries) => {
+            entries.clone().flatten().for_each(|pair| reader.report_foreign_comment(&pair));
+            tree_builder::build(&mut reader, entries)
+        }
+        // The grammar takes any text, so this is the parser running out of room.
+        Err(_) => {
+            let message = "this file is too complex to read";
+            reader.log.add(Diagnostic::error(Code::Limit, Span::whole(file), message).help("split it up with `use`"));
+            Vec::new()
+        }
+    }
+}
+
+/// A text that holds one expression and nothing else.
+pub fn parse_expression(file: FileId, text: &str, log: &mut Log) -> Expr {
+    let mut reader = Reader { file, text, log };
+    let broken = Expr::broken(Span::new(file, 0..text.len()));
+    if !reader.nesting_is_shallow() {
+        return broken;
+    }
+    match Grammar::parse(Rule::lone_expression, text) {
+        Ok(mut pairs) => pairs.find(is_content).map_or(broken, |pair| reader.expression(pair, 0)),
+        Err(_) => {
+            reader.log.add(junk::Junk::new(broken.span, text).diagnose(Rule::lone_expression));
+            broken
+        }
+    }
+}
+
+/// Whether `text` could name an object.
+pub fn is_name(text: &str) -> bool {
+    Grammar::parse(Rule::lone_word, text).is_ok_and(|mut pairs| pairs.next().is_some_and(|word| word.as_str() == text))
+}
+
+/// What every step of reading one file needs.
+struct Reader<'a> {
+    file: FileId,
+    text: &'a str,
+    log: &'a mut Log,
+}
+
+impl Reader<'_> {
+    fn span(&self, pair: &Pair<Rule>) -> Span {
+        Span::new(self.file, pair.as_span().start()..pair.as_span().end())
+    }
+
+    fn name(&self, pair: &Pair<Rule>) -> Name {
+        Name { text: pair.as_str().into(), span: self.span(pair) }
+    }
+
+    fn report_foreign_comment(&mut self, pair: &Pair<Rule>) {
+        let comment = pair.as_str();
+        if pair.as_rule() == Rule::COMMENT && comment.starts_with('/') {
+            let span = self.span(pair);
+            let remark = comment[2..].lines().next().unwrap_or_default().trim_end_matches("*/").trim();
+            let help = format!("a comment runs from `#` to the end of its line: `# {}`", words::excerpt(remark));
+            let message = format!("comments start with `#`, not `{}`", &comment[..2]);
+            let error = Diagnostic::error(Code::Habit, Span { end: span.start + 2, ..span }, message);
+            self.log.add(error.label("write `#` here").help(help));
+        }
+    }
+}
+
+/// Leaves out what only guides the parser.
+fn is_content(pair: &Pair<Rule>) -> bool {
+    use Rule::*;
+    !matches!(pair.as_rule(), COMMENT | EOI | comma | dots | open_brace | close_paren | close_bracket)
+        && !matches!(pair.as_rule(), kw_let | kw_use | kw_fix | kw_if | kw_then | kw_else | kw_for | kw_in)
+}
+
+fn parts(pair: Pair<'_, Rule>) -> impl Iterator<Item = Pair<'_, Rule>> {
+    pair.into_inner().filter(is_content)
+}

@@ -1,0 +1,113 @@
+//! The shape of a parsed file.
+
+use crate::diagnostic::Span;
+
+#[derive(Debug, Clone)]
+pub struct Name {
+    pub text: String,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub enum Statement {
+    Let(Let),
+    /// `use "path"`; the path is missing where the statement is broken.
+    Use(Option<Name>),
+    Block(Block),
+}
+
+#[derive(Debug)]
+pub struct Let {
+    pub name: Name,
+    /// Present for a function.
+    pub parameters: Option<Vec<Name>>,
+    pub value: Expr,
+}
+
+#[derive(Debug)]
+pub struct Block {
+    pub kind: Name,
+    pub name: Option<Name>,
+    pub properties: Vec<Property>,
+    pub pins: Vec<Pin>,
+    /// Words in unreadable text, any of which may have been meant as a property.
+    pub mentioned: Vec<String>,
+    /// The text before the `{` has been reported, so `kind` is a guess.
+    pub broken_header: bool,
+}
+
+#[derive(Debug)]
+pub struct Property {
+    pub name: Name,
+    pub value: Expr,
+}
+
+/// `fix site = value`.
+#[derive(Debug)]
+pub struct Pin {
+    pub keyword: Span,
+    pub site: Expr,
+    pub value: Expr,
+}
+
+#[derive(Debug)]
+pub struct Expr {
+    pub kind: ExprKind,
+    pub span: Span,
+}
+
+impl Expr {
+    pub fn broken(span: Span) -> Self {
+        Self { kind: ExprKind::Broken, span }
+    }
+}
+
+#[derive(Debug)]
+pub enum ExprKind {
+    /// Text whose fault has been reported.
+    Broken,
+    /// A number, and which of 1, i, j and k it multiplies.
+    Number(f64, usize),
+    Boolean(bool),
+    Text(String),
+    Name(Name),
+    Point(Vec<Expr>),
+    List(Vec<Expr>),
+    Comprehension(Box<Expr>, Vec<Clause>),
+    Call(Name, Vec<Expr>),
+    Index(Box<[Expr; 2]>),
+    Member(Box<Expr>, Name),
+    Negate(Box<Expr>),
+    Not(Box<Expr>),
+    Binary(Operator, Box<[Expr; 2]>),
+    If(Box<[Expr; 3]>),
+}
+
+#[derive(Debug)]
+pub enum Clause {
+    /// `for name in list`, or with `end`, `for name in start..end`.
+    For {
+        name: Name,
+        over: Expr,
+        end: Option<Expr>,
+    },
+    If(Expr),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Operator {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Remainder,
+    Power,
+    Equal,
+    Unequal,
+    Less,
+    AtMost,
+    Greater,
+    AtLeast,
+    And,
+    Or,
+}

@@ -1,0 +1,232 @@
+//! Gathers a file's flat entries into blocks, and reports those that stand in the wrong place.
+
+use pest::iterators::{Pair, Pairs};
+
+use super::junk::Junk;
+use super::{Block, Expr, Let, Name, Pin, Property, Reader, Rule, Statement, is_content, parts};
+use crate::diagnostic::{Code, Diagnostic, Span, words};
+
+/// A block whose `}` has not come yet.
+struct Open {
+    block: Block,
+    header: Span,
+    /// Where its last property ends.
+    last: Span,
+    /// Statements met since it opened. They are misplaced if the block closes, and follow a missing `}` if not.
+    inner: Vec<(Span, Statement)>,
+}
+
+struct Builder<'a, 'b> {
+    reader: &'a mut Reader<'b>,
+    done: Vec<Statement>,
+    open: Vec<Open>,
+    /// Properties outside any block have been reported, so more of them and their `}` need no message.
+    adrift: bool,
+}
+
+pub fn build(reader: &mut Reader, entries: Pairs<Rule>) -> Vec<Statement> {
+    let mut builder = Builder { reader, done: Vec::new(), open: Vec::new(), adrift: false };
+    let mut entries = entries.filter(is_content).peekable();
+    while let Some(entry) = entries.next() {
+        let before_property = entries.peek().is_some_and(|next| matches!(next.as_rule(), Rule::property | Rule::pin));
+        builder.entry(entry, before_property);
+    }
+    builder.finish()
+}
+
+impl Builder<'_, '_> {
+    fn report(&mut self, diagnostic: Diagnostic) {
+        self.reader.log.add(diagnostic);
+    }
+
+    fn entry(&mut self, entry: Pair<Rule>, before_property: bool) {
+        let span = self.reader.span(&entry);
+        match entry.as_rule() {
+            Rule::open => {
+                let mut words = parts(entry).map(|word| self.reader.name(&word));
+                if let (Some(kind), name) = (words.next(), words.next()) {
+                    self.open(kind, name, span, false);
+                }
+            }
+            Rule::close => self.close(span),
+            Rule::binding => self.binding(entry),
+            Rule::import => {
+                let path = parts(entry).next().map(|path| self.reader.string(&path));
+                self.statement(span, Statement::Use(path));
+            }
+            Rule::property => self.property(entry),
+            Rule::pin => self.pin(entry),
+            Rule::bad_comma if self.adrift => {}
+            Rule::bad_comma => self.report(
+                Diagnostic::error(Code::Habit, span, "a comma does not separate properties")
+                    .label("remove this comma")
+                    .help("put each on its own line, or write `;` between them"),
+            ),
+            Rule::bad_open => self.bad_header(&Junk::new(span, entry.as_str())),
+            _ => self.junk(&Junk::new(span, entry.as_str()), before_property),
+        }
+    }
+
+    fn statement(&mut self, span: Span, statement: Statement) {
+        self.adrift = false;
+        match self.open.last_mut() {
+            Some(open) => open.inner.push((span, statement)),
+            None => self.done.push(statement),
+        }
+    }
+
+    fn open(&mut self, kind: Name, name: Option<Name>, header: Span, broken_header: bool) {
+        let block = Block { kind, name, properties: vec![], pins: vec![], mentioned: vec![], broken_header };
+        self.open.push(Open { block, header, last: header, inner: Vec::new() });
+    }
+
+    fn close(&mut self, brace: Span) {
+        let Some(Open { block, header, inner, .. }) = self.open.pop() else {
+            if !std::mem::take(&mut self.adrift) {
+                let error = Diagnostic::error(Code::Bracket, brace, "this `}` closes no block");
+                self.report(error.label("no `{` is open here").help("remove it"));
+            }
+            return;
+        };
+        for (span, statement) in inner {
+            let what = match &statement {
+                Statement::Let(_) => Some("a `let`"),
+                Statement::Use(_) => Some("a `use`"),
+                Statement::Block(block) => (!block.broken_header).then_some("a block"),
+            };
+            if let Some(what) = what {
+                let kind = words::quote(&block.kind.text);
+                let error = Diagnostic::error(Code::Misplaced, span, format!("{what} cannot stand inside a block"));
+                self.report(
+                    error.label(format!("inside the {kind} block")).help(format!("move it above the {kind} block")),
+                );
+            }
+            self.done.push(statement);
+        }
+        self.statement(header, Statement::Block(block));
+    }
+
+    fn finish(mut self) -> Vec<Statement> {
+        for Open { block, header, last, inner } in std::mem::take(&mut self.open) {
+            if !block.broken_header {
+                let message = format!("this {} block is never closed", words::quote(&block.kind.text));
+                let brace = Span { start: header.end - 1, ..header };
+                let error = Diagnostic::error(Code::Bracket, brace, message).label("this `{` has no `}`");
+                let error = error.help("add `}` after the block's last property");
+                let end = Span { start: last.end, ..last };
+                self.report(if last == header { error } else { error.related(end, "`}` belongs after this") });
+            }
+            self.done.push(Statement::Block(block));
+            self.done.extend(inner.into_iter().map(|(_, statement)| statement));
+        }
+        self.done
+    }
+
+    fn binding(&mut self, entry: Pair<Rule>) {
+        let keyword = Span { end: self.reader.span(&entry).start + 3, ..self.reader.span(&entry) };
+        let (mut name, mut parameters) = (None, None);
+        for part in parts(entry) {
+            match part.as_rule() {
+                Rule::name => name = Some(self.reader.name(&part)),
+                Rule::parameters => parameters = Some(parts(part).map(|name| self.reader.name(&name)).collect()),
+                Rule::colon => self.wrong_sign(&part, "a `let` takes `=`, not `:`", "`let size = 2`"),
+                Rule::expression => {
+                    let (value, parameters) = (self.reader.expression(part, 0), parameters.take());
+                    if let Some(name) = name.take() {
+                        self.statement(keyword, Statement::Let(Let { name, parameters, value }));
+                    }
+                }
+                _ => {}
+            }
+        }
+    }
+
+    fn wrong_sign(&mut self, sign: &Pair<Rule>, message: &str, example: &str) {
+        let right = if sign.as_str() == ":" { "=" } else { ":" };
+        let error = Diagnostic::error(Code::Habit, self.reader.span(sign), message);
+        self.report(error.label(format!("write `{right}` here")).help(format!("write it as {example}")));
+    }
+
+    fn property(&mut self, entry: Pair<Rule>) {
+        let mut parts = parts(entry);
+        let (Some(name), Some(sign), Some(value)) = (parts.next(), parts.next(), parts.next()) else { return };
+        let (name, value) = (self.reader.name(&name), self.reader.expression(value, 0));
+        let written = words::excerpt(&self.reader.text[value.span.range()]);
+        let assigned = sign.as_rule() == Rule::equals;
+        if self.open.is_empty() && assigned && !self.adrift {
+            let error = Diagnostic::error(Code::Habit, name.span, "a new name needs `let` before it");
+            self.report(error.help(format!("write `let {} = {written}`", words::excerpt(&name.text))));
+            return self.done.push(Statement::Let(Let { name, parameters: None, value }));
+        }
+        if assigned && !self.open.is_empty() {
+            let example = format!("`{}: {written}`", words::excerpt(&name.text));
+            self.wrong_sign(&sign, "a property takes `:`, not `=`", &example);
+        }
+        if let Some(block) = self.block_for(&name, value.span) {
+            block.properties.push(Property { name, value });
+        }
+    }
+
+    fn pin(&mut self, entry: Pair<Rule>) {
+        let keyword = Span { end: self.reader.span(&entry).start + 3, ..self.reader.span(&entry) };
+        let mut parts = parts(entry);
+        let (Some(site), Some(sign), Some(value)) = (parts.next(), parts.next(), parts.next()) else { return };
+        if sign.as_rule() == Rule::colon {
+            self.wrong_sign(&sign, "a `fix` takes `=`, not `:`", "`fix mid(1, 2) = (3, 1, 0)`");
+        }
+        let (site, value) = (self.reader.expression(site, 0), self.reader.expression(value, 0));
+        if let Some(block) = self.block_for(&Name { text: "fix".into(), span: keyword }, value.span) {
+            block.pins.push(Pin { keyword, site, value });
+        }
+    }
+
+    /// The block that a property belongs to.
+    fn block_for(&mut self, name: &Name, value: Span) -> Option<&mut Block> {
+        if self.open.is_empty() {
+            if let Some(Statement::Block(closed_early)) = self.done.last_mut() {
+                closed_early.mentioned.push(name.text.clone());
+            }
+            if !std::mem::replace(&mut self.adrift, true) {
+                let message = format!("the property {} stands outside any block", words::quote(&name.text));
+                let help = "move it between a block's `{` and `}`; to give a value a name, write `let name = value`";
+                self.report(Diagnostic::error(Code::Misplaced, name.span, message).help(help));
+            }
+        }
+        let open = self.open.last_mut()?;
+        open.last = value;
+        Some(&mut open.block)
+    }
+
+    fn bad_header(&mut self, junk: &Junk) {
+        let Some(kind) = junk.word(0) else { return };
+        self.report(junk.diagnose_header(!self.open.is_empty()));
+        if let Some(outer) = self.open.last_mut() {
+            outer.block.mentioned.push(kind.text.clone());
+        }
+        self.open(kind, None, junk.span, true);
+    }
+
+    fn junk(&mut self, junk: &Junk, before_property: bool) {
+        if let Some((kind, name)) = junk.as_header().filter(|_| before_property && self.open.is_empty()) {
+            let header = kind.span.to(name.as_ref().unwrap_or(&kind).span);
+            let text = words::excerpt(&self.reader.text[header.range()]);
+            let error = Diagnostic::error(Code::Bracket, header, "this block has no `{`");
+            self.report(error.label("`{` belongs after this").help(format!("write `{text} {{`")));
+            return self.open(kind, name, header, true);
+        }
+        if !self.reader.log.is_full() || self.reader.log.errors() == 0 {
+            self.report(junk.diagnose_entry(!self.open.is_empty()));
+        }
+        if let Some(name) = junk.defined_name(!self.open.is_empty()) {
+            self.done.push(Statement::Let(Let { name, parameters: None, value: Expr::broken(junk.span) }));
+        } else if junk.is_import() {
+            self.done.push(Statement::Use(None));
+        } else if let Some(open) = self.open.last_mut() {
+            open.last = junk.span;
+            open.block.mentioned.extend(junk.words());
+            if let Some(name) = junk.property_name() {
+                open.block.properties.push(Property { name, value: Expr::broken(junk.span) });
+            }
+        }
+    }
+}
