@@ -1,1 +1,74 @@
+//! Holds the manual's tables to the schema, the built-ins and the codes. With `BLESS=1`, it rewrites them.
 
+use std::fs;
+use std::path::Path;
+
+use crate::check::BUILTINS;
+use crate::diagnostic::{Code, words};
+use crate::schema::{self, Property, Sample, Type};
+
+fn takes(property: &Property) -> String {
+    let choices = || words::series(property.takes.words().iter().copied(), "or");
+    match property.takes {
+        Type::Number(range) => range.describe(0.0),
+        Type::Word(_) => choices(),
+        Type::Words(_) => format!("a list of {}", choices()),
+        Type::Switch => "`true` or `false`".into(),
+        Type::Color => "a colour, or `none`".into(),
+        Type::SurfaceColor => "a colour or an expression".into(),
+        Type::Point => "a point".into(),
+        Type::Scale | Type::Turn => "a number or a point".into(),
+        Type::Size => "`(width, height)`".into(),
+        Type::Rectangle => "a list of two corners".into(),
+        Type::Polyline | Type::Plan | Type::Points => "a list of points".into(),
+        Type::Heights => "a list of `(x, y, z)`".into(),
+        Type::Surface => "a list of points, or a mesh".into(),
+        Type::Distribution => "`gaussian`, `uniform` or `table(n)`".into(),
+    }
+}
+
+fn properties<'a>(properties: impl Iterator<Item = &'a Property>) -> String {
+    let row = |property: &Property| {
+        let default = if let Sample::Default(value) = property.sample { format!("`{value}`") } else { String::new() };
+        format!("| `{}` | {} | {default} | {} |\n", property.name, takes(property), property.help)
+    };
+    "| property | takes | default | meaning |\n| --- | --- | --- | --- |\n".to_owned() + &properties.map(row).collect::<String>()
+}
+
+fn table(name: &str) -> String {
+    let two_columns = |head: &str, rows: Vec<(String, &str)>| {
+        rows.iter().fold(format!("| {head} | meaning |\n| --- | --- |\n"), |table, (name, help)| table + &format!("| {name} | {help} |\n"))
+    };
+    match name {
+        "functions" => two_columns("function", BUILTINS.iter().map(|builtin| (builtin.usage(), builtin.help)).collect()),
+        "codes" => two_columns("code", Code::ALL.iter().map(|(name, meaning)| (format!("`{name}`"), *meaning)).collect()),
+        "object" => properties(schema::KINDS[0].properties().skip(schema::KINDS[0].own.len())),
+        kind => properties(schema::kind(kind).unwrap().own.iter()),
+    }
+}
+
+#[test]
+fn the_manuals_tables_are_current() {
+    let pages = [
+        ("language.md", &["functions", "object"][..]),
+        ("curves.md", &["curve"]),
+        ("terrain.md", &["terrain"]),
+        ("stage.md", &["scene", "camera", "light"]),
+        ("errors.md", &["codes"]),
+    ];
+    assert!(schema::KINDS.iter().all(|kind| pages.iter().any(|(_, tables)| tables.contains(&kind.name))));
+    for (page, tables) in pages {
+        let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("docs").join(page);
+        let written = fs::read_to_string(&path).unwrap();
+        let current = tables.iter().fold(written.clone(), |text, name| {
+            let marker = format!("<!-- table: {name} -->\n");
+            let (before, rest) = text.split_once(&marker).unwrap();
+            format!("{before}{marker}{}{}", table(name), &rest[rest.find("<!-- end -->").unwrap()..])
+        });
+        if std::env::var_os("BLESS").is_some() {
+            fs::write(&path, current).unwrap();
+        } else {
+            assert!(written == current, "docs/{page} is out of date; run `BLESS=1 cargo test`");
+        }
+    }
+}

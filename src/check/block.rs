@@ -7,7 +7,7 @@ use glam::{DVec2, DVec3};
 use super::language::{Interpreter, Scope};
 use super::setting::{self, Setting};
 use crate::diagnostic::words::{self, quote};
-use crate::diagnostic::{Code, Diagnostic, Fault, Log, Origin, Reported, Span, Written};
+use crate::diagnostic::{Code, Diagnostic, Fault, Log, Origin, Reported, Severity, Span, Written};
 use crate::ir::Color;
 use crate::schema::{self, Kind};
 use crate::syntax::{self, Block, ExprKind, Name};
@@ -19,6 +19,8 @@ pub struct Settings {
     broken: Vec<&'static str>,
     /// Where each property's name stands.
     names: HashMap<&'static str, Span>,
+    /// An error has been found in values that are each sound by themselves.
+    breaks_a_rule: bool,
     pub origin: Origin,
 }
 
@@ -30,7 +32,7 @@ impl Settings {
         for property in kind.properties() {
             values.extend(setting::default_of(property).map(|setting| (property.name, setting)));
         }
-        Self { values, broken: Vec::new(), names: HashMap::new(), origin }
+        Self { values, broken: Vec::new(), names: HashMap::new(), breaks_a_rule: false, origin }
     }
 
     pub fn read(interpreter: &mut Interpreter, scope: &Scope, block: &Block, kind: &'static Kind) -> Self {
@@ -111,8 +113,10 @@ impl Settings {
         self.broken.contains(&name)
     }
 
-    pub fn has_broken(&self) -> bool {
-        !self.broken.is_empty()
+    /// Whether the object's size and shape are as its author meant, whatever is wrong with its looks.
+    pub fn has_sound_shape(&self) -> bool {
+        const LOOKS: [&str; 5] = ["stroke", "color", "fill", "width", "shading"];
+        !self.breaks_a_rule && self.broken.iter().all(|name| LOOKS.contains(name))
     }
 
     pub fn mark_broken(&mut self, name: &'static str) {
@@ -121,6 +125,7 @@ impl Settings {
 
     /// Logs a fault, unless it follows from one that has been logged.
     pub fn report(&mut self, fault: Fault, log: &mut Log) {
+        self.breaks_a_rule |= fault.severity == Severity::Error;
         if !self.is_broken(fault.property) && !fault.given.iter().any(|name| self.is_broken(name)) {
             log.add(self.origin.locate(fault));
         }

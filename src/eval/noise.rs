@@ -5,14 +5,17 @@ use glam::DVec3;
 use super::random::Key;
 
 /// Gradient noise with features about 1 apart, a mean of 0 and a standard deviation near 0.25.
+#[inline]
 fn octave(key: Key, point: DVec3) -> f64 {
-    let cell = point.floor();
-    let (within, [x, y, z]) = (point - cell, cell.to_array().map(|part| part as i64 as u64));
-    let eased = within * within * (3.0 - 2.0 * within);
-    let corner = |dx: u64, dy: u64, dz: u64| {
-        let place = x.wrapping_add(dx).wrapping_add(y.wrapping_add(dy) << 21).wrapping_add(z.wrapping_add(dz) << 42);
-        let [a, b, c, ..] = key.with(place).bits().to_le_bytes().map(|byte| f64::from(byte as i8) + 0.5);
-        DVec3::new(a, b, c).dot(within - DVec3::new(dx as f64, dy as f64, dz as f64))
+    // A cast rounds toward zero, and is much faster than `floor` on plain x86-64.
+    let below = |part: f64| (part as i64).wrapping_sub(i64::from(part < 0.0));
+    let (x, y, z) = (below(point.x), below(point.y), below(point.z));
+    let within = (point - DVec3::new(x as f64, y as f64, z as f64)).clamp(DVec3::ZERO, DVec3::ONE);
+    let (first, eased) = (x.wrapping_add(y << 21).wrapping_add(z << 42) as u64, within * within * (3.0 - 2.0 * within));
+    let corner = |dx: u32, dy: u32, dz: u32| {
+        let bits = key.with(first.wrapping_add(u64::from(dx) + (u64::from(dy) << 21) + (u64::from(dz) << 42))).bits();
+        let gradient = DVec3::new((bits as i8).into(), ((bits >> 8) as i8).into(), ((bits >> 16) as i8).into());
+        gradient.dot(within - DVec3::new(dx.into(), dy.into(), dz.into()))
     };
     let mix = |a: f64, b: f64, share: f64| a + (b - a) * share;
     let edge = |dy, dz| mix(corner(0, dy, dz), corner(1, dy, dz), eased.x);

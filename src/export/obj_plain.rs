@@ -1,43 +1,66 @@
 //! OBJ of bare triangles and segments, through obj-exporter, for readers that take nothing more.
+//!
+//! The exporter holds all that it is given, at 170 bytes a triangle, so it is given one block at a time.
 
-use std::io::{self, Write};
+use std::io;
 
+use glam::DVec3;
 use obj_exporter::{Geometry, ObjSet, Object, Primitive, Shape, Vertex};
 
-use super::{Job, Sink};
-use crate::geometry::Item;
+use super::{Job, Sink, stream};
+
+const BLOCK: usize = 1 << 12;
 
 pub fn write(job: Job, out: &mut Sink) -> io::Result<()> {
-    let objects = job.items.iter().map(|item| object(job, item)).collect();
-    // The exporter writes a few bytes at a time, and would not report an error that shows only on flushing.
-    let mut buffered = io::BufWriter::new(out);
-    obj_exporter::export(&ObjSet { material_library: None, objects }, &mut buffered)?;
-    buffered.flush()
+    let mut first = 0;
+    for item in job.items {
+        writeln!(out, "o {}", item.name)?;
+        let bare = move |vertex: usize| (first + vertex, None, None);
+        if let Some(mesh) = item.mesh() {
+            let (points, faces): (Vec<_>, Vec<_>) =
+                (mesh.points.chunks(BLOCK).collect(), mesh.faces.chunks(BLOCK).collect());
+            stream::blocks(points.len(), job.progress, out, |block, text| export(job, points[block], [], text))?;
+            stream::blocks(faces.len(), job.progress, out, |block, text| {
+                let triangles = faces[block].iter().flat_map(|face| face.triangles());
+                export(
+                    job,
+                    &[],
+                    triangles
+                        .map(|[a, b, c]| Primitive::Triangle(bare(a as usize), bare(b as usize), bare(c as usize))),
+                    text,
+                );
+            })?;
+            first += mesh.points.len();
+        }
+        if let Some(lines) = item.lines() {
+            stream::blocks(lines.blocks(), job.progress, out, |index, text| {
+                let block = lines.numbered_block(index);
+                export(
+                    job,
+                    &block.vertices,
+                    block.segments.iter().map(|&[from, to]| Primitive::Line(bare(from), bare(to))),
+                    text,
+                );
+            })?;
+            first += lines.vertices;
+        }
+    }
+    Ok(())
 }
 
-fn object(job: Job, item: &Item) -> Object {
-    let bare = |vertex: usize| (vertex, None, None);
-    let vertex = |point| {
-        let point = job.turned(point);
-        Vertex { x: point.x, y: point.y, z: point.z }
-    };
-    let shape = |primitive| Shape { primitive, groups: Vec::new(), smoothing_groups: Vec::new() };
-    let (mut vertices, mut shapes) = (Vec::new(), Vec::new());
-    if let Some(mesh) = item.mesh() {
-        vertices.extend(mesh.points.iter().copied().map(vertex));
-        shapes.reserve_exact(mesh.triangle_count());
-        let triangles = mesh
-            .faces
-            .iter()
-            .flat_map(|face| face.triangles())
-            .map(|corners| corners.map(|corner| bare(corner as usize)));
-        shapes.extend(triangles.map(|[a, b, c]| shape(Primitive::Triangle(a, b, c))));
-    }
-    for block in item.lines().into_iter().flat_map(|lines| (0..lines.blocks()).map(|index| lines.numbered_block(index)))
-    {
-        vertices.extend(block.vertices.into_iter().map(vertex));
-        shapes.extend(block.segments.into_iter().map(|[from, to]| shape(Primitive::Line(bare(from), bare(to)))));
-    }
+fn export(job: Job, points: &[DVec3], primitives: impl IntoIterator<Item = Primitive>, text: &mut Vec<u8>) {
+    let vertices = points
+        .iter()
+        .map(|&point| job.turned(point))
+        .map(|point| Vertex { x: point.x, y: point.y, z: point.z })
+        .collect();
+    let shapes = primitives
+        .into_iter()
+        .map(|primitive| Shape { primitive, groups: Vec::new(), smoothing_groups: Vec::new() })
+        .collect();
     let geometry = vec![Geometry { material_name: None, shapes }];
-    Object { name: item.name.clone(), vertices, tex_vertices: Vec::new(), normals: Vec::new(), geometry }
+    let object = Object { name: String::new(), vertices, tex_vertices: Vec::new(), normals: Vec::new(), geometry };
+    // Writing to memory cannot fail. The first line would start a new object, which a block is not.
+    obj_exporter::export(&ObjSet { material_library: None, objects: vec![object] }, text).ok();
+    text.drain(.."o \n".len());
 }

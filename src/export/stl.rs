@@ -3,7 +3,7 @@
 use std::io;
 
 use super::{Job, Sink, stream};
-use crate::geometry::{Item, Mesh};
+use crate::geometry::{Item, Mesh, pick};
 
 pub fn write(job: Job, out: &mut Sink) -> io::Result<()> {
     let meshes = || job.items.iter().filter_map(Item::mesh);
@@ -15,7 +15,7 @@ pub fn write(job: Job, out: &mut Sink) -> io::Result<()> {
     for mesh in meshes() {
         stream::items(mesh.faces.len(), job.progress, out, |index, bytes| {
             for corners in mesh.faces[index].triangles() {
-                let [a, b, c] = corners.map(|corner| mesh.points[corner as usize]);
+                let [a, b, c] = pick(&mesh.points, corners);
                 for vector in [(b - a).cross(c - a).normalize_or_zero(), a, b, c] {
                     bytes.extend(vector.as_vec3().to_array().into_iter().flat_map(f32::to_le_bytes));
                 }

@@ -67,6 +67,12 @@ impl Face {
     }
 }
 
+/// A triangle's three vectors.
+#[inline]
+pub fn pick(vectors: &[DVec3], [a, b, c]: [u32; 3]) -> [DVec3; 3] {
+    [vectors[a as usize], vectors[b as usize], vectors[c as usize]]
+}
+
 #[derive(Debug, Clone, Default)]
 pub struct Mesh {
     pub points: Vec<DVec3>,

@@ -17,7 +17,7 @@ use glam::DVec3;
 pub use bounds::Bounds;
 pub use heights::HeightMap;
 pub use lines::{LineSource, Lines, Polylines, TooMany};
-pub use mesh::{Edges, Face, Mesh, Normals};
+pub use mesh::{Edges, Face, Mesh, Normals, pick};
 pub use patch::Patches;
 pub use region::{Region, signed_area};
 
@@ -107,6 +107,19 @@ pub struct Surface {
     pub lit: bool,
     /// Draws the edges of the faces.
     pub pen: Option<Pen>,
+}
+
+impl Surface {
+    /// Its sRGB colour at each point. Where that has no value, it is black.
+    pub fn colors_at(&self, points: &[SurfacePoint]) -> Vec<[f32; 3]> {
+        let mut colors = Vec::with_capacity(points.len());
+        match &self.field {
+            Some(field) => field.colors(points, &mut colors),
+            None => colors.resize(points.len(), [self.color[0], self.color[1], self.color[2]]),
+        }
+        colors.as_flattened_mut().iter_mut().for_each(|part| *part = part.max(0.0));
+        colors
+    }
 }
 
 #[derive(Debug, Clone, Copy)]

@@ -109,7 +109,7 @@ impl Region {
     pub fn refine(&mut self, area: f64) {
         let most = 4 * self.triangulation.num_vertices() + 20_000;
         let parameters = RefinementParameters::new().with_max_allowed_area(area).with_min_required_area(area * 1e-6);
-        let parameters = parameters.with_angle_limit(AngleLimit::from_deg(22.0)).with_max_additional_vertices(most);
+        let parameters = parameters.with_angle_limit(AngleLimit::from_deg(18.0)).with_max_additional_vertices(most);
         self.triangulation.refine(parameters.exclude_outer_faces(true));
     }
 

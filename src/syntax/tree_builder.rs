@@ -56,7 +56,9 @@ impl Builder<'_, '_> {
             }
             Rule::property => self.property(entry),
             Rule::pin => self.pin(entry),
-            Rule::bad_comma if self.adrift => {}
+            Rule::bad_comma
+                if self.adrift
+                    || (self.open.len() > 1 && self.open.last().is_some_and(|open| open.block.broken_header)) => {}
             Rule::bad_comma => self.report(
                 Diagnostic::error(Code::Habit, span, "a comma does not separate properties")
                     .label("remove this comma")

@@ -26,7 +26,7 @@ pub fn empty_scene() -> ir::Scene {
     ir::Scene { version: ir::VERSION, stage: stage::default(), objects: Vec::new() }
 }
 
-/// The scene with its sound objects, and where each of them stands.
+/// The scene with the objects that are sound enough to survey, and where each of them stands.
 pub fn scene(interpreter: &mut Interpreter, program: &Program, seed: Option<u64>) -> (ir::Scene, Vec<Origin>) {
     let mut blocks = Vec::new();
     for block in &program.blocks {
@@ -41,7 +41,6 @@ pub fn scene(interpreter: &mut Interpreter, program: &Program, seed: Option<u64>
     let mut origins = Vec::new();
     blocks.retain(|(_, kind)| kind.is_object);
     for (&(block, kind), name) in blocks.iter().zip(names(interpreter, &blocks)) {
-        let errors = interpreter.log.errors();
         let mut settings = Settings::read(interpreter, &program.scope, block, kind);
         settings.origin.name.clone_from(&name);
         let kind = match kind.name {
@@ -50,7 +49,7 @@ pub fn scene(interpreter: &mut Interpreter, program: &Program, seed: Option<u64>
         };
         let object = object(name, kind, &mut settings, seed.unwrap_or(staging.seed));
         object_faults(&object).into_iter().for_each(|fault| settings.report(fault, &mut interpreter.log));
-        if interpreter.log.errors() == errors && !settings.has_broken() {
+        if settings.has_sound_shape() {
             scene.objects.push(object);
             origins.push(settings.origin);
         }

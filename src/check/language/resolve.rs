@@ -211,6 +211,9 @@ impl<'a> Resolver<'a, '_> {
         if let Some((_, help)) = FOREIGN.iter().find(|(foreign, _)| *foreign == text) {
             return Some((*help).into());
         }
+        if !called && ["yes", "no", "on", "off"].contains(&text) {
+            return Some("write `true` or `false`".into());
+        }
         if !called && builtins::color_names().any(|color| color == text) {
             return Some(quoted_color(text));
         }

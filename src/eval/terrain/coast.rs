@@ -39,13 +39,17 @@ impl Coast {
             return Err(empty());
         }
         let crossing = |place: DVec2| {
-            let nearest = (0..outline.len())
-                .min_by(|&a, &b| outline[a].distance(place).total_cmp(&outline[b].distance(place)))
-                .unwrap_or(0);
+            let detour = |&index: &usize| {
+                let (from, to) = (outline[index], outline[(index + 1) % outline.len()]);
+                (from.distance(place) + place.distance(to) - from.distance(to)) <= 1e-9 * from.distance(to)
+            };
+            let after = (0..outline.len())
+                .find(detour)
+                .map(|index| format!(", on the way from its point {} to the next", index + 1));
             let message = format!(
-                "this outline crosses itself at {}, near its point {}",
+                "this outline crosses itself at {}{}",
                 words::point(&place.to_array()),
-                nearest + 1
+                after.unwrap_or_default()
             );
             fault(Code::Shape, message, "list the points in order along the shore, and undo the loop there")
         };

@@ -9,7 +9,7 @@ use super::lattice::{Lattice, Tract};
 use super::topology::Topology;
 use crate::diagnostic::{Code, Fault, words};
 use crate::geometry::scan::{self, Window};
-use crate::geometry::{Bounds, HeightMap, Mesh};
+use crate::geometry::{Bounds, HeightMap, Mesh, pick};
 use crate::ir::{Displace, Object, Patch};
 use crate::progress::Progress;
 
@@ -192,7 +192,7 @@ impl Sampler<'_> {
         };
         let points: Vec<DVec3> = mesh.points.iter().map(onto).collect();
         for corners in mesh.faces.iter().flat_map(|face| face.triangles()) {
-            scan::triangle(corners.map(|corner| points[corner as usize]), window, |column, row, z| {
+            scan::triangle(pick(&points, corners), window, |column, row, z| {
                 let sample = &mut band[(row - window.rows.start) * self.width + column];
                 *sample = sample.max(z as f32);
             });

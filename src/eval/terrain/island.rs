@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use glam::{DVec2, DVec3};
 
 use super::coast::Coast;
+use super::correction::Sample;
 use super::net::Net;
 use super::rule::Rule;
 use super::shore::Shore;
@@ -23,8 +24,6 @@ pub struct Profile {
     rounding: f64,
     /// The displacement that multiplies a height by e.
     noise_unit: f64,
-    /// The distance from the shore within which added height fades: that of the nearest point to be met.
-    fade: f64,
 }
 
 impl Profile {
@@ -34,8 +33,7 @@ impl Profile {
     }
 
     fn new(summit: DVec3, shore: &Shore) -> Self {
-        let inland = shore.smooth_distance(summit.truncate());
-        Self { summit, rounding: 0.15 * inland, noise_unit: summit.z, fade: inland }
+        Self { summit, rounding: 0.15 * shore.smooth_distance(summit.truncate()), noise_unit: summit.z }
     }
 
     /// `rest` is a place and its smooth distance from the shore. The noise is a factor, so it fades toward the shore
@@ -46,23 +44,33 @@ impl Profile {
             .sqrt()
             - self.rounding;
         let share = rest.z / (rest.z + 0.7 * from_summit).max(f64::MIN_POSITIVE);
-        self.summit.z * share * (0.4 + 0.6 * share) * libm::exp((noise / self.noise_unit).clamp(-30.0, 30.0))
+        let share = share * (0.4 + 0.6 * share);
+        // Low ground takes a larger factor, or it would be as smooth as glass.
+        let exponent = noise / self.noise_unit * 1.25 / (0.25 + share.sqrt());
+        self.summit.z * share * libm::exp(exponent.clamp(-30.0, 30.0))
     }
 
-    /// Negative steering shrinks the land by a factor, and positive steering adds a height that fades toward the shore.
-    /// Either way the shore stays at 0 and the land above it; squaring leaves no crease where the sign changes.
+    /// Steering scales low ground by its exponential, and high ground by less and less, so the shore stays at 0, the
+    /// land above it, and nothing is pushed far past the summit.
     #[inline]
     pub fn steered(&self, rest: DVec3, noise: f64, steering: f64) -> f64 {
-        let (height, amount) = (self.height(rest, noise), steering * steering);
-        if steering < 0.0 { height * libm::exp(-amount) } else { height + self.lift(rest) * amount }
+        let bare = self.height(rest, noise);
+        if steering == 0.0 {
+            return bare;
+        }
+        let factor = libm::exp(steering.clamp(-300.0, 300.0));
+        bare * factor / (1.0 + (factor - 1.0) * self.fullness(bare))
     }
 
-    fn lift(&self, rest: DVec3) -> f64 {
-        self.summit.z * rest.z / (rest.z + self.fade)
+    /// A height as a share of the most that steering can make of it.
+    #[inline]
+    fn fullness(&self, bare: f64) -> f64 {
+        let share = bare / (1.1 * self.summit.z);
+        share / (1.0 + (share * share) * (share * share)).sqrt().sqrt()
     }
 
     /// The steering that meets each mark, or nothing where it is no vertex of the net.
-    pub fn steering(&self, net: &Net, marks: impl Iterator<Item = DVec3>) -> Vec<Option<f64>> {
+    pub fn steering(&self, net: &Net, marks: impl Iterator<Item = DVec3>) -> Vec<Option<Sample>> {
         let place = |point: &DVec3| (point.truncate() + 0.0).to_array().map(f64::to_bits);
         let vertices: HashMap<_, _> = net
             .first
@@ -75,11 +83,10 @@ impl Profile {
         let steering = |mark: DVec3| {
             let &(rest, noise) = vertices.get(&place(&mark))?;
             let bare = self.height(rest, noise);
-            Some(if mark.z < bare {
-                -libm::log(bare / mark.z).sqrt()
-            } else {
-                ((mark.z - bare) / self.lift(rest)).sqrt()
-            })
+            let fullness = self.fullness(bare);
+            let value = libm::log(mark.z * (1.0 - fullness) / (bare - mark.z * fullness));
+            // A cliff at the shore needs strong steering, which must not spread over the whole island.
+            Some(Sample { place: mark.truncate(), value, reach: 4.0 * rest.z })
         };
         marks.map(steering).collect()
     }
@@ -114,10 +121,12 @@ pub fn build(
     }
     let highest = marks.iter().copied().reduce(|a, b| if b.z > a.z { b } else { a });
     let mut profile = highest.map_or_else(|| Profile::unguided(&coast), |summit| Profile::new(summit, &coast.shore));
-    profile.fade = marks.iter().map(|mark| coast.shore.smooth_distance(mark.truncate())).fold(profile.fade, f64::min);
 
     let Coast { ring, shore, mut region, heart } = coast;
-    let spacing = (heart.1 / 2.5).max((signed_area(&ring).abs() / 1000.0).sqrt());
+    let area = signed_area(&ring).abs();
+    let coarse = (heart.1 / 2.5).max((area / 1000.0).sqrt());
+    // Every face is subdivided equally often, so a detailed shore needs as many faces inland as it has beside it.
+    let spacing = coarse.min((2.0 * area / ring.len() as f64).sqrt());
     marks.iter().chain([&profile.summit]).for_each(|mark| region.insert(mark.truncate()));
     region.refine(0.5 * spacing * spacing);
     region.split_chords();
@@ -129,9 +138,9 @@ pub fn build(
     let rest = mesh.points.iter().zip(on_shore).map(rest_of).collect();
 
     // The first vertices get the relief that a few coarser levels would have given them, with none at the summit.
-    let deviation = rule.amplitude(1) * spacing;
+    let (deviation, octaves) = (rule.amplitude(1) * coarse, 3 + libm::log2(coarse / spacing).round() as u64);
     let broad = |point: DVec3| {
-        6.0 * deviation * noise::fractal(key.with(u64::MAX), point.with_z(0.0) / (3.0 * spacing), 3, 0.55)
+        6.0 * deviation * noise::fractal(key.with(u64::MAX), point.with_z(0.0) / (3.0 * coarse), octaves, 0.55)
     };
     let at_summit = broad(profile.summit);
     mesh.points.iter_mut().for_each(|point| point.z = broad(*point) - at_summit);

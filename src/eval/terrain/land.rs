@@ -6,7 +6,7 @@ use glam::{DAffine2, DVec2, DVec3};
 use rayon::prelude::*;
 
 use super::cells::Cells;
-use super::correction::Correction;
+use super::correction::{Correction, Sample};
 use super::island::{self, Profile};
 use super::rule::Rule;
 use super::topology::Topology;
@@ -90,9 +90,12 @@ impl<'a> Land<'a> {
         };
         let settled = self.settled(marks, held, frame.inverse())?;
         let open: Vec<usize> = (0..marks.len()).filter(|&index| !settled[index]).collect();
-        let missing: Vec<Option<f64>> = match (&self.topology, &self.island) {
+        let missing: Vec<Option<Sample>> = match (&self.topology, &self.island) {
             (Topology::Net(net), Some(profile)) => profile.steering(net, open.iter().map(|&index| marks[index])),
-            _ => open.par_iter().map(|&index| Some(marks[index].z - self.limit_height(marks[index])?)).collect(),
+            _ => open
+                .par_iter()
+                .map(|&index| Some(free_sample(marks[index], marks[index].z - self.limit_height(marks[index])?)))
+                .collect(),
         };
         let off_surface = open
             .iter()
@@ -102,9 +105,8 @@ impl<'a> Land<'a> {
         if let faults @ [_, ..] = &off_surface.collect::<Vec<_>>()[..] {
             return Err(faults.to_vec());
         }
-        let mut values: Vec<(DVec2, f64)> =
-            open.iter().map(|&index| marks[index].truncate()).zip(missing.into_iter().flatten()).collect();
-        values.extend(held.iter().map(|point| (point.truncate(), 0.0)));
+        let values: Vec<Sample> =
+            missing.into_iter().flatten().chain(held.iter().map(|&point| free_sample(point, 0.0))).collect();
         Ok(Correction::through(&values, frame.inverse(), self.terrain.wrap))
     }
 
@@ -186,6 +188,10 @@ impl<'a> Land<'a> {
             _ => z,
         }
     }
+}
+
+fn free_sample(point: DVec3, value: f64) -> Sample {
+    Sample { place: point.truncate(), value, reach: f64::INFINITY }
 }
 
 /// The height at which the ceiling begins to press down, and the room above that.

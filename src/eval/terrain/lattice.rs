@@ -277,7 +277,7 @@ impl Lattice {
                 let (corners, mids) =
                     (parent.corners(cell), [old_rows[index][at], row[at + 1], old_rows[index + 1][at], row[at - 1]]);
                 let (mean, length) = self.rule.centre(corners, mids);
-                let bend = if smooth { bicubic_centre(parent, cell) - mean } else { DVec3::ZERO };
+                let bend = if smooth { bend_at_centre(parent, cell) } else { DVec3::ZERO };
                 let room =
                     if self.rule.needs_room { self.rule.room_at_centre(corners, mids, mean) } else { Room::UNBOUNDED };
                 let key = key.with(self.wrapped(level, 2 * x + 1));
@@ -385,8 +385,17 @@ fn each_row<T: Send>(rows: &mut [&mut [T]], first: i64, fill: impl Fn(i64, &mut 
     }
 }
 
-/// The middle of a cell, by cubics through the sixteen nodes around it.
-fn bicubic_centre(block: &Block, cell: I64Vec2) -> DVec3 {
+/// How far the bicubic through the sixteen nodes around a cell lies, at its centre, from the mean of its edges' middles.
+///
+/// The centre thus still follows its four displaced neighbours, as Carpenter's does. Taken from the bicubic alone, it
+/// would give the land a diagonal weave.
+fn bend_at_centre(block: &Block, cell: I64Vec2) -> DVec3 {
     let middle = |[a, b, c, d]: [DVec3; 4]| (9.0 * (b + c) - (a + d)) / 16.0;
-    middle([-1, 0, 1, 2].map(|y| middle([-1, 0, 1, 2].map(|x| block.at(cell + I64Vec2::new(x, y))))))
+    let line = |start: I64Vec2, step: I64Vec2| {
+        let at = |steps: i64| block.at(cell + start + step * steps);
+        middle([at(-1), at(0), at(1), at(2)])
+    };
+    let row = |y: i64| line(I64Vec2::new(0, y), I64Vec2::X);
+    let (south, north, west, east) = (row(0), row(1), line(I64Vec2::ZERO, I64Vec2::Y), line(I64Vec2::X, I64Vec2::Y));
+    middle([row(-1), south, north, row(2)]) - (south + north + west + east) / 4.0
 }

@@ -164,6 +164,12 @@ impl Net {
                 if face.is_quad() { self.rule.room([0, 1, 2, 3].map(at)) } else { self.rule.room([0, 1, 2].map(at)) };
             sides.corners().iter().for_each(|&edge| rooms[edge as usize] = rooms[edge as usize].with(room));
         }
+        // On an island only the shore drifts. Inland, drift would move nothing but the noise, and smear it into streaks.
+        for (room, ends) in rooms.iter_mut().zip(&layer.edges.ends).filter(|_| self.shore.is_some()) {
+            if ends.iter().any(|&end| layer.rest[end as usize].z > 0.0) {
+                room.clearance = 0.0;
+            }
+        }
         rooms
     }
 }

@@ -162,7 +162,7 @@ impl ColorField for Natural {
             let belt = (share * (1.0 + 0.15 * noise)).clamp(0.0, 0.9999) * (BELTS.len() - 1) as f32;
             let ground = BELTS[belt as usize].lerp(BELTS[belt as usize + 1], belt - (belt as usize) as f32);
             let bare =
-                if self.is_boulder { 1.0 } else { ((0.85 - self.frame.levelness(point) as f32) * 4.0).clamp(0.0, 0.8) };
+                if self.is_boulder { 1.0 } else { ((0.8 - self.frame.levelness(point) as f32) * 3.0).clamp(0.0, 0.65) };
             (ground.lerp(ROCK, bare) * (1.0 + 0.06 * noise)).min(Vec3::ONE).to_array()
         }));
     }

@@ -7,7 +7,7 @@ use super::depth::Projected;
 use super::light::{Lighting, Spot};
 use super::projection::Projection;
 use crate::geometry::scan::Window;
-use crate::geometry::{Face, Mesh, Rgba, Surface, SurfacePoint, byte};
+use crate::geometry::{Face, Mesh, Rgba, Surface, SurfacePoint, byte, pick};
 
 /// A surface, and a triangle of it as [`Projected::scan`] numbers them.
 type Hit = (u32, u32);
@@ -82,34 +82,41 @@ impl Band {
     }
 
     /// The samples of the pixel whose first sample is `first`, its middle one first.
-    fn pixel(&self, first: usize) -> [usize; SAMPLES * SAMPLES] {
-        std::array::from_fn(|index| {
-            let index = (index + SAMPLES * SAMPLES / 2) % (SAMPLES * SAMPLES);
-            first + index / SAMPLES * self.columns + index % SAMPLES
-        })
+    fn pixel(&self, first: usize) -> impl Iterator<Item = usize> + use<> {
+        const ORDER: [(usize, usize); SAMPLES * SAMPLES] =
+            [(1, 1), (0, 0), (1, 0), (2, 0), (0, 1), (2, 1), (0, 2), (1, 2), (2, 2)];
+        let columns = self.columns;
+        ORDER.iter().map(move |(x, y)| first + y * columns + x)
     }
 
-    /// Colours one surface's samples in a row of pixels. Those of a pixel that hit the same face share one spot.
+    /// Colours one surface's samples in a row of pixels. Unless its colour has hard edges, the samples of a pixel that
+    /// hit one triangle are lit once, and those that lie close together share one look at the colour.
     fn shade_row(&mut self, row: usize, number: u32, surface: &Surface, view: &Projection, lighting: &Lighting) {
         let shares = surface.field.as_ref().is_none_or(|field| !field.has_edges());
-        let (mut spots, mut uses, mut triangles) = (Vec::new(), Vec::new(), Vec::new());
+        // Each spot with its triangle and the number of its look, and each sample with the number of its spot.
+        let (mut looks, mut spots, mut uses) = (Vec::new(), Vec::<(Spot, u32, usize)>::new(), Vec::new());
         for first in (row..row + self.columns).step_by(SAMPLES) {
-            triangles.clear();
-            for sample in self.pixel(first).into_iter().filter(|&sample| self.hits[sample].0 == number) {
-                let triangle = self.hits[sample].1;
-                let known =
-                    triangles.iter().find(|&&(earlier, _)| shares && earlier == triangle).map(|&(_, spot)| spot);
-                let spot = known.unwrap_or_else(|| {
-                    let position = view.unproject(self.place(sample).extend(self.nearness[sample]));
-                    spots.push(spot(&surface.mesh, triangle, position, view));
-                    triangles.push((triangle, spots.len() - 1));
-                    spots.len() - 1
-                });
-                uses.push((sample, spot));
+            let (earlier_pixels, mut looked_at) = (spots.len(), f64::NAN);
+            for sample in self.pixel(first).filter(|&sample| self.hits[sample].0 == number) {
+                let (triangle, nearness) = (self.hits[sample].1, self.nearness[sample]);
+                let known = (earlier_pixels..spots.len()).find(|&spot| shares && spots[spot].1 == triangle);
+                uses.push((sample, known.unwrap_or(spots.len())));
+                if known.is_none() {
+                    let spot = spot(&surface.mesh, triangle, view.unproject(self.place(sample).extend(nearness)), view);
+                    let is_close =
+                        (nearness - looked_at).abs() < view.nearer_by(nearness, 4.0 * SAMPLES as f64) - nearness;
+                    if !(shares && is_close) {
+                        looks.push(spot.point);
+                        looked_at = nearness;
+                    }
+                    spots.push((spot, triangle, looks.len() - 1));
+                }
             }
         }
-        let colors = lighting.shade(surface, &spots);
-        uses.into_iter().for_each(|(sample, spot)| self.colors[sample] = Vec3::from(colors[spot]).extend(1.0));
+        let colors = surface.colors_at(&looks);
+        let seen: Vec<_> =
+            spots.iter().map(|(spot, _, look)| Vec3::from(lighting.shade(surface, colors[*look], spot))).collect();
+        uses.into_iter().for_each(|(sample, spot)| self.colors[sample] = seen[spot].extend(1.0));
     }
 
     /// Averages each pixel's samples.
@@ -118,7 +125,7 @@ impl Band {
             .step_by(self.columns * SAMPLES)
             .flat_map(|row| (row..row + self.columns).step_by(SAMPLES));
         for (first, pixel) in firsts.zip(pixels.chunks_exact_mut(4)) {
-            let sum: Vec4 = self.pixel(first).map(|sample| self.colors[sample]).into_iter().sum();
+            let sum: Vec4 = self.pixel(first).map(|sample| self.colors[sample]).sum();
             pixel.copy_from_slice(
                 &(sum.truncate() / sum.w).extend(sum.w / (SAMPLES * SAMPLES) as f32).to_array().map(byte),
             );
@@ -129,11 +136,12 @@ impl Band {
 /// The spot at `position`, which lies in the triangle.
 pub fn spot(mesh: &Mesh, triangle: u32, position: DVec3, view: &Projection) -> Spot {
     let (face, half) = (triangle as usize / 2, triangle as usize % 2);
-    let [a, b, c] = mesh.faces[face].half(half).map(|corner| mesh.points[corner as usize] - position);
+    let [a, b, c] = pick(&mesh.points, mesh.faces[face].half(half));
+    let (a, b, c) = (a - position, b - position, c - position);
     let front = (b - a).cross(c - a).normalize_or(DVec3::Z);
     let normal = match &mesh.normals {
         Some(normals) => {
-            let [at_a, at_b, at_c] = mesh.normal_face(face).half(half).map(|corner| normals.vectors[corner as usize]);
+            let [at_a, at_b, at_c] = pick(&normals.vectors, mesh.normal_face(face).half(half));
             (at_a * b.cross(c).dot(front) + at_b * c.cross(a).dot(front) + at_c * a.cross(b).dot(front))
                 .normalize_or(front)
         }

@@ -8,7 +8,7 @@ use crate::geometry::{Bounds, Item, Shape};
 use crate::ir::{Stage, View};
 
 /// From the south-southeast, 33° up.
-const DEFAULT_SIGHT: DVec3 = DVec3::new(-0.35, 1.0, -0.69);
+const DEFAULT_SIGHT: DVec3 = DVec3::new(-0.55, 1.0, -0.74);
 const DEFAULT_FOV: f64 = 35.0;
 
 /// The bounds of every point of the scene, once `measure` has been applied to it.

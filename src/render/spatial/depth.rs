@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use super::projection::Projection;
 use crate::geometry::scan::{self, Window};
-use crate::geometry::{Bounds, Mesh};
+use crate::geometry::{Bounds, Face, Mesh, pick};
 
 /// A mesh as one projection sees it, with its faces sorted into bands of rows.
 pub struct Projected<'a> {
@@ -36,16 +36,14 @@ impl<'a> Projected<'a> {
         let points: Vec<DVec3> =
             mesh.points.par_iter().with_min_len(1 << 12).map(|&point| view.project(point)).collect();
         let whole = whole_window(view);
-        let sort = |(chunk, faces): (usize, &[crate::geometry::Face])| {
+        let sort = |(chunk, faces): (usize, &[Face])| {
             let mut bins = vec![Vec::new(); whole.rows.len().div_ceil(band_rows)];
             for (index, face) in ((chunk * CHUNK) as u32..).zip(faces) {
                 let corners = face.corners().iter().map(|&corner| points[corner as usize]);
                 let bounds = match corners.clone().filter(|corner| corner.x.is_nan()).count() {
                     0 => Bounds::of(corners),
                     cut if cut == face.corners().len() => continue,
-                    _ => Bounds::of(
-                        face.triangles().flat_map(|half| view.polygon(half.map(|corner| mesh.points[corner as usize]))),
-                    ),
+                    _ => Bounds::of(face.triangles().flat_map(|half| view.polygon(pick(&mesh.points, half)))),
                 };
                 bins[bands_touched(bounds, &whole, band_rows)].iter_mut().for_each(|bin| bin.push(index));
             }
@@ -68,11 +66,11 @@ impl<'a> Projected<'a> {
                         visit((row - window.rows.start) * window.columns.end + column, nearness, triangle)
                     });
                 };
-                let projected = corners.map(|corner| self.points[corner as usize]);
+                let projected = pick(&self.points, corners);
                 if projected.iter().all(|corner| !corner.x.is_nan()) {
                     fill(projected);
                 } else {
-                    let polygon = self.view.polygon(corners.map(|corner| self.mesh.points[corner as usize]));
+                    let polygon = self.view.polygon(pick(&self.mesh.points, corners));
                     (2..polygon.len()).for_each(|last| fill([polygon[0], polygon[last - 1], polygon[last]]));
                 }
             }
@@ -113,7 +111,7 @@ impl DepthMap {
         };
         let (right, down) =
             ((point.x - f64::from(x)).clamp(0.0, 1.0) as f32, (point.y - f64::from(y)).clamp(0.0, 1.0) as f32);
-        let row = |y| clear(x, y) + (clear(x + 1, y) - clear(x, y)) * right;
-        row(y) + (row(y + 1) - row(y)) * down
+        let row = |y| clear(x, y) * (1.0 - right) + clear(x + 1, y) * right;
+        row(y) * (1.0 - down) + row(y + 1) * down
     }
 }

@@ -5,11 +5,11 @@ use rayon::prelude::*;
 
 use super::band::spot;
 use super::depth::DepthMap;
-use super::light::Lighting;
+use super::light::{Lighting, Spot};
 use super::overlay::{self, LINE_BIAS};
 use super::projection::Projection;
 use super::{camera, drawings, surfaces};
-use crate::geometry::{Item, Pen, Polylines, Rgba, Shape, Surface};
+use crate::geometry::{Item, Pen, Polylines, Rgba, Shape, Surface, pick};
 use crate::ir::Stage;
 use crate::progress::Progress;
 use crate::render::trace;
@@ -96,7 +96,7 @@ fn facets(item: usize, surface: &Surface, view: &Projection, lighting: &Lighting
             ) else {
                 continue;
             };
-            let [a, b, c] = face.half(0).map(|corner| mesh.points[corner as usize]);
+            let [a, b, c] = pick(&mesh.points, face.half(0));
             spots.push(spot(
                 mesh,
                 2 * index as u32,
@@ -105,14 +105,18 @@ fn facets(item: usize, surface: &Surface, view: &Projection, lighting: &Lighting
             ));
             shapes.push(corners);
         }
-        let queue = |((corners, color), spot): ((Vec<DVec3>, _), super::light::Spot)| {
+        let queue = |((corners, color), spot): ((Vec<DVec3>, _), Spot)| {
             // By its far corner, a large face goes under the small ones that stand on it.
             let (far, sum) =
                 corners.iter().fold((f64::INFINITY, 0.0), |(far, sum), corner| (far.min(corner.z), sum + corner.z));
             let turn = (layer(spot.point.position, planes), 0.99 * far + 0.01 * sum / corners.len() as f64);
-            Queued { item, mark: Mark::Facet { corners, color, pen: surface.pen }, turn }
+            Queued {
+                item,
+                mark: Mark::Facet { corners, color: lighting.shade(surface, color, &spot), pen: surface.pen },
+                turn,
+            }
         };
-        let colors = lighting.shade(surface, &spots);
+        let colors = surface.colors_at(&spots.iter().map(|spot| spot.point).collect::<Vec<_>>());
         shapes.into_iter().zip(colors).zip(spots).map(queue).collect::<Vec<_>>()
     };
     (0..mesh.faces.len().div_ceil(CHUNK)).into_par_iter().flat_map_iter(of_chunk).collect()

@@ -55,20 +55,9 @@ impl Lighting {
         Self { lamps: lights.iter().map(lamp).collect() }
     }
 
-    /// The sRGB colour that the eye sees at each spot.
-    pub fn shade(&self, surface: &Surface, spots: &[Spot]) -> Vec<[f32; 3]> {
-        let mut colors = Vec::with_capacity(spots.len());
-        match &surface.field {
-            Some(field) => field.colors(&spots.iter().map(|spot| spot.point).collect::<Vec<_>>(), &mut colors),
-            None => colors.resize(spots.len(), [surface.color[0], surface.color[1], surface.color[2]]),
-        }
-        for (color, spot) in colors.iter_mut().zip(spots) {
-            *color = color.map(|part| part.max(0.0));
-            if surface.lit {
-                *color = encoded(linear(*color) * self.at(spot));
-            }
-        }
-        colors
+    /// The sRGB colour that the eye sees at a spot where the surface has this one.
+    pub fn shade(&self, surface: &Surface, color: [f32; 3], spot: &Spot) -> [f32; 3] {
+        if surface.lit { encoded(linear(color) * self.at(spot)) } else { color }
     }
 
     fn at(&self, Spot { point, facing }: &Spot) -> Vec3 {
@@ -94,11 +83,11 @@ impl Lighting {
 fn supplied(view: &Projection) -> [Light; 2] {
     let (right, ahead) = (view.axes.x_axis, DVec3::Z.cross(view.axes.x_axis));
     // On a map, relief reads the right way round only when it is lit from the top of the page.
-    let key_ahead = if view.axes.z_axis.z < -0.9 { 0.55 } else { -0.3 };
+    let key_ahead = if view.axes.z_axis.z < -0.9 { 0.55 } else { -0.12 };
     let key = Light {
-        from: -0.75 * right + key_ahead * ahead + 0.62 * DVec3::Z,
+        from: -0.8 * right + key_ahead * ahead + 0.58 * DVec3::Z,
         color: [1.0, 0.97, 0.91, 1.0],
-        intensity: 1.1,
+        intensity: 1.2,
         shadows: true,
     };
     [
@@ -152,9 +141,9 @@ static ENCODE: LazyLock<Curve> = LazyLock::new(|| {
 });
 
 fn linear(srgb: [f32; 3]) -> Vec3 {
-    srgb.map(|part| DECODE.at(part)).into()
+    Vec3::new(DECODE.at(srgb[0]), DECODE.at(srgb[1]), DECODE.at(srgb[2]))
 }
 
 fn encoded(linear: Vec3) -> [f32; 3] {
-    linear.to_array().map(|part| ENCODE.at(part))
+    [ENCODE.at(linear.x), ENCODE.at(linear.y), ENCODE.at(linear.z)]
 }

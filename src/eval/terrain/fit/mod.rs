@@ -78,20 +78,26 @@ impl Fit {
     }
 }
 
-/// How far the shore lies from the middle of a chord, as a share of the chord: the root mean square over the first
-/// two levels below a polygon of `sides`. The shore's steady bulge is left out, since chance cannot supply it.
+/// The spread of the shore about the middle of a chord, as a share of the chord, over the first two levels below a
+/// polygon of `sides`. It is measured by medians, which leave out the steady bulge and the few capes that the control
+/// points themselves account for.
 fn drift(ring: &[DVec2], sides: usize) -> f64 {
     const STEPS: usize = 16;
-    let mut squares = Vec::new();
-    for chords in [sides, 2 * sides] {
+    /// A Gaussian's standard deviation over its median deviation.
+    const SPREAD: f64 = 1.4826;
+    let median = |mut values: Vec<f64>| {
+        values.sort_by(f64::total_cmp);
+        values.get(values.len() / 2).copied().unwrap_or(0.0)
+    };
+    let deviations = |chords: usize| {
         let points = search::evenly_along(ring, chords * STEPS, 0.0);
         let offset = |start: usize| {
             let [a, middle, b] = [0, STEPS / 2, STEPS].map(|step| points[(start + step) % points.len()]);
-            ((b - a).perp_dot(middle - a) / a.distance_squared(b)).clamp(-0.5, 0.5)
+            (b - a).perp_dot(middle - a) / a.distance_squared(b)
         };
         let offsets: Vec<f64> = (0..points.len()).map(offset).filter(|offset| offset.is_finite()).collect();
-        let bulge = offsets.iter().sum::<f64>() / offsets.len() as f64;
-        squares.extend(offsets.iter().map(|offset| (offset - bulge) * (offset - bulge)));
-    }
-    (squares.iter().sum::<f64>() / squares.len().max(1) as f64).sqrt()
+        let bulge = median(offsets.clone());
+        offsets.into_iter().map(move |offset| (offset - bulge).abs())
+    };
+    (SPREAD * median([sides, 2 * sides].into_iter().flat_map(deviations).collect())).min(0.5)
 }

@@ -5,6 +5,7 @@ use rayon::prelude::*;
 
 use super::overlap::Silhouette;
 use crate::eval::terrain::coast::Coast;
+use crate::eval::terrain::shore::Shore;
 use crate::geometry::signed_area;
 use crate::ir::{self, NOH_PARENTS};
 
@@ -59,7 +60,6 @@ pub fn evenly_along(ring: &[DVec2], count: usize, start: f64) -> Vec<DVec2> {
 }
 
 pub fn best_points(coast: &Coast, silhouette: &Silhouette, count: usize) -> Option<Vec<DVec2>> {
-    let size = coast.shore.bounds.plan_size();
     let grown = |mut points: Vec<DVec2>| {
         for level in [3, 6, 15].into_iter().filter(|&level| level <= count) {
             while points.len() < level {
@@ -67,7 +67,7 @@ pub fn best_points(coast: &Coast, silhouette: &Silhouette, count: usize) -> Opti
                 points.push((points[a - 1] + points[b - 1]) / 2.0);
             }
             if points.len() == level {
-                points = Search::new(silhouette, level).climb(points, size);
+                points = Search::new(coast, silhouette, level).climb(points);
             }
         }
         points
@@ -77,7 +77,7 @@ pub fn best_points(coast: &Coast, silhouette: &Silhouette, count: usize) -> Opti
         let share = (index / 2) as f64 / (3 * STARTS) as f64;
         grown(laid_along(&coast.ring, if index.is_multiple_of(2) { 3 } else { count }, share))
     };
-    let search = Search::new(silhouette, count);
+    let search = Search::new(coast, silhouette, count);
     let found: Vec<Vec<DVec2>> = (0..2 * STARTS).into_par_iter().map(start).collect();
     found
         .into_iter()
@@ -100,12 +100,13 @@ fn laid_along(ring: &[DVec2], count: usize, start: f64) -> Vec<DVec2> {
 
 struct Search<'a> {
     silhouette: &'a Silhouette,
+    shore: &'a Shore,
     faces: Vec<[usize; 3]>,
 }
 
 impl<'a> Search<'a> {
-    fn new(silhouette: &'a Silhouette, count: usize) -> Self {
-        Self { silhouette, faces: faces(count) }
+    fn new(coast: &'a Coast, silhouette: &'a Silhouette, count: usize) -> Self {
+        Self { silhouette, shore: &coast.shore, faces: faces(count) }
     }
 
     /// Each face's area over the mean; negative for one that is folded.
@@ -120,19 +121,24 @@ impl<'a> Search<'a> {
     }
 
     /// The overlap, less much for a face that is nearly folded, and a little for faces of unequal size, which is what
-    /// places the inner points.
+    /// places the inner points. A rim point far from the shore costs too: a deep, thin crack would lose no overlap.
     fn score(&self, points: &[DVec2]) -> f64 {
         let rim = rim(points.len());
         let edges: Vec<_> = (0..rim.len())
             .map(|index| [rim[index], rim[(index + 1) % rim.len()]].map(|number| points[number - 1]))
             .collect();
         let cost =
-            |share: f64| (0.15 - share).max(0.0) + 0.002 * (share - 1.0) * (share - 1.0) / self.faces.len() as f64;
-        self.silhouette.overlap(&edges) - self.shares(points).map(cost).sum::<f64>()
+            |share: f64| (0.1 - share).max(0.0) + 0.002 * (share - 1.0) * (share - 1.0) / self.faces.len() as f64;
+        let astray =
+            |[point, _]: &[DVec2; 2]| (self.shore.distance(*point) / self.shore.bounds.plan_size() - 0.02).max(0.0);
+        self.silhouette.overlap(&edges)
+            - self.shares(points).map(cost).sum::<f64>()
+            - 0.1 * edges.iter().map(astray).sum::<f64>()
     }
 
     /// Steps one point at a time wherever that helps, with ever shorter steps.
-    fn climb(&self, mut points: Vec<DVec2>, size: f64) -> Vec<DVec2> {
+    fn climb(&self, mut points: Vec<DVec2>) -> Vec<DVec2> {
+        let size = self.shore.bounds.plan_size();
         let (mut best, mut step) = (self.score(&points), size / 8.0);
         for round in 0..120 {
             let before = best;
