@@ -32,16 +32,23 @@ fn properties<'a>(properties: impl Iterator<Item = &'a Property>) -> String {
         let default = if let Sample::Default(value) = property.sample { format!("`{value}`") } else { String::new() };
         format!("| `{}` | {} | {default} | {} |\n", property.name, takes(property), property.help)
     };
-    "| property | takes | default | meaning |\n| --- | --- | --- | --- |\n".to_owned() + &properties.map(row).collect::<String>()
+    "| property | takes | default | meaning |\n| --- | --- | --- | --- |\n".to_owned()
+        + &properties.map(row).collect::<String>()
 }
 
 fn table(name: &str) -> String {
     let two_columns = |head: &str, rows: Vec<(String, &str)>| {
-        rows.iter().fold(format!("| {head} | meaning |\n| --- | --- |\n"), |table, (name, help)| table + &format!("| {name} | {help} |\n"))
+        rows.iter().fold(format!("| {head} | meaning |\n| --- | --- |\n"), |table, (name, help)| {
+            table + &format!("| {name} | {help} |\n")
+        })
     };
     match name {
-        "functions" => two_columns("function", BUILTINS.iter().map(|builtin| (builtin.usage(), builtin.help)).collect()),
-        "codes" => two_columns("code", Code::ALL.iter().map(|(name, meaning)| (format!("`{name}`"), *meaning)).collect()),
+        "functions" => {
+            two_columns("function", BUILTINS.iter().map(|builtin| (builtin.usage(), builtin.help)).collect())
+        }
+        "codes" => {
+            two_columns("code", Code::ALL.iter().map(|(name, meaning)| (format!("`{name}`"), *meaning)).collect())
+        }
         "object" => properties(schema::KINDS[0].properties().skip(schema::KINDS[0].own.len())),
         kind => properties(schema::kind(kind).unwrap().own.iter()),
     }

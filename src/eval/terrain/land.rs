@@ -54,7 +54,7 @@ impl<'a> Land<'a> {
             Initiator::Outline(outline) => {
                 let (net, profile) = island::build(terrain, outline, &marks, rule, key)?;
                 let bounds = Bounds::of(outline.iter().map(|point| point.extend(0.0)));
-                (Topology::Net(net), Some(profile), bounds)
+                (Topology::Net(Box::new(net)), Some(profile), bounds)
             }
             _ => (Topology::new(terrain, &pins, rule, key).map_err(|fault| vec![fault])?, None, Bounds::of_many(&held)),
         };

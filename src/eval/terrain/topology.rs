@@ -13,7 +13,7 @@ use crate::progress::Progress;
 
 pub enum Topology {
     Lattice(Lattice),
-    Net(Net),
+    Net(Box<Net>),
 }
 
 impl Topology {
@@ -21,13 +21,13 @@ impl Topology {
     pub fn new(terrain: &Terrain, pins: &[Pin], rule: Rule, key: Key) -> Result<Self, Fault> {
         if !terrain.initiator.is_lattice() {
             let faces = terrain.initiator.faces();
-            return Ok(Self::Net(Net::new(
+            return Ok(Self::Net(Box::new(Net::new(
                 orient::oriented(terrain.initiator.points(), &faces)?,
                 &faces,
                 pins,
                 rule,
                 key,
-            )));
+            ))));
         }
         let lattice = Lattice::new(terrain, pins, rule, key);
         let Some(index) = lattice.wrap_conflict() else { return Ok(Self::Lattice(lattice)) };
@@ -56,7 +56,8 @@ impl Topology {
 
     /// Whether every face of the initiator does.
     pub fn looks_up(&self) -> bool {
-        let Self::Net(Net { first, .. }) = self else { return true };
+        let Self::Net(net) = self else { return true };
+        let first = &net.first;
         first.mesh.faces.iter().all(|face| face.normal(&first.mesh.points).z > 0.0)
     }
 

@@ -1,0 +1,50 @@
+//! The scenes that ship, and those in the manual.
+
+use std::fs;
+use std::path::Path;
+
+use frac_lang::{Folder, Format, Options, compile};
+
+use crate::harness::{Raster, files_in, project};
+
+/// It must compile without a warning, and draw something if it has an object.
+fn assert_is_sound(name: &Path, text: &str) {
+    let (scenes, mut options) = (project().join("scenes"), Options::default());
+    options.size = Some([64, 64]);
+    let scene = compile(&scenes.join("example.frac"), text.as_bytes(), &options, &Folder::new(&scenes));
+    let scene = scene.unwrap_or_else(|errors| panic!("in {}:\n{errors}", name.display()));
+    assert!(scene.warnings().is_empty(), "in {}:\n{}", name.display(), scene.warnings());
+    if text.lines().any(|line| line.starts_with("curve") || line.starts_with("terrain")) {
+        let mut png = Vec::new();
+        scene.evaluate(Format::Png).unwrap().write(&mut png).unwrap();
+        let picture = Raster::decode(&png);
+        assert!(
+            picture.places().filter(|&(x, y)| picture.at(x, y) != picture.at(0, 0)).count() > 20,
+            "{} draws nothing",
+            name.display()
+        );
+    }
+}
+
+#[test]
+fn every_scene_builds() {
+    files_in("scenes", "frac").iter().for_each(|path| assert_is_sound(path, &fs::read_to_string(path).unwrap()));
+}
+
+#[test]
+fn every_example_in_the_manual_builds_and_every_link_leads_somewhere() {
+    let mut examples = 0;
+    for path in [project().join("README.md")].into_iter().chain(files_in("docs", "md")) {
+        let page = fs::read_to_string(&path).unwrap();
+        for example in page.split("```frac\n").skip(1) {
+            assert_is_sound(&path, example.split("```").next().unwrap());
+            examples += 1;
+        }
+        for link in
+            page.split("](").skip(1).filter_map(|rest| rest.split([')', '#']).next()).filter(|link| !link.contains(':'))
+        {
+            assert!(path.with_file_name(link).exists(), "{} links to {link}", path.display());
+        }
+    }
+    assert!(examples >= 10);
+}

@@ -1,0 +1,192 @@
+//! Every format holds the same geometry, and the same bytes come out every time.
+
+use glam::{DVec3, Vec3};
+
+use crate::harness::{Frac, assert_near, snowflake, square};
+use crate::model::Model;
+
+fn both() -> String {
+    format!(
+        "{}\n{}",
+        snowflake("depth: 6; jitter: 0.01"),
+        square("depth: 7; drift: 0.1; color: ramp(height + noise / 9, [[0, \"red\"], [1, \"blue\"]])")
+    )
+}
+
+#[test]
+fn bytes_depend_neither_on_threads_nor_on_going_through_the_ir() {
+    let frac = Frac::new();
+    let island = "terrain { outline: polygon(5); through: [(0, 0.1, 0.3)]; drift: 0.1; depth: 3; base: -0.1; patch: bilinear; tessellate: 2 }";
+    for (source, endings) in [
+        (both(), &["svg", "png", "obj", "ply"][..]),
+        (island.into(), &["stl", "bpt", "r16"]),
+        (snowflake("fill: \"gold\"; width: 2"), &["svg", "png"]),
+    ] {
+        let stored = frac.build(&format!("scene {{ size: (200, 150) }}\n{source}"), "stored.ron");
+        for ending in endings {
+            let outputs = ["scene.frac --threads 1", "scene.frac --threads 5", "stored.ron"].map(|input| {
+                frac.ok(&format!("build {input} -o out.{ending}"));
+                frac.read(&format!("out.{ending}"))
+            });
+            assert!(outputs[0] == outputs[1] && outputs[0] == outputs[2], "{ending}");
+        }
+        frac.ok("build stored.ron -o again.ron");
+        assert_eq!(frac.read("again.ron"), stored);
+    }
+}
+
+#[test]
+fn a_stored_scene_is_validated_like_any_input() {
+    let frac = Frac::new();
+    let source =
+        "terrain hill { initiator: polygon(3); fix mid(1, 2) = (0.4, 0.2, 1); color: rgb(height, 0, 0); depth: 2 }";
+    let stored = String::from_utf8(frac.build(source, "good.ron")).unwrap();
+    for (written, edited, says) in [
+        ("version: 1", "version: 2", "format version 2"),
+        ("Depth(2)", "Depth(40)", "too-large"),
+        ("roughness: 0.1", "roughness: NaN", "`roughness` needs"),
+        ("[0, 1, 2]", "[0, 1, 7]", "different points"),
+        ("face: 0", "face: 3", "a pin's site"),
+        ("Input(2)", "Input(9)", "a formula's steps"),
+        ("\"hill\"", "\"a\\\"><b\"", "a name is one word"),
+        ("patch: Flat", "patch: Bspline", "a smooth patch needs"),
+        ("wrap:", "warp:", "bad.ron:"),
+    ] {
+        assert!(stored.contains(written), "{written} is not in {stored}");
+        frac.write("bad.ron", stored.replace(written, edited));
+        let run = frac.run("build bad.ron -o out.obj");
+        assert!(run.status == 1 && run.stderr.contains(says), "{edited}: {}", run.stderr);
+    }
+    assert_eq!(frac.run("build good.ron -o out.obj --seed 4").status, 1);
+}
+
+#[test]
+fn obj_is_y_up_with_a_material_for_each_object_and_plain_obj_agrees() {
+    let frac = Frac::new();
+    let scene = frac.model(&both());
+    let text = frac.build(&both(), "up.obj");
+    let turned = Model::parse(&text);
+    assert!(scene.vertices.iter().zip(&turned.vertices).all(|(a, b)| DVec3::new(a.x, a.z, -a.y) == *b));
+    assert!(text.starts_with(b"mtllib up.mtl\no snowflake\nusemtl snowflake\n"));
+    assert_eq!(String::from_utf8(frac.read("up.mtl")).unwrap().matches("newmtl").count(), 2);
+    let plain = Model::parse(&frac.build(&both(), "plain.obj --format obj-plain"));
+    assert_eq!((&plain.names, &plain.triangles, &plain.segments), (&turned.names, &turned.triangles, &turned.segments));
+    assert!(
+        plain.vertices.iter().zip(&turned.vertices).all(|(a, b)| a.abs_diff_eq(*b, 6e-7))
+            && !frac.path("plain.mtl").exists()
+    );
+}
+
+fn floats(bytes: &[u8]) -> DVec3 {
+    Vec3::from_array([0, 4, 8].map(|at| f32::from_le_bytes(bytes[at..at + 4].try_into().unwrap()))).as_dvec3()
+}
+
+#[test]
+fn stl_holds_the_triangles_with_their_normals_and_says_what_it_leaves_out() {
+    let frac = Frac::new();
+    let (model, stl) = (frac.model(&both()), frac.build(&both(), "out.stl"));
+    assert_eq!(
+        (&stl[80..84], stl.len()),
+        (&(model.triangles.len() as u32).to_le_bytes()[..], 84 + 50 * model.triangles.len())
+    );
+    for (record, corners @ [a, b, c]) in stl[84..].chunks(50).zip(model.corners()) {
+        assert!((0..3).all(|n| floats(&record[12 + 12 * n..]).abs_diff_eq(corners[n], 1e-6)));
+        assert_near(floats(record).dot((b - a).cross(c - a).normalize()), 1.0, 1e-3);
+    }
+    assert!(frac.ok("build scene.frac -o out.stl").stderr.contains("`snowflake` is left out"));
+}
+
+#[test]
+fn ply_holds_coloured_vertices_triangles_and_edges() {
+    let frac = Frac::new();
+    let (model, ply) = (frac.model(&both()), frac.build(&both(), "out.ply"));
+    let end = ply.windows(11).position(|window| window == b"end_header\n").unwrap() + 11;
+    let header = std::str::from_utf8(&ply[..end]).unwrap();
+    for (element, count) in
+        [("vertex", model.vertices.len()), ("face", model.triangles.len()), ("edge", model.segments.len())]
+    {
+        assert!(header.contains(&format!("element {element} {count}\n")), "{header}");
+    }
+    let (vertices, rest) = ply[end..].split_at(15 * model.vertices.len());
+    let (faces, edges) = rest.split_at(13 * model.triangles.len());
+    let indices = |bytes: &[u8]| {
+        bytes.chunks(4).map(|four| u32::from_le_bytes(four.try_into().unwrap()) as usize).collect::<Vec<_>>()
+    };
+    assert!(vertices.chunks(15).zip(&model.vertices).all(|(record, vertex)| floats(record).abs_diff_eq(*vertex, 1e-6)));
+    assert!(
+        vertices
+            .rchunks(15)
+            .zip(model.colors.iter().rev())
+            .all(|(record, color)| f64::from(record[14]) == (color.z * 255.0).round())
+    );
+    assert!(
+        faces
+            .chunks(13)
+            .zip(&model.triangles)
+            .all(|(record, triangle)| record[0] == 3 && indices(&record[1..]) == triangle)
+    );
+    assert_eq!(indices(edges), model.segments.concat());
+}
+
+#[test]
+fn colour_expressions_see_the_objects_own_height_slope_and_place() {
+    let ramp = "terrain { initiator: [(0, 0), (1, 0, 1), (1, 1, 1), (0, 1)]; roughness: 0; depth: 2; at: (7, 0, 5); scale: (1, 1, 9)";
+    let model = Frac::new().model(&format!(
+        "{ramp}; color: if p.y > 0.6 then [\"lime\", \"blue\"][2 * p.x] else rgb(height, slope / 90, 0) }}"
+    ));
+    for (vertex, color) in model.vertices.iter().zip(&model.colors) {
+        let x = vertex.x - 7.0;
+        let expected = if vertex.y < 0.6 {
+            DVec3::new(x, 0.5, 0.0)
+        } else if x < 0.5 {
+            DVec3::Y
+        } else {
+            DVec3::Z
+        };
+        assert!(color.abs_diff_eq(expected, 0.003), "{color} at {vertex}");
+    }
+    assert_eq!(model.colors.len(), 25);
+}
+
+#[test]
+fn svg_is_well_formed_with_a_group_for_each_object() {
+    let frac = Frac::new();
+    for (source, ids) in [
+        (snowflake("depth: 3; fill: \"#f008\"").replace("snowflake", "눈송이"), &["눈송이"][..]),
+        (both(), &["t", "snowflake"]),
+    ] {
+        let text = String::from_utf8(frac.build(&source, "out.svg")).unwrap();
+        let document = roxmltree::Document::parse(&text).unwrap();
+        assert_eq!(document.descendants().filter_map(|node| node.attribute("id")).collect::<Vec<_>>(), ids);
+    }
+}
+
+#[test]
+fn an_svg_path_has_the_curves_length_in_pixels() {
+    let text = String::from_utf8(
+        Frac::new().build(&format!("scene {{ size: (500, 400); margin: 0 }}\n{}", snowflake("depth: 3")), "out.svg"),
+    )
+    .unwrap();
+    let document = roxmltree::Document::parse(&text).unwrap();
+    let path = document.descendants().find_map(|node| node.attribute("d")).unwrap();
+    let steps: Vec<f64> = path
+        .strip_prefix("M250 0l")
+        .unwrap()
+        .strip_suffix('z')
+        .unwrap()
+        .split(' ')
+        .map(|word| word.parse().unwrap())
+        .collect();
+    assert_near(steps.chunks(2).map(|step| step[0].hypot(step[1])).sum(), 200.0 * 3.0 * 3f64.sqrt() * 64.0 / 27.0, 0.5);
+}
+
+#[test]
+fn a_huge_svg_keeps_within_what_xml_readers_accept() {
+    let text = String::from_utf8(Frac::new().build(
+        &format!("scene {{ size: (4000, 4000) }}\n{}", snowflake("depth: 9; fill: \"red\"; width: 1")),
+        "out.svg",
+    ))
+    .unwrap();
+    assert!(text.len() > 8_000_000 && text.split(&" ".repeat(8000)).all(|stretch| stretch.len() < 9_000_000));
+    assert!(text.matches(&" ".repeat(8000)).count() > 5);
+}

@@ -1,0 +1,20 @@
+//! Tests of the whole compiler, through the real binary or the public library. They are one program, which links once.
+
+#![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic, clippy::disallowed_methods)]
+
+mod command_line;
+mod control;
+mod curves;
+mod examples;
+mod faults;
+mod formats;
+mod harness;
+mod height_maps;
+mod islands;
+mod language;
+mod loading;
+mod model;
+mod patches;
+mod pictures;
+mod properties;
+mod terrain;
