@@ -19,6 +19,10 @@ fn takes(property: &Property) -> String {
         Type::Point => "a point".into(),
         Type::Scale | Type::Turn => "a number or a point".into(),
         Type::Size => "`(width, height)`".into(),
+        Type::Paper => "a name, or `(width, height)`".into(),
+        Type::Colors => "a list of colours".into(),
+        Type::Names => "a list of texts".into(),
+        Type::Symbols => "a word".into(),
         Type::Rectangle => "a list of two corners".into(),
         Type::Polyline | Type::Plan | Type::Points => "a list of points".into(),
         Type::Heights => "a list of `(x, y, z)`".into(),
@@ -59,6 +63,7 @@ fn the_manuals_tables_are_current() {
     let pages = [
         ("language.md", &["functions", "object"][..]),
         ("curves.md", &["curve"]),
+        ("lsystems.md", &["lsystem"]),
         ("terrain.md", &["terrain"]),
         ("stage.md", &["scene", "camera", "light"]),
         ("errors.md", &["codes"]),

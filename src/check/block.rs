@@ -9,7 +9,7 @@ use super::setting::{self, Setting};
 use crate::diagnostic::words::{self, quote};
 use crate::diagnostic::{Code, Diagnostic, Fault, Log, Origin, Reported, Severity, Span, Written};
 use crate::ir::Color;
-use crate::schema::{self, Kind};
+use crate::schema::{self, Kind, Type};
 use crate::syntax::{self, Block, ExprKind, Name};
 
 /// A broken property reads as its default, or as nothing, so that the rest of its block can still be checked.
@@ -44,7 +44,9 @@ impl Settings {
                 interpreter.log.add(unknown_property(kind, name));
                 continue;
             };
-            let setting = setting::evaluate(interpreter, property, value, scope);
+            // A word cannot be read until the block's `modules` are known.
+            let setting =
+                (property.takes != Type::Symbols).then(|| setting::evaluate(interpreter, property, value, scope));
             if let Some(earlier) = settings.names.get(property.name) {
                 let error = Diagnostic::error(Code::Duplicate, name.span, format!("`{}` is set twice", property.name));
                 interpreter.log.add(error.related(*earlier, "first set here").help("remove one of them"));
@@ -59,8 +61,9 @@ impl Settings {
             };
             settings.origin.properties.insert(property.name, Written { value: value.span, items });
             match setting {
-                Ok(setting) => drop(settings.values.insert(property.name, setting)),
-                Err(Reported) => settings.broken.push(property.name),
+                Some(Ok(setting)) => drop(settings.values.insert(property.name, setting)),
+                Some(Err(Reported)) => settings.broken.push(property.name),
+                None => {}
             }
         }
         if let Some(pin) = block.pins.first().filter(|_| !kind.has_pins) {
@@ -70,6 +73,10 @@ impl Settings {
                 format!("`{}` has no midpoints to `fix`", kind.name),
             );
             interpreter.log.add(error.help("remove it; `fix` belongs in a `terrain`"));
+        }
+        if let Some(rule) = block.rules.iter().find(|rule| !kind.has_rules && rule.parts.is_some()) {
+            let error = Diagnostic::error(Code::UnknownProperty, rule.span, format!("`{}` has no rules", kind.name));
+            interpreter.log.add(error.help("remove it; rules belong in an `lsystem`"));
         }
         settings.report_missing_and_conflicting(kind, &mut interpreter.log);
         settings
@@ -115,7 +122,7 @@ impl Settings {
 
     /// Whether the object's size and shape are as its author meant, whatever is wrong with its looks.
     pub fn has_sound_shape(&self) -> bool {
-        const LOOKS: [&str; 5] = ["stroke", "color", "fill", "width", "shading"];
+        const LOOKS: [&str; 6] = ["stroke", "color", "colors", "fill", "width", "shading"];
         !self.breaks_a_rule && self.broken.iter().all(|name| LOOKS.contains(name))
     }
 
@@ -142,6 +149,17 @@ impl Settings {
     /// Nothing if it is not set; `none` is a colour with no opacity.
     pub fn color(&self, name: &str) -> Option<Color> {
         if let Setting::Color(color) = self.values.get(name)? { Some(*color) } else { None }
+    }
+
+    pub fn colors(&self, name: &str) -> Vec<Color> {
+        if let Some(Setting::Colors(colors)) = self.values.get(name) { colors.clone() } else { Vec::new() }
+    }
+
+    /// Warns of a property that is written and changes nothing.
+    pub fn warn_if_written(&mut self, name: &'static str, message: &str, help: &str, log: &mut Log) {
+        if self.is_written(name) && self.broken.is_empty() {
+            self.report(Fault::warning(Code::NoEffect, name, message, help), log);
+        }
     }
 
     pub fn points(&self, name: &str) -> &[DVec3] {

@@ -114,10 +114,7 @@ impl<'a> Library<'a> {
     }
 
     pub fn parse_data(&self, file: FileId, up: Option<Up>) -> Outcome<Data> {
-        import::read(self.path(file), self.sources.text(file), up).map_err(|error| {
-            let span = error.place.map_or(Span::whole(file), |place| Span::new(file, place));
-            Diagnostic::error(Code::Data, span, error.message).help(error.help).into()
-        })
+        import::read(self.path(file), self.sources.text(file), up).map_err(|error| error.located(file).into())
     }
 }
 

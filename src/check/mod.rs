@@ -84,6 +84,13 @@ pub fn load_points(path: &Path, bytes: &[u8]) -> (Sources, Outcome<Vec<glam::DVe
     (library.sources, points)
 }
 
+/// A file's text, decoded as a scene's would be.
+pub fn load_text(path: &Path, bytes: &[u8]) -> (Sources, Outcome<FileId>) {
+    let mut library = Library::new(&NoFiles);
+    let file = library.add_scene(path, bytes);
+    (library.sources, file)
+}
+
 /// The place for a message about the scene as a whole.
 pub fn whole_scene() -> Span {
     Span::whole(FileId::default())

@@ -1,19 +1,21 @@
 //! One property's value, worked out and held to its type in the schema.
 
-use glam::DVec3;
+use glam::{DVec2, DVec3};
 
 use super::Outcome;
 use super::language::{Given, Interpreter, Real, Scope, Surroundings, Tape, Value};
 use super::library::{Library, NoFiles};
 use crate::diagnostic::{Code, FileId, Reported, words};
 use crate::ir::{Color, Distribution, Initiator, Paint, surface_input};
-use crate::schema::{MAX_SIDE, Property, Range, Sample, Type};
+use crate::schema::{MAX_SIDE, PAGE_SIDE, PAPERS, Property, Range, Sample, Type};
 use crate::syntax::{self, Expr};
 
 pub enum Setting {
     Number(f64),
     Switch(bool),
     Color(Color),
+    Colors(Vec<Color>),
+    Names(Vec<String>),
     Paint(Paint),
     /// Also one point, a size, or a rectangle's lower and upper corners.
     Points(Vec<DVec3>),
@@ -66,7 +68,16 @@ fn convert(given: &Given, takes: Type, tape: Tape) -> Outcome<Setting> {
     Ok(match takes {
         Type::Number(range) => Setting::Number(given.number_in(range)?),
         Type::Switch => Setting::Switch(given.switch()?),
-        Type::Color => Setting::Color(fixed_color(given.color()?).ok_or_else(|| given.mismatch("one fixed colour"))?),
+        Type::Color => Setting::Color(one_color(given)?),
+        Type::Colors => match given.each("a list of colours", one_color)? {
+            colors if colors.is_empty() => return Err(given.mismatch("one colour or more")),
+            colors => Setting::Colors(colors),
+        },
+        Type::Names => {
+            Setting::Names(given.each("a list of names", |item| Ok(item.text("names in quotes")?.to_string()))?)
+        }
+        Type::Symbols => return Err(given.mismatch("a word")),
+        Type::Paper => one(paper(given)?.extend(0.0)),
         Type::SurfaceColor => Setting::Paint(paint(given, tape)?),
         Type::Point => one(given.point()?),
         Type::Scale if is_point => one(given.point()? + if given.has_z() { DVec3::ZERO } else { DVec3::Z }),
@@ -99,6 +110,35 @@ fn convert(given: &Given, takes: Type, tape: Tape) -> Outcome<Setting> {
 fn fixed_color(parts: [Real; 4]) -> Option<Color> {
     let [Real::Known(r), Real::Known(g), Real::Known(b), Real::Known(a)] = parts else { return None };
     Some([r, g, b, a].map(|part| part.clamp(0.0, 1.0) as f32))
+}
+
+fn one_color(given: &Given) -> Outcome<Color> {
+    fixed_color(given.color()?).ok_or_else(|| given.mismatch("one fixed colour"))
+}
+
+fn paper(given: &Given) -> Outcome<DVec2> {
+    let Value::Text(text) = &given.value else {
+        let sides =
+            given.flat_point().map_err(|_| given.mismatch("a name such as \"A4\", or a pair (width, height)"))?;
+        let wanted = format!("millimetres, each {}", PAGE_SIDE.describe(0.0));
+        let fits = sides.to_array().iter().all(|&side| PAGE_SIDE.admits(side));
+        return if fits {
+            Ok(sides)
+        } else {
+            Err(given.refuse(Code::Range, &wanted, &words::point(&sides.to_array())))
+        };
+    };
+    let text = text.to_lowercase();
+    let name = text.trim_end_matches("landscape").trim_end_matches("portrait").trim_matches([' ', '-']);
+    match PAPERS.iter().find(|(paper, _)| paper.eq_ignore_ascii_case(name)) {
+        Some(&(_, [short, long])) if text.ends_with("landscape") => Ok(DVec2::new(long, short)),
+        Some(&(_, upright)) => Ok(upright.into()),
+        None => {
+            let help =
+                format!("write {}; turn it with `\"A4 landscape\"`", words::series(PAPERS.map(|(name, _)| name), "or"));
+            Err(given.refuse(Code::UnknownWord, "a size of paper", &given.value.describe()).help(help).into())
+        }
+    }
 }
 
 fn paint(given: &Given, tape: Tape) -> Outcome<Paint> {

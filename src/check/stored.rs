@@ -7,7 +7,9 @@ use glam::{DVec2, DVec3};
 
 use super::{Overrides, kinds, whole_scene};
 use crate::diagnostic::{Code, Diagnostic, Fault, FileId, Log, Origin, Span, words};
-use crate::ir::{self, Color, Detail, Distribution, Formula, Initiator, Kind, Paint, Step, Stroke, surface_input};
+use crate::ir::{
+    self, Color, Detail, Distribution, Formula, Initiator, Kind, Paint, Step, Stroke, rule_input, surface_input,
+};
 use crate::schema::{self, MAX_TABLE, Range, Type};
 use crate::syntax;
 
@@ -107,6 +109,10 @@ fn colors(colors: impl IntoIterator<Item = Color>) -> Valid {
 fn stage(stage: &ir::Stage) -> Valid {
     numbers("scene", &[("margin", Some(stage.margin))])?;
     flat_points(stage.view.iter().flatten())?;
+    require(
+        stage.page.iter().flat_map(DVec2::to_array).all(|side| schema::PAGE_SIDE.admits(side)),
+        "a page's sides are from 1 to 100,000 millimetres",
+    )?;
     if let Some(camera) = stage.camera {
         numbers("camera", &[("fov", camera.fov)])?;
         points(camera.from.into_iter().chain(camera.at))?;
@@ -130,6 +136,7 @@ fn object(object: &ir::Object) -> Valid {
             colors(curve.fill)?;
             flat_points(curve.initiator.iter().chain(&curve.generator))
         }
+        Kind::LSystem(stored) => lsystem(stored),
         Kind::Terrain(stored) => terrain(stored),
     }
 }
@@ -185,18 +192,53 @@ fn terrain(terrain: &ir::Terrain) -> Valid {
     match &terrain.color {
         Paint::Natural => Ok(()),
         Paint::Plain(color) => colors([*color]),
-        Paint::Formula(stored) => formula(stored, surface_input::COUNT, 3),
+        Paint::Formula(stored) => formula(stored, |input| input < surface_input::COUNT, 3),
     }
 }
 
-fn formula(formula: &Formula, inputs: u32, outputs: usize) -> Valid {
+fn lsystem(system: &ir::LSystem) -> Valid {
+    let ir::Turtle { angle, step, heading, taper, elasticity, tropism, dialect } = system.turtle;
+    detail_and_stroke("lsystem", Detail::Depth(system.depth), system.stroke)?;
+    let always = [("angle", angle), ("step", step), ("heading", heading), ("taper", taper), ("elasticity", elasticity)];
+    numbers("lsystem", &always.map(|(name, value)| (name, Some(value))))?;
+    numbers("lsystem", &[("radius", if let ir::Dialect::Spatial { radius } = dialect { Some(radius) } else { None })])?;
+    points([tropism])?;
+    colors(system.colors.iter().copied().chain(system.fill))?;
+    let is_plain =
+        |name: &str| syntax::is_name(name) || (name.chars().count() == 1 && !name.contains(char::is_whitespace));
+    require(system.symbols.iter().all(|symbol| is_plain(&symbol.name)), "a symbol is one character or a name")?;
+    // Returns the count of parameters.
+    let word = |symbols: &[u32]| {
+        require(
+            symbols.iter().all(|&symbol| (symbol as usize) < system.symbols.len()),
+            "a word uses only listed symbols",
+        )?;
+        let nest = |depth: usize, &symbol: &u32| match system.name(symbol) {
+            "[" => Some(depth + 1),
+            "]" => depth.checked_sub(1),
+            _ => Some(depth),
+        };
+        require(symbols.iter().try_fold(0, nest) == Some(0), "a word's brackets balance")?;
+        Ok::<usize, String>(symbols.iter().map(|&symbol| system.symbols[symbol as usize].parameters as usize).sum())
+    };
+    formula(&system.axiom.arguments, |input| input >= rule_input::CHANCE, word(&system.axiom.symbols)?)?;
+    for rule in &system.rules {
+        let parameters = word(&rule.left)? + word(&[rule.symbol])? + word(&rule.right)?;
+        let is_input = |input: u32| (input as usize) < parameters || input >= rule_input::CHANCE;
+        rule.condition.iter().chain(&rule.weight).try_for_each(|stored| formula(stored, is_input, 1))?;
+        formula(&rule.successor.arguments, is_input, word(&rule.successor.symbols)?)?;
+    }
+    Ok(())
+}
+
+fn formula(formula: &Formula, is_input: impl Fn(u32) -> bool, outputs: usize) -> Valid {
     let is_sound = |(index, step): (u32, &Step)| {
         let mut earlier = true;
         step.map_operands(|operand| {
             earlier &= operand < index;
             operand
         });
-        earlier && !matches!(*step, Step::Input(input) if input >= inputs)
+        earlier && !matches!(*step, Step::Input(input) if !is_input(input))
     };
     let steps_sound =
         formula.steps.len() <= super::language::MAX_FORMULA_STEPS && (0..).zip(&formula.steps).all(is_sound);
@@ -204,6 +246,6 @@ fn formula(formula: &Formula, inputs: u32, outputs: usize) -> Valid {
         formula.outputs.len() == outputs && formula.outputs.iter().all(|&step| (step as usize) < formula.steps.len());
     require(
         steps_sound && outputs_sound,
-        "a formula's steps use its inputs and earlier steps, and give a colour's three parts",
+        "a formula's steps use its inputs and earlier steps, and give as many values as are needed",
     )
 }

@@ -64,6 +64,18 @@ Examples:
         options: SceneOptions,
     },
 
+    /// Print an entry of a Fractint file as a scene, or list the file's entries
+    #[command(after_help = "Examples:\n  frac import plants.l\n  frac import plants.l bush --depth 4 > bush.frac")]
+    Import {
+        /// The .l or .ifs file; - is standard input
+        file: PathBuf,
+        /// The entry's name, in any letter case
+        entry: Option<String>,
+        /// An L-system's depth, which Fractint calls its order [default: one that gives some thousands of segments]
+        #[arg(long, value_name = "N", requires = "entry", value_parser = value_parser!(u32).range(..=10_000))]
+        depth: Option<u32>,
+    },
+
     /// Print a terrain that imitates an outline with a few control points
     #[command(after_help = "Example:\n  frac fit shore.geojson > island.frac")]
     Fit {

@@ -39,7 +39,7 @@ pub fn main() -> ExitCode {
     let writes_data = match &command {
         Command::Check { .. } => false,
         Command::Build(request) => request.outputs.iter().any(|output| is_standard(output)),
-        Command::Info { .. } | Command::Fit { .. } => true,
+        Command::Info { .. } | Command::Import { .. } | Command::Fit { .. } => true,
     };
     let console = Console::new(message_format, writes_data);
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.map_or(0, usize::from)).build_global();
@@ -85,6 +85,12 @@ fn run(command: Command, console: &Console) -> Result<(), Failure> {
             } else {
                 info.to_string()
             })
+        }
+        Command::Import { file, entry, depth } => {
+            let bytes = folder::read_input(&file)?;
+            let (text, warnings) = pipeline::fractint::import(folder::name_of(&file), &bytes, entry.as_deref(), depth)?;
+            console.report(&warnings);
+            console.print(&text)
         }
         Command::Fit { outline, points } => {
             let bytes = folder::read_input(&outline)?;

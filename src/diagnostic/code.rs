@@ -44,9 +44,11 @@ codes! {
     ControlPoint "control-point" "A `fix`, `midpoints` or `through` point cannot be met, or lies off the surface.",
     Fold "fold" "A pinned point turns a face over (a warning).",
     NoEffect "no-effect" "A setting changes nothing in this scene (a warning).",
+    DeadRule "dead-rule" "An L-system's rule can never fire (a warning).",
+    Empty "draws-nothing" "An object comes to nothing that can be seen (a warning).",
     TooLarge "too-large" "The scene asks for more segments or faces than `--limit` allows.",
     Limit "limit" "One of the fixed limits is passed.",
     File "file" "A file cannot be read, or lies outside the scene's folder.",
-    Data "bad-data" "A CSV, GeoJSON, OBJ or RON file cannot be understood.",
+    Data "bad-data" "A CSV, GeoJSON, OBJ, Fractint or RON file cannot be understood.",
     Format "format" "The output format can hold nothing of the scene, or (a warning) leaves an object out.",
 }

@@ -4,12 +4,13 @@
 
 mod curve;
 mod formula;
+mod lsystem;
 mod noise;
 mod random;
 mod terrain;
 
 use crate::diagnostic::{Code, Fault, Severity, words};
-use crate::geometry::{Need, Pen, Shape};
+use crate::geometry::{Need, Patches, Pen, Shape};
 use crate::ir::{self, Kind, Object};
 use crate::progress::Progress;
 pub use terrain::fit;
@@ -72,6 +73,7 @@ pub fn survey(objects: &[Object], context: Context) -> Vec<Vec<Fault>> {
     let mut survey_one = |object: &Object| {
         let Survey { count, faults } = match &object.kind {
             Kind::Curve(curve) => curve::survey(object, curve, context, allowance),
+            Kind::LSystem(system) => lsystem::survey(system, allowance),
             Kind::Terrain(terrain) => terrain::survey(object, terrain, context, allowance),
         };
         if faults.iter().all(|fault| fault.severity == Severity::Warning) {
@@ -82,17 +84,39 @@ pub fn survey(objects: &[Object], context: Context) -> Vec<Vec<Fault>> {
     objects.iter().map(&mut survey_one).collect()
 }
 
-pub fn has_faces(object: &Object) -> bool {
-    matches!(object.kind, Kind::Terrain(_))
+/// Whether the object has anything of what is needed.
+pub fn meets(object: &Object, need: Need) -> bool {
+    match (need, &object.kind) {
+        (Need::Raster | Need::Vector | Need::Mesh, _) => true,
+        (Need::Text, kind) => matches!(kind, Kind::LSystem(_)),
+        (_, Kind::Terrain(_)) => true,
+        (Need::Faces | Need::Patches, Kind::LSystem(system)) => system.radius().is_some() || system.has_polygons(),
+        _ => false,
+    }
 }
 
-/// The object must have passed the survey. One without faces gives its lines, whatever is needed.
-pub fn evaluate(object: &Object, need: Need, context: Context) -> Result<Shape, Fault> {
-    let allowance = Allowance { limit: context.limit, used: 0.0 };
+/// The likely reason that an object came to no shapes, unless the survey has warned of it.
+pub fn why_empty(object: &Object) -> Option<&'static str> {
     match &object.kind {
-        Kind::Curve(curve) => curve::evaluate(object, curve, need, context, allowance),
-        Kind::Terrain(terrain) => terrain::evaluate(object, terrain, need, context, allowance),
+        Kind::LSystem(system) => lsystem::why_empty(system),
+        _ => None,
     }
+}
+
+/// The object must have passed the survey, and must meet the need.
+pub fn evaluate(object: &Object, need: Need, context: Context) -> Result<Vec<Shape>, Fault> {
+    let allowance = Allowance { limit: context.limit, used: 0.0 };
+    let shapes = match &object.kind {
+        Kind::Curve(curve) => vec![curve::evaluate(object, curve, need, context, allowance)?],
+        Kind::LSystem(system) => lsystem::evaluate(object, system, need, context, allowance)?,
+        Kind::Terrain(terrain) => vec![terrain::evaluate(object, terrain, need, context, allowance)?],
+    };
+    let as_needed = |shape| match (need, shape) {
+        (Need::Patches, Shape::Surface(surface)) => Some(Shape::Patches(Patches::of_faces(surface.mesh))),
+        (Need::Patches | Need::Faces, Shape::Drawing(_)) => None,
+        (_, shape) => Some(shape),
+    };
+    Ok(shapes.into_iter().filter_map(as_needed).collect())
 }
 
 /// What is known of an object by theory, and not from its geometry.
@@ -106,6 +130,7 @@ pub struct Facts {
 pub fn facts(object: &Object, context: Context) -> Facts {
     match &object.kind {
         Kind::Curve(curve) => curve::facts(curve),
+        Kind::LSystem(system) => Facts { depth: Some(system.depth), ..Facts::default() },
         Kind::Terrain(terrain) => {
             terrain::facts(object, terrain, context, Allowance { limit: context.limit, used: 0.0 })
         }
@@ -118,3 +143,9 @@ fn pen(stroke: Option<ir::Stroke>) -> Option<Pen> {
 
 /// The largest coordinate that evaluation may give: the binary formats hold no more, once it is squared.
 const MAX_RESULT: f64 = 1e18;
+
+/// The normal of the plane that a flat object lies in.
+fn plane_normal(object: &Object) -> glam::DVec3 {
+    let placed = object.placement.transform();
+    placed.x_axis.cross(placed.y_axis).normalize_or(glam::DVec3::Z)
+}

@@ -46,7 +46,7 @@ impl Key {
     }
 
     /// Between 0 and 1.
-    fn share(self) -> f64 {
+    pub fn share(self) -> f64 {
         self.signed().abs()
     }
 }

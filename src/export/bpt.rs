@@ -4,14 +4,15 @@ use std::io;
 
 use super::decimal::Decimals;
 use super::{Job, Sink, stream};
-use crate::geometry::Shape;
+use crate::geometry::{self, Shape};
 
 /// The patches in one block.
 const BLOCK: usize = 256;
 
 pub fn write(job: Job, out: &mut Sink) -> io::Result<()> {
     let all = || {
-        job.items.iter().filter_map(|item| if let Shape::Patches(patches) = &item.shape { Some(patches) } else { None })
+        geometry::shapes(job.items)
+            .filter_map(|shape| if let Shape::Patches(patches) = shape { Some(patches) } else { None })
     };
     writeln!(out, "{}", all().map(|patches| patches.count).sum::<usize>())?;
     for patches in all() {

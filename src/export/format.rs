@@ -26,13 +26,15 @@ pub enum Format {
     Heightmap,
     /// A raw 16-bit height map.
     R16,
+    /// Each L-system's derived word.
+    Txt,
     /// The checked scene.
     Ron,
 }
 
 impl Format {
     /// Each with its name after `--format`, and what it holds.
-    pub(crate) const ALL: [(Self, &str, &str); 10] = [
+    pub(crate) const ALL: [(Self, &str, &str); 11] = [
         (Self::Svg, "svg", "A vector picture"),
         (Self::Png, "png", "A raster picture"),
         (Self::Obj, "obj", "Wavefront OBJ: faces, normals, colours and lines, with a .mtl beside it"),
@@ -42,6 +44,7 @@ impl Format {
         (Self::Bpt, "bpt", "Bicubic Bézier patches as text"),
         (Self::Heightmap, "heightmap", "A terrain's heights as a 16-bit grey PNG"),
         (Self::R16, "r16", "A terrain's heights as raw 16-bit little-endian numbers"),
+        (Self::Txt, "txt", "Each L-system's derived word, on a line"),
         (Self::Ron, "ron", "The checked scene, which can be built again"),
     ];
 
@@ -61,6 +64,7 @@ impl Format {
             Self::Stl => "stl",
             Self::Bpt => "bpt",
             Self::R16 => "r16",
+            Self::Txt => "txt",
             Self::Ron => "ron",
         }
     }
@@ -70,20 +74,23 @@ impl Format {
         Some(match self {
             Self::Svg => Need::Vector,
             Self::Png => Need::Raster,
-            Self::Obj | Self::ObjPlain | Self::Ply | Self::Stl => Need::Mesh,
+            Self::Obj | Self::ObjPlain | Self::Ply => Need::Mesh,
+            Self::Stl => Need::Faces,
+            Self::Txt => Need::Text,
             Self::Bpt => Need::Patches,
             Self::Heightmap | Self::R16 => Need::Heights(size),
             Self::Ron => return None,
         })
     }
 
-    /// What it is limited to, if it cannot hold lines.
-    pub(crate) fn holds_only(self) -> Option<&'static str> {
+    /// Why it cannot hold every object.
+    pub(crate) fn holds_only(self) -> &'static str {
         match self {
-            Self::Stl => Some("an .stl file holds only faces"),
-            Self::Bpt => Some("a .bpt file holds only a terrain's patches"),
-            Self::Heightmap | Self::R16 => Some("a height map holds only a terrain's heights"),
-            _ => None,
+            Self::Stl => "an .stl file holds only faces",
+            Self::Bpt => "a .bpt file holds only surfaces",
+            Self::Heightmap | Self::R16 => "a height map holds only a terrain's heights",
+            Self::Txt => "a .txt file holds only an L-system's word",
+            _ => "this format holds only points, lines and faces",
         }
     }
 

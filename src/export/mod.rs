@@ -15,7 +15,7 @@ use std::io::{self, Write};
 
 use glam::DVec3;
 
-use crate::geometry::{Item, Shape};
+use crate::geometry::{self, Item, Shape};
 use crate::import::Up;
 use crate::ir;
 use crate::progress::Progress;
@@ -45,8 +45,9 @@ impl Job<'_> {
 }
 
 pub fn write(format: Format, job: Job, out: &mut Sink) -> io::Result<()> {
-    let mut heights =
-        job.items.iter().filter_map(|item| if let Shape::Heights(map) = &item.shape { Some(map) } else { None });
+    let shapes = || geometry::shapes(job.items);
+    let mut heights = shapes().filter_map(|shape| if let Shape::Heights(map) = shape { Some(map) } else { None });
+    let mut texts = shapes().filter_map(|shape| if let Shape::Text(text) = shape { Some(text) } else { None });
     match format {
         Format::Svg => svg::write(job, out),
         Format::Png => raster::write_picture(
@@ -61,6 +62,7 @@ pub fn write(format: Format, job: Job, out: &mut Sink) -> io::Result<()> {
         Format::Bpt => bpt::write(job, out),
         Format::Heightmap => heights.try_for_each(|map| raster::write_height_png(map, job.progress, out)),
         Format::R16 => heights.try_for_each(|map| raster::write_r16(map, out)),
+        Format::Txt => texts.try_for_each(|text| text.write(out).and_then(|()| writeln!(out))),
         Format::Ron => write_ron(job.scene, out),
     }?;
     out.flush()

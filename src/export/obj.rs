@@ -2,9 +2,11 @@
 
 use std::io;
 
+use glam::DVec3;
+
 use super::decimal::{Decimals, push_whole};
 use super::{Job, Sink, stream};
-use crate::geometry::{Item, Lines, Shape, Surface};
+use crate::geometry::{Drawing, Item, Shape, Surface, bytes};
 use crate::import::{Up, Z_UP_REMARK};
 
 const NORMAL: Decimals = Decimals::new(6);
@@ -27,28 +29,46 @@ pub fn write(job: Job, out: &mut Sink) -> io::Result<()> {
     let mut next = Next { vertex: 1, normal: 1 };
     for item in job.items {
         writeln!(out, "o {}", item.name)?;
-        if job.materials.is_some() {
-            writeln!(out, "usemtl {}", item.name)?;
-        }
         let decimals = Decimals::for_extent(item.bounds());
-        match &item.shape {
-            Shape::Drawing(drawing) => write_lines(job, &drawing.lines, decimals, &mut next, out)?,
-            Shape::Surface(surface) => write_surface(job, surface, decimals, &mut next, out)?,
-            Shape::Patches(_) | Shape::Heights(_) => {}
+        for (name, shape) in materials(item) {
+            if job.materials.is_some() {
+                writeln!(out, "usemtl {name}")?;
+            }
+            match shape {
+                Shape::Drawing(drawing) => write_lines(job, drawing, decimals, &mut next, out)?,
+                Shape::Surface(surface) => write_surface(job, surface, decimals, &mut next, out)?,
+                _ => {}
+            }
         }
     }
     Ok(())
 }
 
-fn write_lines(job: Job, lines: &Lines, decimals: Decimals, next: &mut Next, out: &mut Sink) -> io::Result<()> {
-    let first = next.vertex;
+/// Each shape with the name of its material: the object's own, numbered after the first.
+fn materials(item: &Item) -> impl Iterator<Item = (String, &Shape)> {
+    let name = |number| if number == 1 { item.name.clone() } else { format!("{}.{number}", item.name) };
+    (1..).map(name).zip(&item.shapes)
+}
+
+#[inline]
+fn push_vertex(point: DVec3, color: Option<[u8; 3]>, decimals: Decimals, text: &mut Vec<u8>) {
+    text.extend_from_slice(b"v ");
+    decimals.push_point(point, text);
+    for part in color.into_iter().flatten() {
+        text.push(b' ');
+        COLOR.push(f64::from(part) / 255.0, text);
+    }
+    text.push(b'\n');
+}
+
+fn write_lines(job: Job, drawing: &Drawing, decimals: Decimals, next: &mut Next, out: &mut Sink) -> io::Result<()> {
+    let (first, lines) = (next.vertex, &drawing.lines);
+    let own = drawing.pen.map(|pen| pen.color).or(drawing.fill).filter(|_| !drawing.inks.is_empty());
     next.vertex += lines.vertices;
     stream::blocks(lines.blocks(), job.progress, out, |index, text| {
         let block = lines.numbered_block(index);
-        for vertex in block.vertices {
-            text.extend_from_slice(b"v ");
-            decimals.push_point(job.turned(vertex), text);
-            text.push(b'\n');
+        for (vertex, style) in block.vertices {
+            push_vertex(job.turned(vertex), drawing.ink(style).or(own).map(bytes), decimals, text);
         }
         for [from, to] in block.segments {
             text.extend_from_slice(b"l ");
@@ -65,13 +85,7 @@ fn write_surface(job: Job, surface: &Surface, decimals: Decimals, next: &mut Nex
     let normals = mesh.normals.as_ref().map_or(&[][..], |normals| &normals.vectors);
     *next = Next { vertex: first.vertex + mesh.points.len(), normal: first.normal + normals.len() };
     stream::items(mesh.points.len(), job.progress, out, |index, text| {
-        text.extend_from_slice(b"v ");
-        decimals.push_point(job.turned(mesh.points[index]), text);
-        for &part in surface.vertex_colors.get(index).into_iter().flatten() {
-            text.push(b' ');
-            COLOR.push(f64::from(part) / 255.0, text);
-        }
-        text.push(b'\n');
+        push_vertex(job.turned(mesh.points[index]), surface.vertex_colors.get(index).copied(), decimals, text);
     })?;
     stream::items(normals.len(), job.progress, out, |index, text| {
         text.extend_from_slice(b"vn ");
@@ -92,17 +106,11 @@ fn write_surface(job: Job, surface: &Surface, decimals: Decimals, next: &mut Nex
     })
 }
 
-/// One material for each object, under the object's name.
 pub fn write_materials(items: &[Item], out: &mut Sink) -> io::Result<()> {
-    for item in items {
-        let [red, green, blue, opacity] = item.color();
-        let is_lit = matches!(&item.shape, Shape::Surface(surface) if surface.lit);
-        writeln!(
-            out,
-            "newmtl {}\nKd {red:.4} {green:.4} {blue:.4}\nKs 0 0 0\nd {opacity:.4}\nillum {}\n",
-            item.name,
-            u8::from(is_lit)
-        )?;
+    for (name, shape) in items.iter().flat_map(materials) {
+        let ([red, green, blue, opacity], model) =
+            (shape.color(), u8::from(shape.surface().is_some_and(|surface| surface.lit)));
+        writeln!(out, "newmtl {name}\nKd {red:.4} {green:.4} {blue:.4}\nKs 0 0 0\nd {opacity:.4}\nillum {model}\n")?;
     }
     out.flush()
 }

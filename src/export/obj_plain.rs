@@ -15,34 +15,36 @@ pub fn write(job: Job, out: &mut Sink) -> io::Result<()> {
     let mut first = 0;
     for item in job.items {
         writeln!(out, "o {}", item.name)?;
-        let bare = move |vertex: usize| (first + vertex, None, None);
-        if let Some(mesh) = item.mesh() {
-            let (points, faces): (Vec<_>, Vec<_>) =
-                (mesh.points.chunks(BLOCK).collect(), mesh.faces.chunks(BLOCK).collect());
-            stream::blocks(points.len(), job.progress, out, |block, text| export(job, points[block], [], text))?;
-            stream::blocks(faces.len(), job.progress, out, |block, text| {
-                let triangles = faces[block].iter().flat_map(|face| face.triangles());
-                export(
-                    job,
-                    &[],
-                    triangles
-                        .map(|[a, b, c]| Primitive::Triangle(bare(a as usize), bare(b as usize), bare(c as usize))),
-                    text,
-                );
-            })?;
-            first += mesh.points.len();
-        }
-        if let Some(lines) = item.lines() {
-            stream::blocks(lines.blocks(), job.progress, out, |index, text| {
-                let block = lines.numbered_block(index);
-                export(
-                    job,
-                    &block.vertices,
-                    block.segments.iter().map(|&[from, to]| Primitive::Line(bare(from), bare(to))),
-                    text,
-                );
-            })?;
-            first += lines.vertices;
+        for shape in &item.shapes {
+            let bare = move |vertex: usize| (first + vertex, None, None);
+            if let Some(mesh) = shape.surface().map(|surface| &surface.mesh) {
+                let (points, faces): (Vec<_>, Vec<_>) =
+                    (mesh.points.chunks(BLOCK).collect(), mesh.faces.chunks(BLOCK).collect());
+                stream::blocks(points.len(), job.progress, out, |block, text| export(job, points[block], [], text))?;
+                stream::blocks(faces.len(), job.progress, out, |block, text| {
+                    let triangles = faces[block].iter().flat_map(|face| face.triangles());
+                    export(
+                        job,
+                        &[],
+                        triangles
+                            .map(|[a, b, c]| Primitive::Triangle(bare(a as usize), bare(b as usize), bare(c as usize))),
+                        text,
+                    );
+                })?;
+                first += mesh.points.len();
+            }
+            if let Some(lines) = shape.drawing().map(|drawing| &drawing.lines) {
+                stream::blocks(lines.blocks(), job.progress, out, |index, text| {
+                    let block = lines.numbered_block(index);
+                    export(
+                        job,
+                        &block.vertices.iter().map(|(point, _)| *point).collect::<Vec<_>>(),
+                        block.segments.iter().map(|&[from, to]| Primitive::Line(bare(from), bare(to))),
+                        text,
+                    );
+                })?;
+                first += lines.vertices;
+            }
         }
     }
     Ok(())

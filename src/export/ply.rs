@@ -5,7 +5,7 @@ use std::io;
 use glam::DVec3;
 
 use super::{Job, Sink, stream};
-use crate::geometry::{Bounds, Item, Mesh, Normals, Shape, byte};
+use crate::geometry::{self, Bounds, Item, Lines, Mesh, Normals, Shape};
 
 /// What each vertex carries.
 #[derive(Clone, Copy)]
@@ -29,46 +29,53 @@ impl Layout {
 }
 
 /// PLY has one normal for each vertex, so it cannot hold creases.
-fn vertex_normals(item: &Item) -> Option<&[DVec3]> {
-    if let Some(Normals { vectors, faces: None }) = &item.mesh()?.normals { Some(vectors) } else { None }
+fn vertex_normals(shape: &Shape) -> Option<&[DVec3]> {
+    if let Some(Normals { vectors, faces: None }) = &mesh(shape)?.normals { Some(vectors) } else { None }
 }
 
-fn vertex_count(item: &Item) -> usize {
-    item.mesh().map_or(0, |mesh| mesh.points.len()) + item.lines().map_or(0, |lines| lines.vertices)
+fn mesh(shape: &Shape) -> Option<&Mesh> {
+    Some(&shape.surface()?.mesh)
+}
+
+fn lines(shape: &Shape) -> Option<&Lines> {
+    Some(&shape.drawing()?.lines)
+}
+
+fn vertex_count(shape: &Shape) -> usize {
+    mesh(shape).map_or(0, |mesh| mesh.points.len()) + lines(shape).map_or(0, |lines| lines.vertices)
 }
 
 pub fn write(job: Job, out: &mut Sink) -> io::Result<()> {
     let is_far =
         |bounds: Bounds| bounds.low.abs().max(bounds.high.abs()).max_element() > 100.0 * bounds.size().max_element();
     let doubles = job.items.iter().any(|item| is_far(item.bounds()));
-    let layout = Layout { doubles, normals: job.items.iter().all(|item| vertex_normals(item).is_some()) };
+    let layout = Layout { doubles, normals: geometry::shapes(job.items).all(|shape| vertex_normals(shape).is_some()) };
     write_header(job.items, layout, out)?;
-    for item in job.items {
-        let [red, green, blue, _] = item.color().map(byte);
-        match &item.shape {
+    for shape in geometry::shapes(job.items) {
+        let own = geometry::bytes(shape.color());
+        match shape {
             Shape::Surface(surface) => stream::items(surface.mesh.points.len(), job.progress, out, |index, bytes| {
-                let color = surface.vertex_colors.get(index).copied().unwrap_or([red, green, blue]);
+                let color = surface.vertex_colors.get(index).copied().unwrap_or(own);
                 layout.push(
                     surface.mesh.points[index],
-                    vertex_normals(item).map(|normals| &normals[index]),
+                    vertex_normals(shape).map(|normals| &normals[index]),
                     color,
                     bytes,
                 );
             })?,
             Shape::Drawing(drawing) => stream::blocks(drawing.lines.blocks(), job.progress, out, |index, bytes| {
-                drawing
-                    .lines
-                    .numbered_block(index)
-                    .vertices
-                    .into_iter()
-                    .for_each(|point| layout.push(point, None, [red, green, blue], bytes));
+                drawing.lines.numbered_block(index).vertices.into_iter().for_each(|(point, style)| {
+                    layout.push(point, None, drawing.ink(style).map_or(own, geometry::bytes), bytes)
+                });
             })?,
-            Shape::Patches(_) | Shape::Heights(_) => {}
+            _ => {}
         }
     }
-    let numbered =
-        || job.items.iter().scan(0, |next, item| Some((std::mem::replace(next, *next + vertex_count(item)), item)));
-    for (first, mesh) in numbered().filter_map(|(first, item)| Some((first as u32, item.mesh()?))) {
+    let numbered = || {
+        geometry::shapes(job.items)
+            .scan(0, |next, shape| Some((std::mem::replace(next, *next + vertex_count(shape)), shape)))
+    };
+    for (first, mesh) in numbered().filter_map(|(first, shape)| Some((first as u32, mesh(shape)?))) {
         stream::items(mesh.faces.len(), job.progress, out, |index, bytes| {
             for corners in mesh.faces[index].triangles() {
                 bytes.push(3);
@@ -76,7 +83,7 @@ pub fn write(job: Job, out: &mut Sink) -> io::Result<()> {
             }
         })?;
     }
-    for (first, lines) in numbered().filter_map(|(first, item)| Some((first, item.lines()?))) {
+    for (first, lines) in numbered().filter_map(|(first, shape)| Some((first, lines(shape)?))) {
         stream::blocks(lines.blocks(), job.progress, out, |index, bytes| {
             bytes.extend(
                 lines
@@ -92,10 +99,10 @@ pub fn write(job: Job, out: &mut Sink) -> io::Result<()> {
 }
 
 fn write_header(items: &[Item], layout: Layout, out: &mut Sink) -> io::Result<()> {
-    let vertices = i32::try_from(items.iter().map(vertex_count).sum::<usize>())
+    let vertices = i32::try_from(geometry::shapes(items).map(vertex_count).sum::<usize>())
         .map_err(|_| io::Error::other("PLY cannot number so many vertices"))?;
-    let triangles: usize = items.iter().filter_map(Item::mesh).map(Mesh::triangle_count).sum();
-    let segments: usize = items.iter().filter_map(Item::lines).map(|lines| lines.segments).sum();
+    let triangles: usize = geometry::shapes(items).filter_map(mesh).map(Mesh::triangle_count).sum();
+    let segments: usize = geometry::shapes(items).filter_map(lines).map(|lines| lines.segments).sum();
     let properties =
         |kind: &str, names: &[&str]| names.iter().map(|name| format!("property {kind} {name}\n")).collect::<String>();
     let mut header = format!("ply\nformat binary_little_endian 1.0\nelement vertex {vertices}\n");

@@ -10,11 +10,11 @@ use crate::progress::Progress;
 use crate::render::Image;
 
 pub fn write_picture(image: &Image, progress: &Progress, out: &mut Sink) -> io::Result<()> {
-    let is_opaque = image.pixels.chunks_exact(4).all(|pixel| pixel[3] == u8::MAX);
+    let is_opaque = image.pixels.iter().all(|pixel| pixel[3] == u8::MAX);
     let mut encoder = Encoder::new(out, image.size[0], image.size[1]);
     encoder.set_color(if is_opaque { ColorType::Rgb } else { ColorType::Rgba });
     encoder.set_source_srgb(png::SrgbRenderingIntent::Perceptual);
-    let rows = image.pixels.chunks(4 * image.size[0] as usize);
+    let rows = image.pixels.as_flattened().chunks(4 * image.size[0] as usize);
     let row = |pixels: &[u8], bytes: &mut Vec<u8>| match is_opaque {
         true => pixels.chunks_exact(4).for_each(|pixel| bytes.extend_from_slice(&pixel[..3])),
         false => bytes.extend_from_slice(pixels),

@@ -3,10 +3,10 @@
 use std::io;
 
 use super::{Job, Sink, stream};
-use crate::geometry::{Item, Mesh, pick};
+use crate::geometry::{self, Mesh, Shape, pick};
 
 pub fn write(job: Job, out: &mut Sink) -> io::Result<()> {
-    let meshes = || job.items.iter().filter_map(Item::mesh);
+    let meshes = || geometry::shapes(job.items).filter_map(Shape::surface).map(|surface| &surface.mesh);
     let count = u32::try_from(meshes().map(Mesh::triangle_count).sum::<usize>())
         .map_err(|_| io::Error::other("STL cannot count so many triangles"))?;
     // A header that began with "solid" would be taken for the text form.

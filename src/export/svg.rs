@@ -6,7 +6,7 @@ use glam::DVec3;
 
 use super::decimal::Decimals;
 use super::{Job, Sink, stream};
-use crate::geometry::{Drawing, Pen, Polylines, Rgba, Shape, byte};
+use crate::geometry::{Drawing, Pen, Polylines, Rgba, Shape, Style, byte};
 use crate::render::flat::Page;
 use crate::render::spatial::{self, Mark};
 use crate::render::trace;
@@ -17,6 +17,8 @@ const GRAIN: f64 = 0.04;
 /// The most points in one stroked path, and in one fill, which cannot be split.
 const STROKE_POINTS: usize = 1 << 14;
 const FILL_POINTS: usize = 600_000;
+/// A block whose style changes more often than this is sorted by style, because each change costs an element.
+const PEN_CHANGES: usize = 2000;
 /// A facet is outlined in its own colour, or the background would show through where two of them meet.
 const SEAM: f64 = 0.7;
 
@@ -24,20 +26,22 @@ pub fn write(job: Job, out: &mut Sink) -> io::Result<()> {
     let (stage, out) = (&job.scene.stage, &mut Paced { out, since_pause: 0 });
     let [width, height] = stage.size;
     writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
-    write!(
-        out,
-        r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}""#
-    )?;
+    let ([across, down], unit) = stage.page.map_or((stage.pixels().into(), ""), |page| (page.to_array(), "mm"));
+    write!(out, r#"<svg xmlns="http://www.w3.org/2000/svg" width="{across}{unit}" height="{down}{unit}""#)?;
+    write!(out, r#" viewBox="0 0 {width} {height}""#)?;
     writeln!(out, r#" stroke-linecap="round" stroke-linejoin="round">"#)?;
-    if stage.background[3] > 0.0 {
+    // Paper is white already, and a plotter would draw the rectangle.
+    if stage.background[3] > 0.0 && !(stage.page.is_some() && stage.background == [1.0; 4]) {
         writeln!(out, r#"<rect width="{width}" height="{height}"{}/>"#, paint("fill", stage.background))?;
     }
     if job.scene.is_flat() {
         let page = Page::fitted(job.items, stage);
         for item in job.items {
-            let Shape::Drawing(drawing) = &item.shape else { continue };
             writeln!(out, r#"<g id="{}">"#, item.name)?;
-            write_drawing(job, &page, drawing, out)?;
+            item.shapes
+                .iter()
+                .filter_map(Shape::drawing)
+                .try_for_each(|drawing| write_drawing(job, &page, drawing, out))?;
             writeln!(out, "</g>")?;
         }
     } else {
@@ -47,15 +51,12 @@ pub fn write(job: Job, out: &mut Sink) -> io::Result<()> {
 }
 
 fn write_drawing(job: Job, page: &Page, drawing: &Drawing, out: &mut Sink) -> io::Result<()> {
-    if let Some(color) = drawing.fill {
-        let mut text = Vec::new();
-        push_fill(&page.rings(&drawing.lines, GRAIN), color, &mut text);
-        out.write_all(&text)?;
-    }
+    let fills = page.fills(drawing, GRAIN);
+    stream::items(fills.len(), job.progress, out, |index, text| push_fill(&fills[index].1, fills[index].0, text))?;
     let Some(pen) = drawing.pen else { return Ok(()) };
     writeln!(out, "<g{}>", pen_attributes(pen))?;
     stream::blocks(drawing.lines.blocks(), job.progress, out, |block, text| {
-        push_strokes(&page.strokes(&drawing.lines, block, pen, GRAIN), "", text)
+        push_strokes(&page.strokes(drawing, block, pen, GRAIN), drawing, pen, text)
     })?;
     writeln!(out, "</g>")
 }
@@ -71,7 +72,11 @@ fn write_space(job: Job, out: &mut Sink) -> io::Result<()> {
         stream::items(run.len(), job.progress, out, |index, text| match &run[index].1 {
             Mark::Facet { corners, color, pen } => push_facet(corners, *color, *pen, text),
             Mark::Fill { rings, color } => push_fill(rings, *color, text),
-            Mark::Strokes { lines, pen } => push_strokes(lines, &pen_attributes(*pen), text),
+            Mark::Strokes { lines, pen, drawing } => {
+                text.extend(format!("<g{}>\n", pen_attributes(*pen)).bytes());
+                push_strokes(lines, drawing, *pen, text);
+                text.extend(b"</g>\n");
+            }
         })?;
         writeln!(out, "</g>")?;
     }
@@ -115,18 +120,31 @@ fn push_fill(rings: &[Vec<DVec3>], color: Rgba, text: &mut Vec<u8>) {
     push_path(rings.iter().map(Vec::as_slice), true, &paint("fill", color), text);
 }
 
-fn push_strokes(lines: &Polylines, attributes: &str, text: &mut Vec<u8>) {
-    let mut pieces = lines
-        .runs()
-        .flat_map(|run| {
+/// The paths belong in a group that has the attributes of `pen`.
+fn push_strokes(lines: &Polylines, drawing: &Drawing, pen: Pen, text: &mut Vec<u8>) {
+    let mut runs: Vec<(&[DVec3], Style)> = lines.runs().collect();
+    if runs.chunk_by(|a, b| a.1 == b.1).count() > PEN_CHANGES {
+        runs.sort_by_key(|(_, style)| (style.ink, style.width.to_bits()));
+    }
+    for alike in runs.chunk_by(|a, b| a.1 == b.1) {
+        let (styled, mut attributes) = (drawing.styled(pen, alike[0].1), String::new());
+        if styled.color != pen.color {
+            attributes += &paint("stroke", styled.color);
+        }
+        if styled.width != pen.width {
+            attributes += &format!(r#" stroke-width="{}""#, (styled.width * 1e3).round() / 1e3);
+        }
+        let pieces = alike.iter().flat_map(|(run, _)| {
             (0..run.len() - 1).step_by(STROKE_POINTS).map(|start| &run[start..run.len().min(start + STROKE_POINTS + 1)])
-        })
-        .peekable();
-    while pieces.peek().is_some() {
-        let mut points = 0;
-        let some =
-            std::iter::from_fn(|| pieces.next_if(|_| points < STROKE_POINTS).inspect(|piece| points += piece.len()));
-        push_path(some, false, attributes, text);
+        });
+        let mut pieces = pieces.peekable();
+        while pieces.peek().is_some() {
+            let mut points = 0;
+            let some = std::iter::from_fn(|| {
+                pieces.next_if(|_| points < STROKE_POINTS).inspect(|piece| points += piece.len())
+            });
+            push_path(some, false, &attributes, text);
+        }
     }
 }
 

@@ -3,38 +3,72 @@
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 
-use glam::DVec3;
+use glam::{DAffine3, DVec3};
 use rayon::prelude::*;
 
 use super::Bounds;
 use crate::progress::Progress;
 
+/// How one run differs from its drawing's own colour and width.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Style {
+    /// A place among the drawing's inks, if it has one there.
+    pub ink: u32,
+    /// Multiplies the pen's width.
+    pub width: f32,
+}
+
+impl Default for Style {
+    fn default() -> Self {
+        Self { ink: u32::MAX, width: 1.0 }
+    }
+}
+
 /// Connected runs of segments.
 #[derive(Default)]
 pub struct Polylines {
     pub points: Vec<DVec3>,
-    /// The index of each run's first point.
-    starts: Vec<u32>,
+    /// The index of each run's first point, and its style.
+    starts: Vec<(u32, Style)>,
+    /// For the segments that are added next.
+    pub style: Style,
 }
 
 impl Polylines {
-    /// Adds a segment, to the last run if it starts where that ends.
+    /// Adds a segment, to the last run if it starts where that ends and has its style.
     #[inline]
     pub fn segment(&mut self, from: DVec3, to: DVec3) {
-        if self.points.last() != Some(&from) {
-            self.starts.push(self.points.len() as u32);
+        if self.points.last() != Some(&from) || self.starts.last().is_some_and(|(_, style)| *style != self.style) {
+            self.starts.push((self.points.len() as u32, self.style));
             self.points.push(from);
         }
         self.points.push(to);
+    }
+
+    /// Adds a run of its own, of two or more points.
+    pub fn run(&mut self, points: impl IntoIterator<Item = DVec3>) {
+        self.starts.push((self.points.len() as u32, self.style));
+        self.points.extend(points);
     }
 
     pub fn segments(&self) -> usize {
         self.points.len() - self.starts.len()
     }
 
-    pub fn runs(&self) -> impl Iterator<Item = &[DVec3]> {
-        let ends = self.starts.iter().skip(1).map(|&end| end as usize).chain([self.points.len()]);
-        self.starts.iter().zip(ends).map(|(&start, end)| &self.points[start as usize..end])
+    pub fn runs(&self) -> impl Iterator<Item = (&[DVec3], Style)> {
+        let ends = self.starts.iter().skip(1).map(|&(end, _)| end as usize).chain([self.points.len()]);
+        self.starts.iter().zip(ends).map(|(&(start, style), end)| (&self.points[start as usize..end], style))
+    }
+
+    /// Each segment with its style.
+    pub fn pairs(&self) -> impl Iterator<Item = ([DVec3; 2], Style)> {
+        self.runs().flat_map(|(run, style)| run.windows(2).map(move |ends| ([ends[0], ends[1]], style)))
+    }
+
+    pub fn transform(&mut self, transform: &DAffine3) {
+        if *transform != DAffine3::IDENTITY {
+            self.points.iter_mut().for_each(|point| *point = transform.transform_point3(*point));
+        }
     }
 }
 
@@ -52,7 +86,9 @@ pub struct TooMany;
 #[derive(Clone, Copy)]
 struct Summary {
     bounds: Bounds,
-    ends: Option<[DVec3; 2]>,
+    ends: Option<[(DVec3, Style); 2]>,
+    /// The greatest width of a style.
+    widest: f32,
     points: usize,
     /// Its first run goes on from the block before, and shares that point.
     joined: bool,
@@ -75,7 +111,7 @@ pub struct Lines {
 /// A block with its vertices numbered through the whole of the lines, from 0.
 pub struct NumberedBlock {
     /// The vertices that first appear in this block.
-    pub vertices: Vec<DVec3>,
+    pub vertices: Vec<(DVec3, Style)>,
     pub segments: Vec<[usize; 2]>,
 }
 
@@ -90,10 +126,12 @@ impl Lines {
                 return Err(TooMany);
             }
             progress.advance(1);
-            let length: f64 = block.runs().flat_map(|run| run.windows(2)).map(|ends| ends[0].distance(ends[1])).sum();
-            let ends = block.points.first().zip(block.points.last()).map(|(&first, &last)| [first, last]);
-            let bounds = Bounds::of(block.points.iter().copied());
-            Ok((Summary { bounds, ends, points: block.points.len(), joined: false, offset: 0 }, length))
+            let length: f64 = block.pairs().map(|([from, to], _)| from.distance(to)).sum();
+            let first = block.runs().next().map(|(run, style)| (run[0], style));
+            let last = block.points.last().zip(block.starts.last()).map(|(&point, &(_, style))| (point, style));
+            let (ends, bounds) = (first.zip(last).map(Into::into), Bounds::of(block.points.iter().copied()));
+            let widest = block.starts.iter().map(|(_, style)| style.width).fold(0.0, f32::max);
+            Ok((Summary { bounds, ends, widest, points: block.points.len(), joined: false, offset: 0 }, length))
         };
         let measured: Vec<(Summary, f64)> =
             (0..source.blocks()).into_par_iter().map(measure).collect::<Result<_, _>>()?;
@@ -126,6 +164,11 @@ impl Lines {
         self.source.block(index).unwrap_or_default()
     }
 
+    /// A block's bounds, and the greatest width of its styles.
+    pub fn reach(&self, index: usize) -> (Bounds, f32) {
+        (self.summaries[index].bounds, self.summaries[index].widest)
+    }
+
     /// Whether a block's first run goes on from the last run before it.
     pub fn is_joined(&self, index: usize) -> bool {
         self.summaries[index].joined
@@ -135,12 +178,12 @@ impl Lines {
         let (block, summary) = (self.block(index), self.summaries[index]);
         let mut next = summary.offset - usize::from(summary.joined);
         let mut segments = Vec::with_capacity(block.segments());
-        for run in block.runs() {
+        for (run, _) in block.runs() {
             segments.extend((next..next + run.len() - 1).map(|start| [start, start + 1]));
             next += run.len();
         }
-        let mut vertices = block.points;
-        vertices.drain(..usize::from(summary.joined));
+        let styled = block.runs().flat_map(|(run, style)| run.iter().map(move |&point| (point, style)));
+        let mut vertices: Vec<_> = styled.skip(summary.joined.into()).collect();
         if let Some(closing) = segments.last_mut().filter(|_| self.closing_block == Some(index)) {
             closing[1] = 0;
             vertices.pop();

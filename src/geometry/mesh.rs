@@ -131,6 +131,14 @@ impl Mesh {
         }
     }
 
+    /// Transforms a closed mesh, and keeps its faces looking outward.
+    pub fn place_solid(&mut self, transform: &DAffine3) {
+        self.transform(transform);
+        if transform.matrix3.determinant() < 0.0 {
+            self.flip();
+        }
+    }
+
     /// A normal for each point: its own, or the mean of its faces'.
     pub fn vertex_normals(&self) -> Vec<DVec3> {
         if let Some(Normals { vectors, faces: None }) = &self.normals {

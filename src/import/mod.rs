@@ -2,6 +2,7 @@
 
 mod csv;
 mod degrees;
+pub mod fractint;
 mod geojson;
 mod numbers;
 mod obj;
@@ -12,6 +13,7 @@ use std::path::Path;
 
 use glam::{DVec2, DVec3};
 
+use crate::diagnostic::{Code, Diagnostic, FileId, Span};
 pub use obj::{Up, Z_UP_REMARK};
 pub use text::decode;
 
@@ -50,7 +52,12 @@ pub struct DataError {
 }
 
 impl DataError {
-    fn new(message: impl Into<String>, help: impl Into<String>) -> Self {
+    pub fn located(self, file: FileId) -> Diagnostic {
+        let span = self.place.map_or(Span::whole(file), |place| Span::new(file, place));
+        Diagnostic::error(Code::Data, span, self.message).help(self.help)
+    }
+
+    pub fn new(message: impl Into<String>, help: impl Into<String>) -> Self {
         Self { place: None, message: message.into(), help: help.into() }
     }
 

@@ -5,12 +5,40 @@
 
 use serde::{Deserialize, Serialize};
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Formula {
     /// Each names its operands by their places in this list, all earlier than its own.
     pub steps: Vec<Step>,
     pub outputs: Vec<u32>,
+}
+
+impl Formula {
+    pub fn inputs(&self) -> impl Iterator<Item = u32> {
+        self.steps.iter().filter_map(|step| if let Step::Input(input) = step { Some(*input) } else { None })
+    }
+
+    /// Its first output, if that depends on nothing.
+    pub fn constant(&self) -> Option<f64> {
+        if let Step::Constant(value) = self.steps.get(*self.outputs.first()? as usize)? { Some(*value) } else { None }
+    }
+
+    /// Its outputs at one point. `results` is room to work in.
+    #[inline]
+    pub fn run<'a>(&'a self, input: impl Fn(u32) -> f64, results: &'a mut Vec<f64>) -> impl Iterator<Item = f64> {
+        results.clear();
+        for step in &self.steps {
+            let of = |operand: u32| results[operand as usize];
+            results.push(match *step {
+                Step::Input(number) => input(number),
+                Step::Constant(value) => value,
+                Step::Unary(operation, a) => operation.apply(of(a)),
+                Step::Binary(operation, a, b) => operation.apply(of(a), of(b)),
+                Step::Select(a, b, c) => select(of(a), of(b), of(c)),
+            });
+        }
+        self.outputs.iter().map(|&output| results[output as usize])
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]

@@ -5,6 +5,7 @@
 
 mod curve;
 mod formula;
+mod lsystem;
 mod placement;
 mod stage;
 mod terrain;
@@ -13,6 +14,7 @@ use serde::{Deserialize, Serialize};
 
 pub use curve::*;
 pub use formula::*;
+pub use lsystem::*;
 pub use placement::*;
 pub use stage::*;
 pub use terrain::*;
@@ -44,6 +46,7 @@ pub struct Object {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub enum Kind {
     Curve(Curve),
+    LSystem(Box<LSystem>),
     Terrain(Box<Terrain>),
 }
 
@@ -52,6 +55,7 @@ impl Kind {
     pub fn name(&self) -> &'static str {
         match self {
             Self::Curve(_) => "curve",
+            Self::LSystem(_) => "lsystem",
             Self::Terrain(_) => "terrain",
         }
     }
@@ -60,7 +64,12 @@ impl Kind {
 impl Object {
     /// Whether it lies in the xy plane.
     pub fn is_flat(&self) -> bool {
-        matches!(self.kind, Kind::Curve(_)) && self.placement.keeps_the_plane()
+        let is_made_flat = match &self.kind {
+            Kind::Curve(_) => true,
+            Kind::LSystem(system) => !system.is_spatial(),
+            Kind::Terrain(_) => false,
+        };
+        is_made_flat && self.placement.keeps_the_plane()
     }
 }
 

@@ -15,6 +15,8 @@ pub struct Stage {
     pub margin: f64,
     /// The lower and upper corners of the part of a flat scene that is shown.
     pub view: Option<[DVec2; 2]>,
+    /// The width and height of an SVG in millimetres.
+    pub page: Option<DVec2>,
     pub camera: Option<Camera>,
     /// With none, two are supplied.
     pub lights: Vec<Light>,

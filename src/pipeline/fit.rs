@@ -25,14 +25,7 @@ pub struct Fitted {
 
 /// `count` is 3, 6 or 15.
 pub fn fit(path: &Path, bytes: &[u8], count: usize) -> Result<Fitted, Report> {
-    let stem: String = path
-        .file_stem()
-        .unwrap_or_default()
-        .to_string_lossy()
-        .chars()
-        .map(|c| if c.is_alphanumeric() { c } else { '_' })
-        .collect();
-    let name = if syntax::is_name(&stem) { &stem } else { "island" };
+    let name = &syntax::name_from(&path.file_stem().unwrap_or_default().to_string_lossy(), "island");
     let (sources, points) = check::load_points(path, bytes);
     let report = |error: Diagnostic| Report::new(Arc::new(sources.clone()), vec![error]);
     let outline: Vec<_> = points.map_err(|error| report(*error))?.iter().map(|point| point.truncate()).collect();

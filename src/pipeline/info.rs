@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::Scene;
 use crate::diagnostic::{Report, words};
 use crate::eval;
-use crate::geometry::Need;
+use crate::geometry::{Bounds, Need, Shape};
 use crate::progress::Progress;
 
 #[derive(Serialize)]
@@ -41,18 +41,23 @@ impl Scene {
         for (index, object) in self.ir.objects.iter().enumerate() {
             let facts = eval::facts(object, self.context(progress));
             for item in self.items(&[index], Need::Mesh, progress)? {
-                let count = |count: usize| Measure::Count(count as u64);
+                let total = |amounts: Vec<usize>| {
+                    (!amounts.is_empty()).then(|| Measure::Count(amounts.iter().sum::<usize>() as u64))
+                };
+                let lines = || item.shapes.iter().filter_map(Shape::drawing).map(|drawing| &drawing.lines);
+                let meshes = || item.shapes.iter().filter_map(Shape::surface).map(|surface| &surface.mesh);
                 let measures = [
                     ("depth", facts.depth.map(|depth| Measure::Count(depth.into()))),
-                    ("segments", item.lines().map(|lines| count(lines.segments))),
-                    ("length", item.lines().map(|lines| Measure::Amount(lines.length))),
-                    ("vertices", item.mesh().map(|mesh| count(mesh.points.len()))),
-                    ("faces", item.mesh().map(|mesh| count(mesh.faces.len()))),
+                    ("segments", total(lines().map(|lines| lines.segments).collect())),
+                    ("length", lines().map(|lines| lines.length).reduce(|a, b| a + b).map(Measure::Amount)),
+                    ("vertices", total(meshes().map(|mesh| mesh.points.len()).collect())),
+                    ("faces", total(meshes().map(|mesh| mesh.faces.len()).collect())),
                     ("patches", facts.patches.map(Measure::Count)),
                     ("dimension", facts.dimension.map(Measure::Amount)),
                 ];
                 let measures = measures.into_iter().filter_map(|(name, measure)| Some((name, measure?))).collect();
-                let bounds = item.bounds();
+                let bounds =
+                    Some(item.bounds()).filter(|bounds| !bounds.is_empty()).unwrap_or(Bounds::of([glam::DVec3::ZERO]));
                 objects.push(ObjectInfo {
                     name: item.name,
                     kind: object.kind.name(),

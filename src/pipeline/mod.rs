@@ -1,6 +1,7 @@
 //! The way through, from text to files, and the library's public face.
 
 pub(crate) mod fit;
+pub(crate) mod fractint;
 pub(crate) mod info;
 mod output;
 

@@ -8,7 +8,7 @@ use crate::diagnostic::words::{self, counted, quote};
 use crate::diagnostic::{Code, Diagnostic, Report};
 use crate::eval;
 use crate::export::{self, Format, Job, Sink};
-use crate::geometry::{Item, Need, Shape};
+use crate::geometry::{self, Item, Need, Shape};
 use crate::import::Up;
 use crate::progress::Progress;
 
@@ -34,8 +34,19 @@ impl Scene {
         let Some(need) = format.need(self.options.size) else {
             return Ok(Output { scene: self, format, items: Vec::new(), warnings: Report::default() });
         };
-        let (held, warnings) = self.held_by(format, need).map_err(|error| self.report(vec![*error]))?;
-        Ok(Output { scene: self, format, items: self.items(&held, need, progress)?, warnings: self.report(warnings) })
+        let (held, mut warnings) = self.held_by(format, need).map_err(|error| self.report(vec![*error]))?;
+        let items = self.items(&held, need, progress)?;
+        warnings.extend(held.iter().zip(&items).filter(|(_, item)| item.shapes.is_empty()).filter_map(
+            |(&index, item)| {
+                let warning = Diagnostic::warning(
+                    Code::Empty,
+                    self.origins[index].header,
+                    format!("{} draws nothing", quote(&item.name)),
+                );
+                Some(warning.help(eval::why_empty(&self.ir.objects[index])?))
+            },
+        ));
+        Ok(Output { scene: self, format, items, warnings: self.report(warnings) })
     }
 
     /// The geometry of the objects with these numbers.
@@ -44,7 +55,7 @@ impl Scene {
         for &index in objects {
             let object = &self.ir.objects[index];
             match eval::evaluate(object, need, self.context(progress)) {
-                Ok(shape) => items.push(Item { name: object.name.clone(), shape }),
+                Ok(shapes) => items.push(Item { name: object.name.clone(), shapes }),
                 Err(fault) => errors.push(self.origins[index].locate(fault)),
             }
         }
@@ -60,18 +71,22 @@ impl Scene {
                 .help(help)
                 .into());
         }
-        let Some(limitation) = format.holds_only() else { return Ok(((0..objects.len()).collect(), Vec::new())) };
         let (held, left_out): (Vec<usize>, Vec<usize>) =
-            (0..objects.len()).partition(|&index| eval::has_faces(&objects[index]));
-        let able = Format::ALL
-            .into_iter()
-            .filter(|(format, name, _)| format.holds_only().is_none() && *name == format.ending());
-        let able: Vec<String> = able.map(|(format, ..)| format!(".{}", format.ending())).collect();
-        let help = format!("lines can be written as {}", words::series(able.iter().map(String::as_str), "or"));
+            (0..objects.len()).partition(|&index| eval::meets(&objects[index], need));
+        let formats_for = |index: usize| {
+            let holds = |format: &Format| format.need(None).is_none_or(|need| eval::meets(&objects[index], need));
+            let able = Format::ALL.into_iter().filter(|(format, name, _)| holds(format) && *name == format.ending());
+            let able: Vec<String> = able.map(|(_, name, _)| format!(".{name}")).collect();
+            format!(
+                "{} can be written as {}",
+                quote(&objects[index].name),
+                words::series(able.iter().map(String::as_str), "or")
+            )
+        };
         match held[..] {
             [] => {
-                let message = format!("{limitation}, and this scene has only lines");
-                Err(Diagnostic::error(Code::Format, self.origins[0].header, message).help(help).into())
+                let message = format!("{}, and this scene has none", format.holds_only());
+                Err(Diagnostic::error(Code::Format, self.origins[0].header, message).help(formats_for(0)).into())
             }
             [_, second, ..] if matches!(need, Need::Heights(_)) => {
                 let message =
@@ -82,8 +97,8 @@ impl Scene {
             }
             _ => {
                 let warn = |&index: &usize| {
-                    let message = format!("{} is left out: {limitation}", quote(&objects[index].name));
-                    Diagnostic::warning(Code::Format, self.origins[index].header, message).help(&help)
+                    let message = format!("{} is left out: {}", quote(&objects[index].name), format.holds_only());
+                    Diagnostic::warning(Code::Format, self.origins[index].header, message).help(formats_for(index))
                 };
                 Ok((held, left_out.iter().map(warn).collect()))
             }
@@ -92,7 +107,7 @@ impl Scene {
 }
 
 impl Output<'_> {
-    /// The objects that the format leaves out.
+    /// The objects that the format leaves out, and those that came to nothing.
     pub fn warnings(&self) -> &Report {
         &self.warnings
     }
@@ -123,13 +138,14 @@ impl Output<'_> {
 
     /// What the file holds, in a few words.
     pub(crate) fn summary(&self) -> String {
-        let (mut parts, mut counts) = (Vec::new(), [(0, "segment"), (0, "face"), (0, "patch")]);
+        let (mut parts, mut counts) = (Vec::new(), [(0, "segment"), (0, "face"), (0, "patch"), (0, "word")]);
         if matches!(self.format, Format::Svg | Format::Png) {
             let [width, height] = self.scene.ir.stage.size;
             parts.push(format!("{width} × {height} pixels"));
         }
-        for item in &self.items {
-            match &item.shape {
+        for shape in geometry::shapes(&self.items) {
+            match shape {
+                Shape::Text(_) => counts[3].0 += 1,
                 Shape::Drawing(drawing) => counts[0].0 += drawing.lines.segments,
                 Shape::Surface(surface) => counts[1].0 += surface.mesh.faces.len(),
                 Shape::Patches(patches) => counts[2].0 += patches.count,

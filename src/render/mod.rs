@@ -6,19 +6,19 @@ pub mod flat;
 pub mod spatial;
 pub mod trace;
 
-use crate::geometry::{Item, Rgba, byte};
+use crate::geometry::Item;
 use crate::ir::Stage;
 use crate::progress::Progress;
 
 /// Rows from the top, four bytes of sRGB and opacity for each pixel, not premultiplied.
 pub struct Image {
     pub size: [u32; 2],
-    pub pixels: Vec<u8>,
+    pub pixels: Vec<[u8; 4]>,
 }
 
 impl Image {
-    fn filled(size: [u32; 2], color: Rgba) -> Self {
-        Self { size, pixels: color.map(byte).repeat(size[0] as usize * size[1] as usize) }
+    fn blank(size: [u32; 2]) -> Self {
+        Self { size, pixels: vec![[0; 4]; size[0] as usize * size[1] as usize] }
     }
 }
 

@@ -3,16 +3,23 @@
 use glam::{DVec2, DVec3};
 use rayon::prelude::*;
 
-use crate::geometry::{Bounds, Lines, Polylines};
+use crate::geometry::{Bounds, Drawing, Polylines, Rgba};
 
 /// The page with a border around it.
 pub fn frame(pixels: DVec2, border: f64) -> Bounds {
     Bounds { low: DVec2::splat(-border).extend(f64::NEG_INFINITY), high: (pixels + border).extend(f64::INFINITY) }
 }
 
-/// Leaves out points within `grain` of the last one kept, and those in the middle of a straight stretch.
 pub fn thinned(points: impl IntoIterator<Item = DVec3>, grain: f64) -> Vec<DVec3> {
-    let (mut kept, mut skipped): (Vec<DVec3>, _) = (Vec::new(), None);
+    let mut kept = Vec::new();
+    thin(points, grain, &mut kept);
+    kept
+}
+
+/// Leaves out points within `grain` of the last one kept, and those in the middle of a straight stretch.
+pub fn thin(points: impl IntoIterator<Item = DVec3>, grain: f64, kept: &mut Vec<DVec3>) {
+    let mut skipped = None;
+    kept.clear();
     let keep = |kept: &mut Vec<DVec3>, point: DVec3| {
         if let [.., a, b] = kept[..] {
             let (before, after) = ((b - a).truncate(), (point - b).truncate());
@@ -24,13 +31,12 @@ pub fn thinned(points: impl IntoIterator<Item = DVec3>, grain: f64) -> Vec<DVec3
         skipped =
             kept.last().filter(|last| (point - **last).truncate().length_squared() < grain * grain).map(|_| point);
         if skipped.is_none() {
-            keep(&mut kept, point);
+            keep(kept, point);
         }
     }
     if let Some(end) = skipped {
-        keep(&mut kept, end);
+        keep(kept, end);
     }
-    kept
 }
 
 /// Adds the parts of a run that lie in `frame`.
@@ -54,19 +60,39 @@ pub fn add_clipped(run: &[DVec3], frame: Bounds, lines: &mut Polylines) {
     }
 }
 
-/// Each connected line as a whole, after `prepare` has been applied to each piece of it.
-pub fn whole_runs(lines: &Lines, prepare: impl Fn(&[DVec3]) -> Vec<DVec3> + Sync) -> Vec<Vec<DVec3>> {
-    let of_block = |index| lines.block(index).runs().map(&prepare).collect::<Vec<_>>();
+/// Rings in the order in which they are filled, gathered into stretches of one colour.
+pub type Fills = Vec<(Rgba, Vec<Vec<DVec3>>)>;
+
+/// A drawing's rings within `frame`. `each_piece` and then `each_ring` take its lines to the page.
+pub fn fills(
+    drawing: &Drawing,
+    each_piece: impl Fn(&[DVec3]) -> Vec<DVec3> + Sync,
+    each_ring: impl Fn(Vec<DVec3>) -> Vec<DVec3>,
+    frame: Bounds,
+) -> Fills {
+    let (Some(fill), lines) = (drawing.fill, &drawing.lines) else { return Vec::new() };
+    let of_block = |index| {
+        let block = lines.block(index);
+        block.runs().map(|(run, style)| (each_piece(run), drawing.ink(style).unwrap_or(fill))).collect::<Vec<_>>()
+    };
     let blocks: Vec<_> = (0..lines.blocks()).into_par_iter().map(of_block).collect();
-    let mut runs: Vec<Vec<DVec3>> = Vec::new();
+    let mut runs: Vec<(Vec<DVec3>, Rgba)> = Vec::new();
     for (index, block) in blocks.into_iter().enumerate() {
         let mut block = block.into_iter();
-        if let Some(last) = runs.last_mut().filter(|_| lines.is_joined(index)) {
-            last.extend(block.next().into_iter().flatten().skip(1));
+        if let Some((last, _)) = runs.last_mut().filter(|_| lines.is_joined(index)) {
+            last.extend(block.next().into_iter().flat_map(|(run, _)| run).skip(1));
         }
         runs.extend(block);
     }
-    runs
+    let mut stretches: Fills = Vec::new();
+    for (ring, color) in runs.into_iter().filter_map(|(run, color)| Some((clipped_ring(each_ring(run), frame)?, color)))
+    {
+        match stretches.last_mut().filter(|(last, _)| *last == color) {
+            Some((_, rings)) => rings.push(ring),
+            None => stretches.push((color, vec![ring])),
+        }
+    }
+    stretches
 }
 
 /// The part of a ring where `inside` is not negative, which must be linear.

@@ -29,7 +29,7 @@ pub const CURVE: Kind = Kind {
             Example("\"#2255aa\""),
             "The line's colour; without a `fill`, black or white to suit the background.",
         ),
-        Property::new("color", Type::Color, Example("\"#2255aa\""), "Another name for `stroke`.").known_as(&["colour"]),
+        object::COLOR_FOR_STROKE,
         object::WIDTH,
         Property::new("fill", Type::Color, Example("\"gold\""), "The colour inside; an open line is closed straight."),
     ],

@@ -1,18 +1,20 @@
 //! Each kind's properties: the one source for checking, suggestions and the manual's tables.
 
 mod curve;
+mod lsystem;
 mod object;
 mod stage;
 mod terrain;
 
 pub use object::{MAX_SEED, MAX_TABLE};
-pub use stage::{MAX_PIXELS, MAX_SIDE, SCENE};
+pub use stage::{MAX_PIXELS, MAX_SIDE, PAGE_SIDE, PAPERS, SCENE};
 
 /// The largest size of a coordinate, so that areas and volumes stay finite in every format.
 pub const MAX_COORDINATE: f64 = 1e15;
 
 /// Every kind of block.
-pub const KINDS: [&Kind; 5] = [&curve::CURVE, &terrain::TERRAIN, &stage::SCENE, &stage::CAMERA, &stage::LIGHT];
+pub const KINDS: [&Kind; 6] =
+    [&curve::CURVE, &lsystem::LSYSTEM, &terrain::TERRAIN, &stage::SCENE, &stage::CAMERA, &stage::LIGHT];
 
 pub fn kind(name: &str) -> Option<&'static Kind> {
     KINDS.into_iter().find(|kind| kind.name == name)
@@ -29,10 +31,13 @@ pub struct Kind {
     pub exclusive: &'static [[&'static str; 2]],
     /// Whether it takes `fix`.
     pub has_pins: bool,
+    /// Whether it takes `rule` and `draw`.
+    pub has_rules: bool,
 }
 
 impl Kind {
-    const BARE: Self = Self { name: "", is_object: false, own: &[], required: &[], exclusive: &[], has_pins: false };
+    const BARE: Self =
+        Self { name: "", is_object: false, own: &[], required: &[], exclusive: &[], has_pins: false, has_rules: false };
 
     pub fn properties(&self) -> impl Iterator<Item = &'static Property> + use<> {
         self.own.iter().chain(if self.is_object { object::SHARED } else { &[] })
@@ -93,6 +98,13 @@ pub enum Type {
     Turn,
     /// Width and height in pixels.
     Size,
+    /// The name of a size of paper, or width and height in millimetres.
+    Paper,
+    Colors,
+    /// A list of names.
+    Names,
+    /// An L-system's word.
+    Symbols,
     /// Two opposite corners in the plane.
     Rectangle,
     /// Points in the plane.

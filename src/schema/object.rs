@@ -37,3 +37,13 @@ pub const fn tolerance(help: &'static str) -> Property {
 pub const WIDTH: Property =
     Property::new("width", Type::Number(Range::above(0.0, 1000.0)), Default("1"), "The stroke's width in pixels.")
         .known_as(&["thickness", "stroke_width", "linewidth", "line_width"]);
+
+pub const SHADING: Property = Property::new(
+    "shading",
+    Type::Word(&["lit", "none"]),
+    Default("lit"),
+    "Whether lights and shadows change the colour.",
+);
+
+pub const COLOR_FOR_STROKE: Property =
+    Property::new("color", Type::Color, Example("\"#2255aa\""), "Another name for `stroke`.").known_as(&["colour"]);

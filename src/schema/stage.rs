@@ -29,6 +29,13 @@ pub const SCENE: Kind = Kind {
             Example("[(0, 0), (1, 1)]"),
             "The part of a flat scene that fills the picture.",
         ),
+        Property::new(
+            "page",
+            Type::Paper,
+            Example("\"A4\""),
+            "An SVG's real size; without `size`, it gives 96 pixels to the inch.",
+        )
+        .known_as(&["paper"]),
         Property::new("seed", object::SEED, Default("0"), "The seed of every object that has none of its own."),
     ],
     ..Kind::BARE
@@ -88,3 +95,19 @@ pub const LIGHT: Kind = Kind {
     required: &[&["from"]],
     ..Kind::BARE
 };
+
+/// Sizes of paper in millimetres, upright.
+pub const PAPERS: [(&str, [f64; 2]); 10] = [
+    ("A0", [841.0, 1189.0]),
+    ("A1", [594.0, 841.0]),
+    ("A2", [420.0, 594.0]),
+    ("A3", [297.0, 420.0]),
+    ("A4", [210.0, 297.0]),
+    ("A5", [148.0, 210.0]),
+    ("A6", [105.0, 148.0]),
+    ("Letter", [215.9, 279.4]),
+    ("Legal", [215.9, 355.6]),
+    ("Tabloid", [279.4, 431.8]),
+];
+/// The sides of a page in millimetres.
+pub const PAGE_SIDE: Range = Range::between(1.0, 100_000.0);

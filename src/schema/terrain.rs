@@ -94,16 +94,12 @@ pub const TERRAIN: Kind = Kind {
             "The surface's colour; earth colours by default.",
         )
         .known_as(&["colour", "fill"]),
-        Property::new(
-            "shading",
-            Word(&["lit", "none"]),
-            Default("lit"),
-            "Whether lights and shadows change the colour.",
-        ),
+        object::SHADING,
         Property::new("stroke", Type::Color, Default("none"), "Draws the edges of the faces in this colour."),
         object::WIDTH,
     ],
     required: &[&["initiator", "outline"]],
     exclusive: &[["depth", "tolerance"], ["initiator", "outline"], ["hurst", "dimension"]],
     has_pins: true,
+    ..Kind::BARE
 };

@@ -17,10 +17,10 @@ static PRECEDENCE: LazyLock<PrattParser<Rule>> = LazyLock::new(|| {
     let orders = left(Rule::less) | left(Rule::at_most) | left(Rule::greater) | left(Rule::at_least);
     PrattParser::new()
         .op(Op::prefix(Rule::condition))
-        .op(left(Rule::kw_or))
-        .op(left(Rule::kw_and))
-        .op(Op::prefix(Rule::kw_not))
-        .op(left(Rule::equal) | left(Rule::unequal) | orders)
+        .op(left(Rule::kw_or) | left(Rule::sign_or))
+        .op(left(Rule::kw_and) | left(Rule::sign_and))
+        .op(Op::prefix(Rule::kw_not) | Op::prefix(Rule::sign_not))
+        .op(left(Rule::equal) | left(Rule::sign_equal) | left(Rule::unequal) | orders)
         .op(left(Rule::add) | left(Rule::subtract))
         .op(left(Rule::multiply) | left(Rule::divide) | left(Rule::remainder))
         .op(Op::prefix(Rule::negate) | Op::prefix(Rule::identity))
@@ -36,13 +36,13 @@ fn operator(rule: Rule) -> Operator {
         Rule::divide => Operator::Divide,
         Rule::remainder => Operator::Remainder,
         Rule::power => Operator::Power,
-        Rule::equal => Operator::Equal,
+        Rule::equal | Rule::sign_equal => Operator::Equal,
         Rule::unequal => Operator::Unequal,
         Rule::less => Operator::Less,
         Rule::at_most => Operator::AtMost,
         Rule::greater => Operator::Greater,
         Rule::at_least => Operator::AtLeast,
-        Rule::kw_and => Operator::And,
+        Rule::kw_and | Rule::sign_and => Operator::And,
         _ => Operator::Or,
     }
 }
@@ -90,7 +90,7 @@ impl Reader<'_> {
                     }
                 }
             }
-            Rule::group => self.group(pair, terms),
+            Rule::group | Rule::test_group => self.group(pair, terms),
             _ => self.list(pair, terms),
         };
         Expr { kind, span }
@@ -164,7 +164,7 @@ impl Reader<'_> {
         let span = self.span(&pair).to(operand.span);
         let kind = match pair.as_rule() {
             Rule::negate => ExprKind::Negate(Box::new(operand)),
-            Rule::kw_not => ExprKind::Not(Box::new(operand)),
+            Rule::kw_not | Rule::sign_not => ExprKind::Not(Box::new(operand)),
             Rule::identity => operand.kind,
             _ => match <[Expr; 2]>::try_from(self.expressions(pair, terms)) {
                 Ok([condition, then]) => ExprKind::If(Box::new([condition, then, operand])),

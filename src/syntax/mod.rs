@@ -5,11 +5,13 @@ mod junk;
 mod nesting;
 mod tree;
 mod tree_builder;
+mod words;
 
 use pest::Parser as _;
 use pest::iterators::Pair;
 
-use crate::diagnostic::{Code, Diagnostic, FileId, Log, Span, words};
+use crate::diagnostic::words::excerpt;
+use crate::diagnostic::{Code, Diagnostic, FileId, Log, Span};
 use grammar::{Grammar, Rule};
 pub use tree::*;
 
@@ -21,7 +23,7 @@ mod grammar {
 
 /// The statements of a file.
 pub fn parse(file: FileId, text: &str, log: &mut Log) -> Vec<Statement> {
-    let mut reader = Reader { file, text, log };
+    let mut reader = Reader { file, text, offset: 0, log };
     if !reader.nesting_is_shallow() {
         return Vec::new();
     }
@@ -41,18 +43,9 @@ pub fn parse(file: FileId, text: &str, log: &mut Log) -> Vec<Statement> {
 
 /// A text that holds one expression and nothing else.
 pub fn parse_expression(file: FileId, text: &str, log: &mut Log) -> Expr {
-    let mut reader = Reader { file, text, log };
-    let broken = Expr::broken(Span::new(file, 0..text.len()));
-    if !reader.nesting_is_shallow() {
-        return broken;
-    }
-    match Grammar::parse(Rule::lone_expression, text) {
-        Ok(mut pairs) => pairs.find(is_content).map_or(broken, |pair| reader.expression(pair, 0)),
-        Err(_) => {
-            reader.log.add(junk::Junk::new(broken.span, text).diagnose(Rule::lone_expression));
-            broken
-        }
-    }
+    let mut reader = Reader { file, text, offset: 0, log };
+    let whole = Span::new(file, 0..text.len());
+    if reader.nesting_is_shallow() { reader.lone(whole, Rule::lone_expression) } else { Expr::broken(whole) }
 }
 
 /// Whether `text` could name an object.
@@ -60,16 +53,40 @@ pub fn is_name(text: &str) -> bool {
     Grammar::parse(Rule::lone_word, text).is_ok_and(|mut pairs| pairs.next().is_some_and(|word| word.as_str() == text))
 }
 
+/// The text as a name, or else `otherwise`.
+pub fn name_from(text: &str, otherwise: &str) -> String {
+    let pieces: Vec<&str> = text.split(|c: char| !c.is_alphanumeric()).filter(|piece| !piece.is_empty()).collect();
+    [pieces.join("_"), [&[otherwise], &pieces[..]].concat().join("_")]
+        .into_iter()
+        .find(|name| is_name(name))
+        .unwrap_or(otherwise.into())
+}
+
 /// What every step of reading one file needs.
 struct Reader<'a> {
     file: FileId,
     text: &'a str,
+    /// Where the text that the parser was given starts in the file.
+    offset: usize,
     log: &'a mut Log,
 }
 
 impl Reader<'_> {
     fn span(&self, pair: &Pair<Rule>) -> Span {
-        Span::new(self.file, pair.as_span().start()..pair.as_span().end())
+        Span::new(self.file, self.offset + pair.as_span().start()..self.offset + pair.as_span().end())
+    }
+
+    /// The expression that fills a part of the file.
+    fn lone(&mut self, span: Span, rule: Rule) -> Expr {
+        let text = &self.text[span.range()];
+        let mut reader = Reader { file: self.file, text: self.text, offset: span.range().start, log: self.log };
+        match Grammar::parse(rule, text).map(|mut pairs| pairs.find(is_content)) {
+            Ok(Some(pair)) => reader.expression(pair, 0),
+            _ => {
+                reader.log.add(junk::Junk::new(span, text).diagnose(rule));
+                Expr::broken(span)
+            }
+        }
     }
 
     fn name(&self, pair: &Pair<Rule>) -> Name {
@@ -81,7 +98,7 @@ impl Reader<'_> {
         if pair.as_rule() == Rule::COMMENT && comment.starts_with('/') {
             let span = self.span(pair);
             let remark = comment[2..].lines().next().unwrap_or_default().trim_end_matches("*/").trim();
-            let help = format!("a comment runs from `#` to the end of its line: `# {}`", words::excerpt(remark));
+            let help = format!("a comment runs from `#` to the end of its line: `# {}`", excerpt(remark));
             let message = format!("comments start with `#`, not `{}`", &comment[..2]);
             let error = Diagnostic::error(Code::Habit, Span { end: span.start + 2, ..span }, message);
             self.log.add(error.label("write `#` here").help(help));

@@ -30,6 +30,7 @@ pub struct Block {
     pub name: Option<Name>,
     pub properties: Vec<Property>,
     pub pins: Vec<Pin>,
+    pub rules: Vec<Rewriting>,
     /// Words in unreadable text, any of which may have been meant as a property.
     pub mentioned: Vec<String>,
     /// The text before the `{` has been reported, so `kind` is a guess.
@@ -48,6 +49,33 @@ pub struct Pin {
     pub keyword: Span,
     pub site: Expr,
     pub value: Expr,
+}
+
+/// `rule left < predecessor > right : condition -> successor : weight`, or the same after `draw`.
+#[derive(Debug)]
+pub struct Rewriting {
+    pub span: Span,
+    pub draws: bool,
+    /// Missing where a fault in them has been reported.
+    pub parts: Option<RuleParts>,
+}
+
+#[derive(Debug)]
+pub struct RuleParts {
+    pub left: Vec<Letter>,
+    pub predecessor: Vec<Letter>,
+    pub right: Vec<Letter>,
+    pub condition: Option<Expr>,
+    pub successor: Vec<Letter>,
+    pub weight: Option<Expr>,
+}
+
+/// One character of a word, with the arguments after it. Several may spell one long name.
+#[derive(Debug)]
+pub struct Letter {
+    pub symbol: char,
+    pub span: Span,
+    pub arguments: Vec<Expr>,
 }
 
 #[derive(Debug)]
@@ -70,6 +98,8 @@ pub enum ExprKind {
     Number(f64, usize),
     Boolean(bool),
     Text(String),
+    /// An L-system's word.
+    Word(Vec<Letter>),
     Name(Name),
     Point(Vec<Expr>),
     List(Vec<Expr>),

@@ -3,7 +3,7 @@
 use pest::iterators::{Pair, Pairs};
 
 use super::junk::Junk;
-use super::{Block, Expr, Let, Name, Pin, Property, Reader, Rule, Statement, is_content, parts};
+use super::{Block, Expr, Let, Name, Pin, Property, Reader, Rewriting, Rule, Statement, is_content, parts};
 use crate::diagnostic::{Code, Diagnostic, Span, words};
 
 /// A block whose `}` has not come yet.
@@ -28,7 +28,9 @@ pub fn build(reader: &mut Reader, entries: Pairs<Rule>) -> Vec<Statement> {
     let mut builder = Builder { reader, done: Vec::new(), open: Vec::new(), adrift: false };
     let mut entries = entries.filter(is_content).peekable();
     while let Some(entry) = entries.next() {
-        let before_property = entries.peek().is_some_and(|next| matches!(next.as_rule(), Rule::property | Rule::pin));
+        let before_property = entries
+            .peek()
+            .is_some_and(|next| matches!(next.as_rule(), Rule::property | Rule::pin | Rule::spelled | Rule::rewriting));
         builder.entry(entry, before_property);
     }
     builder.finish()
@@ -56,6 +58,8 @@ impl Builder<'_, '_> {
             }
             Rule::property => self.property(entry),
             Rule::pin => self.pin(entry),
+            Rule::spelled => self.spelled(entry),
+            Rule::rewriting | Rule::bad_rule => self.rewriting(entry),
             Rule::bad_comma
                 if self.adrift
                     || (self.open.len() > 1 && self.open.last().is_some_and(|open| open.block.broken_header)) => {}
@@ -78,7 +82,8 @@ impl Builder<'_, '_> {
     }
 
     fn open(&mut self, kind: Name, name: Option<Name>, header: Span, broken_header: bool) {
-        let block = Block { kind, name, properties: vec![], pins: vec![], mentioned: vec![], broken_header };
+        let block =
+            Block { kind, name, properties: vec![], pins: vec![], rules: vec![], mentioned: vec![], broken_header };
         self.open.push(Open { block, header, last: header, inner: Vec::new() });
     }
 
@@ -179,6 +184,30 @@ impl Builder<'_, '_> {
         let (site, value) = (self.reader.expression(site, 0), self.reader.expression(value, 0));
         if let Some(block) = self.block_for(&Name { text: "fix".into(), span: keyword }, value.span) {
             block.pins.push(Pin { keyword, site, value });
+        }
+    }
+
+    fn spelled(&mut self, entry: Pair<Rule>) {
+        let mut parts = parts(entry);
+        let (Some(name), Some(sign), Some(symbols)) = (parts.next(), parts.next(), parts.next()) else { return };
+        if sign.as_rule() == Rule::equals {
+            let example = format!("`{}: {}`", name.as_str(), words::excerpt(symbols.as_str().trim()));
+            self.wrong_sign(&sign, "a property takes `:`, not `=`", &example);
+        }
+        let (name, value) = (self.reader.name(&name), self.reader.word_value(self.reader.span(&symbols)));
+        if let Some(block) = self.block_for(&name, value.span) {
+            block.properties.push(Property { name, value });
+        }
+    }
+
+    fn rewriting(&mut self, entry: Pair<Rule>) {
+        let (span, draws) = (self.reader.trimmed(self.reader.span(&entry)), entry.as_str().starts_with("draw"));
+        let parts = match entry.as_rule() {
+            Rule::rewriting => self.reader.rule_parts(Span { start: span.start + 4, ..span }, span),
+            _ => Err(self.reader.report_bare_rule(span)),
+        };
+        if let Some(block) = self.block_for(&Name { text: "rule".into(), span }, span) {
+            block.rules.push(Rewriting { span, draws, parts: parts.ok() });
         }
     }
 

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use frac_lang::{Folder, Format, Options, compile};
 
-use crate::harness::{Raster, files_in, project};
+use crate::harness::{OBJECT_KINDS, Raster, files_in, project};
 
 /// It must compile without a warning, and draw something if it has an object.
 fn assert_is_sound(name: &Path, text: &str) {
@@ -14,7 +14,7 @@ fn assert_is_sound(name: &Path, text: &str) {
     let scene = compile(&scenes.join("example.frac"), text.as_bytes(), &options, &Folder::new(&scenes));
     let scene = scene.unwrap_or_else(|errors| panic!("in {}:\n{errors}", name.display()));
     assert!(scene.warnings().is_empty(), "in {}:\n{}", name.display(), scene.warnings());
-    if text.lines().any(|line| line.starts_with("curve") || line.starts_with("terrain")) {
+    if text.lines().any(|line| OBJECT_KINDS.iter().any(|kind| line.starts_with(kind))) {
         let mut png = Vec::new();
         scene.evaluate(Format::Png).unwrap().write(&mut png).unwrap();
         let picture = Raster::decode(&png);

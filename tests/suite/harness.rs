@@ -11,6 +11,8 @@ use crate::model::Model;
 
 pub const KOCH: &str = "[(0, 0), (1/3, 0), (1/2, sqrt(3)/6), (2/3, 0), (1, 0)]";
 
+pub const OBJECT_KINDS: [&str; 3] = ["curve", "lsystem", "terrain"];
+
 pub fn project() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR"))
 }
@@ -99,6 +101,11 @@ impl Frac {
         self.write("scene.frac", source);
         self.ok(&format!("build scene.frac -o {output}"));
         self.read(output.split(' ').next().unwrap())
+    }
+
+    #[track_caller]
+    pub fn text(&self, source: &str, output: &str) -> String {
+        String::from_utf8(self.build(source, output)).unwrap()
     }
 
     #[track_caller]

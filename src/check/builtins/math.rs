@@ -5,8 +5,8 @@ use std::rc::Rc;
 use super::Call;
 use crate::check::Outcome;
 use crate::check::language::{Given, Real, Value, blend, quaternion};
-use crate::diagnostic::{Code, words};
-use crate::ir::{Binary, Unary};
+use crate::diagnostic::{Code, Diagnostic, words};
+use crate::ir::{Binary, Unary, rule_input};
 
 pub fn function(call: &mut Call, operation: Unary) -> Outcome<Value> {
     Ok(match &call.arguments[0].value {
@@ -80,4 +80,17 @@ pub fn quat(call: &mut Call) -> Outcome<Value> {
 
 pub fn conj(call: &mut Call) -> Outcome<Value> {
     Ok(Value::Quaternion(Rc::new(quaternion::conjugate(call.tape, call.arguments[0].quaternion()?))))
+}
+
+pub fn chance(call: &mut Call, is_gaussian: bool) -> Outcome<Value> {
+    let Some(number) = call.tape.chances else {
+        let error = Diagnostic::error(
+            Code::Misplaced,
+            call.span,
+            "a random value can be drawn only in an L-system's axiom and rules",
+        );
+        return Err(error.help("other kinds take their chance from `seed`, through `jitter` or `roughness`").into());
+    };
+    call.tape.chances = Some(number + 1);
+    Ok(Value::Number(call.tape.input(rule_input::CHANCE + 2 * number + u32::from(is_gaussian))))
 }

@@ -94,6 +94,8 @@ pub static BUILTINS: &[Builtin] = &[
     builtin(&["len(list)"], "The count of a list's items, or a point's distance from the origin.", math::len),
     builtin(&["quat(x, y, z, w)"], "x + y·i + z·j + w·k.", math::quat),
     builtin(&["conj(q)"], "The conjugate.", math::conj),
+    builtin(&["random()"], "In an L-system's words: a random number from 0 to 1.", |call| math::chance(call, false)),
+    builtin(&["gauss()"], "The same, with mean 0 and variance 1, spread as `random` says.", |call| math::chance(call, true)),
     builtin(&["rgb(r, g, b)"], "A colour, with parts from 0 to 1.", color::rgb),
     builtin(&["ramp(x, stops)"], "The colour at x between stops such as `[[0, \"olive\"], [1, \"white\"]]`.", color::ramp),
     builtin(&["polar(r, degrees)"], "The point at this distance and direction.", shapes::polar),

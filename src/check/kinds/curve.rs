@@ -12,7 +12,7 @@ pub fn build(settings: &Settings, background: Color) -> Curve {
     };
     let fill = settings.color("fill").filter(|fill| fill[3] > 0.0);
     let outlined = fill.is_none() || settings.is_written("width");
-    let ink = settings.color("stroke").or(settings.color("color")).or(outlined.then(|| ink_on(background)));
+    let ink = settings.color("stroke").or(settings.color("color")).or(outlined.then(|| super::ink_on(background)));
     Curve {
         initiator: settings.polyline("initiator"),
         generator,
@@ -33,12 +33,6 @@ fn segment(word: &str) -> Segment {
         "fixed" => Segment::Fixed,
         _ => Segment::Plain,
     }
-}
-
-/// Black, or white on a dark background.
-fn ink_on([red, green, blue, opacity]: Color) -> Color {
-    let is_dark = opacity > 0.5 && 0.3 * red + 0.59 * green + 0.11 * blue < 0.4;
-    if is_dark { [1.0; 4] } else { [0.0, 0.0, 0.0, 1.0] }
 }
 
 pub fn faults(curve: &Curve) -> Vec<Fault> {

@@ -2,6 +2,7 @@
 //! whether it comes from a scene or from a stored file.
 
 mod curve;
+mod lsystem;
 mod pins;
 mod sites;
 mod stage;
@@ -45,6 +46,13 @@ pub fn scene(interpreter: &mut Interpreter, program: &Program, seed: Option<u64>
         settings.origin.name.clone_from(&name);
         let kind = match kind.name {
             "curve" => Kind::Curve(curve::build(&settings, scene.stage.background)),
+            "lsystem" => Kind::LSystem(Box::new(lsystem::build(
+                interpreter,
+                &program.scope,
+                block,
+                &mut settings,
+                scene.stage.background,
+            ))),
             _ => Kind::Terrain(Box::new(terrain::build(interpreter, &program.scope, block, &mut settings))),
         };
         let object = object(name, kind, &mut settings, seed.unwrap_or(staging.seed));
@@ -111,10 +119,21 @@ fn stroke(color: ir::Color, settings: &Settings) -> Option<ir::Stroke> {
     (color[3] > 0.0).then(|| ir::Stroke { color, width: settings.number("width").unwrap_or(1.0) })
 }
 
+fn shading(settings: &Settings) -> ir::Shading {
+    if settings.word("shading") == "none" { ir::Shading::Unlit } else { ir::Shading::Lit }
+}
+
+/// Black, or white on a dark background.
+fn ink_on([red, green, blue, opacity]: ir::Color) -> ir::Color {
+    let is_dark = opacity > 0.5 && 0.3 * red + 0.59 * green + 0.11 * blue < 0.4;
+    if is_dark { [1.0; 4] } else { [0.0, 0.0, 0.0, 1.0] }
+}
+
 /// The rules that an object breaks, given that each of its values is in range.
 pub fn object_faults(object: &Object) -> Vec<Fault> {
     let mut faults = match &object.kind {
         Kind::Curve(curve) => curve::faults(curve),
+        Kind::LSystem(system) => lsystem::faults(system),
         Kind::Terrain(terrain) => terrain::faults(terrain),
     };
     if object.placement.scale.abs().min_element() < 1.0 / schema::MAX_COORDINATE {

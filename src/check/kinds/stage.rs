@@ -76,12 +76,18 @@ impl Staging {
 }
 
 fn page(settings: &Settings) -> Stage {
-    let size = settings.point("size").unwrap_or(DVec3::ONE);
+    const PIXELS_IN_A_MILLIMETRE: f64 = 96.0 / 25.4;
+    let page = settings.point("page");
+    let of_page = page
+        .filter(|_| !settings.is_written("size"))
+        .map(|page| (page * PIXELS_IN_A_MILLIMETRE.min(16_384.0 / page.max_element())).round().max(DVec3::ONE));
+    let size = of_page.or(settings.point("size")).unwrap_or(DVec3::ONE);
     Stage {
         size: [size.x as u32, size.y as u32],
         background: settings.color("background").unwrap_or_default(),
         margin: settings.number("margin").unwrap_or_default(),
         view: settings.rectangle("view"),
+        page: page.map(DVec3::truncate),
         camera: None,
         lights: Vec::new(),
     }

@@ -8,7 +8,7 @@ use crate::check::block::Settings;
 use crate::check::language::{Interpreter, Scope};
 use crate::check::setting::Setting;
 use crate::diagnostic::{Code, Fault, words};
-use crate::ir::{Displace, Initiator, Method, Paint, Patch, Shading, Terrain};
+use crate::ir::{Displace, Initiator, Method, Paint, Patch, Terrain};
 use crate::schema::MAX_COORDINATE;
 use crate::syntax::Block;
 
@@ -51,26 +51,16 @@ pub fn build(interpreter: &mut Interpreter, scope: &Scope, block: &Block, settin
         tessellate: number("tessellate") as u32,
         base: settings.number("base"),
         color,
-        shading: if settings.word("shading") == "none" { Shading::Unlit } else { Shading::Lit },
+        shading: super::shading(settings),
         stroke: settings.color("stroke").and_then(|color| super::stroke(color, settings)),
     };
-    if settings.is_written("tessellate") && terrain.patch == Patch::Flat {
-        let fault = Fault::warning(
-            Code::NoEffect,
-            "tessellate",
-            "flat faces are not tessellated",
-            "add `patch: bspline`, or remove this",
-        );
-        settings.report(fault.given(&["patch"]), &mut interpreter.log);
+    if terrain.patch == Patch::Flat {
+        let help = "add `patch: bspline`, or remove this";
+        settings.warn_if_written("tessellate", "flat faces are not tessellated", help, &mut interpreter.log);
     }
-    if settings.is_written("width") && terrain.stroke.is_none() {
-        let fault = Fault::warning(
-            Code::NoEffect,
-            "width",
-            "this is the width of a stroke, and the terrain has none",
-            "add `stroke: \"black\"` to draw its edges",
-        );
-        settings.report(fault.given(&["stroke"]), &mut interpreter.log);
+    if terrain.stroke.is_none() {
+        let message = "this is the width of a stroke, and the terrain has none";
+        settings.warn_if_written("width", message, "add `stroke: \"black\"` to draw its edges", &mut interpreter.log);
     }
     terrain
 }

@@ -18,7 +18,7 @@ pub struct Given<'a> {
     expr: &'a Expr,
     /// Its place in a list that is not written out.
     item: Option<usize>,
-    /// Who needs it.
+    /// Who needs it: a name, or a phrase that starts with an article.
     pub taker: &'a str,
 }
 
@@ -34,8 +34,12 @@ impl<'a> Given<'a> {
     /// "`taker` needs `wanted`, but this is `found`".
     pub fn refuse(&self, code: Code, wanted: &str, found: &str) -> Box<Diagnostic> {
         let subject = self.item.map_or("this".into(), |index| format!("item {index} of this list, counting from 0,"));
-        Diagnostic::error(code, self.span(), format!("`{}` needs {wanted}, but {subject} is {found}", self.taker))
-            .into()
+        let taker = if self.taker.starts_with("a ") || self.taker.starts_with("an ") {
+            self.taker.into()
+        } else {
+            format!("`{}`", self.taker)
+        };
+        Diagnostic::error(code, self.span(), format!("{taker} needs {wanted}, but {subject} is {found}")).into()
     }
 
     pub fn mismatch(&self, wanted: &str) -> Box<Diagnostic> {
@@ -68,7 +72,7 @@ impl<'a> Given<'a> {
     fn known(&self, real: Real) -> Outcome<f64> {
         match real {
             Real::Known(value) => Ok(value),
-            Real::Varying(_) => Err(self.refuse(Code::Type, "a fixed number", "one that changes over the surface")),
+            Real::Varying(_) => Err(self.refuse(Code::Type, "a fixed number", "one that varies")),
         }
     }
 

@@ -118,7 +118,7 @@ impl<'a> Interpreter<'a> {
     fn admit(&mut self, value: Value, expr: &Expr) -> Evaluated {
         if self.tape.is_full() {
             let message = format!("this formula has more than {} steps", words::count(MAX_FORMULA_STEPS as f64));
-            return Err(self.over_limit(message, "simplify it: it is worked out at every point of the surface"));
+            return Err(self.over_limit(message, "simplify it: it is worked out a great many times"));
         }
         if let Value::List(list) = &value
             && (list.items.len() > MAX_LIST || list.nesting > MAX_LIST_NESTING)
@@ -163,7 +163,7 @@ impl<'a> Interpreter<'a> {
 
     fn compute(&mut self, expr: &Expr) -> Evaluated {
         let outcome = match &expr.kind {
-            ExprKind::Broken => return Err(Reported),
+            ExprKind::Broken | ExprKind::Word(_) => return Err(Reported),
             ExprKind::Number(value, axis) => Ok(Value::along(*value, *axis)),
             ExprKind::Boolean(truth) => Ok(Value::Truth(Real::Known((*truth).into()))),
             ExprKind::Text(text) => {

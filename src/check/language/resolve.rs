@@ -66,7 +66,9 @@ impl Interpreter<'_> {
 impl<'a> Resolver<'a, '_> {
     fn visit(&mut self, expr: &'a Expr) {
         let parts: &[Expr] = match &expr.kind {
-            ExprKind::Broken | ExprKind::Number(..) | ExprKind::Boolean(_) | ExprKind::Text(_) => &[],
+            ExprKind::Broken | ExprKind::Word(_) | ExprKind::Number(..) | ExprKind::Boolean(_) | ExprKind::Text(_) => {
+                &[]
+            }
             ExprKind::Name(name) => return self.record(name, None),
             ExprKind::Call(name, arguments) => {
                 self.record(name, Some(arguments.len()));
@@ -189,6 +191,12 @@ impl<'a> Resolver<'a, '_> {
                 let choice = format!("write {}", words::series(offered, "or"));
                 let help = self.suggestion(text, called).unwrap_or(choice);
                 error(Code::UnknownWord, format!("`{}` has no choice named {shown}", property.name)).help(help)
+            }
+            None if self.around.defining.is_none() && !called && !self.locals.is_empty() => {
+                let help = format!("this rule's parameters are {}", words::series(self.locals.iter().copied(), "and"));
+                error(Code::UnknownName, format!("there is no parameter or `let` named {shown}"))
+                    .label("unknown name")
+                    .help(self.suggestion(text, called).unwrap_or(help))
             }
             _ => {
                 let noun = if called { "function" } else { "value" };

@@ -1,4 +1,6 @@
-//! Arithmetic on numbers that are known now or only at each point of a surface.
+//! Arithmetic on numbers that are known now, or only when a formula is run.
+
+use std::collections::HashMap;
 
 use crate::ir::{self, Binary, Formula, Step, Unary};
 
@@ -22,6 +24,24 @@ impl Real {
 #[derive(Default)]
 pub struct Tape {
     steps: Vec<Step>,
+    /// Where each step stands, so that none is made twice. A constant goes by its bits.
+    known: HashMap<[u64; 2], u32>,
+    /// The count of random values so far, where the formula may have them.
+    pub chances: Option<u32>,
+}
+
+fn fingerprint(step: Step) -> [u64; 2] {
+    let pair = |a: u32, b: u32| u64::from(a) << 32 | u64::from(b);
+    match step {
+        Step::Input(input) => [0, input.into()],
+        Step::Constant(value) => [1, value.to_bits()],
+        Step::Unary(operation, a) => [pair(1, operation as u32), a.into()],
+        Step::Binary(operation @ (Binary::Add | Binary::Multiply), a, b) => {
+            [pair(2, operation as u32), pair(a.min(b), a.max(b))]
+        }
+        Step::Binary(operation, a, b) => [pair(2, operation as u32), pair(a, b)],
+        Step::Select(a, b, c) => [pair(3, a), pair(b, c)],
+    }
 }
 
 impl Tape {
@@ -31,10 +51,13 @@ impl Tape {
 
     fn push(&mut self, step: Step) -> u32 {
         // A full tape is refused by the interpreter before it is used, so it need not grow.
-        if !self.is_full() {
-            self.steps.push(step);
+        if self.is_full() {
+            return 0;
         }
-        self.steps.len() as u32 - 1
+        *self.known.entry(fingerprint(step)).or_insert_with(|| {
+            self.steps.push(step);
+            self.steps.len() as u32 - 1
+        })
     }
 
     fn step_of(&mut self, value: Real) -> u32 {

@@ -222,9 +222,7 @@ impl LineSource for Expansion {
     fn block(&self, index: usize) -> Option<Polylines> {
         let mut lines = Polylines::default();
         self.pieces[self.blocks[index].clone()].iter().for_each(|piece| self.draw(piece, &mut lines));
-        if self.placed != DAffine3::IDENTITY {
-            lines.points.iter_mut().for_each(|point| *point = self.placed.transform_point3(*point));
-        }
+        lines.transform(&self.placed);
         (lines.points.len() <= LARGEST_BLOCK).then_some(lines)
     }
 }

@@ -3,8 +3,6 @@
 mod expand;
 mod size;
 
-use glam::DVec3;
-
 use super::{Allowance, Context, Facts, MAX_RESULT, Survey};
 use crate::diagnostic::{Code, Fault, words};
 use crate::geometry::{Bounds, Drawing, Lines, Need, Shape, TooMany};
@@ -75,9 +73,8 @@ pub fn evaluate(
             "use a smaller depth, or a generator with shorter segments",
         ));
     }
-    let placed = object.placement.transform();
-    let normal = placed.x_axis.cross(placed.y_axis).normalize_or(DVec3::Z);
-    Ok(Shape::Drawing(Drawing { lines, pen: super::pen(curve.stroke), fill: curve.fill, normal }))
+    let normal = super::plane_normal(object);
+    Ok(Shape::Drawing(Drawing { lines, pen: super::pen(curve.stroke), fill: curve.fill, normal, inks: Vec::new() }))
 }
 
 pub fn facts(curve: &Curve) -> Facts {

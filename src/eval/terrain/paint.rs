@@ -52,8 +52,11 @@ pub fn paint(land: &Land, object: &Object, mesh: &Mesh, bounds: Bounds, need: Ne
     // A picture looks at other points than these, but it too should be refused where the colour has no value.
     let (normals, step) = (mesh.vertex_normals(), if need == Need::Mesh { 1 } else { mesh.points.len() / 50_000 + 1 });
     let of_chunk = |(positions, normals): (&[DVec3], &[DVec3])| {
-        let points =
-            positions.iter().zip(normals).step_by(step).map(|(&position, &normal)| SurfacePoint { position, normal });
+        let points = positions.iter().zip(normals).step_by(step).map(|(&position, &normal)| SurfacePoint {
+            position,
+            normal,
+            color: [0.0; 3],
+        });
         let (points, mut colors) = (points.collect::<Vec<_>>(), Vec::new());
         formula.colors(&points, &mut colors);
         match colors.iter().position(|color| color.iter().any(|part| part.is_nan())) {

@@ -7,7 +7,7 @@ use super::depth::Projected;
 use super::light::{Lighting, Spot};
 use super::projection::Projection;
 use crate::geometry::scan::Window;
-use crate::geometry::{Face, Mesh, Rgba, Surface, SurfacePoint, byte, pick};
+use crate::geometry::{Face, Rgba, Surface, SurfacePoint, byte, pick};
 
 /// A surface, and a triangle of it as [`Projected::scan`] numbers them.
 type Hit = (u32, u32);
@@ -102,7 +102,7 @@ impl Band {
                 let known = (earlier_pixels..spots.len()).find(|&spot| shares && spots[spot].1 == triangle);
                 uses.push((sample, known.unwrap_or(spots.len())));
                 if known.is_none() {
-                    let spot = spot(&surface.mesh, triangle, view.unproject(self.place(sample).extend(nearness)), view);
+                    let spot = spot(surface, triangle, view.unproject(self.place(sample).extend(nearness)), view);
                     let is_close =
                         (nearness - looked_at).abs() < view.nearer_by(nearness, 4.0 * SAMPLES as f64) - nearness;
                     if !(shares && is_close) {
@@ -134,22 +134,30 @@ impl Band {
 }
 
 /// The spot at `position`, which lies in the triangle.
-pub fn spot(mesh: &Mesh, triangle: u32, position: DVec3, view: &Projection) -> Spot {
+pub fn spot(surface: &Surface, triangle: u32, position: DVec3, view: &Projection) -> Spot {
+    let mesh = &surface.mesh;
     let (face, half) = (triangle as usize / 2, triangle as usize % 2);
     let [a, b, c] = pick(&mesh.points, mesh.faces[face].half(half));
     let (a, b, c) = (a - position, b - position, c - position);
     let front = (b - a).cross(c - a).normalize_or(DVec3::Z);
+    let weights = DVec3::new(b.cross(c).dot(front), c.cross(a).dot(front), a.cross(b).dot(front));
+    let color = match &surface.vertex_colors[..] {
+        [] => Vec3::from_slice(&surface.color),
+        colors => {
+            let at = mesh.faces[face].half(half).map(|corner| Vec3::from(colors[corner as usize].map(f32::from)));
+            glam::Mat3::from_cols(at[0], at[1], at[2]) * (weights / weights.element_sum() / 255.0).as_vec3()
+        }
+    };
     let normal = match &mesh.normals {
         Some(normals) => {
             let [at_a, at_b, at_c] = pick(&normals.vectors, mesh.normal_face(face).half(half));
-            (at_a * b.cross(c).dot(front) + at_b * c.cross(a).dot(front) + at_c * a.cross(b).dot(front))
-                .normalize_or(front)
+            (at_a * weights.x + at_b * weights.y + at_c * weights.z).normalize_or(front)
         }
         // Both halves of a quadrilateral are shaded alike, or their common diagonal would show as a grain.
         None => mesh.faces[face].normal(&mesh.points).normalize_or(front),
     };
     let side = front.dot(view.toward_eye(position)).signum();
-    Spot { point: SurfacePoint { position, normal: normal * side }, facing: front * side }
+    Spot { point: SurfacePoint { position, normal: normal * side, color: color.into() }, facing: front * side }
 }
 
 fn distance_to_edge(face: Face, projected: &[DVec3], place: DVec2) -> f64 {

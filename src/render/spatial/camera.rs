@@ -4,7 +4,7 @@ use glam::{DMat3, DVec2, DVec3};
 use rayon::prelude::*;
 
 use super::projection::{Projection, axes_along};
-use crate::geometry::{Bounds, Item, Shape};
+use crate::geometry::{self, Bounds, Item, Shape};
 use crate::ir::{Stage, View};
 
 /// From the south-southeast, 33° up.
@@ -14,7 +14,7 @@ const DEFAULT_FOV: f64 = 35.0;
 /// The bounds of every point of the scene, once `measure` has been applied to it.
 pub fn extent(items: &[Item], measure: impl Fn(DVec3) -> DVec3 + Sync) -> Bounds {
     let of_points = |points: &[DVec3]| Bounds::of(points.iter().map(|&point| measure(point)));
-    let of_item = |item: &Item| match &item.shape {
+    let of_shape = |shape: &Shape| match shape {
         Shape::Surface(surface) => {
             surface.mesh.points.par_chunks(1 << 14).map(of_points).reduce(|| Bounds::EMPTY, Bounds::union)
         }
@@ -22,9 +22,9 @@ pub fn extent(items: &[Item], measure: impl Fn(DVec3) -> DVec3 + Sync) -> Bounds
             let blocks = (0..drawing.lines.blocks()).into_par_iter();
             blocks.map(|index| of_points(&drawing.lines.block(index).points)).reduce(|| Bounds::EMPTY, Bounds::union)
         }
-        Shape::Patches(_) | Shape::Heights(_) => Bounds::EMPTY,
+        _ => Bounds::EMPTY,
     };
-    items.iter().map(of_item).fold(Bounds::EMPTY, Bounds::union)
+    geometry::shapes(items).map(of_shape).fold(Bounds::EMPTY, Bounds::union)
 }
 
 pub fn projection(items: &[Item], stage: &Stage) -> Projection {

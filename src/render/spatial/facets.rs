@@ -9,13 +9,13 @@ use super::light::{Lighting, Spot};
 use super::overlay::{self, LINE_BIAS};
 use super::projection::Projection;
 use super::{camera, drawings, surfaces};
-use crate::geometry::{Item, Pen, Polylines, Rgba, Shape, Surface, pick};
+use crate::geometry::{Drawing, Item, Pen, Polylines, Rgba, Surface, pick};
 use crate::ir::Stage;
 use crate::progress::Progress;
 use crate::render::trace;
 
 /// In pixels.
-pub enum Mark {
+pub enum Mark<'a> {
     Facet {
         corners: Vec<DVec3>,
         color: [f32; 3],
@@ -29,13 +29,14 @@ pub enum Mark {
     Strokes {
         lines: Polylines,
         pen: Pen,
+        drawing: &'a Drawing,
     },
 }
 
 /// A mark with its item and its turn: first by the filled planes that it is in front of, and then by nearness.
-struct Queued {
+struct Queued<'a> {
     item: usize,
-    mark: Mark,
+    mark: Mark<'a>,
     turn: (usize, f64),
 }
 
@@ -43,15 +44,16 @@ struct Queued {
 type Plane = (DVec3, DVec3);
 
 /// Each mark with the number of its item, from back to front.
-pub fn marks(items: &[Item], stage: &Stage, grain: f64, progress: &Progress) -> Vec<(usize, Mark)> {
+pub fn marks<'a>(items: &'a [Item], stage: &Stage, grain: f64, progress: &Progress) -> Vec<(usize, Mark<'a>)> {
     let view = camera::projection(items, stage);
     let lighting = Lighting::new(items, stage, &view, progress);
     let (mut fills, mut planes) = (Vec::new(), Vec::new());
     for (item, drawing) in drawings(items) {
-        let Some(color) = drawing.fill else { continue };
-        let (rings, origin) = overlay::rings(drawing, &view, grain);
-        fills.push((item, Mark::Fill { rings, color }));
-        planes.push((origin, drawing.normal * drawing.normal.dot(view.toward_eye(origin)).signum()));
+        let (stretches, origin) = overlay::fills(drawing, &view, grain);
+        for (color, rings) in stretches {
+            fills.push((item, Mark::Fill { rings, color }));
+            planes.push((origin, drawing.normal * drawing.normal.dot(view.toward_eye(origin)).signum()));
+        }
     }
     let queue = |((item, mark), &(origin, _)): (_, &Plane)| Queued {
         item,
@@ -65,7 +67,7 @@ pub fn marks(items: &[Item], stage: &Stage, grain: f64, progress: &Progress) -> 
     queued.par_sort_by(|a, b| a.turn.0.cmp(&b.turn.0).then(a.turn.1.total_cmp(&b.turn.1)));
     let mut marks: Vec<_> = queued.into_iter().map(|queued| (queued.item, queued.mark)).collect();
 
-    let has_strokes = items.iter().any(|item| matches!(&item.shape, Shape::Drawing(drawing) if drawing.pen.is_some()));
+    let has_strokes = drawings(items).any(|(_, drawing)| drawing.pen.is_some());
     let Some(depths) =
         has_strokes.then(|| DepthMap::new(surfaces(items).map(|(_, surface)| &surface.mesh), view.sampled(1)))
     else {
@@ -74,7 +76,9 @@ pub fn marks(items: &[Item], stage: &Stage, grain: f64, progress: &Progress) -> 
     for (item, drawing) in drawings(items) {
         let Some(pen) = drawing.pen else { continue };
         let blocks = overlay::strokes(drawing, &view, pen.width, grain);
-        marks.extend(blocks.iter().map(|lines| (item, Mark::Strokes { lines: unhidden(lines, &depths, pen), pen })));
+        marks.extend(
+            blocks.iter().map(|lines| (item, Mark::Strokes { lines: unhidden(lines, &depths, pen), pen, drawing })),
+        );
     }
     marks
 }
@@ -83,7 +87,13 @@ fn layer(point: DVec3, planes: &[Plane]) -> usize {
     planes.iter().filter(|(origin, normal)| normal.dot(point - *origin) > 1e-9 * point.distance(*origin)).count()
 }
 
-fn facets(item: usize, surface: &Surface, view: &Projection, lighting: &Lighting, planes: &[Plane]) -> Vec<Queued> {
+fn facets(
+    item: usize,
+    surface: &Surface,
+    view: &Projection,
+    lighting: &Lighting,
+    planes: &[Plane],
+) -> Vec<Queued<'static>> {
     const CHUNK: usize = 1 << 10;
     let (mesh, frame) = (&surface.mesh, trace::frame(view.pixels, 2.0 + surface.pen.map_or(0.0, |pen| pen.width)));
     let of_chunk = |chunk: usize| {
@@ -98,7 +108,7 @@ fn facets(item: usize, surface: &Surface, view: &Projection, lighting: &Lighting
             };
             let [a, b, c] = pick(&mesh.points, face.half(0));
             spots.push(spot(
-                mesh,
+                surface,
                 2 * index as u32,
                 if face.is_quad() { (a + c) / 2.0 } else { (a + b + c) / 3.0 },
                 view,
@@ -125,7 +135,8 @@ fn facets(item: usize, surface: &Surface, view: &Projection, lighting: &Lighting
 /// Walks each segment a pixel at a time, and keeps the stretches that no surface hides.
 fn unhidden(lines: &Polylines, depths: &DepthMap, pen: Pen) -> Polylines {
     let mut kept = Polylines::default();
-    for ends in lines.runs().flat_map(|run| run.windows(2)) {
+    for (ends, style) in lines.pairs() {
+        kept.style = style;
         let steps = (ends[1] - ends[0]).truncate().length().ceil().max(1.0);
         let at = |step: f64| if step == steps { ends[1] } else { ends[0] + (ends[1] - ends[0]) * (step / steps) };
         let is_seen = |step: f64| {

@@ -25,17 +25,17 @@ const SAMPLES: usize = 3;
 /// The rows of pixels in a band.
 const BAND: usize = 8;
 
-/// Each surface with its place among the items.
+/// Each shape with the place of its item.
+fn numbered(items: &[Item]) -> impl Iterator<Item = (usize, &Shape)> {
+    items.iter().enumerate().flat_map(|(index, item)| item.shapes.iter().map(move |shape| (index, shape)))
+}
+
 fn surfaces(items: &[Item]) -> impl Iterator<Item = (usize, &Surface)> {
-    items.iter().enumerate().filter_map(|(index, item)| {
-        if let Shape::Surface(surface) = &item.shape { Some((index, surface)) } else { None }
-    })
+    numbered(items).filter_map(|(index, shape)| Some((index, shape.surface()?)))
 }
 
 fn drawings(items: &[Item]) -> impl Iterator<Item = (usize, &Drawing)> {
-    items.iter().enumerate().filter_map(|(index, item)| {
-        if let Shape::Drawing(drawing) = &item.shape { Some((index, drawing)) } else { None }
-    })
+    numbered(items).filter_map(|(index, shape)| Some((index, shape.drawing()?)))
 }
 
 pub fn picture(items: &[Item], stage: &Stage, progress: &Progress) -> Image {
@@ -46,13 +46,13 @@ pub fn picture(items: &[Item], stage: &Stage, progress: &Progress) -> Image {
         surfaces(items).map(|(_, surface)| (surface, Projected::new(&surface.mesh, &view, BAND * SAMPLES))).collect();
     let overlays: Vec<_> =
         drawings(items).map(|(_, drawing)| Overlay::new(drawing, &view, SAMPLES, BAND * SAMPLES)).collect();
-    let (mut image, width) = (Image::filled(stage.size, stage.background), stage.size[0] as usize);
+    let (mut image, width) = (Image::blank(stage.size), stage.size[0] as usize);
     progress.begin("drawing", stage.size[1] as usize);
-    image.pixels.par_chunks_mut(4 * width * BAND).enumerate().for_each_init(Band::default, |band, (index, pixels)| {
-        band.start(index, width, pixels.len() / (4 * width), stage.background);
+    image.pixels.par_chunks_mut(width * BAND).enumerate().for_each_init(Band::default, |band, (index, pixels)| {
+        band.start(index, width, pixels.len() / width, stage.background);
         band.draw_surfaces(&projected, &view, &lighting);
         overlays.iter().for_each(|overlay| overlay.draw(band, &view));
-        band.resolve(pixels);
+        band.resolve(pixels.as_flattened_mut());
         progress.advance(BAND);
     });
     image

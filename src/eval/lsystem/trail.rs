@@ -1,0 +1,128 @@
+//! One walk of the turtle gathers tubes and polygons, and notes places from which its lines can be drawn again.
+
+use glam::{DAffine3, DVec3};
+
+use super::grammar::Stop;
+use super::turtle::{Habits, Paper, Pose, Turtle};
+use super::walk::{Cursor, Derivation};
+use crate::geometry::{LineSource, Polygons, Polylines, Skeleton, Style};
+
+/// The fewest segments in a block, and the most blocks: past that they double in length.
+const BLOCK: usize = 8192;
+const MOST_BLOCKS: usize = 4096;
+
+#[derive(Default)]
+pub struct Gathered {
+    pub segments: usize,
+    pub skeleton: Skeleton,
+    pub polygons: Polygons,
+    radius: Option<f64>,
+    open: Vec<(u32, Vec<DVec3>)>,
+    corners: usize,
+}
+
+impl Gathered {
+    /// What counts toward the limit.
+    fn count(&self) -> f64 {
+        self.segments as f64 * if self.radius.is_some() { Skeleton::FACES } else { 1.0 } + self.corners as f64
+    }
+}
+
+impl Paper for Gathered {
+    #[inline]
+    fn line(&mut self, from: DVec3, pose: &mut Pose) {
+        self.segments += 1;
+        if let Some(radius) = self.radius {
+            pose.limb = self.skeleton.add(pose.limb, [from, pose.position], radius * pose.width, pose.ink);
+        }
+    }
+
+    fn open(&mut self, ink: u32) {
+        self.open.push((ink, Vec::new()));
+        self.corners += 1;
+    }
+
+    #[inline]
+    fn mark(&mut self, point: DVec3) {
+        if let Some((_, corners)) = self.open.last_mut() {
+            corners.push(point);
+            self.corners += 1;
+        }
+    }
+
+    fn close(&mut self) {
+        if let Some((ink, corners)) = self.open.pop() {
+            self.polygons.add(corners, ink);
+        }
+    }
+}
+
+impl Paper for Polylines {
+    #[inline]
+    fn line(&mut self, from: DVec3, pose: &mut Pose) {
+        self.style = Style { ink: pose.ink, width: pose.width.min(1e6) as f32 };
+        self.segment(from, pose.position);
+    }
+}
+
+/// Where a block starts, and the count of segments before it.
+type Start = (Cursor, Turtle, usize);
+
+pub struct Trail {
+    derivation: Derivation,
+    habits: Habits,
+    placed: DAffine3,
+    starts: Vec<Start>,
+}
+
+impl Trail {
+    pub fn walk(
+        derivation: Derivation,
+        habits: Habits,
+        placed: DAffine3,
+        allowed: f64,
+    ) -> Result<(Self, Gathered), Stop> {
+        let mut gathered = Gathered { radius: derivation.grammar.system.radius(), ..Gathered::default() };
+        let (mut cursor, mut turtle) = (derivation.start(), habits.start());
+        let (mut starts, mut block, mut has_more) = (Vec::<Start>::new(), BLOCK, true);
+        while has_more {
+            // A copy of a deep stack must stand for enough segments to be worth its memory.
+            let since = starts.last().map_or(usize::MAX, |(.., before)| gathered.segments - before);
+            if since >= block.max(16 * (cursor.size() + turtle.size())) {
+                starts.push((cursor.clone(), turtle.clone(), gathered.segments));
+            }
+            if starts.len() > MOST_BLOCKS {
+                (starts, block) = (starts.into_iter().step_by(2).collect(), 2 * block);
+            }
+            let pause = gathered.segments + gathered.corners + BLOCK;
+            has_more = derivation.walk(&mut cursor, |symbol, arguments| {
+                habits.act(&mut turtle, symbol, arguments.first().copied(), &mut gathered);
+                gathered.segments + gathered.corners < pause
+            })?;
+            if gathered.count() > allowed {
+                return Err(Stop::TooManySegments);
+            }
+        }
+        starts.push((cursor, turtle, gathered.segments));
+        Ok((Self { derivation, habits, placed, starts }, gathered))
+    }
+}
+
+impl LineSource for Trail {
+    fn blocks(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    fn block(&self, index: usize) -> Option<Polylines> {
+        let ((mut cursor, mut turtle, before), mut lines) = (self.starts[index].clone(), Polylines::default());
+        let segments = self.starts[index + 1].2 - before;
+        lines.points.reserve(segments + 1);
+        let draw = |symbol, arguments: &[f64]| {
+            self.habits.act(&mut turtle, symbol, arguments.first().copied(), &mut lines);
+            lines.segments() < segments
+        };
+        self.derivation.walk(&mut cursor, draw).ok()?;
+        lines.transform(&self.placed);
+        Some(lines)
+    }
+}

@@ -1,0 +1,260 @@
+//! What the symbols of a word do.
+
+use glam::{DVec2, DVec3};
+
+use crate::ir::{Dialect, LSystem, Turtle as Manner, direction};
+
+#[derive(Clone, Copy, PartialEq)]
+enum Action {
+    Nothing,
+    Move {
+        draws: bool,
+        marks: bool,
+    },
+    /// Turns one axis of the frame toward another.
+    Turn(usize, usize),
+    TurnAround,
+    Level,
+    Save,
+    Restore,
+    Open,
+    Mark,
+    Close,
+    Taper,
+    NextColor,
+    Stretch,
+    Cut,
+    // Only Fractint has the rest.
+    SecondMove {
+        draws: bool,
+    },
+    SecondTurn(f64),
+    Mirror,
+    SetColor,
+    ShiftColor(f64),
+}
+
+/// The axes of the turtle's frame.
+const AHEAD: usize = 0;
+const LEFT: usize = 1;
+const UP: usize = 2;
+
+fn usual(name: &str) -> Action {
+    match name {
+        "F" | "G" | "f" | "g" => Action::Move { draws: matches!(name, "F" | "G"), marks: matches!(name, "F" | "f") },
+        "+" => Action::Turn(AHEAD, LEFT),
+        "-" => Action::Turn(LEFT, AHEAD),
+        "^" => Action::Turn(AHEAD, UP),
+        "&" => Action::Turn(UP, AHEAD),
+        "/" => Action::Turn(LEFT, UP),
+        "\\" => Action::Turn(UP, LEFT),
+        "|" => Action::TurnAround,
+        "$" => Action::Level,
+        "[" => Action::Save,
+        "]" => Action::Restore,
+        "{" => Action::Open,
+        "." => Action::Mark,
+        "}" => Action::Close,
+        "!" => Action::Taper,
+        "'" => Action::NextColor,
+        "@" => Action::Stretch,
+        "%" => Action::Cut,
+        _ => Action::Nothing,
+    }
+}
+
+fn fractint(name: &str) -> Action {
+    match name {
+        "F" | "f" | "G" | "g" => Action::Move { draws: matches!(name, "F" | "f"), marks: false },
+        "D" | "d" | "M" | "m" => Action::SecondMove { draws: matches!(name, "D" | "d") },
+        "\\" => Action::SecondTurn(1.0),
+        "/" => Action::SecondTurn(-1.0),
+        "!" => Action::Mirror,
+        "C" | "c" => Action::SetColor,
+        "<" => Action::ShiftColor(1.0),
+        ">" => Action::ShiftColor(-1.0),
+        "+" | "-" | "|" | "[" | "]" | "@" => usual(name),
+        _ => Action::Nothing,
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Pose {
+    pub position: DVec3,
+    frame: [DVec3; 3],
+    /// Fractint's second heading, and -1 while its turns are mirrored.
+    second: DVec2,
+    handedness: f64,
+    step: f64,
+    pub width: f64,
+    pub ink: u32,
+    /// Left to whoever draws: the limb that the turtle stands on the end of.
+    pub limb: Option<u32>,
+}
+
+/// What the turtle draws on.
+pub trait Paper {
+    /// From `from` to where it stands.
+    fn line(&mut self, from: DVec3, pose: &mut Pose);
+    fn open(&mut self, _ink: u32) {}
+    fn mark(&mut self, _point: DVec3) {}
+    fn close(&mut self) {}
+}
+
+#[derive(Clone)]
+pub struct Turtle {
+    pose: Pose,
+    saved: Vec<Pose>,
+    /// After a cut, one more than the branches that have opened since.
+    skipping: usize,
+}
+
+impl Turtle {
+    /// About how many words of memory a copy takes.
+    pub fn size(&self) -> usize {
+        self.saved.len() * size_of::<Pose>() / 8
+    }
+}
+
+pub struct Habits {
+    actions: Vec<Action>,
+    manner: Manner,
+    /// The cosine and sine of the usual turn, and of turning around.
+    turn: DVec2,
+    about_turn: DVec2,
+    inks: f64,
+}
+
+impl Habits {
+    pub fn new(system: &LSystem, inks: usize) -> Self {
+        let (mut manner, is_fractint) = (system.turtle.clone(), system.turtle.dialect == Dialect::Fractint);
+        if !system.is_spatial() {
+            manner.tropism.z = 0.0;
+        }
+        // Fractint turns around by whole turns, which falls short of half a circle if their number is odd.
+        let around = (180.0 / manner.angle.abs() + 1e-6).floor() * manner.angle.abs();
+        let is_short = is_fractint && (around - 180.0).abs() > 1e-6;
+        Self {
+            actions: system
+                .symbols
+                .iter()
+                .map(|symbol| if is_fractint { fractint } else { usual }(&symbol.name))
+                .collect(),
+            turn: direction(manner.angle),
+            about_turn: direction(if is_short { -around } else { 180.0 }),
+            manner,
+            inks: inks.max(1) as f64,
+        }
+    }
+
+    pub fn start(&self) -> Turtle {
+        let heading = direction(self.manner.heading);
+        let frame = match self.manner.dialect {
+            Dialect::Spatial { .. } => [heading, heading.perp()].map(|axis| DVec3::new(axis.x, 0.0, axis.y)),
+            _ => [heading, heading.perp()].map(|axis| axis.extend(0.0)),
+        };
+        let pose = Pose {
+            position: DVec3::ZERO,
+            frame: [frame[0], frame[1], frame[0].cross(frame[1])],
+            second: heading,
+            handedness: 1.0,
+            step: self.manner.step,
+            width: 1.0,
+            ink: if self.manner.dialect == Dialect::Fractint { self.ink(15.0) } else { 0 },
+            limb: None,
+        };
+        Turtle { pose, saved: Vec::new(), skipping: 0 }
+    }
+
+    fn ink(&self, number: f64) -> u32 {
+        number.floor().rem_euclid(self.inks) as u32
+    }
+
+    #[inline(always)]
+    pub fn act(&self, turtle: &mut Turtle, symbol: u32, argument: Option<f64>, paper: &mut impl Paper) {
+        let (action, pose) = (self.actions[symbol as usize], &mut turtle.pose);
+        if turtle.skipping > 0 {
+            turtle.skipping =
+                turtle.skipping + usize::from(action == Action::Save) - usize::from(action == Action::Restore);
+            if turtle.skipping > 0 {
+                return;
+            }
+        }
+        match action {
+            Action::Nothing => {}
+            Action::Move { draws, marks } => {
+                pose.go(pose.frame[AHEAD], argument, draws, paper);
+                if marks {
+                    paper.mark(pose.position);
+                }
+                if draws && self.manner.tropism != DVec3::ZERO {
+                    pose.bend(self.manner.tropism * self.manner.elasticity);
+                }
+            }
+            Action::Turn(from, toward) => {
+                let turn = argument.map_or(self.turn, direction);
+                pose.turn(from, toward, turn.with_y(turn.y * pose.handedness));
+            }
+            Action::Save => turtle.saved.push(*pose),
+            Action::Restore => *pose = turtle.saved.pop().unwrap_or(*pose),
+            Action::Open => paper.open(pose.ink),
+            Action::Mark => paper.mark(pose.position),
+            Action::Close => paper.close(),
+            Action::Cut => turtle.skipping = 1,
+            Action::SecondMove { draws } => pose.go(pose.second.extend(0.0), argument, draws, paper),
+            _ => self.adjust(pose, action, argument),
+        }
+    }
+
+    fn adjust(&self, pose: &mut Pose, action: Action, argument: Option<f64>) {
+        match action {
+            Action::TurnAround => pose.turn(AHEAD, LEFT, self.about_turn),
+            Action::Level => pose.level(),
+            Action::Taper => pose.width = argument.map_or(pose.width * self.manner.taper, f64::abs),
+            Action::NextColor => pose.ink = self.ink(argument.unwrap_or(f64::from(pose.ink) + 1.0)),
+            Action::Stretch => pose.step *= argument.unwrap_or(1.0),
+            Action::SecondTurn(sign) => {
+                pose.second =
+                    pose.second.rotate(direction(sign * pose.handedness * argument.unwrap_or(self.manner.angle)));
+            }
+            Action::Mirror => pose.handedness = -pose.handedness,
+            Action::SetColor => pose.ink = self.ink(argument.unwrap_or(0.0)),
+            // Colour 0 is the background, which a shift steps over.
+            Action::ShiftColor(sign) => {
+                let shifted = self.ink(f64::from(pose.ink) + sign * argument.unwrap_or(1.0).trunc());
+                pose.ink = if shifted == 0 { self.ink(sign) } else { shifted };
+            }
+            _ => {}
+        }
+    }
+}
+
+impl Pose {
+    #[inline(always)]
+    fn go(&mut self, heading: DVec3, distance: Option<f64>, draws: bool, paper: &mut impl Paper) {
+        let from = self.position;
+        self.position += heading * distance.unwrap_or(self.step);
+        if draws { paper.line(from, self) } else { self.limb = None }
+    }
+
+    #[inline(always)]
+    fn turn(&mut self, from: usize, toward: usize, by: DVec2) {
+        let (a, b) = (self.frame[from], self.frame[toward]);
+        (self.frame[from], self.frame[toward]) = (a * by.x + b * by.y, b * by.x - a * by.y);
+    }
+
+    /// Toward the pull, by as many radians as its part across the heading.
+    fn bend(&mut self, pull: DVec3) {
+        let (axis, angle) = self.frame[AHEAD].cross(pull).normalize_and_length();
+        let (sin, cos) = libm::sincos(angle);
+        self.frame =
+            self.frame.map(|vector| vector * cos + axis.cross(vector) * sin + axis * axis.dot(vector) * (1.0 - cos));
+    }
+
+    fn level(&mut self) {
+        let (ahead, left) = (self.frame[AHEAD], DVec3::Z.cross(self.frame[AHEAD]));
+        if left.length() > 1e-9 {
+            self.frame = [ahead, left.normalize(), ahead.cross(left.normalize())];
+        }
+    }
+}

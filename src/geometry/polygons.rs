@@ -1,0 +1,87 @@
+//! Filled polygons, as rings for a flat picture or as faces.
+
+use std::ops::Range;
+
+use glam::{DAffine3, DVec3};
+
+use super::{Face, LineSource, Mesh, Polylines, Style};
+
+/// The polygons in one block of lines.
+const BLOCK: usize = 1 << 10;
+
+#[derive(Default)]
+pub struct Polygons {
+    points: Vec<DVec3>,
+    /// Each polygon's points, and its ink.
+    rings: Vec<(Range<usize>, u32)>,
+}
+
+/// Twice the area in length, toward the side from which the ring runs counter-clockwise.
+fn normal(ring: &[DVec3]) -> DVec3 {
+    ring.windows(2).map(|ends| (ends[0] - ring[0]).cross(ends[1] - ring[0])).sum()
+}
+
+impl Polygons {
+    /// Repeated points are dropped, and so is a polygon with fewer than three left.
+    pub fn add(&mut self, corners: impl IntoIterator<Item = DVec3>, ink: u32) {
+        let mut ring: Vec<DVec3> = corners.into_iter().collect();
+        let near = 1e-10 * super::Bounds::of(ring.iter().copied()).size().max_element();
+        ring.dedup_by(|a, b| a.abs_diff_eq(*b, near));
+        if ring.len() > 1 && ring[0].abs_diff_eq(ring[ring.len() - 1], near) {
+            ring.pop();
+        }
+        if ring.len() >= 3 {
+            self.rings.push((self.points.len()..self.points.len() + ring.len(), ink));
+            self.points.extend(ring);
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.rings.is_empty()
+    }
+
+    pub fn transform(&mut self, transform: &DAffine3) {
+        self.points.iter_mut().for_each(|point| *point = transform.transform_point3(*point));
+    }
+
+    /// Triangles, which look up if they lie level, and each point's ink.
+    pub fn into_mesh(self) -> (Mesh, Vec<u32>) {
+        let (mut cutter, mut corners) = (earcut::Earcut::new(), Vec::<u32>::new());
+        let (mut faces, mut inks) = (Vec::new(), Vec::new());
+        for (range, ink) in &self.rings {
+            let ring = &self.points[range.clone()];
+            let normal = normal(ring).normalize_or(DVec3::Z);
+            let normal = if normal.z < 0.0 { -normal } else { normal };
+            let (across, along) = normal.any_orthonormal_pair();
+            cutter.earcut(
+                ring.iter().map(|&point| [across, along].map(|axis| axis.dot(point - ring[0]))),
+                &[],
+                &mut corners,
+            );
+            faces.extend(corners.chunks_exact(3).map(|triangle| {
+                let face = Face::from_slice(triangle).map(|corner| corner + range.start as u32);
+                if face.normal(&self.points).dot(normal) < 0.0 { face.flipped() } else { face }
+            }));
+            inks.resize(range.end, *ink);
+        }
+        (Mesh { points: self.points, faces, normals: None }, inks)
+    }
+}
+
+impl LineSource for Polygons {
+    fn blocks(&self) -> usize {
+        self.rings.len().div_ceil(BLOCK)
+    }
+
+    /// All rings run one way round, so that none cancels another where they overlap.
+    fn block(&self, index: usize) -> Option<Polylines> {
+        let mut lines = Polylines::default();
+        for (range, ink) in self.rings.iter().skip(index * BLOCK).take(BLOCK) {
+            let ring = &self.points[range.clone()];
+            let closed = ring.iter().chain(&ring[..1]).copied();
+            lines.style = Style { ink: *ink, ..Style::default() };
+            if normal(ring).z < 0.0 { lines.run(closed.rev()) } else { lines.run(closed) }
+        }
+        Some(lines)
+    }
+}

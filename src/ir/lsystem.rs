@@ -1,0 +1,150 @@
+//! A word that is rewritten by rules, and the turtle that draws it.
+
+use glam::DVec3;
+use serde::{Deserialize, Serialize};
+
+use super::{Color, Formula, Shading, Stroke};
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct LSystem {
+    /// Words and rules name a symbol by its place here.
+    pub symbols: Vec<Symbol>,
+    pub axiom: Word,
+    pub rules: Vec<Rule>,
+    /// The names of the symbols that contexts pass over.
+    pub ignore: Vec<String>,
+    pub depth: u32,
+    pub turtle: Turtle,
+    pub stroke: Option<Stroke>,
+    /// Without it, polygons take the turtle's colour.
+    pub fill: Option<Color>,
+    pub colors: Vec<Color>,
+    pub shading: Shading,
+}
+
+/// `A` and `A(x)` are different symbols.
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Symbol {
+    pub name: String,
+    pub parameters: u32,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Word {
+    pub symbols: Vec<u32>,
+    /// Gives the arguments of all of the symbols, in order.
+    pub arguments: Formula,
+}
+
+/// Its formulas take the inputs in [`rule_input`].
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Rule {
+    /// It runs once, after the last step, and only for drawing.
+    pub draws: bool,
+    pub left: Vec<u32>,
+    pub symbol: u32,
+    pub right: Vec<u32>,
+    pub condition: Option<Formula>,
+    pub weight: Option<Formula>,
+    pub successor: Word,
+}
+
+impl Rule {
+    pub fn has_context(&self) -> bool {
+        !self.left.is_empty() || !self.right.is_empty()
+    }
+
+    /// The symbols that it matches, from left to right.
+    pub fn pattern(&self) -> impl Iterator<Item = u32> {
+        self.left.iter().chain([&self.symbol]).chain(&self.right).copied()
+    }
+
+    pub fn formulas(&self) -> impl Iterator<Item = &Formula> {
+        self.condition.iter().chain(&self.weight).chain([&self.successor.arguments])
+    }
+}
+
+/// The inputs of a rule's formulas: the parameters of its pattern from left to right, and then its random values.
+pub mod rule_input {
+    /// Random value number n is input `CHANCE + 2n` if it is uniform, and the one after that if it is Gaussian.
+    pub const CHANCE: u32 = 256;
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Turtle {
+    pub dialect: Dialect,
+    pub angle: f64,
+    pub step: f64,
+    pub heading: f64,
+    pub taper: f64,
+    pub tropism: DVec3,
+    pub elasticity: f64,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub enum Dialect {
+    Flat,
+    /// Its segments are tubes, or lines if the radius is 0.
+    Spatial {
+        radius: f64,
+    },
+    Fractint,
+}
+
+impl LSystem {
+    pub fn name(&self, symbol: u32) -> &str {
+        &self.symbols[symbol as usize].name
+    }
+
+    pub fn is_spatial(&self) -> bool {
+        matches!(self.turtle.dialect, Dialect::Spatial { .. })
+    }
+
+    /// The radius of its tubes, if it has them.
+    pub fn radius(&self) -> Option<f64> {
+        if let Dialect::Spatial { radius } = self.turtle.dialect {
+            Some(radius).filter(|&radius| radius > 0.0)
+        } else {
+            None
+        }
+    }
+
+    pub fn has_polygons(&self) -> bool {
+        self.turtle.dialect != Dialect::Fractint && self.symbols.iter().any(|symbol| symbol.name == "{")
+    }
+
+    pub fn draws_a_line(&self, symbol: u32) -> bool {
+        match self.turtle.dialect {
+            Dialect::Fractint => matches!(self.name(symbol), "F" | "f" | "D" | "d"),
+            _ => matches!(self.name(symbol), "F" | "G"),
+        }
+    }
+}
+
+/// A colour of the VGA's standard palette, which Fractint's colour numbers refer to.
+pub fn vga_color(number: u8) -> Color {
+    const GRAYS: [u8; 16] = [0, 5, 8, 11, 14, 17, 20, 24, 28, 32, 36, 40, 45, 50, 56, 63];
+    /// The five levels in each wheel of 24 hues.
+    #[rustfmt::skip]
+    const WHEELS: [[u8; 5]; 9] = [
+        [0, 16, 31, 47, 63], [31, 39, 47, 55, 63], [45, 49, 54, 58, 63],
+        [0, 7, 14, 21, 28], [14, 17, 21, 24, 28], [20, 22, 24, 26, 28],
+        [0, 4, 8, 12, 16], [8, 10, 12, 14, 16], [11, 12, 13, 15, 16],
+    ];
+    let [red, green, blue] = match number {
+        6 => [42, 21, 0],
+        0..16 => [2, 1, 0].map(|bit| 42 * (number >> bit & 1) + 21 * (number >> 3)),
+        16..32 => [GRAYS[usize::from(number - 16)]; 3],
+        32..248 => [8, 16, 0].map(|brightest: u8| {
+            let (wheel, distance) = ((number - 32) / 24, ((number - 32) % 24).abs_diff(brightest));
+            WHEELS[usize::from(wheel)][usize::from(8u8.saturating_sub(distance.min(24 - distance)).min(4))]
+        }),
+        _ => [0; 3],
+    };
+    [red, green, blue, 63].map(|level| f32::from(level) / 63.0)
+}

@@ -1,0 +1,121 @@
+//! Flat scenes, drawn one band of rows at a time: fills with tiny-skia, and strokes through a stencil.
+
+mod page;
+mod stencil;
+
+use glam::DVec3;
+use rayon::prelude::*;
+use tiny_skia::{FillRule, Mask, Transform};
+
+use super::{Image, trace};
+use crate::geometry::{self, Bounds, Drawing, Item, Pen, Rgba, Shape, byte};
+use crate::ir::Stage;
+use crate::progress::Progress;
+pub use page::Page;
+use stencil::Stencil;
+
+const BAND: usize = 128;
+/// In pixels, the finest detail that is drawn.
+const GRAIN: f64 = 0.3;
+/// A thinner line could fall between the stencil's samples, so it is drawn this wide and fainter.
+const THINNEST: f64 = 0.25;
+
+/// One thing to paint.
+enum Layer<'a> {
+    Fill(Rgba, Vec<(Bounds, Vec<DVec3>)>),
+    Strokes(&'a Drawing, Pen),
+}
+
+fn layers<'a>(shape: &'a Shape, page: &Page) -> Vec<Layer<'a>> {
+    let Shape::Drawing(drawing) = shape else { return Vec::new() };
+    let bounded = |ring: Vec<DVec3>| (Bounds::of(ring.iter().copied()), ring);
+    let fills = page.fills(drawing, GRAIN).into_iter();
+    let fills = fills.map(|(color, rings)| Layer::Fill(color, rings.into_iter().map(bounded).collect()));
+    fills.chain(drawing.pen.map(|pen| Layer::Strokes(drawing, pen))).collect()
+}
+
+pub fn picture(items: &[Item], stage: &Stage, progress: &Progress) -> Image {
+    let (page, width) = (Page::fitted(items, stage), stage.size[0] as usize);
+    let layers: Vec<Layer> = geometry::shapes(items).flat_map(|shape| layers(shape, &page)).collect();
+    progress.begin("drawing", stage.size[1] as usize);
+    let mut image = Image::blank(stage.size);
+    image.pixels.par_chunks_mut(width * BAND).enumerate().with_max_len(1).for_each(|(index, pixels)| {
+        pixels.fill(stage.background.map(byte));
+        let mut band = Band { pixels, width, top: index * BAND };
+        for layer in &layers {
+            match layer {
+                Layer::Fill(color, rings) => band.fill(rings, *color),
+                Layer::Strokes(drawing, pen) => band.stroke(drawing, *pen, &page),
+            }
+        }
+        progress.advance(BAND);
+    });
+    image
+}
+
+struct Band<'a> {
+    pixels: &'a mut [[u8; 4]],
+    width: usize,
+    top: usize,
+}
+
+impl Band<'_> {
+    fn height(&self) -> usize {
+        self.pixels.len() / self.width
+    }
+
+    fn bounds(&self) -> Bounds {
+        let corner = |x: usize, y: usize| DVec3::new(x as f64, y as f64, 0.0);
+        Bounds { low: corner(0, self.top), high: corner(self.width, self.top + self.height()) }
+    }
+
+    fn fill(&mut self, rings: &[(Bounds, Vec<DVec3>)], color: Rgba) {
+        let band = self.bounds();
+        let near = || rings.iter().filter(|(bounds, _)| bounds.meets_in_plan(band, 0.0));
+        let Some(path) = trace::path(near().map(|(_, ring)| ring.as_slice())) else { return };
+        let all = near().fold(Bounds::EMPTY, |all, (bounds, _)| all.union(*bounds));
+        let (low, high) = (all.low.floor().max(band.low), all.high.ceil().min(band.high));
+        let Some(mut mask) = Mask::new((high.x - low.x) as u32, (high.y - low.y) as u32) else { return };
+        mask.fill_path(&path, FillRule::Winding, true, Transform::from_translate(-low.x as f32, -low.y as f32));
+        for (row, shares) in (low.y as usize - self.top..).zip(mask.data().chunks(mask.width() as usize)) {
+            for (column, &share) in (low.x as usize..).zip(shares).filter(|(_, share)| **share > 0) {
+                self.blend(column, row, color, f32::from(share) / 255.0);
+            }
+        }
+    }
+
+    fn stroke(&mut self, drawing: &Drawing, pen: Pen, page: &Page) {
+        let (band, mut wet) = (self.bounds(), pen.color);
+        let is_near = |&block: &usize| page.reach(drawing, block, pen).meets_in_plan(band, 0.0);
+        let mut blocks = (0..drawing.lines.blocks()).filter(is_near).peekable();
+        if blocks.peek().is_none() {
+            return;
+        }
+        let mut stencil = Stencil::new(self.width, self.height());
+        for block in blocks {
+            for (run, style) in page.strokes(drawing, block, pen, GRAIN).runs() {
+                let Pen { mut color, width } = drawing.styled(pen, style);
+                color[3] *= (width / THINNEST).min(1.0) as f32;
+                if color != wet {
+                    stencil.drain(|column, row, share| self.blend(column, row, wet, share));
+                    wet = color;
+                }
+                stencil.stroke(run, self.top, width.max(THINNEST));
+            }
+        }
+        stencil.drain(|column, row, share| self.blend(column, row, wet, share));
+    }
+
+    #[inline]
+    fn blend(&mut self, column: usize, row: usize, color: Rgba, share: f32) {
+        let pixel = &mut self.pixels[row * self.width + column];
+        let over = color[3] * share;
+        let opacity = over + (1.0 - over) * f32::from(pixel[3]) / 255.0;
+        let weight = if pixel[3] == u8::MAX { over } else { over / opacity };
+        for part in 0..3 {
+            let under = f32::from(pixel[part]);
+            pixel[part] = (under + (255.0 * color[part] - under) * weight + 0.5) as u8;
+        }
+        pixel[3] = byte(opacity);
+    }
+}

@@ -1,0 +1,64 @@
+//! A flat scene fitted to the page.
+
+use glam::{DVec2, DVec3};
+
+use crate::geometry::{Bounds, Drawing, Item, Pen, Polylines};
+use crate::ir::Stage;
+use crate::render::trace::{self, Fills};
+
+/// From the scene to pixels.
+pub struct Page {
+    centre: DVec2,
+    scale: f64,
+    pub pixels: DVec2,
+}
+
+impl Page {
+    pub fn fitted(items: &[Item], stage: &Stage) -> Self {
+        let shown = match stage.view {
+            Some(corners) => Bounds::of(corners.map(|corner| corner.extend(0.0))),
+            None => items.iter().map(Item::bounds).fold(Bounds::EMPTY, Bounds::union),
+        };
+        Self {
+            centre: shown.centre().truncate(),
+            scale: stage.scale_for(shown.size().truncate()),
+            pixels: stage.pixels(),
+        }
+    }
+
+    #[inline]
+    pub fn place(&self, point: DVec3) -> DVec3 {
+        ((point.truncate() - self.centre) * DVec2::new(self.scale, -self.scale) + self.pixels / 2.0).extend(0.0)
+    }
+
+    fn traced(&self, run: &[DVec3], grain: f64) -> Vec<DVec3> {
+        trace::thinned(run.iter().map(|&point| self.place(point)), grain)
+    }
+
+    /// The part of the page that the pen can touch in one block.
+    pub fn reach(&self, drawing: &Drawing, block: usize, pen: Pen) -> Bounds {
+        let (bounds, widest) = drawing.lines.reach(block);
+        let placed =
+            if bounds.is_empty() { bounds } else { Bounds::of([bounds.low, bounds.high].map(|at| self.place(at))) };
+        placed.padded(pen.width * f64::from(widest) / 2.0 + 1.0)
+    }
+
+    /// What the pen draws of one block.
+    pub fn strokes(&self, drawing: &Drawing, block: usize, pen: Pen, grain: f64) -> Polylines {
+        let (mut strokes, mut traced) = (Polylines::default(), Vec::new());
+        for (run, style) in drawing.lines.block(block).runs() {
+            strokes.style = style;
+            trace::thin(run.iter().map(|&point| self.place(point)), grain, &mut traced);
+            trace::add_clipped(
+                &traced,
+                trace::frame(self.pixels, drawing.styled(pen, style).width + 2.0),
+                &mut strokes,
+            );
+        }
+        strokes
+    }
+
+    pub fn fills(&self, drawing: &Drawing, grain: f64) -> Fills {
+        trace::fills(drawing, |run| self.traced(run, grain), |ring| ring, trace::frame(self.pixels, 2.0))
+    }
+}
