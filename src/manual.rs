@@ -23,10 +23,18 @@ fn takes(property: &Property) -> String {
         Type::Colors => "a list of colours".into(),
         Type::Names => "a list of texts".into(),
         Type::Symbols => "a word".into(),
-        Type::Rectangle => "a list of two corners".into(),
+        Type::Rectangle | Type::Box => "a list of two corners".into(),
         Type::Polyline | Type::Plan | Type::Points => "a list of points".into(),
         Type::Heights => "a list of `(x, y, z)`".into(),
         Type::Surface => "a list of points, or a mesh".into(),
+        Type::Figure => "a list of points, or a mesh".into(),
+        Type::Numbers(_) => "a list of numbers".into(),
+        Type::Interval => "a list of two numbers".into(),
+        Type::Segments => "a list of pairs of points".into(),
+        Type::Transforms => "a list of transforms".into(),
+        Type::Formula(..) => "an expression".into(),
+        Type::Condition => "a condition".into(),
+        Type::Filling => "a colour, `none` or `period`".into(),
         Type::Distribution => "`gaussian`, `uniform` or `table(n)`".into(),
     }
 }
@@ -62,7 +70,9 @@ fn table(name: &str) -> String {
 fn the_manuals_tables_are_current() {
     let pages = [
         ("language.md", &["functions", "object"][..]),
-        ("curves.md", &["curve"]),
+        ("curves.md", &["curve", "brownian"]),
+        ("plane.md", &["ifs", "escape"]),
+        ("solids.md", &["solid"]),
         ("lsystems.md", &["lsystem"]),
         ("terrain.md", &["terrain"]),
         ("stage.md", &["scene", "camera", "light"]),

@@ -72,7 +72,7 @@ impl Settings {
                 pin.keyword,
                 format!("`{}` has no midpoints to `fix`", kind.name),
             );
-            interpreter.log.add(error.help("remove it; `fix` belongs in a `terrain`"));
+            interpreter.log.add(error.help("remove it; `fix` belongs in a `brownian` or a `terrain`"));
         }
         if let Some(rule) = block.rules.iter().find(|rule| !kind.has_rules && rule.parts.is_some()) {
             let error = Diagnostic::error(Code::UnknownProperty, rule.span, format!("`{}` has no rules", kind.name));
@@ -122,7 +122,7 @@ impl Settings {
 
     /// Whether the object's size and shape are as its author meant, whatever is wrong with its looks.
     pub fn has_sound_shape(&self) -> bool {
-        const LOOKS: [&str; 6] = ["stroke", "color", "colors", "fill", "width", "shading"];
+        const LOOKS: [&str; 7] = ["stroke", "color", "colors", "fill", "width", "shading", "gloss"];
         !self.breaks_a_rule && self.broken.iter().all(|name| LOOKS.contains(name))
     }
 
@@ -140,6 +140,10 @@ impl Settings {
 
     pub fn number(&self, name: &str) -> Option<f64> {
         if let Setting::Number(number) = self.values.get(name)? { Some(*number) } else { None }
+    }
+
+    pub fn numbers(&self, name: &str) -> Option<&[f64]> {
+        if let Setting::Numbers(numbers) = self.values.get(name)? { Some(numbers) } else { None }
     }
 
     pub fn switch(&self, name: &str) -> bool {
@@ -201,7 +205,7 @@ fn meant_property(kind: &Kind, written: &str) -> Option<&'static str> {
 }
 
 fn unknown_property(kind: &Kind, name: &Name) -> Diagnostic {
-    let owner = schema::KINDS.into_iter().find(|other| other.property(&name.text).is_some());
+    let owner = schema::KINDS.iter().find(|other| other.property(&name.text).is_some());
     let help = match (meant_property(kind, &name.text), owner) {
         (Some(meant), _) => format!("did you mean `{meant}`?"),
         (None, Some(owner)) => format!("`{}` belongs in a `{}` block", name.text, owner.name),

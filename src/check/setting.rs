@@ -3,10 +3,10 @@
 use glam::{DVec2, DVec3};
 
 use super::Outcome;
-use super::language::{Given, Interpreter, Real, Scope, Surroundings, Tape, Value};
+use super::language::{Given, Interpreter, Real, Scope, Surroundings, Tape, Transform, Value};
 use super::library::{Library, NoFiles};
 use crate::diagnostic::{Code, FileId, Reported, words};
-use crate::ir::{Color, Distribution, Initiator, Paint, surface_input};
+use crate::ir::{Color, Distribution, Figure, Formula, Initiator, Paint, orbit_input, surface_input};
 use crate::schema::{MAX_SIDE, PAGE_SIDE, PAPERS, Property, Range, Sample, Type};
 use crate::syntax::{self, Expr};
 
@@ -20,6 +20,15 @@ pub enum Setting {
     /// Also one point, a size, or a rectangle's lower and upper corners.
     Points(Vec<DVec3>),
     Surface(Initiator),
+    Figure(Figure),
+    Numbers(Vec<f64>),
+    Transforms(Vec<Transform>),
+    /// With four parts, and with two if it gives a complex number whenever `z` is one.
+    Formula {
+        full: Formula,
+        complex: Option<Formula>,
+    },
+    Condition(Formula),
     /// Also one word.
     Words(Vec<&'static str>),
     Distribution(Distribution),
@@ -34,13 +43,26 @@ pub fn evaluate(
     let locals = property.takes.variables();
     interpreter
         .resolve(expr, Surroundings { scope, place: expr.span, locals, defining: None, property: Some(property) });
-    let variables = locals.iter().map(|name| variable(name, &mut interpreter.tape)).collect();
-    let value = interpreter.run(expr, variables);
-    let tape = std::mem::take(&mut interpreter.tape);
-    convert(&Given::new(value?, expr, property.name), property.takes, tape).map_err(|error| match error.help.as_str() {
-        "" => interpreter.log.add(error.help(format!("for example, `{}`", property.example()))),
-        _ => interpreter.log.add(*error),
-    })
+    let mut run = |z_parts: u32| {
+        let variables =
+            locals.iter().map(|name| variable(name, property.takes, z_parts, &mut interpreter.tape)).collect();
+        let value = interpreter.run(expr, variables);
+        let tape = std::mem::take(&mut interpreter.tape);
+        convert(&Given::new(value?, expr, property.name), property.takes, tape).map_err(|error| {
+            match error.help.as_str() {
+                "" => interpreter.log.add(error.help(format!("for example, `{}`", property.example()))),
+                _ => interpreter.log.add(*error),
+            }
+        })
+    };
+    // Complex arithmetic is a quarter of the work, so a formula is also worked out for a `z` in the plane.
+    match run(2)? {
+        Setting::Formula { complex, .. } => match run(4)? {
+            Setting::Formula { full, .. } => Ok(Setting::Formula { full, complex }),
+            other => Ok(other),
+        },
+        other => Ok(other),
+    }
 }
 
 /// The schema states defaults as they would be written, so they are read as any other value is.
@@ -51,7 +73,18 @@ pub fn default_of(property: &'static Property) -> Option<Setting> {
     evaluate(&mut interpreter, property, &expr, &Scope::new(&[])).ok()
 }
 
-fn variable(name: &str, tape: &mut Tape) -> Value {
+fn variable(name: &str, takes: Type, z_parts: u32, tape: &mut Tape) -> Value {
+    let mut number = |first: u32, parts: u32| {
+        Value::Quaternion(
+            [0, 1, 2, 3].map(|part| if part < parts { tape.input(first + part) } else { Real::ZERO }).into(),
+        )
+    };
+    match (name, takes) {
+        ("z", _) => return number(orbit_input::Z, z_parts),
+        ("p", Type::Formula(_, parts)) => return number(0, parts as u32),
+        ("p", Type::Condition) => return number(0, 3),
+        _ => {}
+    }
     match name {
         "height" => Value::Number(tape.input(surface_input::Z)),
         "slope" => Value::Number(tape.input(surface_input::SLOPE)),
@@ -97,6 +130,37 @@ fn convert(given: &Given, takes: Type, tape: Tape) -> Outcome<Setting> {
             _ => Err(item.mismatch("a height in each point")),
         })?),
         Type::Surface => Setting::Surface(surface(given)?),
+        Type::Figure => Setting::Figure(figure(given)?),
+        Type::Numbers(range) => Setting::Numbers(given.each("a list of numbers", |item| item.number_in(range))?),
+        Type::Interval => {
+            let [low, high] = given.pair("a list of two numbers")?;
+            Setting::Numbers(vec![low.number_in(Range::COORDINATE)?, high.number_in(Range::COORDINATE)?])
+        }
+        Type::Box => {
+            let [a, b] = two_points(given, "a list of two corners")?;
+            Setting::Points(vec![a.min(b), a.max(b)])
+        }
+        Type::Segments => {
+            const WANTED: &str = "a list of segments, each a list of two points";
+            match given.each(WANTED, |item| two_points(item, WANTED))? {
+                segments if segments.is_empty() => return Err(given.mismatch("one segment or more")),
+                segments => Setting::Points(segments.concat()),
+            }
+        }
+        Type::Transforms => Setting::Transforms(given.each("a list of transforms", |item| match &item.value {
+            Value::Transform(transform) => Ok(**transform),
+            _ => Err(item.mismatch("transforms")),
+        })?),
+        Type::Formula(..) => {
+            let parts = given.quaternion()?;
+            let full = finished(given, tape, &parts)?;
+            let complex =
+                (parts[2..] == [Real::ZERO; 2]).then(|| Formula { outputs: full.outputs[..2].into(), ..full.clone() });
+            Setting::Formula { full, complex }
+        }
+        Type::Condition => Setting::Condition(finished(given, tape, &[given.truth()?])?),
+        Type::Filling if matches!(given.value, Value::Word("period")) => Setting::Words(vec!["period"]),
+        Type::Filling => Setting::Color(one_color(given)?),
         Type::Word(offered) => Setting::Words(vec![word(given, offered)?]),
         Type::Words(offered) => Setting::Words(given.each("a list of words", |item| word(item, offered))?),
         Type::Distribution => Setting::Distribution(match given.value {
@@ -149,11 +213,29 @@ fn paint(given: &Given, tape: Tape) -> Outcome<Paint> {
             .help("leave the opacity out, or lighten the colour with `mix(colour, \"white\", 0.5)`")
             .into());
     }
-    let varying = || tape.finish(&parts[..3]).map(Paint::Formula);
     fixed_color(parts)
-        .map(Paint::Plain)
-        .or_else(varying)
-        .ok_or_else(|| given.refuse(Code::Limit, "a shorter formula", "too long"))
+        .map_or_else(|| finished(given, tape, &parts[..3]).map(Paint::Formula), |color| Ok(Paint::Plain(color)))
+}
+
+fn finished(given: &Given, tape: Tape, outputs: &[Real]) -> Outcome<Formula> {
+    tape.finish(outputs).ok_or_else(|| given.refuse(Code::Limit, "a shorter formula", "too long"))
+}
+
+fn two_points(given: &Given, wanted: &str) -> Outcome<[DVec3; 2]> {
+    let [a, b] = given.pair(wanted)?;
+    Ok([a.point()?, b.point()?])
+}
+
+/// Three or more points are a polygon, whether or not the last repeats the first.
+fn figure(given: &Given) -> Outcome<Figure> {
+    if let Value::Mesh(mesh) = &given.value {
+        return Ok(Figure::Mesh { points: mesh.points().into(), faces: mesh.faces() });
+    }
+    let mut points = given.each("a list of points, or a mesh", Given::point)?;
+    if points.len() > 2 && points.first() != points.last() {
+        points.push(points[0]);
+    }
+    Ok(Figure::Line(points))
 }
 
 fn size(given: &Given) -> Outcome<DVec3> {

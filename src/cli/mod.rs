@@ -79,7 +79,8 @@ fn run(command: Command, console: &Console) -> Result<(), Failure> {
         }
         Command::Info { scene, json, options } => {
             let (scene, _) = compile(&scene, &options, None, console)?;
-            let info = console.with_progress(|progress| scene.info(progress))?;
+            let (info, warnings) = console.with_progress(|progress| scene.info(progress))?;
+            console.report(&warnings);
             console.print(&if json {
                 serde_json::to_string(&info).unwrap_or_default() + "\n"
             } else {

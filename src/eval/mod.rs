@@ -2,15 +2,22 @@
 //!
 //! The result depends on the scene alone: not on the number of threads, the processor, or the other objects.
 
+mod brownian;
 mod curve;
+mod escape;
 mod formula;
+mod ifs;
 mod lsystem;
 mod noise;
+mod orbit;
+mod paint;
 mod random;
+mod solid;
+mod subdivision;
 mod terrain;
 
 use crate::diagnostic::{Code, Fault, Severity, words};
-use crate::geometry::{Need, Patches, Pen, Shape};
+use crate::geometry::{Bounds, Cloud, Finish, Need, Patches, Pen, Shape, Surface};
 use crate::ir::{self, Kind, Object};
 use crate::progress::Progress;
 pub use terrain::fit;
@@ -31,6 +38,32 @@ pub struct Survey {
     /// Its segments or faces, as far as they can be foretold.
     pub count: f64,
     pub faults: Vec<Fault>,
+}
+
+impl Survey {
+    fn of(count: f64) -> Self {
+        Self { count, faults: Vec::new() }
+    }
+
+    fn refused(fault: Fault) -> Self {
+        Self { count: 0.0, faults: vec![fault] }
+    }
+}
+
+/// An object's geometry, and what was learnt in making it.
+#[derive(Default)]
+pub struct Made {
+    pub shapes: Vec<Shape>,
+    pub warnings: Vec<Fault>,
+    /// A solid's boundary points, and the samples that were worked out to find them.
+    pub points: Option<u64>,
+    pub evaluations: Option<u64>,
+}
+
+impl Made {
+    fn of(shapes: impl Into<Vec<Shape>>) -> Self {
+        Self { shapes: shapes.into(), ..Self::default() }
+    }
 }
 
 /// How many segments or faces an object may have.
@@ -73,7 +106,11 @@ pub fn survey(objects: &[Object], context: Context) -> Vec<Vec<Fault>> {
     let mut survey_one = |object: &Object| {
         let Survey { count, faults } = match &object.kind {
             Kind::Curve(curve) => curve::survey(object, curve, context, allowance),
+            Kind::Brownian(curve) => brownian::survey(object, curve, context, allowance),
             Kind::LSystem(system) => lsystem::survey(system, allowance),
+            Kind::Ifs(system) => ifs::survey(object, system, context, allowance),
+            Kind::Escape(_) => Survey::of(0.0),
+            Kind::Solid(solid) => solid::survey(solid, allowance),
             Kind::Terrain(terrain) => terrain::survey(object, terrain, context, allowance),
         };
         if faults.iter().all(|fault| fault.severity == Severity::Warning) {
@@ -86,54 +123,84 @@ pub fn survey(objects: &[Object], context: Context) -> Vec<Vec<Fault>> {
 
 /// Whether the object has anything of what is needed.
 pub fn meets(object: &Object, need: Need) -> bool {
-    match (need, &object.kind) {
-        (Need::Raster | Need::Vector | Need::Mesh, _) => true,
-        (Need::Text, kind) => matches!(kind, Kind::LSystem(_)),
-        (_, Kind::Terrain(_)) => true,
-        (Need::Faces | Need::Patches, Kind::LSystem(system)) => system.radius().is_some() || system.has_polygons(),
-        _ => false,
-    }
-}
-
-/// The likely reason that an object came to no shapes, unless the survey has warned of it.
-pub fn why_empty(object: &Object) -> Option<&'static str> {
-    match &object.kind {
-        Kind::LSystem(system) => lsystem::why_empty(system),
-        _ => None,
+    let has_faces = match &object.kind {
+        Kind::Terrain(_) => true,
+        Kind::LSystem(system) => system.radius().is_some() || system.has_polygons(),
+        Kind::Ifs(system) => ifs::has_faces(system),
+        Kind::Solid(solid) => solid.surface != ir::Skin::Points,
+        Kind::Curve(_) | Kind::Brownian(_) | Kind::Escape(_) => false,
+    };
+    match need {
+        Need::Raster | Need::Vector => true,
+        Need::Mesh => !matches!(object.kind, Kind::Escape(_)),
+        Need::Faces | Need::Patches => has_faces,
+        Need::Heights(_) => matches!(object.kind, Kind::Terrain(_)),
+        Need::Text => matches!(object.kind, Kind::LSystem(_)),
     }
 }
 
 /// The object must have passed the survey, and must meet the need.
-pub fn evaluate(object: &Object, need: Need, context: Context) -> Result<Vec<Shape>, Fault> {
+pub fn evaluate(object: &Object, need: Need, context: Context) -> Result<Made, Fault> {
     let allowance = Allowance { limit: context.limit, used: 0.0 };
-    let shapes = match &object.kind {
-        Kind::Curve(curve) => vec![curve::evaluate(object, curve, need, context, allowance)?],
+    let made = match &object.kind {
+        Kind::Curve(curve) => Made::of([curve::evaluate(object, curve, need, context, allowance)?]),
+        Kind::Brownian(curve) => Made::of([brownian::evaluate(object, curve, need, context, allowance)?]),
         Kind::LSystem(system) => lsystem::evaluate(object, system, need, context, allowance)?,
-        Kind::Terrain(terrain) => vec![terrain::evaluate(object, terrain, need, context, allowance)?],
+        Kind::Ifs(system) => Made::of(ifs::evaluate(object, system, need, context, allowance)?),
+        Kind::Escape(picture) => Made::of([escape::evaluate(object, picture, need, context)]),
+        Kind::Terrain(terrain) => Made::of([terrain::evaluate(object, terrain, need, context, allowance)?]),
+        Kind::Solid(solid) => solid::evaluate(object, solid, need, context, allowance)?,
     };
-    let as_needed = |shape| match (need, shape) {
-        (Need::Patches, Shape::Surface(surface)) => Some(Shape::Patches(Patches::of_faces(surface.mesh))),
-        (Need::Patches | Need::Faces, Shape::Drawing(_)) => None,
-        (_, shape) => Some(shape),
+    let as_needed = |mut shape| {
+        if let Shape::Surface(Surface { material, .. }) | Shape::Cloud(Cloud { material, .. }) = &mut shape {
+            material.finish = finish(object);
+        }
+        match (need, shape) {
+            (Need::Patches, Shape::Surface(surface)) => Some(Shape::Patches(Patches::of_faces(surface.mesh))),
+            (Need::Patches | Need::Faces, Shape::Drawing(_)) => None,
+            (_, shape) => Some(shape),
+        }
     };
-    Ok(shapes.into_iter().filter_map(as_needed).collect())
+    Ok(Made { shapes: made.shapes.into_iter().filter_map(as_needed).collect(), ..made })
 }
 
-/// What is known of an object by theory, and not from its geometry.
+/// A flat object keeps its plain colours among lit ones, as its lines do.
+fn finish(object: &Object) -> Finish {
+    match object.finish {
+        ir::Finish::Lit { gloss } if object.kind.is_spatial() => Finish::Lit { gloss: gloss as f32 },
+        ir::Finish::Wire => Finish::Wire,
+        _ => Finish::Unlit,
+    }
+}
+
+/// What is known of an object apart from its geometry.
 #[derive(Default)]
 pub struct Facts {
-    pub dimension: Option<f64>,
+    pub dimension: Option<(f64, Basis)>,
     pub depth: Option<u32>,
     pub patches: Option<u64>,
+}
+
+/// How a dimension is known.
+#[derive(Clone, Copy, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Basis {
+    Exact,
+    Expected,
+    Measured,
 }
 
 pub fn facts(object: &Object, context: Context) -> Facts {
     match &object.kind {
         Kind::Curve(curve) => curve::facts(curve),
+        Kind::Brownian(curve) => brownian::facts(object, curve),
         Kind::LSystem(system) => Facts { depth: Some(system.depth), ..Facts::default() },
+        Kind::Ifs(system) => ifs::facts(system),
+        Kind::Escape(picture) => escape::facts(picture),
         Kind::Terrain(terrain) => {
             terrain::facts(object, terrain, context, Allowance { limit: context.limit, used: 0.0 })
         }
+        Kind::Solid(_) => Facts::default(),
     }
 }
 
@@ -143,6 +210,19 @@ fn pen(stroke: Option<ir::Stroke>) -> Option<Pen> {
 
 /// The largest coordinate that evaluation may give: the binary formats hold no more, once it is squared.
 const MAX_RESULT: f64 = 1e18;
+
+/// Empty bounds stand for points that are not finite.
+fn require_in_range(bounds: Bounds, property: &'static str, help: &str) -> Result<(), Fault> {
+    if bounds.corners().iter().all(|corner| corner.length() <= MAX_RESULT) {
+        return Ok(());
+    }
+    Err(Fault::error(
+        Code::Undefined,
+        property,
+        format!("this grows past {MAX_RESULT:e}, which no output can hold"),
+        help,
+    ))
+}
 
 /// The normal of the plane that a flat object lies in.
 fn plane_normal(object: &Object) -> glam::DVec3 {

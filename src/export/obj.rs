@@ -6,7 +6,7 @@ use glam::DVec3;
 
 use super::decimal::{Decimals, push_whole};
 use super::{Job, Sink, stream};
-use crate::geometry::{Drawing, Item, Shape, Surface, bytes};
+use crate::geometry::{Cloud, Drawing, Finish, Item, Shape, Surface, bytes};
 use crate::import::{Up, Z_UP_REMARK};
 
 const NORMAL: Decimals = Decimals::new(6);
@@ -37,6 +37,7 @@ pub fn write(job: Job, out: &mut Sink) -> io::Result<()> {
             match shape {
                 Shape::Drawing(drawing) => write_lines(job, drawing, decimals, &mut next, out)?,
                 Shape::Surface(surface) => write_surface(job, surface, decimals, &mut next, out)?,
+                Shape::Cloud(cloud) => write_points(job, cloud, decimals, &mut next, out)?,
                 _ => {}
             }
         }
@@ -81,23 +82,23 @@ fn write_lines(job: Job, drawing: &Drawing, decimals: Decimals, next: &mut Next,
 }
 
 fn write_surface(job: Job, surface: &Surface, decimals: Decimals, next: &mut Next, out: &mut Sink) -> io::Result<()> {
-    let (mesh, first) = (&surface.mesh, *next);
-    let normals = mesh.normals.as_ref().map_or(&[][..], |normals| &normals.vectors);
-    *next = Next { vertex: first.vertex + mesh.points.len(), normal: first.normal + normals.len() };
-    stream::items(mesh.points.len(), job.progress, out, |index, text| {
-        push_vertex(job.turned(mesh.points[index]), surface.vertex_colors.get(index).copied(), decimals, text);
+    let (first, has_normals) = (*next, surface.normal_count() > 0);
+    *next = Next { vertex: first.vertex + surface.vertex_count(), normal: first.normal + surface.normal_count() };
+    stream::items(surface.vertex_count(), job.progress, out, |index, text| {
+        push_vertex(job.turned(surface.vertex(index)), surface.vertex_color(index), decimals, text);
     })?;
-    stream::items(normals.len(), job.progress, out, |index, text| {
+    stream::items(surface.normal_count(), job.progress, out, |index, text| {
         text.extend_from_slice(b"vn ");
-        NORMAL.push_point(job.turned(normals[index]), text);
+        NORMAL.push_point(job.turned(surface.normal(index)), text);
         text.push(b'\n');
     })?;
-    stream::items(mesh.faces.len(), job.progress, out, |index, text| {
+    stream::items(surface.face_count(), job.progress, out, |index, text| {
+        let (face, normals) = surface.face(index);
         text.push(b'f');
-        for (&corner, &normal) in mesh.faces[index].corners().iter().zip(mesh.normal_face(index).corners()) {
+        for (&corner, &normal) in face.corners().iter().zip(normals.corners()) {
             text.push(b' ');
             push_whole(first.vertex + corner as usize, text);
-            if !normals.is_empty() {
+            if has_normals {
                 text.extend_from_slice(b"//");
                 push_whole(first.normal + normal as usize, text);
             }
@@ -106,11 +107,31 @@ fn write_surface(job: Job, surface: &Surface, decimals: Decimals, next: &mut Nex
     })
 }
 
+fn write_points(job: Job, cloud: &Cloud, decimals: Decimals, next: &mut Next, out: &mut Sink) -> io::Result<()> {
+    let first = next.vertex;
+    next.vertex += cloud.count;
+    stream::blocks(cloud.source.blocks(), job.progress, out, |index, text| {
+        for (point, color) in cloud.source.block(index) {
+            push_vertex(job.turned(point), cloud.is_varied.then_some(color), decimals, text);
+        }
+    })?;
+    stream::items(cloud.count, job.progress, out, |index, text| {
+        text.extend_from_slice(b"p ");
+        push_whole(first + index, text);
+        text.push(b'\n');
+    })
+}
+
 pub fn write_materials(items: &[Item], out: &mut Sink) -> io::Result<()> {
     for (name, shape) in items.iter().flat_map(materials) {
-        let ([red, green, blue, opacity], model) =
-            (shape.color(), u8::from(shape.surface().is_some_and(|surface| surface.lit)));
-        writeln!(out, "newmtl {name}\nKd {red:.4} {green:.4} {blue:.4}\nKs 0 0 0\nd {opacity:.4}\nillum {model}\n")?;
+        let [red, green, blue, opacity] = shape.color();
+        let (gloss, model) = match shape.surface().map(|surface| surface.material.finish) {
+            Some(Finish::Lit { gloss }) => (gloss, 1 + u8::from(gloss > 0.0)),
+            _ => (0.0, 0),
+        };
+        let (shine, exponent) = (gloss / 2.0, 10.0 + 290.0 * gloss * gloss);
+        writeln!(out, "newmtl {name}\nKd {red:.4} {green:.4} {blue:.4}\nKs {shine:.3} {shine:.3} {shine:.3}")?;
+        writeln!(out, "Ns {exponent:.0}\nd {opacity:.4}\nillum {model}\n")?;
     }
     out.flush()
 }

@@ -17,28 +17,32 @@ pub fn write(job: Job, out: &mut Sink) -> io::Result<()> {
         writeln!(out, "o {}", item.name)?;
         for shape in &item.shapes {
             let bare = move |vertex: usize| (first + vertex, None, None);
-            if let Some(mesh) = shape.surface().map(|surface| &surface.mesh) {
-                let (points, faces): (Vec<_>, Vec<_>) =
-                    (mesh.points.chunks(BLOCK).collect(), mesh.faces.chunks(BLOCK).collect());
-                stream::blocks(points.len(), job.progress, out, |block, text| export(job, points[block], [], text))?;
-                stream::blocks(faces.len(), job.progress, out, |block, text| {
-                    let triangles = faces[block].iter().flat_map(|face| face.triangles());
-                    export(
-                        job,
-                        &[],
-                        triangles
-                            .map(|[a, b, c]| Primitive::Triangle(bare(a as usize), bare(b as usize), bare(c as usize))),
-                        text,
-                    );
+            if let Some(surface) = shape.surface() {
+                let (vertices, faces) = (surface.vertex_count(), surface.face_count());
+                let range = |block: usize, count: usize| block * BLOCK..count.min((block + 1) * BLOCK);
+                stream::blocks(vertices.div_ceil(BLOCK), job.progress, out, |block, text| {
+                    export(job, range(block, vertices).map(|index| surface.vertex(index)), [], text);
                 })?;
-                first += mesh.points.len();
+                stream::blocks(faces.div_ceil(BLOCK), job.progress, out, |block, text| {
+                    let triangles = range(block, faces).flat_map(|index| surface.face(index).0.triangles());
+                    let triangles = triangles
+                        .map(|[a, b, c]| Primitive::Triangle(bare(a as usize), bare(b as usize), bare(c as usize)));
+                    export(job, [], triangles, text);
+                })?;
+                first += vertices;
+            }
+            if let Some(cloud) = shape.cloud() {
+                stream::blocks(cloud.source.blocks(), job.progress, out, |index, text| {
+                    export(job, cloud.source.block(index).into_iter().map(|dot| dot.0), [], text);
+                })?;
+                first += cloud.count;
             }
             if let Some(lines) = shape.drawing().map(|drawing| &drawing.lines) {
                 stream::blocks(lines.blocks(), job.progress, out, |index, text| {
                     let block = lines.numbered_block(index);
                     export(
                         job,
-                        &block.vertices.iter().map(|(point, _)| *point).collect::<Vec<_>>(),
+                        block.vertices.iter().map(|(point, _)| *point),
                         block.segments.iter().map(|&[from, to]| Primitive::Line(bare(from), bare(to))),
                         text,
                     );
@@ -50,10 +54,15 @@ pub fn write(job: Job, out: &mut Sink) -> io::Result<()> {
     Ok(())
 }
 
-fn export(job: Job, points: &[DVec3], primitives: impl IntoIterator<Item = Primitive>, text: &mut Vec<u8>) {
+fn export(
+    job: Job,
+    points: impl IntoIterator<Item = DVec3>,
+    primitives: impl IntoIterator<Item = Primitive>,
+    text: &mut Vec<u8>,
+) {
     let vertices = points
-        .iter()
-        .map(|&point| job.turned(point))
+        .into_iter()
+        .map(|point| job.turned(point))
         .map(|point| Vertex { x: point.x, y: point.y, z: point.z })
         .collect();
     let shapes = primitives

@@ -5,7 +5,7 @@ use std::io;
 use glam::DVec3;
 
 use super::{Job, Sink, stream};
-use crate::geometry::{self, Bounds, Item, Lines, Mesh, Normals, Shape};
+use crate::geometry::{self, Bounds, Item, Lines, Normals, Shape, Surface};
 
 /// What each vertex carries.
 #[derive(Clone, Copy)]
@@ -16,25 +16,23 @@ struct Layout {
 }
 
 impl Layout {
-    fn push(self, point: DVec3, normal: Option<&DVec3>, color: [u8; 3], bytes: &mut Vec<u8>) {
-        let singles = |vector: DVec3| vector.as_vec3().to_array().into_iter().flat_map(f32::to_le_bytes);
-        if self.doubles {
-            bytes.extend(point.to_array().into_iter().flat_map(f64::to_le_bytes))
-        } else {
-            bytes.extend(singles(point))
+    #[inline]
+    fn push(self, point: DVec3, normal: impl FnOnce() -> DVec3, color: [u8; 3], bytes: &mut Vec<u8>) {
+        let singles = |vector: DVec3| vector.as_vec3().to_array().map(f32::to_le_bytes);
+        match self.doubles {
+            true => bytes.extend_from_slice(point.to_array().map(f64::to_le_bytes).as_flattened()),
+            false => bytes.extend_from_slice(singles(point).as_flattened()),
         }
-        bytes.extend(normal.filter(|_| self.normals).into_iter().flat_map(|&normal| singles(normal)));
-        bytes.extend(color);
+        if self.normals {
+            bytes.extend_from_slice(singles(normal()).as_flattened());
+        }
+        bytes.extend_from_slice(&color);
     }
 }
 
 /// PLY has one normal for each vertex, so it cannot hold creases.
-fn vertex_normals(shape: &Shape) -> Option<&[DVec3]> {
-    if let Some(Normals { vectors, faces: None }) = &mesh(shape)?.normals { Some(vectors) } else { None }
-}
-
-fn mesh(shape: &Shape) -> Option<&Mesh> {
-    Some(&shape.surface()?.mesh)
+fn has_vertex_normals(shape: &Shape) -> bool {
+    shape.surface().is_some_and(|surface| matches!(surface.mesh.normals, Some(Normals { faces: None, .. })))
 }
 
 fn lines(shape: &Shape) -> Option<&Lines> {
@@ -42,30 +40,38 @@ fn lines(shape: &Shape) -> Option<&Lines> {
 }
 
 fn vertex_count(shape: &Shape) -> usize {
-    mesh(shape).map_or(0, |mesh| mesh.points.len()) + lines(shape).map_or(0, |lines| lines.vertices)
+    shape.surface().map_or(0, Surface::vertex_count)
+        + shape.cloud().map_or(0, |cloud| cloud.count)
+        + lines(shape).map_or(0, |lines| lines.vertices)
 }
 
 pub fn write(job: Job, out: &mut Sink) -> io::Result<()> {
     let is_far =
         |bounds: Bounds| bounds.low.abs().max(bounds.high.abs()).max_element() > 100.0 * bounds.size().max_element();
     let doubles = job.items.iter().any(|item| is_far(item.bounds()));
-    let layout = Layout { doubles, normals: geometry::shapes(job.items).all(|shape| vertex_normals(shape).is_some()) };
+    let layout = Layout { doubles, normals: geometry::shapes(job.items).all(has_vertex_normals) };
     write_header(job.items, layout, out)?;
     for shape in geometry::shapes(job.items) {
         let own = geometry::bytes(shape.color());
         match shape {
-            Shape::Surface(surface) => stream::items(surface.mesh.points.len(), job.progress, out, |index, bytes| {
-                let color = surface.vertex_colors.get(index).copied().unwrap_or(own);
+            Shape::Surface(surface) => stream::items(surface.vertex_count(), job.progress, out, |index, bytes| {
                 layout.push(
-                    surface.mesh.points[index],
-                    vertex_normals(shape).map(|normals| &normals[index]),
-                    color,
+                    surface.vertex(index),
+                    || surface.normal(index),
+                    surface.vertex_color(index).unwrap_or(own),
                     bytes,
                 );
             })?,
+            Shape::Cloud(cloud) => stream::blocks(cloud.source.blocks(), job.progress, out, |index, bytes| {
+                cloud
+                    .source
+                    .block(index)
+                    .into_iter()
+                    .for_each(|(point, color)| layout.push(point, DVec3::default, color, bytes));
+            })?,
             Shape::Drawing(drawing) => stream::blocks(drawing.lines.blocks(), job.progress, out, |index, bytes| {
                 drawing.lines.numbered_block(index).vertices.into_iter().for_each(|(point, style)| {
-                    layout.push(point, None, drawing.ink(style).map_or(own, geometry::bytes), bytes)
+                    layout.push(point, DVec3::default, drawing.ink(style).map_or(own, geometry::bytes), bytes)
                 });
             })?,
             _ => {}
@@ -75,11 +81,11 @@ pub fn write(job: Job, out: &mut Sink) -> io::Result<()> {
         geometry::shapes(job.items)
             .scan(0, |next, shape| Some((std::mem::replace(next, *next + vertex_count(shape)), shape)))
     };
-    for (first, mesh) in numbered().filter_map(|(first, shape)| Some((first as u32, mesh(shape)?))) {
-        stream::items(mesh.faces.len(), job.progress, out, |index, bytes| {
-            for corners in mesh.faces[index].triangles() {
+    for (first, surface) in numbered().filter_map(|(first, shape)| Some((first as u32, shape.surface()?))) {
+        stream::items(surface.face_count(), job.progress, out, |index, bytes| {
+            for corners in surface.face(index).0.triangles() {
                 bytes.push(3);
-                bytes.extend(corners.into_iter().flat_map(|corner| (first + corner).to_le_bytes()));
+                bytes.extend_from_slice(corners.map(|corner| (first + corner).to_le_bytes()).as_flattened());
             }
         })?;
     }
@@ -101,7 +107,7 @@ pub fn write(job: Job, out: &mut Sink) -> io::Result<()> {
 fn write_header(items: &[Item], layout: Layout, out: &mut Sink) -> io::Result<()> {
     let vertices = i32::try_from(geometry::shapes(items).map(vertex_count).sum::<usize>())
         .map_err(|_| io::Error::other("PLY cannot number so many vertices"))?;
-    let triangles: usize = geometry::shapes(items).filter_map(mesh).map(Mesh::triangle_count).sum();
+    let triangles: usize = geometry::shapes(items).filter_map(Shape::surface).map(Surface::triangle_count).sum();
     let segments: usize = geometry::shapes(items).filter_map(lines).map(|lines| lines.segments).sum();
     let properties =
         |kind: &str, names: &[&str]| names.iter().map(|name| format!("property {kind} {name}\n")).collect::<String>();

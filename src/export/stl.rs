@@ -3,19 +3,19 @@
 use std::io;
 
 use super::{Job, Sink, stream};
-use crate::geometry::{self, Mesh, Shape, pick};
+use crate::geometry::{self, Shape, Surface};
 
 pub fn write(job: Job, out: &mut Sink) -> io::Result<()> {
-    let meshes = || geometry::shapes(job.items).filter_map(Shape::surface).map(|surface| &surface.mesh);
-    let count = u32::try_from(meshes().map(Mesh::triangle_count).sum::<usize>())
+    let surfaces = || geometry::shapes(job.items).filter_map(Shape::surface);
+    let count = u32::try_from(surfaces().map(Surface::triangle_count).sum::<usize>())
         .map_err(|_| io::Error::other("STL cannot count so many triangles"))?;
     // A header that began with "solid" would be taken for the text form.
     write!(out, "{:80}", "frac")?;
     out.write_all(&count.to_le_bytes())?;
-    for mesh in meshes() {
-        stream::items(mesh.faces.len(), job.progress, out, |index, bytes| {
-            for corners in mesh.faces[index].triangles() {
-                let [a, b, c] = pick(&mesh.points, corners);
+    for surface in surfaces() {
+        stream::items(surface.face_count(), job.progress, out, |index, bytes| {
+            for corners in surface.face(index).0.triangles() {
+                let [a, b, c] = corners.map(|corner| surface.vertex(corner as usize));
                 for vector in [(b - a).cross(c - a).normalize_or_zero(), a, b, c] {
                     bytes.extend(vector.as_vec3().to_array().into_iter().flat_map(f32::to_le_bytes));
                 }

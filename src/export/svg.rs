@@ -2,12 +2,14 @@
 
 use std::io::{self, Write};
 
+use base64::prelude::{BASE64_STANDARD, Engine};
 use glam::DVec3;
 
 use super::decimal::Decimals;
-use super::{Job, Sink, stream};
+use super::{Job, Sink, raster, stream};
 use crate::geometry::{Drawing, Pen, Polylines, Rgba, Shape, Style, byte};
-use crate::render::flat::Page;
+use crate::render::Image;
+use crate::render::flat::{self, Page};
 use crate::render::spatial::{self, Mark};
 use crate::render::trace;
 
@@ -17,6 +19,8 @@ const GRAIN: f64 = 0.04;
 /// The most points in one stroked path, and in one fill, which cannot be split.
 const STROKE_POINTS: usize = 1 << 14;
 const FILL_POINTS: usize = 600_000;
+/// The most bytes in one embedded PNG.
+const IMAGE_BYTES: usize = 6_000_000;
 /// A block whose style changes more often than this is sorted by style, because each change costs an element.
 const PEN_CHANGES: usize = 2000;
 /// A facet is outlined in its own colour, or the background would show through where two of them meet.
@@ -28,7 +32,7 @@ pub fn write(job: Job, out: &mut Sink) -> io::Result<()> {
     writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
     let ([across, down], unit) = stage.page.map_or((stage.pixels().into(), ""), |page| (page.to_array(), "mm"));
     write!(out, r#"<svg xmlns="http://www.w3.org/2000/svg" width="{across}{unit}" height="{down}{unit}""#)?;
-    write!(out, r#" viewBox="0 0 {width} {height}""#)?;
+    write!(out, r#" viewBox="0 0 {width} {height}" xmlns:xlink="http://www.w3.org/1999/xlink""#)?;
     writeln!(out, r#" stroke-linecap="round" stroke-linejoin="round">"#)?;
     // Paper is white already, and a plotter would draw the rectangle.
     if stage.background[3] > 0.0 && !(stage.page.is_some() && stage.background == [1.0; 4]) {
@@ -38,10 +42,12 @@ pub fn write(job: Job, out: &mut Sink) -> io::Result<()> {
         let page = Page::fitted(job.items, stage);
         for item in job.items {
             writeln!(out, r#"<g id="{}">"#, item.name)?;
-            item.shapes
-                .iter()
-                .filter_map(Shape::drawing)
-                .try_for_each(|drawing| write_drawing(job, &page, drawing, out))?;
+            for shape in &item.shapes {
+                match shape {
+                    Shape::Drawing(drawing) => write_drawing(job, &page, drawing, out)?,
+                    _ => write_image(job, &flat::painted([shape], &page, stage, [0.0; 4], job.progress), out)?,
+                }
+            }
             writeln!(out, "</g>")?;
         }
     } else {
@@ -59,6 +65,28 @@ fn write_drawing(job: Job, page: &Page, drawing: &Drawing, out: &mut Sink) -> io
         push_strokes(&page.strokes(drawing, block, pen, GRAIN), drawing, pen, text)
     })?;
     writeln!(out, "</g>")
+}
+
+/// What is made of pixels is embedded as PNG, in strips if one attribute would be too long.
+fn write_image(job: Job, image: &Image, out: &mut Sink) -> io::Result<()> {
+    let [width, height] = image.size.map(|side| side as usize);
+    let mut waiting = vec![[0, height]];
+    while let Some([top, end]) = waiting.pop() {
+        let mut png = Vec::new();
+        let strip =
+            Image { size: [width as u32, (end - top) as u32], pixels: image.pixels[top * width..end * width].into() };
+        raster::write_picture(&strip, job.progress, &mut png)?;
+        if png.len() > IMAGE_BYTES {
+            // A row of overlap hides the seam.
+            waiting.extend([[top.midpoint(end), end], [top, top.midpoint(end) + 1]]);
+            continue;
+        }
+        let (rows, data) = (end - top, BASE64_STANDARD.encode(png));
+        let element =
+            format!(r#"<image y="{top}" width="{width}" height="{rows}" xlink:href="data:image/png;base64,{data}"/>"#);
+        out.write_all((element + "\n").as_bytes())?;
+    }
+    Ok(())
 }
 
 /// An object whose facets lie both behind and before another's takes several groups. The first has its name as `id`.

@@ -1,6 +1,8 @@
 //! What evaluation makes and the back ends read: lines, meshes, patches and height maps. It knows no fractal.
 
 mod bounds;
+mod cloud;
+mod dimension;
 mod heights;
 mod lines;
 mod mesh;
@@ -9,21 +11,25 @@ mod polygons;
 mod region;
 pub mod scan;
 mod solid;
+mod surface;
 mod tessellate;
 mod tubes;
+mod weld;
 
 use std::io::{self, Write};
-use std::sync::Arc;
 
-use glam::DVec3;
+use glam::{DAffine3, DVec2, DVec3};
 
 pub use bounds::Bounds;
+pub use cloud::{Cloud, Dot, PointSource};
+pub use dimension::{box_dimension, box_dimension_of_points};
 pub use heights::HeightMap;
 pub use lines::{LineSource, Lines, Polylines, Style, TooMany};
 pub use mesh::{Edges, Face, Mesh, Normals, pick};
 pub use patch::Patches;
 pub use polygons::Polygons;
 pub use region::{Region, signed_area};
+pub use surface::{ColorField, Finish, Material, Surface, SurfacePoint};
 pub use tubes::Skeleton;
 
 /// Red, green and blue in sRGB, then opacity, each from 0 to 1.
@@ -63,6 +69,8 @@ pub struct Item {
 pub enum Shape {
     Drawing(Drawing),
     Surface(Surface),
+    Cloud(Cloud),
+    Canvas(Canvas),
     Patches(Patches),
     Heights(HeightMap),
     Text(Box<dyn Text>),
@@ -78,7 +86,7 @@ impl Shape {
     pub fn color(&self) -> Rgba {
         let color = match self {
             Self::Drawing(drawing) => drawing.pen.map(|pen| pen.color).or(drawing.fill),
-            Self::Surface(surface) => Some(surface.color),
+            Self::Surface(Surface { material, .. }) | Self::Cloud(Cloud { material, .. }) => Some(material.color),
             _ => None,
         };
         color.unwrap_or([0.0, 0.0, 0.0, 1.0])
@@ -92,10 +100,16 @@ impl Shape {
         if let Self::Drawing(drawing) = self { Some(drawing) } else { None }
     }
 
+    pub fn cloud(&self) -> Option<&Cloud> {
+        if let Self::Cloud(cloud) = self { Some(cloud) } else { None }
+    }
+
     pub fn bounds(&self) -> Bounds {
         match self {
             Self::Drawing(drawing) => drawing.lines.bounds,
-            Self::Surface(surface) => Bounds::of_many(&surface.mesh.points),
+            Self::Surface(surface) => surface.extent(|point| point),
+            Self::Cloud(cloud) => cloud.bounds,
+            Self::Canvas(canvas) => Bounds::of(canvas.corners()),
             Self::Patches(patches) => patches.bounds(),
             Self::Heights(_) | Self::Text(_) => Bounds::EMPTY,
         }
@@ -143,61 +157,22 @@ impl Drawing {
     }
 }
 
-pub struct Surface {
-    pub mesh: Mesh,
-    /// The one colour that stands for it.
-    pub color: Rgba,
-    /// For pictures, its colour at any point.
-    pub field: Option<Arc<dyn ColorField>>,
-    /// Its colour at each vertex; empty if it has one colour, or if a picture has the field.
-    pub vertex_colors: Vec<[u8; 3]>,
-    pub lit: bool,
-    /// Draws the edges of the faces.
-    pub pen: Option<Pen>,
+/// A picture on a parallelogram in the plane, which can be looked at as closely as is wanted.
+pub struct Canvas {
+    /// From the unit square to the scene.
+    pub placed: DAffine3,
+    pub painter: Box<dyn Painter>,
 }
 
-impl Surface {
-    pub fn new(mesh: Mesh, color: Rgba) -> Self {
-        Self { mesh, color, field: None, vertex_colors: Vec::new(), lit: true, pen: None }
-    }
-
-    /// The mean of the vertices' colours stands for it.
-    pub fn colored(mesh: Mesh, vertex_colors: Vec<[u8; 3]>) -> Self {
-        let sum = |part: usize| vertex_colors.iter().map(|color| f64::from(color[part])).sum::<f64>();
-        let [red, green, blue] = [0, 1, 2].map(|part| (sum(part) / (255.0 * vertex_colors.len().max(1) as f64)) as f32);
-        let varies = vertex_colors.iter().any(|color| *color != vertex_colors[0]);
-        Self {
-            vertex_colors: if varies { vertex_colors } else { Vec::new() },
-            ..Self::new(mesh, [red, green, blue, 1.0])
-        }
-    }
-
-    /// Its sRGB colour at each point. Where that has no value, it is black.
-    pub fn colors_at(&self, points: &[SurfacePoint]) -> Vec<[f32; 3]> {
-        let mut colors = Vec::with_capacity(points.len());
-        match &self.field {
-            Some(field) => field.colors(points, &mut colors),
-            None => colors.extend(points.iter().map(|point| point.color)),
-        }
-        colors.as_flattened_mut().iter_mut().for_each(|part| *part = part.max(0.0));
-        colors
-    }
+pub trait Painter: Send + Sync {
+    /// The colour at each of these places in the unit square.
+    fn colors(&self, places: &[DVec2]) -> Vec<Rgba>;
 }
 
-#[derive(Debug, Clone, Copy)]
-pub struct SurfacePoint {
-    pub position: DVec3,
-    pub normal: DVec3,
-    /// What the surface has there unless a field says otherwise.
-    pub color: [f32; 3],
-}
-
-/// A colour that changes over a surface.
-pub trait ColorField: Send + Sync {
-    /// Adds the sRGB colour of each point to `colors`. Where it has no value, a part is NaN.
-    fn colors(&self, points: &[SurfacePoint], colors: &mut Vec<[f32; 3]>);
-    /// Whether it can jump from one colour to another, so that one sample in a pixel is too few.
-    fn has_edges(&self) -> bool;
+impl Canvas {
+    pub fn corners(&self) -> [DVec3; 4] {
+        [DVec2::ZERO, DVec2::X, DVec2::ONE, DVec2::Y].map(|corner| self.placed.transform_point3(corner.extend(0.0)))
+    }
 }
 
 /// A colour's part from 0 to 1 as a byte.

@@ -3,7 +3,7 @@
 use glam::DVec3;
 use serde::{Deserialize, Serialize};
 
-use super::{Color, Formula, Shading, Stroke};
+use super::{Color, Formula, Stroke};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -20,7 +20,6 @@ pub struct LSystem {
     /// Without it, polygons take the turtle's colour.
     pub fill: Option<Color>,
     pub colors: Vec<Color>,
-    pub shading: Shading,
 }
 
 /// `A` and `A(x)` are different symbols.

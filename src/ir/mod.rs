@@ -3,19 +3,27 @@
 //! This is what a `.ron` file holds, so every change here is a change to a stored format: a new field needs
 //! `#[serde(default)]`, and anything else needs a new [`VERSION`] and a migration.
 
+mod brownian;
 mod curve;
 mod formula;
+mod ifs;
 mod lsystem;
+mod orbit;
 mod placement;
+mod solid;
 mod stage;
 mod terrain;
 
 use serde::{Deserialize, Serialize};
 
+pub use brownian::*;
 pub use curve::*;
 pub use formula::*;
+pub use ifs::*;
 pub use lsystem::*;
+pub use orbit::*;
 pub use placement::*;
+pub use solid::*;
 pub use stage::*;
 pub use terrain::*;
 
@@ -40,21 +48,40 @@ pub struct Object {
     pub placement: Placement,
     pub seed: u64,
     pub random: Distribution,
+    pub finish: Finish,
     pub kind: Kind,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub enum Kind {
     Curve(Curve),
+    Brownian(Brownian),
+    Ifs(Ifs),
+    Escape(Escape),
+    Solid(Box<Solid>),
     LSystem(Box<LSystem>),
     Terrain(Box<Terrain>),
 }
 
 impl Kind {
+    /// Whether it leaves the xy plane before it is placed.
+    pub fn is_spatial(&self) -> bool {
+        match self {
+            Self::Curve(_) | Self::Brownian(_) | Self::Escape(_) => false,
+            Self::LSystem(system) => system.is_spatial(),
+            Self::Ifs(system) => system.is_spatial,
+            Self::Terrain(_) | Self::Solid(_) => true,
+        }
+    }
+
     /// The word that starts its block.
     pub fn name(&self) -> &'static str {
         match self {
             Self::Curve(_) => "curve",
+            Self::Brownian(_) => "brownian",
+            Self::Ifs(_) => "ifs",
+            Self::Escape(_) => "escape",
+            Self::Solid(_) => "solid",
             Self::LSystem(_) => "lsystem",
             Self::Terrain(_) => "terrain",
         }
@@ -64,12 +91,7 @@ impl Kind {
 impl Object {
     /// Whether it lies in the xy plane.
     pub fn is_flat(&self) -> bool {
-        let is_made_flat = match &self.kind {
-            Kind::Curve(_) => true,
-            Kind::LSystem(system) => !system.is_spatial(),
-            Kind::Terrain(_) => false,
-        };
-        is_made_flat && self.placement.keeps_the_plane()
+        !self.kind.is_spatial() && self.placement.keeps_the_plane()
     }
 }
 
@@ -99,6 +121,10 @@ pub enum Detail {
 }
 
 impl Detail {
+    pub fn depth(self) -> Option<u32> {
+        if let Self::Depth(depth) = self { Some(depth) } else { None }
+    }
+
     /// The property that states it.
     pub fn property(self) -> &'static str {
         if matches!(self, Self::Tolerance(_)) { "tolerance" } else { "depth" }
@@ -111,4 +137,16 @@ pub struct Stroke {
     pub color: Color,
     /// In pixels.
     pub width: f64,
+}
+
+/// How an object's faces are drawn.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub enum Finish {
+    Lit {
+        gloss: f64,
+    },
+    Unlit,
+    /// Only the edges that nothing hides.
+    Wire,
 }

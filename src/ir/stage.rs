@@ -17,6 +17,8 @@ pub struct Stage {
     pub view: Option<[DVec2; 2]>,
     /// The width and height of an SVG in millimetres.
     pub page: Option<DVec2>,
+    /// How many times finer the picture is drawn each way.
+    pub samples: u32,
     pub camera: Option<Camera>,
     /// With none, two are supplied.
     pub lights: Vec<Light>,

@@ -34,7 +34,7 @@ pub struct Terrain {
     pub tessellate: u32,
     pub base: Option<f64>,
     pub color: Paint,
-    pub shading: Shading,
+
     /// Draws the edges of the faces.
     pub stroke: Option<Stroke>,
 }
@@ -161,10 +161,4 @@ pub mod surface_input {
     pub const SLOPE: u32 = 3;
     pub const NOISE: u32 = 4;
     pub const COUNT: u32 = 5;
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-pub enum Shading {
-    Lit,
-    Unlit,
 }

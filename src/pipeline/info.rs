@@ -6,8 +6,8 @@ use serde::Serialize;
 
 use super::Scene;
 use crate::diagnostic::{Report, words};
-use crate::eval;
-use crate::geometry::{Bounds, Need, Shape};
+use crate::eval::{self, Basis};
+use crate::geometry::{self, Bounds, Item, Need, Shape};
 use crate::progress::Progress;
 
 #[derive(Serialize)]
@@ -29,6 +29,8 @@ struct ObjectInfo {
 enum Measure {
     Count(u64),
     Amount(f64),
+    /// Of the measure before it.
+    Basis(Basis),
 }
 
 fn as_map<S: serde::Serializer>(measures: &[(&'static str, Measure)], serializer: S) -> Result<S::Ok, S::Error> {
@@ -36,37 +38,45 @@ fn as_map<S: serde::Serializer>(measures: &[(&'static str, Measure)], serializer
 }
 
 impl Scene {
-    pub(crate) fn info(&self, progress: &Progress) -> Result<Info, Report> {
-        let mut objects = Vec::new();
+    /// With the warnings that arise as the objects are built.
+    pub(crate) fn info(&self, progress: &Progress) -> Result<(Info, Report), Report> {
+        let (mut objects, mut warnings) = (Vec::new(), Vec::new());
         for (index, object) in self.ir.objects.iter().enumerate() {
+            let need = if eval::meets(object, Need::Mesh) { Need::Mesh } else { Need::Raster };
+            let made = self.made(&[index], need, progress)?.swap_remove(0);
+            warnings.extend(made.warnings.into_iter().map(|warning| self.origins[index].locate(warning)));
+            let item = Item { name: object.name.clone(), shapes: made.shapes };
             let facts = eval::facts(object, self.context(progress));
-            for item in self.items(&[index], Need::Mesh, progress)? {
-                let total = |amounts: Vec<usize>| {
-                    (!amounts.is_empty()).then(|| Measure::Count(amounts.iter().sum::<usize>() as u64))
-                };
-                let lines = || item.shapes.iter().filter_map(Shape::drawing).map(|drawing| &drawing.lines);
-                let meshes = || item.shapes.iter().filter_map(Shape::surface).map(|surface| &surface.mesh);
-                let measures = [
-                    ("depth", facts.depth.map(|depth| Measure::Count(depth.into()))),
-                    ("segments", total(lines().map(|lines| lines.segments).collect())),
-                    ("length", lines().map(|lines| lines.length).reduce(|a, b| a + b).map(Measure::Amount)),
-                    ("vertices", total(meshes().map(|mesh| mesh.points.len()).collect())),
-                    ("faces", total(meshes().map(|mesh| mesh.faces.len()).collect())),
-                    ("patches", facts.patches.map(Measure::Count)),
-                    ("dimension", facts.dimension.map(Measure::Amount)),
-                ];
-                let measures = measures.into_iter().filter_map(|(name, measure)| Some((name, measure?))).collect();
-                let bounds =
-                    Some(item.bounds()).filter(|bounds| !bounds.is_empty()).unwrap_or(Bounds::of([glam::DVec3::ZERO]));
-                objects.push(ObjectInfo {
-                    name: item.name,
-                    kind: object.kind.name(),
-                    bounds: [bounds.low.into(), bounds.high.into()],
-                    measures,
-                });
-            }
+            let (dimension, basis) =
+                facts.dimension.or_else(|| Some((geometry::box_dimension(&item)?, Basis::Measured))).unzip();
+            let shapes = || item.shapes.iter().filter(|_| need == Need::Mesh);
+            let total = |count: fn(&Shape) -> Option<usize>| {
+                shapes().filter_map(count).reduce(|a, b| a + b).map(|sum| sum as u64)
+            };
+            let lengths = shapes().filter_map(Shape::drawing).map(|drawing| drawing.lines.length);
+            let measures = [
+                ("depth", facts.depth.map(|depth| Measure::Count(depth.into()))),
+                ("segments", total(|shape| Some(shape.drawing()?.lines.segments)).map(Measure::Count)),
+                ("length", lengths.reduce(|a, b| a + b).map(Measure::Amount)),
+                ("vertices", total(|shape| Some(shape.surface()?.vertex_count())).map(Measure::Count)),
+                ("faces", total(|shape| Some(shape.surface()?.face_count())).map(Measure::Count)),
+                ("patches", facts.patches.map(Measure::Count)),
+                ("points", made.points.or(total(|shape| Some(shape.cloud()?.count))).map(Measure::Count)),
+                ("evaluations", made.evaluations.map(Measure::Count)),
+                ("dimension", dimension.map(Measure::Amount)),
+                ("dimension_is", basis.map(Measure::Basis)),
+            ];
+            let measures = measures.into_iter().filter_map(|(name, measure)| Some((name, measure?))).collect();
+            let bounds =
+                Some(item.bounds()).filter(|bounds| !bounds.is_empty()).unwrap_or(Bounds::of([glam::DVec3::ZERO]));
+            objects.push(ObjectInfo {
+                name: item.name,
+                kind: object.kind.name(),
+                bounds: [bounds.low.into(), bounds.high.into()],
+                measures,
+            });
         }
-        Ok(Info { objects })
+        Ok((Info { objects }, self.report(warnings)))
     }
 }
 
@@ -76,14 +86,17 @@ impl fmt::Display for Info {
             return writeln!(out, "no objects");
         }
         for ObjectInfo { name, kind, bounds: [low, high], measures } in &self.objects {
-            writeln!(out, "{kind} {name}\n  {:10} {} to {}", "bounds", words::point(low), words::point(high))?;
+            write!(out, "{kind} {name}\n  {:11} {} to {}", "bounds", words::point(low), words::point(high))?;
             for (name, measure) in measures {
-                let value = match *measure {
-                    Measure::Count(count) => words::count(count as f64),
-                    Measure::Amount(amount) => words::number(amount),
-                };
-                writeln!(out, "  {name:10} {value}")?;
+                match *measure {
+                    Measure::Count(count) => write!(out, "\n  {name:11} {}", words::count(count as f64)),
+                    Measure::Amount(amount) => write!(out, "\n  {name:11} {}", words::number(amount)),
+                    Measure::Basis(Basis::Exact) => write!(out, " (exact, from the similarity equation)"),
+                    Measure::Basis(Basis::Expected) => write!(out, " (expected, from the law of its random moves)"),
+                    Measure::Basis(Basis::Measured) => write!(out, " (measured, by counting boxes)"),
+                }?;
             }
+            writeln!(out)?;
         }
         Ok(())
     }

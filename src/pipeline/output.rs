@@ -35,31 +35,24 @@ impl Scene {
             return Ok(Output { scene: self, format, items: Vec::new(), warnings: Report::default() });
         };
         let (held, mut warnings) = self.held_by(format, need).map_err(|error| self.report(vec![*error]))?;
-        let items = self.items(&held, need, progress)?;
-        warnings.extend(held.iter().zip(&items).filter(|(_, item)| item.shapes.is_empty()).filter_map(
-            |(&index, item)| {
-                let warning = Diagnostic::warning(
-                    Code::Empty,
-                    self.origins[index].header,
-                    format!("{} draws nothing", quote(&item.name)),
-                );
-                Some(warning.help(eval::why_empty(&self.ir.objects[index])?))
-            },
-        ));
+        let mut items = Vec::new();
+        for (&index, made) in held.iter().zip(self.made(&held, need, progress)?) {
+            warnings.extend(made.warnings.into_iter().map(|warning| self.origins[index].locate(warning)));
+            items.push(Item { name: self.ir.objects[index].name.clone(), shapes: made.shapes });
+        }
         Ok(Output { scene: self, format, items, warnings: self.report(warnings) })
     }
 
     /// The geometry of the objects with these numbers.
-    pub(super) fn items(&self, objects: &[usize], need: Need, progress: &Progress) -> Result<Vec<Item>, Report> {
-        let (mut items, mut errors) = (Vec::new(), Vec::new());
+    pub(super) fn made(&self, objects: &[usize], need: Need, progress: &Progress) -> Result<Vec<eval::Made>, Report> {
+        let (mut made, mut errors) = (Vec::new(), Vec::new());
         for &index in objects {
-            let object = &self.ir.objects[index];
-            match eval::evaluate(object, need, self.context(progress)) {
-                Ok(shapes) => items.push(Item { name: object.name.clone(), shapes }),
+            match eval::evaluate(&self.ir.objects[index], need, self.context(progress)) {
+                Ok(object) => made.push(object),
                 Err(fault) => errors.push(self.origins[index].locate(fault)),
             }
         }
-        if errors.is_empty() { Ok(items) } else { Err(self.report(errors)) }
+        if errors.is_empty() { Ok(made) } else { Err(self.report(errors)) }
     }
 
     /// The numbers of the objects that the format holds, and a warning for each that it leaves out.
@@ -107,7 +100,7 @@ impl Scene {
 }
 
 impl Output<'_> {
-    /// The objects that the format leaves out, and those that came to nothing.
+    /// The objects that the format leaves out, and the doubts that arose as the others were built.
     pub fn warnings(&self) -> &Report {
         &self.warnings
     }
@@ -138,7 +131,8 @@ impl Output<'_> {
 
     /// What the file holds, in a few words.
     pub(crate) fn summary(&self) -> String {
-        let (mut parts, mut counts) = (Vec::new(), [(0, "segment"), (0, "face"), (0, "patch"), (0, "word")]);
+        let (mut parts, mut counts) =
+            (Vec::new(), [(0, "segment"), (0, "face"), (0, "patch"), (0, "word"), (0, "point")]);
         if matches!(self.format, Format::Svg | Format::Png) {
             let [width, height] = self.scene.ir.stage.size;
             parts.push(format!("{width} × {height} pixels"));
@@ -147,7 +141,9 @@ impl Output<'_> {
             match shape {
                 Shape::Text(_) => counts[3].0 += 1,
                 Shape::Drawing(drawing) => counts[0].0 += drawing.lines.segments,
-                Shape::Surface(surface) => counts[1].0 += surface.mesh.faces.len(),
+                Shape::Surface(surface) => counts[1].0 += surface.face_count(),
+                Shape::Cloud(cloud) => counts[4].0 += cloud.count,
+                Shape::Canvas(_) => {}
                 Shape::Patches(patches) => counts[2].0 += patches.count,
                 Shape::Heights(map) => parts.push(format!(
                     "{} × {} heights spanning {}",

@@ -2,11 +2,12 @@
 //!
 //! Pictures are drawn in bands of a fixed height, so the threads that share them cannot change a pixel.
 
+mod dust;
 pub mod flat;
 pub mod spatial;
 pub mod trace;
 
-use crate::geometry::Item;
+use crate::geometry::{Item, Rgba, byte};
 use crate::ir::Stage;
 use crate::progress::Progress;
 
@@ -24,4 +25,20 @@ impl Image {
 
 pub fn picture(items: &[Item], stage: &Stage, is_flat: bool, progress: &Progress) -> Image {
     if is_flat { flat::picture(items, stage, progress) } else { spatial::picture(items, stage, progress) }
+}
+
+/// Lays a colour over this share of a pixel.
+#[inline]
+fn blend(pixel: &mut [u8; 4], color: Rgba, share: f32) {
+    let over = color[3] * share;
+    if over <= 0.0 {
+        return;
+    }
+    let opacity = over + (1.0 - over) * f32::from(pixel[3]) / 255.0;
+    let weight = if pixel[3] == u8::MAX { over } else { over / opacity };
+    for part in 0..3 {
+        let under = f32::from(pixel[part]);
+        pixel[part] = (under + (255.0 * color[part] - under) * weight + 0.5) as u8;
+    }
+    pixel[3] = byte(opacity);
 }

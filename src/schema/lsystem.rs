@@ -65,6 +65,7 @@ pub const LSYSTEM: Kind = Kind {
         Property::new("fill", Type::Color, Example("\"green\""), "The colour of polygons; by default, the turtle's."),
         object::WIDTH,
         object::SHADING,
+        object::GLOSS,
     ],
     required: &[&["axiom"], &["depth"]],
     exclusive: &[["stroke", "color"], ["stroke", "colors"], ["color", "colors"]],

@@ -1,8 +1,12 @@
 //! Each kind's properties: the one source for checking, suggestions and the manual's tables.
 
+mod brownian;
 mod curve;
+mod escape;
+mod ifs;
 mod lsystem;
 mod object;
+mod solid;
 mod stage;
 mod terrain;
 
@@ -13,11 +17,21 @@ pub use stage::{MAX_PIXELS, MAX_SIDE, PAGE_SIDE, PAPERS, SCENE};
 pub const MAX_COORDINATE: f64 = 1e15;
 
 /// Every kind of block.
-pub const KINDS: [&Kind; 6] =
-    [&curve::CURVE, &lsystem::LSYSTEM, &terrain::TERRAIN, &stage::SCENE, &stage::CAMERA, &stage::LIGHT];
+pub const KINDS: &[&Kind] = &[
+    &curve::CURVE,
+    &brownian::BROWNIAN,
+    &lsystem::LSYSTEM,
+    &ifs::IFS,
+    &escape::ESCAPE,
+    &terrain::TERRAIN,
+    &solid::SOLID,
+    &stage::SCENE,
+    &stage::CAMERA,
+    &stage::LIGHT,
+];
 
 pub fn kind(name: &str) -> Option<&'static Kind> {
-    KINDS.into_iter().find(|kind| kind.name == name)
+    KINDS.iter().copied().find(|kind| kind.name == name)
 }
 
 pub struct Kind {
@@ -117,6 +131,22 @@ pub enum Type {
     Heights,
     /// The corners of one face, or a mesh.
     Surface,
+    /// Points or a mesh.
+    Figure,
+    Numbers(Range),
+    /// A list of two numbers.
+    Interval,
+    /// Two opposite corners in space.
+    Box,
+    /// A list of pairs of points.
+    Segments,
+    Transforms,
+    /// A number in terms of these variables, where `p` has this many parts.
+    Formula(&'static [&'static str], usize),
+    /// True or false at each point `p` of space.
+    Condition,
+    /// A colour, `none` or `period`.
+    Filling,
     Word(&'static [&'static str]),
     Words(&'static [&'static str]),
     Distribution,
@@ -131,13 +161,23 @@ impl Type {
         match self {
             Self::Word(words) | Self::Words(words) => words,
             Self::Color => &["none"],
+            Self::Filling => &["period", "none"],
             Self::Distribution => &["gaussian", "uniform"],
             _ => &[],
         }
     }
 
     pub fn variables(self) -> &'static [&'static str] {
-        if self == Self::SurfaceColor { &SURFACE_VARIABLES } else { &[] }
+        match self {
+            Self::SurfaceColor => &SURFACE_VARIABLES,
+            Self::Formula(variables, _) => variables,
+            Self::Condition => &["p"],
+            _ => &[],
+        }
+    }
+
+    pub fn is_color(self) -> bool {
+        matches!(self, Self::Color | Self::Colors | Self::SurfaceColor | Self::Filling)
     }
 }
 

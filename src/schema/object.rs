@@ -40,10 +40,66 @@ pub const WIDTH: Property =
 
 pub const SHADING: Property = Property::new(
     "shading",
-    Type::Word(&["lit", "none"]),
+    Type::Word(&["lit", "none", "wire"]),
     Default("lit"),
-    "Whether lights and shadows change the colour.",
+    "Whether faces are lit, keep their plain colour, or show only their edges.",
 );
+
+pub const GLOSS: Property =
+    Property::new("gloss", Type::Number(Range::between(0.0, 1.0)), Default("0"), "From matt to polished.").known_as(&[
+        "specular",
+        "shine",
+        "phong",
+        "shininess",
+    ]);
+
+pub const LINE_STROKE: Property = Property::new(
+    "stroke",
+    Type::Color,
+    Example("\"#2255aa\""),
+    "The line's colour; without a `fill`, black or white to suit the background.",
+);
+
+pub const LINE_FILL: Property =
+    Property::new("fill", Type::Color, Example("\"gold\""), "The colour inside; an open line is closed straight.");
+
+pub const EDGE_STROKE: Property =
+    Property::new("stroke", Type::Color, Default("none"), "Draws the edges of the faces in this colour.");
+
+pub const fn iterations(default: &'static str) -> Property {
+    Property::new(
+        "iterations",
+        Type::Number(Range::whole(1, 1_000_000)),
+        Default(default),
+        "How long an orbit is followed.",
+    )
+    .known_as(&["depth", "maxiter", "max_iterations", "max_iteration", "steps"])
+}
+
+pub const fn bailout(default: &'static str) -> Property {
+    Property::new(
+        "bailout",
+        Type::Number(Range::POSITIVE),
+        Default(default),
+        "An orbit has escaped once it is longer than this.",
+    )
+    .known_as(&["radius", "escape"])
+}
+
+/// The map of an orbit, and its first iterate, where the sample `p` has this many parts.
+pub const fn map(parts: usize) -> Property {
+    Property::new(
+        "map",
+        Type::Formula(&["z", "p"], parts),
+        Example("z^2 - 1"),
+        "The next iterate, from this one, `z`, and the sample `p`.",
+    )
+    .known_as(&["formula", "function", "f"])
+}
+
+pub const fn start(parts: usize) -> Property {
+    Property::new("start", Type::Formula(&["p"], parts), Default("p"), "The first iterate.").known_as(&["z0", "init"])
+}
 
 pub const COLOR_FOR_STROKE: Property =
     Property::new("color", Type::Color, Example("\"#2255aa\""), "Another name for `stroke`.").known_as(&["colour"]);

@@ -36,6 +36,13 @@ pub const SCENE: Kind = Kind {
             "An SVG's real size; without `size`, it gives 96 pixels to the inch.",
         )
         .known_as(&["paper"]),
+        Property::new(
+            "samples",
+            Number(Range::whole(1, 8)),
+            Default("1"),
+            "Draws `escape` and scenes in space this many times finer each way, and averages.",
+        )
+        .known_as(&["antialias", "supersample", "quality"]),
         Property::new("seed", object::SEED, Default("0"), "The seed of every object that has none of its own."),
     ],
     ..Kind::BARE

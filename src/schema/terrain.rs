@@ -95,7 +95,8 @@ pub const TERRAIN: Kind = Kind {
         )
         .known_as(&["colour", "fill"]),
         object::SHADING,
-        Property::new("stroke", Type::Color, Default("none"), "Draws the edges of the faces in this colour."),
+        object::GLOSS,
+        object::EDGE_STROKE,
         object::WIDTH,
     ],
     required: &[&["initiator", "outline"]],

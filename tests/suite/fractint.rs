@@ -42,3 +42,12 @@ fn colour_numbers_are_the_vgas() {
     let colors = frac.model(&frac.ok("import shapes.l Tinted").stdout).colors;
     assert!(colors[0].abs_diff_eq(DVec3::X * 2.0 / 3.0, 0.01) && colors[3].abs_diff_eq(DVec3::Y * 2.0 / 3.0, 0.01));
 }
+
+#[test]
+fn ifs_entries_import_in_the_plane_and_in_space() {
+    let frac = with_file("maps.ifs");
+    let info =
+        |entry: &str| frac.info(&frac.ok(&format!("import maps.ifs {entry}")).stdout.replace("2000000", "50000"));
+    assert_near(info("halves")["dimension"].as_f64().unwrap(), 3f64.log2(), 1e-6);
+    assert_near(info("diagonal")["bounds"][1][2].as_f64().unwrap(), 6.0, 0.01);
+}

@@ -11,7 +11,7 @@ use crate::model::Model;
 
 pub const KOCH: &str = "[(0, 0), (1/3, 0), (1/2, sqrt(3)/6), (2/3, 0), (1, 0)]";
 
-pub const OBJECT_KINDS: [&str; 3] = ["curve", "lsystem", "terrain"];
+pub const OBJECT_KINDS: [&str; 7] = ["curve", "brownian", "lsystem", "ifs", "escape", "terrain", "solid"];
 
 pub fn project() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR"))

@@ -2,6 +2,7 @@
 
 #![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic, clippy::disallowed_methods)]
 
+mod brownian;
 mod command_line;
 mod control;
 mod curves;
@@ -18,5 +19,7 @@ mod lsystems;
 mod model;
 mod patches;
 mod pictures;
+mod plane;
 mod properties;
+mod solids;
 mod terrain;

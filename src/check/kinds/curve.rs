@@ -10,16 +10,14 @@ pub fn build(settings: &Settings, background: Color) -> Curve {
         Some(written) => written.iter().map(|word| segment(word)).collect(),
         None => vec![Segment::Plain; generator.len().saturating_sub(1)],
     };
-    let fill = settings.color("fill").filter(|fill| fill[3] > 0.0);
-    let outlined = fill.is_none() || settings.is_written("width");
-    let ink = settings.color("stroke").or(settings.color("color")).or(outlined.then(|| super::ink_on(background)));
+    let (stroke, fill) = super::line_look(settings, background);
     Curve {
         initiator: settings.polyline("initiator"),
         generator,
         segments,
         jitter: settings.number("jitter").unwrap_or_default(),
         detail: super::detail(settings),
-        stroke: ink.and_then(|color| super::stroke(color, settings)),
+        stroke,
         fill,
     }
 }
@@ -36,16 +34,8 @@ fn segment(word: &str) -> Segment {
 }
 
 pub fn faults(curve: &Curve) -> Vec<Fault> {
-    let mut faults = Vec::from_iter(generator_fault(curve));
-    if !curve.initiator.windows(2).any(|ends| ends[0].distance(ends[1]) > 0.0) {
-        let help = "a single segment is `[(0, 0), (1, 0)]`";
-        faults.push(Fault::error(Code::Shape, "initiator", "an initiator needs two or more different points", help));
-    }
-    if curve.stroke.is_none() && curve.fill.is_none() {
-        let message = "this curve has no stroke and no fill, so pictures will not show it";
-        faults.push(Fault::warning(Code::NoEffect, "stroke", message, "give it a colour").given(&["fill", "color"]));
-    }
-    faults
+    let of_line = super::line_faults(&curve.initiator, curve.stroke.is_some() || curve.fill.is_some());
+    generator_fault(curve).into_iter().chain(of_line).collect()
 }
 
 fn generator_fault(curve: &Curve) -> Option<Fault> {

@@ -1,10 +1,14 @@
 //! From blocks to the IR. Each kind has a file that builds its IR, and states the rules that the IR must keep,
 //! whether it comes from a scene or from a stored file.
 
+mod brownian;
 mod curve;
+mod escape;
+mod ifs;
 mod lsystem;
 mod pins;
 mod sites;
+mod solid;
 mod stage;
 mod terrain;
 
@@ -17,8 +21,8 @@ use super::language::Interpreter;
 use super::program::Program;
 use super::setting::Setting;
 use crate::diagnostic::words::{self, quote};
-use crate::diagnostic::{Code, Diagnostic, Fault, Origin, Span};
-use crate::ir::{self, Detail, Distribution, Kind, Object, Placement};
+use crate::diagnostic::{Code, Diagnostic, Fault, Log, Origin, Span};
+use crate::ir::{self, Detail, Distribution, Finish, Kind, Object, Placement};
 use crate::schema;
 use crate::syntax::{Block, Name};
 pub use stage::{size_problem, stage_faults};
@@ -44,17 +48,24 @@ pub fn scene(interpreter: &mut Interpreter, program: &Program, seed: Option<u64>
     for (&(block, kind), name) in blocks.iter().zip(names(interpreter, &blocks)) {
         let mut settings = Settings::read(interpreter, &program.scope, block, kind);
         settings.origin.name.clone_from(&name);
+        let (scope, background) = (&program.scope, scene.stage.background);
         let kind = match kind.name {
-            "curve" => Kind::Curve(curve::build(&settings, scene.stage.background)),
-            "lsystem" => Kind::LSystem(Box::new(lsystem::build(
-                interpreter,
-                &program.scope,
-                block,
-                &mut settings,
-                scene.stage.background,
-            ))),
-            _ => Kind::Terrain(Box::new(terrain::build(interpreter, &program.scope, block, &mut settings))),
+            "curve" => Kind::Curve(curve::build(&settings, background)),
+            "brownian" => Kind::Brownian(brownian::build(interpreter, scope, block, &mut settings, background)),
+            "lsystem" => Kind::LSystem(Box::new(lsystem::build(interpreter, scope, block, &mut settings, background))),
+            "ifs" => Kind::Ifs(ifs::build(&mut settings, background, &mut interpreter.log)),
+            "escape" => Kind::Escape(escape::build(&mut settings)),
+            "solid" => Kind::Solid(Box::new(solid::build(&mut settings, background, &mut interpreter.log))),
+            _ => Kind::Terrain(Box::new(terrain::build(interpreter, scope, block, &mut settings, background))),
         };
+        if settings.word("shading") != "lit" {
+            settings.warn_if_written(
+                "gloss",
+                "only lit faces shine",
+                "remove this, or `shading`",
+                &mut interpreter.log,
+            );
+        }
         let object = object(name, kind, &mut settings, seed.unwrap_or(staging.seed));
         object_faults(&object).into_iter().for_each(|fault| settings.report(fault, &mut interpreter.log));
         if settings.has_sound_shape() {
@@ -69,8 +80,8 @@ pub fn scene(interpreter: &mut Interpreter, program: &Program, seed: Option<u64>
 }
 
 fn unknown_kind(kind: &Name) -> Diagnostic {
-    let kinds = schema::KINDS.map(|kind| kind.name);
-    let help = match words::nearest(&kind.text, kinds) {
+    let kinds = schema::KINDS.iter().map(|kind| kind.name);
+    let help = match words::nearest(&kind.text, kinds.clone()) {
         Some(near) => format!("did you mean `{near}`?"),
         None => format!("a block starts with {}, and its name comes after that", words::series(kinds, "or")),
     };
@@ -107,7 +118,12 @@ fn object(name: String, kind: Kind, settings: &mut Settings, scene_seed: u64) ->
     let seed = settings.number("seed").map_or(scene_seed, |seed| seed as u64);
     let random =
         if let Some(Setting::Distribution(random)) = settings.take("random") { random } else { Distribution::Gaussian };
-    Object { name, placement: Placement { scale, rotate, at }, seed, random, kind }
+    let finish = match settings.word("shading") {
+        "lit" => Finish::Lit { gloss: settings.number("gloss").unwrap_or_default() },
+        "wire" => Finish::Wire,
+        _ => Finish::Unlit,
+    };
+    Object { name, placement: Placement { scale, rotate, at }, seed, random, finish, kind }
 }
 
 fn detail(settings: &Settings) -> Detail {
@@ -119,8 +135,37 @@ fn stroke(color: ir::Color, settings: &Settings) -> Option<ir::Stroke> {
     (color[3] > 0.0).then(|| ir::Stroke { color, width: settings.number("width").unwrap_or(1.0) })
 }
 
-fn shading(settings: &Settings) -> ir::Shading {
-    if settings.word("shading") == "none" { ir::Shading::Unlit } else { ir::Shading::Lit }
+/// A line's stroke and fill.
+fn line_look(settings: &Settings, background: ir::Color) -> (Option<ir::Stroke>, Option<ir::Color>) {
+    let fill = settings.color("fill").filter(|fill| fill[3] > 0.0);
+    let outlined = fill.is_none() || settings.is_written("width");
+    let ink = settings.color("stroke").or(settings.color("color")).or(outlined.then(|| ink_on(background)));
+    (ink.and_then(|color| stroke(color, settings)), fill)
+}
+
+/// The faults that any line may have.
+fn line_faults(initiator: &[glam::DVec2], is_seen: bool) -> Vec<Fault> {
+    let mut faults = Vec::new();
+    if !initiator.windows(2).any(|ends| ends[0].distance(ends[1]) > 0.0) {
+        let help = "a single segment is `[(0, 0), (1, 0)]`";
+        faults.push(Fault::error(Code::Shape, "initiator", "an initiator needs two or more different points", help));
+    }
+    if !is_seen {
+        let message = "this curve has no stroke and no fill, so pictures will not show it";
+        faults.push(Fault::warning(Code::NoEffect, "stroke", message, "give it a colour").given(&["fill", "color"]));
+    }
+    faults
+}
+
+/// The stroke along the edges of faces. A wire drawing always has one.
+fn edges(settings: &mut Settings, background: ir::Color, log: &mut Log) -> Option<ir::Stroke> {
+    let is_wire = settings.word("shading") == "wire";
+    let ink = settings.color("stroke").filter(|color| color[3] > 0.0).or(is_wire.then(|| ink_on(background)));
+    if ink.is_none() {
+        let message = "this is the width of a stroke, and the object has none";
+        settings.warn_if_written("width", message, "add `stroke: \"black\"` to draw its edges", log);
+    }
+    stroke(ink?, settings)
 }
 
 /// Black, or white on a dark background.
@@ -133,6 +178,10 @@ fn ink_on([red, green, blue, opacity]: ir::Color) -> ir::Color {
 pub fn object_faults(object: &Object) -> Vec<Fault> {
     let mut faults = match &object.kind {
         Kind::Curve(curve) => curve::faults(curve),
+        Kind::Brownian(curve) => brownian::faults(curve),
+        Kind::Ifs(system) => ifs::faults(system),
+        Kind::Escape(picture) => escape::faults(picture),
+        Kind::Solid(body) => solid::faults(body, object.finish),
         Kind::LSystem(system) => lsystem::faults(system),
         Kind::Terrain(terrain) => terrain::faults(terrain),
     };

@@ -1,4 +1,4 @@
-//! A terrain's `midpoints` and `fix` lines, which both become pins.
+//! `fix` lines and a terrain's `midpoints`, which both become pins.
 
 use super::sites::Vertex;
 use crate::check::block::Settings;
@@ -12,10 +12,13 @@ struct Reader<'a, 'b> {
     interpreter: &'a mut Interpreter<'b>,
     scope: &'a Scope,
     points: usize,
-    faces: Vec<Vec<u32>>,
+    /// The last point is the first again.
+    is_ring: bool,
+    /// Nothing for an outline, which has no numbered points.
+    faces: Option<Vec<Vec<u32>>>,
 }
 
-/// The pins. Their places in the source are recorded as the items of `fix`.
+/// A terrain's pins.
 pub fn read(
     interpreter: &mut Interpreter,
     scope: &Scope,
@@ -27,34 +30,19 @@ pub fn read(
         return Vec::new();
     }
     let faces = initiator.faces();
-    let mut placed = midpoints(settings, initiator, &faces, &mut interpreter.log);
-    let mut reader = Reader { interpreter, scope, points: initiator.points().len(), faces };
-    for pin in &block.pins {
-        let to = reader.value(&pin.value, "fix").and_then(|given| {
-            given
-                .point()
-                .map_err(|error| reader.interpreter.log.add(error.help("write it as `fix mid(1, 2) = (3, 1, 0)`")))
-        });
-        let vertex = match initiator {
-            _ if settings.is_broken("initiator") => Err(Reported),
-            Initiator::Outline(_) => {
-                let error = Diagnostic::error(
-                    Code::Conflict,
-                    pin.keyword,
-                    "an `outline` has no numbered corners for `fix` to start from",
-                );
-                Err(reader.interpreter.log.add(error.help("give heights on an island with `through: [(x, y, z)]`")))
-            }
-            _ => reader.midpoint(&pin.site),
-        };
-        match (vertex, to) {
-            (Ok(vertex), Ok(to)) => placed.push((Pin { site: vertex.site(), to }, pin.site.span.to(pin.value.span))),
-            _ => settings.mark_broken("pins"),
-        }
-    }
-    let (pins, items): (Vec<Pin>, Vec<Span>) = placed.into_iter().unzip();
-    settings.origin.properties.extend(items.first().copied().map(|value| ("fix", Written { value, items })));
-    pins
+    let placed = midpoints(settings, initiator, &faces, &mut interpreter.log);
+    let faces = (!matches!(initiator, Initiator::Outline(_))).then_some(faces);
+    Reader { interpreter, scope, points: initiator.points().len(), is_ring: false, faces }
+        .fixes(block, settings, placed)
+}
+
+/// A line's pins. Each of its segments is a face of two corners.
+pub fn read_on_line(interpreter: &mut Interpreter, scope: &Scope, block: &Block, settings: &mut Settings) -> Vec<Pin> {
+    let line = settings.points("initiator");
+    let (points, is_ring) = (line.len(), line.len() > 2 && line.first() == line.last());
+    let distinct = (points - usize::from(is_ring)) as u32;
+    let faces = Some((1..points as u32).map(|end| vec![end - 1, end % distinct]).collect());
+    Reader { interpreter, scope, points, is_ring, faces }.fixes(block, settings, Vec::new())
 }
 
 fn midpoints(settings: &mut Settings, initiator: &Initiator, faces: &[Vec<u32>], log: &mut Log) -> Vec<(Pin, Span)> {
@@ -86,6 +74,42 @@ fn midpoints(settings: &mut Settings, initiator: &Initiator, faces: &[Vec<u32>],
 }
 
 impl Reader<'_, '_> {
+    /// Adds the block's `fix` lines to `placed`. Every pin's place in the source is recorded as an item of `fix`.
+    fn fixes(mut self, block: &Block, settings: &mut Settings, mut placed: Vec<(Pin, Span)>) -> Vec<Pin> {
+        for pin in &block.pins {
+            let to = self.value(&pin.value, "fix").and_then(|given| {
+                given
+                    .point()
+                    .map_err(|error| self.interpreter.log.add(error.help("write it as `fix mid(1, 2) = (3, 1, 0)`")))
+            });
+            let vertex = match self.faces {
+                _ if settings.is_broken("initiator") => Err(Reported),
+                None => {
+                    let error = Diagnostic::error(
+                        Code::Conflict,
+                        pin.keyword,
+                        "an `outline` has no numbered corners for `fix` to start from",
+                    );
+                    Err(self.interpreter.log.add(error.help("give heights on an island with `through: [(x, y, z)]`")))
+                }
+                Some(_) => self.midpoint(&pin.site),
+            };
+            match (vertex, to) {
+                (Ok(vertex), Ok(to)) => {
+                    placed.push((Pin { site: vertex.site(), to }, pin.site.span.to(pin.value.span)))
+                }
+                _ => settings.mark_broken("pins"),
+            }
+        }
+        let (pins, items): (Vec<Pin>, Vec<Span>) = placed.into_iter().unzip();
+        settings.origin.properties.extend(items.first().copied().map(|value| ("fix", Written { value, items })));
+        pins
+    }
+
+    fn faces(&self) -> &[Vec<u32>] {
+        self.faces.as_deref().unwrap_or_default()
+    }
+
     fn value<'e>(&mut self, expr: &'e Expr, taker: &'e str) -> Result<Given<'e>, Reported> {
         let around = Surroundings { scope: self.scope, place: expr.span, locals: &[], defining: None, property: None };
         self.interpreter.resolve(expr, around);
@@ -106,7 +130,7 @@ impl Reader<'_, '_> {
             }
         };
         let (a, b) = (self.vertex(&ends[0]), self.vertex(&ends[1]));
-        match a?.mid(&b?, &self.faces) {
+        match a?.mid(&b?, self.faces()) {
             Some(vertex) if vertex.site().level <= MAX_TERRAIN_DEPTH => Ok(vertex),
             Some(_) => Err(self.fault(
                 expr.span,
@@ -129,14 +153,15 @@ impl Reader<'_, '_> {
         let number = given
             .number()
             .map_err(|error| self.interpreter.log.add(error.help("corners go by their numbers: `mid(1, 2)`")))?;
-        let corner =
-            Range::whole(1, self.points as u64).admits(number).then(|| Vertex::corner(&self.faces, number as u32 - 1));
+        let corner = Range::whole(1, self.points as u64).admits(number).then(|| {
+            Vertex::corner(self.faces(), (number as u32 - 1) % (self.points as u32 - u32::from(self.is_ring)))
+        });
         corner.flatten().ok_or_else(|| {
             let help = format!(
                 "its points are numbered from 1 to {}; a midpoint is named by `mid`, as in `mid(1, mid(1, 2))`",
                 self.points
             );
-            self.fault(expr.span, format!("no face of the initiator has a point {}", words::number(number)), &help)
+            self.fault(expr.span, format!("the initiator has no point {}", words::number(number)), &help)
         })
     }
 }

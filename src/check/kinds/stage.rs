@@ -88,6 +88,7 @@ fn page(settings: &Settings) -> Stage {
         margin: settings.number("margin").unwrap_or_default(),
         view: settings.rectangle("view"),
         page: page.map(DVec3::truncate),
+        samples: settings.number("samples").unwrap_or(1.0) as u32,
         camera: None,
         lights: Vec::new(),
     }

@@ -8,20 +8,27 @@ use crate::check::block::Settings;
 use crate::check::language::{Interpreter, Scope};
 use crate::check::setting::Setting;
 use crate::diagnostic::{Code, Fault, words};
-use crate::ir::{Displace, Initiator, Method, Paint, Patch, Terrain};
+use crate::ir::{Color, Displace, Initiator, Method, Paint, Patch, Terrain};
 use crate::schema::MAX_COORDINATE;
 use crate::syntax::Block;
 
 /// How many tiles from the first a window may lie, so that the finest lattice's indices fit in 64 bits.
 const MAX_TILE: f64 = 65_536.0;
 
-pub fn build(interpreter: &mut Interpreter, scope: &Scope, block: &Block, settings: &mut Settings) -> Terrain {
+pub fn build(
+    interpreter: &mut Interpreter,
+    scope: &Scope,
+    block: &Block,
+    settings: &mut Settings,
+    background: Color,
+) -> Terrain {
     let initiator = match settings.take("initiator") {
         Some(Setting::Surface(initiator)) => initiator,
         _ => Initiator::Outline(settings.polyline("outline")),
     };
     let pins = super::pins::read(interpreter, scope, block, settings, &initiator);
     let color = if let Some(Setting::Paint(paint)) = settings.take("color") { paint } else { Paint::Natural };
+    let stroke = super::edges(settings, background, &mut interpreter.log);
     let number = |name| settings.number(name).unwrap_or_default();
     let terrain = Terrain {
         initiator,
@@ -51,16 +58,11 @@ pub fn build(interpreter: &mut Interpreter, scope: &Scope, block: &Block, settin
         tessellate: number("tessellate") as u32,
         base: settings.number("base"),
         color,
-        shading: super::shading(settings),
-        stroke: settings.color("stroke").and_then(|color| super::stroke(color, settings)),
+        stroke,
     };
     if terrain.patch == Patch::Flat {
         let help = "add `patch: bspline`, or remove this";
         settings.warn_if_written("tessellate", "flat faces are not tessellated", help, &mut interpreter.log);
-    }
-    if terrain.stroke.is_none() {
-        let message = "this is the width of a stroke, and the terrain has none";
-        settings.warn_if_written("width", message, "add `stroke: \"black\"` to draw its edges", &mut interpreter.log);
     }
     terrain
 }

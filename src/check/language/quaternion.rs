@@ -19,6 +19,16 @@ pub fn multiply(tape: &mut Tape, p: Quaternion, q: Quaternion) -> Quaternion {
     // The product of axes m and n lies along axis m xor n, and is negative where this table says so.
     const NEGATIVE: [[bool; 4]; 4] =
         [[false; 4], [false, true, false, true], [false, true, true, false], [false, false, true, true]];
+    if p == q {
+        let [x, rest @ ..] = p;
+        let (square, twice) = (tape.multiply(x, x), tape.add(x, x));
+        let real = rest.iter().fold(square, |sum, &part| {
+            let square = tape.multiply(part, part);
+            tape.subtract(sum, square)
+        });
+        let [y, z, w] = rest.map(|part| tape.multiply(twice, part));
+        return [real, y, z, w];
+    }
     std::array::from_fn(|axis| {
         (0..4).fold(Real::ZERO, |sum, m| {
             let term = tape.multiply(p[m], q[m ^ axis]);

@@ -185,7 +185,7 @@ impl<'a> Resolver<'a, '_> {
                 .help("move that `let` above this one");
         }
         match self.around.property {
-            Some(property) if !self.words().is_empty() && property.takes != Type::Color => {
+            Some(property) if !self.words().is_empty() && !property.takes.is_color() => {
                 let mut offered = self.words().to_vec();
                 offered.extend((property.takes == Type::Distribution).then_some("table(n)"));
                 let choice = format!("write {}", words::series(offered, "or"));
@@ -213,8 +213,7 @@ impl<'a> Resolver<'a, '_> {
     }
 
     fn suggestion(&self, text: &str, called: bool) -> Option<String> {
-        let wants_color =
-            self.around.property.is_some_and(|property| matches!(property.takes, Type::Color | Type::SurfaceColor));
+        let wants_color = self.around.property.is_some_and(|property| property.takes.is_color());
         let quoted_color = |color: &str| format!("a colour's name goes in quotes: `\"{color}\"`");
         if let Some((_, help)) = FOREIGN.iter().find(|(foreign, _)| *foreign == text) {
             return Some((*help).into());

@@ -4,11 +4,8 @@ use std::collections::BTreeMap;
 
 use glam::DVec2;
 
-use super::expand::Stop;
+use crate::eval::subdivision::{MAX_LEVELS, Stop, similarity_dimension};
 use crate::ir::{Curve, Segment};
-
-/// The most levels of replacement.
-pub const MAX_LEVELS: u32 = 1000;
 
 /// Lengths with how many there are of each. Those within a part in 4,096 count as one, which keeps the tally short.
 #[derive(Default)]
@@ -99,12 +96,6 @@ impl<'a> Growth<'a> {
         if self.ratios.iter().any(|&ratio| ratio > 1.0 - 1e-9) {
             return None;
         }
-        let (mut low, mut high) = (0.0, 64.0);
-        for _ in 0..60 {
-            let middle = (low + high) / 2.0;
-            let sum: f64 = self.ratios.iter().map(|&ratio| libm::pow(ratio, middle)).sum();
-            (low, high) = if sum > 1.0 { (middle, high) } else { (low, middle) };
-        }
-        Some(if self.fixed > 0.0 { low.max(1.0) } else { low })
+        Some(similarity_dimension(&self.ratios).max(self.fixed.min(1.0)))
     }
 }

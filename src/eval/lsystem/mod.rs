@@ -7,10 +7,10 @@ mod trail;
 mod turtle;
 mod walk;
 
-use super::{Allowance, Context, MAX_RESULT, Survey};
+use super::{Allowance, Context, MAX_RESULT, Made, Survey};
 use crate::diagnostic::{Code, Fault, words};
 use crate::geometry::{self, Drawing, LineSource, Lines, Mesh, Need, Rgba, Shape, Skeleton, Surface, TooMany};
-use crate::ir::{self, Dialect, LSystem, Object, Rule, Shading};
+use crate::ir::{self, Dialect, LSystem, Object, Rule};
 use context::MAX_STORED_WORD;
 use forecast::Forecast;
 use grammar::{Grammar, Stop};
@@ -100,10 +100,11 @@ fn emptiness(system: &LSystem) -> Fault {
     Fault::warning(Code::Empty, "axiom", "this system draws nothing", help)
 }
 
-pub fn why_empty(system: &LSystem) -> Option<&'static str> {
+/// For a system that came to no shapes, unless the survey has warned of it.
+fn why_empty(system: &LSystem) -> Option<Fault> {
     let is_foretold = forecast::by_depth(system).nth(system.depth as usize).is_some_and(|forecast| !forecast.may_draw);
-    (!is_foretold)
-        .then_some("no `F`, `G` or whole polygon is left in its word; check its conditions, its cuts and its `depth`")
+    let help = "no `F`, `G` or whole polygon is left in its word; check its conditions, its cuts and its `depth`";
+    (!is_foretold).then(|| Fault::warning(Code::Empty, "axiom", "this system draws nothing", help))
 }
 
 pub fn evaluate(
@@ -112,7 +113,7 @@ pub fn evaluate(
     need: Need,
     context: Context,
     allowance: Allowance,
-) -> Result<Vec<Shape>, Fault> {
+) -> Result<Made, Fault> {
     context.progress.begin("rewriting", 0);
     let shapes = shapes(object, system, need, context, allowance)
         .map_err(|stop| refusal(stop, "ever more segments", "use a smaller `depth`", allowance))?;
@@ -128,7 +129,7 @@ pub fn evaluate(
         let message = format!("the turtle goes past {MAX_RESULT:e}, which no output can hold");
         return Err(Fault::error(Code::Undefined, "depth", message, "use a smaller depth, or shorter steps"));
     }
-    Ok(shapes)
+    Ok(Made { warnings: Vec::from_iter(shapes.is_empty().then(|| why_empty(system)).flatten()), ..Made::of(shapes) })
 }
 
 fn shapes(
@@ -155,7 +156,7 @@ fn shapes(
         let colors =
             numbers.iter().map(|&number| geometry::bytes(*inks.get(number as usize).unwrap_or(&color))).collect();
         Shape::Surface(Surface {
-            lit: system.is_spatial() && system.shading == Shading::Lit,
+            pen: super::pen(system.stroke.filter(|_| object.finish == ir::Finish::Wire)),
             ..Surface::colored(mesh, colors)
         })
     };

@@ -16,17 +16,18 @@ mod land;
 mod lattice;
 mod net;
 mod orient;
-mod paint;
+
 mod pins;
 mod rule;
 mod shore;
 mod spline;
 mod topology;
 
-use super::{Allowance, Context, Facts, MAX_RESULT, Survey};
+use super::paint::Palette;
+use super::{Allowance, Basis, Context, Facts, Survey};
 use crate::diagnostic::{Code, Fault, words};
 use crate::geometry::{Bounds, Mesh, Need, Patches, Shape, Surface, patch};
-use crate::ir::{Object, Patch, Shading, Terrain};
+use crate::ir::{Displace, Object, Patch, Terrain};
 use crate::progress::Progress;
 use depth::Fineness;
 use land::Land;
@@ -72,7 +73,7 @@ pub fn facts(object: &Object, terrain: &Terrain, context: Context, allowance: Al
         .map(|fineness| fineness.depth);
     let dimension = if terrain.roughness > 0.0 { (3.0 - terrain.hurst).max(2.0) } else { 2.0 };
     Facts {
-        dimension: Some(dimension),
+        dimension: Some((dimension, Basis::Expected)),
         depth,
         patches: land.zip(depth).map(|(land, depth)| land.topology.count(depth) as u64),
     }
@@ -107,15 +108,13 @@ fn surface(land: &Land, object: &Object, fineness: Fineness, need: Need, context
     if turns_over(land, object) {
         mesh.flip();
     }
-    let (color, field, vertex_colors) = paint::paint(land, object, &mesh, bounds, need)?;
-    Ok(Surface {
-        mesh,
-        color,
-        field,
-        vertex_colors,
-        lit: terrain.shading == Shading::Lit,
-        pen: super::pen(terrain.stroke),
-    })
+    let palette = Palette {
+        // From the initiator, not the window, so that tiles agree.
+        size: land.bounds.size().max_element(),
+        heights: (terrain.displace == Displace::Vertical)
+            .then(|| (terrain.floor.unwrap_or(bounds.low.z), terrain.ceiling.unwrap_or(bounds.high.z))),
+    };
+    Ok(Surface { pen: super::pen(terrain.stroke), ..palette.paint(&terrain.color, object, mesh, need)? })
 }
 
 fn patches(land: &Land, object: &Object, depth: u32, context: Context) -> Result<Patches, Fault> {
@@ -168,9 +167,10 @@ fn require_above(bounds: Bounds, base: f64) -> Result<(), Fault> {
 
 fn require_in_range(bounds: Bounds, object: &Object) -> Result<(), Fault> {
     let placed = object.placement.transform();
-    if bounds.corners().iter().all(|&corner| placed.transform_point3(corner).length() <= MAX_RESULT) {
-        return Ok(());
-    }
-    let message = format!("this surface grows past {MAX_RESULT:e}, which no output can hold");
-    Err(Fault::error(Code::Undefined, "roughness", message, "use less `roughness`, or a smaller `scale`"))
+    let bounds = if bounds.is_empty() {
+        bounds
+    } else {
+        Bounds::of(bounds.corners().map(|corner| placed.transform_point3(corner)))
+    };
+    super::require_in_range(bounds, "roughness", "use less `roughness`, or a smaller `scale`")
 }

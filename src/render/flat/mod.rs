@@ -3,12 +3,13 @@
 mod page;
 mod stencil;
 
-use glam::DVec3;
+use glam::{DVec2, DVec3, Vec4};
 use rayon::prelude::*;
 use tiny_skia::{FillRule, Mask, Transform};
 
-use super::{Image, trace};
-use crate::geometry::{self, Bounds, Drawing, Item, Pen, Rgba, Shape, byte};
+use super::dust::Dust;
+use super::{Image, blend, trace};
+use crate::geometry::{self, Bounds, Canvas, Drawing, Item, Pen, Rgba, Shape, byte};
 use crate::ir::Stage;
 use crate::progress::Progress;
 pub use page::Page;
@@ -24,10 +25,19 @@ const THINNEST: f64 = 0.25;
 enum Layer<'a> {
     Fill(Rgba, Vec<(Bounds, Vec<DVec3>)>),
     Strokes(&'a Drawing, Pen),
+    Canvas(&'a Canvas),
+    Dust(Dust),
 }
 
 fn layers<'a>(shape: &'a Shape, page: &Page) -> Vec<Layer<'a>> {
-    let Shape::Drawing(drawing) = shape else { return Vec::new() };
+    let drawing = match shape {
+        Shape::Drawing(drawing) => drawing,
+        Shape::Canvas(canvas) => return vec![Layer::Canvas(canvas)],
+        Shape::Cloud(cloud) => {
+            return vec![Layer::Dust(Dust::gather(cloud, page.pixels, |point| Some(page.place(point).truncate())))];
+        }
+        _ => return Vec::new(),
+    };
     let bounded = |ring: Vec<DVec3>| (Bounds::of(ring.iter().copied()), ring);
     let fills = page.fills(drawing, GRAIN).into_iter();
     let fills = fills.map(|(color, rings)| Layer::Fill(color, rings.into_iter().map(bounded).collect()));
@@ -35,17 +45,31 @@ fn layers<'a>(shape: &'a Shape, page: &Page) -> Vec<Layer<'a>> {
 }
 
 pub fn picture(items: &[Item], stage: &Stage, progress: &Progress) -> Image {
-    let (page, width) = (Page::fitted(items, stage), stage.size[0] as usize);
-    let layers: Vec<Layer> = geometry::shapes(items).flat_map(|shape| layers(shape, &page)).collect();
+    painted(geometry::shapes(items), &Page::fitted(items, stage), stage, stage.background, progress)
+}
+
+pub fn painted<'a>(
+    shapes: impl IntoIterator<Item = &'a Shape>,
+    page: &Page,
+    stage: &Stage,
+    background: Rgba,
+    progress: &Progress,
+) -> Image {
+    let (layers, width): (Vec<Layer>, _) =
+        (shapes.into_iter().flat_map(|shape| layers(shape, page)).collect(), stage.size[0] as usize);
     progress.begin("drawing", stage.size[1] as usize);
     let mut image = Image::blank(stage.size);
     image.pixels.par_chunks_mut(width * BAND).enumerate().with_max_len(1).for_each(|(index, pixels)| {
-        pixels.fill(stage.background.map(byte));
+        pixels.fill(background.map(byte));
         let mut band = Band { pixels, width, top: index * BAND };
         for layer in &layers {
             match layer {
                 Layer::Fill(color, rings) => band.fill(rings, *color),
-                Layer::Strokes(drawing, pen) => band.stroke(drawing, *pen, &page),
+                Layer::Strokes(drawing, pen) => band.stroke(drawing, *pen, page),
+                Layer::Canvas(canvas) => band.paint(canvas, page, stage.samples),
+                Layer::Dust(dust) => (band.top * width..)
+                    .zip(&mut *band.pixels)
+                    .for_each(|(index, pixel)| blend(pixel, dust.color(index), 1.0)),
             }
         }
         progress.advance(BAND);
@@ -106,16 +130,32 @@ impl Band<'_> {
         stencil.drain(|column, row, share| self.blend(column, row, wet, share));
     }
 
+    /// Averages `samples`² looks at each pixel.
+    fn paint(&mut self, canvas: &Canvas, page: &Page, samples: u32) {
+        let (to_canvas, width, top) = (page.to_canvas(canvas), self.width, self.top);
+        let offset = |index: u32| (f64::from(index) + 0.5) / f64::from(samples);
+        self.pixels.par_chunks_mut(width).enumerate().for_each(|(row, pixels)| {
+            let mut sums = vec![Vec4::ZERO; width];
+            for within in
+                (0..samples * samples).map(|index| DVec2::new(offset(index % samples), offset(index / samples)))
+            {
+                let place = |column: usize| {
+                    (column, to_canvas.transform_point2(DVec2::new(column as f64, (top + row) as f64) + within))
+                };
+                let is_on_it = |(_, place): &(usize, DVec2)| place.min_element() >= 0.0 && place.max_element() <= 1.0;
+                let (columns, places): (Vec<usize>, Vec<DVec2>) = (0..width).map(place).filter(is_on_it).unzip();
+                for (column, color) in columns.into_iter().zip(canvas.painter.colors(&places)) {
+                    sums[column] += Vec4::from(color).with_w(1.0) * color[3];
+                }
+            }
+            for (pixel, sum) in pixels.iter_mut().zip(sums) {
+                blend(pixel, (sum / sum.w).with_w(sum.w).into(), 1.0 / (samples * samples) as f32);
+            }
+        });
+    }
+
     #[inline]
     fn blend(&mut self, column: usize, row: usize, color: Rgba, share: f32) {
-        let pixel = &mut self.pixels[row * self.width + column];
-        let over = color[3] * share;
-        let opacity = over + (1.0 - over) * f32::from(pixel[3]) / 255.0;
-        let weight = if pixel[3] == u8::MAX { over } else { over / opacity };
-        for part in 0..3 {
-            let under = f32::from(pixel[part]);
-            pixel[part] = (under + (255.0 * color[part] - under) * weight + 0.5) as u8;
-        }
-        pixel[3] = byte(opacity);
+        blend(&mut self.pixels[row * self.width + column], color, share);
     }
 }

@@ -1,8 +1,8 @@
 //! A flat scene fitted to the page.
 
-use glam::{DVec2, DVec3};
+use glam::{DAffine2, DMat2, DVec2, DVec3};
 
-use crate::geometry::{Bounds, Drawing, Item, Pen, Polylines};
+use crate::geometry::{Bounds, Canvas, Drawing, Item, Pen, Polylines};
 use crate::ir::Stage;
 use crate::render::trace::{self, Fills};
 
@@ -29,6 +29,13 @@ impl Page {
     #[inline]
     pub fn place(&self, point: DVec3) -> DVec3 {
         ((point.truncate() - self.centre) * DVec2::new(self.scale, -self.scale) + self.pixels / 2.0).extend(0.0)
+    }
+
+    /// From pixels to a canvas's unit square. Its origin is taken off first, which keeps a deep zoom exact.
+    pub fn to_canvas(&self, canvas: &Canvas) -> DAffine2 {
+        let sides = DMat2::from_cols(canvas.placed.x_axis.truncate(), canvas.placed.y_axis.truncate());
+        let on_page = DMat2::from_diagonal(DVec2::new(self.scale, -self.scale)) * sides;
+        DAffine2::from_mat2_translation(on_page, self.place(canvas.placed.translation).truncate()).inverse()
     }
 
     fn traced(&self, run: &[DVec3], grain: f64) -> Vec<DVec3> {

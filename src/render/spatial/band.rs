@@ -92,7 +92,7 @@ impl Band {
     /// Colours one surface's samples in a row of pixels. Unless its colour has hard edges, the samples of a pixel that
     /// hit one triangle are lit once, and those that lie close together share one look at the colour.
     fn shade_row(&mut self, row: usize, number: u32, surface: &Surface, view: &Projection, lighting: &Lighting) {
-        let shares = surface.field.as_ref().is_none_or(|field| !field.has_edges());
+        let shares = surface.material.field.as_ref().is_none_or(|field| !field.has_edges());
         // Each spot with its triangle and the number of its look, and each sample with the number of its spot.
         let (mut looks, mut spots, mut uses) = (Vec::new(), Vec::<(Spot, u32, usize)>::new(), Vec::new());
         for first in (row..row + self.columns).step_by(SAMPLES) {
@@ -113,7 +113,7 @@ impl Band {
                 }
             }
         }
-        let colors = surface.colors_at(&looks);
+        let colors = surface.material.colors_at(&looks);
         let seen: Vec<_> =
             spots.iter().map(|(spot, _, look)| Vec3::from(lighting.shade(surface, colors[*look], spot))).collect();
         uses.into_iter().for_each(|(sample, spot)| self.colors[sample] = seen[spot].extend(1.0));
@@ -142,7 +142,7 @@ pub fn spot(surface: &Surface, triangle: u32, position: DVec3, view: &Projection
     let front = (b - a).cross(c - a).normalize_or(DVec3::Z);
     let weights = DVec3::new(b.cross(c).dot(front), c.cross(a).dot(front), a.cross(b).dot(front));
     let color = match &surface.vertex_colors[..] {
-        [] => Vec3::from_slice(&surface.color),
+        [] => Vec3::from_slice(&surface.material.color),
         colors => {
             let at = mesh.faces[face].half(half).map(|corner| Vec3::from(colors[corner as usize].map(f32::from)));
             glam::Mat3::from_cols(at[0], at[1], at[2]) * (weights / weights.element_sum() / 255.0).as_vec3()

@@ -126,7 +126,7 @@ fn facets(
                 turn,
             }
         };
-        let colors = surface.colors_at(&spots.iter().map(|spot| spot.point).collect::<Vec<_>>());
+        let colors = surface.material.colors_at(&spots.iter().map(|spot| spot.point).collect::<Vec<_>>());
         shapes.into_iter().zip(colors).zip(spots).map(queue).collect::<Vec<_>>()
     };
     (0..mesh.faces.len().div_ceil(CHUNK)).into_par_iter().flat_map_iter(of_chunk).collect()

@@ -38,7 +38,10 @@ pub struct Spot {
 impl Lighting {
     pub fn new(items: &[Item], stage: &Stage, view: &Projection, progress: &Progress) -> Self {
         let lights = if stage.lights.is_empty() { &supplied(view)[..] } else { &stage.lights };
-        let casts = |light: &Light| light.shadows && surfaces(items).any(|(_, surface)| surface.lit);
+        let casts = |light: &Light| {
+            light.shadows
+                && surfaces(items).any(|(_, surface)| surface.material.finish != crate::geometry::Finish::Unlit)
+        };
         let casting = lights.iter().filter(|light| casts(light)).count();
         let side = (2.0 * stage.pixels().max_element())
             .clamp(SHADOW_SIDES.0, SHADOW_SIDES.1)
@@ -57,7 +60,11 @@ impl Lighting {
 
     /// The sRGB colour that the eye sees at a spot where the surface has this one.
     pub fn shade(&self, surface: &Surface, color: [f32; 3], spot: &Spot) -> [f32; 3] {
-        if surface.lit { encoded(linear(color) * self.at(spot)) } else { color }
+        if surface.material.finish != crate::geometry::Finish::Unlit {
+            encoded(linear(color) * self.at(spot))
+        } else {
+            color
+        }
     }
 
     fn at(&self, Spot { point, facing }: &Spot) -> Vec3 {

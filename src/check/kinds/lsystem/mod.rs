@@ -72,7 +72,6 @@ pub fn build(
         stroke: super::stroke(ink, settings),
         fill: settings.color("fill").or(is_plant.then_some(LEAF)),
         colors,
-        shading: super::shading(settings),
     };
     warn_of_unused(&system, settings, &mut interpreter.log);
     system
@@ -110,7 +109,7 @@ fn warn_of_unused(system: &LSystem, settings: &mut Settings, log: &mut Log) {
         ("radius", dialect == Dialect::Fractint, "Fractint's turtle is always flat", "remove this line"),
         (
             "width",
-            system.radius().is_some(),
+            system.radius().is_some() && settings.word("shading") != "wire",
             "this system is drawn as tubes, which have no stroke",
             "set their `radius` instead",
         ),

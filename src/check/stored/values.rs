@@ -1,83 +1,20 @@
-//! A stored `.ron` scene is input like any other: its values are held to the schema, and then to each kind's rules.
+//! Holds each value of a stored scene to the range that a written one would have.
 
-use std::collections::{HashMap, HashSet};
-use std::path::Path;
+use std::collections::HashSet;
 
 use glam::{DVec2, DVec3};
 
-use super::{Overrides, kinds, whole_scene};
-use crate::diagnostic::{Code, Diagnostic, Fault, FileId, Log, Origin, Span, words};
+use crate::diagnostic::words;
 use crate::ir::{
-    self, Color, Detail, Distribution, Formula, Initiator, Kind, Paint, Step, Stroke, rule_input, surface_input,
+    self, Color, Detail, Distribution, Formula, Initiator, Kind, Paint, Step, Stroke, orbit_input, rule_input,
+    surface_input,
 };
 use crate::schema::{self, MAX_TABLE, Range, Type};
 use crate::syntax;
 
-const REBUILD: &str = "correct it, or write the file again from its scene with `frac build scene.frac -o scene.ron`";
-
-/// By its ending, or for a text that has none, by its first character.
-pub fn is_stored(path: &Path, text: &str) -> bool {
-    path.extension().map_or_else(|| text.starts_with('('), |ending| ending.eq_ignore_ascii_case("ron"))
-}
-
-pub fn read(text: &str, overrides: Overrides, log: &mut Log) -> (ir::Scene, Vec<Origin>) {
-    if overrides.seed.is_some() || !overrides.defines.is_empty() {
-        let error = Diagnostic::error(Code::Conflict, whole_scene(), "a stored scene's values and seeds are settled");
-        log.add(error.help("give `-D` and `--seed` to the .frac scene instead"));
-    }
-    let scene = parse(text).unwrap_or_else(|error| {
-        log.add(*error);
-        kinds::empty_scene()
-    });
-    let origin = |name: &str| Origin { name: name.into(), header: whole_scene(), properties: HashMap::new() };
-    let mut report = |name: &str, found: Result<Vec<Fault>, String>| {
-        for fault in found.unwrap_or_else(|problem| vec![Fault::error(Code::Data, "", problem, REBUILD)]) {
-            log.add(origin(name).locate(fault));
-        }
-    };
-    report("scene", stage(&scene.stage).map(|()| kinds::stage_faults(&scene.stage)));
-    let mut names = HashSet::new();
-    for stored in &scene.objects {
-        let named =
-            require(syntax::is_name(&stored.name) && names.insert(&stored.name), "a name is one word, used once");
-        report(&stored.name, named.and_then(|()| object(stored)).map(|()| kinds::object_faults(stored)));
-    }
-    if log.errors() > 0 {
-        return (kinds::empty_scene(), Vec::new());
-    }
-    let origins = scene.objects.iter().map(|object| origin(&object.name)).collect();
-    (scene, origins)
-}
-
-fn parse(text: &str) -> super::Outcome<ir::Scene> {
-    // Every version starts with its number, so a newer file is named as such whatever follows.
-    let digits = text.split_once("version").map(|(_, rest)| rest.trim_start_matches([':', ' ']));
-    let version = digits.and_then(|digits| digits.split(|c: char| !c.is_ascii_digit()).next()?.parse::<u64>().ok());
-    let unknown = |version: u64| {
-        let message =
-            format!("this scene is stored in format version {version}, and this frac reads version {}", ir::VERSION);
-        Diagnostic::error(Code::Data, whole_scene(), message)
-            .help("install a newer frac, or write the file again from its .frac scene")
-    };
-    if let Some(version) = version.filter(|&version| version != u64::from(ir::VERSION)) {
-        return Err(unknown(version).into());
-    }
-    let scene: ir::Scene = ron::from_str(text).map_err(|error| {
-        let place = error.span.start;
-        let line: usize = text.split_inclusive('\n').take(place.line.saturating_sub(1)).map(str::len).sum();
-        let at = text[line..]
-            .char_indices()
-            .nth(place.col.saturating_sub(1))
-            .map_or(text.len(), |(offset, _)| line + offset);
-        let message = format!("this is not a stored scene: {:.200}", error.code.to_string());
-        Diagnostic::error(Code::Data, Span::new(FileId::default(), at..at), message).help(REBUILD)
-    })?;
-    if scene.version == ir::VERSION { Ok(scene) } else { Err(unknown(scene.version.into()).into()) }
-}
-
 type Valid = Result<(), String>;
 
-fn require(holds: bool, rule: &str) -> Valid {
+pub fn require(holds: bool, rule: &str) -> Valid {
     if holds { Ok(()) } else { Err(rule.into()) }
 }
 
@@ -106,8 +43,8 @@ fn colors(colors: impl IntoIterator<Item = Color>) -> Valid {
     require(colors.into_iter().flatten().all(|part| (0.0..=1.0).contains(&part)), "a colour's parts run from 0 to 1")
 }
 
-fn stage(stage: &ir::Stage) -> Valid {
-    numbers("scene", &[("margin", Some(stage.margin))])?;
+pub fn stage(stage: &ir::Stage) -> Valid {
+    numbers("scene", &[("margin", Some(stage.margin)), ("samples", Some(stage.samples.into()))])?;
     flat_points(stage.view.iter().flatten())?;
     require(
         stage.page.iter().flat_map(DVec2::to_array).all(|side| schema::PAGE_SIDE.admits(side)),
@@ -124,12 +61,24 @@ fn stage(stage: &ir::Stage) -> Valid {
     colors(stage.lights.iter().map(|light| light.color).chain([stage.background]))
 }
 
-fn object(object: &ir::Object) -> Valid {
+pub fn object(object: &ir::Object) -> Valid {
     points([object.placement.scale, object.placement.rotate, object.placement.at])?;
     if let Distribution::Table(count) = object.random {
         require(Range::whole(2, MAX_TABLE).admits(count.into()), "a table has from 2 to 1,000,000 values")?;
     }
+    if let ir::Finish::Lit { gloss } = object.finish {
+        numbers("terrain", &[("gloss", Some(gloss))])?;
+    }
     match &object.kind {
+        Kind::Brownian(stored) => brownian(stored),
+        Kind::Ifs(stored) => ifs(stored),
+        Kind::Escape(stored) => {
+            orbit("escape", &stored.orbit)?;
+            flat_points(&stored.region)?;
+            require(!stored.colors.is_empty(), "`colors` has one colour or more")?;
+            colors(stored.colors.iter().copied().chain(stored.inside))
+        }
+        Kind::Solid(stored) => solid(stored),
         Kind::Curve(curve) => {
             detail_and_stroke("curve", curve.detail, curve.stroke)?;
             numbers("curve", &[("jitter", Some(curve.jitter))])?;
@@ -161,9 +110,7 @@ fn terrain(terrain: &ir::Terrain) -> Valid {
     ];
     numbers("terrain", &always.map(|(name, value)| (name, Some(value))))?;
     numbers("terrain", &[("floor", terrain.floor), ("ceiling", terrain.ceiling), ("base", terrain.base)])?;
-    points(
-        terrain.initiator.points().iter().chain(&terrain.through).copied().chain(terrain.pins.iter().map(|pin| pin.to)),
-    )?;
+    points(terrain.initiator.points().iter().chain(&terrain.through).copied())?;
     flat_points(terrain.window.iter().flatten())?;
     match &terrain.initiator {
         Initiator::Outline(shore) => flat_points(shore)?,
@@ -173,26 +120,96 @@ fn terrain(terrain: &ir::Terrain) -> Valid {
                 "a grid has whole rows of two or more points",
             )?;
         }
-        Initiator::Mesh { points, faces } => {
-            let is_face = |face: &Vec<u32>| {
-                let distinct: HashSet<_> = face.iter().filter(|&&corner| (corner as usize) < points.len()).collect();
-                (3..=4).contains(&face.len()) && distinct.len() == face.len()
-            };
-            require(faces.iter().all(is_face), "a face has three or four different points of its mesh")?;
-        }
+        Initiator::Mesh { points, faces } => mesh(points, faces)?,
     }
-    let faces = terrain.initiator.faces();
-    let is_site = |ir::Site { face, level, u, v }| {
-        let reach = |corners: &Vec<u32>| if corners.len() == 3 { u.saturating_add(v) } else { u.max(v) };
-        (1..=ir::MAX_TERRAIN_DEPTH).contains(&level)
-            && (u | v) % 2 == 1
-            && faces.get(face as usize).is_some_and(|face| reach(face) <= 1 << level)
+    pins(&terrain.pins, &terrain.initiator.faces())?;
+    paint(&terrain.color)
+}
+
+fn mesh(points: &[DVec3], faces: &[Vec<u32>]) -> Valid {
+    let is_face = |face: &Vec<u32>| {
+        let distinct: HashSet<_> = face.iter().filter(|&&corner| (corner as usize) < points.len()).collect();
+        (3..=4).contains(&face.len()) && distinct.len() == face.len()
     };
-    require(terrain.pins.iter().all(|pin| is_site(pin.site)), "a pin's site is a midpoint in a face of the initiator")?;
-    match &terrain.color {
+    require(faces.iter().all(is_face), "a face has three or four different points of its mesh")
+}
+
+/// A face of two corners is a segment.
+fn pins(pins: &[ir::Pin], faces: &[Vec<u32>]) -> Valid {
+    let is_site = |ir::Site { face, level, u, v }| {
+        let holds = |corners: &Vec<u32>| match corners.len() {
+            2 => v == 0 && u < 1 << level,
+            3 => u.saturating_add(v) <= 1 << level,
+            _ => u.max(v) <= 1 << level,
+        };
+        (1..=ir::MAX_TERRAIN_DEPTH).contains(&level) && (u | v) % 2 == 1 && faces.get(face as usize).is_some_and(holds)
+    };
+    points(pins.iter().map(|pin| pin.to))?;
+    require(pins.iter().all(|pin| is_site(pin.site)), "a pin's site is a midpoint within the initiator")
+}
+
+fn paint(paint: &Paint) -> Valid {
+    match paint {
         Paint::Natural => Ok(()),
         Paint::Plain(color) => colors([*color]),
         Paint::Formula(stored) => formula(stored, |input| input < surface_input::COUNT, 3),
+    }
+}
+
+fn brownian(curve: &ir::Brownian) -> Valid {
+    use ir::{Roughness, Wander};
+    detail_and_stroke("brownian", curve.detail, curve.stroke)?;
+    colors(curve.fill)?;
+    flat_points(curve.initiator.iter().chain(&curve.window.map(DVec2::from)))?;
+    pins(&curve.pins, &vec![vec![0; 2]; curve.initiator.len().saturating_sub(1)])?;
+    match curve.wander {
+        Wander::Vertical { roughness, hurst } => {
+            numbers("brownian", &[("roughness", Some(roughness)), ("hurst", Some(hurst))])
+        }
+        Wander::Normal(roughness) | Wander::Free(roughness) => match roughness {
+            Roughness::Stated(roughness) => numbers("brownian", &[("roughness", Some(roughness))]),
+            Roughness::Dimension(dimension) => numbers("brownian", &[("dimension", Some(dimension))]),
+        },
+    }
+}
+
+fn ifs(system: &ir::Ifs) -> Valid {
+    colors(system.colors.iter().copied())?;
+    match &system.play {
+        ir::Play::Chaos { points, weights } => {
+            numbers("ifs", &[("points", Some(*points as f64))])?;
+            require(
+                weights.iter().flatten().all(|&weight| weight == 0.0 || Range::POSITIVE.admits(weight)),
+                "a weight is from 0 to 1e15",
+            )
+        }
+        ir::Play::Copies { initiator, detail } => {
+            detail_and_stroke("ifs", *detail, system.stroke)?;
+            points(initiator.points().iter().copied())?;
+            if let ir::Figure::Mesh { points, faces } = initiator { mesh(points, faces) } else { Ok(()) }
+        }
+    }
+}
+
+fn orbit(kind: &str, orbit: &ir::Orbit) -> Valid {
+    numbers(kind, &[("iterations", Some(orbit.iterations.into())), ("bailout", Some(orbit.bailout))])?;
+    let parts = if orbit.map.outputs.len() == 2 { 2 } else { 4 };
+    formula(&orbit.map, |input| input < orbit_input::Z + parts, parts as usize)?;
+    formula(&orbit.start, |input| input < orbit_input::Z, parts as usize)
+}
+
+fn solid(solid: &ir::Solid) -> Valid {
+    detail_and_stroke("solid", Detail::Visible, solid.stroke)?;
+    numbers("solid", &[("grid", Some(solid.grid.into())), ("scan", Some(solid.scan.into()))])?;
+    points(solid.from.iter().flatten().chain(&solid.bounds).copied())?;
+    colors(solid.colors.iter().copied())?;
+    paint(&solid.color)?;
+    match &solid.body {
+        ir::Body::Condition(condition) => formula(condition, |input| input < orbit_input::Z, 1),
+        ir::Body::Orbit { orbit: stored, cycle, phase } => {
+            numbers("solid", &[("cycle", cycle.map(Into::into)), ("phase", phase.map(Into::into))])?;
+            orbit("solid", stored)
+        }
     }
 }
 
@@ -241,7 +258,7 @@ fn formula(formula: &Formula, is_input: impl Fn(u32) -> bool, outputs: usize) ->
         earlier && !matches!(*step, Step::Input(input) if !is_input(input))
     };
     let steps_sound =
-        formula.steps.len() <= super::language::MAX_FORMULA_STEPS && (0..).zip(&formula.steps).all(is_sound);
+        formula.steps.len() <= crate::check::language::MAX_FORMULA_STEPS && (0..).zip(&formula.steps).all(is_sound);
     let outputs_sound =
         formula.outputs.len() == outputs && formula.outputs.iter().all(|&step| (step as usize) < formula.steps.len());
     require(

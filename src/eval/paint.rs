@@ -1,17 +1,16 @@
-//! A terrain's colour at any point of it.
+//! A surface's colour at any point of it.
 
 use std::sync::Arc;
 
 use glam::{DAffine3, DMat3, DVec3, Vec3};
 use rayon::prelude::*;
 
-use super::land::Land;
 use crate::diagnostic::{Code, Fault, words};
-use crate::eval::formula::{LANES, Machine};
+use crate::eval::formula::{LANES, Machine, Program};
 use crate::eval::noise;
 use crate::eval::random::Key;
-use crate::geometry::{self, Bounds, ColorField, Mesh, Need, Rgba, SurfacePoint};
-use crate::ir::{Binary, Displace, Formula, Object, Paint, Step, Unary, surface_input};
+use crate::geometry::{self, ColorField, Material, Mesh, Need, Rgba, Surface, SurfacePoint};
+use crate::ir::{Binary, Formula, Object, Paint, Step, Unary, surface_input};
 
 /// What stands for the natural colours where a file takes one.
 const EARTH: Rgba = [0.56, 0.55, 0.40, 1.0];
@@ -26,51 +25,73 @@ const BELTS: [Vec3; 6] = [
     Vec3::new(0.93, 0.93, 0.94),
 ];
 
-/// The colour that stands for the surface, its colour field if that varies, and its vertices' colours if a file needs them.
-type Painted = (Rgba, Option<Arc<dyn ColorField>>, Vec<[u8; 3]>);
+/// What colours are measured against, in the object's own coordinates.
+#[derive(Clone, Copy)]
+pub struct Palette {
+    /// Sets the size of `noise`.
+    pub size: f64,
+    /// The lowest and highest ground; nothing for a body that has no up and down.
+    pub heights: Option<(f64, f64)>,
+}
 
-/// The mesh has been placed, and `bounds` are its own from before that.
-pub fn paint(land: &Land, object: &Object, mesh: &Mesh, bounds: Bounds, need: Need) -> Result<Painted, Fault> {
-    let terrain = land.terrain;
-    let placed = object.placement.transform();
-    let frame = Frame {
-        unplace: placed.inverse(),
-        normal: placed.matrix3.transpose(),
-        // From the initiator, not the window, so that tiles agree.
-        grain: 12.0 / land.bounds.size().max_element(),
-        key: Key::new(object.seed).with(u64::MAX - 1),
-    };
-    let formula = match &terrain.color {
-        Paint::Plain(color) => return Ok((*color, None, Vec::new())),
-        Paint::Natural => {
-            let range = (terrain.floor.unwrap_or(bounds.low.z), terrain.ceiling.unwrap_or(bounds.high.z));
-            let is_boulder = terrain.displace == Displace::Normal;
-            return Ok((EARTH, Some(Arc::new(Natural { frame, range, is_boulder })), Vec::new()));
+impl Palette {
+    fn frame(self, object: &Object) -> Frame {
+        let placed = object.placement.transform();
+        Frame {
+            unplace: placed.inverse(),
+            normal: placed.matrix3.transpose(),
+            grain: 12.0 / self.size,
+            key: Key::new(object.seed).with(u64::MAX - 1),
         }
-        Paint::Formula(formula) => Arc::new(Written { frame, formula: formula.clone() }),
-    };
-    // A picture looks at other points than these, but it too should be refused where the colour has no value.
-    let (normals, step) = (mesh.vertex_normals(), if need == Need::Mesh { 1 } else { mesh.points.len() / 50_000 + 1 });
-    let of_chunk = |(positions, normals): (&[DVec3], &[DVec3])| {
-        let points = positions.iter().zip(normals).step_by(step).map(|(&position, &normal)| SurfacePoint {
-            position,
-            normal,
-            color: [0.0; 3],
-        });
-        let (points, mut colors) = (points.collect::<Vec<_>>(), Vec::new());
-        formula.colors(&points, &mut colors);
-        match colors.iter().position(|color| color.iter().any(|part| part.is_nan())) {
-            Some(index) => Err(frame.unplace.transform_point3(points[index].position)),
-            None => Ok(colors.into_iter().map(|color| color.map(geometry::byte)).collect::<Vec<_>>()),
-        }
-    };
-    let chunks: Vec<_> = mesh.points.par_chunks(1 << 13).zip(normals.par_chunks(1 << 13)).map(of_chunk).collect();
-    let colors = chunks.into_iter().collect::<Result<Vec<_>, _>>().map_err(undefined)?.concat();
-    let mean = |part: usize| {
-        (colors.iter().map(|color| f64::from(color[part])).sum::<f64>() / (255.0 * colors.len() as f64)) as f32
-    };
-    let color = [mean(0), mean(1), mean(2), 1.0];
-    Ok((color, Some(formula), if need == Need::Mesh { colors } else { Vec::new() }))
+    }
+
+    pub fn material(self, paint: &Paint, object: &Object) -> Material {
+        let frame = self.frame(object);
+        let field: Arc<dyn ColorField> = match paint {
+            Paint::Plain(color) => return Material::plain(*color),
+            Paint::Natural => Arc::new(Natural {
+                frame,
+                range: self.heights.unwrap_or((0.0, self.size)),
+                is_boulder: self.heights.is_none(),
+            }),
+            Paint::Formula(formula) => {
+                Arc::new(Written { frame, program: Program::new(formula), formula: formula.clone() })
+            }
+        };
+        Material { field: Some(field), ..Material::plain(EARTH) }
+    }
+
+    /// The mesh has been placed. Its vertices get colours if a file needs them.
+    pub fn paint(self, paint: &Paint, object: &Object, mesh: Mesh, need: Need) -> Result<Surface, Fault> {
+        let material = self.material(paint, object);
+        let Some(field) = material.field.clone().filter(|_| matches!(paint, Paint::Formula(_))) else {
+            return Ok(Surface::new(mesh, material));
+        };
+        // A picture looks at other points than these, but it too should be refused where the colour has no value.
+        let (normals, step) =
+            (mesh.vertex_normals(), if need == Need::Mesh { 1 } else { mesh.points.len() / 50_000 + 1 });
+        let unplace = self.frame(object).unplace;
+        let of_chunk = |(positions, normals): (&[DVec3], &[DVec3])| {
+            let points = positions.iter().zip(normals).step_by(step).map(|(&position, &normal)| SurfacePoint {
+                position,
+                normal,
+                color: [0.0; 3],
+            });
+            let (points, mut colors) = (points.collect::<Vec<_>>(), Vec::new());
+            field.colors(&points, &mut colors);
+            match colors.iter().position(|color| color.iter().any(|part| part.is_nan())) {
+                Some(index) => Err(unplace.transform_point3(points[index].position)),
+                None => Ok(colors.into_iter().map(|color| color.map(geometry::byte)).collect::<Vec<_>>()),
+            }
+        };
+        let chunks: Vec<_> = mesh.points.par_chunks(1 << 13).zip(normals.par_chunks(1 << 13)).map(of_chunk).collect();
+        let colors = chunks.into_iter().collect::<Result<Vec<_>, _>>().map_err(undefined)?.concat();
+        let material = Material { field: Some(field), ..Material::mean_of(&colors) };
+        Ok(Surface {
+            vertex_colors: if need == Need::Mesh { colors } else { Vec::new() },
+            ..Surface::new(mesh, material)
+        })
+    }
 }
 
 fn undefined(place: DVec3) -> Fault {
@@ -107,6 +128,7 @@ impl Frame {
 struct Written {
     frame: Frame,
     formula: Formula,
+    program: Program,
 }
 
 impl ColorField for Written {
@@ -121,7 +143,7 @@ impl ColorField for Written {
     }
 
     fn colors(&self, points: &[SurfacePoint], colors: &mut Vec<[f32; 3]>) {
-        let mut machine = Machine::new(&self.formula);
+        let mut machine = Machine::new(&self.program);
         for batch in points.chunks(LANES) {
             machine.run(|input, lanes| {
                 for (lane, point) in lanes.iter_mut().zip(batch) {

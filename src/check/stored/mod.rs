@@ -1,0 +1,73 @@
+//! A stored `.ron` scene is input like any other: its values are held to the schema, and then to each kind's rules.
+
+mod values;
+
+use std::collections::{HashMap, HashSet};
+use std::path::Path;
+
+use super::{Overrides, kinds, whole_scene};
+use crate::diagnostic::{Code, Diagnostic, Fault, FileId, Log, Origin, Span};
+use crate::{ir, syntax};
+use values::{object, require, stage};
+
+const REBUILD: &str = "correct it, or write the file again from its scene with `frac build scene.frac -o scene.ron`";
+
+/// By its ending, or for a text that has none, by its first character.
+pub fn is_stored(path: &Path, text: &str) -> bool {
+    path.extension().map_or_else(|| text.starts_with('('), |ending| ending.eq_ignore_ascii_case("ron"))
+}
+
+pub fn read(text: &str, overrides: Overrides, log: &mut Log) -> (ir::Scene, Vec<Origin>) {
+    if overrides.seed.is_some() || !overrides.defines.is_empty() {
+        let error = Diagnostic::error(Code::Conflict, whole_scene(), "a stored scene's values and seeds are settled");
+        log.add(error.help("give `-D` and `--seed` to the .frac scene instead"));
+    }
+    let scene = parse(text).unwrap_or_else(|error| {
+        log.add(*error);
+        kinds::empty_scene()
+    });
+    let origin = |name: &str| Origin { name: name.into(), header: whole_scene(), properties: HashMap::new() };
+    let mut report = |name: &str, found: Result<Vec<Fault>, String>| {
+        for fault in found.unwrap_or_else(|problem| vec![Fault::error(Code::Data, "", problem, REBUILD)]) {
+            log.add(origin(name).locate(fault));
+        }
+    };
+    report("scene", stage(&scene.stage).map(|()| kinds::stage_faults(&scene.stage)));
+    let mut names = HashSet::new();
+    for stored in &scene.objects {
+        let named =
+            require(syntax::is_name(&stored.name) && names.insert(&stored.name), "a name is one word, used once");
+        report(&stored.name, named.and_then(|()| object(stored)).map(|()| kinds::object_faults(stored)));
+    }
+    if log.errors() > 0 {
+        return (kinds::empty_scene(), Vec::new());
+    }
+    let origins = scene.objects.iter().map(|object| origin(&object.name)).collect();
+    (scene, origins)
+}
+
+fn parse(text: &str) -> super::Outcome<ir::Scene> {
+    // Every version starts with its number, so a newer file is named as such whatever follows.
+    let digits = text.split_once("version").map(|(_, rest)| rest.trim_start_matches([':', ' ']));
+    let version = digits.and_then(|digits| digits.split(|c: char| !c.is_ascii_digit()).next()?.parse::<u64>().ok());
+    let unknown = |version: u64| {
+        let message =
+            format!("this scene is stored in format version {version}, and this frac reads version {}", ir::VERSION);
+        Diagnostic::error(Code::Data, whole_scene(), message)
+            .help("install a newer frac, or write the file again from its .frac scene")
+    };
+    if let Some(version) = version.filter(|&version| version != u64::from(ir::VERSION)) {
+        return Err(unknown(version).into());
+    }
+    let scene: ir::Scene = ron::from_str(text).map_err(|error| {
+        let place = error.span.start;
+        let line: usize = text.split_inclusive('\n').take(place.line.saturating_sub(1)).map(str::len).sum();
+        let at = text[line..]
+            .char_indices()
+            .nth(place.col.saturating_sub(1))
+            .map_or(text.len(), |(offset, _)| line + offset);
+        let message = format!("this is not a stored scene: {:.200}", error.code.to_string());
+        Diagnostic::error(Code::Data, Span::new(FileId::default(), at..at), message).help(REBUILD)
+    })?;
+    if scene.version == ir::VERSION { Ok(scene) } else { Err(unknown(scene.version.into()).into()) }
+}

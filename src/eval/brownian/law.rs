@@ -1,0 +1,79 @@
+//! How a midpoint moves, and the dimension that follows from that.
+
+use glam::DVec2;
+
+use crate::eval::random::{Chance, Key};
+use crate::eval::subdivision::bisect;
+use crate::ir::{Distribution, Roughness, Wander};
+
+pub struct Law {
+    wander: Wander,
+    pub roughness: f64,
+    /// Nothing if pieces do not shrink on the whole.
+    pub dimension: Option<f64>,
+    chance: Chance,
+}
+
+impl Law {
+    pub fn new(wander: Wander, random: Distribution) -> Self {
+        let chance = Chance::new(random);
+        let (roughness, dimension) = match wander {
+            Wander::Vertical { roughness, hurst } => {
+                (roughness, Some(if roughness > 0.0 { (2.0 - hurst).max(1.0) } else { 1.0 }))
+            }
+            Wander::Normal(stated) | Wander::Free(stated) => {
+                let across = nodes(&chance);
+                let along = if matches!(wander, Wander::Free(_)) { across.clone() } else { vec![(0.0, 1.0)] };
+                // The similarity equation holds in the mean: the two halves' lengths to the power D add up to 1.
+                let sum = |roughness: f64, power: f64| {
+                    let term = |&(x, weight): &(f64, f64), &(y, other): &(f64, f64)| {
+                        weight
+                            * other
+                            * libm::pow(DVec2::new(0.5 + roughness * x, roughness * y).length_squared(), power / 2.0)
+                    };
+                    2.0 * along.iter().flat_map(|x| across.iter().map(move |y| term(x, y))).sum::<f64>()
+                };
+                match stated {
+                    Roughness::Dimension(dimension) => {
+                        (bisect(0.0, 1.0, |roughness| sum(roughness, dimension) > 1.0), Some(dimension))
+                    }
+                    Roughness::Stated(roughness) => (
+                        roughness,
+                        (sum(roughness, 2.0) < 1.0 + 1e-6)
+                            .then(|| bisect(1.0, 2.0, |power| sum(roughness, power) <= 1.0)),
+                    ),
+                }
+            }
+        };
+        Self { wander, roughness, dimension, chance }
+    }
+
+    pub fn hurst(&self) -> Option<f64> {
+        if let Wander::Vertical { hurst, .. } = self.wander { Some(hurst) } else { None }
+    }
+
+    /// The standard deviation of a move at this level, for each unit of the piece's size.
+    pub fn deviation(&self, level: i32) -> f64 {
+        self.roughness * self.hurst().map_or(1.0, |hurst| libm::exp2(f64::from(level) * (1.0 - hurst)))
+    }
+
+    /// Along and across a piece, or in x and y if vertical, in standard deviations.
+    #[inline]
+    pub fn step(&self, key: Key) -> DVec2 {
+        let along = if matches!(self.wander, Wander::Free(_)) { self.chance.at(key.with(1)) } else { 0.0 };
+        DVec2::new(along, self.chance.at(key.with(0)))
+    }
+}
+
+/// Values and their weights, for taking a mean over the distribution.
+fn nodes(chance: &Chance) -> Vec<(f64, f64)> {
+    let values: Vec<(f64, f64)> = match chance {
+        Chance::Table(values) if values.len() <= 40 => values.iter().map(|&value| (value, 1.0)).collect(),
+        Chance::Uniform => (0..32).map(|step| ((f64::from(step) - 15.5) / 85.25f64.sqrt(), 1.0)).collect(),
+        _ => {
+            (-16..=16).map(|step| f64::from(step) / 3.0).map(|value| (value, libm::exp(-value * value / 2.0))).collect()
+        }
+    };
+    let total: f64 = values.iter().map(|(_, weight)| weight).sum();
+    values.into_iter().map(|(value, weight)| (value, weight / total)).collect()
+}

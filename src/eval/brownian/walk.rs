@@ -1,0 +1,207 @@
+//! Splits a segment at its moved midpoint.
+
+use glam::DVec2;
+
+use super::law::Law;
+use crate::eval::random::Key;
+use crate::eval::subdivision::{MAX_LEVELS, Stop, Subdivision};
+use crate::geometry::Polylines;
+use crate::ir::{Brownian, Detail, Object, Pin};
+
+/// A window reaches no farther than 1e15, which this many doublings pass.
+const MOST_DOUBLINGS: i32 = 56;
+
+#[derive(Clone, Copy)]
+pub struct Piece {
+    from: DVec2,
+    to: DVec2,
+    /// 0 for a segment of the initiator, and below that for the longer ones that carry it on.
+    level: i32,
+    key: Key,
+    /// Where 0 and 1 are the piece's own ends.
+    window: DVec2,
+    /// The range of the pins that lie within it.
+    pins: [u32; 2],
+}
+
+impl Piece {
+    fn is_shown(&self) -> bool {
+        self.window.x < 1.0 && self.window.y > 0.0
+    }
+}
+
+pub struct Walk {
+    pub law: Law,
+    pub stop: Stop,
+    pub last_level: i32,
+    /// Without a stated detail, a function of x is fine enough once it has a value at every pixel.
+    stops_by_x: bool,
+    /// For each level from the lowest.
+    deviations: Vec<f64>,
+    /// In order along the curve.
+    pins: Vec<Pin>,
+    roots: Vec<Piece>,
+}
+
+impl Walk {
+    pub fn new(object: &Object, curve: &Brownian) -> Self {
+        let (law, mut pins) = (Law::new(curve.wander, object.random), curve.pins.clone());
+        pins.sort_by_key(|pin| (pin.site.face, pin.site.u << (63 - pin.site.level)));
+        let window = DVec2::from(curve.window.unwrap_or([0.0, 1.0])) * (curve.initiator.len() - 1) as f64;
+        // A bound that is a point of the initiator but for rounding must not take in one more segment.
+        let window = DVec2::select((window - window.round()).abs().cmplt(4e-16 * window.abs()), window.round(), window);
+        let piece = |(index, ends): (u32, &[DVec2])| Piece {
+            from: ends[0],
+            to: ends[1],
+            level: 0,
+            key: Key::new(object.seed).with(index.into()),
+            window: window - f64::from(index),
+            pins: [index, index + 1].map(|face| pins.partition_point(|pin| pin.site.face < face) as u32),
+        };
+        let mut walk = Self {
+            stop: Stop::at_depth(0),
+            last_level: 0,
+            stops_by_x: law.hurst().is_some() && curve.detail == Detail::Visible,
+            deviations: (-MOST_DOUBLINGS..=MAX_LEVELS as i32).map(|level| law.deviation(level)).collect(),
+            roots: (0..).zip(curve.initiator.windows(2)).map(piece).collect(),
+            pins,
+            law,
+        };
+        if let [only] = walk.roots[..] {
+            walk.extrapolate(only);
+        }
+        walk.roots.retain(|piece| piece.is_shown() && (piece.from != piece.to || piece.pins[0] < piece.pins[1]));
+        walk
+    }
+
+    /// Takes what there is as one half of a longer piece, and solves for that one's far end; forward and backward by turns.
+    fn extrapolate(&mut self, mut whole: Piece) {
+        let beyond = whole.key.with(u64::MAX - 3);
+        while (whole.window.x < 0.0 || whole.window.y > 1.0) && whole.level > -MOST_DOUBLINGS {
+            let (forward, key) = (whole.level % 2 == 0, beyond.with(whole.level.unsigned_abs().into()));
+            let (start, middle) = if forward { (whole.from, whole.to) } else { (whole.to, whole.from) };
+            let (step, half) = (self.law.step(key) * self.deviation(whole.level - 1), middle - start);
+            let end = start
+                + match self.law.hurst() {
+                    Some(_) => 2.0 * (half - step * 2.0 * half.x.abs()),
+                    None => {
+                        let share = step + DVec2::X / 2.0;
+                        half.rotate(share.with_y(-share.y)) / share.length_squared().max(1e-6)
+                    }
+                };
+            let other = Piece { key: key.with(2), pins: [0; 2], ..whole };
+            if forward {
+                self.roots.push(Piece { from: middle, to: end, window: whole.window - 1.0, ..other });
+                (whole.to, whole.window) = (end, whole.window / 2.0);
+            } else {
+                self.roots.insert(0, Piece { from: end, to: middle, window: whole.window + 1.0, ..other });
+                (whole.from, whole.window) = (end, (whole.window + 1.0) / 2.0);
+            }
+            whole.level -= 1;
+        }
+    }
+
+    #[inline]
+    fn deviation(&self, level: i32) -> f64 {
+        self.deviations[(level + MOST_DOUBLINGS) as usize]
+    }
+
+    /// How far the curve over a piece is likely to lie from its middle, at the very most.
+    #[inline]
+    fn reach(&self, piece: &Piece) -> f64 {
+        let chord = piece.to - piece.from;
+        chord.length() / 2.0
+            + self.deviation(piece.level)
+                * match self.law.hurst() {
+                    Some(hurst) => chord.x.abs() * 6.0 / hurst.clamp(0.01, 1.0).sqrt(),
+                    None => chord.length() * 12.0,
+                }
+    }
+
+    /// The segments of the whole: exact for a depth, and otherwise about the fewest that chance may give.
+    pub fn count(&self, stop: &Stop) -> f64 {
+        self.roots.iter().map(|piece| self.segments(piece, stop.depth as i32, stop.length)).sum()
+    }
+
+    fn segments(&self, piece: &Piece, last_level: i32, length: f64) -> f64 {
+        let chord = piece.to - piece.from;
+        let by_length = match self.law.hurst() {
+            _ if length == 0.0 => f64::INFINITY,
+            Some(_) if self.stops_by_x => chord.x.abs() / length,
+            Some(hurst) => (chord.length() / length)
+                .max(libm::pow(self.deviation(piece.level) * chord.x.abs() / length, 1.0 / hurst)),
+            None => libm::pow(chord.length() / length, self.law.dimension.unwrap_or(2.0)),
+        };
+        let all = libm::exp2((last_level - piece.level).into()).min(by_length).max(1.0);
+        ((piece.window.y.min(1.0) * all).ceil() - (piece.window.x.max(0.0) * all).floor()).min(f64::INFINITY)
+    }
+}
+
+impl Subdivision for Walk {
+    type Piece = Piece;
+
+    fn roots(&self) -> Vec<Piece> {
+        self.roots.clone()
+    }
+
+    #[inline]
+    fn is_final(&self, piece: &Piece) -> bool {
+        let (chord, stop) = (piece.to - piece.from, &self.stop);
+        let is_fine = || {
+            stop.is_short(if self.stops_by_x { chord.x * chord.x } else { chord.length_squared() })
+                || stop.grain > 0.0 && self.reach(piece) < stop.grain
+                || stop
+                    .view
+                    .as_ref()
+                    .is_some_and(|view| view.misses((piece.from + chord / 2.0).extend(0.0), self.reach(piece)))
+        };
+        piece.level >= self.last_level || piece.pins[0] == piece.pins[1] && (chord == DVec2::ZERO || is_fine())
+    }
+
+    fn work(&self, piece: &Piece) -> (f64, f64) {
+        (self.segments(piece, self.last_level, self.stop.length.max(self.stop.grain / 4.0)), 2.0)
+    }
+
+    #[inline]
+    fn split(&self, piece: &Piece, mut visit: impl FnMut(Piece)) {
+        let (chord, level) = (piece.to - piece.from, piece.level + 1);
+        let step = self.law.step(piece.key) * self.deviation(piece.level);
+        let mut middle = piece.from
+            + chord / 2.0
+            + if self.law.hurst().is_some() { step * chord.x.abs() } else { chord.rotate(step) };
+        // A pin's bit for this level says which half it is in, and the midpoint's own pin is the first with that set.
+        let pins = &self.pins[piece.pins[0] as usize..piece.pins[1] as usize];
+        let before = pins.partition_point(|pin| pin.site.u >> (pin.site.level as i32 - level) & 1 == 0);
+        let own = pins.get(before).filter(|pin| pin.site.level as i32 == level);
+        own.into_iter().for_each(|pin| middle = pin.to.truncate());
+        let cut = piece.pins[0] + before as u32;
+        let halves = [
+            Piece {
+                to: middle,
+                level,
+                key: piece.key.with(2),
+                window: piece.window * 2.0,
+                pins: [piece.pins[0], cut],
+                ..*piece
+            },
+            Piece {
+                from: middle,
+                level,
+                key: piece.key.with(3),
+                window: piece.window * 2.0 - 1.0,
+                pins: [cut + u32::from(own.is_some()), piece.pins[1]],
+                ..*piece
+            },
+        ];
+        for half in halves {
+            if half.is_shown() {
+                visit(half);
+            }
+        }
+    }
+
+    #[inline]
+    fn draw(&self, piece: &Piece, lines: &mut Polylines) {
+        lines.segment(piece.from.extend(0.0), piece.to.extend(0.0));
+    }
+}

@@ -1,0 +1,216 @@
+//! Escape-time pictures of the plane.
+
+use std::sync::Arc;
+
+use glam::{DAffine3, DVec2, DVec3, DVec4, Vec4};
+use rayon::prelude::*;
+
+use super::orbit::{End, Orbits, Rules};
+use super::{Basis, Context, Facts};
+use crate::geometry::{
+    self, Bounds, Canvas, ColorField, Material, Mesh, Need, Painter, Rgba, Shape, Surface, SurfacePoint,
+};
+use crate::ir::{Escape, Object};
+
+/// The longest cycle that is told apart.
+const LONGEST_PERIOD: u32 = 256;
+/// The samples each way from which the range of escape times is judged.
+const SURVEY: usize = 96;
+/// For cycles of length 1, 2, 3 and so on; longer ones start again from the second.
+const PERIOD_COLORS: [[u8; 3]; 12] = [
+    [38, 42, 66],
+    [196, 78, 62],
+    [232, 172, 66],
+    [58, 148, 134],
+    [132, 92, 172],
+    [148, 186, 84],
+    [226, 122, 150],
+    [72, 124, 200],
+    [190, 130, 84],
+    [110, 204, 208],
+    [170, 56, 110],
+    [226, 218, 160],
+];
+
+struct Plane {
+    picture: Escape,
+    orbits: Orbits,
+    /// The width of a pixel, near enough.
+    pixel: f64,
+    /// The logarithm of the power to which the map raises a long iterate, if it is like a polynomial.
+    log_degree: Option<f64>,
+    /// The logarithms of the escape times that take the first colour and the last.
+    range: (f32, f32),
+}
+
+pub fn evaluate(object: &Object, picture: &Escape, need: Need, context: Context) -> Shape {
+    let [low, high] = picture.region;
+    let own = DAffine3::from_translation(low.extend(0.0)) * DAffine3::from_scale((high - low).extend(1.0));
+    let placed = object.placement.transform() * own;
+    let shown = context.stage.view.filter(|_| context.is_flat).map_or([DVec2::ZERO, DVec2::ONE], |view| {
+        let corners = Bounds::of(view.map(|corner| corner.extend(0.0))).corners();
+        let seen = Bounds::of(corners.map(|corner| placed.inverse().transform_point3(corner)));
+        [seen.low, seen.high].map(|corner| corner.truncate().clamp(DVec2::ZERO, DVec2::ONE))
+    });
+    let mut plane = Plane::new(
+        picture,
+        ((high - low) * (shown[1] - shown[0])).max_element() / context.stage.pixels().max_element(),
+    );
+    plane.judge_range(shown);
+    if context.is_flat {
+        return Shape::Canvas(Canvas { placed, painter: Box::new(plane) });
+    }
+    // Each face of an SVG has one colour.
+    let columns = if need == Need::Vector { 257 } else { 2 };
+    let points = lattice(columns).map(|place| placed.transform_point3(place.extend(0.0)));
+    let field = InSpace { plane, unplace: placed.inverse(), behind: context.stage.background };
+    let material = Material { field: Some(Arc::new(field)), ..Material::plain(picture.colors[0]) };
+    Shape::Surface(Surface::new(Mesh::grid(points.collect(), columns), material))
+}
+
+/// The dimension is that of the border between the points that stay and those that do not.
+pub fn facts(picture: &Escape) -> Facts {
+    const SIDE: usize = 1024;
+    let plane = Plane::new(picture, (picture.region[1] - picture.region[0]).max_element() / SIDE as f64);
+    let samples: Vec<DVec3> = lattice(SIDE).map(|place| plane.sample(place)).collect();
+    let of_row = |row| plane.ends(row).into_iter().map(|end| end.stays_within(picture.orbit.bailout));
+    let stays: Vec<bool> = samples.par_chunks(SIDE).flat_map_iter(of_row).collect();
+    let is_border =
+        |&index: &usize| index % SIDE > 0 && (stays[index] != stays[index - 1] || stays[index] != stays[index - SIDE]);
+    let border: Vec<DVec3> = (SIDE..stays.len()).filter(is_border).map(|index| samples[index]).collect();
+    Facts {
+        dimension: geometry::box_dimension_of_points(&border).map(|dimension| (dimension, Basis::Measured)),
+        ..Facts::default()
+    }
+}
+
+/// Rows of places across the unit square.
+fn lattice(side: usize) -> impl Iterator<Item = DVec2> {
+    (0..side * side).map(move |index| DVec2::new((index % side) as f64, (index / side) as f64) / (side - 1) as f64)
+}
+
+impl Plane {
+    fn new(picture: &Escape, pixel: f64) -> Self {
+        let mut plane = Self {
+            picture: picture.clone(),
+            orbits: Orbits::new(&picture.orbit),
+            pixel,
+            log_degree: None,
+            range: (0.0, 1.0),
+        };
+        let far = [1e7, 1e8].map(|length| End { z: DVec4::new(0.6, 0.8, 0.0, 0.0) * length, steps: 0 });
+        let mut lengths = [0.0; 2];
+        plane
+            .orbits
+            .trace(&[plane.sample(DVec2::new(0.41, 0.67)); 2], &far, 1, |orbit, _, z| lengths[orbit] = z.length());
+        plane.log_degree =
+            Some(libm::log10(lengths[1] / lengths[0])).filter(|degree| (1.2..30.0).contains(degree)).map(libm::log);
+        plane
+    }
+
+    fn sample(&self, place: DVec2) -> DVec3 {
+        let [low, high] = self.picture.region;
+        (low + (high - low) * place).extend(0.0)
+    }
+
+    fn ends(&self, samples: &[DVec3]) -> Vec<End> {
+        let orbit = &self.picture.orbit;
+        self.orbits.follow(
+            samples,
+            Rules { iterations: orbit.iterations, bailout: orbit.bailout, settled: (1e-3 * self.pixel).min(1e-9) },
+        )
+    }
+
+    /// The logarithm of each orbit's time of escape, with a fraction that hides the steps between whole numbers.
+    fn times(&self, samples: &[DVec3], ends: &[End]) -> Vec<f32> {
+        let bailout = self.picture.orbit.bailout;
+        let logarithm = |steps: f64| libm::logf(steps.max(0.0) as f32 + 2.0);
+        let Some(log_degree) = self.log_degree else {
+            return ends
+                .iter()
+                .map(|end| logarithm(f64::from(end.steps) + (bailout / end.z.length()).min(1.0)))
+                .collect();
+        };
+        // Only far out does the highest power rule, so the orbit is taken on to there.
+        let far = 30.0 * bailout.max(2.0);
+        let (later, at_far) = (
+            self.orbits.resume(samples, ends, Rules { iterations: 24, bailout: far, settled: 0.0 }),
+            libm::log(far * far),
+        );
+        let time = |(end, later): (&End, End)| {
+            let overshoot = (libm::log(later.z.length_squared()) / at_far).clamp(1.0, 1e3);
+            logarithm(f64::from(end.steps + later.steps) - f64::from(libm::logf(overshoot as f32)) / log_degree)
+        };
+        ends.iter().zip(later).map(time).collect()
+    }
+
+    /// The numbers, samples and ends of the orbits that stay, or of those that escape.
+    fn those(&self, stay: bool, samples: &[DVec3], ends: &[End]) -> (Vec<usize>, Vec<DVec3>, Vec<End>) {
+        let numbers: Vec<usize> =
+            (0..ends.len()).filter(|&index| ends[index].stays_within(self.picture.orbit.bailout) == stay).collect();
+        let (samples, ends) =
+            (numbers.iter().map(|&index| samples[index]).collect(), numbers.iter().map(|&index| ends[index]).collect());
+        (numbers, samples, ends)
+    }
+
+    /// Spreads the colours over the times that occur, so that a deep zoom is as rich as the whole.
+    fn judge_range(&mut self, [low, high]: [DVec2; 2]) {
+        let samples: Vec<DVec3> = lattice(SURVEY).map(|place| self.sample(low + (high - low) * place)).collect();
+        let of_rows = |samples| {
+            let (_, samples, ends) = self.those(false, samples, &self.ends(samples));
+            self.times(&samples, &ends)
+        };
+        let mut times: Vec<f32> = samples.par_chunks(8 * SURVEY).flat_map_iter(of_rows).collect();
+        times.sort_by(f32::total_cmp);
+        if let Some(&first) = times.first() {
+            self.range = (first, times[times.len() * 997 / 1000].max(first + 0.05));
+        }
+    }
+
+    fn ramp(&self, time: f32) -> Rgba {
+        let colors = &self.picture.colors;
+        let along = ((time - self.range.0) / (self.range.1 - self.range.0)).clamp(0.0, 1.0) * (colors.len() - 1) as f32;
+        let before = along as usize;
+        Vec4::from(colors[before]).lerp(colors[(before + 1).min(colors.len() - 1)].into(), along - before as f32).into()
+    }
+}
+
+impl Painter for Plane {
+    fn colors(&self, places: &[DVec2]) -> Vec<Rgba> {
+        let samples: Vec<DVec3> = places.iter().map(|&place| self.sample(place)).collect();
+        let (ends, mut colors) = (self.ends(&samples), vec![self.picture.inside.unwrap_or_default(); places.len()]);
+        let (numbers, gone, last) = self.those(false, &samples, &ends);
+        numbers.into_iter().zip(self.times(&gone, &last)).for_each(|(index, time)| colors[index] = self.ramp(time));
+        if self.picture.inside.is_none() {
+            let (numbers, held, last) = self.those(true, &samples, &ends);
+            for (index, (period, _)) in
+                numbers.into_iter().zip(self.orbits.periods(&held, &last, LONGEST_PERIOD, 0.02 * self.pixel))
+            {
+                let [red, green, blue] = PERIOD_COLORS
+                    [(period as usize).checked_sub(2).map_or(0, |past| 1 + past % (PERIOD_COLORS.len() - 1))];
+                colors[index] = [red, green, blue, 255].map(|part| f32::from(part) / 255.0);
+            }
+        }
+        colors
+    }
+}
+
+/// The picture as an opaque sheet in space.
+struct InSpace {
+    plane: Plane,
+    unplace: DAffine3,
+    behind: Rgba,
+}
+
+impl ColorField for InSpace {
+    fn colors(&self, points: &[SurfacePoint], colors: &mut Vec<[f32; 3]>) {
+        let places: Vec<DVec2> =
+            points.iter().map(|point| self.unplace.transform_point3(point.position).truncate()).collect();
+        let opaque = |color: Rgba| Vec4::from(self.behind).lerp(color.into(), color[3]).truncate().to_array();
+        colors.extend(self.plane.colors(&places).into_iter().map(opaque));
+    }
+
+    fn has_edges(&self) -> bool {
+        true
+    }
+}

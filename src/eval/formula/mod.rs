@@ -1,0 +1,182 @@
+//! Runs a formula over a batch of points, in the widest vector instructions that the processor has.
+//!
+//! Each lane gets the very operations that the formula states, none fused or reordered, so all processors agree.
+
+mod program;
+
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch};
+
+use crate::ir::{self, Step};
+use program::Instruction;
+pub use program::Program;
+
+/// The points in one batch.
+pub const LANES: usize = 64;
+/// The vectors in the accumulator, which is half of the registers that AVX2 has.
+const VECTORS: usize = 8;
+
+pub type Lanes = [f64; LANES];
+
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+pub struct Register(pub Lanes);
+
+impl Register {
+    pub const ZERO: Self = Self([0.0; LANES]);
+
+    /// The vector with this number.
+    #[inline(always)]
+    pub fn get<S: Simd>(&self, simd: S, vector: usize) -> S::f64s {
+        S::f64s::from_slice(simd, &self.0[vector * S::f64s::LEN..][..S::f64s::LEN])
+    }
+
+    #[inline(always)]
+    pub fn set<S: Simd>(&mut self, vector: usize, value: S::f64s) {
+        value.store_slice(&mut self.0[vector * S::f64s::LEN..][..S::f64s::LEN]);
+    }
+}
+
+pub struct Machine<'a> {
+    program: &'a Program,
+    /// One for each step, and then any that the caller adds.
+    pub registers: Vec<Register>,
+}
+
+impl<'a> Machine<'a> {
+    pub fn new(program: &'a Program) -> Self {
+        let register = |step: &Step| Register([if let Step::Constant(value) = step { *value } else { 0.0 }; LANES]);
+        Self { program, registers: program.formula.steps.iter().map(register).collect() }
+    }
+
+    /// `input` fills in the input of that number; it is asked only for those that the formula uses.
+    pub fn run(&mut self, mut input: impl FnMut(u32, &mut Lanes)) {
+        for (step, register) in self.program.formula.steps.iter().zip(&mut self.registers) {
+            if let Step::Input(number) = step {
+                input(*number, &mut register.0);
+            }
+        }
+        self.run_again();
+    }
+
+    /// With whatever the inputs' registers hold.
+    pub fn run_again(&mut self) {
+        dispatch!(Level::new(), simd => self.execute(simd));
+    }
+
+    pub fn output(&self, number: usize) -> &Lanes {
+        &self.registers[self.program.formula.outputs[number] as usize].0
+    }
+
+    #[inline(always)]
+    pub fn execute<S: Simd>(&mut self, simd: S) {
+        let registers = &mut self.registers[..];
+        for first in (0..LANES / S::f64s::LEN / VECTORS).map(|part| part * VECTORS) {
+            let mut sums = [S::f64s::splat(simd, 0.0); VECTORS];
+            // A closure that was not inlined would lose the choice of instructions, so this is a macro.
+            macro_rules! each {
+                (|$sum:pat_param $(, $operand:ident)*| $result:expr) => {{
+                    $(let $operand = &registers[$operand as usize];)*
+                    for vector in 0..VECTORS {
+                        let $sum = sums[vector];
+                        $(let $operand = $operand.get(simd, first + vector);)*
+                        sums[vector] = $result;
+                    }
+                }};
+            }
+            for instruction in &self.program.instructions {
+                match *instruction {
+                    Instruction::Load(a) => each!(|_, a| a),
+                    Instruction::LoadProduct(a, b) => each!(|_, a, b| a * b),
+                    Instruction::Add(a) => each!(|sum, a| sum + a),
+                    Instruction::Subtract(a) => each!(|sum, a| sum - a),
+                    Instruction::Multiply(a) => each!(|sum, a| sum * a),
+                    Instruction::Divide(a) => each!(|sum, a| sum / a),
+                    Instruction::AddProduct(a, b) => each!(|sum, a, b| sum + a * b),
+                    Instruction::SubtractProduct(a, b) => each!(|sum, a, b| sum - a * b),
+                    Instruction::Double => each!(|sum| sum + sum),
+                    Instruction::Sqrt => each!(|sum| sum.sqrt()),
+                    Instruction::Abs => each!(|sum| sum.abs()),
+                    Instruction::Store(step) => {
+                        let register = &mut registers[step as usize];
+                        for (vector, sum) in sums.iter().enumerate() {
+                            register.set::<S>(first + vector, *sum);
+                        }
+                    }
+                    Instruction::Singly(step) => {
+                        let lanes = first * S::f64s::LEN..(first + VECTORS) * S::f64s::LEN;
+                        singly(self.program.formula.steps[step as usize], step as usize, lanes, registers);
+                        // Nothing reads the accumulator now, and saying so spares saving it across the call.
+                        each!(|_| S::f64s::splat(simd, 0.0));
+                    }
+                }
+            }
+        }
+    }
+}
+
+#[inline(never)]
+fn singly(step: Step, index: usize, lanes: std::ops::Range<usize>, registers: &mut [Register]) {
+    let (earlier, rest) = registers.split_at_mut(index);
+    let (results, of) =
+        (&mut rest[0].0[lanes.clone()], |operand: u32| earlier[operand as usize].0[lanes.clone()].iter());
+    match step {
+        Step::Unary(operation, a) => {
+            results.iter_mut().zip(of(a)).for_each(|(result, a)| *result = operation.apply(*a))
+        }
+        Step::Binary(operation, a, b) => {
+            results.iter_mut().zip(of(a).zip(of(b))).for_each(|(result, (a, b))| *result = operation.apply(*a, *b));
+        }
+        Step::Select(a, b, c) => {
+            results
+                .iter_mut()
+                .zip(of(a).zip(of(b).zip(of(c))))
+                .for_each(|(result, (a, (b, c)))| *result = ir::select(*a, *b, *c));
+        }
+        Step::Input(_) | Step::Constant(_) => {}
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::eval::random::Key;
+    use crate::ir::{Binary, Formula, Unary};
+
+    fn random_formula(key: Key) -> Formula {
+        use Binary::*;
+        let mut steps = vec![Step::Input(0), Step::Input(1), Step::Constant(0.7)];
+        for index in 3..200 {
+            let draw = |number: u64, count: u64| (key.with(index).with(number).bits() % count) as usize;
+            let [a, b, c] = [0, 1, 2].map(|number| (index as usize - 1 - draw(number, index.min(4 << number))) as u32);
+            steps.push(match draw(3, 12) {
+                0 => Step::Unary([Unary::Abs, Unary::Sqrt, Unary::Negate][draw(4, 3)], a),
+                1 => Step::Unary(Unary::Sin, a),
+                2 => Step::Select(a, b, c),
+                _ => Step::Binary([Add, Add, Subtract, Multiply, Multiply, Divide, Min][draw(4, 7)], a, b),
+            });
+        }
+        Formula { steps, outputs: vec![9, 17, 30, 199] }
+    }
+
+    #[test]
+    fn vector_instructions_agree_with_plain_arithmetic_to_the_bit() {
+        for formula in (0..300).map(|seed| random_formula(Key::new(seed))) {
+            let program = Program::new(&formula);
+            let input = |number: u32, lane: usize| Key::new(number.into()).with(lane as u64).share() + 0.2;
+            for level in [Level::new(), Level::baseline()] {
+                let mut machine = Machine::new(&program);
+                (0..2).for_each(|number| {
+                    machine.registers[number].0 = std::array::from_fn(|lane| input(number as u32, lane))
+                });
+                dispatch!(level, simd => machine.execute(simd));
+                for lane in 0..LANES {
+                    for (number, expected) in formula.run(|number| input(number, lane), &mut Vec::new()).enumerate() {
+                        let found = machine.output(number)[lane];
+                        assert!(found == expected || found.is_nan() && expected.is_nan(), "{found} is not {expected}");
+                    }
+                }
+            }
+        }
+    }
+}

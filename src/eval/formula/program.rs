@@ -1,0 +1,130 @@
+//! A formula as instructions for a machine with one accumulator, so that a sum of products stays in the processor.
+
+use crate::ir::{Binary, Formula, Step, Unary};
+
+/// The numbers name registers. A step's register has the step's own number.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Instruction {
+    Load(u32),
+    LoadProduct(u32, u32),
+    Add(u32),
+    Subtract(u32),
+    Multiply(u32),
+    Divide(u32),
+    AddProduct(u32, u32),
+    SubtractProduct(u32, u32),
+    Double,
+    Sqrt,
+    Abs,
+    Store(u32),
+    /// Works this step out a lane at a time, from registers to its register.
+    Singly(u32),
+}
+
+#[derive(Debug, Clone)]
+pub struct Program {
+    pub formula: Formula,
+    pub instructions: Vec<Instruction>,
+}
+
+struct Compiler<'a> {
+    steps: &'a [Step],
+    uses: Vec<u32>,
+    is_stored: Vec<bool>,
+    instructions: Vec<Instruction>,
+}
+
+impl Program {
+    pub fn new(formula: &Formula) -> Self {
+        let steps = &formula.steps[..];
+        let mut uses = vec![0; steps.len()];
+        for step in steps {
+            match *step {
+                Step::Binary(Binary::Add, a, b) if a == b => uses[a as usize] += 1,
+                step => drop(step.map_operands(|operand| {
+                    uses[operand as usize] += 1;
+                    operand
+                })),
+            }
+        }
+        formula.outputs.iter().for_each(|&output| uses[output as usize] += 2);
+        let is_stored = steps.iter().map(|step| matches!(step, Step::Input(_) | Step::Constant(_))).collect();
+        let mut compiler = Compiler { steps, uses, is_stored, instructions: Vec::new() };
+        // Taking these in order bounds the depth of the compiler's recursion, whatever the formula.
+        let mut depths = vec![0; steps.len()];
+        for (index, step) in steps.iter().enumerate() {
+            step.map_operands(|operand| {
+                depths[index] = depths[index].max(depths[operand as usize] + 1);
+                operand
+            });
+            if depths[index] > 64 {
+                compiler.store(index as u32);
+                depths[index] = 0;
+            }
+        }
+        formula.outputs.iter().for_each(|&output| _ = compiler.store(output));
+        Self { formula: formula.clone(), instructions: compiler.instructions }
+    }
+}
+
+impl Compiler<'_> {
+    /// Makes sure that a step's register holds it, and returns that.
+    fn store(&mut self, step: u32) -> u32 {
+        if !self.is_stored[step as usize] {
+            if self.work_out(step) {
+                self.instructions.push(Instruction::Store(step));
+            }
+            self.is_stored[step as usize] = true;
+        }
+        step
+    }
+
+    fn is_passing(&self, step: u32) -> bool {
+        self.uses[step as usize] == 1 && !self.is_stored[step as usize]
+    }
+
+    /// Brings a step into the accumulator.
+    fn load(&mut self, step: u32) {
+        if self.is_passing(step) && self.work_out(step) {
+            return;
+        }
+        self.is_stored[step as usize] |= self.instructions.last() == Some(&Instruction::Singly(step));
+        self.store(step);
+        if self.instructions.last() != Some(&Instruction::Store(step)) {
+            self.instructions.push(Instruction::Load(step));
+        }
+    }
+
+    /// Returns whether the result is in the accumulator, and not in the step's register.
+    fn work_out(&mut self, step: u32) -> bool {
+        use Instruction::*;
+        let (first, then) = match self.steps[step as usize] {
+            Step::Binary(Binary::Add, a, b) if a == b => (Some(a), Double),
+            Step::Binary(operation @ (Binary::Add | Binary::Subtract), a, b) => {
+                let adds = operation == Binary::Add;
+                let (a, b) = if adds && !self.is_passing(a) { (b, a) } else { (a, b) };
+                (
+                    Some(a),
+                    match self.steps[b as usize] {
+                        Step::Binary(Binary::Multiply, c, d) if self.is_passing(b) => {
+                            (if adds { AddProduct } else { SubtractProduct })(self.store(c), self.store(d))
+                        }
+                        _ => (if adds { Add } else { Subtract })(self.store(b)),
+                    },
+                )
+            }
+            Step::Binary(Binary::Multiply, a, b) if self.is_passing(a) => (Some(a), Multiply(self.store(b))),
+            Step::Binary(Binary::Multiply, a, b) => (None, LoadProduct(self.store(a), self.store(b))),
+            Step::Binary(Binary::Divide, a, b) => (Some(a), Divide(self.store(b))),
+            Step::Unary(Unary::Sqrt, a) => (Some(a), Sqrt),
+            Step::Unary(Unary::Abs, a) => (Some(a), Abs),
+            other => {
+                other.map_operands(|operand| self.store(operand));
+                (None, Singly(step))
+            }
+        };
+        first.into_iter().for_each(|first| self.load(first));
+        self.instructions.push(then);
+        then != Singly(step)
+    }
+}

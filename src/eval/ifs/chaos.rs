@@ -1,0 +1,122 @@
+//! The chaos game: a point that is moved by one map after another, each picked by chance.
+
+use glam::{DAffine3, DMat3, DVec3};
+
+use crate::diagnostic::{Code, Fault, words};
+use crate::eval::random::Key;
+use crate::geometry::{self, Cloud, Dot, Material, PointSource};
+use crate::ir::{self, Ifs, Object};
+
+/// Each block of points is a game of its own, which first plays some turns to lose its start.
+const BLOCK: u64 = 1 << 14;
+const WARM_UP: u64 = 200;
+
+struct Game {
+    maps: Vec<DAffine3>,
+    /// The chance of each map and those before it.
+    odds: Vec<f64>,
+    colors: Vec<[u8; 3]>,
+    start: DVec3,
+    points: u64,
+    key: Key,
+    placed: DAffine3,
+}
+
+/// The origin, if the map has no single fixed point.
+pub fn fixed_point(map: &DAffine3) -> DVec3 {
+    Some((DMat3::IDENTITY - map.matrix3).inverse() * map.translation)
+        .filter(|point| point.is_finite())
+        .unwrap_or_default()
+}
+
+/// By default, by area. A map that flattens everything still draws a line, so it gets a little.
+fn weights(system: &Ifs, stated: &Option<Vec<f64>>) -> Vec<f64> {
+    let by_area = |map: &DAffine3| {
+        let (area, most) = (
+            super::measure(map.matrix3, system.is_spatial),
+            libm::pow(ir::stretch(map.matrix3), if system.is_spatial { 3.0 } else { 2.0 }),
+        );
+        if area > 1e-6 * most { area } else { (most / 3.0).max(1e-12) }
+    };
+    stated.clone().unwrap_or_else(|| system.acting_maps().iter().map(by_area).collect())
+}
+
+fn odds(weights: &[f64]) -> Vec<f64> {
+    let total: f64 = weights.iter().sum();
+    weights
+        .iter()
+        .scan(0.0, |sum, weight| {
+            *sum += weight;
+            Some(*sum / total)
+        })
+        .collect()
+}
+
+#[inline]
+fn pick(odds: &[f64], key: Key) -> usize {
+    let share = key.share();
+    odds[..odds.len() - 1].partition_point(|&odds| odds <= share)
+}
+
+/// One map may stretch, so long as a long run of them shrinks.
+pub fn require_contraction(system: &Ifs, stated: &Option<Vec<f64>>) -> Result<(), Fault> {
+    const TURNS: u64 = 4096;
+    let (maps, weights) = (system.acting_maps(), weights(system, stated));
+    let stretches =
+        maps.iter().map(|map| ir::stretch(map.matrix3)).enumerate().filter(|(index, _)| weights[*index] > 0.0);
+    let Some((index, most)) = stretches.max_by(|a, b| a.1.total_cmp(&b.1)).filter(|(_, most)| *most > 1.0 - 1e-9)
+    else {
+        return Ok(());
+    };
+    let (odds, mut product, mut growth) = (odds(&weights), DMat3::IDENTITY, 0.0);
+    for turn in 0..TURNS {
+        product = maps[pick(&odds, Key::new(turn))].matrix3 * product;
+        let size = product.to_cols_array().iter().fold(f64::MIN_POSITIVE, |size, part| part.abs().max(size));
+        (product, growth) = (product / size, growth + libm::log(size));
+    }
+    if growth < -1e-3 * TURNS as f64 {
+        return Ok(());
+    }
+    let message =
+        format!("these maps do not contract: this one makes some lengths {} times as long", words::number(most));
+    Err(Fault::error(Code::Shape, "maps", message, "multiply it by a `scale` below 1, or give it less weight")
+        .item(index))
+}
+
+pub fn play(object: &Object, system: &Ifs, points: u64, stated: &Option<Vec<f64>>) -> Result<Cloud, Fault> {
+    let (maps, weights) = (system.acting_maps(), weights(system, stated));
+    // A contracting map's fixed point is on the attractor already.
+    let contracting =
+        maps.iter().zip(&weights).find(|(map, weight)| **weight > 0.0 && ir::stretch(map.matrix3) < 0.999);
+    let color =
+        |index: usize| system.colors.get(index % system.colors.len().max(1)).copied().unwrap_or([0.0, 0.0, 0.0, 1.0]);
+    let game = Game {
+        start: contracting.map_or(DVec3::ZERO, |(map, _)| fixed_point(map)),
+        odds: odds(&weights),
+        colors: (0..maps.len()).map(color).map(geometry::bytes).collect(),
+        maps,
+        points,
+        key: Key::new(object.seed),
+        placed: object.placement.transform(),
+    };
+    let cloud = Cloud::measure(Box::new(game), Material::plain(color(0)), None);
+    crate::eval::require_in_range(cloud.bounds, "maps", "use maps that contract more").map(|()| cloud)
+}
+
+impl PointSource for Game {
+    fn blocks(&self) -> usize {
+        self.points.div_ceil(BLOCK) as usize
+    }
+
+    fn block(&self, index: usize) -> Vec<Dot> {
+        let (key, count, mut point) =
+            (self.key.with(index as u64), BLOCK.min(self.points - index as u64 * BLOCK), self.start);
+        let mut dots = Vec::with_capacity(count as usize);
+        for turn in 0..WARM_UP + count {
+            let map = pick(&self.odds, key.with(turn));
+            point = self.maps[map].transform_point3(point);
+            dots.extend((turn >= WARM_UP).then(|| (self.placed.transform_point3(point), self.colors[map])));
+        }
+        dots
+    }
+}

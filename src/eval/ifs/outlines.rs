@@ -1,0 +1,107 @@
+//! The copies of a polygon or a segment, as lines.
+
+use glam::{DAffine3, DMat3, DVec3};
+
+use super::{Copies, chaos};
+use crate::eval::subdivision::{Stop, Subdivision, similarity_dimension};
+use crate::geometry::{Bounds, Polylines, Style};
+use crate::ir::{self, Figure};
+
+/// The figure under some of the maps in turn.
+#[derive(Clone, Copy)]
+pub struct Image {
+    map: DAffine3,
+    levels: u32,
+    /// Nothing for the whole.
+    ink: Option<u32>,
+}
+
+pub struct Outlines {
+    maps: Vec<DAffine3>,
+    points: Vec<DVec3>,
+    is_ring: bool,
+    /// The figure's size along each axis.
+    size: DVec3,
+    stop: Stop,
+    inks: u32,
+    dimension: f64,
+    /// A ball that holds the figure and all of its copies.
+    centre: DVec3,
+    radius: f64,
+}
+
+impl Outlines {
+    pub(super) fn new(copies: &Copies, stop: Stop) -> Self {
+        let bounds = Bounds::of(copies.figure.points().iter().copied());
+        let ratios: Vec<f64> = copies.maps.iter().map(|map| ir::stretch(map.matrix3)).collect();
+        let centre = copies.maps.iter().map(chaos::fixed_point).sum::<DVec3>() / ratios.len() as f64;
+        let reaches = copies
+            .maps
+            .iter()
+            .zip(&ratios)
+            .map(|(map, ratio)| map.transform_point3(centre).distance(centre) / (1.0 - ratio));
+        let radius = reaches.chain(bounds.corners().map(|corner| corner.distance(centre))).fold(0.0, f64::max);
+        Self {
+            maps: copies.maps.clone(),
+            points: if let Figure::Line(points) = copies.figure { points.clone() } else { bounds.corners().into() },
+            is_ring: copies.figure.has_area(),
+            size: bounds.size(),
+            stop: stop.for_span(2.0 * radius / copies.size()),
+            inks: copies.system.colors.len().max(1) as u32,
+            dimension: similarity_dimension(&ratios),
+            centre,
+            radius,
+        }
+    }
+
+    fn width(&self, copy: &Image) -> f64 {
+        (copy.map.matrix3.abs() * self.size).max_element()
+    }
+
+    fn is_unseen(&self, copy: &Image) -> bool {
+        let most = |matrix: DMat3| matrix.to_cols_array().iter().map(|part| part * part).sum::<f64>().sqrt();
+        self.stop.view.as_ref().is_some_and(|view| {
+            view.misses(copy.map.transform_point3(self.centre), self.radius * most(copy.map.matrix3))
+        })
+    }
+}
+
+impl Subdivision for Outlines {
+    type Piece = Image;
+
+    fn roots(&self) -> Vec<Image> {
+        vec![Image { map: DAffine3::IDENTITY, levels: self.stop.depth, ink: None }]
+    }
+
+    fn is_final(&self, copy: &Image) -> bool {
+        copy.levels == 0 || self.stop.is_short(self.width(copy) * self.width(copy))
+    }
+
+    fn work(&self, copy: &Image) -> (f64, f64) {
+        let (maps, each) = (self.maps.len() as f64, self.points.len() as f64);
+        let copies =
+            libm::pow(maps, copy.levels.into()).min(libm::pow(self.width(copy) / self.stop.length, self.dimension));
+        (each * copies, each * maps)
+    }
+
+    fn split(&self, copy: &Image, mut visit: impl FnMut(Image)) {
+        for (index, map) in (0..).zip(&self.maps) {
+            let child =
+                Image { map: copy.map * *map, levels: copy.levels - 1, ink: copy.ink.or(Some(index % self.inks)) };
+            if !self.is_unseen(&child) {
+                visit(child);
+            }
+        }
+    }
+
+    /// All rings run one way round, so that none cancels another where they overlap.
+    fn draw(&self, copy: &Image, lines: &mut Polylines) {
+        let points = self.points.iter().map(|&point| copy.map.transform_point3(point));
+        lines.style = Style { ink: copy.ink.unwrap_or(0), ..Style::default() };
+        if self.is_ring && copy.map.x_axis.cross(copy.map.y_axis).z < 0.0 {
+            lines.run(points.rev())
+        } else {
+            lines.run(points)
+        }
+    }
+}

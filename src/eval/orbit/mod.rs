@@ -1,0 +1,175 @@
+//! Follows many orbits side by side, for `escape` and `solid`.
+//!
+//! Orbits run in rounds. Within a round, one that has ended stands still; between rounds, those that go on are packed
+//! together. The rounds are the same for every orbit, so its end does not depend on its neighbours.
+
+mod round;
+
+use glam::{DVec3, DVec4};
+
+use super::formula::{LANES, Machine, Program, Register};
+use crate::ir::{Formula, Orbit, Step, orbit_input};
+use round::{Pack, Round};
+
+/// Where an orbit ended, and after how many steps.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct End {
+    pub z: DVec4,
+    pub steps: u32,
+}
+
+impl End {
+    /// An iterate with no value counts as gone.
+    #[inline]
+    pub fn stays_within(self, bailout: f64) -> bool {
+        let [x, y, z, w] = self.z.to_array();
+        x * x + y * y + z * z + w * w <= bailout * bailout
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Rules {
+    pub iterations: u32,
+    pub bailout: f64,
+    /// An orbit that comes back this near to where it has been is on its cycle, and stops.
+    pub settled: f64,
+}
+
+pub struct Orbits {
+    /// 2 or 4.
+    parts: usize,
+    start: Program,
+    /// What the map works out from the sample alone, once for each orbit.
+    setup: Program,
+    /// Its inputs are the iterate's parts and then the setup's outputs, and those are its first steps.
+    map: Program,
+}
+
+impl Orbits {
+    pub fn new(orbit: &Orbit) -> Self {
+        let (steps, parts) = (&orbit.map.steps, orbit.map.outputs.len());
+        let mut varies = Vec::with_capacity(steps.len());
+        let mut is_read = vec![false; steps.len()];
+        for step in steps {
+            let mut operands = Vec::new();
+            step.map_operands(|operand| {
+                operands.push(operand as usize);
+                operand
+            });
+            varies
+                .push(matches!(step, Step::Input(orbit_input::Z..)) || operands.iter().any(|&operand| varies[operand]));
+            operands.iter().for_each(|&operand| is_read[operand] |= varies[varies.len() - 1]);
+        }
+        orbit.map.outputs.iter().for_each(|&output| is_read[output as usize] = true);
+        let is_carried =
+            |&index: &usize| is_read[index] && !varies[index] && !matches!(steps[index], Step::Constant(_));
+        let carried: Vec<u32> = (0..steps.len()).filter(is_carried).map(|index| index as u32).collect();
+
+        let mut looping: Vec<Step> = (0..(parts + carried.len()) as u32).map(Step::Input).collect();
+        let mut moved_to = Vec::<u32>::with_capacity(steps.len());
+        for (index, step) in steps.iter().enumerate() {
+            let place = match (*step, carried.binary_search(&(index as u32))) {
+                (Step::Input(input @ orbit_input::Z..), _) => input - orbit_input::Z,
+                (_, Ok(number)) => (parts + number) as u32,
+                _ if !varies[index] && !is_read[index] => 0,
+                _ => {
+                    looping.push(step.map_operands(|operand| moved_to[operand as usize]));
+                    looping.len() as u32 - 1
+                }
+            };
+            moved_to.push(place);
+        }
+        let outputs = orbit.map.outputs.iter().map(|&output| moved_to[output as usize]).collect();
+        let fixed = steps.iter().zip(&varies).map(|(&step, &varies)| if varies { Step::Constant(0.0) } else { step });
+        Self {
+            parts,
+            start: Program::new(&orbit.start),
+            setup: Program::new(&Formula { steps: fixed.collect(), outputs: carried }),
+            map: Program::new(&Formula { steps: looping, outputs }),
+        }
+    }
+
+    /// From each sample's first iterate.
+    pub fn follow(&self, samples: &[DVec3], rules: Rules) -> Vec<End> {
+        self.run(self.pack(samples, None), rules)
+    }
+
+    /// On from earlier ends, whose steps are not counted again.
+    pub fn resume(&self, samples: &[DVec3], from: &[End], rules: Rules) -> Vec<End> {
+        self.run(self.pack(samples, Some(from)), rules)
+    }
+
+    /// Calls `visit` with the number of each orbit, each of its next `steps` steps from 1, and the iterate there.
+    pub fn trace(&self, samples: &[DVec3], from: &[End], steps: u32, mut visit: impl FnMut(usize, u32, DVec4)) {
+        let (pack, mut machine) = (self.pack(samples, Some(from)), Machine::new(&self.map));
+        let mut next = [Register::ZERO; 4];
+        for first in (0..samples.len()).step_by(LANES) {
+            pack.load(first, &mut machine);
+            for step in 1..=steps {
+                machine.run_again();
+                (0..self.parts).for_each(|part| next[part].0 = *machine.output(part));
+                machine.registers[..self.parts].copy_from_slice(&next[..self.parts]);
+                for lane in 0..LANES.min(samples.len() - first) {
+                    visit(
+                        first + lane,
+                        step,
+                        DVec4::new(next[0].0[lane], next[1].0[lane], next[2].0[lane], next[3].0[lane]),
+                    );
+                }
+            }
+        }
+    }
+
+    /// The length of the cycle, up to `longest`, that each orbit is nearest to. Returns closer than `near` count alike.
+    pub fn periods(&self, samples: &[DVec3], from: &[End], longest: u32, near: f64) -> Vec<(u32, f64)> {
+        let mut best = vec![(1, f64::INFINITY); samples.len()];
+        self.trace(samples, from, longest, |orbit, step, z| {
+            // A multiple of the period comes back a little closer too, so only a far closer return counts.
+            let miss = z.distance_squared(from[orbit].z).max(near * near);
+            if 64.0 * miss < best[orbit].1 {
+                best[orbit] = (step, miss);
+            }
+        });
+        best
+    }
+
+    fn pack(&self, samples: &[DVec3], from: Option<&[End]>) -> Pack {
+        let mut pack = Pack::new(self.parts + self.setup.formula.outputs.len(), samples.len());
+        let mut fill = |program: &Program, first_column: usize| {
+            let mut machine = Machine::new(program);
+            for (index, batch) in samples.chunks(LANES).enumerate().filter(|_| !program.formula.outputs.is_empty()) {
+                machine.run(|axis, lanes| {
+                    lanes.iter_mut().zip(batch).for_each(|(lane, sample)| *lane = sample.as_ref()[axis as usize])
+                });
+                for number in 0..program.formula.outputs.len() {
+                    pack.columns[first_column + number][index * LANES..][..LANES]
+                        .copy_from_slice(machine.output(number));
+                }
+            }
+        };
+        fill(&self.setup, self.parts);
+        match from {
+            None => fill(&self.start, 0),
+            Some(ends) => {
+                for (part, column) in pack.columns[..self.parts].iter_mut().enumerate() {
+                    column.iter_mut().zip(ends).for_each(|(value, end)| *value = end.z.as_ref()[part]);
+                }
+            }
+        }
+        pack
+    }
+
+    fn run(&self, mut pack: Pack, rules: Rules) -> Vec<End> {
+        let (mut ends, mut machine) = (vec![End::default(); pack.count], Machine::new(&self.map));
+        let (mut done, mut number) = (0, 0);
+        while pack.count > 0 {
+            let steps = (done / 2).clamp(8, 64).min(rules.iterations - done);
+            // Watching for a return costs a third more, and late in an orbit it seldom pays.
+            let watches = rules.settled > 0.0 && done >= 16 && (done < 128 || number % 4 == 0);
+            let round = Round { done, steps, watches, rules, outputs: &self.map.formula.outputs };
+            round.run(&mut machine, &mut pack, &mut ends);
+            (done, number) = (done + steps, number + 1);
+        }
+        ends
+    }
+}

@@ -1,0 +1,152 @@
+//! Which samples are inside, a batch at a time.
+
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
+
+use glam::{DVec3, DVec4, IVec3};
+
+use crate::eval::formula::{LANES, Machine, Program};
+use crate::eval::orbit::{End, Orbits, Rules};
+use crate::ir::{Body, Solid};
+
+/// An orbit that comes back this near, as a share of the bailout, is at its cycle.
+const ON_A_CYCLE: f64 = 2.5e-4;
+
+/// 0 for a sample that is outside, and otherwise one more than its phase.
+pub type Verdict = u8;
+
+/// The cells, counted from the lower corner of the bounds.
+#[derive(Clone, Copy)]
+pub struct Grid {
+    pub low: DVec3,
+    pub cell: f64,
+    pub size: IVec3,
+}
+
+impl Grid {
+    pub fn new([low, high]: [DVec3; 2], cells: u32) -> Self {
+        let cell = (high - low).max_element() / f64::from(cells);
+        Self { low, cell, size: ((high - low) / cell + 0.5).as_ivec3().max(IVec3::ONE) }
+    }
+
+    #[inline]
+    pub fn sample(&self, cell: IVec3) -> DVec3 {
+        self.low + (cell.as_dvec3() + 0.5) * self.cell
+    }
+
+    #[inline]
+    pub fn holds(&self, cell: IVec3) -> bool {
+        cell.min_element() >= 0 && cell.cmplt(self.size).all()
+    }
+}
+
+enum Test {
+    Condition(Program),
+    Orbit { orbits: Box<Orbits>, rules: Rules, cycle: Option<u32>, phase: Option<u32> },
+}
+
+pub struct Judge {
+    test: Test,
+    pub evaluations: AtomicU64,
+}
+
+impl Judge {
+    pub fn new(solid: &Solid, grid: Grid) -> Self {
+        let test = match &solid.body {
+            Body::Condition(condition) => Test::Condition(Program::new(condition)),
+            Body::Orbit { orbit, cycle, phase } => {
+                let rules = Rules {
+                    iterations: orbit.iterations,
+                    bailout: orbit.bailout,
+                    settled: (1e-4 * grid.cell).min(1e-7),
+                };
+                Test::Orbit { orbits: Box::new(Orbits::new(orbit)), rules, cycle: *cycle, phase: *phase }
+            }
+        };
+        Self { test, evaluations: AtomicU64::new(0) }
+    }
+
+    pub fn verdicts(&self, samples: &[DVec3]) -> Vec<Verdict> {
+        self.evaluations.fetch_add(samples.len() as u64, Relaxed);
+        let (orbits, rules, cycle, wanted) = match &self.test {
+            Test::Orbit { orbits, rules, cycle, phase } => (orbits, *rules, *cycle, *phase),
+            Test::Condition(program) => {
+                let (mut machine, mut verdicts) = (Machine::new(program), Vec::with_capacity(samples.len()));
+                for batch in samples.chunks(LANES) {
+                    machine.run(|axis, lanes| {
+                        lanes.iter_mut().zip(batch).for_each(|(lane, sample)| *lane = sample[axis as usize])
+                    });
+                    verdicts.extend(machine.output(0)[..batch.len()].iter().map(|&truth| Verdict::from(truth > 0.0)));
+                }
+                return verdicts;
+            }
+        };
+        let ends = orbits.follow(samples, rules);
+        let mut verdicts: Vec<Verdict> = ends.iter().map(|end| end.stays_within(rules.bailout).into()).collect();
+        if let Some(cycle) = cycle {
+            let (held, ends) = staying(samples, &ends, rules);
+            let phases = phases(orbits, &held, &ends, cycle, near(rules));
+            for (verdict, phase) in verdicts.iter_mut().filter(|verdict| **verdict > 0).zip(phases) {
+                *verdict = phase
+                    .filter(|&phase| wanted.is_none_or(|wanted| wanted == phase))
+                    .map_or(0, |phase| phase as Verdict + 1);
+            }
+        }
+        verdicts
+    }
+
+    /// The lengths of the cycles that these samples are drawn to, given time.
+    pub fn cycles(&self, samples: &[DVec3]) -> Vec<u32> {
+        let Test::Orbit { orbits, rules, .. } = &self.test else { return Vec::new() };
+        let (held, ends) = staying(
+            samples,
+            &orbits.follow(samples, Rules { iterations: rules.iterations.max(2000), ..*rules }),
+            *rules,
+        );
+        let near = near(*rules) / 8.0;
+        let periods =
+            orbits.periods(&held, &ends, 255, near).into_iter().filter(|&(_, miss)| miss <= 64.0 * near * near);
+        let mut lengths: Vec<u32> = periods.map(|(period, _)| period).collect();
+        lengths.sort_unstable();
+        lengths.dedup();
+        lengths
+    }
+}
+
+fn near(rules: Rules) -> f64 {
+    ON_A_CYCLE * rules.bailout.min(4.0)
+}
+
+fn staying(samples: &[DVec3], ends: &[End], rules: Rules) -> (Vec<DVec3>, Vec<End>) {
+    samples
+        .iter()
+        .zip(ends)
+        .filter(|(_, end)| end.stays_within(rules.bailout))
+        .map(|(sample, end)| (*sample, *end))
+        .unzip()
+}
+
+/// For each orbit that is on a cycle of just this length, the point of it that its every `cycle`-th image tends to.
+/// Each orbit is judged by itself, so the cycle may move with the sample.
+fn phases(
+    orbits: &Orbits,
+    samples: &[DVec3],
+    ends: &[End],
+    cycle: u32,
+    near: f64,
+) -> impl Iterator<Item = Option<u32>> + use<> {
+    // Of points that are equally near the origin, the one farthest this way counts as the first.
+    const LEAN: DVec4 = DVec4::new(1e-3, 6e-4, 3e-4, 1e-4);
+    // For each orbit: the step of its first return, and its nearest point's distance and step.
+    let mut seen = vec![(0, f64::INFINITY, 0); samples.len()];
+    orbits.trace(samples, ends, cycle, |orbit, step, z| {
+        let (period, least, at) = &mut seen[orbit];
+        if *period == 0 && z.distance_squared(ends[orbit].z) < near * near {
+            *period = step;
+        }
+        if z.distance_squared(LEAN) < *least {
+            (*least, *at) = (z.distance_squared(LEAN), ends[orbit].steps + step);
+        }
+    });
+    seen.into_iter().map(move |(period, _, at)| (period == cycle).then(|| (cycle - at % cycle) % cycle))
+}

@@ -1,0 +1,116 @@
+//! A coarse look over the whole grid, for places where tracking can start.
+
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
+
+use glam::IVec3;
+use rayon::prelude::*;
+
+use super::judge::{Grid, Judge, Verdict};
+use crate::geometry::TooMany;
+use crate::progress::Progress;
+
+/// The samples in one batch.
+const BATCH: usize = 2048;
+
+/// The verdicts are kept, so that none is sought twice. They are kept as runs, so that they take the room of a surface.
+pub struct Scan {
+    pub step: i32,
+    /// The cell of the first sample, and the count of samples each way.
+    first: IVec3,
+    size: IVec3,
+    /// For each z, the end of each run through its rows, and the run's verdict.
+    planes: Vec<Vec<(u32, Verdict)>>,
+}
+
+impl Scan {
+    /// Where its samples would lie, with none taken.
+    pub fn plan(grid: Grid, step: u32) -> Self {
+        let (step, last) = (step as i32, grid.size - 1);
+        Self { step, first: last % step / 2, size: last / step + 1, planes: Vec::new() }
+    }
+
+    pub fn samples(&self) -> f64 {
+        self.size.as_dvec3().element_product()
+    }
+
+    /// Stops once the boundary is sure to have more points than `allowed`.
+    pub fn take(mut self, grid: Grid, judge: &Judge, allowed: f64, progress: &Progress) -> Result<Self, TooMany> {
+        let (changes, rows) = (AtomicU64::new(0), (BATCH / self.size.x as usize).max(1));
+        progress.begin("scanning", self.size.z as usize);
+        let plane = |z: i32| {
+            let (mut runs, mut samples) = (Vec::<(u32, Verdict)>::new(), Vec::new());
+            for first in (0..self.size.y).step_by(rows) {
+                samples.clear();
+                for y in first..self.size.y.min(first + rows as i32) {
+                    samples.extend((0..self.size.x).map(|x| grid.sample(self.cell(IVec3::new(x, y, z)))));
+                }
+                for alike in judge.verdicts(&samples).chunk_by(|a, b| a == b) {
+                    let end = runs.last().map_or(0, |run| run.0) + alike.len() as u32;
+                    runs.pop_if(|run| run.1 == alike[0]);
+                    runs.push((end, alike[0]));
+                }
+            }
+            progress.advance(1);
+            let crossings = runs.iter().skip(1).filter(|run| run.1 == 0).count() as u64;
+            let all = (changes.fetch_add(crossings, Relaxed) + crossings) as f64;
+            if all * f64::from(self.step.min(8).pow(2)) > allowed { Err(TooMany) } else { Ok(runs) }
+        };
+        self.planes = (0..self.size.z).into_par_iter().map(plane).collect::<Result<_, _>>()?;
+        Ok(self)
+    }
+
+    fn cell(&self, sample: IVec3) -> IVec3 {
+        self.first + sample * self.step
+    }
+
+    /// Calls `visit` with each cell of the brick at `corner` that has been judged.
+    pub fn recall(&self, corner: IVec3, mut visit: impl FnMut(IVec3, Verdict)) {
+        let from = |cell: IVec3| {
+            (cell - self.first + self.step - 1).div_euclid(IVec3::splat(self.step)).clamp(IVec3::ZERO, self.size)
+        };
+        let (low, high) = (from(corner), from(corner + 8));
+        for (z, runs) in (low.z..high.z).zip(self.planes.iter().skip(low.z as usize)) {
+            let index = |x: i32, y: i32| y as u32 * self.size.x as u32 + x as u32;
+            for y in low.y..high.y {
+                let mut run = runs.partition_point(|run| run.0 <= index(low.x, y));
+                for x in low.x..high.x {
+                    run += usize::from(runs[run].0 <= index(x, y));
+                    visit(self.cell(IVec3::new(x, y, z)), runs[run].1);
+                }
+            }
+        }
+    }
+
+    /// Whether each sample of a plane is inside, with a border of ones that are not.
+    fn insides(&self, z: i32) -> Vec<bool> {
+        let (width, mut start) = (self.size.x as usize, 0);
+        let mut insides = vec![false; (width + 2) * (self.size.y as usize + 2)];
+        for &(end, verdict) in self.planes.get(z as usize).into_iter().flatten() {
+            (start..end as usize)
+                .take_while(|_| verdict > 0)
+                .for_each(|index| insides[(index / width + 1) * (width + 2) + index % width + 1] = true);
+            start = end as usize;
+        }
+        insides
+    }
+
+    /// Each pair of neighbours that differ, as the lower one's cell and the axis along which the other lies.
+    pub fn crossings(&self) -> impl Iterator<Item = (IVec3, usize)> {
+        const PLANES: i32 = 16;
+        let of_plane = |z: i32| {
+            let (here, next, stride, mut found) =
+                (self.insides(z), self.insides(z + 1), self.size.x as usize + 2, Vec::new());
+            for (axis, others) in [&here[1..], &here[stride..], &next].into_iter().enumerate() {
+                let differing = here.iter().zip(others).enumerate().filter(|(_, (a, b))| a != b);
+                found.extend(differing.map(|(index, _)| {
+                    (self.cell(IVec3::new((index % stride) as i32 - 1, (index / stride) as i32 - 1, z)), axis)
+                }));
+            }
+            found
+        };
+        (-1..self.size.z).step_by(PLANES as usize).flat_map(move |first| {
+            (first..self.size.z.min(first + PLANES)).into_par_iter().flat_map_iter(of_plane).collect::<Vec<_>>()
+        })
+    }
+}

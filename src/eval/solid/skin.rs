@@ -1,0 +1,204 @@
+//! A closed mesh round a tracked boundary.
+//!
+//! The surface crosses each edge between a boundary point and a neighbour on the other side. A smooth mesh has a vertex
+//! on each such edge and faces in each cube of samples around them; voxels have it the other way round.
+
+use glam::{DVec3, IVec3};
+use rayon::prelude::*;
+
+use super::cubes::FACES;
+use super::judge::Judge;
+use super::mask::{Mask, number_of, place_of};
+use super::track::{Boundary, Brick, offset_of};
+use crate::geometry::{Face, Mesh, Normals};
+
+/// How often an edge is halved to find where the surface crosses it.
+const HALVINGS: usize = 5;
+/// The bricks in one task.
+const TASK: usize = 16;
+
+/// What the surface crosses, of the edges and the cubes whose lowest corners lie in one brick.
+struct Crossed {
+    edges: [Mask; 3],
+    cubes: Mask,
+}
+
+/// A mask at each corner of each of a brick's cubes.
+fn at_corners(boundary: &Boundary, brick: &Brick, mask: fn(&Brick) -> Mask) -> [Mask; 8] {
+    Mask::corners(std::array::from_fn(|steps| {
+        boundary.brick(brick.corner + 8 * corner_of(steps)).map_or(Mask::EMPTY, mask)
+    }))
+}
+
+#[inline]
+fn corner_of(steps: usize) -> IVec3 {
+    IVec3::new(steps as i32 & 1, steps as i32 >> 1 & 1, steps as i32 >> 2)
+}
+
+/// Numbers the cells of one mask in each brick, in order.
+struct Numbering {
+    masks: Vec<Mask>,
+    /// The number of the first cell in each word.
+    firsts: Vec<[u32; 8]>,
+}
+
+impl Numbering {
+    fn new(masks: Vec<Mask>) -> Self {
+        let mut next = 0;
+        let first = |word: u64, next: &mut u32| std::mem::replace(next, *next + word.count_ones());
+        Self { firsts: masks.iter().map(|mask| mask.0.map(|word| first(word, &mut next))).collect(), masks }
+    }
+
+    #[inline]
+    fn of(&self, mask: usize, cell: usize) -> u32 {
+        self.firsts[mask][cell >> 6] + (self.masks[mask].0[cell >> 6] & ((1 << (cell & 63)) - 1)).count_ones()
+    }
+}
+
+pub struct Skin<'a> {
+    boundary: &'a Boundary,
+    crossed: Vec<Crossed>,
+}
+
+impl<'a> Skin<'a> {
+    pub fn new(boundary: &'a Boundary) -> Self {
+        let cross = |brick: &Brick| {
+            let (inside, found) =
+                (at_corners(boundary, brick, |brick| brick.inside), at_corners(boundary, brick, |brick| brick.found));
+            let any = |masks: [Mask; 8]| masks.into_iter().fold(Mask::EMPTY, |any, mask| any | mask);
+            Crossed {
+                edges: [1, 2, 4].map(|corner| (inside[0] ^ inside[corner]) & (found[0] | found[corner])),
+                cubes: any(found) & any(inside.map(|mask| mask ^ inside[0])),
+            }
+        };
+        Self { boundary, crossed: boundary.bricks.par_iter().map(cross).collect() }
+    }
+
+    /// Voxels have this many faces, and a smooth mesh about as many.
+    pub fn edges(&self) -> usize {
+        self.crossed.iter().flat_map(|crossed| &crossed.edges).map(Mask::count).sum()
+    }
+
+    /// Joins what `make` gives for a few bricks at a time, without ever holding it twice.
+    fn collect<T: Send>(&self, expected: usize, make: impl Fn(&[Brick], &[Crossed]) -> Vec<T> + Sync) -> Vec<T> {
+        let mut all = Vec::with_capacity(expected);
+        for (bricks, crossed) in self.boundary.bricks.chunks(256 * TASK).zip(self.crossed.chunks(256 * TASK)) {
+            let parts: Vec<Vec<T>> = bricks
+                .par_chunks(TASK)
+                .zip(crossed.par_chunks(TASK))
+                .map(|(bricks, crossed)| make(bricks, crossed))
+                .collect();
+            parts.into_iter().for_each(|mut part| all.append(&mut part));
+        }
+        all
+    }
+
+    /// Finds the brick and the number of a cell that is given relative to `brick`, and lies in it or next to it.
+    fn locator(&self, brick: &Brick) -> impl Fn(IVec3) -> (usize, usize) + use<> {
+        let around: [u32; 27] =
+            std::array::from_fn(|neighbour| self.boundary.number(brick.corner + offset_of(neighbour)).unwrap_or(0));
+        move |place| {
+            (around[(((place >> 3) + 1) as IVec3).dot(IVec3::new(1, 3, 9)) as usize] as usize, number_of(place))
+        }
+    }
+
+    /// The phase at each vertex.
+    pub fn phases(&self, is_smooth: bool) -> Vec<u8> {
+        self.collect(0, |bricks, crossed| {
+            let mut phases = Vec::new();
+            for (brick, crossed) in bricks.iter().zip(crossed) {
+                for (axis, mask) in
+                    if is_smooth { &crossed.edges[..] } else { std::slice::from_ref(&crossed.cubes) }.iter().enumerate()
+                {
+                    mask.each(|cell| {
+                        let step = if is_smooth && !brick.inside.has(cell) { IVec3::AXES[axis] } else { IVec3::ZERO };
+                        phases.push(self.boundary.phase_near(brick.corner + place_of(cell) + step) as u8);
+                    });
+                }
+            }
+            phases
+        })
+    }
+
+    pub fn voxels(&self) -> Mesh {
+        let (grid, numbering) =
+            (self.boundary.grid, Numbering::new(self.crossed.iter().map(|crossed| crossed.cubes).collect()));
+        let points = self.collect(self.edges(), |bricks, crossed| {
+            let mut points = Vec::new();
+            for (brick, crossed) in bricks.iter().zip(crossed) {
+                crossed
+                    .cubes
+                    .each(|cell| points.push(grid.low + (brick.corner + place_of(cell) + 1).as_dvec3() * grid.cell));
+            }
+            points
+        });
+        let faces = self.collect(self.edges(), |bricks, crossed| {
+            let mut faces = Vec::new();
+            for (brick, crossed) in bricks.iter().zip(crossed) {
+                let locate = self.locator(brick);
+                for (axis, edges) in crossed.edges.iter().enumerate() {
+                    let (u, v) = (IVec3::AXES[(axis + 1) % 3], IVec3::AXES[(axis + 2) % 3]);
+                    edges.each(|cell| {
+                        let cubes = [u + v, v, IVec3::ZERO, u].map(|back| locate(place_of(cell) - back));
+                        let face = Face::from_slice(&cubes.map(|(brick, cell)| numbering.of(brick, cell)));
+                        faces.push(if brick.inside.has(cell) { face } else { face.flipped() });
+                    });
+                }
+            }
+            faces
+        });
+        Mesh { points, faces, normals: None }
+    }
+
+    pub fn smooth(&self, judge: &Judge, high: DVec3) -> Mesh {
+        let numbering = Numbering::new(self.crossed.iter().flat_map(|crossed| crossed.edges).collect());
+        let points = self.collect(self.edges(), |bricks, crossed| self.crossings(bricks, crossed, judge, high));
+        let faces = self.collect(self.edges() * 3 / 2, |bricks, crossed| {
+            let (table, mut faces) = (&*FACES, Vec::new());
+            for (brick, crossed) in bricks.iter().zip(crossed).filter(|(_, crossed)| !crossed.cubes.is_empty()) {
+                let (locate, inside) = (self.locator(brick), at_corners(self.boundary, brick, |brick| brick.inside));
+                crossed.cubes.each(|cell| {
+                    let case = (0..8).fold(0, |case, corner| case | usize::from(inside[corner].has(cell)) << corner);
+                    let vertex = |edge: u32| {
+                        let (brick, cell) = locate(place_of(cell) + corner_of(edge as usize & 7));
+                        numbering.of(3 * brick + edge as usize / 8, cell)
+                    };
+                    faces.extend(table[case].iter().map(|face| face.map(vertex)));
+                });
+            }
+            faces
+        });
+        let mut mesh = Mesh { points, faces, normals: None };
+        mesh.normals = Some(Normals { vectors: mesh.vertex_normals(), faces: None });
+        mesh
+    }
+
+    /// Where the surface crosses each of these bricks' edges.
+    fn crossings(&self, bricks: &[Brick], crossed: &[Crossed], judge: &Judge, high: DVec3) -> Vec<DVec3> {
+        let grid = self.boundary.grid;
+        // Each point with its next step toward the outside, and those that lie on a wall of the bounds instead.
+        let (mut points, mut steps, mut walls) = (Vec::new(), Vec::new(), Vec::new());
+        for (brick, crossed) in bricks.iter().zip(crossed) {
+            for (axis, edges) in crossed.edges.iter().enumerate() {
+                edges.each(|cell| {
+                    let (lower, step) = (brick.corner + place_of(cell), DVec3::AXES[axis] * grid.cell / 2.0);
+                    let middle = grid.sample(lower) + step;
+                    if !grid.holds(lower) || !grid.holds(lower + IVec3::AXES[axis]) {
+                        walls.push((points.len(), middle.min(high.max(middle - 0.9 * step))));
+                    }
+                    points.push(middle);
+                    steps.push(if brick.inside.has(cell) { step / 2.0 } else { step / -2.0 });
+                });
+            }
+        }
+        for _ in 0..HALVINGS {
+            let verdicts = judge.verdicts(&points);
+            for ((point, step), verdict) in points.iter_mut().zip(&mut steps).zip(verdicts) {
+                *point += *step * (f64::from(verdict.min(1)) * 2.0 - 1.0);
+                *step /= 2.0;
+            }
+        }
+        walls.into_iter().for_each(|(index, point)| points[index] = point);
+        points
+    }
+}

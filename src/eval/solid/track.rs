@@ -1,0 +1,238 @@
+//! Norton's boundary tracking: from the boundary points that are known to their neighbours, until no more are found.
+//!
+//! Only bricks that the boundary comes near exist, and each remembers its verdicts, so no sample is judged twice.
+
+use glam::{DVec3, IVec3};
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use super::judge::{Grid, Judge, Verdict};
+use super::mask::{Mask, number_of, place_of};
+use super::scan::Scan;
+use crate::geometry::TooMany;
+use crate::ir::{Side, Solid};
+
+/// The samples in one batch.
+const BATCH: usize = 1024;
+
+#[derive(Default)]
+pub struct Brick {
+    /// Its lowest cell.
+    pub corner: IVec3,
+    known: Mask,
+    pub inside: Mask,
+    /// The cells that have been looked at as boundary points, and those that are.
+    tried: Mask,
+    pub found: Mask,
+    /// Its part of the set that is being gathered.
+    gathered: Mask,
+    /// Kept only if phases have colours.
+    phases: Option<Box<[u8; 512]>>,
+}
+
+impl Brick {
+    #[inline]
+    fn learn(&mut self, cell: usize, verdict: Verdict, keeps_phases: bool) {
+        self.known.add(cell);
+        self.inside.0[cell >> 6] |= u64::from(verdict > 0) << (cell & 63);
+        if keeps_phases && verdict > 1 {
+            self.phases.get_or_insert_with(|| Box::new([0; 512]))[cell] = verdict - 1;
+        }
+    }
+
+    pub fn phase(&self, cell: usize) -> usize {
+        self.phases.as_ref().map_or(0, |phases| phases[cell].into())
+    }
+}
+
+/// Cells, as masks for some of the bricks.
+type Cells = Vec<(u32, Mask)>;
+
+pub struct Boundary {
+    pub grid: Grid,
+    pub bricks: Vec<Brick>,
+    /// Each brick's number, by its corner.
+    numbers: FxHashMap<IVec3, u32>,
+    pub points: usize,
+}
+
+/// Where brick number n of the 27 around one lies, in cells.
+pub fn offset_of(neighbour: usize) -> IVec3 {
+    8 * (IVec3::new(neighbour as i32 % 3, neighbour as i32 / 3 % 3, neighbour as i32 / 9) - 1)
+}
+
+impl Boundary {
+    /// The number of the brick that holds a cell.
+    #[inline]
+    pub fn number(&self, cell: IVec3) -> Option<u32> {
+        self.numbers.get(&(cell & !7)).copied()
+    }
+
+    #[inline]
+    pub fn brick(&self, cell: IVec3) -> Option<&Brick> {
+        Some(&self.bricks[self.number(cell)? as usize])
+    }
+
+    pub fn is_inside(&self, cell: IVec3) -> bool {
+        self.brick(cell).is_some_and(|brick| brick.inside.has(number_of(cell)))
+    }
+
+    pub fn has(&self, cell: IVec3) -> bool {
+        self.brick(cell).is_some_and(|brick| brick.found.has(number_of(cell)))
+    }
+
+    /// The phase of a cell that is inside, or else of a neighbour that is.
+    pub fn phase_near(&self, cell: IVec3) -> usize {
+        let mut near = (0..27).map(|step| cell + offset_of((step + 13) % 27) / 8).filter(|&cell| self.is_inside(cell));
+        near.next().and_then(|cell| Some(self.brick(cell)?.phase(number_of(cell)))).unwrap_or(0)
+    }
+}
+
+/// The cells along a segment, each sharing a face with the last, as far as it is in the grid or just beyond.
+pub fn cells_along(grid: Grid, ends: [DVec3; 2]) -> Vec<IVec3> {
+    let [from, to] = ends.map(|end| (end - grid.low) / grid.cell);
+    let (low, high, chord) = (DVec3::splat(-0.5), grid.size.as_dvec3() + 0.5, to - from);
+    let (a, b) = ((low - from) / chord, (high - from) / chord);
+    let (enter, leave) = (a.min(b).max_element().max(0.0), a.max(b).min_element().min(1.0));
+    let [mut cell, last] = [enter, leave].map(|share| (from + chord * share).clamp(low, high).floor().as_ivec3());
+    let mut cells = Vec::from_iter((enter <= leave).then_some(cell));
+    while cell != last && enter <= leave {
+        let next_wall = |axis: usize| (f64::from(cell[axis] + i32::from(chord[axis] > 0.0)) - from[axis]) / chord[axis];
+        let axis = (0..3)
+            .filter(|&axis| cell[axis] != last[axis])
+            .min_by(|&a, &b| next_wall(a).total_cmp(&next_wall(b)))
+            .unwrap_or(0);
+        cell[axis] += (last[axis] - cell[axis]).signum();
+        cells.push(cell);
+    }
+    cells
+}
+
+struct Tracker<'a> {
+    boundary: Boundary,
+    judge: &'a Judge,
+    scan: &'a Scan,
+    keeps_phases: bool,
+    /// The bricks that have a part in the set that is being gathered.
+    touched: Vec<u32>,
+}
+
+pub fn track(solid: &Solid, grid: Grid, judge: &Judge, scan: &Scan, allowed: f64) -> Result<Boundary, TooMany> {
+    let boundary = Boundary { grid, bricks: Vec::new(), numbers: FxHashMap::default(), points: 0 };
+    let mut tracker = Tracker { boundary, judge, scan, keeps_phases: !solid.colors.is_empty(), touched: Vec::new() };
+    let fits = |tracker: &Tracker| {
+        tracker.boundary.points.max(tracker.boundary.bricks.len().saturating_sub(1 << 16) * 32) as f64 <= allowed
+    };
+    solid.from.iter().flat_map(|&ends| cells_along(grid, ends)).for_each(|cell| tracker.gather_cell(cell));
+    for (mut cell, axis) in solid.from.is_empty().then(|| scan.crossings()).into_iter().flatten() {
+        for along in cell[axis].max(-1)..=(cell[axis] + scan.step).min(grid.size[axis]) {
+            cell[axis] = along;
+            tracker.gather_cell(cell);
+        }
+        fits(&tracker).then_some(()).ok_or(TooMany)?;
+    }
+    let reach = if solid.from.is_empty() { 3 } else { solid.adjacency as usize / 10 + 1 };
+    let side = |brick: &Brick| if solid.side == Side::Inside { brick.inside } else { !brick.inside };
+    let mut candidates = tracker.take(|brick| !brick.tried);
+    while !candidates.is_empty() {
+        tracker.evaluate(&candidates);
+        for (number, cells) in &mut candidates {
+            let brick = &mut tracker.boundary.bricks[*number as usize];
+            brick.tried |= *cells;
+            *cells = *cells & side(brick);
+        }
+        let neighbours = tracker.spread(&candidates, 1, |brick| !brick.known | !side(brick));
+        tracker.evaluate(&neighbours);
+        let bricks = &tracker.boundary.bricks;
+        let opposite: Cells =
+            neighbours.iter().map(|&(number, cells)| (number, cells & !side(&bricks[number as usize]))).collect();
+        let found = tracker.spread(&opposite, 1, |brick| brick.tried & side(brick) & !brick.found);
+        for &(number, cells) in &found {
+            tracker.boundary.bricks[number as usize].found |= cells;
+            tracker.boundary.points += cells.count();
+        }
+        fits(&tracker).then_some(()).ok_or(TooMany)?;
+        candidates = tracker.spread(&found, reach, |brick| !brick.tried);
+    }
+    Ok(tracker.boundary)
+}
+
+impl Tracker<'_> {
+    /// A new brick knows what the scan found in it, and that all beyond the grid is outside.
+    fn brick(&mut self, corner: IVec3) -> u32 {
+        let Boundary { grid, bricks, numbers, .. } = &mut self.boundary;
+        *numbers.entry(corner).or_insert_with(|| {
+            let mut brick = Brick { corner, ..Brick::default() };
+            if !grid.holds(corner) || !grid.holds(corner + 7) {
+                (0..512).filter(|&cell| !grid.holds(corner + place_of(cell))).for_each(|cell| brick.known.add(cell));
+            }
+            self.scan.recall(corner, |cell, verdict| brick.learn(number_of(cell), verdict, self.keeps_phases));
+            bricks.push(brick);
+            bricks.len() as u32 - 1
+        })
+    }
+
+    #[inline]
+    fn gathered(&mut self, number: u32) -> &mut Mask {
+        let gathered = &mut self.boundary.bricks[number as usize].gathered;
+        self.touched.extend(gathered.is_empty().then_some(number));
+        gathered
+    }
+
+    fn gather_cell(&mut self, cell: IVec3) {
+        let number = self.brick(cell & !7);
+        self.gathered(number).add(number_of(cell));
+    }
+
+    /// What has been gathered, as far as `keep` allows in each brick.
+    fn take(&mut self, keep: impl Fn(&Brick) -> Mask) -> Cells {
+        let of_brick = |number: u32| {
+            let brick = &mut self.boundary.bricks[number as usize];
+            let cells = std::mem::take(&mut brick.gathered) & keep(brick);
+            (!cells.is_empty()).then_some((number, cells))
+        };
+        self.touched.drain(..).filter_map(of_brick).collect()
+    }
+
+    fn spread(&mut self, cells: &Cells, reach: usize, keep: impl Fn(&Brick) -> Mask) -> Cells {
+        for &(number, mask) in cells.iter().filter(|(_, mask)| !mask.is_empty()) {
+            let corner = self.boundary.bricks[number as usize].corner;
+            for (neighbour, mask) in mask.spread(reach).iter().enumerate().filter(|(_, mask)| !mask.is_empty()) {
+                let number = if neighbour == 13 { number } else { self.brick(corner + offset_of(neighbour)) };
+                *self.gathered(number) |= *mask;
+            }
+        }
+        self.take(keep)
+    }
+
+    /// Judges those of the cells that have no verdict yet.
+    fn evaluate(&mut self, cells: &Cells) {
+        let Boundary { grid, bricks, .. } = &mut self.boundary;
+        let unknown: Cells =
+            cells.iter().map(|&(number, mask)| (number, mask & !bricks[number as usize].known)).collect();
+        let (mut batches, mut start, mut count) = (Vec::new(), 0, 0);
+        for (index, (_, mask)) in unknown.iter().enumerate() {
+            count += mask.count();
+            if count >= BATCH || index + 1 == unknown.len() {
+                batches.push(&unknown[start..=index]);
+                (start, count) = (index + 1, 0);
+            }
+        }
+        let judged = |batch: &&[(u32, Mask)]| {
+            let mut samples = Vec::with_capacity(BATCH + 512);
+            for (number, mask) in *batch {
+                let corner = bricks[*number as usize].corner;
+                mask.each(|cell| samples.push(grid.sample(corner + place_of(cell))));
+            }
+            self.judge.verdicts(&samples)
+        };
+        let verdicts: Vec<Vec<Verdict>> = batches.par_iter().map(judged).collect();
+        for (batch, verdicts) in batches.into_iter().zip(verdicts) {
+            let mut verdicts = verdicts.into_iter();
+            for (number, mask) in batch {
+                let brick = &mut bricks[*number as usize];
+                mask.each(|cell| brick.learn(cell, verdicts.next().unwrap_or(0), self.keeps_phases));
+            }
+        }
+    }
+}

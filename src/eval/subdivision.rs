@@ -1,0 +1,266 @@
+//! Lines made by splitting pieces depth first, in blocks of about equal size that can be made in any order.
+
+use std::ops::Range;
+
+use glam::{DAffine3, DVec2, DVec3};
+
+use super::{Allowance, Context};
+use crate::diagnostic::{Fault, words};
+use crate::geometry::{Bounds, Drawing, LineSource, Lines, Need, Polylines, TooMany};
+use crate::ir::{Detail, Object, Stroke};
+
+/// The most levels of splitting.
+pub const MAX_LEVELS: u32 = 1000;
+/// The segments that a block aims at, and the most that it may come to through chance.
+const BLOCK: f64 = 8192.0;
+const LARGEST_BLOCK: usize = 1 << 22;
+/// The most pieces that blocks may start from; each stands for thousands of segments.
+const MOST_PIECES: usize = 1 << 22;
+/// The longest piece, in pixels, whose inner detail a picture leaves out. SVG is finer because it may be enlarged.
+const RASTER_GRAIN: f64 = 0.25;
+const VECTOR_GRAIN: f64 = 0.05;
+
+pub trait Subdivision: Sized + Send + Sync + 'static {
+    type Piece: Copy + Send + Sync;
+
+    fn roots(&self) -> Vec<Self::Piece>;
+
+    fn is_final(&self, piece: &Self::Piece) -> bool;
+
+    /// About how many segments a piece comes to, and how many one split of it does.
+    fn work(&self, piece: &Self::Piece) -> (f64, f64);
+
+    /// Calls `visit` with each of the pieces that replace this one, in order.
+    fn split(&self, piece: &Self::Piece, visit: impl FnMut(Self::Piece));
+
+    /// For a final piece.
+    fn draw(&self, piece: &Self::Piece, lines: &mut Polylines);
+
+    /// All of its points at once, placed, for a subdivision that is known to be small.
+    fn bounds(&self, placed: &DAffine3) -> Bounds {
+        let mut lines = Polylines::default();
+        self.roots().iter().for_each(|piece| descend(self, piece, &mut lines));
+        Bounds::of(lines.points.iter().map(|&point| placed.transform_point3(point)))
+    }
+
+    /// Its lines, with no pen or fill yet. `blamed` is the property that sets their number.
+    fn drawing(
+        self,
+        object: &Object,
+        blamed: &'static str,
+        context: Context,
+        allowance: Allowance,
+    ) -> Result<Drawing, Fault> {
+        let lines = Blocks::plan(self, object.placement.transform(), allowance.left())
+            .and_then(|blocks| Lines::measure(Box::new(blocks), allowance.left() as usize, context.progress))
+            .map_err(|TooMany| allowance.refusal(blamed, "ever more segments", "state a smaller `depth`"))?;
+        if lines.segments > 0 {
+            let bounds = if lines.length.is_finite() { lines.bounds } else { Bounds::EMPTY };
+            super::require_in_range(bounds, blamed, "use a smaller depth, or shorter segments")?;
+        }
+        Ok(Drawing { lines, pen: None, fill: None, normal: super::plane_normal(object), inks: Vec::new() })
+    }
+}
+
+#[inline(always)]
+fn descend<S: Subdivision>(subdivision: &S, piece: &S::Piece, lines: &mut Polylines) {
+    if subdivision.is_final(piece) { subdivision.draw(piece, lines) } else { descend_within(subdivision, piece, lines) }
+}
+
+fn descend_within<S: Subdivision>(subdivision: &S, piece: &S::Piece, lines: &mut Polylines) {
+    if lines.points.len() <= LARGEST_BLOCK {
+        subdivision.split(
+            piece,
+            #[inline(always)]
+            |child| descend(subdivision, &child, lines),
+        );
+    }
+}
+
+struct Blocks<S: Subdivision> {
+    subdivision: S,
+    placed: DAffine3,
+    pieces: Vec<S::Piece>,
+    blocks: Vec<Range<usize>>,
+}
+
+impl<S: Subdivision> Blocks<S> {
+    /// Splits pieces until each is no more than a block's work, and groups them.
+    fn plan(subdivision: S, placed: DAffine3, allowed: f64) -> Result<Self, TooMany> {
+        let mut waiting: Vec<S::Piece> = subdivision.roots().into_iter().rev().collect();
+        let (mut pieces, mut blocks, mut start, mut gathered) = (Vec::new(), Vec::new(), 0, 0.0);
+        while let Some(piece) = waiting.pop() {
+            let (amount, least) = if subdivision.is_final(&piece) { (1.0, 1.0) } else { subdivision.work(&piece) };
+            if amount > BLOCK.max(least) {
+                let first = waiting.len();
+                subdivision.split(&piece, |child| waiting.push(child));
+                waiting[first..].reverse();
+                continue;
+            }
+            pieces.push(piece);
+            gathered += amount.max(least);
+            if pieces.len() > MOST_PIECES.min(allowed as usize) {
+                return Err(TooMany);
+            }
+            if gathered >= BLOCK {
+                blocks.push(start..pieces.len());
+                (start, gathered) = (pieces.len(), 0.0);
+            }
+        }
+        blocks.push(start..pieces.len());
+        Ok(Self { subdivision, placed, pieces, blocks })
+    }
+}
+
+impl<S: Subdivision> LineSource for Blocks<S> {
+    fn blocks(&self) -> usize {
+        self.blocks.len()
+    }
+
+    fn block(&self, index: usize) -> Option<Polylines> {
+        let mut lines = Polylines::default();
+        self.pieces[self.blocks[index].clone()].iter().for_each(|piece| descend(&self.subdivision, piece, &mut lines));
+        lines.transform(&self.placed);
+        (lines.points.len() <= LARGEST_BLOCK).then_some(lines)
+    }
+}
+
+/// When a piece is drawn as it is.
+#[derive(Clone, Copy)]
+pub struct Stop {
+    pub depth: u32,
+    /// The stated tolerance, or the size of a pixel if nothing is stated.
+    pub length: f64,
+    /// A picture cannot show detail within less than this.
+    pub grain: f64,
+    /// A piece that cannot reach this part of the scene is split no further.
+    pub view: Option<Sight>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Sight {
+    view: Bounds,
+    placed: DAffine3,
+    /// The most that placing lengthens anything.
+    scale: f64,
+}
+
+impl Sight {
+    /// Whether nothing within `reach` of a point of the object can be seen.
+    #[inline]
+    pub fn misses(&self, point: DVec3, reach: f64) -> bool {
+        !self.view.meets_in_plan(Bounds::of([self.placed.transform_point3(point)]), reach * self.scale)
+    }
+}
+
+impl Stop {
+    pub fn at_depth(depth: u32) -> Self {
+        Self { depth, length: 0.0, grain: 0.0, view: None }
+    }
+
+    pub fn at_length(length: f64) -> Self {
+        Self { length, ..Self::at_depth(MAX_LEVELS) }
+    }
+
+    /// `rough` gives the placed object's bounds after a few levels.
+    pub fn new(
+        object: &Object,
+        detail: Detail,
+        stroke: Option<Stroke>,
+        need: Need,
+        context: Context,
+        rough: impl FnOnce() -> Bounds,
+    ) -> Self {
+        let stated = match detail {
+            Detail::Depth(depth) => Self::at_depth(depth),
+            Detail::Tolerance(length) => Self::at_length(length),
+            Detail::Visible => Self::at_length(0.0),
+        };
+        // A camera can come as close as it likes, so only a flat picture knows what it cannot show.
+        let grain = match need {
+            _ if detail == Detail::Visible => 0.0,
+            Need::Raster if context.is_flat => RASTER_GRAIN,
+            Need::Vector if context.is_flat => VECTOR_GRAIN,
+            _ => return stated,
+        };
+        let (stage, size) = (context.stage, rough().size());
+        let on_page = if context.is_flat {
+            stage.scale_for(size.truncate())
+        } else {
+            stage.room().min_element() / size.max_element()
+        };
+        let scale = object.placement.scale.truncate().abs().max_element();
+        let view = stage.view.filter(|_| context.is_flat).map(|[low, high]| {
+            // The page may be wider or taller than the view, and a stroke reaches in from outside it.
+            let half: DVec2 = (stage.pixels() / 2.0 + stroke.map_or(0.0, |stroke| stroke.width) + 2.0) / on_page;
+            let view = Bounds::of([-half, half].map(|corner| ((low + high) / 2.0 + corner).extend(0.0)));
+            Sight { view, placed: object.placement.transform(), scale }
+        });
+        let pixel = 1.0 / (on_page * scale);
+        Self {
+            length: if detail == Detail::Visible { pixel } else { stated.length },
+            grain: grain * pixel,
+            view,
+            ..stated
+        }
+    }
+
+    /// For pieces whose detail spreads over `span` times their length.
+    pub fn for_span(self, span: f64) -> Self {
+        Self { length: self.length.max(self.grain / span), ..self }
+    }
+
+    /// Lengths that equal the tolerance but for rounding count as within it.
+    #[inline]
+    pub fn is_short(&self, length_squared: f64) -> bool {
+        self.length > 0.0 && length_squared <= self.length * self.length * (1.0 + 1e-9)
+    }
+}
+
+/// The refusal of `amount` things, with the finest detail at which `count` of them fits. Without a stated detail, `blamed`
+/// is at fault.
+pub fn too_many(
+    amount: f64,
+    noun: &str,
+    detail: Detail,
+    blamed: &'static str,
+    allowance: Allowance,
+    count: impl Fn(Stop) -> f64,
+) -> Fault {
+    let fits = |stop| count(stop) <= allowance.left();
+    let deepest = (0..=MAX_LEVELS).take_while(|&depth| fits(Stop::at_depth(depth))).last();
+    let (amount, shorter) = (format!("{} {noun}", words::count(amount)), || "use a shorter initiator".to_owned());
+    match detail {
+        Detail::Depth(_) => allowance.refusal(
+            "depth",
+            &amount,
+            &deepest.map_or_else(shorter, |depth| format!("`depth: {depth}` is the most that fits")),
+        ),
+        Detail::Tolerance(tolerance) => {
+            let coarser = (libm::log10(tolerance).ceil() as i32..=15)
+                .map(|power| libm::exp10(power.into()))
+                .find(|&length| fits(Stop::at_length(length)));
+            let remedy = coarser.map_or_else(shorter, |length| format!("`tolerance: {}` fits", words::number(length)));
+            allowance.refusal("tolerance", &format!("at least {amount}"), &remedy)
+        }
+        Detail::Visible => {
+            let remedy = format!("add `depth: {}` or less", deepest.unwrap_or(0));
+            allowance.refusal(blamed, &format!("at least {amount} to reach the size of a pixel"), &remedy)
+        }
+    }
+}
+
+/// The place from `low` to `high` at which `is_past` turns true.
+pub fn bisect(mut low: f64, mut high: f64, is_past: impl Fn(f64) -> bool) -> f64 {
+    for _ in 0..48 {
+        let middle = (low + high) / 2.0;
+        (low, high) = if is_past(middle) { (low, middle) } else { (middle, high) };
+    }
+    low
+}
+
+/// The D at which the ratios' D-th powers add up to 1. Each must be below 1.
+pub fn similarity_dimension(ratios: &[f64]) -> f64 {
+    let dimension = bisect(0.0, 64.0, |power| ratios.iter().map(|&ratio| libm::pow(ratio, power)).sum::<f64>() <= 1.0);
+    (dimension * 1e10).round() / 1e10
+}

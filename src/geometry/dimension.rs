@@ -1,0 +1,92 @@
+//! Dimension, measured by counting the boxes of each size that a shape touches.
+
+use glam::DVec3;
+use rayon::prelude::*;
+
+use super::{Bounds, Item, Shape};
+
+/// The finest boxes are 2 to this power along a side.
+const LEVELS: u32 = 10;
+
+/// Nothing if the object has too little detail to tell.
+pub fn box_dimension(item: &Item) -> Option<f64> {
+    let grid = Grid::round(item.bounds());
+    let of_shape = |shape: &Shape| match shape {
+        Shape::Drawing(drawing) => {
+            let of_block = |index| {
+                let lines = drawing.lines.block(index);
+                let along = lines.pairs().flat_map(|([from, to], _)| {
+                    let steps = (from.distance(to) * grid.scale).ceil().max(1.0);
+                    (0..steps as u32).map(move |step| from.lerp(to, f64::from(step) / steps))
+                });
+                grid.boxes(along)
+            };
+            (merged((0..drawing.lines.blocks()).into_par_iter().map(of_block)), drawing.lines.segments)
+        }
+        Shape::Surface(surface) => {
+            let chunks = (0..surface.vertex_count()).into_par_iter().chunks(1 << 16);
+            (
+                merged(chunks.map(|chunk| grid.boxes(chunk.into_iter().map(|index| surface.vertex(index))))),
+                surface.vertex_count(),
+            )
+        }
+        Shape::Cloud(cloud) => {
+            (merged(cloud.blocks().map(|dots| grid.boxes(dots.into_iter().map(|dot| dot.0)))), cloud.count)
+        }
+        _ => (Vec::new(), 0),
+    };
+    let (boxes, samples): (Vec<Vec<u32>>, Vec<usize>) = item.shapes.iter().map(of_shape).unzip();
+    slope(&merged(boxes.into_par_iter()), samples.iter().sum())
+}
+
+pub fn box_dimension_of_points(points: &[DVec3]) -> Option<f64> {
+    slope(&Grid::round(Bounds::of_many(points)).boxes(points.iter().copied()), points.len())
+}
+
+struct Grid {
+    low: DVec3,
+    scale: f64,
+}
+
+impl Grid {
+    fn round(bounds: Bounds) -> Self {
+        Self { low: bounds.low, scale: (f64::from(1 << LEVELS) - 1e-6) / bounds.size().max_element().max(1e-300) }
+    }
+
+    /// In order, each named by the interleaved bits of its coordinates, so that a coarser box is a prefix.
+    fn boxes(&self, points: impl Iterator<Item = DVec3>) -> Vec<u32> {
+        let spread = |part: i32| (0..LEVELS).fold(0, |bits, bit| bits | (part >> bit & 1) << (3 * bit));
+        let named = |point: DVec3| {
+            let cell = ((point - self.low) * self.scale).as_ivec3();
+            (spread(cell.x) | spread(cell.y) << 1 | spread(cell.z) << 2) as u32
+        };
+        tidied(points.map(named).collect())
+    }
+}
+
+fn tidied(mut boxes: Vec<u32>) -> Vec<u32> {
+    boxes.sort();
+    boxes.dedup();
+    boxes
+}
+
+fn merged(parts: impl ParallelIterator<Item = Vec<u32>>) -> Vec<u32> {
+    let gather = |(mut all, tidy): (Vec<u32>, usize), part: Vec<u32>| {
+        all.extend(part);
+        if all.len() > 2 * tidy {
+            all = tidied(all);
+            let tidy = all.len();
+            return (all, tidy);
+        }
+        (all, tidy)
+    };
+    tidied(parts.fold(|| (Vec::new(), 0), gather).flat_map_iter(|(all, _)| all).collect())
+}
+
+/// Over the finest sizes at which a box still holds several samples; finer ones would count the samples themselves.
+fn slope(boxes: &[u32], samples: usize) -> Option<f64> {
+    let count = |level: u32| boxes.chunk_by(|a, b| (a ^ b) >> (3 * (LEVELS - level)) == 0).count();
+    let finest = (4..=LEVELS).rev().find(|&level| (1..=samples / 4).contains(&count(level)))?;
+    let coarsest = (finest - 3).max(2);
+    Some(libm::log2(count(finest) as f64 / count(coarsest) as f64) / f64::from(finest - coarsest))
+}

@@ -1,0 +1,168 @@
+//! A mesh with its looks, which may stand in many places.
+
+use std::sync::Arc;
+
+use glam::{DAffine3, DVec3};
+use rayon::prelude::*;
+
+use super::{Bounds, Face, Mesh, Pen, Rgba};
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Finish {
+    Lit {
+        gloss: f32,
+    },
+    Unlit,
+    /// Only its pen draws, and its faces hide what is behind them.
+    Wire,
+}
+
+#[derive(Clone)]
+pub struct Material {
+    /// The one colour that stands for it.
+    pub color: Rgba,
+    /// For pictures, its colour at any point of the mesh or the cloud as that is stored.
+    pub field: Option<Arc<dyn ColorField>>,
+    pub finish: Finish,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct SurfacePoint {
+    pub position: DVec3,
+    pub normal: DVec3,
+    /// What the surface has there unless a field says otherwise.
+    pub color: [f32; 3],
+}
+
+/// A colour that changes over a surface.
+pub trait ColorField: Send + Sync {
+    /// Adds the sRGB colour of each point to `colors`. Where it has no value, a part is NaN.
+    fn colors(&self, points: &[SurfacePoint], colors: &mut Vec<[f32; 3]>);
+
+    /// Whether it can jump from one colour to another, so that one sample in a pixel is too few.
+    fn has_edges(&self) -> bool;
+}
+
+impl Material {
+    pub fn plain(color: Rgba) -> Self {
+        Self { color, field: None, finish: Finish::Unlit }
+    }
+
+    /// The mean of these colours stands for it.
+    pub fn mean_of(colors: &[[u8; 3]]) -> Self {
+        let sum = |part: usize| colors.iter().map(|color| u64::from(color[part])).sum::<u64>() as f64;
+        let [red, green, blue] = [0, 1, 2].map(|part| (sum(part) / (255.0 * colors.len().max(1) as f64)) as f32);
+        Self::plain([red, green, blue, 1.0])
+    }
+
+    /// Its sRGB colour at each point. Where that has no value, it is black.
+    pub fn colors_at(&self, points: &[SurfacePoint]) -> Vec<[f32; 3]> {
+        let mut colors = Vec::with_capacity(points.len());
+        match &self.field {
+            Some(field) => field.colors(points, &mut colors),
+            None => colors.extend(points.iter().map(|point| point.color)),
+        }
+        colors.as_flattened_mut().iter_mut().for_each(|part| *part = part.max(0.0));
+        colors
+    }
+}
+
+/// Its vertices, normals and faces are numbered through all of its copies, one copy after another.
+pub struct Surface {
+    pub mesh: Mesh,
+    pub material: Material,
+    /// The colour of each of the mesh's points; empty if it has one colour, or if a picture has the field.
+    pub vertex_colors: Vec<[u8; 3]>,
+    /// Draws the edges of the faces.
+    pub pen: Option<Pen>,
+    /// Where it stands, each a turn, a scale and a move. With none, it stands once, as it is.
+    pub copies: Vec<DAffine3>,
+}
+
+impl Surface {
+    pub fn new(mesh: Mesh, material: Material) -> Self {
+        Self { mesh, material, vertex_colors: Vec::new(), pen: None, copies: Vec::new() }
+    }
+
+    pub fn colored(mesh: Mesh, vertex_colors: Vec<[u8; 3]>) -> Self {
+        let (material, varies) =
+            (Material::mean_of(&vertex_colors), vertex_colors.iter().any(|color| *color != vertex_colors[0]));
+        Self { vertex_colors: if varies { vertex_colors } else { Vec::new() }, ..Self::new(mesh, material) }
+    }
+
+    pub fn placements(&self) -> &[DAffine3] {
+        if self.copies.is_empty() { &[DAffine3::IDENTITY] } else { &self.copies }
+    }
+
+    pub fn vertex_count(&self) -> usize {
+        self.placements().len() * self.mesh.points.len()
+    }
+
+    pub fn normal_count(&self) -> usize {
+        self.placements().len() * self.normals().len()
+    }
+
+    pub fn face_count(&self) -> usize {
+        self.placements().len() * self.mesh.faces.len()
+    }
+
+    pub fn triangle_count(&self) -> usize {
+        self.placements().len() * self.mesh.triangle_count()
+    }
+
+    fn normals(&self) -> &[DVec3] {
+        self.mesh.normals.as_ref().map_or(&[], |normals| &normals.vectors)
+    }
+
+    #[inline]
+    pub fn vertex(&self, index: usize) -> DVec3 {
+        let points = &self.mesh.points;
+        match &self.copies[..] {
+            [] => points[index],
+            copies => copies[index / points.len()].transform_point3(points[index % points.len()]),
+        }
+    }
+
+    #[inline]
+    pub fn vertex_color(&self, index: usize) -> Option<[u8; 3]> {
+        Some(self.vertex_colors[index.checked_rem(self.vertex_colors.len())?])
+    }
+
+    #[inline]
+    pub fn normal(&self, index: usize) -> DVec3 {
+        let normals = self.normals();
+        match &self.copies[..] {
+            [] => normals[index],
+            copies => {
+                copies[index / normals.len()].transform_vector3(normals[index % normals.len()]).normalize_or(DVec3::Z)
+            }
+        }
+    }
+
+    /// The numbers of a face's vertices, and of its normals.
+    #[inline]
+    pub fn face(&self, index: usize) -> (Face, Face) {
+        let mesh = &self.mesh;
+        if self.copies.is_empty() {
+            return (mesh.faces[index], mesh.normal_face(index));
+        }
+        let (copy, index) = (index / mesh.faces.len(), index % mesh.faces.len());
+        let shifted = |face: Face, each: usize| face.map(|corner| corner + (copy * each) as u32);
+        (shifted(mesh.faces[index], mesh.points.len()), shifted(mesh.normal_face(index), self.normals().len()))
+    }
+
+    /// The bounds of its vertices, once `measure` has been applied to them.
+    pub fn extent(&self, measure: impl Fn(DVec3) -> DVec3 + Sync) -> Bounds {
+        let of_copy = |copy: Option<&DAffine3>| {
+            let of_chunk = |chunk: &[DVec3]| {
+                Bounds::of(chunk.iter().map(|&point| measure(copy.map_or(point, |copy| copy.transform_point3(point)))))
+            };
+            self.mesh.points.par_chunks(1 << 14).map(of_chunk).reduce(|| Bounds::EMPTY, Bounds::union)
+        };
+        self.copies
+            .par_iter()
+            .map(|copy| of_copy(Some(copy)))
+            .reduce_with(Bounds::union)
+            .unwrap_or_else(|| of_copy(None))
+    }
+}

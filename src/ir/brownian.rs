@@ -1,0 +1,35 @@
+//! A curve made by moving midpoints at random.
+
+use glam::DVec2;
+use serde::{Deserialize, Serialize};
+
+use super::{Color, Detail, Pin, Stroke};
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Brownian {
+    pub initiator: Vec<DVec2>,
+    pub wander: Wander,
+    /// A site's face is a segment of the initiator, and its `v` is 0.
+    pub pins: Vec<Pin>,
+    pub window: Option<[f64; 2]>,
+    pub detail: Detail,
+    pub stroke: Option<Stroke>,
+    pub fill: Option<Color>,
+}
+
+/// How a midpoint moves.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub enum Wander {
+    Normal(Roughness),
+    Free(Roughness),
+    Vertical { roughness: f64, hurst: f64 },
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub enum Roughness {
+    Stated(f64),
+    /// Whatever gives this dimension.
+    Dimension(f64),
+}

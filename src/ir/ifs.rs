@@ -1,0 +1,70 @@
+//! An iterated function system.
+
+use glam::{DAffine3, DMat3, DVec3};
+use serde::{Deserialize, Serialize};
+
+use super::{Color, Detail, Stroke};
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Ifs {
+    pub maps: Vec<DAffine3>,
+    /// If not, what the maps do to z counts for nothing.
+    pub is_spatial: bool,
+    pub play: Play,
+    /// Each map's part takes the next of these, in a circle. With none, polygons are left empty.
+    pub colors: Vec<Color>,
+    pub stroke: Option<Stroke>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub enum Play {
+    Copies { initiator: Figure, detail: Detail },
+    Chaos { points: u64, weights: Option<Vec<f64>> },
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub enum Figure {
+    /// A polygon if it ends where it starts.
+    Line(Vec<DVec3>),
+    Mesh {
+        points: Vec<DVec3>,
+        faces: Vec<Vec<u32>>,
+    },
+}
+
+impl Figure {
+    pub fn points(&self) -> &[DVec3] {
+        let (Self::Line(points) | Self::Mesh { points, .. }) = self;
+        points
+    }
+
+    pub fn has_area(&self) -> bool {
+        !matches!(self, Self::Line(points) if points.len() < 4 || points.first() != points.last())
+    }
+}
+
+impl Ifs {
+    /// The maps, which in the plane flatten z.
+    pub fn acting_maps(&self) -> Vec<DAffine3> {
+        let flatten = DAffine3::from_scale(DVec3::new(1.0, 1.0, self.is_spatial.into()));
+        self.maps.iter().map(|&map| flatten * map * flatten).collect()
+    }
+}
+
+/// The most that a matrix lengthens any vector.
+pub fn stretch(matrix: DMat3) -> f64 {
+    // Squaring over and over leaves only the greatest eigenvalue; each scale that is taken out is a root of it.
+    let (mut power, mut logarithm, mut share) = (matrix.transpose() * matrix, 0.0, 0.5);
+    for _ in 0..40 {
+        let trace = power.x_axis.x + power.y_axis.y + power.z_axis.z;
+        if trace == 0.0 {
+            return 0.0;
+        }
+        logarithm += share * libm::log(trace);
+        (power, share) = ((power / trace) * (power / trace), share / 2.0);
+    }
+    libm::exp(logarithm)
+}

@@ -1,0 +1,53 @@
+//! A body that is found by tracking its boundary on a grid.
+
+use glam::DVec3;
+use serde::{Deserialize, Serialize};
+
+use super::{Color, Formula, Orbit, Paint, Stroke};
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Solid {
+    pub body: Body,
+    /// The lower and upper corners.
+    pub bounds: [DVec3; 2],
+    /// The bounds are meant to cut the body.
+    pub cut: bool,
+    pub grid: u32,
+    pub side: Side,
+    /// With none, a scan finds the components.
+    pub from: Vec<[DVec3; 2]>,
+    pub adjacency: u32,
+    pub scan: u32,
+    pub surface: Skin,
+    pub color: Paint,
+    /// Each phase takes the next of these, in a circle.
+    pub colors: Vec<Color>,
+    pub stroke: Option<Stroke>,
+}
+
+/// Which points are inside.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub enum Body {
+    /// Takes the sample's three parts.
+    Condition(Formula),
+    Orbit {
+        orbit: Orbit,
+        cycle: Option<u32>,
+        phase: Option<u32>,
+    },
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub enum Side {
+    Inside,
+    Outside,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub enum Skin {
+    Smooth,
+    Voxels,
+    Points,
+}

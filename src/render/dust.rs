@@ -1,0 +1,60 @@
+//! Loose points, drawn by how many fall in each pixel.
+
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicU32, AtomicU64};
+
+use glam::{DVec2, DVec3};
+use rayon::prelude::*;
+
+use crate::geometry::{Cloud, Rgba};
+
+/// This share of the pixels that are hit at all is drawn at full strength.
+const SATURATED: f64 = 0.08;
+
+pub struct Dust {
+    counts: Vec<AtomicU32>,
+    /// The sums of red, green and blue in each pixel, if the points differ in colour.
+    sums: Vec<[AtomicU64; 3]>,
+    color: Rgba,
+    /// The logarithm of one more than the count that is drawn at full strength.
+    full: f32,
+}
+
+impl Dust {
+    /// `place` gives where a point falls in the picture, unless it is hidden.
+    pub fn gather(cloud: &Cloud, pixels: DVec2, place: impl Fn(DVec3) -> Option<DVec2> + Sync) -> Self {
+        let (width, size) = (pixels.x as usize, pixels.element_product() as usize);
+        let counts: Vec<AtomicU32> = std::iter::repeat_with(Default::default).take(size).collect();
+        let sums: Vec<[AtomicU64; 3]> =
+            std::iter::repeat_with(Default::default).take(size * usize::from(cloud.is_varied)).collect();
+        cloud.blocks().for_each(|dots| {
+            for (point, color) in dots {
+                let Some(at) = place(point).filter(|at| at.min_element() >= 0.0 && at.cmplt(pixels).all()) else {
+                    continue;
+                };
+                let index = at.y as usize * width + at.x as usize;
+                counts[index].fetch_add(1, Relaxed);
+                for (sum, part) in sums.get(index).into_iter().flatten().zip(color) {
+                    sum.fetch_add(part.into(), Relaxed);
+                }
+            }
+        });
+        let mut hits: Vec<u32> =
+            counts.iter().map(|count| count.load(Relaxed)).filter(|&count| count > 0).chain([1]).collect();
+        let rank = ((1.0 - SATURATED) * hits.len() as f64) as usize;
+        let full = libm::logf(1.0 + *hits.select_nth_unstable(rank).1 as f32);
+        Self { counts, sums, color: cloud.material.color, full }
+    }
+
+    /// Density varies over orders of magnitude, so opacity follows its logarithm.
+    pub fn color(&self, pixel: usize) -> Rgba {
+        let count = self.counts[pixel].load(Relaxed) as f32;
+        if count == 0.0 {
+            return [0.0; 4];
+        }
+        let part = |part: usize| {
+            self.sums.get(pixel).map_or(self.color[part], |sums| sums[part].load(Relaxed) as f32 / count / 255.0)
+        };
+        [part(0), part(1), part(2), self.color[3] * (libm::logf(1.0 + count) / self.full).min(1.0)]
+    }
+}

@@ -1,0 +1,111 @@
+//! Boundary tracking, against dense counts and known shapes.
+
+use std::collections::HashSet;
+use std::f64::consts::PI;
+
+use glam::{DVec3, DVec4, IVec3};
+
+use crate::harness::{Frac, assert_near};
+
+const BALLS: &str = "inside: abs(p - 1) < 0.6 or abs(p + 1) < 0.6; grid: 40";
+const LINKED: &str = "map: i * (z^2 + 1); grid: 40; scan: 1; surface: points";
+
+fn solid(properties: &str) -> String {
+    format!("solid {{ {properties} }}")
+}
+
+/// On a grid of 40 over the default bounds.
+fn cells(properties: &str) -> HashSet<IVec3> {
+    Frac::new()
+        .model(&solid(properties))
+        .vertices
+        .iter()
+        .map(|point| ((*point + 2.0) * 10.0).floor().as_ivec3())
+        .collect()
+}
+
+/// Where the orbit of a cell under i(z² + 1) is after 100 steps, if it stays.
+fn end_of(cell: IVec3) -> Option<DVec4> {
+    (0..100).try_fold(((cell.as_dvec3() + 0.5) * 0.1 - 2.0).extend(0.0), |z, _| {
+        let square = (2.0 * z.x * z).with_x(z.x * z.x - z.y * z.y - z.z * z.z - z.w * z.w + 1.0);
+        Some(DVec4::new(-square.y, square.x, -square.w, square.z)).filter(|z| z.length() <= 4.0)
+    })
+}
+
+fn dense_boundary(is_inside: impl Fn(IVec3) -> bool) -> HashSet<IVec3> {
+    let all = (0..64_000).map(|index| IVec3::new(index % 40, index / 40 % 40, index / 1600));
+    all.filter(|&cell| {
+        is_inside(cell) && IVec3::AXES.iter().any(|&step| !is_inside(cell + step) || !is_inside(cell - step))
+    })
+    .collect()
+}
+
+#[test]
+fn tracking_finds_what_a_dense_count_does() {
+    assert_eq!(cells(LINKED), dense_boundary(|cell| end_of(cell).is_some()));
+    for phase in 0..2 {
+        let expected = dense_boundary(|cell| end_of(cell).is_some_and(|z| (z.y - f64::from(phase)).abs() < 0.01));
+        assert!(expected.len() > 200);
+        assert_eq!(cells(&format!("{LINKED}; cycle: 2; phase: {phase}")), expected);
+    }
+}
+
+#[test]
+fn no_sample_is_judged_twice_and_work_follows_the_surface() {
+    let evaluations = |more: &str| {
+        Frac::new().info(&solid(&format!("inside: abs(p) < 1; surface: points; {more}")))["evaluations"]
+            .as_f64()
+            .unwrap()
+    };
+    assert_eq!(evaluations("grid: 30; scan: 1"), 27_000.0);
+    let from = "from: [[(0, 0, 0), (0, 0, 2)]]";
+    assert_near(evaluations(&format!("grid: 200; {from}")) / evaluations(&format!("grid: 100; {from}")), 4.0, 0.2);
+}
+
+#[test]
+fn from_picks_components_on_either_side_and_by_adjacency() {
+    let right = cells(&format!("{BALLS}; surface: points; from: [[(1, 0, 0), (3, 1, 9)]]"));
+    assert!(
+        right.iter().all(|cell| cell.x > 20) && 2 * right.len() == cells(&format!("{BALLS}; surface: points")).len()
+    );
+    let outer = cells(&format!("{BALLS}; surface: points; side: outside; from: [[(1, 0, 0), (3, 1, 9)]]"));
+    assert!(outer.is_disjoint(&right) && outer.len() > right.len());
+    let quarters = "inside: p.x * p.y > 0; cut: true; grid: 40; surface: points; from: [[(1, 1, 1), (-1, 1, 1)]]";
+    let [face, edge] = [6, 18].map(|adjacency| cells(&format!("{quarters}; adjacency: {adjacency}")).len());
+    assert_eq!([face, edge], [1, 2].map(|boxes| boxes * (20 * 20 * 40 - 18 * 18 * 38)));
+}
+
+#[test]
+fn a_smooth_ball_is_round_and_voxels_hold_their_cells() {
+    let frac = Frac::new();
+    let ball = frac.model(&solid("inside: abs(p) < 1.5; grid: 40; scale: (-1, 1, 1)"));
+    assert!(ball.vertices.iter().all(|point| (point.length() - 1.5).abs() < 0.002));
+    assert!(ball.shaded_corners.iter().all(|&(point, normal)| ball.vertices[point].dot(ball.normals[normal]) > 1.49));
+    assert_near(ball.volume(), 4.5 * PI, 0.05);
+    assert_near(
+        frac.model(&solid("inside: max(abs(p.x), abs(p.y), abs(p.z)) < 1; grid: 40; surface: voxels")).volume(),
+        8.0,
+        1e-6,
+    );
+}
+
+#[test]
+fn a_smooth_mesh_is_a_closed_manifold_round_noise_and_where_it_is_cut() {
+    for side in ["inside", "outside"] {
+        let noise = format!(
+            "inside: sin(1e3 * (p.x + 2.3 * p.y * p.z + p.x * p.y) + 77 * p.z) > 0; cut: true; grid: 21; scan: 1; side: {side}"
+        );
+        let mesh = Frac::new().model(&solid(&noise));
+        assert!(mesh.rim().is_empty() && mesh.volume() > 20.0);
+        assert!(mesh.vertices.iter().all(|point| point.abs().cmple(DVec3::splat(2.0 + 1e-6)).all()));
+    }
+}
+
+#[test]
+fn phases_colour_points_and_meshes() {
+    for surface in ["points", "smooth", "voxels"] {
+        let source = solid(&format!("{}; cycle: 2; colors: [\"red\", \"blue\"]", LINKED.replace("points", surface)));
+        let colors = Frac::new().model(&source).colors;
+        assert!(colors.contains(&DVec3::X) && colors.contains(&DVec3::Z), "{surface}");
+    }
+}
