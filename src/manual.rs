@@ -33,7 +33,8 @@ fn takes(property: &Property) -> String {
         Type::Segments => "a list of pairs of points".into(),
         Type::Transforms => "a list of transforms".into(),
         Type::Formula(..) => "an expression".into(),
-        Type::Condition => "a condition".into(),
+        Type::Condition | Type::SurfaceCondition => "a condition".into(),
+        Type::Object => "an object's name".into(),
         Type::Filling => "a colour, `none` or `period`".into(),
         Type::Distribution => "`gaussian`, `uniform` or `table(n)`".into(),
     }
@@ -75,7 +76,7 @@ fn the_manuals_tables_are_current() {
         ("solids.md", &["solid"]),
         ("lsystems.md", &["lsystem"]),
         ("terrain.md", &["terrain"]),
-        ("stage.md", &["scene", "camera", "light"]),
+        ("stage.md", &["scene", "camera", "light", "ground", "scatter"]),
         ("errors.md", &["codes"]),
     ];
     assert!(schema::KINDS.iter().all(|kind| pages.iter().any(|(_, tables)| tables.contains(&kind.name))));

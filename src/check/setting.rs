@@ -8,7 +8,7 @@ use super::library::{Library, NoFiles};
 use crate::diagnostic::{Code, FileId, Reported, words};
 use crate::ir::{Color, Distribution, Figure, Formula, Initiator, Paint, orbit_input, surface_input};
 use crate::schema::{MAX_SIDE, PAGE_SIDE, PAPERS, Property, Range, Sample, Type};
-use crate::syntax::{self, Expr};
+use crate::syntax::{self, Expr, ExprKind};
 
 pub enum Setting {
     Number(f64),
@@ -40,6 +40,9 @@ pub fn evaluate(
     expr: &Expr,
     scope: &Scope,
 ) -> Result<Setting, Reported> {
+    if let (Type::Object, ExprKind::Name(name)) = (property.takes, &expr.kind) {
+        return Ok(Setting::Names(vec![name.text.clone()]));
+    }
     let locals = property.takes.variables();
     interpreter
         .resolve(expr, Surroundings { scope, place: expr.span, locals, defining: None, property: Some(property) });
@@ -158,7 +161,8 @@ fn convert(given: &Given, takes: Type, tape: Tape) -> Outcome<Setting> {
                 (parts[2..] == [Real::ZERO; 2]).then(|| Formula { outputs: full.outputs[..2].into(), ..full.clone() });
             Setting::Formula { full, complex }
         }
-        Type::Condition => Setting::Condition(finished(given, tape, &[given.truth()?])?),
+        Type::Object => Setting::Names(vec![given.text("the name of an object")?.to_string()]),
+        Type::Condition | Type::SurfaceCondition => Setting::Condition(finished(given, tape, &[given.truth()?])?),
         Type::Filling if matches!(given.value, Value::Word("period")) => Setting::Words(vec!["period"]),
         Type::Filling => Setting::Color(one_color(given)?),
         Type::Word(offered) => Setting::Words(vec![word(given, offered)?]),

@@ -52,5 +52,5 @@ codes! {
     Limit "limit" "One of the fixed limits is passed.",
     File "file" "A file cannot be read, or lies outside the scene's folder.",
     Data "bad-data" "A CSV, GeoJSON, OBJ, Fractint or RON file cannot be understood.",
-    Format "format" "The output format can hold nothing of the scene, or (a warning) leaves an object out.",
+    Format "format" "The output format can hold nothing of the scene, or (a warning) leaves an object out or may be too large to open.",
 }

@@ -87,6 +87,14 @@ pub fn number(value: f64) -> String {
     if rounded == 0.0 || (1e-4..1e9).contains(&rounded.abs()) { format!("{rounded}") } else { format!("{rounded:e}") }
 }
 
+/// "1.5 times as long", or "as long".
+pub fn as_long(ratio: f64) -> String {
+    match number(ratio).as_str() {
+        "1" => "as long".into(),
+        times => format!("{times} times as long"),
+    }
+}
+
 /// A point as it would be typed.
 pub fn point(parts: &[f64]) -> String {
     format!("({})", parts.iter().map(|&part| number(part)).collect::<Vec<_>>().join(", "))

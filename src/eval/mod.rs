@@ -12,6 +12,7 @@ mod noise;
 mod orbit;
 mod paint;
 mod random;
+mod scatter;
 mod solid;
 mod subdivision;
 mod terrain;
@@ -25,12 +26,24 @@ pub use terrain::fit;
 /// What an object is evaluated within.
 #[derive(Clone, Copy)]
 pub struct Context<'a> {
+    pub scene: &'a ir::Scene,
     pub stage: &'a ir::Stage,
     /// Whether the whole scene is flat.
     pub is_flat: bool,
     /// The most segments and faces in the scene.
     pub limit: u64,
     pub progress: &'a Progress,
+}
+
+impl<'a> Context<'a> {
+    pub fn new(scene: &'a ir::Scene, limit: u64, progress: &'a Progress) -> Self {
+        Self { scene, stage: &scene.stage, is_flat: scene.is_flat(), limit, progress }
+    }
+
+    /// For an object by itself.
+    fn allowance(self) -> Allowance {
+        Allowance { limit: self.limit, used: 0.0 }
+    }
 }
 
 /// What an object comes to.
@@ -101,29 +114,38 @@ impl Allowance {
 
 /// The faults of each object that show without building it: sizes, crossing shores, and points that cannot be met.
 /// The work does not grow with `depth`.
-pub fn survey(objects: &[Object], context: Context) -> Vec<Vec<Fault>> {
-    let mut allowance = Allowance { limit: context.limit, used: 0.0 };
-    let mut survey_one = |object: &Object| {
-        let Survey { count, faults } = match &object.kind {
-            Kind::Curve(curve) => curve::survey(object, curve, context, allowance),
-            Kind::Brownian(curve) => brownian::survey(object, curve, context, allowance),
-            Kind::LSystem(system) => lsystem::survey(system, allowance),
-            Kind::Ifs(system) => ifs::survey(object, system, context, allowance),
-            Kind::Escape(_) => Survey::of(0.0),
-            Kind::Solid(solid) => solid::survey(solid, allowance),
-            Kind::Terrain(terrain) => terrain::survey(object, terrain, context, allowance),
-        };
+pub fn survey(context: Context) -> Vec<Vec<Fault>> {
+    let mut allowance = context.allowance();
+    let survey_next = |object: &Object| {
+        let Survey { count, faults } = survey_one(object, context, allowance);
         if faults.iter().all(|fault| fault.severity == Severity::Warning) {
             allowance.used += count;
         }
         faults
     };
-    objects.iter().map(&mut survey_one).collect()
+    context.scene.objects.iter().map(survey_next).collect()
+}
+
+fn survey_one(object: &Object, context: Context, allowance: Allowance) -> Survey {
+    match &object.kind {
+        Kind::Curve(curve) => curve::survey(object, curve, context, allowance),
+        Kind::Brownian(curve) => brownian::survey(object, curve, context, allowance),
+        Kind::LSystem(system) => lsystem::survey(system, allowance),
+        Kind::Ifs(system) => ifs::survey(object, system, context, allowance),
+        Kind::Escape(_) => Survey::of(0.0),
+        Kind::Terrain(terrain) => terrain::survey(object, terrain, context, allowance),
+        Kind::Solid(solid) => solid::survey(solid, allowance),
+        Kind::Scatter(scatter) => scatter::survey(scatter, context, allowance),
+    }
 }
 
 /// Whether the object has anything of what is needed.
-pub fn meets(object: &Object, need: Need) -> bool {
+pub fn meets(scene: &ir::Scene, object: &Object, need: Need) -> bool {
     let has_faces = match &object.kind {
+        Kind::Scatter(scatter) => {
+            return !matches!(need, Need::Heights(_))
+                && scene.object(&scatter.of).is_some_and(|of| meets(scene, of, need));
+        }
         Kind::Terrain(_) => true,
         Kind::LSystem(system) => system.radius().is_some() || system.has_polygons(),
         Kind::Ifs(system) => ifs::has_faces(system),
@@ -139,10 +161,33 @@ pub fn meets(object: &Object, need: Need) -> bool {
     }
 }
 
-/// The object must have passed the survey, and must meet the need.
-pub fn evaluate(object: &Object, need: Need, context: Context) -> Result<Made, Fault> {
-    let allowance = Allowance { limit: context.limit, used: 0.0 };
+/// The objects with these numbers, which must have passed the survey and must meet the need. A fault comes with the
+/// number of the object that it is in.
+pub fn evaluate(numbers: &[usize], need: Need, context: Context) -> Vec<Result<Made, (usize, Fault)>> {
+    let objects = &context.scene.objects;
+    let mut made: Vec<_> = numbers
+        .iter()
+        .map(|&number| evaluate_one(&objects[number], need, context).map_err(|fault| (number, fault)))
+        .collect();
+    // Copies come last, so that they can stand on their terrain as this output has it.
+    for (index, &number) in numbers.iter().enumerate() {
+        let Kind::Scatter(scatter) = &objects[number].kind else { continue };
+        let terrain = numbers
+            .iter()
+            .position(|&other| objects[other].name == scatter.on)
+            .and_then(|index| made[index].as_ref().ok());
+        let drawn = terrain.and_then(|terrain| terrain.shapes.first()?.surface()).map(|surface| &surface.mesh);
+        let number_of = |name: &str| objects.iter().position(|object| object.name == name).unwrap_or(number);
+        made[index] = scatter::evaluate(&objects[number], scatter, drawn, need, context)
+            .map_err(|(name, fault)| (number_of(name), fault));
+    }
+    made
+}
+
+fn evaluate_one(object: &Object, need: Need, context: Context) -> Result<Made, Fault> {
+    let allowance = context.allowance();
     let made = match &object.kind {
+        Kind::Scatter(_) => Made::default(),
         Kind::Curve(curve) => Made::of([curve::evaluate(object, curve, need, context, allowance)?]),
         Kind::Brownian(curve) => Made::of([brownian::evaluate(object, curve, need, context, allowance)?]),
         Kind::LSystem(system) => lsystem::evaluate(object, system, need, context, allowance)?,
@@ -197,10 +242,8 @@ pub fn facts(object: &Object, context: Context) -> Facts {
         Kind::LSystem(system) => Facts { depth: Some(system.depth), ..Facts::default() },
         Kind::Ifs(system) => ifs::facts(system),
         Kind::Escape(picture) => escape::facts(picture),
-        Kind::Terrain(terrain) => {
-            terrain::facts(object, terrain, context, Allowance { limit: context.limit, used: 0.0 })
-        }
-        Kind::Solid(_) => Facts::default(),
+        Kind::Terrain(terrain) => terrain::facts(object, terrain, context, context.allowance()),
+        Kind::Solid(_) | Kind::Scatter(_) => Facts::default(),
     }
 }
 

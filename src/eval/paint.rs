@@ -192,3 +192,12 @@ impl ColorField for Natural {
         }));
     }
 }
+
+/// Whether a condition on a surface's variables holds at each point.
+pub fn holds(condition: &Formula, palette: Palette, object: &Object, points: &[SurfacePoint]) -> Vec<bool> {
+    let formula = Formula { outputs: condition.outputs.repeat(3), ..condition.clone() };
+    let (written, mut truths) =
+        (Written { frame: palette.frame(object), program: Program::new(&formula), formula }, Vec::new());
+    written.colors(points, &mut truths);
+    truths.iter().map(|truth| truth[0] > 0.5).collect()
+}

@@ -16,6 +16,8 @@ pub enum Format {
     Obj,
     /// OBJ of bare triangles and segments.
     ObjPlain,
+    /// Binary glTF.
+    Glb,
     /// Binary PLY.
     Ply,
     /// Binary STL.
@@ -34,11 +36,12 @@ pub enum Format {
 
 impl Format {
     /// Each with its name after `--format`, and what it holds.
-    pub(crate) const ALL: [(Self, &str, &str); 11] = [
+    pub(crate) const ALL: [(Self, &str, &str); 12] = [
         (Self::Svg, "svg", "A vector picture"),
         (Self::Png, "png", "A raster picture"),
         (Self::Obj, "obj", "Wavefront OBJ: faces, normals, colours and lines, with a .mtl beside it"),
         (Self::ObjPlain, "obj-plain", "One OBJ file of bare triangles and segments"),
+        (Self::Glb, "glb", "Binary glTF: triangles, lines, points, colours and instances"),
         (Self::Ply, "ply", "Binary PLY: triangles, colours and lines"),
         (Self::Stl, "stl", "Binary STL: triangles"),
         (Self::Bpt, "bpt", "Bicubic Bézier patches as text"),
@@ -60,6 +63,7 @@ impl Format {
             Self::Svg => "svg",
             Self::Png | Self::Heightmap => "png",
             Self::Obj | Self::ObjPlain => "obj",
+            Self::Glb => "glb",
             Self::Ply => "ply",
             Self::Stl => "stl",
             Self::Bpt => "bpt",
@@ -74,7 +78,7 @@ impl Format {
         Some(match self {
             Self::Svg => Need::Vector,
             Self::Png => Need::Raster,
-            Self::Obj | Self::ObjPlain | Self::Ply => Need::Mesh,
+            Self::Obj | Self::ObjPlain | Self::Glb | Self::Ply => Need::Mesh,
             Self::Stl => Need::Faces,
             Self::Txt => Need::Text,
             Self::Bpt => Need::Patches,
@@ -95,6 +99,6 @@ impl Format {
     }
 
     pub(crate) fn is_binary(self) -> bool {
-        matches!(self, Self::Png | Self::Ply | Self::Stl | Self::Heightmap | Self::R16)
+        matches!(self, Self::Png | Self::Glb | Self::Ply | Self::Stl | Self::Heightmap | Self::R16)
     }
 }

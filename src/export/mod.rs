@@ -3,6 +3,7 @@
 mod bpt;
 mod decimal;
 mod format;
+mod glb;
 mod obj;
 mod obj_plain;
 mod ply;
@@ -57,6 +58,7 @@ pub fn write(format: Format, job: Job, out: &mut Sink) -> io::Result<()> {
         ),
         Format::Obj => obj::write(job, out),
         Format::ObjPlain => obj_plain::write(job, out),
+        Format::Glb => glb::write(job, out),
         Format::Ply => ply::write(job, out),
         Format::Stl => stl::write(job, out),
         Format::Bpt => bpt::write(job, out),

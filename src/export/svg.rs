@@ -60,10 +60,20 @@ fn write_drawing(job: Job, page: &Page, drawing: &Drawing, out: &mut Sink) -> io
     let fills = page.fills(drawing, GRAIN);
     stream::items(fills.len(), job.progress, out, |index, text| push_fill(&fills[index].1, fills[index].0, text))?;
     let Some(pen) = drawing.pen else { return Ok(()) };
+    write_strokes(job, drawing.lines.blocks(), pen, out, |block, text| {
+        push_strokes(&page.strokes(drawing, block, pen, GRAIN), drawing.pen_inks(), pen, text);
+    })
+}
+
+fn write_strokes(
+    job: Job,
+    blocks: usize,
+    pen: Pen,
+    out: &mut Sink,
+    push: impl Fn(usize, &mut Vec<u8>) + Sync,
+) -> io::Result<()> {
     writeln!(out, "<g{}>", pen_attributes(pen))?;
-    stream::blocks(drawing.lines.blocks(), job.progress, out, |block, text| {
-        push_strokes(&page.strokes(drawing, block, pen, GRAIN), drawing, pen, text)
-    })?;
+    stream::blocks(blocks, job.progress, out, push)?;
     writeln!(out, "</g>")
 }
 
@@ -91,21 +101,27 @@ fn write_image(job: Job, image: &Image, out: &mut Sink) -> io::Result<()> {
 
 /// An object whose facets lie both behind and before another's takes several groups. The first has its name as `id`.
 fn write_space(job: Job, out: &mut Sink) -> io::Result<()> {
-    let marks = spatial::marks(job.items, &job.scene.stage, GRAIN, job.progress);
+    let (backdrop, marks) = spatial::marks(job.items, &job.scene.stage, GRAIN, job.progress);
+    if !backdrop.is_empty() {
+        writeln!(out, r#"<g stroke-width="{SEAM}">"#)?;
+        stream::items(backdrop.len(), job.progress, out, |index, text| push_mark(&backdrop[index], text))?;
+        writeln!(out, "</g>")?;
+    }
     let mut named = vec![false; job.items.len()];
     for run in marks.chunk_by(|a, b| a.0 == b.0) {
         let item = run[0].0;
         let attribute = if std::mem::replace(&mut named[item], true) { "class" } else { "id" };
         writeln!(out, r#"<g {attribute}="{}" stroke-width="{SEAM}">"#, job.items[item].name)?;
-        stream::items(run.len(), job.progress, out, |index, text| match &run[index].1 {
-            Mark::Facet { corners, color, pen } => push_facet(corners, *color, *pen, text),
-            Mark::Fill { rings, color } => push_fill(rings, *color, text),
-            Mark::Strokes { lines, pen, drawing } => {
-                text.extend(format!("<g{}>\n", pen_attributes(*pen)).bytes());
-                push_strokes(lines, drawing, *pen, text);
-                text.extend(b"</g>\n");
-            }
-        })?;
+        let is_small = |mark: &Mark| matches!(mark, Mark::Facet { .. } | Mark::Fill { .. });
+        for alike in run.chunk_by(|a, b| is_small(&a.1) && is_small(&b.1)) {
+            match &alike[0].1 {
+                Mark::Pixels(image) => write_image(job, image, out),
+                Mark::Strokes(strokes) => write_strokes(job, strokes.blocks.len(), strokes.pen, out, |block, text| {
+                    push_strokes(&strokes.blocks[block], strokes.inks, strokes.pen, text);
+                }),
+                _ => stream::items(alike.len(), job.progress, out, |index, text| push_mark(&alike[index].1, text)),
+            }?;
+        }
         writeln!(out, "</g>")?;
     }
     job.items
@@ -130,13 +146,15 @@ fn pen_attributes(Pen { color, width }: Pen) -> String {
     format!(r#" fill="none" stroke="{}" stroke-width="{width}"{opacity}"#, hex(color))
 }
 
-fn push_facet(corners: &[DVec3], [red, green, blue]: [f32; 3], pen: Option<Pen>, text: &mut Vec<u8>) {
-    let color = [red, green, blue, 1.0];
-    let outline = pen.map_or_else(
-        || paint("stroke", color),
-        |pen| format!(r#"{} stroke-width="{}""#, paint("stroke", pen.color), pen.width),
-    );
-    push_path([corners], true, &(paint("fill", color) + &outline), text);
+fn push_mark(mark: &Mark, text: &mut Vec<u8>) {
+    match mark {
+        Mark::Facet { corners, color: [red, green, blue] } => {
+            let color = [*red, *green, *blue, 1.0];
+            push_path([&corners[..]], true, &(paint("fill", color) + &paint("stroke", color)), text);
+        }
+        Mark::Fill { rings, color } => push_fill(rings, *color, text),
+        Mark::Strokes(_) | Mark::Pixels(_) => {}
+    }
 }
 
 fn push_fill(rings: &[Vec<DVec3>], color: Rgba, text: &mut Vec<u8>) {
@@ -149,13 +167,13 @@ fn push_fill(rings: &[Vec<DVec3>], color: Rgba, text: &mut Vec<u8>) {
 }
 
 /// The paths belong in a group that has the attributes of `pen`.
-fn push_strokes(lines: &Polylines, drawing: &Drawing, pen: Pen, text: &mut Vec<u8>) {
+fn push_strokes(lines: &Polylines, inks: &[Rgba], pen: Pen, text: &mut Vec<u8>) {
     let mut runs: Vec<(&[DVec3], Style)> = lines.runs().collect();
     if runs.chunk_by(|a, b| a.1 == b.1).count() > PEN_CHANGES {
         runs.sort_by_key(|(_, style)| (style.ink, style.width.to_bits()));
     }
     for alike in runs.chunk_by(|a, b| a.1 == b.1) {
-        let (styled, mut attributes) = (drawing.styled(pen, alike[0].1), String::new());
+        let (styled, mut attributes) = (pen.styled(alike[0].1, inks), String::new());
         if styled.color != pen.color {
             attributes += &paint("stroke", styled.color);
         }

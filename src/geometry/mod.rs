@@ -2,15 +2,18 @@
 
 mod bounds;
 mod cloud;
+mod copies;
 mod dimension;
 mod heights;
 mod lines;
 mod mesh;
 pub mod patch;
+mod paths;
 mod polygons;
 mod region;
 pub mod scan;
 mod solid;
+mod stitch;
 mod surface;
 mod tessellate;
 mod tubes;
@@ -150,10 +153,18 @@ impl Drawing {
         self.inks.get(style.ink as usize).copied()
     }
 
-    /// The drawing's pen as a style changes it.
-    pub fn styled(&self, pen: Pen, style: Style) -> Pen {
-        let color = self.ink(style).filter(|_| self.fill.is_none()).unwrap_or(pen.color);
-        Pen { color, width: pen.width * f64::from(style.width) }
+    /// The colours that styles give its pen.
+    pub fn pen_inks(&self) -> &[Rgba] {
+        if self.fill.is_none() { &self.inks } else { &[] }
+    }
+}
+
+impl Pen {
+    pub fn styled(self, style: Style, inks: &[Rgba]) -> Self {
+        Self {
+            color: inks.get(style.ink as usize).copied().unwrap_or(self.color),
+            width: self.width * f64::from(style.width),
+        }
     }
 }
 

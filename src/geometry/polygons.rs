@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use glam::{DAffine3, DVec3};
 
-use super::{Face, LineSource, Mesh, Polylines, Style};
+use super::{Drawing, Face, LineSource, Mesh, Polylines, Style, Surface};
 
 /// The polygons in one block of lines.
 const BLOCK: usize = 1 << 10;
@@ -83,5 +83,24 @@ impl LineSource for Polygons {
             if normal(ring).z < 0.0 { lines.run(closed.rev()) } else { lines.run(closed) }
         }
         Some(lines)
+    }
+}
+
+impl Drawing {
+    /// The insides of its rings.
+    pub fn faces(&self) -> Surface {
+        let (mut polygons, mut ring, mut ink) = (Polygons::default(), Vec::new(), 0);
+        for block in 0..self.lines.blocks() {
+            for (index, (run, style)) in self.lines.block(block).runs().enumerate() {
+                if index > 0 || !self.lines.is_joined(block) {
+                    polygons.add(ring.drain(..), ink);
+                }
+                ring.extend(run);
+                ink = style.ink;
+            }
+        }
+        polygons.add(ring, ink);
+        let (mesh, inks) = polygons.into_mesh();
+        Surface::inked(mesh, &inks, &self.inks, self.fill.unwrap_or_default())
     }
 }

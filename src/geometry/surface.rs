@@ -75,7 +75,7 @@ pub struct Surface {
     pub vertex_colors: Vec<[u8; 3]>,
     /// Draws the edges of the faces.
     pub pen: Option<Pen>,
-    /// Where it stands, each a turn, a scale and a move. With none, it stands once, as it is.
+    /// Where it stands, each a scale, a turn and a move, and none a mirror. With none, it stands once, as it is.
     pub copies: Vec<DAffine3>,
 }
 
@@ -88,6 +88,14 @@ impl Surface {
         let (material, varies) =
             (Material::mean_of(&vertex_colors), vertex_colors.iter().any(|color| *color != vertex_colors[0]));
         Self { vertex_colors: if varies { vertex_colors } else { Vec::new() }, ..Self::new(mesh, material) }
+    }
+
+    /// Each point takes one of `inks` by its number, or else `color`.
+    pub fn inked(mesh: Mesh, numbers: &[u32], inks: &[Rgba], color: Rgba) -> Self {
+        Self::colored(
+            mesh,
+            numbers.iter().map(|&number| super::bytes(*inks.get(number as usize).unwrap_or(&color))).collect(),
+        )
     }
 
     pub fn placements(&self) -> &[DAffine3] {
@@ -133,9 +141,8 @@ impl Surface {
         let normals = self.normals();
         match &self.copies[..] {
             [] => normals[index],
-            copies => {
-                copies[index / normals.len()].transform_vector3(normals[index % normals.len()]).normalize_or(DVec3::Z)
-            }
+            copies => (copies[index / normals.len()].matrix3.inverse().transpose() * normals[index % normals.len()])
+                .normalize_or(DVec3::Z),
         }
     }
 

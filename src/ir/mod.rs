@@ -10,6 +10,7 @@ mod ifs;
 mod lsystem;
 mod orbit;
 mod placement;
+mod scatter;
 mod solid;
 mod stage;
 mod terrain;
@@ -23,6 +24,7 @@ pub use ifs::*;
 pub use lsystem::*;
 pub use orbit::*;
 pub use placement::*;
+pub use scatter::*;
 pub use solid::*;
 pub use stage::*;
 pub use terrain::*;
@@ -59,6 +61,7 @@ pub enum Kind {
     Ifs(Ifs),
     Escape(Escape),
     Solid(Box<Solid>),
+    Scatter(Scatter),
     LSystem(Box<LSystem>),
     Terrain(Box<Terrain>),
 }
@@ -70,7 +73,7 @@ impl Kind {
             Self::Curve(_) | Self::Brownian(_) | Self::Escape(_) => false,
             Self::LSystem(system) => system.is_spatial(),
             Self::Ifs(system) => system.is_spatial,
-            Self::Terrain(_) | Self::Solid(_) => true,
+            Self::Terrain(_) | Self::Solid(_) | Self::Scatter(_) => true,
         }
     }
 
@@ -82,6 +85,7 @@ impl Kind {
             Self::Ifs(_) => "ifs",
             Self::Escape(_) => "escape",
             Self::Solid(_) => "solid",
+            Self::Scatter(_) => "scatter",
             Self::LSystem(_) => "lsystem",
             Self::Terrain(_) => "terrain",
         }
@@ -98,7 +102,23 @@ impl Object {
 impl Scene {
     /// Whether it is drawn from above on a page, without a camera or lights.
     pub fn is_flat(&self) -> bool {
-        self.stage.camera.is_none() && self.objects.iter().all(Object::is_flat)
+        self.stage.camera.is_none() && self.stage.ground.is_none() && self.objects.iter().all(Object::is_flat)
+    }
+
+    pub fn object(&self, name: &str) -> Option<&Object> {
+        self.objects.iter().find(|object| object.name == name)
+    }
+
+    /// The numbers of the objects that are drawn by themselves.
+    pub fn drawn(&self) -> Vec<usize> {
+        let copied: Vec<&str> = self
+            .objects
+            .iter()
+            .filter_map(
+                |object| if let Kind::Scatter(scatter) = &object.kind { Some(scatter.of.as_str()) } else { None },
+            )
+            .collect();
+        (0..self.objects.len()).filter(|&index| !copied.contains(&self.objects[index].name.as_str())).collect()
     }
 }
 

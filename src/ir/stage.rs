@@ -17,6 +17,10 @@ pub struct Stage {
     pub view: Option<[DVec2; 2]>,
     /// The width and height of an SVG in millimetres.
     pub page: Option<DVec2>,
+    /// From the bottom up. With none, the background is the sky.
+    pub sky: Vec<Color>,
+    pub haze: f64,
+    pub ground: Option<Ground>,
     /// How many times finer the picture is drawn each way.
     pub samples: u32,
     pub camera: Option<Camera>,
@@ -70,4 +74,23 @@ pub struct Light {
     pub color: Color,
     pub intensity: f64,
     pub shadows: bool,
+    pub glow: f64,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Ground {
+    /// Without it, that of the scene's lowest point.
+    pub height: Option<f64>,
+    pub color: Color,
+    pub gloss: f64,
+    pub waves: f64,
+    pub clarity: f64,
+}
+
+impl Camera {
+    /// The pixels across something as wide as it is far, in a picture of this size.
+    pub fn focal(&self, pixels: DVec2) -> f64 {
+        pixels.y / 2.0 / libm::tan(self.fov.unwrap_or(35.0).to_radians() / 2.0)
+    }
 }

@@ -42,13 +42,20 @@ impl Scene {
     pub(crate) fn info(&self, progress: &Progress) -> Result<(Info, Report), Report> {
         let (mut objects, mut warnings) = (Vec::new(), Vec::new());
         for (index, object) in self.ir.objects.iter().enumerate() {
-            let need = if eval::meets(object, Need::Mesh) { Need::Mesh } else { Need::Raster };
+            let need = if eval::meets(&self.ir, object, Need::Mesh) { Need::Mesh } else { Need::Raster };
             let made = self.made(&[index], need, progress)?.swap_remove(0);
             warnings.extend(made.warnings.into_iter().map(|warning| self.origins[index].locate(warning)));
             let item = Item { name: object.name.clone(), shapes: made.shapes };
             let facts = eval::facts(object, self.context(progress));
-            let (dimension, basis) =
-                facts.dimension.or_else(|| Some((geometry::box_dimension(&item)?, Basis::Measured))).unzip();
+            let (dimension, basis) = facts
+                .dimension
+                .or_else(|| {
+                    Some((
+                        geometry::box_dimension(Some(&item).filter(|_| object.kind.name() != "scatter")?)?,
+                        Basis::Measured,
+                    ))
+                })
+                .unzip();
             let shapes = || item.shapes.iter().filter(|_| need == Need::Mesh);
             let total = |count: fn(&Shape) -> Option<usize>| {
                 shapes().filter_map(count).reduce(|a, b| a + b).map(|sum| sum as u64)

@@ -68,8 +68,7 @@ pub fn compile(path: &Path, source: &[u8], options: &Options, files: &dyn Files)
         }
     });
     let progress = Progress::default();
-    let context = Context { stage: &scene.stage, is_flat: scene.is_flat(), limit: options.limit, progress: &progress };
-    for (faults, origin) in eval::survey(&scene.objects, context).into_iter().zip(&origins) {
+    for (faults, origin) in eval::survey(Context::new(&scene, options.limit, &progress)).into_iter().zip(&origins) {
         faults.into_iter().for_each(|fault| _ = log.add(origin.locate(fault)));
     }
     let (sources, is_sound) = (Arc::new(sources), log.errors() == 0);
@@ -88,7 +87,7 @@ impl Scene {
     }
 
     fn context<'a>(&'a self, progress: &'a Progress) -> Context<'a> {
-        Context { stage: &self.ir.stage, is_flat: self.ir.is_flat(), limit: self.options.limit, progress }
+        Context::new(&self.ir, self.options.limit, progress)
     }
 
     fn report(&self, diagnostics: Vec<Diagnostic>) -> Report {

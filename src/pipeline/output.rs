@@ -40,18 +40,37 @@ impl Scene {
             warnings.extend(made.warnings.into_iter().map(|warning| self.origins[index].locate(warning)));
             items.push(Item { name: self.ir.objects[index].name.clone(), shapes: made.shapes });
         }
+        warnings.extend((format == Format::Svg).then(|| self.too_heavy(&held, &items)).flatten());
         Ok(Output { scene: self, format, items, warnings: self.report(warnings) })
+    }
+
+    /// A warning at the heaviest object, if an SVG of these may be too large to open.
+    fn too_heavy(&self, objects: &[usize], items: &[Item]) -> Option<Diagnostic> {
+        const MOST_BYTES: usize = 60_000_000;
+        let bytes = |shape: &Shape| {
+            shape.size() * if shape.surface().is_some() { 60 } else { usize::from(shape.drawing().is_some()) * 8 }
+        };
+        let weights: Vec<usize> = items.iter().map(|item| item.shapes.iter().map(bytes).sum()).collect();
+        let (heaviest, total) = ((0..items.len()).max_by_key(|&index| weights[index])?, weights.iter().sum::<usize>());
+        let message = format!(
+            "this SVG may take up to {} MB, which few programs can open",
+            words::count((total / 1_000_000) as f64)
+        );
+        let warning = Diagnostic::warning(Code::Format, self.origins[objects[heaviest]].header, message)
+            .help("give this object less detail, or write a PNG");
+        (total > MOST_BYTES).then_some(warning)
     }
 
     /// The geometry of the objects with these numbers.
     pub(super) fn made(&self, objects: &[usize], need: Need, progress: &Progress) -> Result<Vec<eval::Made>, Report> {
         let (mut made, mut errors) = (Vec::new(), Vec::new());
-        for &index in objects {
-            match eval::evaluate(&self.ir.objects[index], need, self.context(progress)) {
+        for outcome in eval::evaluate(objects, need, self.context(progress)) {
+            match outcome {
                 Ok(object) => made.push(object),
-                Err(fault) => errors.push(self.origins[index].locate(fault)),
+                Err((index, fault)) => errors.push(self.origins[index].locate(fault)),
             }
         }
+        errors.dedup();
         if errors.is_empty() { Ok(made) } else { Err(self.report(errors)) }
     }
 
@@ -65,9 +84,10 @@ impl Scene {
                 .into());
         }
         let (held, left_out): (Vec<usize>, Vec<usize>) =
-            (0..objects.len()).partition(|&index| eval::meets(&objects[index], need));
+            self.ir.drawn().into_iter().partition(|&index| eval::meets(&self.ir, &objects[index], need));
         let formats_for = |index: usize| {
-            let holds = |format: &Format| format.need(None).is_none_or(|need| eval::meets(&objects[index], need));
+            let holds =
+                |format: &Format| format.need(None).is_none_or(|need| eval::meets(&self.ir, &objects[index], need));
             let able = Format::ALL.into_iter().filter(|(format, name, _)| holds(format) && *name == format.ending());
             let able: Vec<String> = able.map(|(_, name, _)| format!(".{name}")).collect();
             format!(
@@ -79,7 +99,9 @@ impl Scene {
         match held[..] {
             [] => {
                 let message = format!("{}, and this scene has none", format.holds_only());
-                Err(Diagnostic::error(Code::Format, self.origins[0].header, message).help(formats_for(0)).into())
+                Err(Diagnostic::error(Code::Format, self.origins[left_out[0]].header, message)
+                    .help(formats_for(left_out[0]))
+                    .into())
             }
             [_, second, ..] if matches!(need, Need::Heights(_)) => {
                 let message =

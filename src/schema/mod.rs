@@ -6,6 +6,7 @@ mod escape;
 mod ifs;
 mod lsystem;
 mod object;
+mod scatter;
 mod solid;
 mod stage;
 mod terrain;
@@ -25,9 +26,11 @@ pub const KINDS: &[&Kind] = &[
     &escape::ESCAPE,
     &terrain::TERRAIN,
     &solid::SOLID,
+    &scatter::SCATTER,
     &stage::SCENE,
     &stage::CAMERA,
     &stage::LIGHT,
+    &stage::GROUND,
 ];
 
 pub fn kind(name: &str) -> Option<&'static Kind> {
@@ -145,6 +148,10 @@ pub enum Type {
     Formula(&'static [&'static str], usize),
     /// True or false at each point `p` of space.
     Condition,
+    /// True or false, in terms of [`SURFACE_VARIABLES`].
+    SurfaceCondition,
+    /// The name of an object.
+    Object,
     /// A colour, `none` or `period`.
     Filling,
     Word(&'static [&'static str]),
@@ -169,7 +176,7 @@ impl Type {
 
     pub fn variables(self) -> &'static [&'static str] {
         match self {
-            Self::SurfaceColor => &SURFACE_VARIABLES,
+            Self::SurfaceColor | Self::SurfaceCondition => &SURFACE_VARIABLES,
             Self::Formula(variables, _) => variables,
             Self::Condition => &["p"],
             _ => &[],

@@ -1,4 +1,4 @@
-//! The properties of `scene`, `camera` and `light`.
+//! The properties of `scene`, `camera`, `light` and `ground`.
 
 use super::Sample::{Default, Example};
 use super::Type::{Number, Word};
@@ -36,6 +36,20 @@ pub const SCENE: Kind = Kind {
             "An SVG's real size; without `size`, it gives 96 pixels to the inch.",
         )
         .known_as(&["paper"]),
+        Property::new(
+            "sky",
+            Type::Colors,
+            Example("[\"#f3dfc4\", \"#6f9fd8\"]"),
+            "In space: colours from the horizon, or else the picture's bottom, to its top.",
+        )
+        .known_as(&["gradient"]),
+        Property::new(
+            "haze",
+            Number(Range::between(0.0, 0.99)),
+            Default("0"),
+            "In space: how much the air hides of what the camera looks at.",
+        )
+        .known_as(&["fog", "mist"]),
         Property::new(
             "samples",
             Number(Range::whole(1, 8)),
@@ -98,8 +112,45 @@ pub const LIGHT: Kind = Kind {
         Property::new("intensity", Number(Range::between(0.0, 100.0)), Default("1"), "Its strength.")
             .known_as(&["brightness", "power"]),
         Property::new("shadows", Type::Switch, Default("true"), "Whether it casts shadows."),
+        Property::new(
+            "glow",
+            Number(Range::between(0.0, 10.0)),
+            Default("0"),
+            "Shows it in the sky as a sun, with a halo this strong.",
+        ),
     ],
     required: &[&["from"]],
+    ..Kind::BARE
+};
+
+pub const GROUND: Kind = Kind {
+    name: "ground",
+    own: &[
+        Property::new(
+            "height",
+            Number(Range::COORDINATE),
+            Example("0"),
+            "Its z; by default, that of the scene's lowest point.",
+        )
+        .known_as(&["z", "level", "at"]),
+        Property::new("color", Type::Color, Default("\"#d8d4cc\""), "Its colour.").known_as(&["colour", "fill"]),
+        Property::new(
+            "gloss",
+            Number(Range::between(0.0, 1.0)),
+            Default("0"),
+            "How well it mirrors the scene and the sky.",
+        )
+        .known_as(&["reflection"]),
+        Property::new("waves", Number(Range::between(0.0, 1e15)), Default("0"), "The length of its longest waves.")
+            .known_as(&["ripples"]),
+        Property::new(
+            "clarity",
+            Number(Range::between(0.0, 1e15)),
+            Default("0"),
+            "The depth at which half of what lies under it still shows.",
+        )
+        .known_as(&["transparency"]),
+    ],
     ..Kind::BARE
 };
 

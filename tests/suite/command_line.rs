@@ -82,7 +82,7 @@ fn a_failed_run_leaves_earlier_output_whole_and_nothing_else() {
 fn a_full_disk_is_reported_in_every_format() {
     let frac = Frac::new();
     frac.write("scene.frac", square("depth: 1"));
-    for format in ["svg", "png", "obj", "obj-plain", "ply", "stl", "bpt", "heightmap", "r16", "ron"] {
+    for format in ["svg", "png", "obj", "obj-plain", "glb", "ply", "stl", "bpt", "heightmap", "r16", "ron"] {
         let run = frac.run(&format!("build scene.frac -o /dev/full --size 9x9 --format {format}"));
         assert!(run.status == 1 && run.stderr.contains("the disk is full"), "{format}: {}", run.stderr);
     }

@@ -11,6 +11,7 @@ use crate::harness::{OBJECT_KINDS, Raster, files_in, project};
 fn assert_is_sound(name: &Path, text: &str) {
     let (scenes, mut options) = (project().join("scenes"), Options::default());
     options.size = Some([64, 64]);
+    options.defines.extend(text.contains("grid: cells").then(|| ("cells".into(), "120".into())));
     let scene = compile(&scenes.join("example.frac"), text.as_bytes(), &options, &Folder::new(&scenes));
     let scene = scene.unwrap_or_else(|errors| panic!("in {}:\n{errors}", name.display()));
     assert!(scene.warnings().is_empty(), "in {}:\n{}", name.display(), scene.warnings());
@@ -47,4 +48,16 @@ fn every_example_in_the_manual_builds_and_every_link_leads_somewhere() {
         }
     }
     assert!(examples >= 10);
+}
+
+#[test]
+fn the_gallery_shows_every_scene() {
+    let gallery = fs::read_to_string(project().join("docs/gallery.md")).unwrap();
+    for scene in files_in("scenes", "frac") {
+        assert!(
+            gallery.contains(&format!("(../scenes/{})", scene.file_name().unwrap().display())),
+            "{}",
+            scene.display()
+        );
+    }
 }

@@ -22,4 +22,5 @@ mod pictures;
 mod plane;
 mod properties;
 mod solids;
+mod stage;
 mod terrain;

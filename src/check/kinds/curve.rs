@@ -67,9 +67,9 @@ fn generator_fault(curve: &Curve) -> Option<Fault> {
     }
     let (index, ratio) = curve.ratios().into_iter().find(|&(_, ratio)| ratio > 1.0 - 1e-9)?;
     let message = format!(
-        "this generator never shrinks: its segment {} is {} times as long as the one that it replaces",
+        "this generator never shrinks: its segment {} is {} as the one that it replaces",
         index + 1,
-        words::number(ratio)
+        words::as_long(ratio)
     );
     let help = "shorten that segment, mark it `fixed` in `segments`, or stop at a stated `depth`";
     let fault = Fault::error(Code::Shape, "generator", message, help).given(&["depth", "segments"]);

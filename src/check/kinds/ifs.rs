@@ -101,10 +101,8 @@ pub fn faults(system: &Ifs) -> Vec<Fault> {
             }
             let stretches = system.acting_maps().into_iter().map(|map| ir::stretch(map.matrix3));
             faults.extend(stretches.enumerate().find(|&(_, stretch)| stretch > 1.0 - 1e-9).map(|(index, stretch)| {
-                let message = format!(
-                    "this map does not contract: it makes some lengths {} times as long",
-                    words::number(stretch)
-                );
+                let message =
+                    format!("this map does not contract: it makes some lengths {} as before", words::as_long(stretch));
                 Fault::error(
                     Code::Shape,
                     "maps",

@@ -7,6 +7,7 @@ mod escape;
 mod ifs;
 mod lsystem;
 mod pins;
+mod scatter;
 mod sites;
 mod solid;
 mod stage;
@@ -45,7 +46,10 @@ pub fn scene(interpreter: &mut Interpreter, program: &Program, seed: Option<u64>
     let mut scene = ir::Scene { version: ir::VERSION, stage: staging.stage.clone(), objects: Vec::new() };
     let mut origins = Vec::new();
     blocks.retain(|(_, kind)| kind.is_object);
-    for (&(block, kind), name) in blocks.iter().zip(names(interpreter, &blocks)) {
+    let names = names(interpreter, &blocks);
+    let roll: Vec<(&str, &str)> =
+        names.iter().zip(&blocks).map(|(name, (_, kind))| (name.as_str(), kind.name)).collect();
+    for (&(block, kind), name) in blocks.iter().zip(names.iter().cloned()) {
         let mut settings = Settings::read(interpreter, &program.scope, block, kind);
         settings.origin.name.clone_from(&name);
         let (scope, background) = (&program.scope, scene.stage.background);
@@ -54,6 +58,7 @@ pub fn scene(interpreter: &mut Interpreter, program: &Program, seed: Option<u64>
             "brownian" => Kind::Brownian(brownian::build(interpreter, scope, block, &mut settings, background)),
             "lsystem" => Kind::LSystem(Box::new(lsystem::build(interpreter, scope, block, &mut settings, background))),
             "ifs" => Kind::Ifs(ifs::build(&mut settings, background, &mut interpreter.log)),
+            "scatter" => Kind::Scatter(scatter::build(&mut settings)),
             "escape" => Kind::Escape(escape::build(&mut settings)),
             "solid" => Kind::Solid(Box::new(solid::build(&mut settings, background, &mut interpreter.log))),
             _ => Kind::Terrain(Box::new(terrain::build(interpreter, scope, block, &mut settings, background))),
@@ -67,7 +72,7 @@ pub fn scene(interpreter: &mut Interpreter, program: &Program, seed: Option<u64>
             );
         }
         let object = object(name, kind, &mut settings, seed.unwrap_or(staging.seed));
-        object_faults(&object).into_iter().for_each(|fault| settings.report(fault, &mut interpreter.log));
+        object_faults(&object, &roll).into_iter().for_each(|fault| settings.report(fault, &mut interpreter.log));
         if settings.has_sound_shape() {
             scene.objects.push(object);
             origins.push(settings.origin);
@@ -174,12 +179,14 @@ fn ink_on([red, green, blue, opacity]: ir::Color) -> ir::Color {
     if is_dark { [1.0; 4] } else { [0.0, 0.0, 0.0, 1.0] }
 }
 
-/// The rules that an object breaks, given that each of its values is in range.
-pub fn object_faults(object: &Object) -> Vec<Fault> {
+/// The rules that an object breaks, given that each of its values is in range. `roll` is the name and the kind of
+/// each object of the scene.
+pub fn object_faults(object: &Object, roll: &[(&str, &str)]) -> Vec<Fault> {
     let mut faults = match &object.kind {
         Kind::Curve(curve) => curve::faults(curve),
         Kind::Brownian(curve) => brownian::faults(curve),
         Kind::Ifs(system) => ifs::faults(system),
+        Kind::Scatter(copies) => scatter::faults(copies, roll),
         Kind::Escape(picture) => escape::faults(picture),
         Kind::Solid(body) => solid::faults(body, object.finish),
         Kind::LSystem(system) => lsystem::faults(system),

@@ -1,11 +1,11 @@
-//! The `scene`, `camera` and `light` blocks.
+//! The `scene`, `camera`, `light` and `ground` blocks.
 
 use glam::DVec3;
 
 use crate::check::block::Settings;
 use crate::check::language::{Interpreter, Scope};
 use crate::diagnostic::{Code, Diagnostic, Fault, Log, Span, words};
-use crate::ir::{self, Camera, Light, Stage, View};
+use crate::ir::{self, Camera, Ground, Light, Stage, View};
 use crate::schema::{self, Kind, MAX_PIXELS, MAX_SIDE};
 use crate::syntax::Block;
 
@@ -14,7 +14,8 @@ pub struct Staging {
     pub stage: Stage,
     pub seed: u64,
     view: Option<Span>,
-    first_light: Option<Span>,
+    /// The first setting that only a scene in space has a use for.
+    spatial: Option<Span>,
 }
 
 pub fn default() -> Stage {
@@ -22,8 +23,8 @@ pub fn default() -> Stage {
 }
 
 pub fn read(interpreter: &mut Interpreter, scope: &Scope, blocks: &[(&Block, &'static Kind)]) -> Staging {
-    let mut staging = Staging { stage: default(), seed: 0, view: None, first_light: None };
-    let (mut camera, mut lights, mut seen) = (None, Vec::new(), Vec::<&Block>::new());
+    let mut staging = Staging { stage: default(), seed: 0, view: None, spatial: None };
+    let (mut camera, mut ground, mut lights, mut seen) = (None, None, Vec::new(), Vec::<&Block>::new());
     for &(block, kind) in blocks.iter().filter(|(_, kind)| !kind.is_object) {
         let mut settings = Settings::read(interpreter, scope, block, kind);
         let log = &mut interpreter.log;
@@ -44,25 +45,43 @@ pub fn read(interpreter: &mut Interpreter, scope: &Scope, blocks: &[(&Block, &'s
                 staging.stage = page(&settings);
                 staging.seed = settings.number("seed").unwrap_or(0.0) as u64;
                 staging.view = settings.origin.properties.get("view").map(|written| written.value);
+                let of_air = ["sky", "haze"].into_iter().find_map(|name| settings.origin.properties.get(name));
+                staging.spatial = staging.spatial.or(of_air.map(|written| written.value));
                 page_faults(&staging.stage)
+            }
+            "ground" => {
+                let [gloss, waves, clarity] =
+                    ["gloss", "waves", "clarity"].map(|name| settings.number(name).unwrap_or_default());
+                ground = Some(Ground {
+                    height: settings.number("height"),
+                    color: settings.color("color").unwrap_or_default(),
+                    gloss,
+                    waves,
+                    clarity,
+                });
+                Vec::from_iter(ground.iter().find_map(ground_fault))
             }
             "camera" => camera_faults(camera.insert(self::camera(&settings))),
             _ => {
-                staging.first_light = staging.first_light.or(Some(block.kind.span));
+                staging.spatial = staging.spatial.or(Some(block.kind.span));
                 lights.push(light(&settings));
                 light_faults(&lights[lights.len() - 1], lights.len())
             }
         };
         faults.into_iter().for_each(|fault| settings.report(fault, log));
     }
-    staging.stage = Stage { camera, lights, ..staging.stage };
+    staging.stage = Stage { camera, ground, lights, ..staging.stage };
     staging
 }
 
 impl Staging {
     pub fn warn_of_unused(&self, scene: &ir::Scene, log: &mut Log) {
         let (place, message, help) = match scene.is_flat() {
-            true => (self.first_light, "a flat scene is drawn without lights", "remove this block"),
+            true => (
+                self.spatial,
+                "a flat scene is drawn without lights, sky or haze",
+                "remove this, or add a `camera` block",
+            ),
             false => (
                 self.view,
                 "`view` frames a flat scene, and this one is in space",
@@ -89,6 +108,9 @@ fn page(settings: &Settings) -> Stage {
         view: settings.rectangle("view"),
         page: page.map(DVec3::truncate),
         samples: settings.number("samples").unwrap_or(1.0) as u32,
+        sky: settings.colors("sky"),
+        haze: settings.number("haze").unwrap_or_default(),
+        ground: None,
         camera: None,
         lights: Vec::new(),
     }
@@ -112,6 +134,7 @@ fn light(settings: &Settings) -> Light {
         color: settings.color("color").unwrap_or_default(),
         intensity: settings.number("intensity").unwrap_or_default(),
         shadows: settings.switch("shadows"),
+        glow: settings.number("glow").unwrap_or_default(),
     }
 }
 
@@ -126,7 +149,18 @@ pub fn size_problem([width, height]: [u32; 2]) -> Option<String> {
 /// The rules that a stored stage breaks.
 pub fn stage_faults(stage: &Stage) -> Vec<Fault> {
     let lights = (1..).zip(&stage.lights).flat_map(|(number, light)| light_faults(light, number));
-    page_faults(stage).into_iter().chain(stage.camera.iter().flat_map(camera_faults)).chain(lights).collect()
+    page_faults(stage)
+        .into_iter()
+        .chain(stage.camera.iter().flat_map(camera_faults))
+        .chain(lights)
+        .chain(stage.ground.iter().find_map(ground_fault))
+        .collect()
+}
+
+fn ground_fault(ground: &Ground) -> Option<Fault> {
+    (ground.color[3] < 1.0).then(|| {
+        Fault::error(Code::Range, "color", "the ground needs an opaque colour", "to see into it, set its `clarity`")
+    })
 }
 
 fn page_faults(stage: &Stage) -> Vec<Fault> {

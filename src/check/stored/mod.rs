@@ -33,11 +33,12 @@ pub fn read(text: &str, overrides: Overrides, log: &mut Log) -> (ir::Scene, Vec<
         }
     };
     report("scene", stage(&scene.stage).map(|()| kinds::stage_faults(&scene.stage)));
-    let mut names = HashSet::new();
+    let (mut names, roll): (_, Vec<_>) =
+        (HashSet::new(), scene.objects.iter().map(|object| (object.name.as_str(), object.kind.name())).collect());
     for stored in &scene.objects {
         let named =
             require(syntax::is_name(&stored.name) && names.insert(&stored.name), "a name is one word, used once");
-        report(&stored.name, named.and_then(|()| object(stored)).map(|()| kinds::object_faults(stored)));
+        report(&stored.name, named.and_then(|()| object(stored)).map(|()| kinds::object_faults(stored, &roll)));
     }
     if log.errors() > 0 {
         return (kinds::empty_scene(), Vec::new());

@@ -44,7 +44,10 @@ fn colors(colors: impl IntoIterator<Item = Color>) -> Valid {
 }
 
 pub fn stage(stage: &ir::Stage) -> Valid {
-    numbers("scene", &[("margin", Some(stage.margin)), ("samples", Some(stage.samples.into()))])?;
+    numbers(
+        "scene",
+        &[("margin", Some(stage.margin)), ("haze", Some(stage.haze)), ("samples", Some(stage.samples.into()))],
+    )?;
     flat_points(stage.view.iter().flatten())?;
     require(
         stage.page.iter().flat_map(DVec2::to_array).all(|side| schema::PAGE_SIDE.admits(side)),
@@ -55,10 +58,17 @@ pub fn stage(stage: &ir::Stage) -> Valid {
         points(camera.from.into_iter().chain(camera.at))?;
     }
     for light in &stage.lights {
-        numbers("light", &[("intensity", Some(light.intensity))])?;
+        numbers("light", &[("intensity", Some(light.intensity)), ("glow", Some(light.glow))])?;
         points([light.from])?;
     }
-    colors(stage.lights.iter().map(|light| light.color).chain([stage.background]))
+    if let Some(ir::Ground { height, color, gloss, waves, clarity }) = stage.ground {
+        numbers(
+            "ground",
+            &[("height", height), ("gloss", Some(gloss)), ("waves", Some(waves)), ("clarity", Some(clarity))],
+        )?;
+        colors([color])?;
+    }
+    colors(stage.lights.iter().map(|light| light.color).chain([stage.background]).chain(stage.sky.iter().copied()))
 }
 
 pub fn object(object: &ir::Object) -> Valid {
@@ -79,6 +89,11 @@ pub fn object(object: &ir::Object) -> Valid {
             colors(stored.colors.iter().copied().chain(stored.inside))
         }
         Kind::Solid(stored) => solid(stored),
+        Kind::Scatter(stored) => {
+            numbers("scatter", &[("count", Some(stored.count.into()))])?;
+            flat_points(&[stored.sizes.into()])?;
+            formula(&stored.condition, |input| input < surface_input::COUNT, 1)
+        }
         Kind::Curve(curve) => {
             detail_and_stroke("curve", curve.detail, curve.stroke)?;
             numbers("curve", &[("jitter", Some(curve.jitter))])?;

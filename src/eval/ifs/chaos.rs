@@ -77,8 +77,7 @@ pub fn require_contraction(system: &Ifs, stated: &Option<Vec<f64>>) -> Result<()
     if growth < -1e-3 * TURNS as f64 {
         return Ok(());
     }
-    let message =
-        format!("these maps do not contract: this one makes some lengths {} times as long", words::number(most));
+    let message = format!("these maps do not contract: this one makes some lengths {} as before", words::as_long(most));
     Err(Fault::error(Code::Shape, "maps", message, "multiply it by a `scale` below 1, or give it less weight")
         .item(index))
 }

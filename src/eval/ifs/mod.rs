@@ -171,10 +171,8 @@ impl Copies<'_> {
         if is_flat_picture {
             return Ok(vec![Shape::Drawing(outlines)]);
         }
-        let faces = Shape::Surface(Surface {
-            pen: pen.filter(|_| self.object.finish == ir::Finish::Wire),
-            ..stacking::filled(&outlines)
-        });
+        let faces =
+            Shape::Surface(Surface { pen: pen.filter(|_| self.object.finish == ir::Finish::Wire), ..outlines.faces() });
         Ok(match need.is_picture() {
             true if pen.is_none() || self.object.finish == ir::Finish::Wire => vec![faces],
             true => vec![faces, Shape::Drawing(Drawing { fill: None, inks: Vec::new(), ..outlines })],

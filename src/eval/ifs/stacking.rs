@@ -1,10 +1,10 @@
-//! The copies of a mesh or a filled polygon, as faces.
+//! The copies of a mesh.
 
 use glam::DVec3;
 
 use super::Copies;
 use crate::diagnostic::Fault;
-use crate::geometry::{self, Bounds, Drawing, Face, Mesh, Polygons, Rgba, Surface};
+use crate::geometry::{Bounds, Face, Mesh, Surface};
 use crate::progress::Progress;
 
 /// Each level is made of the last. Closed copies are welded as they go, so that inner faces never multiply.
@@ -38,22 +38,5 @@ pub(super) fn stacked(
     }
     mesh.place_solid(&copies.object.placement.transform());
     crate::eval::require_in_range(Bounds::of_many(&mesh.points).including(DVec3::ZERO), "maps", "use smaller moves")?;
-    Ok(colored(mesh, &inks, colors))
-}
-
-/// The insides of a drawing's rings.
-pub fn filled(outlines: &Drawing) -> Surface {
-    let mut polygons = Polygons::default();
-    for block in 0..outlines.lines.blocks() {
-        outlines.lines.block(block).runs().for_each(|(ring, style)| polygons.add(ring.iter().copied(), style.ink));
-    }
-    let (mesh, inks) = polygons.into_mesh();
-    colored(mesh, &inks, if outlines.inks.is_empty() { outlines.fill.as_slice() } else { &outlines.inks })
-}
-
-fn colored(mesh: Mesh, inks: &[u32], colors: &[Rgba]) -> Surface {
-    Surface::colored(
-        mesh,
-        inks.iter().map(|&ink| colors.get(ink as usize).copied().map_or([0; 3], geometry::bytes)).collect(),
-    )
+    Ok(Surface::inked(mesh, &inks, colors, [0.0, 0.0, 0.0, 1.0]))
 }

@@ -9,7 +9,7 @@ mod walk;
 
 use super::{Allowance, Context, MAX_RESULT, Made, Survey};
 use crate::diagnostic::{Code, Fault, words};
-use crate::geometry::{self, Drawing, LineSource, Lines, Mesh, Need, Rgba, Shape, Skeleton, Surface, TooMany};
+use crate::geometry::{Drawing, LineSource, Lines, Mesh, Need, Rgba, Shape, Skeleton, Surface, TooMany};
 use crate::ir::{self, Dialect, LSystem, Object, Rule};
 use context::MAX_STORED_WORD;
 use forecast::Forecast;
@@ -153,11 +153,9 @@ fn shapes(
         Ok(Shape::Drawing(Drawing { lines, pen, fill, normal: super::plane_normal(object), inks: inks.to_vec() }))
     };
     let surface = |(mesh, numbers): (Mesh, Vec<u32>), color: Rgba, inks: &[Rgba]| {
-        let colors =
-            numbers.iter().map(|&number| geometry::bytes(*inks.get(number as usize).unwrap_or(&color))).collect();
         Shape::Surface(Surface {
             pen: super::pen(system.stroke.filter(|_| object.finish == ir::Finish::Wire)),
-            ..Surface::colored(mesh, colors)
+            ..Surface::inked(mesh, &numbers, inks, color)
         })
     };
     let mut shapes = Vec::new();

@@ -5,6 +5,7 @@
 //! what depends only on a vertex's own place: an island's profile, `through`, `floor` and `ceiling`. So each vertex is
 //! the same at every depth, and in every part of the surface that is built by itself.
 
+mod adaptive;
 mod cells;
 mod coast;
 mod correction;
@@ -27,7 +28,7 @@ use super::paint::Palette;
 use super::{Allowance, Basis, Context, Facts, Survey};
 use crate::diagnostic::{Code, Fault, words};
 use crate::geometry::{Bounds, Mesh, Need, Patches, Shape, Surface, patch};
-use crate::ir::{Displace, Object, Patch, Terrain};
+use crate::ir::{Detail, Displace, MAX_TERRAIN_DEPTH, Object, Patch, Terrain};
 use crate::progress::Progress;
 use depth::Fineness;
 use land::Land;
@@ -99,7 +100,8 @@ pub fn evaluate(
 
 fn surface(land: &Land, object: &Object, fineness: Fineness, need: Need, context: Context) -> Result<Surface, Fault> {
     let terrain = land.terrain;
-    let mut mesh = land.whole(fineness.depth, context.progress).into_mesh(terrain, fineness.cuts);
+    let mut mesh = adaptive::mesh(land, object, need, context)
+        .unwrap_or_else(|| land.whole(fineness.depth, context.progress).into_mesh(terrain, fineness.cuts));
     let bounds = Bounds::of_many(&mesh.points);
     let within_reach = mesh.points.iter().all(|point| point.is_finite());
     require_in_range(if within_reach { bounds } else { Bounds::EMPTY }, object)?;
@@ -108,13 +110,35 @@ fn surface(land: &Land, object: &Object, fineness: Fineness, need: Need, context
     if turns_over(land, object) {
         mesh.flip();
     }
-    let palette = Palette {
+    Ok(Surface { pen: super::pen(terrain.stroke), ..palette(land, bounds).paint(&terrain.color, object, mesh, need)? })
+}
+
+fn palette(land: &Land, bounds: Bounds) -> Palette {
+    let terrain = land.terrain;
+    Palette {
         // From the initiator, not the window, so that tiles agree.
         size: land.bounds.size().max_element(),
         heights: (terrain.displace == Displace::Vertical)
             .then(|| (terrain.floor.unwrap_or(bounds.low.z), terrain.ceiling.unwrap_or(bounds.high.z))),
-    };
-    Ok(Surface { pen: super::pen(terrain.stroke), ..palette.paint(&terrain.color, object, mesh, need)? })
+    }
+}
+
+/// The placed surface on which copies choose their places. It is the same for every output and every size of picture.
+pub fn footing(object: &Object, terrain: &Terrain, context: Context) -> Result<(Mesh, Palette), Fault> {
+    const FACES: [f64; 2] = [3e5, 5e6];
+    let land = Land::new(object, terrain).map_err(|mut faults| faults.swap_remove(0))?;
+    let stated = Fineness::choose(&land, Need::Mesh, context, context.allowance())?;
+    let is_stated = terrain.detail != Detail::Visible;
+    let most = FACES[usize::from(is_stated)] / f64::from(stated.cuts * stated.cuts);
+    let depth =
+        land.topology.deepest_within(most, if is_stated { stated.depth } else { MAX_TERRAIN_DEPTH }).unwrap_or(0);
+    let mut mesh = land.whole(depth, context.progress).into_mesh(terrain, stated.cuts);
+    let palette = palette(&land, Bounds::of_many(&mesh.points));
+    mesh.transform(&object.placement.transform());
+    if turns_over(&land, object) {
+        mesh.flip();
+    }
+    Ok((mesh, palette))
 }
 
 fn patches(land: &Land, object: &Object, depth: u32, context: Context) -> Result<Patches, Fault> {

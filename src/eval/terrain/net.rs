@@ -64,6 +64,23 @@ impl Net {
         })
     }
 
+    /// Goes on splitting only the faces that `choose` picks. It is given each level's faces that are still in question,
+    /// and returns for each whether to split it.
+    pub fn descend(&self, mut choose: impl FnMut(u32, Layer) -> Vec<bool>) {
+        let (mut layer, mut in_question) = (self.first.clone(), vec![true; self.first.mesh.faces.len()]);
+        loop {
+            let mut answers = choose(layer.level, layer.keeping(|face| in_question[face])).into_iter();
+            let chosen: Vec<bool> = in_question.iter().map(|&asked| asked && answers.next() == Some(true)).collect();
+            if !chosen.contains(&true) {
+                return;
+            }
+            let near = layer.widened(chosen.clone(), 3);
+            in_question =
+                chosen.iter().zip(&near).filter(|(_, near)| **near).flat_map(|(&chosen, _)| [chosen; 4]).collect();
+            layer = self.refine(&layer.keeping(|face| near[face]), false);
+        }
+    }
+
     /// Faces of `level` that include all those over `region`.
     pub fn cover(&self, region: Bounds, level: u32) -> Layer {
         // A vertex depends on the faces at its edge, so two rings around the hits keep the hits' descendants exact,
@@ -187,7 +204,12 @@ impl Layer {
     }
 
     /// The chosen faces, and `rings` of neighbours around them.
-    fn around(&self, mut chosen: Vec<bool>, rings: usize) -> Self {
+    fn around(&self, chosen: Vec<bool>, rings: usize) -> Self {
+        let chosen = self.widened(chosen, rings);
+        self.keeping(|face| chosen[face])
+    }
+
+    fn widened(&self, mut chosen: Vec<bool>, rings: usize) -> Vec<bool> {
         let mut touched = vec![false; self.mesh.points.len()];
         for _ in 0..rings {
             let corners =
@@ -200,7 +222,7 @@ impl Layer {
                 .map(|face| face.corners().iter().any(|&corner| touched[corner as usize]))
                 .collect();
         }
-        self.keeping(|face| chosen[face])
+        chosen
     }
 
     /// Some of the faces, with only the vertices and edges that they use.

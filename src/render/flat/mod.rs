@@ -3,13 +3,15 @@
 mod page;
 mod stencil;
 
+use std::borrow::Borrow;
+
 use glam::{DVec2, DVec3, Vec4};
 use rayon::prelude::*;
 use tiny_skia::{FillRule, Mask, Transform};
 
 use super::dust::Dust;
 use super::{Image, blend, trace};
-use crate::geometry::{self, Bounds, Canvas, Drawing, Item, Pen, Rgba, Shape, byte};
+use crate::geometry::{self, Bounds, Canvas, Drawing, Item, Pen, Polylines, Rgba, Shape, Style, byte};
 use crate::ir::Stage;
 use crate::progress::Progress;
 pub use page::Page;
@@ -17,7 +19,7 @@ use stencil::Stencil;
 
 const BAND: usize = 128;
 /// In pixels, the finest detail that is drawn.
-const GRAIN: f64 = 0.3;
+pub const GRAIN: f64 = 0.3;
 /// A thinner line could fall between the stencil's samples, so it is drawn this wide and fainter.
 const THINNEST: f64 = 0.25;
 
@@ -65,7 +67,14 @@ pub fn painted<'a>(
         for layer in &layers {
             match layer {
                 Layer::Fill(color, rings) => band.fill(rings, *color),
-                Layer::Strokes(drawing, pen) => band.stroke(drawing, *pen, page),
+                Layer::Strokes(drawing, pen) => {
+                    let bounds = band.bounds();
+                    let near = (0..drawing.lines.blocks())
+                        .filter(|&block| page.reach(drawing, block, *pen).meets_in_plan(bounds, 0.0));
+                    band.stroke(near.map(|block| page.strokes(drawing, block, *pen, GRAIN)), |style| {
+                        pen.styled(style, drawing.pen_inks())
+                    });
+                }
                 Layer::Canvas(canvas) => band.paint(canvas, page, stage.samples),
                 Layer::Dust(dust) => (band.top * width..)
                     .zip(&mut *band.pixels)
@@ -75,6 +84,23 @@ pub fn painted<'a>(
         progress.advance(BAND);
     });
     image
+}
+
+/// Draws lines that are in pixels already.
+pub fn stroke_over(image: &mut Image, blocks: &[Polylines], styled: impl Fn(Style) -> Pen + Sync) {
+    let reach = |block: &Polylines| {
+        Bounds::of(block.points.iter().copied())
+            .padded(block.runs().map(|(_, style)| styled(style).width).fold(0.0, f64::max))
+    };
+    let (reaches, width): (Vec<Bounds>, _) = (blocks.par_iter().map(reach).collect(), image.size[0] as usize);
+    image.pixels.par_chunks_mut(width * BAND).enumerate().for_each(|(index, pixels)| {
+        let mut band = Band { pixels, width, top: index * BAND };
+        let bounds = band.bounds();
+        band.stroke(
+            blocks.iter().zip(&reaches).filter(|(_, reach)| reach.meets_in_plan(bounds, 0.0)).map(|(block, _)| block),
+            &styled,
+        );
+    });
 }
 
 struct Band<'a> {
@@ -108,17 +134,15 @@ impl Band<'_> {
         }
     }
 
-    fn stroke(&mut self, drawing: &Drawing, pen: Pen, page: &Page) {
-        let (band, mut wet) = (self.bounds(), pen.color);
-        let is_near = |&block: &usize| page.reach(drawing, block, pen).meets_in_plan(band, 0.0);
-        let mut blocks = (0..drawing.lines.blocks()).filter(is_near).peekable();
+    fn stroke<B: Borrow<Polylines>>(&mut self, blocks: impl Iterator<Item = B>, styled: impl Fn(Style) -> Pen) {
+        let (mut blocks, mut wet) = (blocks.peekable(), [0.0; 4]);
         if blocks.peek().is_none() {
             return;
         }
         let mut stencil = Stencil::new(self.width, self.height());
         for block in blocks {
-            for (run, style) in page.strokes(drawing, block, pen, GRAIN).runs() {
-                let Pen { mut color, width } = drawing.styled(pen, style);
+            for (run, style) in block.borrow().runs() {
+                let Pen { mut color, width } = styled(style);
                 color[3] *= (width / THINNEST).min(1.0) as f32;
                 if color != wet {
                     stencil.drain(|column, row, share| self.blend(column, row, wet, share));

@@ -58,7 +58,7 @@ impl Page {
             trace::thin(run.iter().map(|&point| self.place(point)), grain, &mut traced);
             trace::add_clipped(
                 &traced,
-                trace::frame(self.pixels, drawing.styled(pen, style).width + 2.0),
+                trace::frame(self.pixels, pen.width * f64::from(style.width) + 2.0),
                 &mut strokes,
             );
         }

@@ -1,35 +1,24 @@
 //! Fits whatever the scene leaves unsaid about its camera.
 
 use glam::{DMat3, DVec2, DVec3};
-use rayon::prelude::*;
 
+use super::cast::Cast;
 use super::projection::{Projection, axes_along};
-use crate::geometry::{self, Bounds, Item, Shape};
+use crate::geometry::{Bounds, Item};
 use crate::ir::{Stage, View};
 
 /// From the south-southeast, 33° up.
 const DEFAULT_SIGHT: DVec3 = DVec3::new(-0.55, 1.0, -0.74);
-const DEFAULT_FOV: f64 = 35.0;
 
-/// The bounds of every point of the scene, once `measure` has been applied to it.
-pub fn extent(items: &[Item], measure: impl Fn(DVec3) -> DVec3 + Sync) -> Bounds {
-    let of_points = |points: &[DVec3]| Bounds::of(points.iter().map(|&point| measure(point)));
-    let of_shape = |shape: &Shape| match shape {
-        Shape::Surface(surface) => {
-            surface.mesh.points.par_chunks(1 << 14).map(of_points).reduce(|| Bounds::EMPTY, Bounds::union)
-        }
-        Shape::Drawing(drawing) => {
-            let blocks = (0..drawing.lines.blocks()).into_par_iter();
-            blocks.map(|index| of_points(&drawing.lines.block(index).points)).reduce(|| Bounds::EMPTY, Bounds::union)
-        }
-        _ => Bounds::EMPTY,
-    };
-    geometry::shapes(items).map(of_shape).fold(Bounds::EMPTY, Bounds::union)
+/// With the distance of what it looks at; for parallel rays, the size of the scene.
+pub fn projection(items: &[Item], cast: &Cast, stage: &Stage) -> (Projection, f64) {
+    let view = fitted(items, cast, stage);
+    let target = stage.camera.and_then(|camera| camera.at).unwrap_or(cast.bounds.centre());
+    (view, if view.near.is_some() { view.eye.distance(target) } else { cast.bounds.size().length() }.max(1e-150))
 }
 
-pub fn projection(items: &[Item], stage: &Stage) -> Projection {
-    let camera = stage.camera.unwrap_or_default();
-    let bounds = items.iter().map(Item::bounds).fold(Bounds::EMPTY, Bounds::union);
+fn fitted(items: &[Item], cast: &Cast, stage: &Stage) -> Projection {
+    let (camera, bounds) = (stage.camera.unwrap_or_default(), cast.bounds);
     let (target, size) = (camera.at.unwrap_or(bounds.centre()), bounds.size().length().max(1e-150));
     let sight = match (camera.view, camera.from) {
         (Some(View::Top), _) => DVec3::NEG_Z,
@@ -39,7 +28,7 @@ pub fn projection(items: &[Item], stage: &Stage) -> Projection {
         (None, None) => DEFAULT_SIGHT.normalize(),
     };
     let (axes, pixels) = (axes_along(sight), stage.pixels());
-    let focal = pixels.y / 2.0 / libm::tan(camera.fov.unwrap_or(DEFAULT_FOV).to_radians() / 2.0);
+    let focal = camera.focal(pixels);
     let aimed = Projection { eye: target, axes, near: None, scale: DVec2::splat(focal), centre: pixels / 2.0, pixels };
     // What is looked at stays in the middle; otherwise the scene does.
     let centred = |bounds: Bounds| {
@@ -50,7 +39,7 @@ pub fn projection(items: &[Item], stage: &Stage) -> Projection {
             Projection { scale: aimed.scale / from.distance(target).max(1e-9 * size), ..aimed }
         }
         (true, ..) => {
-            let seen = centred(extent(items, |point| aimed.relative(point)));
+            let seen = centred(cast.extent(items, |point| aimed.relative(point)));
             let scale = (stage.room() / seen.size().truncate().max(DVec2::splat(1e-9 * size))).min_element();
             Projection { eye: target + axes * seen.centre(), scale: DVec2::splat(scale), ..aimed }
         }
@@ -58,7 +47,8 @@ pub fn projection(items: &[Item], stage: &Stage) -> Projection {
             Projection { eye: from, near: Some(1e-4 * from.distance(target).clamp(1e-6 * size, size)), ..aimed }
         }
         (false, None, _) => {
-            let eye = target + axes * fitted_eye(items, &aimed, stage.room() / 2.0 / focal, camera.at.is_some(), size);
+            let eye =
+                target + axes * fitted_eye(items, cast, &aimed, stage.room() / 2.0 / focal, camera.at.is_some(), size);
             Projection { eye, near: Some(1e-4 * size), ..aimed }
         }
     }
@@ -66,10 +56,10 @@ pub fn projection(items: &[Item], stage: &Stage) -> Projection {
 
 /// The nearest place, relative to `aimed`, from which every point lies within `spread` of the line of sight for each
 /// unit of depth: each side of the view is pushed in until it touches the scene.
-fn fitted_eye(items: &[Item], aimed: &Projection, spread: DVec2, on_the_line: bool, size: f64) -> DVec3 {
+fn fitted_eye(items: &[Item], cast: &Cast, aimed: &Projection, spread: DVec2, on_the_line: bool, size: f64) -> DVec3 {
     let sheared = |sign: f64| {
         let shear = DMat3::from_cols(DVec3::X, DVec3::Y, (sign * spread).extend(1.0));
-        extent(items, |point| shear * aimed.relative(point))
+        cast.extent(items, |point| shear * aimed.relative(point))
     };
     let (lower, upper) = (sheared(1.0), sheared(-1.0));
     let (low, high) = (lower.low.truncate(), upper.high.truncate());
@@ -78,7 +68,7 @@ fn fitted_eye(items: &[Item], aimed: &Projection, spread: DVec2, on_the_line: bo
     let mut eye = middle.extend(-back);
     // The side that did not set the distance has room to spare, which is shared out evenly in the picture.
     for _ in 0..if on_the_line { 0 } else { 2 } {
-        let seen = extent(items, |point| {
+        let seen = cast.extent(items, |point| {
             let relative = aimed.relative(point) - eye;
             relative / relative.z
         });

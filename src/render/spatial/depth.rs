@@ -1,117 +1,172 @@
-//! Which face is nearest at each sample, for the camera and for each light.
+//! What is nearest in each direction, for the eye and for each light.
 
-use glam::DVec3;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicU32, AtomicU64};
+
+use glam::{DVec2, DVec3};
 use rayon::prelude::*;
 
+use super::cast::Cast;
 use super::projection::Projection;
-use crate::geometry::scan::{self, Window};
-use crate::geometry::{Bounds, Face, Mesh, pick};
+use super::raster::{ACROSS, Target, sortable, unsortable};
 
-/// A mesh as one projection sees it, with its faces sorted into bands of rows.
-pub struct Projected<'a> {
-    mesh: &'a Mesh,
-    view: Projection,
-    pub points: Vec<DVec3>,
-    /// For each chunk of faces, those that touch each band.
-    bins: Vec<Vec<Vec<u32>>>,
-    band_rows: usize,
+fn zeroed<T: Default + Send>(count: usize) -> Vec<T> {
+    (0..count).into_par_iter().with_min_len(1 << 16).map(|_| T::default()).collect()
 }
 
-const CHUNK: usize = 1 << 16;
+/// The nearness of a plane across the picture.
+#[derive(Clone, Copy)]
+pub struct Level(DVec3);
 
-pub fn whole_window(view: &Projection) -> Window {
-    Window { columns: 0..view.pixels.x as usize, rows: 0..view.pixels.y as usize }
-}
-
-/// The bands that hold a sample within these bounds.
-pub fn bands_touched(bounds: Bounds, whole: &Window, band_rows: usize) -> std::ops::Range<usize> {
-    match whole.clipped(bounds.low, bounds.high) {
-        Window { columns, rows } if columns.is_empty() || rows.is_empty() => 0..0,
-        Window { rows, .. } => rows.start / band_rows..(rows.end - 1) / band_rows + 1,
-    }
-}
-
-impl<'a> Projected<'a> {
-    pub fn new(mesh: &'a Mesh, view: &Projection, band_rows: usize) -> Self {
-        let points: Vec<DVec3> =
-            mesh.points.par_iter().with_min_len(1 << 12).map(|&point| view.project(point)).collect();
-        let whole = whole_window(view);
-        let sort = |(chunk, faces): (usize, &[Face])| {
-            let mut bins = vec![Vec::new(); whole.rows.len().div_ceil(band_rows)];
-            for (index, face) in ((chunk * CHUNK) as u32..).zip(faces) {
-                let corners = face.corners().iter().map(|&corner| points[corner as usize]);
-                let bounds = match corners.clone().filter(|corner| corner.x.is_nan()).count() {
-                    0 => Bounds::of(corners),
-                    cut if cut == face.corners().len() => continue,
-                    _ => Bounds::of(face.triangles().flat_map(|half| view.polygon(pick(&mesh.points, half)))),
-                };
-                bins[bands_touched(bounds, &whole, band_rows)].iter_mut().for_each(|bin| bin.push(index));
-            }
-            bins
-        };
-        let bins = mesh.faces.par_chunks(CHUNK).enumerate().map(sort).collect();
-        Self { mesh, view: *view, points, bins, band_rows }
+impl Level {
+    /// Of the level plane at this height. A hair's breadth more lets a sea cover land that is just as high.
+    pub fn new(height: f64, view: &Projection) -> Self {
+        let at = |place: DVec2| view.nearer_by(view.nearness_of_plane(DVec3::Z * height, DVec3::Z, place), 0.02);
+        let (origin, slope) = (at(DVec2::ZERO), DVec2::new(at(DVec2::X * 1e3), at(DVec2::Y * 1e3)));
+        Self(
+            Some(((slope - origin) / 1e3).extend(origin))
+                .filter(|plane| plane.is_finite())
+                .unwrap_or(DVec3::Z * f64::NEG_INFINITY),
+        )
     }
 
-    /// Calls `visit` for each sample of a band under a triangle: with the sample's index in the band, its nearness,
-    /// and twice the face's number plus which half of it that is.
+    /// Minus infinity above the horizon.
     #[inline]
-    pub fn scan(&self, band: usize, mut visit: impl FnMut(usize, f64, u32)) {
-        let whole = whole_window(&self.view);
-        let window = Window { rows: band * self.band_rows..whole.rows.end.min((band + 1) * self.band_rows), ..whole };
-        for &face in self.bins.iter().flat_map(|bins| &bins[band]) {
-            for (triangle, corners) in (2 * face..).zip(self.mesh.faces[face as usize].triangles()) {
-                let mut fill = |corners| {
-                    scan::triangle(corners, &window, |column, row, nearness| {
-                        visit((row - window.rows.start) * window.columns.end + column, nearness, triangle)
-                    });
-                };
-                let projected = pick(&self.points, corners);
-                if projected.iter().all(|corner| !corner.x.is_nan()) {
-                    fill(projected);
-                } else {
-                    let polygon = self.view.polygon(pick(&self.mesh.points, corners));
-                    (2..polygon.len()).for_each(|last| fill([polygon[0], polygon[last - 1], polygon[last]]));
-                }
-            }
-        }
+    pub fn at(self, place: DVec2, view: &Projection) -> f32 {
+        let nearness = self.0.dot(place.extend(1.0));
+        if view.near.is_some() && nearness <= 0.0 { f32::NEG_INFINITY } else { nearness as f32 }
     }
 }
 
-/// The nearness of the nearest face at each sample.
+/// The nearness at the centre of each pixel.
 pub struct DepthMap {
     pub view: Projection,
-    nearness: Vec<f32>,
+    width: usize,
+    nearness: Vec<AtomicU32>,
+    ground: Option<Level>,
+}
+
+impl Target for DepthMap {
+    const ROWS: usize = 1;
+
+    #[inline]
+    fn put(&self, column: usize, row: usize, nearness: f32, _: u32) {
+        let (cell, bits) = (&self.nearness[row * self.width + column], sortable(nearness));
+        if bits > cell.load(Relaxed) {
+            cell.fetch_max(bits, Relaxed);
+        }
+    }
 }
 
 impl DepthMap {
-    pub fn new<'a>(meshes: impl Iterator<Item = &'a Mesh>, view: Projection) -> Self {
-        const BAND: usize = 32;
-        let whole = whole_window(&view);
-        let mut nearness = vec![f32::NEG_INFINITY; whole.columns.len() * whole.rows.len()];
-        for mesh in meshes {
-            let projected = Projected::new(mesh, &view, BAND);
-            nearness.par_chunks_mut(BAND * whole.columns.len()).enumerate().for_each(|(band, samples)| {
-                projected.scan(band, |sample, nearness, _| samples[sample] = samples[sample].max(nearness as f32));
-            });
-        }
-        Self { view, nearness }
+    pub fn new(cast: &Cast, view: Projection, for_shadows: bool) -> Self {
+        let ground = cast.ground.filter(|_| !for_shadows).map(|height| Level::new(height, &view));
+        let map = Self {
+            view,
+            width: view.pixels.x as usize,
+            nearness: zeroed(view.pixels.element_product() as usize),
+            ground,
+        };
+        cast.draw(view, &map, for_shadows);
+        map
     }
 
-    /// The share of the four samples around a projected point that have nothing in front of it.
+    #[inline]
+    fn at(&self, column: i32, row: i32) -> u32 {
+        let index = (row as usize).wrapping_mul(self.width).wrapping_add(column as usize);
+        self.nearness.get(index).filter(|_| (column as usize) < self.width).map_or(0, |cell| cell.load(Relaxed))
+    }
+
+    /// Whether a projected point is in front of any of the four samples around it, as a point on a flat face always is.
+    pub fn shows(&self, point: DVec3, bias: f64) -> bool {
+        let (corner, nearness) =
+            ((point.truncate() - 0.5).floor().as_ivec2(), self.view.nearer_by(point.z, bias) as f32);
+        self.ground.is_none_or(|ground| nearness >= ground.at(point.truncate(), &self.view))
+            && [(0, 0), (1, 0), (0, 1), (1, 1)]
+                .iter()
+                .any(|(x, y)| self.at(corner.x + x, corner.y + y) <= sortable(nearness))
+    }
+
+    /// The share of the nine samples around a projected point that have nothing in front of it, smoothly weighted.
     #[inline]
     pub fn clear_share(&self, point: DVec3) -> f32 {
-        let (columns, rows) = (self.view.pixels.x as i32, self.view.pixels.y as i32);
-        let (x, y) = ((point.x + 1.0).clamp(0.0, 1e9) as i32 - 1, (point.y + 1.0).clamp(0.0, 1e9) as i32 - 1);
-        let clear = |x: i32, y: i32| {
-            let is_hidden = (0..columns).contains(&x)
-                && (0..rows).contains(&y)
-                && f64::from(self.nearness[y as usize * columns as usize + x as usize]) > point.z;
-            f32::from(!is_hidden)
-        };
-        let (right, down) =
-            ((point.x - f64::from(x)).clamp(0.0, 1.0) as f32, (point.y - f64::from(y)).clamp(0.0, 1.0) as f32);
-        let row = |y| clear(x, y) * (1.0 - right) + clear(x + 1, y) * right;
-        row(y) * (1.0 - down) + row(y + 1) * down
+        let place = point.truncate().clamp(DVec2::splat(-8.0), DVec2::splat(1e6)) + 16.0;
+        let (cell, nearness) = (place.as_ivec2(), sortable(point.z as f32));
+        let [across, down] = (place - cell.as_dvec2())
+            .as_vec2()
+            .to_array()
+            .map(|t| [(1.0 - t) * (1.0 - t) / 2.0, 0.5 + t * (1.0 - t), t * t / 2.0]);
+        let mut hidden = 0.0;
+        for (y, down) in (cell.y - 17..).zip(down) {
+            for (x, across) in (cell.x - 17..).zip(across) {
+                hidden += f32::from(self.at(x, y) > nearness) * across * down;
+            }
+        }
+        (1.0 - hidden).max(0.0)
+    }
+}
+
+/// What each of a pixel's four samples shows, and how near that is.
+pub struct Samples {
+    pub view: Projection,
+    pub width: usize,
+    cells: Vec<[AtomicU64; 4]>,
+    pub ground: Option<Level>,
+    /// The eye looks up through the ground, as in a mirror, and what lies before that is left out.
+    is_mirrored: bool,
+}
+
+impl Target for Samples {
+    const ROWS: usize = 4;
+
+    #[inline]
+    fn put(&self, column: usize, row: usize, nearness: f32, id: u32) {
+        let (cell, bits) =
+            (&self.cells[row / 4 * self.width + column][row % 4], u64::from(sortable(nearness)) << 32 | u64::from(id));
+        if bits > cell.load(Relaxed)
+            && !(self.is_mirrored && nearness > self.ground_at(place(column, row / 4, row % 4)))
+        {
+            cell.fetch_max(bits, Relaxed);
+        }
+    }
+}
+
+/// Where one of a pixel's samples lies.
+#[inline]
+pub fn place(column: usize, row: usize, sample: usize) -> DVec2 {
+    DVec2::new(f64::from(column as i32) + ACROSS[sample], f64::from(row as i32) + [0.125, 0.375, 0.625, 0.875][sample])
+}
+
+impl Samples {
+    pub fn new(cast: &Cast, view: Projection, is_mirrored: bool) -> Self {
+        let (width, ground) = (view.pixels.x as usize, cast.ground.map(|height| Level::new(height, &view)));
+        let mut samples =
+            Self { view, width, cells: zeroed(view.pixels.element_product() as usize), ground, is_mirrored };
+        cast.draw(view, &samples, false);
+        samples.ground = ground.filter(|_| !is_mirrored);
+        samples
+    }
+
+    pub fn height(&self) -> usize {
+        self.cells.len() / self.width
+    }
+
+    /// The nearness, which is minus infinity for nothing, and the number of what it shows. The ground is not among them.
+    #[inline]
+    pub fn at(&self, column: usize, row: usize, sample: usize) -> (f32, u32) {
+        let bits = self.cells[row * self.width + column][sample].load(Relaxed);
+        (unsortable((bits >> 32) as u32), bits as u32)
+    }
+
+    #[inline]
+    pub fn ground_at(&self, place: DVec2) -> f32 {
+        self.ground.map_or(f32::NEG_INFINITY, |ground| ground.at(place, &self.view))
+    }
+
+    /// The place and the nearness of a pixel's first sample, which may show the ground.
+    #[inline]
+    pub fn seen(&self, column: usize, row: usize) -> DVec3 {
+        let place = place(column, row, 0);
+        place.extend(self.at(column, row, 0).0.max(self.ground_at(place)).into())
     }
 }

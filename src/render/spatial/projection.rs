@@ -26,10 +26,20 @@ pub fn axes_along(forward: DVec3) -> DMat3 {
 }
 
 impl Projection {
-    /// With whole coordinates at the middles of `samples`² parts of each pixel.
-    pub fn sampled(self, samples: usize) -> Self {
-        let samples = samples as f64;
-        Self { scale: self.scale * samples, centre: self.centre * samples - 0.5, pixels: self.pixels * samples, ..self }
+    /// With this many times the pixels each way.
+    pub fn finer(self, times: f64) -> Self {
+        Self { scale: self.scale * times, centre: self.centre * times, pixels: self.pixels * times, ..self }
+    }
+
+    /// Only the rows from `top` up to `end`.
+    pub fn rows(self, top: usize, end: usize) -> Self {
+        Self { centre: self.centre - DVec2::Y * top as f64, pixels: self.pixels.with_y((end - top) as f64), ..self }
+    }
+
+    /// Shows at each pixel what a level mirror at this height would.
+    pub fn mirrored(self, height: f64) -> Self {
+        let axes = DMat3::from_diagonal(DVec3::new(1.0, 1.0, -1.0)) * self.axes;
+        Self { eye: self.eye.with_z(2.0 * height - self.eye.z), axes, ..self }
     }
 
     /// Right of the eye, below it, and ahead of it.
@@ -53,17 +63,52 @@ impl Projection {
         if self.near.is_some_and(|near| relative.z < near) { DVec3::NAN } else { self.flatten(relative) }
     }
 
+    /// Undoes [`Self::flatten`].
+    #[inline]
+    pub fn unflatten(&self, projected: DVec3) -> DVec3 {
+        let (across, depth) = ((projected.truncate() - self.centre) / self.scale, self.depth(projected.z));
+        if self.near.is_some() { across.extend(1.0) * depth } else { across.extend(depth) }
+    }
+
     #[inline]
     pub fn unproject(&self, projected: DVec3) -> DVec3 {
-        let across = (projected.truncate() - self.centre) / self.scale;
-        self.eye
-            + self.axes
-                * if self.near.is_some() { across.extend(1.0) / projected.z } else { across.extend(-projected.z) }
+        self.eye + self.axes * self.unflatten(projected)
+    }
+
+    #[inline]
+    pub fn depth(&self, nearness: f64) -> f64 {
+        if self.near.is_some() { 1.0 / nearness } else { -nearness }
+    }
+
+    pub fn pixel_width(&self, nearness: f64) -> f64 {
+        (if self.near.is_some() { 1.0 / nearness } else { 1.0 }) / self.scale.x
+    }
+
+    /// The direction of sight through a place in the picture.
+    pub fn ray(&self, place: DVec2) -> DVec3 {
+        if self.near.is_some() { (self.axes * self.unflatten(place.extend(1.0))).normalize() } else { self.axes.z_axis }
+    }
+
+    /// Whether all of these points, which are relative to the eye, lie beyond one side of the picture.
+    #[inline]
+    pub fn misses<const N: usize>(&self, relative: [DVec3; N]) -> bool {
+        let beyond = |point: DVec3| {
+            let weight = if self.near.is_some() { point.z } else { 1.0 };
+            let at = point.truncate() * self.scale + self.centre * weight;
+            at.cmplt(DVec2::ZERO).bitmask()
+                | at.cmpgt(self.pixels * weight).bitmask() << 2
+                | u32::from(weight < 0.0) << 4
+        };
+        relative.into_iter().fold(!0, |all, point| all & beyond(point)) != 0
     }
 
     /// The picture of the part of a polygon that is in front of the eye.
     pub fn polygon(&self, corners: impl IntoIterator<Item = DVec3>) -> Vec<DVec3> {
-        let relative = corners.into_iter().map(|corner| self.relative(corner)).collect();
+        self.outline(corners.into_iter().map(|corner| self.relative(corner)).collect())
+    }
+
+    /// The same, for corners that are relative to the eye.
+    pub fn outline(&self, relative: Vec<DVec3>) -> Vec<DVec3> {
         let visible = trace::cut_ring(relative, |point| self.near.map_or(0.0, |near| point.z - near));
         visible.into_iter().map(|point| self.flatten(point)).collect()
     }

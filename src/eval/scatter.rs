@@ -1,0 +1,177 @@
+//! Copies of one object, stood on a terrain by chance.
+
+use glam::{DAffine3, DMat3, DVec2, DVec3, IVec2};
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use super::paint::{self, Palette};
+use super::random::Key;
+use super::{Allowance, Context, Made, Survey, terrain};
+use crate::diagnostic::{Code, Fault, words};
+use crate::geometry::{Bounds, Mesh, Need, Shape, SurfacePoint, pick};
+use crate::ir::{self, Displace, Kind, Object, Scatter};
+
+/// The places that are tried at once, and the fewest that are tried before giving up.
+const BATCH: u64 = 1 << 12;
+const PATIENCE: u64 = 2_000_000;
+
+pub fn survey(scatter: &Scatter, context: Context, allowance: Allowance) -> Survey {
+    let each =
+        context.scene.object(&scatter.of).map_or(0.0, |of| super::survey_one(of, context, context.allowance()).count);
+    require_room(each, scatter, allowance).map_or_else(Survey::refused, Survey::of)
+}
+
+fn require_room(each: f64, scatter: &Scatter, allowance: Allowance) -> Result<f64, Fault> {
+    let all = each * f64::from(scatter.count);
+    let remedy = format!(
+        "`count: {}` is the most that fits, unless {} has less detail",
+        (allowance.left() / each).floor(),
+        words::quote(&scatter.of)
+    );
+    if all <= allowance.left() {
+        Ok(all)
+    } else {
+        Err(allowance.refusal("count", &format!("{} segments and faces", words::count(all)), &remedy))
+    }
+}
+
+/// `drawn` is the terrain as the same output has it. A fault comes with the name of the object that it is in.
+pub fn evaluate<'a>(
+    object: &'a Object,
+    scatter: &'a Scatter,
+    drawn: Option<&Mesh>,
+    need: Need,
+    context: Context,
+) -> Result<Made, (&'a str, Fault)> {
+    let (Some(of), Some(on @ Object { kind: Kind::Terrain(land), .. })) =
+        (context.scene.object(&scatter.of), context.scene.object(&scatter.on))
+    else {
+        return Ok(Made::default());
+    };
+    // The copies stand elsewhere than the original, so what the camera sees of that says nothing of their detail.
+    let stage = ir::Stage { camera: None, ..context.stage.clone() };
+    let original = super::evaluate_one(of, need, Context { stage: &stage, ..context })
+        .map_err(|fault| (scatter.of.as_str(), fault))?;
+    if need == Need::Text || scatter.count == 0 {
+        return Ok(Made::of(if need == Need::Text { original.shapes } else { Vec::new() }));
+    }
+    let own = |fault| (object.name.as_str(), fault);
+    require_room(original.shapes.iter().map(Shape::size).sum::<usize>() as f64, scatter, context.allowance())
+        .map_err(own)?;
+    let (mesh, palette) = terrain::footing(on, land, context).map_err(|fault| (scatter.on.as_str(), fault))?;
+    let mut sites = sites(object, scatter, on, &mesh, palette).map_err(own)?;
+    if let Some(drawn) =
+        drawn.filter(|drawn| land.displace == Displace::Vertical && drawn.points.len() != mesh.points.len())
+    {
+        settle(&mut sites, drawn);
+    }
+    let copy = |(key, site): &(Key, SurfacePoint)| {
+        let size = scatter.sizes[0] + (scatter.sizes[1] - scatter.sizes[0]) * key.with(3).share();
+        let up = if land.displace == Displace::Normal { site.normal } else { DVec3::Z };
+        let across = up.any_orthonormal_vector();
+        let turn =
+            DMat3::from_cols(across, up.cross(across), up) * ir::rotation(DVec3::Z * 360.0 * key.with(4).share());
+        DAffine3::from_mat3_translation(turn * size, site.position) * object.placement.transform()
+    };
+    let copies: Vec<DAffine3> = sites.iter().map(copy).collect();
+    let shapes: Vec<Shape> =
+        original.shapes.into_iter().flat_map(|shape| shape.copied(&copies, context.progress)).collect();
+    let reach = Bounds::of(copies.iter().flat_map(|copy| [copy.translation, copy.x_axis, copy.y_axis, copy.z_axis]));
+    super::require_in_range(reach, "sizes", "use a smaller `scale`").map_err(own)?;
+    Ok(Made::of(shapes))
+}
+
+/// The first places, of an endless run of them that is even over the surface, at which the condition holds. So a greater
+/// count only adds copies.
+fn sites(
+    object: &Object,
+    scatter: &Scatter,
+    on: &Object,
+    mesh: &Mesh,
+    palette: Palette,
+) -> Result<Vec<(Key, SurfacePoint)>, Fault> {
+    let areas = mesh.faces.iter().scan(0.0, |sum, face| {
+        *sum += face.normal(&mesh.points).length();
+        Some(*sum)
+    });
+    let areas: Vec<f64> = areas.collect();
+    // Two scatters with one seed must not stand in the same places.
+    let root = object.name.bytes().fold(Key::new(object.seed), |key, byte| key.with(byte.into()));
+    let place = |key: Key| {
+        let index =
+            areas.partition_point(|&area| area < key.with(0).share() * areas[areas.len() - 1]).min(areas.len() - 1);
+        let face = mesh.faces[index];
+        let [a, b, c] = pick(&mesh.points, face.half(usize::from(face.is_quad() && key.bits() & 1 == 1)));
+        let (far, side) = (key.with(1).share().sqrt(), key.with(2).share());
+        SurfacePoint {
+            position: a.lerp(b.lerp(c, side), far),
+            normal: face.normal(&mesh.points).normalize_or(DVec3::Z),
+            color: [0.0; 3],
+        }
+    };
+    let (count, mut sites) = (scatter.count as usize, Vec::new());
+    for first in (0..PATIENCE.max(50 * u64::from(scatter.count))).step_by(BATCH as usize) {
+        let keys: Vec<Key> = (first..first + BATCH).map(|index| root.with(index)).collect();
+        let places: Vec<SurfacePoint> = keys.par_iter().with_min_len(512).map(|&key| place(key)).collect();
+        let holds = paint::holds(&scatter.condition, palette, on, &places);
+        sites.extend(
+            keys.into_iter()
+                .zip(places)
+                .zip(holds)
+                .filter(|(_, holds)| *holds)
+                .map(|(site, _)| site)
+                .take(count - sites.len()),
+        );
+        if sites.len() == count {
+            return Ok(sites);
+        }
+    }
+    let own = Bounds::of(mesh.points.iter().map(|&point| on.placement.transform().inverse().transform_point3(point)));
+    let message = format!(
+        "this holds {} on {}",
+        if sites.is_empty() { "nowhere" } else { "in too few places" },
+        words::quote(&scatter.on)
+    );
+    let help = format!(
+        "its `height` runs from {} to {}, before it is placed",
+        words::number(own.low.z),
+        words::number(own.high.z)
+    );
+    Err(Fault::error(Code::Range, "where", message, help))
+}
+
+/// Moves each site up or down onto the face of `mesh` that is nearest to it there.
+fn settle(sites: &mut [(Key, SurfacePoint)], mesh: &Mesh) {
+    let bounds = Bounds::of(sites.iter().map(|(_, site)| site.position));
+    let side = (4.0 * (sites.len() as f64).sqrt()).ceil();
+    let cell = |place: DVec2| {
+        ((place - bounds.low.truncate()) / bounds.plan_size().max(1e-300) * side)
+            .clamp(DVec2::splat(-1.0), DVec2::splat(side + 1.0))
+            .floor()
+            .as_ivec2()
+    };
+    let mut within: FxHashMap<IVec2, Vec<usize>> = FxHashMap::default();
+    sites
+        .iter()
+        .enumerate()
+        .for_each(|(index, (_, site))| within.entry(cell(site.position.truncate())).or_default().push(index));
+    let (within, places) = (&within, &*sites);
+    let of_triangle = |corners: [u32; 3]| {
+        let corners = pick(&mesh.points, corners);
+        let [low, high] = [Bounds::of(corners).low, Bounds::of(corners).high].map(|corner| cell(corner.truncate()));
+        let near = (low.y..=high.y)
+            .flat_map(move |y| (low.x..=high.x).filter_map(move |x| within.get(&IVec2::new(x, y))))
+            .flatten();
+        near.filter_map(move |&index| {
+            let [a, b, c] = corners.map(|corner| corner - places[index].1.position);
+            let weights = DVec3::new(b.cross(c).z, c.cross(a).z, a.cross(b).z);
+            let weights = weights / weights.element_sum();
+            weights.cmpge(DVec3::splat(-1e-9)).all().then(|| (index, weights.dot(DVec3::new(a.z, b.z, c.z))))
+        })
+    };
+    let mut rises: Vec<(usize, f64)> =
+        mesh.faces.par_iter().flat_map_iter(|face| face.triangles().flat_map(of_triangle)).collect();
+    rises.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.abs().total_cmp(&b.1.abs())));
+    rises.dedup_by_key(|rise| rise.0);
+    rises.into_iter().for_each(|(index, rise)| sites[index].1.position.z += rise);
+}

@@ -1,0 +1,138 @@
+//! Subdivision by size on the screen: finer near the camera, and coarse where it does not look.
+
+use glam::{DAffine3, DVec3, I64Vec2};
+use rayon::prelude::*;
+
+use super::cells::Cells;
+use super::land::Land;
+use super::lattice::{Lattice, Tract};
+use super::net::Net;
+use super::topology::Topology;
+use crate::eval::Context;
+use crate::geometry::{Bounds, Face, Mesh, Need};
+use crate::ir::{Detail, MAX_TERRAIN_DEPTH, Object, Patch};
+
+/// In pixels, the widest face that is left whole in a raster picture and in an SVG.
+const GRAIN: f64 = 3.0;
+const VECTOR_GRAIN: f64 = 16.0;
+/// Faces out of sight only cast shadows, and may be this many times as wide.
+const UNSEEN: f64 = 10.0;
+/// Refining stops before it would pass this many faces for each square grain of the picture.
+const MOST_FACES: f64 = 24.0;
+/// The cells each way in a tile of a lattice.
+const TILE: i64 = 16;
+
+struct Eye {
+    placed: DAffine3,
+    position: DVec3,
+    /// The inward normals of the sides of the view; none if its direction is left to the scene.
+    sides: Vec<DVec3>,
+    /// The widest face that is left whole, for each unit of distance.
+    grain: f64,
+    /// Nearer than this, nothing gets finer.
+    nearest: f64,
+    most_faces: f64,
+}
+
+/// Nothing where one depth serves the whole: when it is stated, when the camera is fitted, or when faces are to be seen.
+pub fn mesh(land: &Land, object: &Object, need: Need, context: Context) -> Option<Mesh> {
+    let (terrain, stage) = (land.terrain, context.stage);
+    let is_plain =
+        terrain.patch == Patch::Flat && terrain.base.is_none() && terrain.stroke.is_none() && terrain.window.is_none();
+    let camera = stage
+        .camera
+        .filter(|camera| need.is_picture() && terrain.detail == Detail::Visible && is_plain && !camera.orthographic)?;
+    let (position, placed, focal) = (camera.from?, object.placement.transform(), camera.focal(stage.pixels()));
+    let sides = camera.at.map(|at| {
+        let ahead = (at - position).normalize_or(DVec3::Y);
+        let (right, spread) = (ahead.cross(DVec3::Z).normalize_or(DVec3::X), stage.pixels() / 2.0 / focal);
+        [(right, spread.x), (right.cross(ahead), spread.y)]
+            .map(|(axis, spread)| [axis, -axis].map(|axis| (ahead * spread + axis).normalize()))
+    });
+    let pixels = if need == Need::Vector { VECTOR_GRAIN } else { GRAIN / f64::from(stage.samples).min(1.5) };
+    let eye = Eye {
+        placed,
+        position,
+        sides: sides.into_iter().flatten().flatten().collect(),
+        grain: pixels / focal,
+        nearest: 0.01 * position.distance(camera.at.unwrap_or(placed.transform_point3(land.bounds.centre()))),
+        most_faces: (MOST_FACES * stage.pixels().element_product() / (pixels * pixels))
+            .min(context.limit as f64)
+            .min(2e7),
+    };
+    context.progress.begin("subdividing", 0);
+    Some(Mesh::stitched(match &land.topology {
+        Topology::Lattice(lattice) => eye.tiles(land, lattice),
+        Topology::Net(net) => eye.layers(land, net),
+    }))
+}
+
+impl Eye {
+    /// Whether faces `cells` across these points are too wide.
+    fn wants_finer(&self, points: impl Iterator<Item = DVec3>, cells: f64) -> bool {
+        let bounds = Bounds::of(points.map(|point| self.placed.transform_point3(point)));
+        let (offset, size) = (bounds.centre() - self.position, bounds.size());
+        let distance = self.position.distance(self.position.clamp(bounds.low, bounds.high)).max(self.nearest);
+        let is_seen = self.sides.iter().all(|side| side.dot(offset) > -0.75 * size.length());
+        size.truncate().max_element().max(size.z / 2.0) / cells
+            > self.grain * distance * if is_seen { 1.0 } else { UNSEEN }
+    }
+
+    /// Whether `chosen` more faces can be split when there are `faces` already, which then counts them.
+    fn has_room(&self, faces: &mut f64, chosen: f64, level: u32) -> bool {
+        *faces += 3.0 * chosen;
+        *faces <= self.most_faces && level < MAX_TERRAIN_DEPTH
+    }
+
+    fn tiles(&self, land: &Land, lattice: &Lattice) -> Vec<(u32, Mesh)> {
+        let cut = |whole: Tract| {
+            let corners = (whole.low.y..whole.high.y)
+                .step_by(TILE as usize)
+                .flat_map(move |y| (whole.low.x..whole.high.x).step_by(TILE as usize).map(move |x| I64Vec2::new(x, y)));
+            corners.map(move |low| Tract { low, high: (low + TILE).min(whole.high) })
+        };
+        let (mut tiles, mut parts, mut faces) =
+            (cut(lattice.shown(0)).collect::<Vec<_>>(), Vec::new(), lattice.count(0));
+        for level in 0.. {
+            let built = |tile: Tract| {
+                let mesh = land.finished(Cells::grid(lattice, lattice.block(tile, level), 0)).into_faces();
+                (self.wants_finer(mesh.points.iter().copied(), tile.size().max_element() as f64), tile, mesh)
+            };
+            let built: Vec<_> = std::mem::take(&mut tiles).into_par_iter().map(built).collect();
+            let goes_on = self.has_room(
+                &mut faces,
+                built.iter().filter(|tile| tile.0).map(|tile| tile.2.faces.len() as f64).sum(),
+                level,
+            );
+            for (is_coarse, tile, mesh) in built {
+                if is_coarse && goes_on {
+                    tiles.extend(cut(Tract { low: tile.low * 2, high: tile.high * 2 }))
+                } else {
+                    parts.push((level, mesh))
+                }
+            }
+            if tiles.is_empty() {
+                break;
+            }
+        }
+        parts
+    }
+
+    fn layers(&self, land: &Land, net: &Net) -> Vec<(u32, Mesh)> {
+        let (mut parts, mut faces) = (Vec::new(), net.first.mesh.faces.len() as f64);
+        net.descend(|level, layer| {
+            let mut mesh = land.finished(Cells::Faces(layer)).into_faces();
+            let is_coarse =
+                |face: &Face| self.wants_finer(face.corners().iter().map(|&corner| mesh.points[corner as usize]), 1.0);
+            let mut chosen: Vec<bool> = mesh.faces.par_iter().map(is_coarse).collect();
+            if !self.has_room(&mut faces, chosen.iter().filter(|&&chosen| chosen).count() as f64, level) {
+                chosen.fill(false);
+            }
+            let mut answers = chosen.iter();
+            mesh.faces.retain(|_| answers.next() == Some(&false));
+            parts.push((level, mesh));
+            chosen
+        });
+        parts
+    }
+}

@@ -1,0 +1,295 @@
+//! Binary glTF. Copies of a surface are nodes that share one mesh.
+
+use std::io;
+
+use glam::{DAffine3, DMat3, DMat4, DVec3};
+use rustc_hash::FxHashMap;
+use serde_json::{Value, json};
+
+use super::{Job, Sink, stream};
+use crate::geometry::{self, Bounds, Cloud, Drawing, Finish, Rgba, Shape, Surface, SurfacePoint};
+use crate::render::spatial::srgb;
+
+/// From z up to y up.
+const UPRIGHT: DMat3 = DMat3::from_cols(DVec3::X, DVec3::NEG_Z, DVec3::Y);
+/// The numbers that glTF has for its kinds of component, of buffer and of primitive.
+const FLOAT: u32 = 5126;
+const SHORT: u32 = 5123;
+const INT: u32 = 5125;
+const VERTICES: u32 = 34962;
+const INDICES: u32 = 34963;
+const POINTS: u32 = 0;
+const LINES: u32 = 1;
+const TRIANGLES: u32 = 4;
+
+/// Writes one array of the binary part.
+type Content<'a> = Box<dyn Fn(&mut Sink) -> io::Result<()> + 'a>;
+/// Adds an attribute of the vertex that has this point and this normal.
+type OfVertex<'a> = Box<dyn Fn([u32; 2], &mut Vec<u8>) + Sync + 'a>;
+
+/// Adds one block of an array.
+trait Blocks: Fn(usize, &mut Vec<u8>) + Sync {}
+impl<F: Fn(usize, &mut Vec<u8>) + Sync> Blocks for F {}
+
+struct Document<'a> {
+    job: Job<'a>,
+    nodes: Vec<Value>,
+    meshes: Vec<Value>,
+    materials: Vec<Value>,
+    accessors: Vec<Value>,
+    views: Vec<Value>,
+    contents: Vec<Content<'a>>,
+    bytes: usize,
+}
+
+pub fn write(job: Job, out: &mut Sink) -> io::Result<()> {
+    let (nodes, meshes, materials, accessors, views) = Default::default();
+    let mut document = Document { job, nodes, meshes, materials, accessors, views, contents: Vec::new(), bytes: 0 };
+    let mut roots = Vec::new();
+    for item in job.items {
+        let children: Vec<usize> = item
+            .shapes
+            .iter()
+            .filter(|shape| shape.size() > 0)
+            .flat_map(|shape| document.add(&item.name, shape))
+            .collect();
+        roots.push(push(&mut document.nodes, without_empty(json!({ "name": item.name, "children": children }))));
+    }
+    let is_unlit = document.materials.iter().any(|material| material.get("extensions").is_some());
+    let header = without_empty(json!({
+        "asset": { "version": "2.0", "generator": "frac" },
+        "extensionsUsed": Vec::from_iter(is_unlit.then_some("KHR_materials_unlit")),
+        "scene": 0,
+        "scenes": [{ "nodes": roots }],
+        "nodes": document.nodes,
+        "meshes": document.meshes,
+        "materials": document.materials,
+        "accessors": document.accessors,
+        "bufferViews": document.views,
+        "buffers": Vec::from_iter((document.bytes > 0).then(|| json!({ "byteLength": document.bytes }))),
+    }));
+    let mut text = header.to_string().into_bytes();
+    text.resize(text.len().next_multiple_of(4), b' ');
+    let total = 20 + text.len() + if document.bytes > 0 { 8 + document.bytes } else { 0 };
+    let total = u32::try_from(total).map_err(|_| io::Error::other("a .glb file holds at most 4 GB"))?;
+    out.write_all(
+        [*b"glTF", 2u32.to_le_bytes(), total.to_le_bytes(), (text.len() as u32).to_le_bytes(), *b"JSON"].as_flattened(),
+    )?;
+    out.write_all(&text)?;
+    if document.bytes > 0 {
+        out.write_all([(document.bytes as u32).to_le_bytes(), *b"BIN\0"].as_flattened())?;
+    }
+    document.contents.iter().try_for_each(|content| content(out))
+}
+
+fn push(list: &mut Vec<Value>, value: Value) -> usize {
+    list.push(value);
+    list.len() - 1
+}
+
+/// glTF allows no empty list.
+fn without_empty(mut object: Value) -> Value {
+    object
+        .as_object_mut()
+        .into_iter()
+        .for_each(|object| object.retain(|_, value| value.as_array().is_none_or(|list| !list.is_empty())));
+    object
+}
+
+fn push_vector(vector: DVec3, bytes: &mut Vec<u8>) {
+    bytes.extend_from_slice((UPRIGHT * vector).as_vec3().to_array().map(f32::to_le_bytes).as_flattened());
+}
+
+fn push_color(color: [u8; 3], bytes: &mut Vec<u8>) {
+    let linear = srgb::linear(color.map(|part| f32::from(part) / 255.0)).extend(1.0);
+    bytes.extend_from_slice(linear.to_array().map(|part| ((part * 65535.0 + 0.5) as u16).to_le_bytes()).as_flattened());
+}
+
+/// A block for each few thousand of `count` items.
+fn itemwise(count: usize, item: impl Blocks) -> (usize, impl Blocks) {
+    const BLOCK: usize = 1 << 12;
+    (count.div_ceil(BLOCK), move |block: usize, bytes: &mut Vec<u8>| {
+        (block * BLOCK..count.min((block + 1) * BLOCK)).for_each(|index| item(index, bytes))
+    })
+}
+
+impl<'a> Document<'a> {
+    /// Returns the accessor's number.
+    fn array(
+        &mut self,
+        mut accessor: Value,
+        count: usize,
+        each: usize,
+        (blocks, block): (usize, impl Blocks + 'a),
+    ) -> usize {
+        let target = if accessor["type"] == "SCALAR" { INDICES } else { VERTICES };
+        accessor["bufferView"] = push(
+            &mut self.views,
+            json!({ "buffer": 0, "byteOffset": self.bytes, "byteLength": count * each, "target": target }),
+        )
+        .into();
+        accessor["count"] = count.into();
+        self.bytes += count * each;
+        let progress = self.job.progress;
+        self.contents.push(Box::new(move |out| stream::blocks(blocks, progress, out, &block)));
+        push(&mut self.accessors, accessor)
+    }
+
+    /// The blocks hold points less `origin`.
+    fn positions(&mut self, count: usize, bounds: Bounds, origin: DVec3, blocks: (usize, impl Blocks + 'a)) -> usize {
+        let Bounds { low, high } =
+            Bounds::of([bounds.low, bounds.high].map(|corner| (UPRIGHT * (corner - origin)).as_vec3().as_dvec3()));
+        self.array(json!({ "componentType": FLOAT, "type": "VEC3", "min": low, "max": high }), count, 12, blocks)
+    }
+
+    fn colors(&mut self, count: usize, blocks: (usize, impl Blocks + 'a)) -> usize {
+        self.array(json!({ "componentType": SHORT, "normalized": true, "type": "VEC4" }), count, 8, blocks)
+    }
+
+    fn indices(&mut self, count: usize, blocks: (usize, impl Blocks + 'a)) -> usize {
+        self.array(json!({ "componentType": INT, "type": "SCALAR" }), count, 4, blocks)
+    }
+
+    /// Returns the shape's nodes.
+    fn add(&mut self, name: &str, shape: &'a Shape) -> Vec<usize> {
+        let bounds = shape.surface().map_or_else(|| shape.bounds(), |surface| Bounds::of_many(&surface.mesh.points));
+        // 32 bits would blur a small object that lies far from the origin, so its node carries it there.
+        let origin =
+            Some(bounds.centre()).filter(|centre| centre.length() > 100.0 * bounds.size().length()).unwrap_or_default();
+        let mut primitive = match shape {
+            Shape::Surface(surface) => self.surface(surface, bounds, origin),
+            Shape::Drawing(drawing) => self.lines(drawing, geometry::bytes(shape.color()), origin),
+            Shape::Cloud(cloud) => self.points(cloud, origin),
+            _ => return Vec::new(),
+        };
+        let color = if primitive["attributes"].get("COLOR_0").is_some() { [1.0; 4] } else { shape.color() };
+        primitive["material"] = push(
+            &mut self.materials,
+            material(name, color, shape.surface().map_or(Finish::Unlit, |surface| surface.material.finish)),
+        )
+        .into();
+        let mesh = push(&mut self.meshes, json!({ "name": name, "primitives": [primitive] }));
+        let node = |copy: &DAffine3| {
+            let upright = DAffine3::from_mat3(UPRIGHT);
+            match DMat4::from(upright * *copy * DAffine3::from_translation(origin) * upright.inverse()) {
+                matrix if matrix == DMat4::IDENTITY => json!({ "mesh": mesh }),
+                matrix => json!({ "mesh": mesh, "matrix": matrix.to_cols_array() }),
+            }
+        };
+        shape
+            .surface()
+            .map_or(&[DAffine3::IDENTITY][..], Surface::placements)
+            .iter()
+            .map(|copy| push(&mut self.nodes, node(copy)))
+            .collect()
+    }
+
+    fn surface(&mut self, surface: &'a Surface, bounds: Bounds, origin: DVec3) -> Value {
+        let mesh = &surface.mesh;
+        // A vertex has one normal, so there is one for each pair of a point and a normal that is used.
+        let (mut pairs, mut faces) =
+            ((0..mesh.points.len() as u32).map(|point| [point; 2]).collect::<Vec<_>>(), mesh.faces.clone());
+        if mesh.normals.as_ref().is_some_and(|normals| normals.faces.is_some()) {
+            let mut numbers = FxHashMap::default();
+            pairs.clear();
+            for (index, face) in faces.iter_mut().enumerate() {
+                let (normals, mut corner) = (mesh.normal_face(index), 0);
+                *face = face.map(|point| {
+                    let pair = [point, normals.corners()[corner]];
+                    corner += 1;
+                    *numbers.entry(pair).or_insert_with(|| {
+                        pairs.push(pair);
+                        pairs.len() as u32 - 1
+                    })
+                });
+            }
+        }
+        let (count, pairs, colors) = (pairs.len(), std::sync::Arc::new(pairs), vertex_colors(surface));
+        let of_each = |push: OfVertex<'a>| {
+            let pairs = pairs.clone();
+            itemwise(count, move |index, bytes: &mut Vec<u8>| push(pairs[index], bytes))
+        };
+        let points =
+            of_each(Box::new(move |[point, _], bytes| push_vector(mesh.points[point as usize] - origin, bytes)));
+        let mut attributes = json!({ "POSITION": self.positions(count, bounds, origin, points) });
+        if let Some(normals) = &mesh.normals {
+            let blocks = of_each(Box::new(|[_, normal], bytes| push_vector(normals.vectors[normal as usize], bytes)));
+            attributes["NORMAL"] =
+                self.array(json!({ "componentType": FLOAT, "type": "VEC3" }), count, 12, blocks).into();
+        }
+        if !colors.is_empty() {
+            attributes["COLOR_0"] = self
+                .colors(count, of_each(Box::new(move |[point, _], bytes| push_color(colors[point as usize], bytes))))
+                .into();
+        }
+        let corners = itemwise(faces.len(), move |index, bytes: &mut Vec<u8>| {
+            bytes.extend(faces[index].triangles().flatten().flat_map(u32::to_le_bytes))
+        });
+        json!({ "mode": TRIANGLES, "attributes": attributes, "indices": self.indices(3 * mesh.triangle_count(), corners) })
+    }
+
+    fn lines(&mut self, drawing: &'a Drawing, own: [u8; 3], origin: DVec3) -> Value {
+        let lines = &drawing.lines;
+        let points = move |index, bytes: &mut Vec<u8>| {
+            lines.numbered_block(index).vertices.iter().for_each(|(point, _)| push_vector(*point - origin, bytes))
+        };
+        let mut attributes =
+            json!({ "POSITION": self.positions(lines.vertices, lines.bounds, origin, (lines.blocks(), points)) });
+        if !drawing.inks.is_empty() {
+            let colors = move |index, bytes: &mut Vec<u8>| {
+                lines
+                    .numbered_block(index)
+                    .vertices
+                    .iter()
+                    .for_each(|(_, style)| push_color(drawing.ink(*style).map_or(own, geometry::bytes), bytes));
+            };
+            attributes["COLOR_0"] = self.colors(lines.vertices, (lines.blocks(), colors)).into();
+        }
+        let ends = |index, bytes: &mut Vec<u8>| {
+            bytes.extend(
+                lines.numbered_block(index).segments.into_iter().flatten().flat_map(|end| (end as u32).to_le_bytes()),
+            )
+        };
+        json!({ "mode": LINES, "attributes": attributes, "indices": self.indices(2 * lines.segments, (lines.blocks(), ends)) })
+    }
+
+    fn points(&mut self, cloud: &'a Cloud, origin: DVec3) -> Value {
+        let source = &cloud.source;
+        let points = move |index, bytes: &mut Vec<u8>| {
+            source.block(index).iter().for_each(|dot| push_vector(dot.0 - origin, bytes))
+        };
+        let mut attributes =
+            json!({ "POSITION": self.positions(cloud.count, cloud.bounds, origin, (source.blocks(), points)) });
+        if cloud.is_varied {
+            let colors =
+                |index, bytes: &mut Vec<u8>| source.block(index).iter().for_each(|dot| push_color(dot.1, bytes));
+            attributes["COLOR_0"] = self.colors(cloud.count, (source.blocks(), colors)).into();
+        }
+        json!({ "mode": POINTS, "attributes": attributes })
+    }
+}
+
+/// glTF is made to be looked at, so it also gets the colours that other mesh files leave to pictures.
+fn vertex_colors(surface: &Surface) -> Vec<[u8; 3]> {
+    if !surface.vertex_colors.is_empty() || surface.material.field.is_none() {
+        return surface.vertex_colors.clone();
+    }
+    let points = surface.mesh.points.iter().zip(surface.mesh.vertex_normals());
+    let points: Vec<_> = points.map(|(&position, normal)| SurfacePoint { position, normal, color: [0.0; 3] }).collect();
+    surface.material.colors_at(&points).into_iter().map(|color| color.map(geometry::byte)).collect()
+}
+
+fn material(name: &str, [red, green, blue, opacity]: Rgba, finish: Finish) -> Value {
+    let gloss = if let Finish::Lit { gloss } = finish { gloss } else { 0.0 };
+    let color = srgb::linear([red, green, blue]).min(glam::Vec3::ONE).extend(opacity);
+    let mut material = json!({
+        "name": name,
+        "doubleSided": true,
+        "alphaMode": if opacity < 1.0 { "BLEND" } else { "OPAQUE" },
+        "pbrMetallicRoughness": { "baseColorFactor": color, "metallicFactor": 0, "roughnessFactor": 1.0 - 0.75 * gloss.sqrt() },
+    });
+    if finish == Finish::Unlit {
+        material["extensions"] = json!({ "KHR_materials_unlit": {} });
+    }
+    material
+}

@@ -1,0 +1,17 @@
+//! Copies of one object that stand on a terrain.
+
+use serde::{Deserialize, Serialize};
+
+use super::Formula;
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Scatter {
+    /// The names of two other objects of the scene.
+    pub of: String,
+    pub on: String,
+    pub count: u32,
+    /// Takes the inputs in [`surface_input`](super::surface_input).
+    pub condition: Formula,
+    pub sizes: [f64; 2],
+}

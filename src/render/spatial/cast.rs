@@ -1,0 +1,240 @@
+//! Everything opaque in a scene, numbered so that a sample can say what it shows.
+
+use glam::{DAffine3, DVec2, DVec3, Vec3};
+use rayon::prelude::*;
+use tiny_skia::{FillRule, Mask, Transform};
+
+use super::projection::Projection;
+use super::raster::{ACROSS, Raster, Target};
+use crate::geometry::{self, Bounds, Cloud, Drawing, Face, Finish, Item, Material, Rgba, Shape, Surface};
+use crate::ir::Stage;
+use crate::render::trace::{self, Fills};
+
+/// The points or faces in one task.
+const TASK: usize = 1 << 12;
+/// The reach of a point, in spacings: the widest gap in a boundary of cells is 0.82.
+const SPLAT: f64 = 0.83;
+/// In pixels, how far each flat thing is lifted above the one before, so that the later of two in one plane shows.
+const LAYER: f64 = 0.01;
+
+#[derive(Clone, Copy)]
+pub enum Body<'a> {
+    /// Each face of each copy has two numbers, one for each triangle.
+    Faces(&'a Surface),
+    /// A point's number is its colour.
+    Skin(&'a Cloud, f64),
+    /// A ring's number is its colour.
+    Fill(&'a Drawing),
+}
+
+pub struct Member<'a> {
+    pub body: Body<'a>,
+    /// The place of its item, and of its shape among all shapes.
+    pub item: usize,
+    pub shape: usize,
+    pub first_id: u32,
+    pub material: Material,
+    /// Of its mesh as that is stored.
+    own_bounds: Bounds,
+}
+
+pub struct Cast<'a> {
+    pub members: Vec<Member<'a>>,
+    pub bounds: Bounds,
+    /// The height of the ground.
+    pub ground: Option<f64>,
+}
+
+/// Each shape with the place of its item.
+pub fn numbered(items: &[Item]) -> impl Iterator<Item = (usize, &Shape)> {
+    items.iter().enumerate().flat_map(|(index, item)| item.shapes.iter().map(move |shape| (index, shape)))
+}
+
+fn color_id([red, green, blue]: [u8; 3]) -> u32 {
+    u32::from_le_bytes([red, green, blue, 0])
+}
+
+impl<'a> Cast<'a> {
+    pub fn new(items: &'a [Item], stage: &Stage) -> Self {
+        let (mut members, mut next, mut bounds) = (Vec::new(), 0u32, Bounds::EMPTY);
+        for (index, (item, shape)) in numbered(items).enumerate() {
+            let own_bounds =
+                shape.surface().map_or_else(|| shape.bounds(), |surface| Bounds::of_many(&surface.mesh.points));
+            let placements = shape.surface().map_or(&[DAffine3::IDENTITY][..], Surface::placements);
+            let corners = placements
+                .iter()
+                .filter(|_| !own_bounds.is_empty())
+                .flat_map(|copy| own_bounds.corners().map(|corner| copy.transform_point3(corner)));
+            bounds = bounds.union(Bounds::of(corners));
+            let (body, material, ids) = match shape {
+                Shape::Surface(surface) => (Body::Faces(surface), surface.material.clone(), 2 * surface.face_count()),
+                Shape::Cloud(cloud @ Cloud { spacing: Some(spacing), .. }) => {
+                    (Body::Skin(cloud, *spacing), cloud.material.clone(), if cloud.is_varied { 1 << 24 } else { 1 })
+                }
+                Shape::Drawing(drawing @ Drawing { fill: Some(fill), .. }) if fill[3] >= 1.0 => {
+                    (Body::Fill(drawing), Material::plain(*fill), if drawing.inks.is_empty() { 1 } else { 1 << 24 })
+                }
+                _ => continue,
+            };
+            // Numbers run out only after thousands of millions of faces.
+            let Some(end) = u32::try_from(ids).ok().and_then(|ids| next.checked_add(ids)) else { break };
+            members.push(Member { body, item, shape: index, first_id: next, material, own_bounds });
+            next = end;
+        }
+        let lowest = if bounds.is_empty() { 0.0 } else { bounds.low.z };
+        Self { members, bounds, ground: stage.ground.map(|ground| ground.height.unwrap_or(lowest)) }
+    }
+
+    #[inline]
+    pub fn member(&self, id: u32) -> usize {
+        self.members.partition_point(|member| member.first_id <= id).saturating_sub(1)
+    }
+
+    /// The bounds of all of it, or a little more, once `measure` has been applied.
+    pub fn extent(&self, items: &[Item], measure: impl Fn(DVec3) -> DVec3 + Sync) -> Bounds {
+        let of_points = |points: &mut dyn Iterator<Item = DVec3>| Bounds::of(points.map(&measure));
+        let of_shape = |shape: &Shape| match shape {
+            Shape::Surface(surface) if surface.vertex_count() <= surface.mesh.points.len().max(1 << 20) => {
+                surface.extent(&measure)
+            }
+            Shape::Surface(surface) => {
+                let corners = Bounds::of_many(&surface.mesh.points).corners();
+                of_points(
+                    &mut surface.copies.iter().flat_map(|copy| corners.map(|corner| copy.transform_point3(corner))),
+                )
+            }
+            Shape::Drawing(drawing) => {
+                let blocks = (0..drawing.lines.blocks()).into_par_iter();
+                blocks
+                    .map(|index| of_points(&mut drawing.lines.block(index).points.into_iter()))
+                    .reduce(|| Bounds::EMPTY, Bounds::union)
+            }
+            Shape::Cloud(cloud) => cloud
+                .blocks()
+                .map(|dots| of_points(&mut dots.into_iter().map(|dot| dot.0)))
+                .reduce(|| Bounds::EMPTY, Bounds::union),
+            _ => Bounds::EMPTY,
+        };
+        geometry::shapes(items).map(of_shape).fold(Bounds::EMPTY, Bounds::union)
+    }
+
+    /// With `for_shadows`, flat things are left out.
+    pub fn draw<T: Target>(&self, view: Projection, target: &T, for_shadows: bool) {
+        for (number, member) in (1..).zip(&self.members) {
+            let is_flat = member.material.finish == Finish::Unlit && member.own_bounds.size().z == 0.0
+                || matches!(member.body, Body::Fill(_));
+            let raster = Raster {
+                view,
+                target,
+                bias: if is_flat { 4.0 * LAYER + LAYER * f64::from(number.min(100)) } else { 0.0 },
+            };
+            match member.body {
+                _ if is_flat && for_shadows => {}
+                Body::Faces(surface) => member.draw_faces(surface, &raster),
+                Body::Skin(cloud, spacing) => cloud.blocks().for_each(|dots| {
+                    for (point, color) in dots {
+                        raster.splat(
+                            point,
+                            SPLAT * spacing,
+                            member.first_id + if cloud.is_varied { color_id(color) } else { 0 },
+                        );
+                    }
+                }),
+                Body::Fill(drawing) => cover(drawing, &view, T::ROWS, |column, row, nearness, color| {
+                    let id =
+                        member.first_id + if drawing.inks.is_empty() { 0 } else { color_id(geometry::bytes(color)) };
+                    target.put(column, row, view.nearer_by(nearness, raster.bias) as f32, id);
+                }),
+            }
+        }
+    }
+}
+
+impl Member<'_> {
+    /// The colour of a point or a ring with this number, counted from the member's first.
+    pub fn color(&self, id: u32) -> [f32; 3] {
+        let [red, green, blue, _] = id.to_le_bytes().map(|part| f32::from(part) / 255.0);
+        match self.body {
+            Body::Skin(Cloud { is_varied: true, .. }, _) => [red, green, blue],
+            Body::Fill(drawing) if !drawing.inks.is_empty() => [red, green, blue],
+            _ => Vec3::from_slice(&self.material.color).into(),
+        }
+    }
+
+    fn draw_faces<T: Target>(&self, surface: &Surface, raster: &Raster<T>) {
+        let (mesh, view) = (&surface.mesh, &raster.view);
+        let draw_copy = |corners: &mut Vec<Vec3>, (number, copy): (usize, &DAffine3)| {
+            let relative = |point: DVec3| {
+                view.relative(if surface.copies.is_empty() { point } else { copy.transform_point3(point) })
+            };
+            if view.misses(self.own_bounds.corners().map(relative)) {
+                return;
+            }
+            mesh.points
+                .par_iter()
+                .with_min_len(TASK)
+                .map(|&point| raster.corner(relative(point)))
+                .collect_into_vec(corners);
+            let draw_some = |(chunk, faces): (usize, &[Face])| {
+                for (id, face) in
+                    (self.first_id + 2 * (number * mesh.faces.len() + chunk * TASK) as u32..).step_by(2).zip(faces)
+                {
+                    for half in 0..1 + usize::from(face.is_quad()) {
+                        let [a, b, c] = face.half(half).map(|corner| corner as usize);
+                        match [corners[a], corners[b], corners[c]] {
+                            seen if !(seen[0].x + seen[1].x + seen[2].x).is_nan() => {
+                                raster.triangle(seen, id + half as u32)
+                            }
+                            _ => {
+                                raster.clipped([a, b, c].map(|corner| relative(mesh.points[corner])), id + half as u32)
+                            }
+                        }
+                    }
+                }
+            };
+            mesh.faces.par_chunks(TASK).enumerate().for_each(draw_some);
+        };
+        surface.placements().par_iter().enumerate().for_each_init(Vec::new, draw_copy);
+    }
+}
+
+/// A drawing's rings in the picture, in stretches of one colour, and a point of their plane.
+pub fn fills(drawing: &Drawing, view: &Projection, grain: f64) -> (Fills, DVec3) {
+    let origin = (0..drawing.lines.blocks()).find_map(|block| drawing.lines.block(block).points.first().copied());
+    let seen = |run: Vec<DVec3>| trace::thinned(view.polygon(run), grain);
+    (trace::fills(drawing, <[DVec3]>::to_vec, seen, trace::frame(view.pixels, 2.0)), origin.unwrap_or_default())
+}
+
+/// Calls `visit` with the column, the row, the nearness and the colour of each sample that a drawing's fill covers.
+pub fn cover(drawing: &Drawing, view: &Projection, rows: usize, visit: impl Fn(usize, usize, f64, Rgba) + Sync) {
+    const BAND: usize = 256;
+    let ((stretches, origin), width, height) =
+        (fills(drawing, view, 0.3), view.pixels.x as usize, view.pixels.y as usize * rows);
+    for (color, rings) in stretches {
+        let (Some(path), bounds) =
+            (trace::path(rings.iter().map(Vec::as_slice)), Bounds::of(rings.iter().flatten().copied()))
+        else {
+            continue;
+        };
+        let (left, right) = (bounds.low.x as usize, width.min(bounds.high.x as usize + 1));
+        let (first, end) = (bounds.low.y as usize * rows, height.min((bounds.high.y as usize + 1) * rows));
+        (first..end).into_par_iter().step_by(BAND).for_each(|top| {
+            let Some(mut mask) = Mask::new((right.saturating_sub(left) * rows) as u32, BAND.min(end - top) as u32)
+            else {
+                return;
+            };
+            let to_mask =
+                Transform::from_scale(rows as f32, rows as f32).post_translate(-((left * rows) as f32), -(top as f32));
+            mask.fill_path(&path, FillRule::Winding, false, to_mask);
+            for (row, line) in (top..).zip(mask.data().chunks(mask.width() as usize)) {
+                let across = if rows == 1 { 0.5 } else { ACROSS[row & 3] };
+                for column in
+                    (left..right).filter(|column| line[(column - left) * rows + (across * rows as f64) as usize] > 0)
+                {
+                    let place = DVec2::new(column as f64 + across, (row as f64 + 0.5) / rows as f64);
+                    visit(column, row, view.nearness_of_plane(origin, drawing.normal, place), color);
+                }
+            }
+        });
+    }
+}

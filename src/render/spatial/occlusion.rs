@@ -1,0 +1,162 @@
+//! How much of the sky each place sees, judged from the depths around it in the picture.
+//!
+//! Each look counts only what lies about as far off as the look reaches, so creases of every size darken alike.
+
+use glam::{DVec2, IVec2, Vec3};
+use rayon::prelude::*;
+
+use super::depth::Samples;
+
+/// The pixels each way that share one judgement.
+const CELL: usize = 2;
+/// The looks from each cell. A square of `TURNS`² cells turn theirs differently, and are then averaged.
+const LOOKS: usize = 8;
+const TURNS: usize = 4;
+/// The farthest look, as a share of the picture's shorter side.
+pub const REACH: f64 = 0.06;
+const STRENGTH: f32 = 1.9;
+
+pub struct Occlusion {
+    size: IVec2,
+    /// Each cell's point relative to the eye; NaN where it shows nothing.
+    points: Vec<Vec3>,
+    openness: Vec<f32>,
+    pixel: PixelWidth,
+}
+
+#[derive(Clone, Copy)]
+struct PixelWidth {
+    at_zero: f32,
+    per_depth: f32,
+}
+
+impl PixelWidth {
+    /// How much a neighbour at another depth counts as the same surface.
+    #[inline]
+    fn likeness(self, depth: f32, other: f32) -> f32 {
+        (1.0 - (depth - other).abs() / (24.0 * self.at(depth))).max(0.0)
+    }
+
+    #[inline]
+    fn at(self, depth: f32) -> f32 {
+        self.at_zero + self.per_depth * depth
+    }
+}
+
+impl Occlusion {
+    /// `side` is the whole picture's shorter one.
+    pub fn new(samples: &Samples, side: f64) -> Self {
+        let (view, width) = (&samples.view, samples.width.div_ceil(CELL));
+        let size = IVec2::new(width as i32, samples.height().div_ceil(CELL) as i32);
+        let point = |index: usize| {
+            let seen = samples.seen(index % width * CELL, index / width * CELL);
+            if seen.z.is_finite() { view.unflatten(seen).as_vec3() } else { Vec3::NAN }
+        };
+        let points = (0..size.element_product() as usize).into_par_iter().with_min_len(1 << 12).map(point).collect();
+        let unit = 1.0 / view.scale.x as f32;
+        let pixel = if view.near.is_some() {
+            PixelWidth { at_zero: 0.0, per_depth: unit }
+        } else {
+            PixelWidth { at_zero: unit, per_depth: 0.0 }
+        };
+        let mut occlusion = Self { size, points, openness: Vec::new(), pixel };
+        let look = |index: usize| {
+            let (turn, look) = ((index / LOOKS * 7 % (TURNS * TURNS)) as f64, (index % LOOKS) as f64);
+            let share = (look + (turn + 0.5) / (TURNS * TURNS) as f64) / LOOKS as f64;
+            let distance = 1.0 + REACH * side / CELL as f64 * share * share;
+            (
+                (crate::ir::direction(137.508 * look + 67.5 * (index / LOOKS) as f64) * distance).round().as_ivec2(),
+                (CELL as f64 * distance) as f32,
+            )
+        };
+        let looks: Vec<(IVec2, f32)> = (0..LOOKS * TURNS * TURNS).map(look).collect();
+        occlusion.openness = occlusion.each(|cell| {
+            occlusion
+                .judged(cell, &looks[(cell.x as usize % TURNS + cell.y as usize % TURNS * TURNS) * LOOKS..][..LOOKS])
+        });
+        for axis in IVec2::AXES {
+            let weights = [(-2, 0.5), (-1, 1.0), (0, 1.0), (1, 1.0), (2, 0.5)];
+            occlusion.openness = occlusion.each(|cell| {
+                occlusion.mean(occlusion.point(cell).z, weights.map(|(step, weight)| (cell + axis * step, weight)))
+            });
+        }
+        occlusion
+    }
+
+    fn each(&self, value: impl Fn(IVec2) -> f32 + Sync) -> Vec<f32> {
+        let mut values = vec![1.0; self.points.len()];
+        values.par_chunks_mut(self.size.x as usize).enumerate().for_each(|(y, row)| {
+            let cells = (0..).map(|x| IVec2::new(x, y as i32));
+            cells
+                .zip(row)
+                .filter(|(cell, _)| !self.point(*cell).z.is_nan())
+                .for_each(|(cell, slot)| *slot = value(cell));
+        });
+        values
+    }
+
+    #[inline]
+    fn index(&self, cell: IVec2) -> usize {
+        let cell = cell.max(IVec2::ZERO).min(self.size - 1);
+        (cell.y * self.size.x + cell.x) as usize
+    }
+
+    #[inline]
+    fn point(&self, cell: IVec2) -> Vec3 {
+        self.points[self.index(cell)]
+    }
+
+    #[inline]
+    fn judged(&self, cell: IVec2, looks: &[(IVec2, f32)]) -> f32 {
+        let centre = self.point(cell);
+        let unit = 1.0 / self.pixel.at(centre.z);
+        // Of the two neighbours along an axis, the one nearer in depth is likelier to be on the same surface.
+        let [right, down] = IVec2::AXES.map(|axis| {
+            let (after, before) =
+                ((self.point(cell + axis) - centre) * unit, (centre - self.point(cell - axis)) * unit);
+            if after != Vec3::ZERO && (after.z.abs() < before.z.abs() || before.z.is_nan() || before == Vec3::ZERO) {
+                after
+            } else {
+                before
+            }
+        });
+        let (normal, mut hidden) = (down.cross(right).normalize_or(Vec3::NEG_Z), 0.0);
+        for &(step, reach) in looks {
+            let offset = (self.point(cell + step) - centre) * unit;
+            let distance = offset.length();
+            // `max` also turns the NaN of a look at nothing into 0.
+            let nearness = (1.6 - distance / (3.0 * reach + 6.0)).max(0.0);
+            hidden += (offset.dot(normal) / distance - 0.12).max(0.0) * nearness.min(1.0);
+        }
+        (1.0 - STRENGTH * hidden / LOOKS as f32).max(0.0)
+    }
+
+    #[inline]
+    fn mean<const N: usize>(&self, depth: f32, cells: [(IVec2, f32); N]) -> f32 {
+        let (mut sum, mut total) = (0.8e-4, 1e-4);
+        for (cell, weight) in cells {
+            let index = self.index(cell);
+            let weight = weight * self.pixel.likeness(depth, self.points[index].z);
+            (sum, total) = (sum + weight * self.openness[index], total + weight);
+        }
+        sum / total
+    }
+
+    /// At a place in the picture, for a surface at this depth.
+    #[inline]
+    pub fn at(&self, place: DVec2, depth: f64) -> f32 {
+        let place = (place / CELL as f64).as_vec2();
+        let cell = place.as_ivec2();
+        let within = place - cell.as_vec2();
+        let weight = |x: f32, y: f32| x * y + 0.01;
+        self.mean(
+            depth as f32,
+            [
+                (cell, weight(1.0 - within.x, 1.0 - within.y)),
+                (cell + IVec2::X, weight(within.x, 1.0 - within.y)),
+                (cell + IVec2::Y, weight(1.0 - within.x, within.y)),
+                (cell + 1, weight(within.x, within.y)),
+            ],
+        )
+    }
+}

@@ -1,0 +1,129 @@
+//! Finds the samples that a face or a point covers.
+//!
+//! A pixel has one sample at its centre, or four, on rows of their own and in columns of their own, so that a nearly
+//! level or upright edge still gets five shades.
+
+use glam::{DVec2, DVec3, Vec3};
+
+use super::projection::Projection;
+use crate::render::trace;
+
+/// Where the sample of each of a pixel's four rows lies across it.
+pub const ACROSS: [f64; 4] = [0.625, 0.125, 0.875, 0.375];
+/// In pixels, how far beyond the picture a corner may lie before its face is clipped.
+const GUARD: f64 = 4096.0;
+
+/// Keeps the nearest of what is put in each sample, in whatever order that comes.
+pub trait Target: Sync {
+    /// The rows of samples in a row of pixels: 1 or 4.
+    const ROWS: usize;
+
+    fn put(&self, column: usize, row: usize, nearness: f32, id: u32);
+}
+
+/// The bits of a number, so arranged that they sort as it does. No number gives 0.
+#[inline]
+pub fn sortable(nearness: f32) -> u32 {
+    let bits = nearness.to_bits();
+    bits ^ ((bits as i32 >> 31) as u32 | 1 << 31)
+}
+
+/// Minus infinity for 0.
+#[inline]
+pub fn unsortable(bits: u32) -> f32 {
+    if bits == 0 { f32::NEG_INFINITY } else { f32::from_bits(bits ^ ((!bits as i32 >> 31) as u32 | 1 << 31)) }
+}
+
+/// A cast stands in for `ceil`, which is a call into libm on plain x86-64.
+#[inline]
+fn above(at: f64) -> i32 {
+    (1 << 20) - (f64::from(1 << 20) - at) as i32
+}
+
+pub struct Raster<'a, T> {
+    pub view: Projection,
+    pub target: &'a T,
+    /// In pixels, how far toward the eye everything is brought.
+    pub bias: f64,
+}
+
+impl<T: Target> Raster<'_, T> {
+    /// With whole values of y on the rows of samples.
+    #[inline]
+    fn on_rows(&self, projected: DVec3) -> Vec3 {
+        let nearness = if self.bias == 0.0 { projected.z } else { self.view.nearer_by(projected.z, self.bias) };
+        DVec3::new(projected.x, projected.y * T::ROWS as f64 - 0.5, nearness).as_vec3()
+    }
+
+    /// NaN if a face with this corner must be clipped. `relative` is from the eye.
+    #[inline]
+    pub fn corner(&self, relative: DVec3) -> Vec3 {
+        let projected = self.view.flatten(relative);
+        let is_near = (projected.truncate() - self.view.pixels / 2.0).abs().cmple(self.view.pixels / 2.0 + GUARD).all();
+        if is_near && self.view.near.is_none_or(|near| relative.z >= near) {
+            self.on_rows(projected)
+        } else {
+            Vec3::NAN
+        }
+    }
+
+    #[cold]
+    pub fn clipped(&self, relative: [DVec3; 3], id: u32) {
+        let view = &self.view;
+        if view.misses(relative) {
+            return;
+        }
+        let ring =
+            trace::clipped_ring(view.outline(relative.into()), trace::frame(view.pixels, GUARD)).unwrap_or_default();
+        (2..ring.len()).for_each(|last| {
+            self.triangle([ring[0], ring[last - 1], ring[last]].map(|corner| self.on_rows(corner)), id)
+        });
+    }
+
+    /// Both faces at an edge follow it from its upper end with the same arithmetic, so no sample falls between them.
+    #[inline]
+    pub fn triangle(&self, [a, b, c]: [Vec3; 3], id: u32) {
+        let order = |p: Vec3, q: Vec3| if p.y <= q.y { (p, q) } else { (q, p) };
+        let (width, height) = (self.view.pixels.x as i32, self.view.pixels.y as i32 * T::ROWS as i32);
+        let (low, high) = (a.min(b).min(c), a.max(b).max(c));
+        let (first, end) = (above(low.y.into()).max(0), above(high.y.into()).min(height));
+        if first >= end || high.x < 0.0 || low.x > width as f32 {
+            return;
+        }
+        let (a, b) = order(a, b);
+        let (b, c) = order(b, c);
+        let (a, b) = order(a, b);
+        let (a, b, c) = (a.as_dvec3(), b.as_dvec3(), c.as_dvec3());
+        let (upper, long, lower) = (b - a, c - a, c - b);
+        let (down, leans) = (long / long.y, [upper.x / upper.y, lower.x / lower.y]);
+        let across = (upper.z - down.z * upper.y) / (upper.x - down.x * upper.y);
+        for row in first..end {
+            let (y, offset) = (f64::from(row), if T::ROWS == 1 { 0.5 } else { ACROSS[row as usize & 3] });
+            let edge = a.x + down.x * (y - a.y);
+            let other = if y < b.y { a.x + leans[0] * (y - a.y) } else { b.x + leans[1] * (y - b.y) };
+            let (one, another) = (above(edge - offset), above(other - offset));
+            let at_zero = a.z + down.z * (y - a.y) + across * (offset - edge);
+            for column in one.min(another).max(0)..one.max(another).min(width) {
+                let nearness = (at_zero + across * f64::from(column)) as f32;
+                // A sliver's slope is mostly rounding, and must not carry it beyond its own corners.
+                let nearness = if nearness > low.z { nearness } else { low.z };
+                self.target.put(column as usize, row as usize, if nearness < high.z { nearness } else { high.z }, id);
+            }
+        }
+    }
+
+    /// A square that faces the eye, and reaches `radius` each way.
+    #[inline]
+    pub fn splat(&self, point: DVec3, radius: f64, id: u32) {
+        let centre = self.corner(self.view.relative(point)).as_dvec3();
+        let reach =
+            (self.view.scale * radius * if self.view.near.is_some() { centre.z } else { 1.0 }).min(DVec2::splat(256.0));
+        let (size, rise) = (self.view.pixels.as_ivec2(), reach.y * T::ROWS as f64);
+        for row in above(centre.y - rise).max(0)..above(centre.y + rise).min(size.y * T::ROWS as i32) {
+            let x = centre.x - if T::ROWS == 1 { 0.5 } else { ACROSS[row as usize & 3] };
+            for column in above(x - reach.x).max(0)..above(x + reach.x).min(size.x) {
+                self.target.put(column as usize, row as usize, centre.z as f32, id);
+            }
+        }
+    }
+}

@@ -1,0 +1,71 @@
+//! The shadows of one light: depth maps from its side, each fitted to what the eye sees within a range of distances.
+
+use glam::{DVec2, DVec3};
+
+use super::cast::Cast;
+use super::depth::DepthMap;
+use super::projection::{Projection, axes_along};
+use crate::geometry::Bounds;
+
+/// The most maps, and the ratio of distances that one should cover.
+const MOST_MAPS: f64 = 4.0;
+const RATIO: f64 = 3.0;
+
+pub struct Shadow {
+    /// From the nearest to the farthest.
+    maps: Vec<DepthMap>,
+}
+
+impl Shadow {
+    /// `seen` are some of the points that the eye sees, and `samples` is the most that all maps may have.
+    pub fn new(cast: &Cast, toward: DVec3, eye: &Projection, seen: &[DVec3], side: f64, samples: f64) -> Self {
+        let axes = axes_along(-toward);
+        let casters = Bounds::of(cast.bounds.corners().map(|corner| axes.transpose() * corner));
+        let depth = |point: DVec3| if eye.near.is_some() { eye.relative(point).z } else { 1.0 };
+        let shaded: Vec<(DVec3, f64)> = seen
+            .iter()
+            .map(|&point| (axes.transpose() * point, depth(point)))
+            .filter(|(point, _)| casters.meets_in_plan(Bounds::of([*point]), 0.0))
+            .collect();
+        let (near, far) =
+            shaded.iter().fold((f64::INFINITY, 0f64), |(near, far), (_, depth)| (near.min(*depth), far.max(*depth)));
+        let count = (libm::log(far / near) / libm::log(RATIO)).ceil().clamp(1.0, MOST_MAPS);
+        let side = side.min((samples / count).sqrt()).floor();
+        let ends: Vec<f64> =
+            (1..count as u32).map(|map| near * libm::pow(far / near, f64::from(map) / count)).collect();
+        let mut reaches = vec![Bounds::EMPTY; ends.len() + 1];
+        for (point, depth) in shaded {
+            let map = ends.partition_point(|&end| end < depth);
+            reaches[map] = reaches[map].including(point);
+        }
+        // Each is stretched to fill its map both ways, which spends the samples where a low sun needs them.
+        let map = |reach: Bounds| {
+            let reach = reach.padded(0.03 * reach.plan_size() + 1e-3 * casters.plan_size());
+            let reach = Bounds { low: reach.low.max(casters.low), high: reach.high.min(casters.high) };
+            let (size, pixels) =
+                (reach.size().truncate().max(DVec2::splat(1e-2 * reach.plan_size().max(1e-150))), DVec2::splat(side));
+            let eye = axes * reach.centre().with_z(casters.centre().z);
+            DepthMap::new(
+                cast,
+                Projection { eye, axes, near: None, scale: (pixels - 8.0) / size, centre: pixels / 2.0, pixels },
+                true,
+            )
+        };
+        Self { maps: reaches.into_iter().filter(|reach| !reach.is_empty()).map(map).collect() }
+    }
+
+    /// The share of the light that reaches a point of a face with this normal.
+    #[inline]
+    pub fn reaching(&self, point: DVec3, facing: DVec3) -> f32 {
+        for map in &self.maps {
+            let view = &map.view;
+            let (place, normal) = (view.project(point), view.axes.transpose() * facing);
+            if place.truncate().min_element() > 2.0 && place.truncate().max_element() < view.pixels.x - 2.0 {
+                // Lifting the point by as much as its plane can rise between samples stops it shading itself.
+                let lift = 1.25 * (normal.truncate().abs() / view.scale).element_sum() + 0.1 / view.scale.min_element();
+                return map.clear_share(place + (normal * lift) * view.scale.extend(-1.0));
+            }
+        }
+        1.0
+    }
+}

@@ -1,0 +1,107 @@
+//! Lines in space, and the edges of faces, as strokes on the page without the parts that are hidden.
+
+use glam::DVec3;
+use rayon::prelude::*;
+
+use super::depth::DepthMap;
+use super::projection::Projection;
+use crate::geometry::{Pen, Polylines, Rgba, Shape, Style};
+use crate::render::trace;
+
+/// In samples of the depth map, how far a line is brought toward the eye, so that it shows in a crease.
+const BIAS: f64 = 3.0;
+/// In the same, the shortest piece that is kept of a segment that is partly hidden. Shorter ones are the stubs of hidden
+/// lines that end on an outline.
+const STUB: f64 = 3.0;
+
+/// In pixels.
+pub struct Strokes<'a> {
+    pub blocks: Vec<Polylines>,
+    pub pen: Pen,
+    /// The colours that styles name.
+    pub inks: &'a [Rgba],
+}
+
+pub fn pen_of(shape: &Shape) -> Option<Pen> {
+    shape.drawing().map_or_else(|| shape.surface()?.pen, |drawing| drawing.pen)
+}
+
+/// `depths` may be finer than `view`.
+pub fn strokes<'a>(shape: &'a Shape, view: &Projection, depths: &DepthMap, grain: f64) -> Option<Strokes<'a>> {
+    let pen = pen_of(shape)?;
+    let seen =
+        |lines: Polylines| unhidden(&projected(&lines, view, pen, grain), depths, depths.view.scale.x / view.scale.x);
+    if let Some(drawing) = shape.drawing() {
+        let blocks =
+            (0..drawing.lines.blocks()).into_par_iter().map(|index| seen(drawing.lines.block(index))).collect();
+        return Some(Strokes { blocks, pen, inks: drawing.pen_inks() });
+    }
+    let surface = shape.surface()?;
+    let paths = surface.mesh.edge_paths();
+    let of_copy = |copy: &glam::DAffine3| {
+        let of_paths = |paths: &[Vec<u32>]| {
+            let mut lines = Polylines::default();
+            paths.iter().for_each(|path| {
+                lines.run(path.iter().map(|&point| copy.transform_point3(surface.mesh.points[point as usize])))
+            });
+            seen(lines)
+        };
+        paths.par_chunks(256).map(of_paths).collect::<Vec<_>>()
+    };
+    Some(Strokes { blocks: surface.placements().par_iter().flat_map_iter(of_copy).collect(), pen, inks: &[] })
+}
+
+/// With nearness as z.
+fn projected(lines: &Polylines, view: &Projection, pen: Pen, grain: f64) -> Polylines {
+    let (mut ahead, mut clipped, near) =
+        (Polylines::default(), Polylines::default(), view.near.unwrap_or(f64::NEG_INFINITY));
+    for (ends, style) in lines.pairs() {
+        ahead.style = style;
+        let (a, b) = (view.relative(ends[0]), view.relative(ends[1]));
+        let cut = |end: DVec3| {
+            view.flatten(if end.z < near { a.lerp(b, (near - a.z) / (b.z - a.z)).with_z(near) } else { end })
+        };
+        if a.z.max(b.z) >= near {
+            ahead.segment(cut(a), cut(b));
+        }
+    }
+    for (run, style) in ahead.runs() {
+        clipped.style = style;
+        // Only short steps are dropped here: a stretch that looks straight may still bend in depth.
+        let mut run = run.to_vec();
+        let end = run[run.len() - 1];
+        run.dedup_by(|next, kept| (*next - *kept).truncate().length_squared() < grain * grain && *next != end);
+        trace::add_clipped(&run, trace::frame(view.pixels, pen.width * f64::from(style.width) + 2.0), &mut clipped);
+    }
+    clipped
+}
+
+/// Walks each segment a sample at a time, and keeps the stretches that nothing hides.
+fn unhidden(lines: &Polylines, depths: &DepthMap, fineness: f64) -> Polylines {
+    let mut kept = Polylines::default();
+    for ([from, to], style) in lines.pairs() {
+        kept.style = style;
+        let steps = ((to - from).truncate().length() * fineness).ceil().max(1.0);
+        let at = |step: f64| if step == steps { to } else { from + (to - from) * (step / steps) };
+        let mut start = None;
+        for step in (0..=steps as u32).map(f64::from) {
+            if step < steps && depths.shows(at(step + 0.5) * DVec3::new(fineness, fineness, 1.0), BIAS) {
+                start = start.or(Some(step));
+            } else if let Some(start) = start.take().filter(|start| step - start >= STUB.min(steps)) {
+                kept.segment(at(start), at(step));
+            }
+        }
+    }
+    let mut merged = Polylines::default();
+    for (run, style) in kept.runs() {
+        merged.style = style;
+        merged.run(trace::thinned(run.iter().map(|point| point.with_z(0.0)), 0.0));
+    }
+    merged
+}
+
+impl Strokes<'_> {
+    pub fn styled(&self, style: Style) -> Pen {
+        self.pen.styled(style, self.inks)
+    }
+}

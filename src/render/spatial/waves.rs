@@ -1,0 +1,54 @@
+//! The slope of a sea: layers of noise, each finer than the last and drawn out along its own crests.
+
+use glam::{DMat2, DVec2, Vec2};
+
+use crate::ir;
+
+const LAYERS: u32 = 9;
+/// The standard deviation of one layer's slope.
+const STEEPNESS: f32 = 0.04;
+
+/// For each layer, from the sea to its noise, whose x runs across the crests.
+pub struct Waves(Vec<DMat2>);
+
+impl Waves {
+    /// A length of 0 is a calm.
+    pub fn new(longest: f64) -> Self {
+        let layer = |number: u32| {
+            let across = ir::direction(35.0 + (137.508 * f64::from(number)).rem_euclid(90.0));
+            DMat2::from_cols(across, 0.45 * across.perp()).transpose() * 2.0
+                / (longest * libm::pow(0.62, number.into()))
+        };
+        Self((0..if longest > 0.0 { LAYERS } else { 0 }).map(layer).collect())
+    }
+
+    /// The slope of the waves that a pixel with these sides can show, and the square of that of the rest.
+    pub fn slope(&self, point: DVec2, sides: [DVec2; 2]) -> (Vec2, f32) {
+        let (mut slope, mut unseen) = (Vec2::ZERO, 0.0);
+        for (number, layer) in (0..).zip(&self.0) {
+            let coarseness = (*layer * sides[0]).abs().max((*layer * sides[1]).abs()).max_element();
+            let shown = (1.5 - 1.2 * coarseness as f32).clamp(0.0, 1.0);
+            unseen += STEEPNESS * STEEPNESS * (1.0 - shown * shown);
+            if shown > 0.0 {
+                let rise = layer.transpose() * gradient(*layer * point, number).as_dvec2() / layer.row(0).length();
+                slope += rise.as_vec2() * (2.5 * STEEPNESS * shown);
+            }
+        }
+        (slope, unseen)
+    }
+}
+
+/// A smooth blend of random vectors at the whole points around.
+#[inline]
+fn gradient(point: DVec2, layer: u64) -> Vec2 {
+    let cell = point.floor();
+    let within = (point - cell).as_vec2();
+    let eased = within * within * (3.0 - 2.0 * within);
+    let corner = |x: f64, y: f64| {
+        let bits = ((cell.x + x) as i64 as u64).wrapping_add(((cell.y + y) as i64 as u64) << 28) ^ layer << 58;
+        let mixed = |bits: u64| (bits ^ bits >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        let bits = mixed(mixed(bits));
+        Vec2::new(((bits >> 56) as i8).into(), ((bits >> 48) as i8).into()) / 128.0
+    };
+    corner(0.0, 0.0).lerp(corner(1.0, 0.0), eased.x).lerp(corner(0.0, 1.0).lerp(corner(1.0, 1.0), eased.x), eased.y)
+}
