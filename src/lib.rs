@@ -21,6 +21,7 @@ mod export;
 mod geometry;
 mod import;
 mod ir;
+mod lsp;
 mod pipeline;
 mod progress;
 mod render;

@@ -4,46 +4,13 @@ use std::fs;
 use std::path::Path;
 
 use crate::check::BUILTINS;
-use crate::diagnostic::{Code, words};
-use crate::schema::{self, Property, Sample, Type};
-
-fn takes(property: &Property) -> String {
-    let choices = || words::series(property.takes.words().iter().copied(), "or");
-    match property.takes {
-        Type::Number(range) => range.describe(0.0),
-        Type::Word(_) => choices(),
-        Type::Words(_) => format!("a list of {}", choices()),
-        Type::Switch => "`true` or `false`".into(),
-        Type::Color => "a colour, or `none`".into(),
-        Type::SurfaceColor => "a colour or an expression".into(),
-        Type::Point => "a point".into(),
-        Type::Scale | Type::Turn => "a number or a point".into(),
-        Type::Size => "`(width, height)`".into(),
-        Type::Paper => "a name, or `(width, height)`".into(),
-        Type::Colors => "a list of colours".into(),
-        Type::Names => "a list of texts".into(),
-        Type::Symbols => "a word".into(),
-        Type::Rectangle | Type::Box => "a list of two corners".into(),
-        Type::Polyline | Type::Plan | Type::Points => "a list of points".into(),
-        Type::Heights => "a list of `(x, y, z)`".into(),
-        Type::Surface => "a list of points, or a mesh".into(),
-        Type::Figure => "a list of points, or a mesh".into(),
-        Type::Numbers(_) => "a list of numbers".into(),
-        Type::Interval => "a list of two numbers".into(),
-        Type::Segments => "a list of pairs of points".into(),
-        Type::Transforms => "a list of transforms".into(),
-        Type::Formula(..) => "an expression".into(),
-        Type::Condition | Type::SurfaceCondition => "a condition".into(),
-        Type::Object => "an object's name".into(),
-        Type::Filling => "a colour, `none` or `period`".into(),
-        Type::Distribution => "`gaussian`, `uniform` or `table(n)`".into(),
-    }
-}
+use crate::diagnostic::Code;
+use crate::schema::{self, Property, Sample};
 
 fn properties<'a>(properties: impl Iterator<Item = &'a Property>) -> String {
     let row = |property: &Property| {
         let default = if let Sample::Default(value) = property.sample { format!("`{value}`") } else { String::new() };
-        format!("| `{}` | {} | {default} | {} |\n", property.name, takes(property), property.help)
+        format!("| `{}` | {} | {default} | {} |\n", property.name, property.takes.describe(), property.help)
     };
     "| property | takes | default | meaning |\n| --- | --- | --- | --- |\n".to_owned()
         + &properties.map(row).collect::<String>()

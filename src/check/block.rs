@@ -78,21 +78,27 @@ impl Settings {
             let error = Diagnostic::error(Code::UnknownProperty, rule.span, format!("`{}` has no rules", kind.name));
             interpreter.log.add(error.help("remove it; rules belong in an `lsystem`"));
         }
-        settings.report_missing_and_conflicting(kind, &mut interpreter.log);
+        let after_brace = interpreter.library.sources.text(block.brace.file).get(block.brace.end as usize..);
+        let end = if after_brace.is_some_and(|rest| rest.starts_with('\n')) { "" } else { "\n" };
+        settings.report_missing_and_conflicting(kind, (block.brace, end), &mut interpreter.log);
         settings
     }
 
-    fn report_missing_and_conflicting(&mut self, kind: &Kind, log: &mut Log) {
+    fn report_missing_and_conflicting(&mut self, kind: &Kind, (brace, end): (Span, &str), log: &mut Log) {
         let absent = |choices: &&[&str]| !choices.iter().any(|name| self.is_written(name) || self.is_broken(name));
         let missing: Vec<&[&str]> = kind.required.iter().copied().filter(absent).collect();
         if !missing.is_empty() {
             let names: Vec<String> =
                 missing.iter().map(|choices| words::series(choices.iter().copied(), "or")).collect();
             let examples = missing.iter().filter_map(|choices| kind.property(choices[0]));
-            let examples: Vec<String> = examples.map(|property| format!("`{}`", property.example())).collect();
+            let examples: Vec<String> = examples.map(schema::Property::example).collect();
             let message = format!("this `{}` needs {}", kind.name, names.join(" and "));
-            let help = format!("add, for example, {}", examples.join(" and "));
-            log.add(Diagnostic::error(Code::Missing, self.origin.header, message).help(help));
+            let error = Diagnostic::error(Code::Missing, self.origin.header, message)
+                .help(format!("add, for example, `{}`", examples.join("` and `")));
+            log.add(error.fix_at(
+                brace.after(),
+                examples.iter().flat_map(|line| ["\n  ", line]).chain([end]).collect::<String>(),
+            ));
         }
         for &choices in kind.required {
             if !choices.iter().any(|name| self.is_written(name) && !self.is_broken(name)) {
@@ -206,13 +212,13 @@ fn meant_property(kind: &Kind, written: &str) -> Option<&'static str> {
 
 fn unknown_property(kind: &Kind, name: &Name) -> Diagnostic {
     let owner = schema::KINDS.iter().find(|other| other.property(&name.text).is_some());
-    let help = match (meant_property(kind, &name.text), owner) {
-        (Some(meant), _) => format!("did you mean `{meant}`?"),
-        (None, Some(owner)) => format!("`{}` belongs in a `{}` block", name.text, owner.name),
-        (None, None) => {
-            format!("its properties are {}", words::series(kind.properties().map(|property| property.name), "and"))
-        }
+    let help = match owner {
+        Some(owner) => format!("`{}` belongs in a `{}` block", name.text, owner.name),
+        None => format!("its properties are {}", words::series(kind.properties().map(|property| property.name), "and")),
     };
     let message = format!("`{}` has no property {}", kind.name, quote(&name.text));
-    Diagnostic::error(Code::UnknownProperty, name.span, message).label("unknown property").help(help)
+    Diagnostic::error(Code::UnknownProperty, name.span, message)
+        .label("unknown property")
+        .help(help)
+        .meant(meant_property(kind, &name.text))
 }

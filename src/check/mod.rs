@@ -4,6 +4,7 @@
 
 mod block;
 mod builtins;
+mod glossary;
 mod kinds;
 mod language;
 mod library;
@@ -15,9 +16,10 @@ use std::path::Path;
 
 use crate::diagnostic::{Code, Diagnostic, FileId, Log, Origin, Sources, Span};
 use crate::ir;
-#[cfg(test)]
-pub use builtins::BUILTINS;
+pub use builtins::{BUILTINS, color_names, color_parts};
+pub use glossary::{Glossary, Meaning};
 pub use kinds::size_problem;
+pub use language::CONSTANTS;
 use language::Interpreter;
 use library::Library;
 pub use library::{FileError, Files, MAX_FILE_BYTES, NoFiles};
@@ -41,6 +43,7 @@ pub struct Checked {
     pub origins: Vec<Origin>,
     pub sources: Sources,
     pub log: Log,
+    pub glossary: Glossary,
 }
 
 /// Checks a `.frac` scene, or a `.ron` one that is stored IR.
@@ -65,7 +68,13 @@ pub fn check(path: &Path, bytes: &[u8], overrides: Overrides, files: &dyn Files)
             Some(problem) => drop(interpreter.log.add(Diagnostic::error(Code::Limit, whole_scene(), problem))),
         }
     }
-    Checked { scene, origins, sources: interpreter.library.sources, log: interpreter.log }
+    Checked {
+        scene,
+        origins,
+        glossary: Glossary::of(&interpreter),
+        sources: interpreter.library.sources,
+        log: interpreter.log,
+    }
 }
 
 /// The points in a data file, as `load` gives them.

@@ -274,8 +274,10 @@ fn word(given: &Given, offered: &'static [&'static str]) -> Outcome<&'static str
     match &given.value {
         Value::Word(word) => Ok(word),
         Value::Text(text) => offered.iter().copied().find(|word| *word == &**text).ok_or_else(|| {
-            let help = words::nearest(text, offered.iter().copied()).map(|near| format!("did you mean `{near}`?"));
-            given.refuse(Code::UnknownWord, &wanted, &given.value.describe()).help(help.unwrap_or_default()).into()
+            given
+                .refuse(Code::UnknownWord, &wanted, &given.value.describe())
+                .meant(words::nearest(text, offered.iter().copied()))
+                .into()
         }),
         _ => Err(given.mismatch(&wanted)),
     }

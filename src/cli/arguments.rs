@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum, value_parser};
 
+use super::starters::STARTERS;
 use crate::check::size_problem;
 use crate::export::Format;
 use crate::import::Up;
@@ -64,6 +65,32 @@ Examples:
         options: SceneOptions,
     },
 
+    /// Rewrite scenes in the standard style
+    Fmt {
+        /// The .frac files; - is standard input, and is printed
+        #[arg(required = true, value_name = "SCENE")]
+        scenes: Vec<PathBuf>,
+        /// Change nothing, and fail if a file is not in that style
+        #[arg(long)]
+        check: bool,
+    },
+    /// Show a scene in the browser, and build it again at every save
+    Watch(Watch),
+    /// Print a short scene to start from
+    #[command(after_help = "Example:\n  frac new terrain > hills.frac")]
+    New {
+        /// The kind of object in it
+        #[arg(value_parser = PossibleValuesParser::new(STARTERS.map(|(kind, _)| kind)))]
+        kind: String,
+    },
+    /// Serve an editor over standard input and output
+    Lsp {
+        /// Some editors pass this; it changes nothing
+        #[arg(long, hide = true)]
+        stdio: bool,
+    },
+    /// Print a script that completes frac's commands in a shell
+    Completions { shell: clap_complete::Shell },
     /// Print an entry of a Fractint file as a scene, or list the file's entries
     #[command(after_help = "Examples:\n  frac import plants.l\n  frac import plants.l bush --depth 4 > bush.frac")]
     Import {
@@ -92,8 +119,8 @@ pub struct Build {
     /// The .frac or .ron file; - is standard input
     pub scene: PathBuf,
 
-    /// A file to write, in the format that its ending names; may be repeated; - is standard output [default: the
-    /// scene's name with .png]
+    /// A file to write, in the format that its ending names; may be repeated; - is standard output [default for
+    /// `build`: the scene's name with .png]
     #[arg(short, long = "output", value_name = "FILE")]
     pub outputs: Vec<PathBuf>,
 
@@ -111,6 +138,18 @@ pub struct Build {
 
     #[command(flatten)]
     pub options: SceneOptions,
+}
+
+#[derive(Args)]
+pub struct Watch {
+    #[command(flatten)]
+    pub build: Build,
+    /// The page's port on 127.0.0.1 [default: 8421, or else any that is free]
+    #[arg(long, value_name = "N")]
+    pub port: Option<u16>,
+    /// Be the process that does one build for a watcher
+    #[arg(long, hide = true)]
+    pub worker: bool,
 }
 
 #[derive(Args)]

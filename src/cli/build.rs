@@ -6,16 +6,16 @@ use std::path::{Path, PathBuf};
 use super::arguments::Build;
 use super::console::Console;
 use super::staging::Staging;
-use super::{Failure, is_standard};
+use super::{Failure, Folder, is_standard};
 use crate::diagnostic::{Report, words};
 use crate::export::Format;
 use crate::pipeline::Scene;
 use crate::progress::Progress;
 
 /// A file to write.
-struct Target {
-    path: PathBuf,
-    format: Format,
+pub struct Target {
+    pub path: PathBuf,
+    pub format: Format,
 }
 
 impl Target {
@@ -29,32 +29,41 @@ impl Target {
 
 pub fn run(request: &Build, console: &Console) -> Result<(), Failure> {
     let targets = targets(request).map_err(Failure::Usage)?;
-    let (scene, folder) = super::compile(&request.scene, &request.options, request.size, console)?;
-    let scene_file = request.scene.canonicalize().ok();
+    let folder = super::folder_for(&request.scene, &request.options)?;
+    let scene = super::compile_within(&folder, &request.scene, &request.options, request.size)?;
+    console.report(scene.warnings());
+    write_all(&scene, &folder, &targets, request, console)?;
+    Ok(())
+}
+
+/// Returns the warnings that it has shown.
+pub fn write_all(
+    scene: &Scene,
+    folder: &Folder,
+    targets: &[Target],
+    request: &Build,
+    console: &Console,
+) -> Result<Vec<Report>, Report> {
+    let inputs: Vec<PathBuf> = folder.asked().iter().filter_map(|file| file.path().canonicalize().ok()).collect();
     for path in targets.iter().flat_map(|target| [Some(target.path.clone()), target.materials()]).flatten() {
-        if path
-            .canonicalize()
-            .is_ok_and(|real| real.is_file() && (folder.has_read(&real) || Some(&real) == scene_file.as_ref()))
-        {
+        if !is_standard(&path) && path.canonicalize().is_ok_and(|real| real.is_file() && inputs.contains(&real)) {
             let message = "the scene reads this file, so it is not written over".into();
-            return Err(
-                Report::about_file(&path.display().to_string(), message, "choose another name after `-o`").into()
-            );
+            return Err(Report::about_file(&path.display().to_string(), message, "choose another name after `-o`"));
         }
     }
     let mut staging = Staging::default();
     let written = console.with_progress(|progress| {
         targets
             .iter()
-            .map(|target| write(&scene, target, request, &mut staging, progress))
+            .map(|target| write(scene, target, request, &mut staging, progress))
             .collect::<Result<Vec<_>, _>>()
     })?;
     staging.commit()?;
-    for (warnings, lines) in written {
-        console.report(&warnings);
+    for (warnings, lines) in &written {
+        console.report(warnings);
         lines.iter().for_each(|line| console.note(line));
     }
-    Ok(())
+    Ok(written.into_iter().map(|(warnings, _)| warnings).collect())
 }
 
 /// Returns what the format left out, and a line of summary for each file.
@@ -86,7 +95,7 @@ fn summary(path: &Path, contents: &str, size: Option<u64>) -> String {
 }
 
 /// `--format` applies to the outputs that have its ending, or none that is known.
-fn targets(request: &Build) -> Result<Vec<Target>, String> {
+pub fn targets(request: &Build) -> Result<Vec<Target>, String> {
     if request.outputs.is_empty() {
         let format = request.format.unwrap_or(Format::Png);
         let mut name =

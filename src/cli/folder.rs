@@ -1,9 +1,11 @@
 //! Reading files: the ones that the command line names, and the ones that a scene may name.
 
+use std::ffi::OsString;
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
+use std::time::SystemTime;
 
 use super::is_standard;
 use crate::check::{FileError, Files, MAX_FILE_BYTES};
@@ -13,18 +15,39 @@ use crate::diagnostic::Report;
 #[derive(Debug)]
 pub struct Folder {
     root: PathBuf,
-    read: Mutex<Vec<PathBuf>>,
+    asked: Mutex<Vec<Stamp>>,
+}
+
+/// A file, and its length and time of change at one moment, if it was there.
+#[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize)]
+pub struct Stamp {
+    path: OsString,
+    state: Option<(u64, Option<SystemTime>)>,
+}
+
+impl Stamp {
+    pub fn of(path: &Path) -> Self {
+        Self { path: path.into(), state: path.metadata().ok().map(|file| (file.len(), file.modified().ok())) }
+    }
+
+    pub fn path(&self) -> &Path {
+        self.path.as_ref()
+    }
 }
 
 impl Folder {
     /// An empty path is the current folder.
     pub fn new(root: impl AsRef<Path>) -> Self {
-        Self { root: Path::new(".").join(root), read: Mutex::default() }
+        Self { root: Path::new(".").join(root), asked: Mutex::default() }
     }
 
-    /// Whether a scene has read this file, given by its real path.
-    pub(super) fn has_read(&self, real: &Path) -> bool {
-        self.read.lock().is_ok_and(|read| read.iter().any(|path| path == real))
+    pub(super) fn note(&self, path: &Path) {
+        self.asked.lock().into_iter().for_each(|mut asked| asked.push(Stamp::of(path)));
+    }
+
+    /// Each file that was asked for, as it was just before.
+    pub(super) fn asked(&self) -> Vec<Stamp> {
+        self.asked.lock().map(|asked| asked.clone()).unwrap_or_default()
     }
 }
 
@@ -36,13 +59,12 @@ impl Files for Folder {
         if !nearest.is_some_and(|nearest| nearest.starts_with(&root)) {
             return Err(FileError::Outside);
         }
+        self.note(&path);
         let real = path.canonicalize().map_err(FileError::Io)?;
         if !real.is_file() {
             return Err(FileError::Io(io::Error::other("it is not an ordinary file")));
         }
-        let bytes = File::open(&real).and_then(read_to_limit).map_err(FileError::Io)?;
-        self.read.lock().into_iter().for_each(|mut read| read.push(real.clone()));
-        Ok(bytes)
+        File::open(&real).and_then(read_to_limit).map_err(FileError::Io)
     }
 }
 

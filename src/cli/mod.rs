@@ -1,15 +1,19 @@
-//! The command line: the only code that touches files and terminals.
+//! The command line: files, terminals and the preview's socket.
 
 mod arguments;
 mod build;
 mod console;
+mod fmt;
 mod folder;
+mod interrupt;
 mod staging;
+mod starters;
+mod watch;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
 use crate::diagnostic::Report;
 use crate::pipeline::{self, Scene};
@@ -39,7 +43,8 @@ pub fn main() -> ExitCode {
     let writes_data = match &command {
         Command::Check { .. } => false,
         Command::Build(request) => request.outputs.iter().any(|output| is_standard(output)),
-        Command::Info { .. } | Command::Import { .. } | Command::Fit { .. } => true,
+        Command::Fmt { scenes, .. } => scenes.iter().any(|scene| is_standard(scene)),
+        _ => true,
     };
     let console = Console::new(message_format, writes_data);
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.map_or(0, usize::from)).build_global();
@@ -64,21 +69,24 @@ pub fn main() -> ExitCode {
 fn run(command: Command, console: &Console) -> Result<(), Failure> {
     match command {
         Command::Build(request) => build::run(&request, console),
-        Command::Check { scenes, options } => {
-            let check = |path: &&std::path::PathBuf| match compile(path, &options, None, console) {
-                Ok(_) => {
-                    console.note(&format!("{}: no errors", folder::name_of(path).display()));
-                    true
-                }
-                Err(report) => {
-                    console.report(&report);
-                    false
-                }
-            };
-            if scenes.iter().filter(check).count() == scenes.len() { Ok(()) } else { Err(Failure::Shown) }
+        Command::Check { scenes, options } => each(&scenes, console, |path| {
+            compile(path, &options, console)?;
+            console.note(&format!("{}: no errors", folder::name_of(path).display()));
+            Ok(())
+        }),
+        Command::Fmt { scenes, check } => each(&scenes, console, |path| fmt::run(path, check, console)),
+        Command::Watch(request) => watch::run(&request, console),
+        Command::New { kind } => {
+            console.print(starters::STARTERS.iter().find(|(name, _)| *name == kind).map_or("", |(_, scene)| scene))
+        }
+        Command::Lsp { .. } => crate::lsp::serve().unwrap_or(false).then_some(()).ok_or(Failure::Shown),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "frac", &mut script);
+            console.print(&String::from_utf8_lossy(&script))
         }
         Command::Info { scene, json, options } => {
-            let (scene, _) = compile(&scene, &options, None, console)?;
+            let scene = compile(&scene, &options, console)?;
             let (info, warnings) = console.with_progress(|progress| scene.info(progress))?;
             console.report(&warnings);
             console.print(&if json {
@@ -106,33 +114,47 @@ fn run(command: Command, console: &Console) -> Result<(), Failure> {
     }
 }
 
+/// Goes on to every file, and fails if any does.
+fn each(paths: &[PathBuf], console: &Console, work: impl Fn(&Path) -> Result<(), Failure>) -> Result<(), Failure> {
+    let mut outcome = Ok(());
+    for failure in paths.iter().filter_map(|path| work(path).err()) {
+        if let Failure::Fault(report) = failure {
+            console.report(&report);
+        }
+        outcome = Err(Failure::Shown);
+    }
+    outcome
+}
+
 /// Whether the path stands for standard input or output.
 fn is_standard(path: &Path) -> bool {
     path == Path::new("-")
 }
 
-/// Reads and checks a scene, and shows its warnings. The folder knows which files it read.
-fn compile(
+/// Reads and checks a scene, and shows its warnings.
+fn compile(path: &Path, options: &SceneOptions, console: &Console) -> Result<Scene, Report> {
+    compile_within(&folder_for(path, options)?, path, options, None).inspect(|scene| console.report(scene.warnings()))
+}
+
+fn folder_for(scene: &Path, options: &SceneOptions) -> Result<Folder, Report> {
+    match &options.root {
+        Some(root) if !root.is_dir() => {
+            Err(Report::about_file(&root.display().to_string(), "there is no such folder".into(), "check `--root`"))
+        }
+        Some(root) => Ok(Folder::new(root)),
+        None => Ok(Folder::new(scene.parent().unwrap_or(Path::new("")))),
+    }
+}
+
+/// Afterwards the folder knows which files were asked for, the scene's own among them.
+fn compile_within(
+    folder: &Folder,
     path: &Path,
     options: &SceneOptions,
     size: Option<[u32; 2]>,
-    console: &Console,
-) -> Result<(Scene, Folder), Report> {
-    let source = folder::read_input(path)?;
-    let folder = match &options.root {
-        Some(root) if !root.is_dir() => {
-            return Err(Report::about_file(
-                &root.display().to_string(),
-                "there is no such folder".into(),
-                "check `--root`",
-            ));
-        }
-        Some(root) => Folder::new(root),
-        None => Folder::new(path.parent().unwrap_or(Path::new(""))),
-    };
+) -> Result<Scene, Report> {
+    folder.note(path);
     let options =
         pipeline::Options { defines: options.defines.clone(), seed: options.seed, size, limit: options.limit };
-    let scene = pipeline::compile(folder::name_of(path), &source, &options, &folder)?;
-    console.report(scene.warnings());
-    Ok((scene, folder))
+    pipeline::compile(folder::name_of(path), &folder::read_input(path)?, &options, folder)
 }

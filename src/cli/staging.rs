@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
-use super::is_standard;
+use super::{interrupt, is_standard};
 use crate::diagnostic::Report;
 use crate::export::Sink;
 
@@ -36,7 +36,10 @@ impl Staging {
         }
         // A link keeps leading to the file, and the file keeps its permissions.
         let real = path.canonicalize().unwrap_or_else(|_| Path::new(".").join(path));
-        let create = |name: &Path| File::options().write(true).create_new(true).open(name);
+        let create = |name: &Path| {
+            let mut temporary = interrupt::temporary_files();
+            File::options().write(true).create_new(true).open(name).inspect(|_| temporary.push(name.into()))
+        };
         let mut file =
             tempfile::Builder::new().prefix(".frac-").make_in(real.parent().unwrap_or(Path::new(".")), create)?;
         existing.map_or(Ok(()), |existing| file.as_file().set_permissions(existing.permissions()))?;
@@ -47,6 +50,7 @@ impl Staging {
     }
 
     pub fn commit(self) -> Result<(), Report> {
+        let _uninterrupted = interrupt::temporary_files();
         self.waiting.into_iter().try_for_each(|(file, path)| {
             file.persist(&path).map(drop).map_err(|error| write_failure(&path, &error.error))
         })

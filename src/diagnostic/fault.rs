@@ -63,6 +63,10 @@ impl Origin {
         if span.is_whole() {
             message = format!("in {}: {message}", words::quote(&self.name));
         }
-        Diagnostic { severity, ..Diagnostic::error(code, span, message).help(help) }
+        // A hint that opens with the property at a new value, such as "`depth: 9` fits", is also an edit.
+        let value = help.strip_prefix(&format!("`{property}: ")).and_then(|rest| Some(rest.split_once('`')?.0));
+        let fix =
+            value.zip(self.properties.get(property)).map(|(value, written)| Box::new((written.value, value.into())));
+        Diagnostic { severity, fix, ..Diagnostic::error(code, span, message).help(help) }
     }
 }

@@ -36,12 +36,14 @@ pub(crate) struct Diagnostic {
     pub help: String,
     /// A second place that explains the first.
     pub related: Option<(Span, String)>,
+    /// The hint as an edit: a part of the text, and what takes its place.
+    pub fix: Option<Box<(Span, String)>>,
 }
 
 impl Diagnostic {
     pub fn error(code: Code, span: Span, message: impl Into<String>) -> Self {
         let (label, help) = (String::new(), String::new());
-        Self { severity: Severity::Error, code, message: message.into(), span, label, help, related: None }
+        Self { severity: Severity::Error, code, message: message.into(), span, label, help, related: None, fix: None }
     }
 
     pub fn warning(code: Code, span: Span, message: impl Into<String>) -> Self {
@@ -54,6 +56,22 @@ impl Diagnostic {
 
     pub fn help(self, help: impl Into<String>) -> Self {
         Self { help: help.into(), ..self }
+    }
+
+    /// Offers to write `text` in place of what is at fault.
+    pub fn fix(self, text: impl Into<String>) -> Self {
+        let span = self.span;
+        self.fix_at(span, text)
+    }
+
+    pub fn fix_at(self, span: Span, text: impl Into<String>) -> Self {
+        Self { fix: Some(Box::new((span, text.into()))), ..self }
+    }
+
+    /// Suggests what was probably meant, if anything is near, in place of any other hint.
+    pub fn meant(self, near: Option<impl AsRef<str>>) -> Self {
+        let Some(near) = near else { return self };
+        self.help(format!("did you mean {}?", words::quote(near.as_ref()))).fix(near.as_ref())
     }
 
     pub fn related(self, span: Span, note: impl Into<String>) -> Self {

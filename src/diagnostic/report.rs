@@ -62,6 +62,10 @@ impl Report {
         Self::new(Arc::new(sources), vec![error])
     }
 
+    pub(crate) fn parts(&self) -> (&Sources, &[Diagnostic]) {
+        (&self.sources, &self.diagnostics)
+    }
+
     /// Whether there is nothing to say.
     pub fn is_empty(&self) -> bool {
         self.diagnostics.is_empty()

@@ -33,6 +33,20 @@ impl Span {
         Self { end: last.end, ..self }
     }
 
+    /// The empty span just before it, and just after it.
+    pub fn before(self) -> Self {
+        Self { end: self.start, ..self }
+    }
+
+    pub fn after(self) -> Self {
+        Self { start: self.end, ..self }
+    }
+
+    /// Whether a cursor at this byte touches it.
+    pub fn touches(self, offset: u32) -> bool {
+        (self.start..=self.end).contains(&offset)
+    }
+
     pub fn range(self) -> Range<usize> {
         self.start as usize..self.end as usize
     }
@@ -62,6 +76,11 @@ impl Sources {
     pub fn add(&mut self, name: impl Into<String>, text: impl Into<String>) -> FileId {
         self.files.push(Source { name: name.into(), text: text.into() });
         FileId(self.files.len() as u32 - 1)
+    }
+
+    /// Each text with its name.
+    pub fn all(&self) -> impl Iterator<Item = (FileId, &str)> {
+        (0..).map(FileId).zip(self.files.iter().map(|file| file.name.as_str()))
     }
 
     pub fn name(&self, file: FileId) -> &str {

@@ -112,16 +112,16 @@ impl Allowance {
     }
 }
 
-/// The faults of each object that show without building it: sizes, crossing shores, and points that cannot be met.
+/// The size of each object, and the faults that show without building it: sizes, crossing shores, and points that cannot be met.
 /// The work does not grow with `depth`.
-pub fn survey(context: Context) -> Vec<Vec<Fault>> {
+pub fn survey(context: Context) -> Vec<Survey> {
     let mut allowance = context.allowance();
     let survey_next = |object: &Object| {
-        let Survey { count, faults } = survey_one(object, context, allowance);
-        if faults.iter().all(|fault| fault.severity == Severity::Warning) {
-            allowance.used += count;
+        let survey = survey_one(object, context, allowance);
+        if survey.faults.iter().all(|fault| fault.severity == Severity::Warning) {
+            allowance.used += survey.count;
         }
-        faults
+        survey
     };
     context.scene.objects.iter().map(survey_next).collect()
 }
@@ -235,6 +235,7 @@ pub enum Basis {
     Measured,
 }
 
+/// For an `escape` this takes a picture's work, and for the other kinds no more than a survey.
 pub fn facts(object: &Object, context: Context) -> Facts {
     match &object.kind {
         Kind::Curve(curve) => curve::facts(curve),

@@ -4,10 +4,11 @@ use std::fmt;
 
 use serde::Serialize;
 
-use super::Scene;
-use crate::diagnostic::{Report, words};
+use super::{Examined, Scene};
+use crate::diagnostic::{Report, Span, words};
 use crate::eval::{self, Basis};
 use crate::geometry::{self, Bounds, Item, Need, Shape};
+use crate::ir::{Figure, Kind, Play};
 use crate::progress::Progress;
 
 #[derive(Serialize)]
@@ -98,13 +99,51 @@ impl fmt::Display for Info {
                 match *measure {
                     Measure::Count(count) => write!(out, "\n  {name:11} {}", words::count(count as f64)),
                     Measure::Amount(amount) => write!(out, "\n  {name:11} {}", words::number(amount)),
-                    Measure::Basis(Basis::Exact) => write!(out, " (exact, from the similarity equation)"),
-                    Measure::Basis(Basis::Expected) => write!(out, " (expected, from the law of its random moves)"),
-                    Measure::Basis(Basis::Measured) => write!(out, " (measured, by counting boxes)"),
+                    Measure::Basis(basis) => write!(out, " ({})", explained(basis)),
                 }?;
             }
             writeln!(out)?;
         }
         Ok(())
+    }
+}
+
+fn explained(basis: Basis) -> &'static str {
+    match basis {
+        Basis::Exact => "exact, from the similarity equation",
+        Basis::Expected => "expected, from the law of its random moves",
+        Basis::Measured => "measured, by counting boxes",
+    }
+}
+
+impl Examined {
+    /// What can be said without building it of the object whose kind stands here, a line for each fact.
+    pub(crate) fn forecast(&self, header: Span) -> Vec<String> {
+        let Some(index) = self.scene.origins.iter().position(|origin| origin.header == header) else {
+            return Vec::new();
+        };
+        let (object, count) = (&self.scene.ir.objects[index], self.counts[index]);
+        let noun = match &object.kind {
+            Kind::Escape(_) => return Vec::new(),
+            Kind::Solid(solid) => {
+                return vec![format!("a grid of {} cells along its longest side", words::count(solid.grid.into()))];
+            }
+            Kind::Ifs(system) => match &system.play {
+                Play::Chaos { .. } => "points",
+                Play::Copies { initiator: Figure::Mesh { .. }, .. } => "faces",
+                Play::Copies { .. } => "segments",
+            },
+            Kind::LSystem(system) if system.radius().is_some() => "faces",
+            Kind::Curve(_) | Kind::Brownian(_) | Kind::LSystem(_) => "segments",
+            Kind::Terrain(_) => "faces",
+            Kind::Scatter(_) => "segments and faces",
+        };
+        let facts = eval::facts(object, self.scene.context(&Progress::default()));
+        let depth = facts.depth.map_or(String::new(), |depth| format!(" at depth {depth}"));
+        let size = (count > 0.0).then(|| format!("predicted size: {} {noun}{depth}", words::count(count)));
+        let dimension = facts
+            .dimension
+            .map(|(dimension, basis)| format!("dimension: {} ({})", words::number(dimension), explained(basis)));
+        size.into_iter().chain(dimension).collect()
     }
 }

@@ -8,7 +8,7 @@ mod output;
 use std::path::Path;
 use std::sync::Arc;
 
-use crate::check::{self, Checked, Files, Overrides};
+use crate::check::{self, Checked, Files, Glossary, Overrides};
 use crate::diagnostic::{Diagnostic, Origin, Report, Sources};
 use crate::eval::{self, Context};
 use crate::ir;
@@ -16,7 +16,7 @@ use crate::progress::Progress;
 pub use output::Output;
 
 /// Room for the deepest expression that the limits let through, whatever thread the caller is on.
-const CHECK_STACK: usize = 64 << 20;
+pub(crate) const CHECK_STACK: usize = 64 << 20;
 
 /// Settings from outside the scene.
 #[derive(Debug, Clone)]
@@ -59,24 +59,48 @@ pub struct Scene {
 ///
 /// Every independent fault in the scene, along with any warnings.
 pub fn compile(path: &Path, source: &[u8], options: &Options, files: &dyn Files) -> Result<Scene, Report> {
+    let Examined { scene, is_sound, .. } = examine(path, source, options, files);
+    if is_sound { Ok(scene) } else { Err(scene.warnings) }
+}
+
+/// All that checking learns of a scene, whether or not it can be built.
+pub(crate) struct Examined {
+    /// Its warnings include the errors, and it has only the objects that are free of them.
+    scene: Scene,
+    is_sound: bool,
+    /// Each object's segments, faces or points, or 0 if they cannot be foretold.
+    counts: Vec<f64>,
+    pub glossary: Glossary,
+}
+
+pub(crate) fn examine(path: &Path, source: &[u8], options: &Options, files: &dyn Files) -> Examined {
     let overrides = Overrides { defines: &options.defines, seed: options.seed, size: options.size };
     let check = || check::check(path, source, overrides, files);
-    let Checked { scene, origins, sources, mut log } = std::thread::scope(|scope| {
+    let Checked { scene, origins, sources, mut log, glossary } = std::thread::scope(|scope| {
         match std::thread::Builder::new().stack_size(CHECK_STACK).spawn_scoped(scope, check) {
             Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
             Err(_) => check(),
         }
     });
     let progress = Progress::default();
-    for (faults, origin) in eval::survey(Context::new(&scene, options.limit, &progress)).into_iter().zip(&origins) {
-        faults.into_iter().for_each(|fault| _ = log.add(origin.locate(fault)));
+    let mut counts = Vec::new();
+    for (survey, origin) in eval::survey(Context::new(&scene, options.limit, &progress)).into_iter().zip(&origins) {
+        survey.faults.into_iter().for_each(|fault| _ = log.add(origin.locate(fault)));
+        counts.push(survey.count);
     }
     let (sources, is_sound) = (Arc::new(sources), log.errors() == 0);
-    let report = Report::new(sources.clone(), log.into_sorted());
-    if is_sound {
-        Ok(Scene { ir: scene, origins, sources, warnings: report, options: options.clone() })
-    } else {
-        Err(report)
+    let warnings = Report::new(sources.clone(), log.into_sorted());
+    Examined {
+        scene: Scene { ir: scene, origins, sources, warnings, options: options.clone() },
+        is_sound,
+        counts,
+        glossary,
+    }
+}
+
+impl Examined {
+    pub fn report(&self) -> &Report {
+        &self.scene.warnings
     }
 }
 

@@ -6,6 +6,7 @@ use super::{Kind, Property, Range, Type, object};
 
 pub const BROWNIAN: Kind = Kind {
     name: "brownian",
+    help: "A line whose midpoints are moved by chance.",
     is_object: true,
     own: &[
         Property::new(

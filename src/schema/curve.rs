@@ -8,6 +8,7 @@ const SEGMENTS: Type = Type::Words(&["plain", "mirror", "reverse", "both", "gap"
 
 pub const CURVE: Kind = Kind {
     name: "curve",
+    help: "A line whose every segment is replaced by a generator, again and again.",
     is_object: true,
     own: &[
         Property::new("initiator", Type::Polyline, Example("polygon(3)"), "The line to start from, open or closed.")

@@ -5,6 +5,7 @@ use super::{Kind, Property, Type, object};
 
 pub const ESCAPE: Kind = Kind {
     name: "escape",
+    help: "A picture of how soon each point of the plane escapes under a map.",
     is_object: true,
     own: &[
         object::map(2),

@@ -7,6 +7,7 @@ const HALVES: &str = "[scale(1/2), move(1/2, 0) * scale(1/2), move(0, 1/2) * sca
 
 pub const IFS: Kind = Kind {
     name: "ifs",
+    help: "A shape that is made of smaller copies of itself.",
     is_object: true,
     own: &[
         Property::new("maps", Type::Transforms, Example(HALVES), "Each takes the whole to one of its parts.")

@@ -8,6 +8,7 @@ const DEGREES: Type = Number(Range::between(-1e6, 1e6));
 
 pub const LSYSTEM: Kind = Kind {
     name: "lsystem",
+    help: "A word that rules rewrite, and a turtle draws.",
     is_object: true,
     own: &[
         Property::new("axiom", Type::Symbols, Example("F"), "The word to start from.").known_as(&[

@@ -5,6 +5,7 @@ use super::{Kind, Property, Range, Type};
 
 pub const SCATTER: Kind = Kind {
     name: "scatter",
+    help: "Copies of one object that stand on a terrain.",
     is_object: true,
     own: &[
         Property::new("of", Type::Object, Example("tree"), "The object to copy, which is then not drawn by itself.")

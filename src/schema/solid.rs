@@ -6,6 +6,7 @@ use super::{Kind, Property, Range, Type, object};
 
 pub const SOLID: Kind = Kind {
     name: "solid",
+    help: "The points of space whose orbits stay, or where a condition holds.",
     is_object: true,
     own: &[
         object::map(3),

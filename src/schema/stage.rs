@@ -11,6 +11,7 @@ pub const MAX_PIXELS: u64 = 16_385 * 16_385;
 
 pub const SCENE: Kind = Kind {
     name: "scene",
+    help: "The size, the background and the seed of the picture.",
     own: &[
         Property::new("size", Type::Size, Default("(1024, 1024)"), "The picture's width and height in pixels.")
             .known_as(&["width", "height", "resolution"]),
@@ -64,6 +65,7 @@ pub const SCENE: Kind = Kind {
 
 pub const CAMERA: Kind = Kind {
     name: "camera",
+    help: "Where a scene in space is seen from.",
     own: &[
         Property::new(
             "from",
@@ -105,6 +107,7 @@ pub const CAMERA: Kind = Kind {
 
 pub const LIGHT: Kind = Kind {
     name: "light",
+    help: "Parallel rays from one direction.",
     own: &[
         Property::new("from", Type::Point, Example("(-1, -1, 1)"), "The direction that its parallel rays come from.")
             .known_as(&["direction", "position", "at"]),
@@ -125,6 +128,7 @@ pub const LIGHT: Kind = Kind {
 
 pub const GROUND: Kind = Kind {
     name: "ground",
+    help: "A level plane: a floor or a sea.",
     own: &[
         Property::new(
             "height",

@@ -9,6 +9,7 @@ const HEIGHT: Type = Number(Range::COORDINATE);
 
 pub const TERRAIN: Kind = Kind {
     name: "terrain",
+    help: "A surface whose midpoints are moved by chance.",
     is_object: true,
     own: &[
         Property::new("initiator", Type::Surface, Example("rect(1, 1)"), "Three corners, four corners, or a mesh.")

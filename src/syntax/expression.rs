@@ -118,7 +118,9 @@ impl Reader<'_> {
             let style = if single { "single quotes" } else { "curly quotes" };
             let error =
                 Diagnostic::error(Code::Habit, span, format!("text goes in straight double quotes, not {style}"));
-            self.log.add(error.label(style).help(format!("write `\"{}\"`", words::excerpt(text))));
+            self.log.add(
+                error.label(style).fix(format!("\"{text}\"")).help(format!("write `\"{}\"`", words::excerpt(text))),
+            );
         }
         Name { text: text.into(), span }
     }

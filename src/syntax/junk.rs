@@ -11,22 +11,22 @@ use crate::diagnostic::{Code, Diagnostic, Span};
 const FOREIGN_LET: [&str; 9] = ["const", "var", "val", "def", "fn", "function", "define", "Let", "LET"];
 const FOREIGN_USE: [&str; 4] = ["import", "include", "require", "Use"];
 
-/// Signs from other languages and from print, and what to write for each.
-const FOREIGN_SIGNS: [(&str, &str); 14] = [
-    ("**", "a power is written with `^`, as in `x^2`"),
-    ("²", "a power is written with `^`, as in `x^2`"),
-    ("³", "a power is written with `^`, as in `x^3`"),
-    ("&&", "write `and`"),
-    ("&", "write `and`"),
-    ("||", "write `or`"),
-    ("!", "write `not`"),
-    ("×", "write `*` to multiply"),
-    ("·", "write `*` to multiply"),
-    ("÷", "write `/` to divide"),
-    ("–", "this is a dash; write the minus sign `-`"),
-    ("°", "angles are in degrees already, so leave the sign out"),
-    ("?", "a choice is written `if condition then a else b`"),
-    ("{", "a list is written `[a, b]`, and a point `(x, y)`"),
+/// Signs from other languages and from print, what takes the place of each if that is enough, and the hint.
+const FOREIGN_SIGNS: [(&str, Option<&str>, &str); 14] = [
+    ("**", Some("^"), "a power is written with `^`, as in `x^2`"),
+    ("²", Some("^2"), "a power is written with `^`, as in `x^2`"),
+    ("³", Some("^3"), "a power is written with `^`, as in `x^3`"),
+    ("&&", Some("and"), "write `and`"),
+    ("&", Some("and"), "write `and`"),
+    ("||", Some("or"), "write `or`"),
+    ("!", Some("not "), "write `not`"),
+    ("×", Some("*"), "write `*` to multiply"),
+    ("·", Some("*"), "write `*` to multiply"),
+    ("÷", Some("/"), "write `/` to divide"),
+    ("–", Some("-"), "this is a dash; write the minus sign `-`"),
+    ("°", Some(""), "angles are in degrees already, so leave the sign out"),
+    ("?", None, "a choice is written `if condition then a else b`"),
+    ("{", None, "a list is written `[a, b]`, and a point `(x, y)`"),
 ];
 
 #[derive(Clone, Copy)]
@@ -158,9 +158,11 @@ impl<'a> Junk<'a> {
             _ if matches!(follows, ":" | "=") && first.rule == Rule::word => return None,
             word if FOREIGN_LET.contains(&word) => first
                 .error(Code::Habit, format!("names are defined with `let`, not `{word}`"))
+                .fix("let")
                 .help("write `let size = 2` for a value, or `let twice(x) = 2 * x` for a function"),
             word if FOREIGN_USE.contains(&word) => first
                 .error(Code::Habit, format!("another file is brought in with `use`, not `{word}`"))
+                .fix("use")
                 .help("write it as `use \"palette.frac\"`"),
             ")" | "]" => return Some(closes_nothing(first)),
             "+" | "-" | "*" | "/" | "and" | "or" | "then" | "else" | "," => first
@@ -169,11 +171,10 @@ impl<'a> Junk<'a> {
             _ if in_block && first.rule == Rule::word => {
                 let value = self.text.lines().next()?.get(first.text.len()..)?.trim();
                 let value = if value.is_empty() { "value" } else { value };
-                first.error(Code::Syntax, format!("`:` is missing after {}", quote(first.text))).help(format!(
-                    "a property is written `{}: {}`",
-                    excerpt(first.text),
-                    excerpt(value)
-                ))
+                first
+                    .error(Code::Syntax, format!("`:` is missing after {}", quote(first.text)))
+                    .fix_at(first.span.after(), ":")
+                    .help(format!("a property is written `{}: {}`", excerpt(first.text), excerpt(value)))
             }
             _ if in_block => first
                 .error(Code::Syntax, format!("a property starts with its name, not with {}", quote(first.text)))
@@ -196,7 +197,8 @@ impl<'a> Junk<'a> {
             return color
                 .error(Code::Habit, "a colour goes in quotes: without them, `#` starts a comment")
                 .label("read as a comment")
-                .help(format!("write `\"{}\"`", color.text));
+                .help(format!("write `\"{}\"`", color.text))
+                .fix(format!("\"{}\"", color.text));
         }
         let Some(previous) = before.last() else {
             let span = after.first().map_or(self.span, |token| token.span);
@@ -285,8 +287,12 @@ impl Place<'_> {
 
     fn at(&self, found: &Token) -> Diagnostic {
         let unexpected = |code| found.error(code, format!("{} cannot stand here", quote(found.text)));
-        if let Some((sign, help)) = FOREIGN_SIGNS.iter().find(|(sign, _)| *sign == found.text) {
-            return found.error(Code::Habit, format!("`{sign}` has no meaning in a value")).help(*help);
+        if let Some((sign, ours, help)) = FOREIGN_SIGNS.iter().find(|(sign, ..)| *sign == found.text) {
+            let error = found.error(Code::Habit, format!("`{sign}` has no meaning in a value")).help(*help);
+            return match ours {
+                Some(ours) => error.fix(*ours),
+                None => error,
+            };
         }
         let after_value = self.previous.ends_value();
         let bracket = self.open.filter(|open| matches!(open.text, "(" | "["));
@@ -327,9 +333,10 @@ impl Place<'_> {
         if self.next.is_some_and(|next| next.text == ":") {
             found
                 .error(Code::Syntax, format!("{} starts a new property on the same line", quote(found.text)))
+                .fix_at(self.previous.span.after(), ";")
                 .help(format!("write `;` before `{right}`, or move it to its own line"))
         } else if glued && ["px", "deg", "mm", "cm", "km", "m", "pt"].contains(&found.text) {
-            found.error(Code::Habit, "numbers are written without units").help(format!("write `{left}` alone"))
+            found.error(Code::Habit, "numbers are written without units").fix("").help(format!("write `{left}` alone"))
         } else if glued
             && found.rule == Rule::word
             && found.text.starts_with('x')
@@ -338,9 +345,14 @@ impl Place<'_> {
             found.error(Code::Habit, "a size is written as a pair").help(format!("write `({left}, {})`", &right[1..]))
         } else if glued && found.rule != Rule::number {
             let help = format!("write `{left} * {right}`{}", if found.rule == Rule::word { "" } else { " ..." });
-            found.error(Code::Syntax, "`*` is missing: a product is always written out").help(help)
+            found
+                .error(Code::Syntax, "`*` is missing: a product is always written out")
+                .fix_at(found.span.before(), " * ")
+                .help(help)
         } else if in_brackets {
-            let error = found.error(Code::Syntax, "a comma is missing between two values");
+            let error = found
+                .error(Code::Syntax, "a comma is missing between two values")
+                .fix_at(self.previous.span.after(), ",");
             error.label("`,` belongs before this").help("separate the items of a list or a point with `,`")
         } else {
             let error = found.error(Code::Syntax, "the value has already ended here");

@@ -1,6 +1,7 @@
 //! Text to a tree with spans. Broken text still yields a tree, with [`ExprKind::Broken`] where a value was unreadable.
 
 mod expression;
+mod formatter;
 mod junk;
 mod nesting;
 mod tree;
@@ -12,6 +13,7 @@ use pest::iterators::Pair;
 
 use crate::diagnostic::words::excerpt;
 use crate::diagnostic::{Code, Diagnostic, FileId, Log, Span};
+pub use formatter::format;
 use grammar::{Grammar, Rule};
 pub use tree::*;
 
@@ -50,7 +52,16 @@ pub fn parse_expression(file: FileId, text: &str, log: &mut Log) -> Expr {
 
 /// Whether `text` could name an object.
 pub fn is_name(text: &str) -> bool {
-    Grammar::parse(Rule::lone_word, text).is_ok_and(|mut pairs| pairs.next().is_some_and(|word| word.as_str() == text))
+    is_whole(Rule::word, text)
+}
+
+/// Whether `text` could name a `let`, which a word of the language cannot.
+pub fn is_free_name(text: &str) -> bool {
+    is_whole(Rule::name, text)
+}
+
+fn is_whole(rule: Rule, text: &str) -> bool {
+    Grammar::parse(rule, text).is_ok_and(|pairs| pairs.as_str() == text)
 }
 
 /// The text as a name, or else `otherwise`.
@@ -101,6 +112,7 @@ impl Reader<'_> {
             let help = format!("a comment runs from `#` to the end of its line: `# {}`", excerpt(remark));
             let message = format!("comments start with `#`, not `{}`", &comment[..2]);
             let error = Diagnostic::error(Code::Habit, Span { end: span.start + 2, ..span }, message);
+            let error = if comment.starts_with("//") { error.fix("#") } else { error };
             self.log.add(error.label("write `#` here").help(help));
         }
     }

@@ -28,6 +28,9 @@ pub struct Let {
 pub struct Block {
     pub kind: Name,
     pub name: Option<Name>,
+    /// Its `{`, and its `}` if it has one.
+    pub brace: Span,
+    pub closing: Option<Span>,
     pub properties: Vec<Property>,
     pub pins: Vec<Pin>,
     pub rules: Vec<Rewriting>,
@@ -87,6 +90,17 @@ pub struct Expr {
 impl Expr {
     pub fn broken(span: Span) -> Self {
         Self { kind: ExprKind::Broken, span }
+    }
+
+    /// The expressions directly within it, but for those of a comprehension or a word.
+    pub fn operands(&self) -> &[Self] {
+        match &self.kind {
+            ExprKind::Point(parts) | ExprKind::List(parts) | ExprKind::Call(_, parts) => parts,
+            ExprKind::Index(parts) | ExprKind::Binary(_, parts) => &parts[..],
+            ExprKind::If(parts) => &parts[..],
+            ExprKind::Member(part, _) | ExprKind::Negate(part) | ExprKind::Not(part) => std::slice::from_ref(part),
+            _ => &[],
+        }
     }
 }
 

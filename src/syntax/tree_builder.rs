@@ -66,6 +66,7 @@ impl Builder<'_, '_> {
             Rule::bad_comma => self.report(
                 Diagnostic::error(Code::Habit, span, "a comma does not separate properties")
                     .label("remove this comma")
+                    .fix(";")
                     .help("put each on its own line, or write `;` between them"),
             ),
             Rule::bad_open => self.bad_header(&Junk::new(span, entry.as_str())),
@@ -82,8 +83,18 @@ impl Builder<'_, '_> {
     }
 
     fn open(&mut self, kind: Name, name: Option<Name>, header: Span, broken_header: bool) {
-        let block =
-            Block { kind, name, properties: vec![], pins: vec![], rules: vec![], mentioned: vec![], broken_header };
+        let brace = Span { start: header.end.saturating_sub(1), ..header };
+        let block = Block {
+            kind,
+            name,
+            brace,
+            closing: None,
+            properties: vec![],
+            pins: vec![],
+            rules: vec![],
+            mentioned: vec![],
+            broken_header,
+        };
         self.open.push(Open { block, header, last: header, inner: Vec::new() });
     }
 
@@ -91,7 +102,7 @@ impl Builder<'_, '_> {
         let Some(Open { block, header, inner, .. }) = self.open.pop() else {
             if !std::mem::take(&mut self.adrift) {
                 let error = Diagnostic::error(Code::Bracket, brace, "this `}` closes no block");
-                self.report(error.label("no `{` is open here").help("remove it"));
+                self.report(error.label("no `{` is open here").help("remove it").fix(""));
             }
             return;
         };
@@ -110,18 +121,16 @@ impl Builder<'_, '_> {
             }
             self.done.push(statement);
         }
-        self.statement(header, Statement::Block(block));
+        self.statement(header, Statement::Block(Block { closing: Some(brace), ..block }));
     }
 
     fn finish(mut self) -> Vec<Statement> {
         for Open { block, header, last, inner } in std::mem::take(&mut self.open) {
             if !block.broken_header {
                 let message = format!("this {} block is never closed", words::quote(&block.kind.text));
-                let brace = Span { start: header.end - 1, ..header };
-                let error = Diagnostic::error(Code::Bracket, brace, message).label("this `{` has no `}`");
-                let error = error.help("add `}` after the block's last property");
-                let end = Span { start: last.end, ..last };
-                self.report(if last == header { error } else { error.related(end, "`}` belongs after this") });
+                let error = Diagnostic::error(Code::Bracket, block.brace, message).label("this `{` has no `}`");
+                let error = error.help("add `}` after the block's last property").fix_at(last.after(), "\n}");
+                self.report(if last == header { error } else { error.related(last.after(), "`}` belongs after this") });
             }
             self.done.push(Statement::Block(block));
             self.done.extend(inner.into_iter().map(|(_, statement)| statement));
@@ -151,7 +160,7 @@ impl Builder<'_, '_> {
     fn wrong_sign(&mut self, sign: &Pair<Rule>, message: &str, example: &str) {
         let right = if sign.as_str() == ":" { "=" } else { ":" };
         let error = Diagnostic::error(Code::Habit, self.reader.span(sign), message);
-        self.report(error.label(format!("write `{right}` here")).help(format!("write it as {example}")));
+        self.report(error.label(format!("write `{right}` here")).help(format!("write it as {example}")).fix(right));
     }
 
     fn property(&mut self, entry: Pair<Rule>) {
@@ -161,7 +170,8 @@ impl Builder<'_, '_> {
         let written = words::excerpt(&self.reader.text[value.span.range()]);
         let assigned = sign.as_rule() == Rule::equals;
         if self.open.is_empty() && assigned && !self.adrift {
-            let error = Diagnostic::error(Code::Habit, name.span, "a new name needs `let` before it");
+            let error = Diagnostic::error(Code::Habit, name.span, "a new name needs `let` before it")
+                .fix_at(name.span.before(), "let ");
             self.report(error.help(format!("write `let {} = {written}`", words::excerpt(&name.text))));
             return self.done.push(Statement::Let(Let { name, parameters: None, value }));
         }
@@ -241,7 +251,7 @@ impl Builder<'_, '_> {
         if let Some((kind, name)) = junk.as_header().filter(|_| before_property && self.open.is_empty()) {
             let header = kind.span.to(name.as_ref().unwrap_or(&kind).span);
             let text = words::excerpt(&self.reader.text[header.range()]);
-            let error = Diagnostic::error(Code::Bracket, header, "this block has no `{`");
+            let error = Diagnostic::error(Code::Bracket, header, "this block has no `{`").fix_at(header.after(), " {");
             self.report(error.label("`{` belongs after this").help(format!("write `{text} {{`")));
             return self.open(kind, name, header, true);
         }

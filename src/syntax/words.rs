@@ -5,7 +5,7 @@ use crate::diagnostic::words::excerpt;
 use crate::diagnostic::{Code, Diagnostic, Reported, Span};
 
 /// `-->` is an arrow only after a space, since `-` is also a symbol.
-const ARROWS: [&str; 5] = [" -->", "->", "→", "−>", "⟶"];
+pub(super) const ARROWS: [&str; 5] = [" -->", "->", "→", "−>", "⟶"];
 
 /// The symbol that a sign from a printed page stands for.
 fn plain(symbol: char) -> char {
@@ -19,7 +19,7 @@ fn plain(symbol: char) -> char {
     }
 }
 
-fn is_space(symbol: char) -> bool {
+pub(super) fn is_space(symbol: char) -> bool {
     symbol.is_whitespace() || matches!(symbol, '\u{feff}' | '\u{200b}')
 }
 
@@ -33,7 +33,7 @@ impl Reader<'_> {
     }
 
     /// What comes before the first of the signs that stands outside all brackets, and what comes after it.
-    fn split(&self, span: Span, signs: &[&str]) -> (Span, Option<Span>) {
+    pub(super) fn split(&self, span: Span, signs: &[&str]) -> (Span, Option<Span>) {
         let (span, mut depth) = (self.trimmed(span), 0);
         let text = &self.text[span.range()];
         for (index, symbol) in text.char_indices() {
@@ -56,12 +56,10 @@ impl Reader<'_> {
         let span = self.trimmed(span);
         let text = &self.text[span.range()];
         let letters = match (self.split(span, &[":"]), text.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'))) {
-            (_, Some(bare)) => Err(self.fault(
-                Code::Habit,
-                span,
-                "a word is written without quotes",
-                format!("write `{}`", excerpt(bare)),
-            )),
+            (_, Some(bare)) => {
+                let error = Diagnostic::error(Code::Habit, span, "a word is written without quotes");
+                Err(self.log.add(error.help(format!("write `{}`", excerpt(bare))).fix(bare)))
+            }
             ((before, Some(_)), _) => {
                 let help = "a word runs to the end of its line; write `;` before the next property";
                 Err(self.fault(Code::Syntax, Span { start: before.end, ..span }, "`:` cannot stand in a word", help))
@@ -76,7 +74,11 @@ impl Reader<'_> {
         let is_label = |label: &str| label.trim().len() > 1 && label.trim().chars().all(char::is_alphanumeric);
         let rule = text.split_once(':').filter(|(label, _)| is_label(label)).map_or(text, |(_, rule)| rule.trim());
         let help = format!("write `rule {}`, one rule to a line", excerpt(rule));
-        self.fault(Code::Habit, span, "a rule starts with `rule` and a space", help)
+        self.log.add(
+            Diagnostic::error(Code::Habit, span, "a rule starts with `rule` and a space")
+                .help(help)
+                .fix(format!("rule {rule}")),
+        )
     }
 
     /// `body` is what follows the keyword.

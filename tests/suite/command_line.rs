@@ -129,3 +129,22 @@ fn a_message_shows_a_window_of_a_long_line_and_no_control_characters() {
         "{shown}"
     );
 }
+
+#[cfg(unix)]
+#[test]
+fn an_interrupted_run_leaves_earlier_output_whole_and_nothing_else() {
+    let frac = Frac::new();
+    let kept = frac.build(&snowflake("depth: 1"), "a.png");
+    frac.write(
+        "scene.frac",
+        "scene { size: (4000, 4000); samples: 8 }\nescape { map: z * (0.6 + 0.8i); iterations: 1000 }",
+    );
+    for signal in ["INT", "TERM"] {
+        let mut run = frac.start("build scene.frac -o a.png");
+        crate::harness::until(|| frac.listing().len() == 3);
+        std::process::Command::new("sh").args(["-c", &format!("kill -{signal} {}", run.id())]).status().unwrap();
+        assert!(
+            !run.wait().unwrap().success() && frac.read("a.png") == kept && frac.listing() == ["a.png", "scene.frac"]
+        );
+    }
+}

@@ -8,7 +8,7 @@ use frac_lang::{Folder, Format, Options, compile};
 use crate::harness::{OBJECT_KINDS, Raster, files_in, project};
 
 /// It must compile without a warning, and draw something if it has an object.
-fn assert_is_sound(name: &Path, text: &str) {
+pub fn assert_is_sound(name: &Path, text: &str) {
     let (scenes, mut options) = (project().join("scenes"), Options::default());
     options.size = Some([64, 64]);
     options.defines.extend(text.contains("grid: cells").then(|| ("cells".into(), "120".into())));

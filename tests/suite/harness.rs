@@ -2,16 +2,17 @@
 
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::{Child, Command, Stdio};
 
 use glam::DVec3;
+use proptest::test_runner::{Config, RngSeed};
 use serde_json::Value;
 
 use crate::model::Model;
 
 pub const KOCH: &str = "[(0, 0), (1/3, 0), (1/2, sqrt(3)/6), (2/3, 0), (1, 0)]";
 
-pub const OBJECT_KINDS: [&str; 7] = ["curve", "brownian", "lsystem", "ifs", "escape", "terrain", "solid"];
+pub const OBJECT_KINDS: [&str; 8] = ["curve", "brownian", "lsystem", "ifs", "escape", "terrain", "solid", "scatter"];
 
 pub fn project() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR"))
@@ -24,6 +25,20 @@ pub fn files_in(folder: &str, ending: &str) -> Vec<PathBuf> {
     files.sort();
     assert!(!files.is_empty(), "no .{ending} files in {folder}");
     files
+}
+
+/// Generated cases always come from the same seed.
+pub fn cases(cases: u32) -> Config {
+    Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+}
+
+/// Waits for what another process will bring about.
+#[track_caller]
+pub fn until(is_so: impl Fn() -> bool) {
+    assert!((0..6000).any(|_| {
+        std::thread::sleep(std::time::Duration::from_millis(10));
+        is_so()
+    }));
 }
 
 pub fn square(properties: &str) -> String {
@@ -81,6 +96,16 @@ impl Frac {
             .collect();
         names.sort();
         names
+    }
+
+    /// Starts it, with its standard error in a pipe.
+    pub fn start(&self, arguments: &str) -> Child {
+        Command::new(env!("CARGO_BIN_EXE_frac"))
+            .args(arguments.split(' '))
+            .current_dir(&self.folder)
+            .stderr(Stdio::piped())
+            .spawn()
+            .unwrap()
     }
 
     /// The arguments are separated by spaces.

@@ -5,14 +5,9 @@ use std::fs;
 use frac_lang::{Folder, Format, MessageFormat, Options, Report, compile};
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
-use proptest::test_runner::{Config, RngSeed};
 
-use crate::harness::{files_in, project};
+use crate::harness::{cases, files_in, project};
 use crate::model::Model;
-
-fn cases(cases: u32) -> Config {
-    Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
-}
 
 fn build(text: &str, format: Format) -> Result<Vec<u8>, Report> {
     let (scenes, mut options, mut bytes) = (project().join("scenes"), Options::default(), Vec::new());

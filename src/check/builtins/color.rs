@@ -16,23 +16,27 @@ pub fn nearest_color(text: &str) -> Option<&'static str> {
     words::nearest(&text.replace([' ', '-', '_'], ""), color_names())
 }
 
-pub fn parse_color(text: &str, span: Span) -> Outcome<[Real; 4]> {
-    let text = text.trim();
+/// Red, green, blue and opacity, if the text is a CSS colour.
+pub fn color_parts(text: &str) -> Option<[f32; 4]> {
     // The parser would take "bad" or "face" for hexadecimal.
-    let bare_hex = text.bytes().all(|byte| byte.is_ascii_hexdigit());
-    let parsed = csscolorparser::parse(if text == "none" { "transparent" } else { text }).ok();
-    let parts =
-        parsed.as_ref().map(|color| color.clamp().to_array()).filter(|parts| parts.iter().all(|part| part.is_finite()));
-    if let Some(parts) = parts.filter(|_| !bare_hex) {
+    let text = Some(text.trim()).filter(|text| !text.bytes().all(|byte| byte.is_ascii_hexdigit()))?;
+    let parts = csscolorparser::parse(if text == "none" { "transparent" } else { text }).ok()?.clamp().to_array();
+    parts.iter().all(|part| part.is_finite()).then_some(parts)
+}
+
+pub fn parse_color(text: &str, span: Span) -> Outcome<[Real; 4]> {
+    if let Some(parts) = color_parts(text) {
         return Ok(parts.map(|part| Real::Known(part.into())));
     }
-    let help = match nearest_color(text) {
-        _ if bare_hex && parsed.is_some() && text.len() > 4 => format!("write `\"#{text}\"`"),
-        Some(near) if !text.starts_with('#') => format!("did you mean `\"{near}\"`?"),
-        _ => "write a CSS colour, such as `\"teal\"`, `\"#2255aa\"` or `\"hsl(200 60% 40%)\"`".into(),
-    };
+    let text = text.trim();
     let message = format!("\"{}\" is not a colour", words::excerpt(text));
-    Err(Diagnostic::error(Code::UnknownColor, span, message).help(help).into())
+    let error = Diagnostic::error(Code::UnknownColor, span, message)
+        .help("write a CSS colour, such as `\"teal\"`, `\"#2255aa\"` or `\"hsl(200 60% 40%)\"`");
+    Err(match text.len() > 4 && color_parts(&format!("#{text}")).is_some() {
+        true => error.help(format!("write `\"#{text}\"`")).fix(format!("\"#{text}\"")),
+        false => error.meant(nearest_color(text).filter(|_| !text.starts_with('#')).map(|near| format!("\"{near}\""))),
+    }
+    .into())
 }
 
 pub fn rgb(call: &mut Call) -> Outcome<Value> {

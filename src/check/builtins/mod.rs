@@ -12,7 +12,7 @@ use super::library::Library;
 use crate::diagnostic::Span;
 use crate::ir::{Binary, Unary};
 use crate::schema::{MAX_TABLE, Range};
-pub use color::{color_names, nearest_color, parse_color};
+pub use color::{color_names, color_parts, nearest_color, parse_color};
 
 /// One use of a function, whose count of arguments is one that it takes.
 pub struct Call<'a, 'b> {
@@ -25,8 +25,7 @@ pub struct Call<'a, 'b> {
 pub struct Builtin {
     /// Each way to write it. These also say how many arguments it takes; `...` stands for any more.
     pub forms: &'static [&'static str],
-    /// One sentence, for the manual.
-    #[cfg_attr(not(test), expect(dead_code))]
+    /// One sentence.
     pub help: &'static str,
     body: fn(&mut Call) -> Outcome<Value>,
 }

@@ -86,12 +86,12 @@ pub fn scene(interpreter: &mut Interpreter, program: &Program, seed: Option<u64>
 
 fn unknown_kind(kind: &Name) -> Diagnostic {
     let kinds = schema::KINDS.iter().map(|kind| kind.name);
-    let help = match words::nearest(&kind.text, kinds.clone()) {
-        Some(near) => format!("did you mean `{near}`?"),
-        None => format!("a block starts with {}, and its name comes after that", words::series(kinds, "or")),
-    };
+    let help = format!("a block starts with {}, and its name comes after that", words::series(kinds.clone(), "or"));
     let message = format!("there is no kind of block named {}", quote(&kind.text));
-    Diagnostic::error(Code::UnknownKind, kind.span, message).label("unknown kind").help(help)
+    Diagnostic::error(Code::UnknownKind, kind.span, message)
+        .label("unknown kind")
+        .help(help)
+        .meant(words::nearest(&kind.text, kinds))
 }
 
 /// Each object's name. One that has none takes its kind's, numbered if that is taken.

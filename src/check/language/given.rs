@@ -46,7 +46,7 @@ impl<'a> Given<'a> {
         let error = self.refuse(Code::Type, wanted, &self.value.describe());
         match (&self.value, &self.expr.kind) {
             (Value::Text(text), _) if text.parse::<f64>().is_ok() => {
-                error.help(format!("write it without quotes: `{}`", words::excerpt(text))).into()
+                error.help(format!("write it without quotes: `{}`", words::excerpt(text))).fix(&**text).into()
             }
             (Value::List(list), ExprKind::List(_))
                 if wanted.starts_with("a point") && (2..=3).contains(&list.items.len()) =>

@@ -39,7 +39,7 @@ pub struct Interpreter<'a> {
     pub log: Log,
     pub globals: Vec<Global>,
     /// What the name at each place means. A name that is not here has been reported.
-    pub(super) targets: HashMap<Span, Target>,
+    pub targets: HashMap<Span, Target>,
     pub tape: Tape,
     /// Those of the function or property in hand.
     locals: Vec<Value>,

@@ -15,7 +15,7 @@ mod value;
 pub use given::Given;
 pub use interpreter::{Definition, Global, Interpreter};
 pub use operators::blend;
-pub use resolve::Surroundings;
+pub use resolve::{CONSTANTS, Surroundings, Target};
 pub use scope::Scope;
 pub use tape::{MAX_FORMULA_STEPS, Real, Tape};
 pub use value::{MAX_LIST, Transform, Value};

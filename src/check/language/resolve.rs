@@ -20,7 +20,7 @@ pub enum Target {
     Constant(f64, usize),
 }
 
-const CONSTANTS: [(&str, Target); 4] = [
+pub const CONSTANTS: [(&str, Target); 4] = [
     ("pi", Target::Constant(std::f64::consts::PI, 0)),
     ("i", Target::Constant(1.0, 1)),
     ("j", Target::Constant(1.0, 2)),
@@ -65,22 +65,13 @@ impl Interpreter<'_> {
 
 impl<'a> Resolver<'a, '_> {
     fn visit(&mut self, expr: &'a Expr) {
-        let parts: &[Expr] = match &expr.kind {
-            ExprKind::Broken | ExprKind::Word(_) | ExprKind::Number(..) | ExprKind::Boolean(_) | ExprKind::Text(_) => {
-                &[]
-            }
-            ExprKind::Name(name) => return self.record(name, None),
-            ExprKind::Call(name, arguments) => {
-                self.record(name, Some(arguments.len()));
-                arguments
-            }
+        match &expr.kind {
+            ExprKind::Name(name) => self.record(name, None),
+            ExprKind::Call(name, arguments) => self.record(name, Some(arguments.len())),
             ExprKind::Comprehension(item, clauses) => return self.comprehension(item, clauses),
-            ExprKind::Point(parts) | ExprKind::List(parts) => parts,
-            ExprKind::Index(parts) | ExprKind::Binary(_, parts) => &parts[..],
-            ExprKind::If(parts) => &parts[..],
-            ExprKind::Member(part, _) | ExprKind::Negate(part) | ExprKind::Not(part) => std::slice::from_ref(part),
-        };
-        parts.iter().for_each(|part| self.visit(part));
+            _ => {}
+        }
+        expr.operands().iter().for_each(|part| self.visit(part));
     }
 
     fn comprehension(&mut self, item: &'a Expr, clauses: &'a [Clause]) {
@@ -189,14 +180,13 @@ impl<'a> Resolver<'a, '_> {
                 let mut offered = self.words().to_vec();
                 offered.extend((property.takes == Type::Distribution).then_some("table(n)"));
                 let choice = format!("write {}", words::series(offered, "or"));
-                let help = self.suggestion(text, called).unwrap_or(choice);
-                error(Code::UnknownWord, format!("`{}` has no choice named {shown}", property.name)).help(help)
+                let message = format!("`{}` has no choice named {shown}", property.name);
+                self.with_suggestion(error(Code::UnknownWord, message).help(choice), text, called)
             }
             None if self.around.defining.is_none() && !called && !self.locals.is_empty() => {
                 let help = format!("this rule's parameters are {}", words::series(self.locals.iter().copied(), "and"));
-                error(Code::UnknownName, format!("there is no parameter or `let` named {shown}"))
-                    .label("unknown name")
-                    .help(self.suggestion(text, called).unwrap_or(help))
+                let error = error(Code::UnknownName, format!("there is no parameter or `let` named {shown}"));
+                self.with_suggestion(error.label("unknown name").help(help), text, called)
             }
             _ => {
                 let noun = if called { "function" } else { "value" };
@@ -205,27 +195,29 @@ impl<'a> Resolver<'a, '_> {
                     words::excerpt(text),
                     if called { "(x)" } else { "" }
                 );
-                error(Code::UnknownName, format!("there is no {noun} named {shown}"))
-                    .label("unknown name")
-                    .help(self.suggestion(text, called).unwrap_or(define))
+                let error = error(Code::UnknownName, format!("there is no {noun} named {shown}"));
+                self.with_suggestion(error.label("unknown name").help(define), text, called)
             }
         }
     }
 
-    fn suggestion(&self, text: &str, called: bool) -> Option<String> {
+    /// Replaces the error's hint if there is a better one.
+    fn with_suggestion(&self, error: Diagnostic, text: &str, called: bool) -> Diagnostic {
         let wants_color = self.around.property.is_some_and(|property| property.takes.is_color());
-        let quoted_color = |color: &str| format!("a colour's name goes in quotes: `\"{color}\"`");
+        let quoted_color = |error: Diagnostic, color: &str| {
+            error.help(format!("a colour's name goes in quotes: `\"{color}\"`")).fix(format!("\"{color}\""))
+        };
         if let Some((_, help)) = FOREIGN.iter().find(|(foreign, _)| *foreign == text) {
-            return Some((*help).into());
+            return error.help(*help);
         }
         if !called && ["yes", "no", "on", "off"].contains(&text) {
-            return Some("write `true` or `false`".into());
+            return error.help("write `true` or `false`").fix(matches!(text, "yes" | "on").to_string());
         }
         if !called && builtins::color_names().any(|color| color == text) {
-            return Some(quoted_color(text));
+            return quoted_color(error, text);
         }
         if !called && SURFACE_VARIABLES.contains(&text) && self.around.defining.is_some() {
-            return Some(format!(
+            return error.help(format!(
                 "`{text}` exists only in a terrain's `color`; make it a parameter: `let shade({text}) = ...`"
             ));
         }
@@ -239,8 +231,10 @@ impl<'a> Resolver<'a, '_> {
         let names = self.around.scope.names().chain(self.locals.iter().copied()).chain(fixed);
         let visible =
             names.filter(|name| if called { self.function(name).is_some() } else { self.value(name).is_some() });
-        let near =
-            words::nearest(text, visible.chain(["true", "false"])).map(|near| format!("did you mean {}?", quote(near)));
-        near.or_else(|| builtins::nearest_color(text).filter(|_| wants_color && !called).map(quoted_color))
+        let near = words::nearest(text, visible.chain(["true", "false"]));
+        match builtins::nearest_color(text).filter(|_| near.is_none() && wants_color && !called) {
+            Some(color) => quoted_color(error, color),
+            None => error.meant(near),
+        }
     }
 }

@@ -98,6 +98,37 @@ impl Value {
         }
     }
 
+    /// As it might be typed, but short.
+    pub fn written(&self) -> String {
+        let known = |part: &Real| if let Real::Known(part) = part { *part } else { f64::NAN };
+        let parts: Vec<f64> = self.parts().iter().map(known).collect();
+        match self {
+            Self::Number(_) => words::number(parts[0]),
+            Self::Truth(_) => (parts[0] != 0.0).to_string(),
+            Self::Text(text) => format!("\"{}\"", words::excerpt(text)),
+            Self::Point(_) => words::point(&parts),
+            Self::Color(_) => format!("rgb{}", words::point(&parts[..3])),
+            Self::Quaternion(_) => {
+                let terms =
+                    parts.iter().zip(["", "i", "j", "k"]).filter(|(part, unit)| **part != 0.0 || unit.is_empty());
+                terms
+                    .map(|(part, unit)| words::number(*part) + unit)
+                    .collect::<Vec<_>>()
+                    .join(" + ")
+                    .replace("+ -", "- ")
+            }
+            Self::List(list) if list.nesting <= 2 => {
+                let mut items: Vec<String> = list.items.iter().take(6).map(Self::written).collect();
+                items.extend(
+                    (list.items.len() > 6).then(|| format!("… {} in all", words::count(list.items.len() as f64))),
+                );
+                format!("[{}]", items.join(", "))
+            }
+            Self::Mesh(mesh) => format!("a mesh of {}", words::counted(mesh.points().len(), "point")),
+            _ => self.describe(),
+        }
+    }
+
     /// What it is, for a message.
     pub fn describe(&self) -> String {
         match self {

@@ -1,0 +1,1 @@
+autocmd BufNewFile,BufRead *.frac setfiletype frac

@@ -1,0 +1,53 @@
+//! What the names in a scene were found to mean, for an editor.
+
+use std::collections::HashMap;
+
+use super::builtins::Builtin;
+use super::language::{Definition, Interpreter, Target};
+use crate::diagnostic::Span;
+use crate::syntax::Name;
+
+#[derive(Default)]
+pub struct Glossary {
+    /// Those of the scene, and of the files that it uses.
+    pub lets: Vec<Entry>,
+    /// By where each is used.
+    pub meanings: HashMap<Span, Meaning>,
+}
+
+pub struct Entry {
+    pub name: Name,
+    pub is_function: bool,
+    /// What follows the name: `= 3`, or a function's parameters.
+    pub shown: String,
+}
+
+#[derive(Clone, Copy)]
+pub enum Meaning {
+    Let(usize),
+    Builtin(&'static Builtin),
+}
+
+impl Glossary {
+    pub(super) fn of(interpreter: &Interpreter) -> Self {
+        let lets = interpreter.globals.iter().map(|global| Entry {
+            name: global.name.clone(),
+            is_function: matches!(global.definition, Definition::Function(_)),
+            shown: match &global.definition {
+                Definition::Value(value) => format!(" = {}", value.written()),
+                Definition::Function(function) => {
+                    let names: Vec<&str> =
+                        function.parameters.iter().flatten().map(|name| name.text.as_str()).collect();
+                    format!("({}) = {:.200}", names.join(", "), interpreter.library.sources.slice(function.value.span))
+                }
+                Definition::Broken => String::new(),
+            },
+        });
+        let meanings = interpreter.targets.iter().filter_map(|(&span, target)| match *target {
+            Target::Global(number) => Some((span, Meaning::Let(number))),
+            Target::Builtin(builtin) => Some((span, Meaning::Builtin(builtin))),
+            _ => None,
+        });
+        Self { lets: lets.collect(), meanings: meanings.collect() }
+    }
+}

@@ -1,0 +1,41 @@
+//! Takes half-written files away when the run is stopped from outside.
+
+use std::path::PathBuf;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+static TEMPORARY: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
+/// The files to delete. While this is held the run is not stopped, so that several steps happen together or not at all.
+pub fn temporary_files() -> MutexGuard<'static, Vec<PathBuf>> {
+    #[cfg(unix)]
+    {
+        static LISTENER: std::sync::Once = std::sync::Once::new();
+        LISTENER.call_once(listen);
+    }
+    TEMPORARY.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// `end` must not return.
+pub fn stop(end: impl FnOnce()) {
+    let files = TEMPORARY.lock().unwrap_or_else(PoisonError::into_inner);
+    files.iter().for_each(|path| _ = std::fs::remove_file(path));
+    end();
+}
+
+#[cfg(unix)]
+fn listen() {
+    use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
+    use std::io::IsTerminal;
+    // Under `nohup`, which redirects this stream, a hangup must stay ignored.
+    let hangup = std::io::stderr().is_terminal().then_some(SIGHUP);
+    // Once SIGXFSZ is caught, a write past the limit on a file's size fails as any other does.
+    let Ok(mut signals) = signal_hook::iterator::Signals::new([SIGINT, SIGTERM, SIGXFSZ].into_iter().chain(hangup))
+    else {
+        return;
+    };
+    std::thread::spawn(move || {
+        for signal in signals.forever().filter(|&signal| signal != SIGXFSZ) {
+            stop(|| _ = signal_hook::low_level::emulate_default_handler(signal));
+        }
+    });
+}

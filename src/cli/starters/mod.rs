@@ -1,0 +1,12 @@
+//! The scenes that `frac new` prints.
+
+pub const STARTERS: [(&str, &str); 8] = [
+    ("curve", include_str!("curve.frac")),
+    ("brownian", include_str!("brownian.frac")),
+    ("lsystem", include_str!("lsystem.frac")),
+    ("ifs", include_str!("ifs.frac")),
+    ("escape", include_str!("escape.frac")),
+    ("terrain", include_str!("terrain.frac")),
+    ("solid", include_str!("solid.frac")),
+    ("scatter", include_str!("scatter.frac")),
+];

@@ -1,0 +1,134 @@
+//! The preview's page and picture, for a browser on this machine alone.
+
+use std::io::{self, Read, Write};
+use std::net::{Ipv4Addr, SocketAddr, TcpListener, TcpStream};
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+
+const USUAL_PORT: u16 = 8421;
+/// How long a request may take to arrive, and how long one that asks for news is kept waiting.
+const PATIENCE: Duration = Duration::from_secs(20);
+const LONGEST_REQUEST: usize = 32 << 10;
+/// The page loads nothing from elsewhere, and no other page may frame it or take its picture.
+const POLICY: &str = "Content-Security-Policy: default-src 'none'; img-src 'self'; connect-src 'self'; \
+    script-src 'unsafe-inline'; style-src 'unsafe-inline'; frame-ancestors 'none'\r\n\
+    Cross-Origin-Resource-Policy: same-origin\r\nX-Content-Type-Options: nosniff\r\nCache-Control: no-store\r\n";
+
+#[derive(Default, serde::Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct State {
+    /// These count the changes, and the pictures.
+    version: u64,
+    picture: u64,
+    name: String,
+    pub messages: String,
+    pub has_failed: bool,
+    pub is_building: bool,
+    #[serde(skip)]
+    png: Arc<Vec<u8>>,
+}
+
+pub struct Preview {
+    state: Mutex<State>,
+    changed: Condvar,
+}
+
+impl Preview {
+    pub fn new(name: String) -> Self {
+        Self { state: Mutex::new(State { name, ..State::default() }), changed: Condvar::new() }
+    }
+
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn update(&self, change: impl FnOnce(&mut State)) {
+        let mut state = self.state();
+        change(&mut state);
+        state.version += 1;
+        self.changed.notify_all();
+    }
+
+    pub fn show(&self, png: Vec<u8>) {
+        self.update(|state| (state.png, state.picture) = (Arc::new(png), state.picture + 1));
+    }
+
+    /// The state as JSON, once it is no longer that of this version.
+    fn after(&self, version: Option<u64>) -> Vec<u8> {
+        let waited = self.changed.wait_timeout_while(self.state(), PATIENCE, |state| Some(state.version) == version);
+        serde_json::to_vec(&*waited.unwrap_or_else(PoisonError::into_inner).0).unwrap_or_default()
+    }
+}
+
+pub fn start(port: Option<u16>, preview: Arc<Preview>) -> io::Result<SocketAddr> {
+    let bind = |port| TcpListener::bind((Ipv4Addr::LOCALHOST, port));
+    let listener = port.map_or_else(|| bind(USUAL_PORT).or_else(|_| bind(0)), bind)?;
+    let address = listener.local_addr()?;
+    std::thread::spawn(move || {
+        for stream in listener.incoming().flatten() {
+            let preview = preview.clone();
+            _ = std::thread::Builder::new().spawn(move || answer(stream, address.port(), &preview));
+        }
+    });
+    Ok(address)
+}
+
+fn answer(mut stream: TcpStream, port: u16, preview: &Preview) -> io::Result<()> {
+    stream.set_read_timeout(Some(PATIENCE))?;
+    stream.set_write_timeout(Some(PATIENCE))?;
+    let (mut bytes, mut length) = (vec![0; LONGEST_REQUEST], 0);
+    loop {
+        let (mut headers, read) = ([httparse::EMPTY_HEADER; 100], stream.read(&mut bytes[length..])?);
+        let mut request = httparse::Request::new(&mut headers);
+        length += read;
+        let (status, kind, body) = match request.parse(&bytes[..length]) {
+            Ok(httparse::Status::Partial) if read > 0 => continue,
+            Ok(httparse::Status::Complete(_)) => respond(&request, port, preview),
+            _ => refusal("400 Bad Request"),
+        };
+        let head = format!(
+            "HTTP/1.1 {status}\r\nContent-Type: {kind}\r\nContent-Length: {}\r\n{POLICY}Connection: close\r\n\r\n",
+            body.len()
+        );
+        stream.write_all(head.as_bytes())?;
+        return stream.write_all(&body);
+    }
+}
+
+/// The status, the type of the content, and the content.
+type Response = (&'static str, &'static str, Arc<Vec<u8>>);
+
+fn refusal(status: &'static str) -> Response {
+    (status, "text/plain", Arc::new(status.into()))
+}
+
+fn respond(request: &httparse::Request, port: u16, preview: &Preview) -> Response {
+    // Another site can point its own name at this address, but its requests then bear that name.
+    let hosts: Vec<_> = request.headers.iter().filter(|header| header.name.eq_ignore_ascii_case("host")).collect();
+    let is_own = |host: &[u8]| {
+        ["127.0.0.1", "localhost"].iter().any(|name| {
+            host.eq_ignore_ascii_case(format!("{name}:{port}").as_bytes()) || (port == 80 && host == name.as_bytes())
+        })
+    };
+    if !matches!(hosts[..], [host] if is_own(host.value)) {
+        return refusal("403 Forbidden");
+    }
+    let target = request.path.unwrap_or_default();
+    match (request.method, target.split_once('?').unwrap_or((target, ""))) {
+        (Some("GET"), ("/", query)) => match query.strip_prefix("after=") {
+            Some(version) => ("200 OK", "application/json", Arc::new(preview.after(version.parse().ok()))),
+            None => {
+                let page = include_str!("page.html").replace(
+                    "<script></script>",
+                    concat!("<script type=\"module\">\n", include_str!("page.js"), "</script>"),
+                );
+                ("200 OK", "text/html; charset=utf-8", Arc::new(page.into()))
+            }
+        },
+        (Some("GET"), ("/picture.png", _)) if preview.state().picture > 0 => {
+            ("200 OK", "image/png", preview.state().png.clone())
+        }
+        (Some("GET"), _) => refusal("404 Not Found"),
+        _ => refusal("405 Method Not Allowed"),
+    }
+}

@@ -1,0 +1,74 @@
+//! One build for a watcher, which it reports to in lines of JSON.
+
+use std::io::{self, Write};
+
+use base64::prelude::{BASE64_STANDARD, Engine};
+use serde::{Deserialize, Serialize};
+
+use crate::cli::arguments::Build;
+use crate::cli::build::{self, Target};
+use crate::cli::console::Console;
+use crate::cli::folder::Stamp;
+use crate::cli::{Failure, compile_within, folder_for, interrupt};
+use crate::diagnostic::Report;
+use crate::export::Format;
+
+#[derive(Serialize, Deserialize)]
+pub enum Event {
+    Read(Vec<Stamp>),
+    /// A PNG in base 64.
+    Picture(String),
+    Done {
+        messages: String,
+        has_failed: bool,
+    },
+}
+
+pub fn decoded(picture: &str) -> Vec<u8> {
+    BASE64_STANDARD.decode(picture).unwrap_or_default()
+}
+
+fn tell(event: &Event) {
+    _ = writeln!(io::stdout(), "{}", serde_json::to_string(event).unwrap_or_default());
+}
+
+pub fn run(request: &Build, targets: &[Target], console: &Console) -> Result<(), Failure> {
+    std::thread::spawn(|| {
+        _ = io::copy(&mut io::stdin(), &mut io::sink());
+        interrupt::stop(|| std::process::exit(1));
+    });
+    let outcome = build(request, targets, console);
+    let mut messages: Vec<String> =
+        outcome.as_ref().map_or_else(std::slice::from_ref, Vec::as_slice).iter().map(Report::to_string).collect();
+    messages.dedup();
+    outcome.as_ref().err().into_iter().for_each(|errors| console.report(errors));
+    tell(&Event::Done { messages: messages.concat(), has_failed: outcome.is_err() });
+    Ok(())
+}
+
+/// Returns the warnings.
+fn build(request: &Build, targets: &[Target], console: &Console) -> Result<Vec<Report>, Report> {
+    let folder = folder_for(&request.scene, &request.options)?;
+    let scene = compile_within(&folder, &request.scene, &request.options, request.size);
+    tell(&Event::Read(folder.asked()));
+    let scene = scene?;
+    console.report(scene.warnings());
+    let mut warnings = vec![scene.warnings().clone()];
+    let show = |png: &[u8]| tell(&Event::Picture(BASE64_STANDARD.encode(png)));
+    // The picture comes first, unless it is among the outputs and would be drawn twice.
+    let picture =
+        targets.iter().find(|target| target.format == Format::Png && (target.path.is_file() || !target.path.exists()));
+    if picture.is_none() {
+        let (output, mut png) = (scene.evaluate(Format::Png)?, Vec::new());
+        _ = output.write(&mut png);
+        show(&png);
+        warnings.push(output.warnings().clone());
+        if targets.is_empty() {
+            console.report(output.warnings());
+            console.note(&format!("showing {}: {}", request.scene.display(), output.summary()));
+        }
+    }
+    warnings.extend(build::write_all(&scene, &folder, targets, request, console)?);
+    picture.and_then(|target| std::fs::read(&target.path).ok()).into_iter().for_each(|png| show(&png));
+    Ok(warnings)
+}

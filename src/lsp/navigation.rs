@@ -1,0 +1,153 @@
+//! Definitions, references, renaming and the outline of a file.
+
+use std::path::{Path, PathBuf};
+
+use serde_json::{Map, Value, json};
+
+use super::diagnostics::location;
+use super::workspace::{Analysis, Workspace, path_of};
+use crate::diagnostic::{FileId, Span, words};
+use crate::syntax::{self, Statement};
+
+/// The protocol's numbers for the sorts of symbol.
+const CLASS: u8 = 5;
+const PROPERTY: u8 = 7;
+const FUNCTION: u8 = 12;
+const VARIABLE: u8 = 13;
+
+pub fn definition(workspace: &Workspace, uri: &str, parameters: &Value) -> Option<Value> {
+    let analysis = workspace.analysis(uri)?;
+    let cursor = analysis.cursor(parameters);
+    let used = analysis.statements.iter().find_map(|statement| match statement {
+        Statement::Use(Some(path)) if path.span.touches(cursor) => {
+            let ending = path.text.trim_start_matches(['.', '/']);
+            Some(Span::whole(analysis.sources().all().skip(1).find(|(_, name)| Path::new(name).ends_with(ending))?.0))
+        }
+        _ => None,
+    });
+    Some(location(workspace, analysis, used.or(analysis.mentions.at(cursor).map(|(_, definition)| definition))?))
+}
+
+pub fn prepare_rename(workspace: &Workspace, uri: &str, parameters: &Value) -> Option<Value> {
+    let analysis = workspace.analysis(uri)?;
+    Some(analysis.positions(FileId::default()).span(analysis.mentions.at(analysis.cursor(parameters))?.0))
+}
+
+/// A file that mentions a name, and where.
+struct Mentioning {
+    path: PathBuf,
+    analysis: Analysis,
+    spans: Vec<Span>,
+}
+
+/// The name at the cursor may be used by any open scene, and by those that lie beside this one or beside its definition.
+fn mentioning(workspace: &Workspace, uri: &str, parameters: &Value) -> Option<Vec<Mentioning>> {
+    let analysis = workspace.analysis(uri)?;
+    let (_, definition) = analysis.mentions.at(analysis.cursor(parameters))?;
+    let (home, name) = (PathBuf::from(analysis.sources().name(definition.file)), analysis.sources().slice(definition));
+    let folders = [path_of(uri), home.clone()].into_iter().filter_map(|path| path.parent()?.read_dir().ok());
+    let beside = folders
+        .flatten()
+        .flatten()
+        .map(|entry| entry.path())
+        .filter(|path| path.is_file() && path.extension() == Some("frac".as_ref()));
+    let used = analysis
+        .sources()
+        .all()
+        .map(|(_, name)| PathBuf::from(name))
+        .filter(|path| path.extension() == Some("frac".as_ref()));
+    let mut paths: Vec<PathBuf> =
+        workspace.uris().map(path_of).chain([home.clone()]).chain(used).chain(beside).collect();
+    paths.sort();
+    paths.dedup();
+    let in_file = |path: PathBuf| {
+        let open = workspace.text(&workspace.uri_of(&path)).map(String::from);
+        let text =
+            open.or_else(|| crate::import::decode(&std::fs::read(&path).ok()?)).filter(|text| text.contains(name))?;
+        let analysis = workspace.analyse(&path, text.as_bytes(), &[]);
+        let is_it =
+            |other: Span| other.start == definition.start && home == Path::new(analysis.sources().name(other.file));
+        let spans: Vec<Span> = analysis
+            .mentions
+            .names
+            .iter()
+            .filter(|(_, other)| other.is_some_and(is_it))
+            .map(|(span, _)| *span)
+            .collect();
+        (!spans.is_empty()).then_some(Mentioning { path, analysis, spans })
+    };
+    Some(paths.into_iter().filter_map(in_file).collect())
+}
+
+pub fn references(workspace: &Workspace, uri: &str, parameters: &Value) -> Option<Value> {
+    let files = mentioning(workspace, uri, parameters)?;
+    Some(
+        files
+            .iter()
+            .flat_map(|file| file.spans.iter().map(|&span| location(workspace, &file.analysis, span)))
+            .collect(),
+    )
+}
+
+pub fn rename(workspace: &Workspace, uri: &str, parameters: &Value) -> Result<Value, String> {
+    let name = parameters["newName"].as_str().unwrap_or_default();
+    let files =
+        mentioning(workspace, uri, parameters).ok_or("only a `let`, a parameter or an object can be renamed")?;
+    if !syntax::is_free_name(name) {
+        return Err(format!("{} is not a name: use letters, digits and `_`", words::quote(name)));
+    }
+    if let Some(broken) = files.iter().find(|file| !file.analysis.is_well_formed) {
+        return Err(format!("{} has a fault of syntax, which may hide a use of this name", broken.path.display()));
+    }
+    let renamed = |file: &Mentioning| {
+        let mut text = file.analysis.text().to_owned();
+        file.spans.iter().rev().for_each(|span| text.replace_range(span.range(), name));
+        (file.path.clone(), text)
+    };
+    let (edited, mut changes): (Vec<_>, _) = (files.iter().map(renamed).collect(), Map::new());
+    for (file, (path, text)) in files.iter().zip(&edited) {
+        if bindings(&workspace.analyse(path, text.as_bytes(), &edited)) != bindings(&file.analysis) {
+            return Err(format!("{} has another meaning in {} already", words::quote(name), path.display()));
+        }
+        let positions = file.analysis.positions(FileId::default());
+        changes.insert(
+            workspace.uri_of(path),
+            file.spans.iter().map(|&span| json!({ "range": positions.span(span), "newText": name })).collect(),
+        );
+    }
+    Ok(json!({ "changes": changes }))
+}
+
+/// What renaming must not change: for each name, the first that has the same definition; and the count of messages.
+fn bindings(analysis: &Analysis) -> (Vec<Option<usize>>, usize) {
+    let mut firsts = std::collections::HashMap::new();
+    let names = analysis.mentions.names.iter().enumerate();
+    let firsts = names.map(|(index, (_, definition))| Some(*firsts.entry((*definition)?).or_insert(index)));
+    (firsts.collect(), analysis.examined.report().parts().1.len())
+}
+
+pub fn symbols(workspace: &Workspace, uri: &str, _: &Value) -> Option<Value> {
+    let analysis = workspace.analysis(uri)?;
+    let positions = analysis.positions(FileId::default());
+    let symbol = |name: &syntax::Name, sort: u8, whole: Span| {
+        let whole = Span { start: whole.start.min(name.span.start), end: whole.end.max(name.span.end), ..whole };
+        json!({ "name": name.text, "kind": sort, "range": positions.span(whole), "selectionRange": positions.span(name.span) })
+    };
+    let of_statement = |statement: &Statement| match statement {
+        Statement::Let(binding) => Some(symbol(
+            &binding.name,
+            if binding.parameters.is_some() { FUNCTION } else { VARIABLE },
+            binding.value.span,
+        )),
+        Statement::Block(block) => {
+            let end = block.closing.or(block.properties.last().map(|last| last.value.span)).unwrap_or(block.brace);
+            let mut object = symbol(block.name.as_ref().unwrap_or(&block.kind), CLASS, block.kind.span.to(end));
+            object["detail"] = block.kind.text.as_str().into();
+            object["children"] =
+                block.properties.iter().map(|property| symbol(&property.name, PROPERTY, property.value.span)).collect();
+            Some(object)
+        }
+        Statement::Use(_) => None,
+    };
+    Some(analysis.statements.iter().filter_map(of_statement).collect())
+}

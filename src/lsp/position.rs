@@ -1,0 +1,45 @@
+//! Between bytes of a text and the protocol's positions, which count lines from 0 and columns in UTF-16 units.
+
+use std::ops::Range;
+
+use serde_json::{Value, json};
+
+use crate::diagnostic::Span;
+
+pub struct Positions<'a> {
+    text: &'a str,
+    line_starts: Vec<usize>,
+}
+
+impl<'a> Positions<'a> {
+    pub fn of(text: &'a str) -> Self {
+        Self { text, line_starts: [0].into_iter().chain(text.match_indices('\n').map(|(end, _)| end + 1)).collect() }
+    }
+
+    fn position(&self, offset: usize) -> Value {
+        let offset = self.text.floor_char_boundary(offset);
+        let line = self.line_starts.partition_point(|&start| start <= offset) - 1;
+        json!({ "line": line, "character": self.text[self.line_starts[line]..offset].encode_utf16().count() })
+    }
+
+    pub fn range(&self, bytes: Range<usize>) -> Value {
+        json!({ "start": self.position(bytes.start), "end": self.position(bytes.end) })
+    }
+
+    pub fn span(&self, span: Span) -> Value {
+        self.range(if span.is_whole() { 0..0 } else { span.range() })
+    }
+
+    /// A position past the end of its line, or of the text, stands for that end.
+    pub fn offset(&self, position: &Value) -> usize {
+        let [line, column] = ["line", "character"].map(|key| position[key].as_u64().unwrap_or(0) as usize);
+        let Some(&start) = self.line_starts.get(line) else { return self.text.len() };
+        let mut units = 0;
+        let mut rest = self.text[start..].char_indices();
+        let found = rest.find(|(_, character)| {
+            units += character.len_utf16();
+            units > column || *character == '\n'
+        });
+        found.map_or(self.text.len(), |(index, _)| start + index)
+    }
+}

@@ -1,0 +1,175 @@
+//! The open documents, and what checking has found in each. Unsaved text takes the place of a file's.
+
+use std::cell::OnceCell;
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
+use serde_json::Value;
+
+use super::mentions::Mentions;
+use super::position::Positions;
+use crate::check::{FileError, Files};
+use crate::cli::Folder;
+use crate::diagnostic::{FileId, Log, Sources};
+use crate::pipeline::{self, Examined, Options};
+use crate::syntax::{self, Statement};
+
+const RESERVED: &AsciiSet =
+    &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_').remove(b'~').remove(b':');
+
+#[derive(Default)]
+pub struct Workspace {
+    documents: BTreeMap<String, Document>,
+    /// The folder within which scenes may read, if not each one's own.
+    pub root: Option<PathBuf>,
+    /// The documents whose messages may have changed, the last edited first.
+    pub touched: Vec<String>,
+}
+
+struct Document {
+    /// With every line ended by `\n`.
+    text: String,
+    version: Value,
+    analysis: OnceCell<Analysis>,
+}
+
+/// One scene, checked. Its own text is the default file among its sources.
+pub struct Analysis {
+    pub examined: Examined,
+    pub statements: Vec<Statement>,
+    pub mentions: Mentions,
+    pub is_well_formed: bool,
+}
+
+impl Analysis {
+    pub fn sources(&self) -> &Sources {
+        self.examined.report().parts().0
+    }
+
+    pub fn text(&self) -> &str {
+        self.sources().text(FileId::default())
+    }
+
+    pub fn positions(&self, file: FileId) -> Positions<'_> {
+        Positions::of(self.sources().text(file))
+    }
+
+    /// The byte at a request's position.
+    pub fn cursor(&self, parameters: &Value) -> u32 {
+        self.positions(FileId::default()).offset(&parameters["position"]) as u32
+    }
+}
+
+/// A document that has never been saved gets a name in no folder.
+pub fn path_of(uri: &str) -> PathBuf {
+    let Some(path) = uri.strip_prefix("file://") else { return uri.replace(['/', '\\', '.'], "_").into() };
+    let path = percent_decode_str(path.trim_start_matches("localhost")).decode_utf8_lossy();
+    path.strip_prefix('/').filter(|rest| cfg!(windows) && rest.get(1..2) == Some(":")).unwrap_or(&path).into()
+}
+
+impl Workspace {
+    /// In the editor's own spelling, if it has the file open.
+    pub fn uri_of(&self, path: impl AsRef<Path>) -> String {
+        self.documents.keys().find(|uri| path_of(uri) == path.as_ref()).cloned().unwrap_or_else(|| {
+            let path = path.as_ref().to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/");
+            format!("file:///{}", utf8_percent_encode(path.trim_start_matches('/'), RESERVED))
+        })
+    }
+
+    pub fn uris(&self) -> impl Iterator<Item = &str> {
+        self.documents.keys().map(String::as_str)
+    }
+
+    pub fn text(&self, uri: &str) -> Option<&str> {
+        Some(&self.documents.get(uri)?.text)
+    }
+
+    pub fn version(&self, uri: &str) -> Option<&Value> {
+        Some(&self.documents.get(uri)?.version)
+    }
+
+    /// Each change has a `text`, and a `range` unless it replaces everything.
+    pub fn change(&mut self, uri: &str, version: &Value, changes: &[Value]) {
+        let mut text = self.documents.remove(uri).map(|document| document.text).unwrap_or_default();
+        for change in changes {
+            let positions = Positions::of(&text);
+            let [start, end] = match change.get("range").filter(|range| range.is_object()) {
+                Some(range) => ["start", "end"].map(|end| positions.offset(&range[end])),
+                None => [0, text.len()],
+            };
+            text.replace_range(
+                start..end.max(start),
+                &change["text"].as_str().unwrap_or_default().replace("\r\n", "\n").replace('\r', "\n"),
+            );
+        }
+        self.forget_readers_of(uri);
+        self.documents.insert(uri.into(), Document { text, version: version.clone(), analysis: OnceCell::new() });
+    }
+
+    pub fn close(&mut self, uri: &str) {
+        self.documents.remove(uri);
+        self.forget_readers_of(uri);
+    }
+
+    fn forget_readers_of(&mut self, uri: &str) {
+        let path = path_of(uri);
+        // A scene with errors may lack this very file.
+        self.forget(|analysis| {
+            !analysis.examined.report().is_empty() || analysis.sources().all().any(|(_, name)| path == Path::new(name))
+        });
+        self.touched.retain(|other| other != uri);
+        self.touched.insert(0, uri.into());
+    }
+
+    pub fn forget_all(&mut self) {
+        self.forget(|_| true);
+    }
+
+    fn forget(&mut self, is_stale: impl Fn(&Analysis) -> bool) {
+        for (uri, document) in &mut self.documents {
+            if document.analysis.get().is_some_and(&is_stale) {
+                document.analysis.take();
+                self.touched.push(uri.clone());
+            }
+        }
+    }
+
+    pub fn analysis(&self, uri: &str) -> Option<&Analysis> {
+        let document = self.documents.get(uri)?;
+        Some(document.analysis.get_or_init(|| self.analyse(&path_of(uri), document.text.as_bytes(), &[])))
+    }
+
+    /// `edited` are texts that take the place of even the open ones.
+    pub fn analyse(&self, path: &Path, source: &[u8], edited: &[(PathBuf, String)]) -> Analysis {
+        let open = self.documents.iter().map(|(uri, document)| (path_of(uri), document.text.as_str()));
+        let files = Overlay {
+            folder: self.root.as_deref().or(path.parent().filter(|_| path.is_absolute())).map(Folder::new),
+            texts: edited.iter().map(|(path, text)| (path.clone(), text.as_str())).chain(open).collect(),
+        };
+        let (examined, mut log) = (pipeline::examine(path, source, &Options::default(), &files), Log::default());
+        let statements =
+            syntax::parse(FileId::default(), examined.report().parts().0.text(FileId::default()), &mut log);
+        Analysis {
+            mentions: Mentions::of(&statements, &examined.glossary),
+            examined,
+            statements,
+            is_well_formed: log.errors() == 0,
+        }
+    }
+}
+
+struct Overlay<'a> {
+    folder: Option<Folder>,
+    texts: Vec<(PathBuf, &'a str)>,
+}
+
+impl Files for Overlay<'_> {
+    fn read(&self, path: &Path) -> Result<Vec<u8>, FileError> {
+        let saved = self.folder.as_ref().ok_or(FileError::Outside)?.read(path);
+        match self.texts.iter().find(|(other, _)| other == path) {
+            Some((_, text)) if !matches!(saved, Err(FileError::Outside)) => Ok(text.as_bytes().into()),
+            _ => saved,
+        }
+    }
+}

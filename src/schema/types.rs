@@ -1,0 +1,172 @@
+//! The sorts of value that properties take.
+
+use super::MAX_COORDINATE;
+use crate::diagnostic::words;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Type {
+    Number(Range),
+    Switch,
+    /// A colour, or `none`.
+    Color,
+    /// A colour that may depend on [`SURFACE_VARIABLES`].
+    SurfaceColor,
+    /// A missing z is 0.
+    Point,
+    /// One number for all axes, or one for each.
+    Scale,
+    /// Degrees about z, or about each axis.
+    Turn,
+    /// Width and height in pixels.
+    Size,
+    /// The name of a size of paper, or width and height in millimetres.
+    Paper,
+    Colors,
+    /// A list of names.
+    Names,
+    /// An L-system's word.
+    Symbols,
+    /// Two opposite corners in the plane.
+    Rectangle,
+    /// Points in the plane.
+    Polyline,
+    /// Points whose z is left out.
+    Plan,
+    /// Points in space; a missing z is 0.
+    Points,
+    /// Points that all have a z.
+    Heights,
+    /// The corners of one face, or a mesh.
+    Surface,
+    /// Points or a mesh.
+    Figure,
+    Numbers(Range),
+    /// A list of two numbers.
+    Interval,
+    /// Two opposite corners in space.
+    Box,
+    /// A list of pairs of points.
+    Segments,
+    Transforms,
+    /// A number in terms of these variables, where `p` has this many parts.
+    Formula(&'static [&'static str], usize),
+    /// True or false at each point `p` of space.
+    Condition,
+    /// True or false, in terms of [`SURFACE_VARIABLES`].
+    SurfaceCondition,
+    /// The name of an object.
+    Object,
+    /// A colour, `none` or `period`.
+    Filling,
+    Word(&'static [&'static str]),
+    Words(&'static [&'static str]),
+    Distribution,
+}
+
+/// The names that a colour over a surface may use.
+pub const SURFACE_VARIABLES: [&str; 4] = ["height", "slope", "p", "noise"];
+
+impl Type {
+    /// The bare words that a property of this type offers.
+    pub fn words(self) -> &'static [&'static str] {
+        match self {
+            Self::Word(words) | Self::Words(words) => words,
+            Self::Color => &["none"],
+            Self::Filling => &["period", "none"],
+            Self::Distribution => &["gaussian", "uniform"],
+            _ => &[],
+        }
+    }
+
+    pub fn variables(self) -> &'static [&'static str] {
+        match self {
+            Self::SurfaceColor | Self::SurfaceCondition => &SURFACE_VARIABLES,
+            Self::Formula(variables, _) => variables,
+            Self::Condition => &["p"],
+            _ => &[],
+        }
+    }
+
+    /// What it takes, in a few words.
+    pub fn describe(self) -> String {
+        let choices = || words::series(self.words().iter().copied(), "or");
+        match self {
+            Self::Number(range) => range.describe(0.0),
+            Self::Word(_) => choices(),
+            Self::Words(_) => format!("a list of {}", choices()),
+            Self::Switch => "`true` or `false`".into(),
+            Self::Color => "a colour, or `none`".into(),
+            Self::SurfaceColor => "a colour or an expression".into(),
+            Self::Point => "a point".into(),
+            Self::Scale | Self::Turn => "a number or a point".into(),
+            Self::Size => "`(width, height)`".into(),
+            Self::Paper => "a name, or `(width, height)`".into(),
+            Self::Colors => "a list of colours".into(),
+            Self::Names => "a list of texts".into(),
+            Self::Symbols => "a word".into(),
+            Self::Rectangle | Self::Box => "a list of two corners".into(),
+            Self::Polyline | Self::Plan | Self::Points => "a list of points".into(),
+            Self::Heights => "a list of `(x, y, z)`".into(),
+            Self::Surface | Self::Figure => "a list of points, or a mesh".into(),
+            Self::Numbers(_) => "a list of numbers".into(),
+            Self::Interval => "a list of two numbers".into(),
+            Self::Segments => "a list of pairs of points".into(),
+            Self::Transforms => "a list of transforms".into(),
+            Self::Formula(..) => "an expression".into(),
+            Self::Condition | Self::SurfaceCondition => "a condition".into(),
+            Self::Object => "an object's name".into(),
+            Self::Filling => "a colour, `none` or `period`".into(),
+            Self::Distribution => "`gaussian`, `uniform` or `table(n)`".into(),
+        }
+    }
+
+    pub fn is_color(self) -> bool {
+        matches!(self, Self::Color | Self::Colors | Self::SurfaceColor | Self::Filling)
+    }
+}
+
+/// The numbers that a property takes.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Range {
+    pub least: f64,
+    pub most: f64,
+    /// `least` itself is left out.
+    pub above: bool,
+    pub whole: bool,
+}
+
+impl Range {
+    pub const COORDINATE: Self = Self::between(-MAX_COORDINATE, MAX_COORDINATE);
+    pub const POSITIVE: Self = Self::above(0.0, MAX_COORDINATE);
+
+    pub const fn between(least: f64, most: f64) -> Self {
+        Self { least, most, above: false, whole: false }
+    }
+
+    pub const fn above(least: f64, most: f64) -> Self {
+        Self { above: true, ..Self::between(least, most) }
+    }
+
+    pub const fn whole(least: u64, most: u64) -> Self {
+        Self { whole: true, ..Self::between(least as f64, most as f64) }
+    }
+
+    pub fn admits(self, value: f64) -> bool {
+        let high_enough = if self.above { value > self.least } else { value >= self.least };
+        high_enough && value <= self.most && (!self.whole || value.fract() == 0.0)
+    }
+
+    /// "a whole number from 0 to 44". Bounds that only guard the arithmetic are named when `value` passes them.
+    pub fn describe(self, value: f64) -> String {
+        let noun = if self.whole { "a whole number" } else { "a number" };
+        let shown = |bound: f64| if bound.abs() < 1e9 { format!("{bound}") } else { format!("{bound:e}") };
+        let (least, most) = (shown(self.least), shown(self.most));
+        match (self.above, self.most >= MAX_COORDINATE && value.abs() <= self.most) {
+            (true, true) => format!("{noun} above {least}"),
+            (true, false) => format!("{noun} above {least}, up to {most}"),
+            (false, true) if self.least < 0.0 => noun.into(),
+            (false, true) => format!("{noun} from {least} up"),
+            (false, false) => format!("{noun} from {least} to {most}"),
+        }
+    }
+}

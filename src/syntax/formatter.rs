@@ -1,0 +1,197 @@
+//! The one style of a scene's text. Line breaks within brackets are the author's, and all other space is set here.
+
+use pest::Parser as _;
+
+use super::words::{ARROWS, is_space};
+use super::{Grammar, Reader, Rule};
+use crate::diagnostic::{FileId, Log, Span};
+
+/// The widest block that may stay on one line.
+const WIDTH: usize = 120;
+
+/// Nothing if the text has a fault of syntax, which is then in `log`.
+pub fn format(file: FileId, text: &str, log: &mut Log) -> Option<String> {
+    let errors = log.errors();
+    super::parse(file, text, log);
+    let before = (log.errors() == errors).then(|| tokens(text))??;
+    let mut layout = Layout::default();
+    before.iter().enumerate().for_each(|(index, _)| layout.add(&before, index));
+    let tidy = layout.finish();
+    // Space has a meaning in a few odd places, such as `1. .x`. A text that would read otherwise is left as it is.
+    let meaning = |tokens: Vec<Token>| {
+        let kept = tokens.into_iter().filter(|token| token.rule != Rule::COMMENT);
+        kept.map(|token| (token.rule, token.text.replace(is_space, ""))).collect::<Vec<_>>()
+    };
+    Some(if tokens(&tidy).map(meaning) == Some(meaning(before)) { tidy } else { text.into() })
+}
+
+#[derive(Clone, Copy)]
+struct Token<'a> {
+    /// `symbol` for a sign that has no rule of its own.
+    rule: Rule,
+    text: &'a str,
+    /// The line ends before it.
+    breaks: usize,
+    starts_entry: bool,
+}
+
+fn tokens(text: &str) -> Option<Vec<Token<'_>>> {
+    let (mut tokens, mut at, mut breaks) = (Vec::new(), 0, 0);
+    for entry in Grammar::parse(Rule::file, text).ok()? {
+        let first = entry.as_span().start();
+        let all = [entry.clone()].into_iter().chain(entry.into_inner().flatten());
+        for leaf in all.filter(|pair| pair.clone().into_inner().next().is_none()) {
+            let span = leaf.as_span();
+            for (index, sign) in text[at..span.start()].char_indices() {
+                breaks += usize::from(sign == '\n');
+                if matches!(sign, '(' | '[' | '.') {
+                    let (text, breaks) = (&text[at + index..][..1], std::mem::take(&mut breaks));
+                    tokens.push(Token { rule: Rule::symbol, text, breaks, starts_entry: false });
+                }
+            }
+            let (rule, breaks) = (leaf.as_rule(), std::mem::take(&mut breaks));
+            tokens.push(Token { rule, text: span.as_str(), breaks, starts_entry: span.start() == first });
+            at = span.end();
+        }
+    }
+    tokens.pop();
+    Some(tokens)
+}
+
+#[derive(Default)]
+struct Line {
+    indent: usize,
+    code: String,
+    comment: String,
+}
+
+#[derive(Default)]
+struct Layout {
+    lines: Vec<Line>,
+    /// The first line of the open block, and whether all of it so far could stay on that line.
+    block: Option<(usize, bool)>,
+    /// For each open bracket, the indent of the line that it opened on.
+    brackets: Vec<usize>,
+}
+
+impl Layout {
+    fn start_line(&mut self, indent: usize, after_blank: bool) {
+        let follows_brace = self.block.is_some_and(|(first, _)| first + 1 == self.lines.len());
+        if after_blank && !self.lines.is_empty() && !follows_brace {
+            self.lines.push(Line::default());
+        }
+        self.lines.push(Line { indent, ..Line::default() });
+    }
+
+    fn add(&mut self, tokens: &[Token], index: usize) {
+        let token = tokens[index];
+        if let Some((_, is_short)) = &mut self.block {
+            *is_short &= token.breaks == 0 && token.rule != Rule::symbols;
+        }
+        let inner = self.brackets.last().map_or(usize::from(self.block.is_some()), |outer| outer + 1);
+        let outer =
+            matches!(token.rule, Rule::close_paren | Rule::close_bracket).then(|| self.brackets.pop()).flatten();
+        match token.rule {
+            Rule::COMMENT if token.breaks > 0 || self.lines.is_empty() => self.start_line(inner, token.breaks > 1),
+            Rule::COMMENT => {}
+            Rule::open_brace => return self.open_block(token.breaks == 0),
+            Rule::close => return self.close_block(),
+            _ if token.starts_entry => self.start_line(inner, token.breaks > 1),
+            _ if token.breaks > 0 => self.start_line(outer.unwrap_or(inner), token.breaks > 1 && outer.is_none()),
+            _ => {}
+        }
+        let Some(line) = self.lines.last_mut() else { return };
+        if token.rule == Rule::COMMENT {
+            return line.comment = token.text.trim_end_matches(is_space).into();
+        }
+        if !line.code.is_empty() && is_spaced(tokens, index) {
+            line.code.push(' ');
+        }
+        match token.rule {
+            Rule::symbols => line.code += &spelling(token.text, tokens[index - 1].rule != Rule::colon),
+            _ => line.code += token.text,
+        }
+        if token.rule == Rule::symbol && token.text != "." {
+            self.brackets.push(line.indent);
+        }
+    }
+
+    /// A comment may stand between a block's name and its brace.
+    fn open_block(&mut self, is_short: bool) {
+        let first = self.lines.iter().rposition(|line| !line.code.is_empty()).unwrap_or(0);
+        self.lines[first].code += " {";
+        let later: Vec<Line> = self.lines.drain(first + 1..).filter(|line| !line.comment.is_empty()).collect();
+        self.lines.extend(later.into_iter().map(|line| Line { indent: 1, ..line }));
+        self.block = Some((first, is_short));
+    }
+
+    fn close_block(&mut self) {
+        let Some((first, is_short)) = self.block.take() else { return };
+        let entries: Vec<&str> = self.lines[first + 1..].iter().map(|line| line.code.as_str()).collect();
+        let inside = if entries.is_empty() { String::new() } else { format!(" {} ", entries.join("; ")) };
+        let code = format!("{}{inside}}}", self.lines[first].code);
+        if is_short && code.chars().count() <= WIDTH {
+            self.lines.truncate(first + 1);
+            self.lines[first].code = code;
+        } else {
+            self.lines.push(Line { code: "}".into(), ..Line::default() });
+        }
+    }
+
+    /// Comments at the ends of neighbouring lines are aligned.
+    fn finish(self) -> String {
+        let is_remarked = |line: &Line| !line.code.is_empty() && !line.comment.is_empty();
+        let mut text = String::new();
+        for run in self.lines.chunk_by(|a, b| is_remarked(a) && is_remarked(b)) {
+            let width = |line: &Line| 2 * line.indent + line.code.chars().count();
+            let column = run.iter().map(width).max().unwrap_or(0) + 2;
+            for line in run {
+                let gap = if is_remarked(line) { column - width(line) } else { 0 };
+                text.extend([&"  ".repeat(line.indent), &line.code, &" ".repeat(gap), &line.comment, "\n"]);
+            }
+        }
+        text
+    }
+}
+
+fn is_spaced(tokens: &[Token], index: usize) -> bool {
+    let (before, token) = (tokens[index - 1], tokens[index]);
+    let rule_at = |index: usize| tokens.get(index).map(|token| token.rule);
+    // A fraction of two numbers reads as one: `1/3`.
+    let is_fraction = |at: usize| {
+        [at.wrapping_sub(1), at, at + 1].map(rule_at) == [Rule::number, Rule::divide, Rule::number].map(Some)
+    };
+    match (before.rule, token.rule) {
+        (_, Rule::comma | Rule::colon | Rule::close_paren | Rule::close_bracket | Rule::power | Rule::dots) => false,
+        (Rule::symbol | Rule::negate | Rule::identity | Rule::power | Rule::dots, _) => false,
+        (
+            Rule::name | Rule::word | Rule::close_paren | Rule::close_bracket | Rule::number | Rule::string,
+            Rule::symbol,
+        ) => false,
+        (_, Rule::symbols) => !token.text.trim_matches(is_space).is_empty(),
+        _ => !is_fraction(index) && !is_fraction(index - 1),
+    }
+}
+
+/// A word or a rule with single spaces, and one on each side of its arrow.
+fn spelling(text: &str, is_rule: bool) -> String {
+    let reader = Reader { file: FileId::default(), text, offset: 0, log: &mut Log::default() };
+    let single = |part: &str| match part.contains('"') {
+        true => part.trim_matches(is_space).to_owned(),
+        false => part.split(is_space).filter(|piece| !piece.is_empty()).collect::<Vec<_>>().join(" "),
+    };
+    let mut tidy = match reader.split(Span::new(reader.file, 0..text.len()), &ARROWS) {
+        (head, Some(tail)) if is_rule => {
+            let arrow = text[head.range().end..].trim_start_matches(is_space);
+            let arrow = ARROWS.iter().map(|arrow| arrow.trim()).find(|sign| arrow.starts_with(sign)).unwrap_or("->");
+            format!("{} {arrow} {}", single(&text[head.range()]), single(&text[tail.range()])).trim_end().into()
+        }
+        _ => single(text),
+    };
+    // A last `}` that closes nothing in the word would close the block instead.
+    let open = |open: usize, sign: char| (open + usize::from(sign == '{')).saturating_sub(usize::from(sign == '}'));
+    if tidy.strip_suffix('}').is_some_and(|rest| rest.chars().fold(0, open) == 0) {
+        tidy.push(';');
+    }
+    tidy
+}
