@@ -4,6 +4,8 @@
 
 use std::sync::LazyLock;
 
+use fearless_simd::{Level, dispatch};
+
 use crate::ir::Distribution;
 
 /// A place in a subdivision, as 64 well-mixed bits.
@@ -72,6 +74,25 @@ impl Chance {
                 Self::Table(values.iter().map(|value| (value - mean) / deviation).collect())
             }
         }
+    }
+
+    /// The values at the places `first`, `first + step` and so on within `row`, each number cut down to `mask`.
+    pub fn fill(&self, row: Key, first: i64, step: i64, mask: u64, values: &mut [f64]) {
+        let key = |index: usize| row.with((first + step * index as i64) as u64 & mask);
+        let Self::Gaussian(ziggurat) = self else {
+            return values.iter_mut().enumerate().for_each(|(index, value)| *value = self.at(key(index)));
+        };
+        // The usual case has no branch, so it runs in vectors; it leaves NaN where it does not apply.
+        dispatch!(Level::new(), _simd => for (index, value) in values.iter_mut().enumerate() {
+        let layer = (key(index).0 & 0xff) as usize;
+        let x = key(index).signed() * ziggurat.widths[layer];
+        *value = if x.abs() < ziggurat.widths[layer + 1] { x } else { f64::NAN };
+        });
+        values
+            .iter_mut()
+            .enumerate()
+            .filter(|(_, value)| value.is_nan())
+            .for_each(|(index, value)| *value = ziggurat.value(key(index)));
     }
 
     #[inline]

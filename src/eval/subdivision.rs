@@ -119,6 +119,7 @@ impl<S: Subdivision> LineSource for Blocks<S> {
 
     fn block(&self, index: usize) -> Option<Polylines> {
         let mut lines = Polylines::default();
+        lines.points.reserve(2 * BLOCK as usize);
         self.pieces[self.blocks[index].clone()].iter().for_each(|piece| descend(&self.subdivision, piece, &mut lines));
         lines.transform(&self.placed);
         (lines.points.len() <= LARGEST_BLOCK).then_some(lines)

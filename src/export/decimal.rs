@@ -8,18 +8,21 @@ use crate::geometry::Bounds;
 pub struct Decimals {
     places: usize,
     scale: f64,
+    /// The same, as a whole number.
+    unit: u64,
 }
 
 impl Decimals {
     pub const fn new(places: usize) -> Self {
-        Self { places, scale: 10u64.pow(places as u32) as f64 }
+        let unit = 10u64.pow(places as u32);
+        Self { places, scale: unit as f64, unit }
     }
 
-    /// Enough to be exact to 1e-7 of the extent, with a digit in hand. Past 18, numbers are written in full.
+    /// Enough to be exact to 1e-7 of the extent, with a digit in hand. Past 16, numbers are written in full.
     pub fn for_extent(bounds: Bounds) -> Self {
         match (7.7 - libm::log10(bounds.size().max_element())).ceil().max(0.0) {
-            places @ ..=18.0 => Self::new(places as usize),
-            _ => Self { places: 0, scale: f64::INFINITY },
+            places @ ..=16.0 => Self::new(places as usize),
+            _ => Self { places: 0, scale: f64::INFINITY, unit: 1 },
         }
     }
 
@@ -38,19 +41,24 @@ impl Decimals {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn push_units(self, units: i64, text: &mut Vec<u8>) {
-        if units < 0 {
-            text.push(b'-');
+        push_first(u64::from(b'-'), usize::from(units < 0), text);
+        let (whole, fraction) = (units.unsigned_abs() / self.unit, units.unsigned_abs() % self.unit);
+        push_whole(whole as usize, text);
+        push_first(u64::from(b'.'), usize::from(fraction > 0), text);
+        let trimmed =
+            |digits: u64, text: &mut Vec<u8>| push_first(digits | ZEROS, 8 - digits.leading_zeros() as usize / 8, text);
+        if self.places <= 8 {
+            return trimmed(digits(fraction) >> (8 * (8 - self.places)).min(56), text);
         }
-        let mut buffer = itoa::Buffer::new();
-        let digits = buffer.format(units.unsigned_abs()).as_bytes();
-        let (whole, fraction) = digits.split_at(digits.len().saturating_sub(self.places));
-        text.extend_from_slice(if whole.is_empty() { b"0" } else { whole });
-        if let Some(last) = fraction.iter().rposition(|&digit| digit != b'0') {
-            text.push(b'.');
-            text.resize(text.len() + self.places - fraction.len(), b'0');
-            text.extend_from_slice(&fraction[..=last]);
+        let sixteen = fraction * 10u64.pow(16 - self.places as u32);
+        match [sixteen / EIGHT_DIGITS, sixteen % EIGHT_DIGITS].map(digits) {
+            [first, 0] => trimmed(first, text),
+            [first, last] => {
+                push_first(first | ZEROS, 8, text);
+                trimmed(last, text);
+            }
         }
     }
 
@@ -65,9 +73,37 @@ impl Decimals {
     }
 }
 
-#[inline]
+#[inline(always)]
 pub fn push_whole(number: usize, text: &mut Vec<u8>) {
-    text.extend_from_slice(itoa::Buffer::new().format(number).as_bytes());
+    match number as u64 {
+        number @ ..EIGHT_DIGITS => {
+            let digits = digits(number);
+            let unused = (digits.trailing_zeros() as usize / 8).min(7);
+            push_first((digits | ZEROS) >> (8 * unused), 8 - unused, text);
+        }
+        number => text.extend_from_slice(itoa::Buffer::new().format(number).as_bytes()),
+    }
+}
+
+const EIGHT_DIGITS: u64 = 100_000_000;
+const ZEROS: u64 = u64::from_le_bytes([b'0'; 8]);
+
+/// A digit in each byte, the first in the lowest. The number is cut in two, four and eight parts within one word.
+#[inline(always)]
+fn digits(number: u64) -> u64 {
+    let halves = (number / 10_000) | (number % 10_000) << 32;
+    let hundreds = (halves * 10_486) >> 20 & 0x7f_0000_007f;
+    let pairs = hundreds | (halves - hundreds * 100) << 16;
+    let tens = (pairs * 103) >> 10 & 0x000f_000f_000f_000f;
+    tens | (pairs - tens * 10) << 8
+}
+
+/// Adding a whole word and taking some back needs neither a branch nor a call.
+#[inline(always)]
+fn push_first(bytes: u64, count: usize, text: &mut Vec<u8>) {
+    let length = text.len();
+    text.extend_from_slice(&bytes.to_le_bytes());
+    text.truncate(length + count);
 }
 
 #[cfg(test)]
@@ -84,6 +120,18 @@ mod tests {
     fn numbers_are_short_and_never_minus_zero() {
         let texts = [12.5, -0.0304, -0.0001, 300.0, 0.9996].map(|value| written(Decimals::new(3), value));
         assert_eq!(texts, ["12.5", "-0.03", "0", "300", "1"]);
+    }
+
+    #[test]
+    fn every_count_of_places_agrees_with_the_standard_library() {
+        for (places, step) in (0..=16).flat_map(|places| (0..2000u64).map(move |step| (places, step))) {
+            let units =
+                step.wrapping_mul(0x9e37_79b9_7f4a_7c15) % 10u64.pow(1 + step as u32 % 15) * 10u64.pow(step as u32 % 3);
+            let (mut text, unit) = (Vec::new(), 10u64.pow(places as u32));
+            Decimals::new(places).push_units(units as i64, &mut text);
+            let expected = format!("{}.{:0places$}", units / unit, units % unit);
+            assert_eq!(text, expected.trim_end_matches('0').trim_end_matches('.').as_bytes());
+        }
     }
 
     #[test]

@@ -8,6 +8,7 @@ mod obj;
 mod obj_plain;
 mod ply;
 mod raster;
+mod scanlines;
 mod stl;
 mod stream;
 mod svg;
@@ -63,7 +64,7 @@ pub fn write(format: Format, job: Job, out: &mut Sink) -> io::Result<()> {
         Format::Stl => stl::write(job, out),
         Format::Bpt => bpt::write(job, out),
         Format::Heightmap => heights.try_for_each(|map| raster::write_height_png(map, job.progress, out)),
-        Format::R16 => heights.try_for_each(|map| raster::write_r16(map, out)),
+        Format::R16 => heights.try_for_each(|map| raster::write_r16(map, job.progress, out)),
         Format::Txt => texts.try_for_each(|text| text.write(out).and_then(|()| writeln!(out))),
         Format::Ron => write_ron(job.scene, out),
     }?;

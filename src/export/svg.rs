@@ -1,6 +1,7 @@
 //! SVG, kept within what libxml2 readers accept: no attribute near 10 MB, and a pause after every megabyte.
 
 use std::io::{self, Write};
+use std::sync::LazyLock;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use glam::DVec3;
@@ -194,9 +195,20 @@ fn push_strokes(lines: &Polylines, inks: &[Rgba], pen: Pen, text: &mut Vec<u8>) 
     }
 }
 
+/// Nearly all steps are short, so their texts are kept: the bytes, with a space after them, and how many there are.
+const SHORT: i64 = 256;
+static SHORT_STEPS: LazyLock<Vec<(u64, usize)>> = LazyLock::new(|| {
+    let written = |units| {
+        let mut text = Vec::new();
+        PIXEL.push_units(units, &mut text);
+        (text.iter().rfold(u64::from(b' '), |bytes, &byte| bytes << 8 | u64::from(byte)), text.len() + 1)
+    };
+    (-SHORT..=SHORT).map(written).collect()
+});
+
 /// Steps are differences of rounded places, so their errors do not add up.
 fn push_path<'a>(runs: impl IntoIterator<Item = &'a [DVec3]>, are_rings: bool, attributes: &str, text: &mut Vec<u8>) {
-    let mut runs = runs.into_iter().peekable();
+    let (mut runs, steps) = (runs.into_iter().peekable(), &*SHORT_STEPS);
     if runs.peek().is_none() {
         return;
     }
@@ -212,9 +224,20 @@ fn push_path<'a>(runs: impl IntoIterator<Item = &'a [DVec3]>, are_rings: bool, a
                 1 => b'l',
                 _ => b' ',
             });
-            PIXEL.push_units(place[0] - last[0], text);
-            text.push(b' ');
-            PIXEL.push_units(place[1] - last[1], text);
+            match [0, 1].map(|axis| steps.get((place[axis] - last[axis] + SHORT) as usize)) {
+                [Some(across), Some(down)] => {
+                    let length = text.len();
+                    text.extend_from_slice(
+                        &(u128::from(across.0) | u128::from(down.0) << (8 * across.1)).to_le_bytes(),
+                    );
+                    text.truncate(length + across.1 + down.1 - 1);
+                }
+                _ => {
+                    PIXEL.push_units(place[0] - last[0], text);
+                    text.push(b' ');
+                    PIXEL.push_units(place[1] - last[1], text);
+                }
+            }
             last = place;
         }
         text.extend((are_rings || (run.len() > 2 && run.first() == run.last())).then_some(b'z'));

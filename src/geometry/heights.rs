@@ -1,37 +1,51 @@
 //! Heights on a regular grid.
 
+use glam::Vec4;
 use rayon::prelude::*;
 
 pub struct HeightMap {
     pub size: [u32; 2],
     /// Rows from north to south, measured from any common level. NaN where there is no surface.
-    pub heights: Vec<f32>,
-    /// The heights that stand for 0 and for 65535, where those are fixed.
-    pub low: Option<f32>,
-    pub high: Option<f32>,
+    heights: Vec<f32>,
+    /// The heights that stand for 0 and for 65535.
+    low: f64,
+    high: f64,
 }
 
 impl HeightMap {
-    /// The heights that stand for 0 and for 65535.
-    fn range(&self) -> (f32, f32) {
-        let widen = |(low, high): (f32, f32), (least, most): (f32, f32)| (low.min(least), high.max(most));
-        let empty = (f32::INFINITY, f32::NEG_INFINITY);
-        let of_chunk = |chunk: &[f32]| chunk.iter().map(|&height| (height, height)).fold(empty, widen);
-        let (low, high) = self.heights.par_chunks(1 << 16).map(of_chunk).reduce(|| empty, widen);
-        (self.low.unwrap_or(low), self.high.unwrap_or(high))
+    /// `low` and `high` are by default the lowest and the highest of the heights.
+    pub fn new(size: [u32; 2], heights: Vec<f32>, low: Option<f32>, high: Option<f32>) -> Self {
+        // A comparison with NaN is false, so those are passed over.
+        let widen = |(low, high): (Vec4, Vec4), (least, most): (Vec4, Vec4)| {
+            (Vec4::select(least.cmplt(low), least, low), Vec4::select(most.cmpgt(high), most, high))
+        };
+        let ((fours, rest), empty) = (heights.as_chunks::<4>(), (Vec4::INFINITY, Vec4::NEG_INFINITY));
+        let of_chunk = |chunk: &[[f32; 4]]| chunk.iter().map(|&four| (four.into(), four.into())).fold(empty, widen);
+        let range = fours.par_chunks(1 << 14).map(of_chunk).reduce(|| empty, widen);
+        let (least, most) = rest.iter().map(|&height| (Vec4::splat(height), Vec4::splat(height))).fold(range, widen);
+        Self {
+            size,
+            low: low.unwrap_or(least.min_element()).into(),
+            high: high.unwrap_or(most.max_element()).into(),
+            heights,
+        }
     }
 
     /// The difference in height between the levels 0 and 65535.
     pub fn span(&self) -> f64 {
-        let (low, high) = self.range();
-        (high - low).max(0.0).into()
+        (self.high - self.low).max(0.0)
     }
 
-    /// Each row as 16-bit levels. Where there is no surface, or no relief at all, the level is 0.
-    pub fn rows(&self) -> impl Iterator<Item = impl Iterator<Item = u16>> {
-        let (low, high) = self.range();
-        let (low, scale) = (f64::from(low), 65535.0 / (f64::from(high) - f64::from(low)));
-        let level = move |&height: &f32| ((f64::from(height) - low) * scale + 0.5) as u16;
-        self.heights.chunks(self.size[0] as usize).map(move |row| row.iter().map(level))
+    /// One row as 16-bit levels. Where there is no surface, or no relief at all, the level is 0.
+    #[inline]
+    pub fn levels(&self, row: usize) -> impl Iterator<Item = u16> {
+        /// A number that is added to this is rounded into the sum's last bits, which vector instructions can do.
+        const ROUNDER: f64 = (1u64 << 52) as f64;
+        let (width, low, scale) = (self.size[0] as usize, self.low, 65535.0 / (self.high - self.low));
+        self.heights[row * width..][..width].iter().map(move |&height| {
+            let level = (f64::from(height) - low) * scale;
+            let level = if level > 0.0 { level } else { 0.0 };
+            (if level < 65535.0 { level } else { 65535.0 } + ROUNDER).to_bits() as u16
+        })
     }
 }

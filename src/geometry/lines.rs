@@ -36,7 +36,7 @@ pub struct Polylines {
 
 impl Polylines {
     /// Adds a segment, to the last run if it starts where that ends and has its style.
-    #[inline]
+    #[inline(always)]
     pub fn segment(&mut self, from: DVec3, to: DVec3) {
         if self.points.last() != Some(&from) || self.starts.last().is_some_and(|(_, style)| *style != self.style) {
             self.starts.push((self.points.len() as u32, self.style));
@@ -49,6 +49,15 @@ impl Polylines {
     pub fn run(&mut self, points: impl IntoIterator<Item = DVec3>) {
         self.starts.push((self.points.len() as u32, self.style));
         self.points.extend(points);
+    }
+
+    /// Adds a run that goes on from the last if it can, as its first segment would.
+    #[inline]
+    pub fn join(&mut self, from: DVec3, mut rest: impl Iterator<Item = DVec3>) {
+        if let Some(to) = rest.next() {
+            self.segment(from, to);
+            self.points.extend(rest);
+        }
     }
 
     pub fn segments(&self) -> usize {
@@ -126,7 +135,8 @@ impl Lines {
                 return Err(TooMany);
             }
             progress.advance(1);
-            let length: f64 = block.pairs().map(|([from, to], _)| from.distance(to)).sum();
+            let of_run = |(run, _): (&[DVec3], _)| run.windows(2).map(|ends| ends[0].distance(ends[1])).sum::<f64>();
+            let length: f64 = block.runs().map(of_run).sum();
             let first = block.runs().next().map(|(run, style)| (run[0], style));
             let last = block.points.last().zip(block.starts.last()).map(|(&point, &(_, style))| (point, style));
             let (ends, bounds) = (first.zip(last).map(Into::into), Bounds::of(block.points.iter().copied()));

@@ -55,8 +55,10 @@ impl Face {
         if self.is_quad() { Self([a, d, c, b]) } else { Self::triangle(a, c, b) }
     }
 
+    #[inline]
     pub fn map(self, mut replace: impl FnMut(u32) -> u32) -> Self {
-        Self(self.0.map(|corner| if corner == Self::NONE { corner } else { replace(corner) }))
+        let [a, b, c, d] = self.0;
+        Self([replace(a), replace(b), replace(c), if self.is_quad() { replace(d) } else { d }])
     }
 
     /// Toward the front, and twice the face's area in length.
@@ -144,12 +146,25 @@ impl Mesh {
         if let Some(Normals { vectors, faces: None }) = &self.normals {
             return vectors.clone();
         }
-        let mut sums = vec![DVec3::ZERO; self.points.len()];
-        for face in &self.faces {
-            let normal = face.normal(&self.points);
-            face.corners().iter().for_each(|&corner| sums[corner as usize] += normal);
-        }
-        sums.par_iter_mut().for_each(|sum| *sum = sum.normalize_or(DVec3::Z));
+        let mut sums: Vec<DVec3> = rayon::iter::repeat_n(DVec3::ZERO, self.points.len()).collect();
+        // Each part of the points goes through all of the faces in order, so the sums do not depend on the parts.
+        let part = sums.len().div_ceil(rayon::current_num_threads().min(8)).max(1 << 14);
+        sums.par_chunks_mut(part).enumerate().for_each(|(index, sums)| {
+            let (first, count) = ((index * part) as u32, sums.len() as u32);
+            for face in self
+                .faces
+                .iter()
+                .filter(|face| face.0.iter().fold(false, |any, corner| any | (corner.wrapping_sub(first) < count)))
+            {
+                let normal = face.normal(&self.points);
+                for corner in face.0 {
+                    if let Some(sum) = sums.get_mut(corner.wrapping_sub(first) as usize) {
+                        *sum += normal;
+                    }
+                }
+            }
+            sums.iter_mut().for_each(|sum| *sum = sum.normalize_or(DVec3::Z));
+        });
         sums
     }
 

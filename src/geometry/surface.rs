@@ -77,11 +77,13 @@ pub struct Surface {
     pub pen: Option<Pen>,
     /// Where it stands, each a scale, a turn and a move, and none a mirror. With none, it stands once, as it is.
     pub copies: Vec<DAffine3>,
+    /// It is known to be closed with its faces outward, so their backs cannot be seen from outside.
+    pub is_sealed: bool,
 }
 
 impl Surface {
     pub fn new(mesh: Mesh, material: Material) -> Self {
-        Self { mesh, material, vertex_colors: Vec::new(), pen: None, copies: Vec::new() }
+        Self { mesh, material, vertex_colors: Vec::new(), pen: None, copies: Vec::new(), is_sealed: false }
     }
 
     pub fn colored(mesh: Mesh, vertex_colors: Vec<[u8; 3]>) -> Self {

@@ -7,6 +7,8 @@ pub mod flat;
 pub mod spatial;
 pub mod trace;
 
+use glam::Vec4;
+
 use crate::geometry::{Item, Rgba, byte};
 use crate::ir::Stage;
 use crate::progress::Progress;
@@ -34,8 +36,13 @@ fn blend(pixel: &mut [u8; 4], color: Rgba, share: f32) {
     if over <= 0.0 {
         return;
     }
+    if pixel[3] == u8::MAX {
+        let under = Vec4::from(pixel.map(f32::from));
+        let mixed = under + (255.0 * Vec4::from(color).with_w(1.0) - under) * over + 0.5;
+        return *pixel = mixed.to_array().map(|part| part as i32 as u8);
+    }
     let opacity = over + (1.0 - over) * f32::from(pixel[3]) / 255.0;
-    let weight = if pixel[3] == u8::MAX { over } else { over / opacity };
+    let weight = over / opacity;
     for part in 0..3 {
         let under = f32::from(pixel[part]);
         pixel[part] = (under + (255.0 * color[part] - under) * weight + 0.5) as u8;

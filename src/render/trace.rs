@@ -18,25 +18,29 @@ pub fn thinned(points: impl IntoIterator<Item = DVec3>, grain: f64) -> Vec<DVec3
 
 /// Leaves out points within `grain` of the last one kept, and those in the middle of a straight stretch.
 pub fn thin(points: impl IntoIterator<Item = DVec3>, grain: f64, kept: &mut Vec<DVec3>) {
-    let mut skipped = None;
+    let mut points = points.into_iter();
     kept.clear();
-    let keep = |kept: &mut Vec<DVec3>, point: DVec3| {
-        if let [.., a, b] = kept[..] {
-            let (before, after) = ((b - a).truncate(), (point - b).truncate());
-            kept.pop_if(|_| before.perp_dot(after).abs() < 1e-9 * before.dot(after));
+    let Some(mut last) = points.next() else { return };
+    let (mut heading, mut skipped) = (DVec2::ZERO, None);
+    // The last point is held back until the next shows whether it is a corner.
+    let mut go_to = |last: &mut DVec3, point: DVec3| {
+        let step = (point - *last).truncate();
+        if heading.perp_dot(step).abs() < 1e-9 * heading.dot(step) {
+            heading += step;
+        } else {
+            kept.push(*last);
+            heading = step;
         }
-        kept.push(point);
+        *last = point;
     };
     for point in points {
-        skipped =
-            kept.last().filter(|last| (point - **last).truncate().length_squared() < grain * grain).map(|_| point);
+        skipped = ((point - last).truncate().length_squared() < grain * grain).then_some(point);
         if skipped.is_none() {
-            keep(kept, point);
+            go_to(&mut last, point);
         }
     }
-    if let Some(end) = skipped {
-        keep(kept, end);
-    }
+    skipped.into_iter().for_each(|end| go_to(&mut last, end));
+    kept.push(last);
 }
 
 /// Adds the parts of a run that lie in `frame`.

@@ -26,7 +26,7 @@ pub struct Grammar {
     pub system: LSystem,
     /// For each symbol, the rules for growing and those for drawing, in the order in which they are tried.
     pub choices: Vec<[Vec<usize>; 2]>,
-    /// Each rule's successor, without its arguments.
+    /// Each rule's successor, without its arguments; and then each symbol as a word by itself.
     pub successors: Vec<Vec<(u32, u32)>>,
     pub has_chance: bool,
     chance: Chance,
@@ -47,10 +47,11 @@ impl Grammar {
         let formulas = system.rules.iter().flat_map(Rule::formulas).chain([&system.axiom.arguments]);
         let has_chance = system.rules.iter().any(|rule| rule.weight.is_some())
             || formulas.flat_map(Formula::inputs).any(|input| input >= rule_input::CHANCE);
+        let successors = system.rules.iter().map(|rule| spelled(system, &rule.successor));
         Self {
             system: system.clone(),
             choices: choices(system),
-            successors: system.rules.iter().map(|rule| spelled(system, &rule.successor)).collect(),
+            successors: successors.chain((0..system.symbols.len() as u32).map(|symbol| vec![(symbol, 0)])).collect(),
             has_chance,
             chance: Chance::new(object.random),
             root: Key::new(object.seed),
@@ -60,6 +61,11 @@ impl Grammar {
     #[inline]
     pub fn arguments<'a>(&self, (symbol, first): (u32, u32), all: &'a [f64]) -> &'a [f64] {
         &all[first as usize..][..self.system.symbols[symbol as usize].parameters as usize]
+    }
+
+    /// Its place among the successors.
+    pub fn alone(&self, symbol: u32) -> u32 {
+        self.system.rules.len() as u32 + symbol
     }
 
     pub fn axiom(&self) -> Result<Spelled, Stop> {

@@ -3,6 +3,7 @@
 mod context;
 mod forecast;
 mod grammar;
+mod motif;
 mod trail;
 mod turtle;
 mod walk;

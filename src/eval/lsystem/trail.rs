@@ -1,8 +1,9 @@
 //! One walk of the turtle gathers tubes and polygons, and notes places from which its lines can be drawn again.
 
-use glam::{DAffine3, DVec3};
+use glam::{DAffine3, DMat3, DVec3};
 
 use super::grammar::Stop;
+use super::motif::Motif;
 use super::turtle::{Habits, Paper, Pose, Turtle};
 use super::walk::{Cursor, Derivation};
 use crate::geometry::{LineSource, Polygons, Polylines, Skeleton, Style};
@@ -37,6 +38,10 @@ impl Paper for Gathered {
         }
     }
 
+    fn lay(&mut self, motif: &Motif, _: &DMat3, _: &Pose) {
+        self.segments += motif.lines.segments();
+    }
+
     fn open(&mut self, ink: u32) {
         self.open.push((ink, Vec::new()));
         self.corners += 1;
@@ -63,6 +68,12 @@ impl Paper for Polylines {
         self.style = Style { ink: pose.ink, width: pose.width.min(1e6) as f32 };
         self.segment(from, pose.position);
     }
+
+    fn lay(&mut self, motif: &Motif, axes: &DMat3, pose: &Pose) {
+        self.style = Style { ink: pose.ink, width: 1.0 };
+        let placed = |point: &DVec3| pose.position + *axes * *point;
+        motif.lines.runs().for_each(|(run, _)| self.join(placed(&run[0]), run[1..].iter().map(placed)));
+    }
 }
 
 /// Where a block starts, and the count of segments before it.
@@ -77,11 +88,12 @@ pub struct Trail {
 
 impl Trail {
     pub fn walk(
-        derivation: Derivation,
-        habits: Habits,
+        mut derivation: Derivation,
+        mut habits: Habits,
         placed: DAffine3,
         allowed: f64,
     ) -> Result<(Self, Gathered), Stop> {
+        super::motif::abridge(&mut derivation, &mut habits);
         let mut gathered = Gathered { radius: derivation.grammar.system.radius(), ..Gathered::default() };
         let (mut cursor, mut turtle) = (derivation.start(), habits.start());
         let (mut starts, mut block, mut has_more) = (Vec::<Start>::new(), BLOCK, true);

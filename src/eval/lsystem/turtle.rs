@@ -1,7 +1,8 @@
 //! What the symbols of a word do.
 
-use glam::{DVec2, DVec3};
+use glam::{DMat3, DVec2, DVec3};
 
+use super::motif::Motif;
 use crate::ir::{Dialect, LSystem, Turtle as Manner, direction};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -24,6 +25,8 @@ enum Action {
     NextColor,
     Stretch,
     Cut,
+    /// Lays down the motif with this number.
+    Lay(usize),
     // Only Fractint has the rest.
     SecondMove {
         draws: bool,
@@ -81,7 +84,7 @@ fn fractint(name: &str) -> Action {
 #[derive(Clone, Copy)]
 pub struct Pose {
     pub position: DVec3,
-    frame: [DVec3; 3],
+    pub frame: [DVec3; 3],
     /// Fractint's second heading, and -1 while its turns are mirrored.
     second: DVec2,
     handedness: f64,
@@ -96,6 +99,8 @@ pub struct Pose {
 pub trait Paper {
     /// From `from` to where it stands.
     fn line(&mut self, from: DVec3, pose: &mut Pose);
+    /// From where it stands, along these axes.
+    fn lay(&mut self, motif: &Motif, axes: &DMat3, pose: &Pose);
     fn open(&mut self, _ink: u32) {}
     fn mark(&mut self, _point: DVec3) {}
     fn close(&mut self) {}
@@ -103,7 +108,7 @@ pub trait Paper {
 
 #[derive(Clone)]
 pub struct Turtle {
-    pose: Pose,
+    pub pose: Pose,
     saved: Vec<Pose>,
     /// After a cut, one more than the branches that have opened since.
     skipping: usize,
@@ -118,6 +123,7 @@ impl Turtle {
 
 pub struct Habits {
     actions: Vec<Action>,
+    motifs: Vec<Motif>,
     manner: Manner,
     /// The cosine and sine of the usual turn, and of turning around.
     turn: DVec2,
@@ -140,6 +146,7 @@ impl Habits {
                 .iter()
                 .map(|symbol| if is_fractint { fractint } else { usual }(&symbol.name))
                 .collect(),
+            motifs: Vec::new(),
             turn: direction(manner.angle),
             about_turn: direction(if is_short { -around } else { 180.0 }),
             manner,
@@ -164,6 +171,31 @@ impl Habits {
             limb: None,
         };
         Turtle { pose, saved: Vec::new(), skipping: 0 }
+    }
+
+    /// With its axes along x, y and z.
+    pub fn at_the_origin(&self) -> Turtle {
+        let mut turtle = self.start();
+        turtle.pose.frame = DVec3::AXES;
+        turtle
+    }
+
+    /// Whether a word draws the same figure wherever the turtle starts, and changes only its place and its axes.
+    pub fn is_rigid(&self) -> bool {
+        use Action::*;
+        self.manner.tropism == DVec3::ZERO
+            && self
+                .actions
+                .iter()
+                .all(|action| matches!(action, Nothing | Move { .. } | Turn(..) | TurnAround | Save | Restore))
+    }
+
+    /// These symbols now stand for these motifs.
+    pub fn learn(&mut self, motifs: Vec<(u32, Motif)>) {
+        for (symbol, motif) in motifs {
+            self.actions[symbol as usize] = Action::Lay(self.motifs.len());
+            self.motifs.push(motif);
+        }
     }
 
     fn ink(&self, number: f64) -> u32 {
@@ -194,6 +226,14 @@ impl Habits {
             Action::Turn(from, toward) => {
                 let turn = argument.map_or(self.turn, direction);
                 pose.turn(from, toward, turn.with_y(turn.y * pose.handedness));
+            }
+            Action::Lay(number) => {
+                let (motif, axes) =
+                    (&self.motifs[number], DMat3::from_cols(pose.frame[0], pose.frame[1], pose.frame[2]));
+                paper.lay(motif, &axes, pose);
+                // Rounding in a motif's turn would otherwise stretch the axes a little more each time.
+                let (ahead, up) = ((axes * motif.turn.x_axis).normalize(), (axes * motif.turn.z_axis).normalize());
+                (pose.position, pose.frame) = (pose.position + axes * motif.end, [ahead, up.cross(ahead), up]);
             }
             Action::Save => turtle.saved.push(*pose),
             Action::Restore => *pose = turtle.saved.pop().unwrap_or(*pose),

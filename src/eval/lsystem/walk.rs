@@ -61,6 +61,19 @@ impl Derivation {
         Cursor { frames: vec![frame], values: Vec::new(), scratch: Scratch::default(), work: 0 }
     }
 
+    /// The start of what one symbol without parameters comes to in the last `steps` steps.
+    pub fn start_at(&self, symbol: u32, steps: u32) -> Cursor {
+        let step = self.grammar.system.depth - steps;
+        let frame = Frame { rule: Some(self.grammar.alone(symbol)), next: 0, step, base: 0, key: Key::new(0) };
+        // Symbols that are erased are never seen, but they too take time.
+        Cursor { frames: vec![frame], work: self.work.saturating_sub(1 << 16), ..self.start() }
+    }
+
+    /// Stops this many steps short of the system's depth.
+    pub fn leave_out(&mut self, steps: u32) {
+        self.steps = self.grammar.system.depth - steps;
+    }
+
     /// Calls `visit` with each symbol and its arguments for as long as it returns true. Returns whether any may be left.
     #[inline]
     pub fn walk(&self, cursor: &mut Cursor, mut visit: impl FnMut(u32, &[f64]) -> bool) -> Result<bool, Stop> {

@@ -4,12 +4,14 @@
 //! together. The rounds are the same for every orbit, so its end does not depend on its neighbours.
 
 mod round;
+mod square;
 
 use glam::{DVec3, DVec4};
 
 use super::formula::{LANES, Machine, Program, Register};
 use crate::ir::{Formula, Orbit, Step, orbit_input};
 use round::{Pack, Round};
+use square::Square;
 
 /// Where an orbit ended, and after how many steps.
 #[derive(Debug, Clone, Copy, Default)]
@@ -43,6 +45,7 @@ pub struct Orbits {
     setup: Program,
     /// Its inputs are the iterate's parts and then the setup's outputs, and those are its first steps.
     map: Program,
+    square: Option<Square>,
 }
 
 impl Orbits {
@@ -81,11 +84,13 @@ impl Orbits {
         }
         let outputs = orbit.map.outputs.iter().map(|&output| moved_to[output as usize]).collect();
         let fixed = steps.iter().zip(&varies).map(|(&step, &varies)| if varies { Step::Constant(0.0) } else { step });
+        let map = Formula { steps: looping, outputs };
         Self {
             parts,
+            square: Square::of(&map),
             start: Program::new(&orbit.start),
             setup: Program::new(&Formula { steps: fixed.collect(), outputs: carried }),
-            map: Program::new(&Formula { steps: looping, outputs }),
+            map: Program::new(&map),
         }
     }
 
@@ -163,10 +168,15 @@ impl Orbits {
         let (mut ends, mut machine) = (vec![End::default(); pack.count], Machine::new(&self.map));
         let (mut done, mut number) = (0, 0);
         while pack.count > 0 {
-            let steps = (done / 2).clamp(8, 64).min(rules.iterations - done);
+            let steps = if rules.iterations <= 16 {
+                rules.iterations
+            } else {
+                (done / 2).clamp(8, 64).min(rules.iterations - done)
+            };
             // Watching for a return costs a third more, and late in an orbit it seldom pays.
             let watches = rules.settled > 0.0 && done >= 16 && (done < 128 || number % 4 == 0);
-            let round = Round { done, steps, watches, rules, outputs: &self.map.formula.outputs };
+            let round =
+                Round { done, steps, watches, rules, outputs: &self.map.formula.outputs, square: self.square.as_ref() };
             round.run(&mut machine, &mut pack, &mut ends);
             (done, number) = (done + steps, number + 1);
         }

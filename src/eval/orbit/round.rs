@@ -3,6 +3,7 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch};
 
+use super::square::Square;
 use super::{End, Rules};
 use crate::eval::formula::{LANES, Machine, Register};
 
@@ -37,6 +38,7 @@ pub struct Round<'a> {
     pub rules: Rules,
     /// The registers of the next iterate.
     pub outputs: &'a [u32],
+    pub square: Option<&'a Square>,
 }
 
 /// The most vectors in a batch.
@@ -58,7 +60,10 @@ impl Round<'_> {
             pack.load(first, machine);
             let present = u64::MAX >> (LANES - LANES.min(pack.count - first));
             let mut steps = Register::ZERO;
-            let going = self.iterate::<S, PARTS>(simd, machine, present, &mut steps);
+            let going = match self.square {
+                Some(square) => square.iterate::<S, PARTS>(simd, self, machine, present, &mut steps),
+                None => self.iterate::<S, PARTS>(simd, machine, present, &mut steps),
+            };
             let going = if is_last { 0 } else { going };
 
             let mut ended = present & !going;

@@ -1,6 +1,5 @@
 //! A bit for each cell of a brick of 8 × 8 × 8, so that sets of cells are moved and combined a word at a time.
 
-use std::array::from_fn;
 use std::ops::{BitAnd, BitOr, BitOrAssign, BitXor, Not};
 
 use glam::IVec3;
@@ -58,70 +57,68 @@ impl Mask {
         }
     }
 
+    #[inline(always)]
+    fn of(word: impl Fn(usize) -> u64) -> Self {
+        Self([word(0), word(1), word(2), word(3), word(4), word(5), word(6), word(7)])
+    }
+
     /// Every cell moved one step up an axis: those that stay in the brick, and those that enter the next.
-    #[inline]
+    #[inline(always)]
     pub fn forward(self, axis: usize) -> [Self; 2] {
         let words = self.0;
         match axis {
-            0 => [Self(words.map(|word| (word & !LAST) << 1)), Self(words.map(|word| (word & LAST) >> 7))],
-            1 => [Self(words.map(|word| word << 8)), Self(words.map(|word| word >> 56))],
-            _ => [
-                Self(from_fn(|z| if z > 0 { words[z - 1] } else { 0 })),
-                Self(from_fn(|z| if z == 0 { words[7] } else { 0 })),
-            ],
+            0 => [Self::of(|z| (words[z] & !LAST) << 1), Self::of(|z| (words[z] & LAST) >> 7)],
+            1 => [Self::of(|z| words[z] << 8), Self::of(|z| words[z] >> 56)],
+            _ => [Self::of(|z| if z > 0 { words[z - 1] } else { 0 }), Self::of(|z| if z == 0 { words[7] } else { 0 })],
         }
     }
 
     /// The same, down the axis.
-    #[inline]
+    #[inline(always)]
     pub fn backward(self, axis: usize) -> [Self; 2] {
         let words = self.0;
         match axis {
-            0 => [Self(words.map(|word| (word & !FIRST) >> 1)), Self(words.map(|word| (word & FIRST) << 7))],
-            1 => [Self(words.map(|word| word >> 8)), Self(words.map(|word| word << 56))],
-            _ => [
-                Self(from_fn(|z| if z < 7 { words[z + 1] } else { 0 })),
-                Self(from_fn(|z| if z == 7 { words[0] } else { 0 })),
-            ],
+            0 => [Self::of(|z| (words[z] & !FIRST) >> 1), Self::of(|z| (words[z] & FIRST) << 7)],
+            1 => [Self::of(|z| words[z] >> 8), Self::of(|z| words[z] << 56)],
+            _ => [Self::of(|z| if z < 7 { words[z + 1] } else { 0 }), Self::of(|z| if z == 7 { words[0] } else { 0 })],
         }
     }
 
-    /// Its cells and those that differ from one by a step on up to `reach` axes, in the 27 bricks around it.
-    pub fn spread(self, reach: usize) -> [Self; 27] {
-        fn along(mask: Mask, axis: usize, reach: usize, brick: usize, around: &mut [Mask; 27]) {
+    /// Its cells and those that differ from one by a step on up to `reach` axes. `visit` gets them in parts, each with
+    /// the number of its brick among the 27 around this one.
+    pub fn spread(self, reach: usize, mut visit: impl FnMut(usize, Self)) {
+        fn along(mask: Mask, axis: usize, reach: usize, brick: usize, visit: &mut impl FnMut(usize, Mask)) {
             if mask.is_empty() {
                 return;
             }
             if axis == 3 || reach == 0 {
-                return around[brick] |= mask;
+                return visit(brick, mask);
             }
             let ([ahead, above], [behind, below], stride) = (mask.forward(axis), mask.backward(axis), [1, 3, 9][axis]);
             if reach < 3 - axis {
-                along(mask, axis + 1, reach, brick, around);
+                along(mask, axis + 1, reach, brick, visit);
             }
-            along(mask | ahead | behind, axis + 1, reach - 1, brick, around);
-            along(above, axis + 1, reach - 1, brick + stride, around);
-            along(below, axis + 1, reach - 1, brick - stride, around);
+            along(mask | ahead | behind, axis + 1, reach - 1, brick, visit);
+            along(above, axis + 1, reach - 1, brick + stride, visit);
+            along(below, axis + 1, reach - 1, brick - stride, visit);
         }
-        let mut around = [Self::EMPTY; 27];
-        along(self, 0, reach, 13, &mut around);
-        around
+        let mut own = Self::EMPTY;
+        along(self, 0, reach, 13, &mut |brick, mask| if brick == 13 { own |= mask } else { visit(brick, mask) });
+        visit(13, own);
     }
 
     /// From a brick and the seven above it, the bit at each corner of the cube whose lowest corner each cell is. Bit n
     /// of a brick's or a corner's number is a step along axis n.
     pub fn corners(bricks: [Self; 8]) -> [Self; 8] {
-        fn corner(bricks: &[Mask; 8], brick: usize, steps: usize) -> Mask {
-            let (axis, rest) = (steps.trailing_zeros() as usize, steps & steps.wrapping_sub(1));
-            match steps {
-                0 => bricks[brick],
-                _ => {
-                    corner(bricks, brick, rest).backward(axis)[0]
-                        | corner(bricks, brick | 1 << axis, rest).backward(axis)[1]
-                }
+        // One axis at a time, a bit of the number changes from naming a brick to naming a corner.
+        let mut masks = bricks;
+        for axis in 0..3 {
+            for lower in (0..8).filter(|number| number >> axis & 1 == 0) {
+                let upper = lower | 1 << axis;
+                masks[upper] = masks[lower].backward(axis)[0] | masks[upper].backward(axis)[1];
             }
         }
-        from_fn(|steps| corner(&bricks, 0, steps))
+        masks
     }
 }
 
@@ -132,7 +129,7 @@ macro_rules! wordwise {
 
             #[inline]
             fn $method(self, other: Self) -> Self {
-                Self(from_fn(|z| self.0[z].$method(other.0[z])))
+                Self::of(|z| self.0[z].$method(other.0[z]))
             }
         }
     )*};
@@ -152,7 +149,7 @@ impl Not for Mask {
 
     #[inline]
     fn not(self) -> Self {
-        Self(self.0.map(|word| !word))
+        Self::of(|z| !self.0[z])
     }
 }
 
@@ -165,10 +162,12 @@ mod tests {
         for cell in [0, 7, 73, 260, 511] {
             let mut mask = Mask::EMPTY;
             mask.add(cell);
-            assert_eq!(
-                [1, 2, 3].map(|reach| mask.spread(reach).iter().map(Mask::count).sum::<usize>() - 1),
-                [6, 18, 26]
-            );
+            let count = |reach| {
+                let mut around = [Mask::EMPTY; 27];
+                mask.spread(reach, |brick, mask| around[brick] |= mask);
+                around.iter().map(Mask::count).sum::<usize>() - 1
+            };
+            assert_eq!([1, 2, 3].map(count), [6, 18, 26]);
         }
     }
 }

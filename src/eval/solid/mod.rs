@@ -108,7 +108,8 @@ pub fn evaluate(
                 skin.phases(is_smooth).iter().map(|&phase| inks[usize::from(phase) % count]).collect(),
             ),
         };
-        Shape::Surface(Surface { pen: super::pen(solid.stroke), ..surface })
+        // What `from` finds may be only the wall of a cavity.
+        Shape::Surface(Surface { pen: super::pen(solid.stroke), is_sealed: solid.from.is_empty(), ..surface })
     };
     Ok(Made { shapes: vec![shape], warnings, points: Some(points), evaluations: Some(evaluations) })
 }

@@ -81,14 +81,18 @@ impl<'a> Skin<'a> {
 
     /// Joins what `make` gives for a few bricks at a time, without ever holding it twice.
     fn collect<T: Send>(&self, expected: usize, make: impl Fn(&[Brick], &[Crossed]) -> Vec<T> + Sync) -> Vec<T> {
-        let mut all = Vec::with_capacity(expected);
-        for (bricks, crossed) in self.boundary.bricks.chunks(256 * TASK).zip(self.crossed.chunks(256 * TASK)) {
-            let parts: Vec<Vec<T>> = bricks
-                .par_chunks(TASK)
-                .zip(crossed.par_chunks(TASK))
-                .map(|(bricks, crossed)| make(bricks, crossed))
-                .collect();
-            parts.into_iter().for_each(|mut part| all.append(&mut part));
+        let (mut all, mut ready) = (Vec::with_capacity(expected), Vec::<Vec<T>>::new());
+        for (bricks, crossed) in
+            self.boundary.bricks.chunks(64 * TASK).zip(self.crossed.chunks(64 * TASK)).chain([(&[][..], &[][..])])
+        {
+            let next = || {
+                bricks
+                    .par_chunks(TASK)
+                    .zip(crossed.par_chunks(TASK))
+                    .map(|(bricks, crossed)| make(bricks, crossed))
+                    .collect()
+            };
+            ready = rayon::join(|| ready.into_iter().for_each(|mut part| all.append(&mut part)), next).1;
         }
         all
     }
@@ -159,11 +163,13 @@ impl<'a> Skin<'a> {
                 let (locate, inside) = (self.locator(brick), at_corners(self.boundary, brick, |brick| brick.inside));
                 crossed.cubes.each(|cell| {
                     let case = (0..8).fold(0, |case, corner| case | usize::from(inside[corner].has(cell)) << corner);
-                    let vertex = |edge: u32| {
-                        let (brick, cell) = locate(place_of(cell) + corner_of(edge as usize & 7));
-                        numbering.of(3 * brick + edge as usize / 8, cell)
-                    };
-                    faces.extend(table[case].iter().map(|face| face.map(vertex)));
+                    let (edges, cube_faces) = &table[case];
+                    let mut vertices = [0; 24];
+                    for &edge in edges {
+                        let (brick, cell) = locate(place_of(cell) + corner_of(edge & 7));
+                        vertices[edge] = numbering.of(3 * brick + edge / 8, cell);
+                    }
+                    faces.extend(cube_faces.iter().map(|face| face.map(|edge| vertices[edge as usize])));
                 });
             }
             faces

@@ -115,11 +115,14 @@ struct Tracker<'a> {
     keeps_phases: bool,
     /// The bricks that have a part in the set that is being gathered.
     touched: Vec<u32>,
+    /// The count of bricks that have been told what is known already.
+    briefed: usize,
 }
 
 pub fn track(solid: &Solid, grid: Grid, judge: &Judge, scan: &Scan, allowed: f64) -> Result<Boundary, TooMany> {
     let boundary = Boundary { grid, bricks: Vec::new(), numbers: FxHashMap::default(), points: 0 };
-    let mut tracker = Tracker { boundary, judge, scan, keeps_phases: !solid.colors.is_empty(), touched: Vec::new() };
+    let mut tracker =
+        Tracker { boundary, judge, scan, keeps_phases: !solid.colors.is_empty(), touched: Vec::new(), briefed: 0 };
     let fits = |tracker: &Tracker| {
         tracker.boundary.points.max(tracker.boundary.bricks.len().saturating_sub(1 << 16) * 32) as f64 <= allowed
     };
@@ -158,18 +161,25 @@ pub fn track(solid: &Solid, grid: Grid, judge: &Judge, scan: &Scan, allowed: f64
 }
 
 impl Tracker<'_> {
-    /// A new brick knows what the scan found in it, and that all beyond the grid is outside.
     fn brick(&mut self, corner: IVec3) -> u32 {
-        let Boundary { grid, bricks, numbers, .. } = &mut self.boundary;
+        let Boundary { bricks, numbers, .. } = &mut self.boundary;
         *numbers.entry(corner).or_insert_with(|| {
-            let mut brick = Brick { corner, ..Brick::default() };
+            bricks.push(Brick { corner, ..Brick::default() });
+            bricks.len() as u32 - 1
+        })
+    }
+
+    /// Tells each new brick what the scan found in it, and that all beyond the grid is outside.
+    fn brief(&mut self) {
+        let Boundary { grid, bricks, .. } = &mut self.boundary;
+        let first = std::mem::replace(&mut self.briefed, bricks.len());
+        bricks[first..].par_iter_mut().with_min_len(64).for_each(|brick| {
+            let corner = brick.corner;
             if !grid.holds(corner) || !grid.holds(corner + 7) {
                 (0..512).filter(|&cell| !grid.holds(corner + place_of(cell))).for_each(|cell| brick.known.add(cell));
             }
             self.scan.recall(corner, |cell, verdict| brick.learn(number_of(cell), verdict, self.keeps_phases));
-            bricks.push(brick);
-            bricks.len() as u32 - 1
-        })
+        });
     }
 
     #[inline]
@@ -186,6 +196,7 @@ impl Tracker<'_> {
 
     /// What has been gathered, as far as `keep` allows in each brick.
     fn take(&mut self, keep: impl Fn(&Brick) -> Mask) -> Cells {
+        self.brief();
         let of_brick = |number: u32| {
             let brick = &mut self.boundary.bricks[number as usize];
             let cells = std::mem::take(&mut brick.gathered) & keep(brick);
@@ -194,12 +205,28 @@ impl Tracker<'_> {
         self.touched.drain(..).filter_map(of_brick).collect()
     }
 
-    fn spread(&mut self, cells: &Cells, reach: usize, keep: impl Fn(&Brick) -> Mask) -> Cells {
-        for &(number, mask) in cells.iter().filter(|(_, mask)| !mask.is_empty()) {
-            let corner = self.boundary.bricks[number as usize].corner;
-            for (neighbour, mask) in mask.spread(reach).iter().enumerate().filter(|(_, mask)| !mask.is_empty()) {
-                let number = if neighbour == 13 { number } else { self.brick(corner + offset_of(neighbour)) };
-                *self.gathered(number) |= *mask;
+    fn spread(&mut self, cells: &Cells, reach: usize, keep: impl Fn(&Brick) -> Mask + Sync) -> Cells {
+        for part in cells.chunks(1 << 12) {
+            let (boundary, briefed) = (&self.boundary, self.briefed);
+            // Each reached brick's number, or else its corner, with the cells that may be kept.
+            let reached = |part: &[(u32, Mask)]| {
+                let mut reached = Vec::with_capacity(4 * part.len());
+                for &(number, mask) in part {
+                    let corner = boundary.bricks[number as usize].corner;
+                    mask.spread(reach, |neighbour, mask| {
+                        let corner = corner + offset_of(neighbour);
+                        let number = if neighbour == 13 { Some(number) } else { boundary.number(corner) };
+                        let kept = number
+                            .filter(|&number| (number as usize) < briefed)
+                            .map_or(mask, |number| mask & keep(&boundary.bricks[number as usize]));
+                        reached.extend((!kept.is_empty()).then_some((number.ok_or(corner), kept)));
+                    });
+                }
+                reached
+            };
+            for (brick, mask) in part.par_chunks(64).map(reached).collect::<Vec<_>>().into_iter().flatten() {
+                let number = brick.unwrap_or_else(|corner| self.brick(corner));
+                *self.gathered(number) |= mask;
             }
         }
         self.take(keep)
@@ -208,8 +235,8 @@ impl Tracker<'_> {
     /// Judges those of the cells that have no verdict yet.
     fn evaluate(&mut self, cells: &Cells) {
         let Boundary { grid, bricks, .. } = &mut self.boundary;
-        let unknown: Cells =
-            cells.iter().map(|&(number, mask)| (number, mask & !bricks[number as usize].known)).collect();
+        let unknown = cells.iter().map(|&(number, mask)| (number, mask & !bricks[number as usize].known));
+        let unknown: Cells = unknown.filter(|(_, mask)| !mask.is_empty()).collect();
         let (mut batches, mut start, mut count) = (Vec::new(), 0, 0);
         for (index, (_, mask)) in unknown.iter().enumerate() {
             count += mask.count();
@@ -224,14 +251,20 @@ impl Tracker<'_> {
                 let corner = bricks[*number as usize].corner;
                 mask.each(|cell| samples.push(grid.sample(corner + place_of(cell))));
             }
-            self.judge.verdicts(&samples)
+            let mut verdicts = self.judge.verdicts(&samples).into_iter();
+            let learnt = |(_, mask): &(u32, Mask)| {
+                let mut learnt = Brick::default();
+                mask.each(|cell| learnt.learn(cell, verdicts.next().unwrap_or(0), self.keeps_phases));
+                (learnt.inside, learnt.phases)
+            };
+            batch.iter().map(learnt).collect::<Vec<_>>()
         };
-        let verdicts: Vec<Vec<Verdict>> = batches.par_iter().map(judged).collect();
-        for (batch, verdicts) in batches.into_iter().zip(verdicts) {
-            let mut verdicts = verdicts.into_iter();
-            for (number, mask) in batch {
-                let brick = &mut bricks[*number as usize];
-                mask.each(|cell| brick.learn(cell, verdicts.next().unwrap_or(0), self.keeps_phases));
+        let learnt: Vec<_> = batches.par_iter().map(judged).collect();
+        for (&(number, mask), (inside, phases)) in unknown.iter().zip(learnt.into_iter().flatten()) {
+            let brick = &mut bricks[number as usize];
+            (brick.known, brick.inside) = (brick.known | mask, brick.inside | inside);
+            if let Some(phases) = phases {
+                mask.each(|cell| brick.phases.get_or_insert_with(|| Box::new([0; 512]))[cell] = phases[cell]);
             }
         }
     }

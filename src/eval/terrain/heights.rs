@@ -14,7 +14,7 @@ use crate::ir::{Displace, Object, Patch};
 use crate::progress::Progress;
 
 /// The cells or samples along a tile's side, whichever there are more of.
-const TILE: f64 = 256.0;
+const TILE: f64 = 128.0;
 /// The most samples in a height map whose size follows from the depth.
 const MAX_SAMPLES: f64 = 16_385.0 * 16_385.0;
 
@@ -65,10 +65,13 @@ pub fn sample(
     } else {
         I64Vec2::splat(1 << 20)
     };
-    let mut heights = vec![f32::NAN; width * height];
+    let mut heights = vec![0.0; width * height];
     progress.begin("sampling heights", heights.len());
     heights.par_chunks_mut(width * tile.y as usize).enumerate().for_each(|(index, band)| {
         let rows = index * tile.y as usize..index * tile.y as usize + band.len() / width;
+        if on_nodes.is_none() {
+            band.fill(f32::NAN);
+        }
         for left in (0..width).step_by(tile.x as usize) {
             let window = Window { columns: left..width.min(left + tile.x as usize), rows: rows.clone() };
             match (&whole, on_nodes) {
@@ -81,7 +84,7 @@ pub fn sample(
     });
     let (floor, ceiling) = (floor.map(|z| (z - datum) as f32), ceiling.map(|z| (z - datum) as f32));
     let (low, high) = if placed.z_axis.z > 0.0 { (floor, ceiling) } else { (ceiling, floor) };
-    Ok(HeightMap { size: [width as u32, height as u32], heights, low, high })
+    Ok(HeightMap::new([width as u32, height as u32], heights, low, high))
 }
 
 fn natural_size(land: &Land, sheet: &Sheet) -> Result<[u32; 2], Fault> {
@@ -211,9 +214,10 @@ impl Sampler<'_> {
             return;
         };
         for (y, row) in (0..).zip(band.chunks_mut(self.width)) {
+            let (start, step) = (block.index(first + down * y) as i64, across.x + across.y * block.columns() as i64);
             for (x, sample) in (0..).zip(&mut row[window.columns.clone()]) {
                 *sample =
-                    (block.at(first + across * x + down * y).z * self.onto.z_axis.z + self.onto.translation.z) as f32;
+                    (block.nodes[(start + step * x) as usize].z * self.onto.z_axis.z + self.onto.translation.z) as f32;
             }
         }
     }

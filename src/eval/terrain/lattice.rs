@@ -57,7 +57,7 @@ impl Block {
     }
 
     #[inline]
-    fn index(&self, node: I64Vec2) -> usize {
+    pub fn index(&self, node: I64Vec2) -> usize {
         (node.y - self.cells.low.y) as usize * self.columns() + (node.x - self.cells.low.x) as usize
     }
 
@@ -226,8 +226,65 @@ impl Lattice {
             .collect()
     }
 
+    /// The same as [`Self::refine`] where all cells are alike in plan and no stencil is wider than one, a row at a time.
+    fn refine_evenly(&self, parent: &Block, cells: Tract) -> Block {
+        let (level, fine) = (parent.level + 1, cells.finer());
+        let (columns, frame) = (fine.size().x as usize + 1, self.frame());
+        let [along, across] = [frame.x_axis, frame.y_axis]
+            .map(|side| self.rule.amplitude(level) * side.length() * libm::exp2(-f64::from(parent.level)));
+        let old_row = |y: i64| &parent.nodes[parent.index(cells.low.with_y(y))..][..columns / 2 + 1];
+        let raised = |mean: DVec3, rise: f64| mean.with_z(mean.z + rise);
+        let (mask, is_gaddis) = (self.wrapped(level, -1), self.rule.method == Method::Gaddis);
+        // Each part of the rows makes the old row below its first again, and so waits for no other part.
+        let fill = |first: i64, rows: &mut [DVec3]| {
+            let mut chances = vec![0.0; columns];
+            let split = |y: i64, row: &mut [DVec3], chances: &mut [f64]| {
+                let (old, chances) = (old_row(y), &mut chances[..columns / 2]);
+                self.rule.chance.fill(self.row_key(level, 2 * y), fine.low.x + 1, 2, mask, chances);
+                for ((pair, ends), chance) in row.chunks_exact_mut(2).zip(old.windows(2)).zip(chances) {
+                    (pair[0], pair[1]) = (ends[0], raised((ends[0] + ends[1]) / 2.0, along * *chance));
+                }
+                row[columns - 1] = old[columns / 2];
+            };
+            let mut lowest = vec![DVec3::ZERO; columns];
+            split(first, &mut lowest, &mut chances);
+            let mut below = &lowest[..];
+            for (y, two) in (first..).zip(rows.chunks_exact_mut(2 * columns)) {
+                let (middle, above) = two.split_at_mut(columns);
+                split(y + 1, above, &mut chances);
+                self.rule.chance.fill(self.row_key(level, 2 * y + 1), fine.low.x, 1, mask, &mut chances);
+                let mut west = raised((below[0] + above[0]) / 2.0, across * chances[0]);
+                middle[0] = west;
+                let parts = middle[1..].chunks_exact_mut(2).zip(chances[1..].chunks_exact(2));
+                for ((pair, chances), (south, north)) in
+                    parts.zip(below.windows(3).step_by(2).zip(above.windows(3).step_by(2)))
+                {
+                    let east = raised((south[2] + north[2]) / 2.0, across * chances[1]);
+                    let sum = if is_gaddis {
+                        (south[0] + north[2]) + (south[2] + north[0])
+                    } else {
+                        (south[1] + north[1]) + (east + west)
+                    };
+                    (pair[0], pair[1], west) = (raised(sum / 4.0, (along + across) / 2.0 * chances[0]), east, east);
+                }
+                below = above;
+            }
+            lowest
+        };
+        let (mut nodes, pairs) = (filled(columns * (fine.size().y as usize + 1)), NODES_PER_TASK / columns + 1);
+        let (first, rest) = nodes.split_at_mut(columns);
+        first.copy_from_slice(&fill(cells.low.y, &mut []));
+        rest.par_chunks_mut(2 * pairs * columns)
+            .enumerate()
+            .for_each(|(part, rows)| drop(fill(cells.low.y + (part * pairs) as i64, rows)));
+        Block { level, cells: fine, nodes }
+    }
+
     /// Splits `cells` in four. The parent holds them and their halo.
     fn refine(&self, parent: &Block, cells: Tract) -> Block {
+        if !self.is_uneven() && self.rule.method != Method::Smooth {
+            return self.refine_evenly(parent, cells);
+        }
         let (level, fine) = (parent.level + 1, cells.finer());
         let (columns, amplitude, fixed) =
             (fine.size().x as usize + 1, self.rule.amplitude(level), self.fixed_in(fine, level));
@@ -251,7 +308,7 @@ impl Lattice {
                 .filter(|(node, _)| node.y == y)
                 .for_each(|(node, to)| row[(node.x - fine.low.x) as usize] = *to);
         };
-        let mut nodes = vec![DVec3::ZERO; columns * (fine.size().y as usize + 1)];
+        let mut nodes = filled(columns * (fine.size().y as usize + 1));
         let (mut old_rows, mut new_rows) = (Vec::new(), Vec::new());
         for (index, row) in nodes.chunks_mut(columns).enumerate() {
             (if index % 2 == 0 { &mut old_rows } else { &mut new_rows }).push(row);
@@ -373,6 +430,11 @@ impl Rooms {
         let place = cell - self.cells.low;
         self.rooms[(place.y * self.cells.size().x + place.x) as usize]
     }
+}
+
+/// Touching fresh memory is slow enough to be worth sharing out.
+fn filled(count: usize) -> Vec<DVec3> {
+    if count < NODES_PER_TASK { vec![DVec3::ZERO; count] } else { rayon::iter::repeat_n(DVec3::ZERO, count).collect() }
 }
 
 /// Calls `fill` with each row and its number, counted from `first`.

@@ -13,7 +13,7 @@ pub struct Rule {
     pub method: Method,
     /// Whether [`Self::displace`] reads its room, which is costly to measure.
     pub needs_room: bool,
-    chance: Chance,
+    pub chance: Chance,
 }
 
 /// What the faces around a new point leave it.

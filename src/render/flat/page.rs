@@ -52,15 +52,21 @@ impl Page {
 
     /// What the pen draws of one block.
     pub fn strokes(&self, drawing: &Drawing, block: usize, pen: Pen, grain: f64) -> Polylines {
-        let (mut strokes, mut traced) = (Polylines::default(), Vec::new());
-        for (run, style) in drawing.lines.block(block).runs() {
+        let (mut strokes, mut traced, lines) = (Polylines::default(), Vec::new(), drawing.lines.block(block));
+        let (reach, page) = (self.reach(drawing, block, pen), trace::frame(self.pixels, pen.width + 2.0));
+        strokes.points.reserve(lines.points.len());
+        for (run, style) in lines.runs() {
             strokes.style = style;
             trace::thin(run.iter().map(|&point| self.place(point)), grain, &mut traced);
-            trace::add_clipped(
-                &traced,
-                trace::frame(self.pixels, pen.width * f64::from(style.width) + 2.0),
-                &mut strokes,
-            );
+            if page.union(reach) == page {
+                strokes.join(traced[0], traced[1..].iter().copied());
+            } else {
+                trace::add_clipped(
+                    &traced,
+                    trace::frame(self.pixels, pen.width * f64::from(style.width) + 2.0),
+                    &mut strokes,
+                );
+            }
         }
         strokes
     }

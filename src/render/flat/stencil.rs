@@ -5,12 +5,48 @@
 
 use std::ops::Range;
 
-use glam::{DVec2, DVec3};
+use glam::{DVec2, DVec3, IVec2};
+use rustc_hash::FxHashMap;
 
 /// The samples in a pixel, each way. A byte holds one row of them.
 const SIDE: usize = 8;
 
+/// A short segment's ends are rounded to this part of a sample, so that its shape is often one that has been drawn before.
+const PHASES: i32 = 4;
+/// In samples, the most that such a segment may run each way, and the widest radius. It then fits a word's width.
+const SHORT: i32 = 24;
+const SLIM: f64 = 14.0;
+const MOST_STAMPS: usize = 1 << 14;
+
+/// The shapes of short segments of one radius.
+#[derive(Default)]
+struct Stamps {
+    radius: f64,
+    /// By a segment's ends, counted from the corner of a box round it: the first of its rows, and their count.
+    known: FxHashMap<u32, (u32, u32)>,
+    rows: Vec<u64>,
+}
+
+impl Stamps {
+    #[inline]
+    fn rows(&mut self, from: IVec2, to: IVec2) -> &[u64] {
+        let Self { radius, known, rows } = self;
+        let (first, count) =
+            *known.entry((from.x | from.y << 8 | to.x << 16 | to.y << 24) as u32).or_insert_with(|| {
+                let ([from, to], first) = ([from, to].map(|end| end.as_dvec2() / f64::from(PHASES)), rows.len());
+                let count = (from.y.max(to.y) + *radius).ceil() as usize;
+                rows.resize(first + count, 0);
+                capsule(from, to, *radius, DVec2::new(56.0, count as f64), |row, columns| {
+                    rows[first + row] |= ((1 << columns.len()) - 1) << columns.start
+                });
+                (first as u32, count as u32)
+            });
+        &rows[first as usize..][..count as usize]
+    }
+}
+
 pub struct Stencil {
+    stamps: Stamps,
     /// Each row of samples, with room at its end for a whole word.
     bits: Vec<u8>,
     stride: usize,
@@ -25,91 +61,60 @@ const UNTOUCHED: Range<usize> = Range { start: usize::MAX, end: 0 };
 impl Stencil {
     pub fn new(width: usize, height: usize) -> Self {
         let (stride, size) = (width + 8, DVec2::new(width as f64, height as f64) * SIDE as f64);
-        Self { bits: vec![0; stride * height * SIDE], stride, size, touched: [UNTOUCHED; 2] }
+        Self { stamps: Stamps::default(), bits: vec![0; stride * height * SIDE], stride, size, touched: [UNTOUCHED; 2] }
     }
 
     /// The points are in pixels from the page's top left, and `top` is the band's first row.
     pub fn stroke(&mut self, run: &[DVec3], top: usize, width: f64) {
         let radius = width * SIDE as f64 / 2.0;
         let sampled = |point: &DVec3| (point.truncate() - DVec2::new(0.0, top as f64)) * SIDE as f64 - 0.5;
-        let mut from = sampled(&run[0]);
-        self.dot(from, radius);
-        for to in run[1..].iter().map(sampled) {
-            if from.y.max(to.y) > -radius && from.y.min(to.y) < self.size.y + radius {
-                self.bar(from, to, radius);
-                self.dot(to, radius);
-            }
-            from = to;
+        if self.stamps.radius != radius || self.stamps.known.len() > MOST_STAMPS {
+            self.stamps.known.clear();
+            self.stamps.rows.clear();
+            self.stamps.radius = radius;
         }
-    }
-
-    /// The whole numbers from `low` up to but without `high`, on one axis of the band.
-    #[inline]
-    fn between(&self, axis: usize, low: f64, high: f64) -> Range<usize> {
-        // A cast stands in for `ceil`, which is a call into libm on plain x86-64.
-        let limit = self.size[axis];
-        let above = |at: f64| (limit as i32 - (limit - at.clamp(0.0, limit)) as i32) as usize;
-        above(low)..above(high)
-    }
-
-    /// The rows within these bounds, which are marked as touched.
-    #[inline]
-    fn rows(&mut self, low: DVec2, high: DVec2) -> Range<usize> {
-        let samples = [0, 1].map(|axis| self.between(axis, low[axis], high[axis]));
-        if !samples[1].is_empty() {
-            for (touched, samples) in self.touched.iter_mut().zip(&samples) {
+        // The page is padded, so that a cast rounds to the nearest.
+        let rounded = |point: DVec2| (point * f64::from(PHASES) + (f64::from(1 << 24) + 0.5)).as_ivec2() - (1 << 24);
+        let (border, size) = (radius as i32 + 1, self.size.as_ivec2());
+        let (mut from, mut reach) = (sampled(&run[0]), [DVec2::INFINITY, DVec2::NEG_INFINITY]);
+        let mut start = rounded(from);
+        for to in run[1..].iter().map(sampled) {
+            let end = rounded(to);
+            let (low, high) = (
+                (start.min(end) >> PHASES.ilog2() as i32) - border,
+                (start.max(end) >> PHASES.ilog2() as i32) + border,
+            );
+            if high.y >= 0 && low.y < size.y {
+                reach = [reach[0].min(from).min(to), reach[1].max(from).max(to)];
+                if radius <= SLIM
+                    && (end - start).abs().max_element() <= SHORT * PHASES
+                    && low.x >= 0
+                    && high.x < size.x
+                {
+                    self.stamp(start - low * PHASES, end - low * PHASES, low);
+                } else {
+                    let Self { bits, stride, size, .. } = self;
+                    capsule(from, to, radius, *size, |row, columns| fill(&mut bits[row * *stride..], columns));
+                }
+            }
+            (from, start) = (to, end);
+        }
+        if reach[0].y <= reach[1].y {
+            for (axis, touched) in self.touched.iter_mut().enumerate() {
+                let samples = between(reach[0][axis] - radius - 1.0, reach[1][axis] + radius + 1.0, self.size[axis]);
                 *touched = touched.start.min(samples.start / SIDE)..touched.end.max(samples.end.div_ceil(SIDE));
             }
         }
-        samples[1].clone()
     }
 
     #[inline]
-    fn dot(&mut self, centre: DVec2, radius: f64) {
-        for row in self.rows(centre - radius, centre + radius) {
-            let rise = row as i32 as f64 - centre.y;
-            let half = ((radius * radius - rise * rise).max(0.0) as f32).sqrt() as f64;
-            self.span(row, centre.x - half, centre.x + half);
-        }
-    }
-
-    /// The rectangle along a segment: where a strip along it meets a strip across it.
-    #[inline]
-    fn bar(&mut self, from: DVec2, to: DVec2, radius: f64) {
-        let (middle, length) = ((from + to) / 2.0, from.distance(to));
-        if length == 0.0 {
-            return;
-        }
-        let along = (to - from) / length;
-        let extent = along.abs() * length / 2.0 + along.perp().abs() * radius;
-        // Each strip's shift in x from one row to the next, and its half-width in x.
-        let strip = |normal: DVec2, half: f64| match normal.x.abs() > 1e-9 {
-            true => (-normal.y / normal.x, half / normal.x.abs()),
-            false => (0.0, f64::INFINITY),
-        };
-        let ((lean, half), (other_lean, other_half)) = (strip(along.perp(), radius), strip(along, length / 2.0));
-        for row in self.rows(middle - extent, middle + extent) {
-            let rise = row as i32 as f64 - middle.y;
-            let (one, other) = (middle.x + lean * rise, middle.x + other_lean * rise);
-            let [left, other_left, right, other_right] =
-                [one - half, other - other_half, one + half, other + other_half];
-            self.span(
-                row,
-                if left > other_left { left } else { other_left },
-                if right < other_right { right } else { other_right },
-            );
-        }
-    }
-
-    #[inline]
-    fn span(&mut self, row: usize, left: f64, right: f64) {
-        let Range { mut start, end } = self.between(0, left, right);
-        while start < end {
-            let count = (end - start).min(56);
-            if let Some(word) = self.bits[row * self.stride + start / 8..].first_chunk_mut::<8>() {
-                *word = (u64::from_le_bytes(*word) | ((1 << count) - 1) << (start % 8)).to_le_bytes();
-            }
-            start += count;
+    fn stamp(&mut self, from: IVec2, to: IVec2, corner: IVec2) {
+        let (rows, shift) = (self.stamps.rows(from, to), corner.x % 8);
+        let mut at = corner.y.max(0) as usize * self.stride + corner.x as usize / 8;
+        for row in rows.get((-corner.y).max(0) as usize..).unwrap_or_default() {
+            let Some(word) = self.bits.get_mut(at..).and_then(<[u8]>::first_chunk_mut::<8>) else { return };
+            *word = (u64::from_le_bytes(*word) | row << shift).to_le_bytes();
+            at += self.stride;
         }
     }
 
@@ -134,6 +139,55 @@ impl Stencil {
     }
 }
 
+/// The whole numbers from `low` up to but without `high`, from 0 to `limit`.
+#[inline]
+fn between(low: f64, high: f64, limit: f64) -> Range<usize> {
+    // A cast stands in for `ceil`, which is a call into libm on plain x86-64.
+    let above = |at: f64| (limit as i32 - (limit - at.clamp(0.0, limit)) as i32) as usize;
+    above(low)..above(high)
+}
+
+/// Calls `visit` with the samples of each row, up to `size`, that lie within `radius` of a segment.
+#[inline]
+fn capsule(from: DVec2, to: DVec2, radius: f64, size: DVec2, mut visit: impl FnMut(usize, Range<usize>)) {
+    let (top, bottom) = if from.y <= to.y { (from, to) } else { (to, from) };
+    let (aside, lean) =
+        ((bottom - top).normalize_or(DVec2::Y).perp() * radius, (bottom.x - top.x) / (bottom.y - top.y));
+    // Each side of it is an arc, a straight line and another arc.
+    let edge = |y: f64, sign: f64| {
+        let start = top - aside * sign;
+        let arc = |centre: DVec2| centre.x + sign * (radius * radius - (y - centre.y) * (y - centre.y)).max(0.0).sqrt();
+        match y - start.y {
+            down if down <= 0.0 => arc(top),
+            down if down >= bottom.y - top.y => arc(bottom),
+            down => start.x + lean * down,
+        }
+    };
+    let is_level = top.y == bottom.y;
+    for row in between(top.y - radius, bottom.y + radius, size.y) {
+        let y = f64::from(row as i32);
+        let (left, right) = match is_level {
+            true => {
+                let half = (radius * radius - (y - top.y) * (y - top.y)).max(0.0).sqrt();
+                (top.x.min(bottom.x) - half, top.x.max(bottom.x) + half)
+            }
+            false => (edge(y, -1.0), edge(y, 1.0)),
+        };
+        visit(row, between(left, right, size.x));
+    }
+}
+
+#[inline]
+fn fill(row: &mut [u8], Range { mut start, end }: Range<usize>) {
+    while start < end {
+        let count = (end - start).min(56);
+        if let Some(word) = row[start / 8..].first_chunk_mut::<8>() {
+            *word = (u64::from_le_bytes(*word) | ((1 << count) - 1) << (start % 8)).to_le_bytes();
+        }
+        start += count;
+    }
+}
+
 #[inline]
 fn ones_in_each_byte(word: u64) -> u64 {
     let pairs = word - (word >> 1 & 0x5555_5555_5555_5555);
@@ -147,7 +201,7 @@ mod tests {
 
     #[test]
     fn a_stroke_covers_its_area_at_any_angle_and_in_any_number_of_pieces() {
-        for (degrees, pieces) in [(0.0, 1), (90.0, 1), (33.0, 1), (33.0, 500), (200.0, 7)] {
+        for (degrees, pieces) in [(0.0, 1), (90.0, 1), (33.0, 1), (33.0, 500), (200.0, 7), (-30.0, 1), (180.0, 9)] {
             let end = crate::ir::direction(degrees) * 20.0;
             let point = |piece| (DVec2::splat(30.3) + end * f64::from(piece) / f64::from(pieces)).extend(0.0);
             let (mut stencil, mut area) = (Stencil::new(60, 60), 0.0);

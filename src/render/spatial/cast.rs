@@ -5,8 +5,8 @@ use rayon::prelude::*;
 use tiny_skia::{FillRule, Mask, Transform};
 
 use super::projection::Projection;
-use super::raster::{ACROSS, Raster, Target};
-use crate::geometry::{self, Bounds, Cloud, Drawing, Face, Finish, Item, Material, Rgba, Shape, Surface};
+use super::raster::{self, ACROSS, Raster, Target};
+use crate::geometry::{self, Bounds, Cloud, Drawing, Face, Finish, Item, Material, Rgba, Shape, Surface, pick};
 use crate::ir::Stage;
 use crate::render::trace::{self, Fills};
 
@@ -167,9 +167,14 @@ impl Member<'_> {
             let relative = |point: DVec3| {
                 view.relative(if surface.copies.is_empty() { point } else { copy.transform_point3(point) })
             };
-            if view.misses(self.own_bounds.corners().map(relative)) {
+            let reach = self.own_bounds.corners().map(relative);
+            if view.misses(reach) {
                 return;
             }
+            // A mirrored view is cut open at the ground, as any is by the near plane.
+            let is_whole = view.axes.determinant() > 0.0
+                && reach.iter().all(|corner| view.near.is_none_or(|near| corner.z > near));
+            let skips_backs = surface.is_sealed && is_whole;
             mesh.points
                 .par_iter()
                 .with_min_len(TASK)
@@ -180,14 +185,14 @@ impl Member<'_> {
                     (self.first_id + 2 * (number * mesh.faces.len() + chunk * TASK) as u32..).step_by(2).zip(faces)
                 {
                     for half in 0..1 + usize::from(face.is_quad()) {
-                        let [a, b, c] = face.half(half).map(|corner| corner as usize);
-                        match [corners[a], corners[b], corners[c]] {
-                            seen if !(seen[0].x + seen[1].x + seen[2].x).is_nan() => {
-                                raster.triangle(seen, id + half as u32)
+                        let [a, b, c] = face.half(half);
+                        let seen = [corners[a as usize], corners[b as usize], corners[c as usize]];
+                        match raster::area(seen) {
+                            area if area.is_nan() => {
+                                raster.clipped(pick(&mesh.points, [a, b, c]).map(relative), id + half as u32)
                             }
-                            _ => {
-                                raster.clipped([a, b, c].map(|corner| relative(mesh.points[corner])), id + half as u32)
-                            }
+                            area if skips_backs && area > 0.0 => {}
+                            _ => raster.triangle(seen, id + half as u32),
                         }
                     }
                 }

@@ -54,8 +54,8 @@ fn in_mesh(surface: &Surface, face: usize, half: usize, position: DVec3, to_eye:
         hit.normal = unit(at_a * weights.x + at_b * weights.y + at_c * weights.z);
     }
     if !surface.vertex_colors.is_empty() {
-        let at = corners.map(|corner| Vec3::from(surface.vertex_colors[corner as usize].map(f32::from)));
-        hit.color = Mat3::from_cols(at[0], at[1], at[2]) * weights.as_vec3() / 255.0;
+        let at = |corner: usize| Vec3::from(surface.vertex_colors[corners[corner] as usize].map(f32::from));
+        hit.color = Mat3::from_cols(at(0), at(1), at(2)) * weights.as_vec3() / 255.0;
     }
     hit
 }

@@ -3,13 +3,14 @@
 //! A pixel has one sample at its centre, or four, on rows of their own and in columns of their own, so that a nearly
 //! level or upright edge still gets five shades.
 
-use glam::{DVec2, DVec3, Vec3};
+use glam::{DVec2, DVec3, Vec3, Vec4};
 
 use super::projection::Projection;
 use crate::render::trace;
 
 /// Where the sample of each of a pixel's four rows lies across it.
 pub const ACROSS: [f64; 4] = [0.625, 0.125, 0.875, 0.375];
+const TWICE_ACROSS: [f32; 8] = [0.625, 0.125, 0.875, 0.375, 0.625, 0.125, 0.875, 0.375];
 /// In pixels, how far beyond the picture a corner may lie before its face is clipped.
 const GUARD: f64 = 4096.0;
 
@@ -38,6 +39,12 @@ pub fn unsortable(bits: u32) -> f32 {
 #[inline]
 fn above(at: f64) -> i32 {
     (1 << 20) - (f64::from(1 << 20) - at) as i32
+}
+
+/// Twice a triangle's area in the picture, which is negative if its front is seen.
+#[inline(always)]
+pub fn area([a, b, c]: [Vec3; 3]) -> f32 {
+    (b - a).truncate().perp_dot((c - a).truncate())
 }
 
 pub struct Raster<'a, T> {
@@ -80,9 +87,58 @@ impl<T: Target> Raster<'_, T> {
         });
     }
 
-    /// Both faces at an edge follow it from its upper end with the same arithmetic, so no sample falls between them.
-    #[inline]
+    /// A small triangle tests four samples at a time against its sides. Both faces at an edge weigh a sample with the same
+    /// products, so none falls between them.
+    #[inline(always)]
     pub fn triangle(&self, [a, b, c]: [Vec3; 3], id: u32) {
+        let (low, high) = (a.min(b).min(c), a.max(b).max(c));
+        let (width, height) = (self.view.pixels.x as i32, self.view.pixels.y as i32 * T::ROWS as i32);
+        let (columns, rows) = if T::ROWS == 1 { (2, 2) } else { (1, 4) };
+        let (xs, ys) = if T::ROWS == 1 {
+            (Vec4::new(0.5, 1.5, 0.5, 1.5), Vec4::new(0.0, 0.0, 1.0, 1.0))
+        } else {
+            (Vec4::from_slice(&TWICE_ACROSS), Vec4::new(0.0, 1.0, 2.0, 3.0))
+        };
+        let is_inner = (low.x > 1.0) & (low.y > 1.0) & (high.x < (width - 2) as f32) & (high.y < (height - 4) as f32);
+        if !is_inner | (high.x - low.x > 5.0) | (high.y - low.y > 5.0 * T::ROWS as f32) {
+            return self.by_rows([a, b, c], id);
+        }
+        let (left, right) = ((low.x + xs.min_element() - 0.001) as i32, (high.x - xs.min_element()) as i32);
+        let (mut top, bottom) = ((low.y + 0.999) as i32, high.y as i32);
+        while top <= bottom {
+            let y = ys + top as f32;
+            let (ay, by, cy) = (a.y - y, b.y - y, c.y - y);
+            // The rows of samples take their places across the pixel in turn.
+            let xs = if T::ROWS == 1 { xs } else { Vec4::from_slice(&TWICE_ACROSS[top as usize & 3..]) };
+            let mut first = left;
+            while first <= right {
+                let x = xs + first as f32;
+                let (ax, bx, cx) = (a.x - x, b.x - x, c.x - x);
+                let (u, v, w) = (bx * cy - by * cx, cx * ay - cy * ax, ax * by - ay * bx);
+                let (least, most) = (u.min(v).min(w), u.max(v).max(w));
+                let mut hits = (least.cmpge(Vec4::ZERO) ^ most.cmple(Vec4::ZERO)).bitmask();
+                if hits != 0 {
+                    let nearness = (a.z + (v * (b.z - a.z) + w * (c.z - a.z)) / (u + v + w)).to_array();
+                    while hits != 0 {
+                        let lane = hits.trailing_zeros() as usize & 3;
+                        self.target.put(
+                            first as usize + lane % columns,
+                            top as usize + lane / columns,
+                            nearness[lane],
+                            id,
+                        );
+                        hits &= hits - 1;
+                    }
+                }
+                first += columns as i32;
+            }
+            top += rows;
+        }
+    }
+
+    /// Both faces at an edge follow it from its upper end with the same arithmetic, so no sample falls between them.
+    #[inline(never)]
+    fn by_rows(&self, [a, b, c]: [Vec3; 3], id: u32) {
         let order = |p: Vec3, q: Vec3| if p.y <= q.y { (p, q) } else { (q, p) };
         let (width, height) = (self.view.pixels.x as i32, self.view.pixels.y as i32 * T::ROWS as i32);
         let (low, high) = (a.min(b).min(c), a.max(b).max(c));

@@ -1,0 +1,116 @@
+//! Maps of the form z² + c, which most scenes use. They run in the processor's registers, with the tape's own arithmetic.
+
+use fearless_simd::prelude::*;
+
+use super::round::Round;
+use crate::eval::formula::{LANES, Machine, Register};
+use crate::ir::{Binary, Formula, Step};
+
+/// The vectors that are worked on together, so that none waits for its own last result.
+const TOGETHER: usize = 4;
+
+/// For each part of c, the register that holds it and its sign; nothing where it is 0.
+pub struct Square(Vec<Option<(usize, f64)>>);
+
+impl Square {
+    /// The map's first steps are the iterate's parts, and every other input is fixed for an orbit.
+    pub fn of(map: &Formula) -> Option<Self> {
+        let parts = map.outputs.len() as u32;
+        let operands = |step: u32, wanted: Binary| match map.steps[step as usize] {
+            Step::Binary(operation, a, b) if operation == wanted => Some((a, b)),
+            _ => None,
+        };
+        let is_square = |step: u32, part: u32| operands(step, Binary::Multiply) == Some((part, part));
+        let is_part_of_square = |step: u32, part: u32| match part {
+            0 => (1..parts)
+                .try_rfold(step, |step, part| {
+                    operands(step, Binary::Subtract).filter(|&(_, b)| is_square(b, part)).map(|(a, _)| a)
+                })
+                .is_some_and(|first| is_square(first, 0)),
+            _ => operands(step, Binary::Multiply)
+                .is_some_and(|(a, b)| b == part && operands(a, Binary::Add) == Some((0, 0))),
+        };
+        let is_fixed =
+            |step: u32| step >= parts && matches!(map.steps[step as usize], Step::Input(_) | Step::Constant(_));
+        let offset = |(part, &output): (u32, &u32)| match map.steps[output as usize] {
+            _ if is_part_of_square(output, part) => Some(None),
+            Step::Binary(Binary::Add, a, c) | Step::Binary(Binary::Add, c, a)
+                if is_fixed(c) && is_part_of_square(a, part) =>
+            {
+                Some(Some((c as usize, 1.0)))
+            }
+            Step::Binary(Binary::Subtract, a, c) if is_fixed(c) && is_part_of_square(a, part) => {
+                Some(Some((c as usize, -1.0)))
+            }
+            _ => None,
+        };
+        (0..).zip(&map.outputs).map(offset).collect::<Option<_>>().map(Self)
+    }
+
+    /// Does what [`Round`] does on the tape, and returns a bit for each lane that is still going.
+    #[inline(always)]
+    pub fn iterate<S: Simd, const PARTS: usize>(
+        &self,
+        simd: S,
+        round: &Round,
+        machine: &mut Machine,
+        present: u64,
+        steps: &mut Register,
+    ) -> u64 {
+        let (width, zero, registers, mut bits) =
+            (S::f64s::LEN, S::f64s::splat(simd, 0.0), &mut machine.registers[..], 0);
+        let (reach, near) = (round.rules.bailout * round.rules.bailout, round.rules.settled * round.rules.settled);
+        for first in (0..LANES / width).step_by(TOGETHER) {
+            let (mut z, mut c, mut counts) = ([[zero; PARTS]; TOGETHER], [[zero; PARTS]; TOGETHER], [zero; TOGETHER]);
+            let mut going = [zero.simd_lt(zero); TOGETHER];
+            for vector in 0..TOGETHER {
+                going[vector] =
+                    SimdMask::from_bitmask(simd, present >> ((first + vector) * width) & ((1 << width) - 1));
+                for part in 0..PARTS {
+                    z[vector][part] = registers[part].get(simd, first + vector);
+                    if let Some((register, sign)) = self.0[part] {
+                        c[vector][part] = registers[register].get(simd, first + vector) * sign;
+                    }
+                }
+            }
+            for _ in 0..round.steps {
+                let mut any = zero.simd_lt(zero);
+                for vector in 0..TOGETHER {
+                    let (z, going) = (&mut z[vector], &mut going[vector]);
+                    let (mut real, twice) = (z[0] * z[0], z[0] + z[0]);
+                    for part in 1..PARTS {
+                        real -= z[part] * z[part];
+                        z[part] = going.select(twice * z[part] + c[vector][part], z[part]);
+                    }
+                    z[0] = going.select(real + c[vector][0], z[0]);
+                    counts[vector] = going.select(counts[vector] + 1.0, counts[vector]);
+                    let mut length = z[0] * z[0];
+                    for part in &z[1..] {
+                        length += *part * *part;
+                    }
+                    *going &= length.simd_le(reach);
+                    if round.watches {
+                        let mut distance = zero;
+                        for part in 0..PARTS {
+                            let change = z[part] - registers[part].get(simd, first + vector);
+                            distance += change * change;
+                        }
+                        *going &= distance.simd_gt(near);
+                    }
+                    any |= *going;
+                }
+                if any.all_false() {
+                    break;
+                }
+            }
+            for vector in 0..TOGETHER {
+                for part in 0..PARTS {
+                    registers[part].set::<S>(first + vector, z[vector][part]);
+                }
+                steps.set::<S>(first + vector, counts[vector]);
+                bits |= going[vector].to_bitmask() << ((first + vector) * width);
+            }
+        }
+        bits
+    }
+}
