@@ -36,6 +36,11 @@ pub trait Subdivision: Sized + Send + Sync + 'static {
     /// For a final piece.
     fn draw(&self, piece: &Self::Piece, lines: &mut Polylines);
 
+    /// Draws all that a piece comes to, if there is a quicker way than splitting it. Returns whether there was.
+    fn draw_at_once(&self, _piece: &Self::Piece, _lines: &mut Polylines) -> bool {
+        false
+    }
+
     /// All of its points at once, placed, for a subdivision that is known to be small.
     fn bounds(&self, placed: &DAffine3) -> Bounds {
         let mut lines = Polylines::default();
@@ -63,12 +68,12 @@ pub trait Subdivision: Sized + Send + Sync + 'static {
 }
 
 #[inline(always)]
-fn descend<S: Subdivision>(subdivision: &S, piece: &S::Piece, lines: &mut Polylines) {
+pub fn descend<S: Subdivision>(subdivision: &S, piece: &S::Piece, lines: &mut Polylines) {
     if subdivision.is_final(piece) { subdivision.draw(piece, lines) } else { descend_within(subdivision, piece, lines) }
 }
 
 fn descend_within<S: Subdivision>(subdivision: &S, piece: &S::Piece, lines: &mut Polylines) {
-    if lines.points.len() <= LARGEST_BLOCK {
+    if lines.points.len() <= LARGEST_BLOCK && !subdivision.draw_at_once(piece, lines) {
         subdivision.split(
             piece,
             #[inline(always)]

@@ -62,7 +62,7 @@ impl Face {
     }
 
     /// Toward the front, and twice the face's area in length.
-    #[inline]
+    #[inline(always)]
     pub fn normal(self, points: &[DVec3]) -> DVec3 {
         let at = |corner: usize| points[self.0[corner] as usize];
         (at(2) - at(0)).cross(at(if self.is_quad() { 3 } else { 0 }) - at(1))

@@ -1,10 +1,10 @@
 //! Lays the generator on a segment.
 
-use glam::DVec2;
+use glam::{DVec2, DVec3};
 
 use super::size::Growth;
 use crate::eval::random::{Chance, Key};
-use crate::eval::subdivision::{Stop, Subdivision};
+use crate::eval::subdivision::{Stop, Subdivision, descend};
 use crate::geometry::Polylines;
 use crate::ir::{Curve, Object, Segment};
 
@@ -44,6 +44,15 @@ pub struct Expansion {
     /// The segments that a piece comes to with each number of levels left.
     by_depth: Vec<f64>,
     roots: Vec<Piece>,
+    last_levels: Option<LastLevels>,
+}
+
+/// What a piece from (0, 0) to (1, 0) comes to in a few levels, for each way of laying the generator.
+struct LastLevels {
+    levels: u32,
+    lines: [Polylines; 4],
+    /// In a piece this short, some part may stop early.
+    shortest: f64,
 }
 
 fn parts(curve: &Curve, laid: u8) -> Vec<Part> {
@@ -74,7 +83,8 @@ impl Expansion {
         };
         let growth = Growth::new(curve);
         let reach = growth.reach().unwrap_or(f64::INFINITY);
-        Self {
+        let mut expansion = Self {
+            last_levels: None,
             parts: [0, 1, 2, 3].map(|laid| parts(curve, laid)),
             stop: Stop { view: stop.view.filter(|_| reach.is_finite()), ..stop.for_span(2.0 * reach) },
             jitter: curve.jitter,
@@ -87,7 +97,24 @@ impl Expansion {
                 .map(piece)
                 .filter(|piece| piece.from.distance(piece.to) > 0.0)
                 .collect(),
+        };
+        let levels = expansion.by_depth.iter().take(9).rposition(|&segments| segments <= 256.0).unwrap_or(0) as u32;
+        if curve.jitter == 0.0 && stop.view.is_none() && levels > 0 {
+            let stop = std::mem::replace(&mut expansion.stop, Stop::at_depth(levels));
+            let lines = [0, 1, 2, 3].map(|laid| {
+                let mut lines = Polylines::default();
+                descend(
+                    &expansion,
+                    &Piece { from: DVec2::ZERO, to: DVec2::X, levels, laid, key: Key::new(0) },
+                    &mut lines,
+                );
+                lines
+            });
+            let least = curve.ratios().into_iter().map(|(_, ratio)| ratio).fold(1.0, f64::min);
+            let shortest = 1.001 * stop.length / libm::pow(least.max(1e-9), f64::from(levels - 1));
+            (expansion.stop, expansion.last_levels) = (stop, Some(LastLevels { levels, lines, shortest }));
         }
+        expansion
     }
 }
 
@@ -133,6 +160,23 @@ impl Subdivision for Expansion {
             }
             from = to;
         }
+    }
+
+    #[inline]
+    fn draw_at_once(&self, piece: &Piece, lines: &mut Polylines) -> bool {
+        let chord = piece.to - piece.from;
+        let Some(last) =
+            self.last_levels.as_ref().filter(|last| last.levels == piece.levels && chord.length() > last.shortest)
+        else {
+            return false;
+        };
+        let placed = |unit: &DVec3| {
+            if *unit == DVec3::X { piece.to } else { piece.from + chord.rotate(unit.truncate()) }.extend(0.0)
+        };
+        last.lines[piece.laid as usize]
+            .runs()
+            .for_each(|(run, _)| lines.join(placed(&run[0]), run[1..].iter().map(placed)));
+        true
     }
 
     #[inline(always)]

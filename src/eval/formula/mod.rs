@@ -59,6 +59,14 @@ impl<'a> Machine<'a> {
         self.run_again();
     }
 
+    /// Its inputs are the parts of these points, of which there are at most [`LANES`].
+    pub fn run_at(&mut self, points: &[glam::DVec3]) {
+        self.run(|axis, lanes| {
+            let axis = (axis as usize).min(2);
+            lanes.iter_mut().zip(points).for_each(|(lane, point)| *lane = point.as_ref()[axis]);
+        });
+    }
+
     /// With whatever the inputs' registers hold.
     pub fn run_again(&mut self) {
         dispatch!(Level::new(), simd => self.execute(simd));

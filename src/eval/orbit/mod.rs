@@ -6,12 +6,16 @@
 mod round;
 mod square;
 
+use fearless_simd::{Level, dispatch};
 use glam::{DVec3, DVec4};
 
 use super::formula::{LANES, Machine, Program, Register};
 use crate::ir::{Formula, Orbit, Step, orbit_input};
 use round::{Pack, Round};
 use square::Square;
+
+/// An orbit of no more steps than this takes one round.
+const SHORT: u32 = 16;
 
 /// Where an orbit ended, and after how many steps.
 #[derive(Debug, Clone, Copy, Default)]
@@ -99,6 +103,42 @@ impl Orbits {
         self.run(self.pack(samples, None), rules)
     }
 
+    /// 1 for each sample whose orbit stays, and otherwise 0. Short orbits need no packing, and leave no ends.
+    pub fn stays(&self, samples: &[DVec3], rules: Rules) -> Vec<u8> {
+        let Some(square) = self.square.as_ref().filter(|_| rules.iterations <= SHORT) else {
+            return self.follow(samples, rules).iter().map(|end| end.stays_within(rules.bailout).into()).collect();
+        };
+        let start = &self.start.formula;
+        let is_zero =
+            |part: usize| square.lacks(part) && start.steps[start.outputs[part] as usize] == Step::Constant(0.0);
+        let parts = if self.parts == 4 && is_zero(3) { 3 } else { self.parts };
+        let [mut start, mut setup, mut map] = [&self.start, &self.setup, &self.map].map(Machine::new);
+        let mut stays = Vec::with_capacity(samples.len() + LANES);
+        for batch in samples.chunks(LANES) {
+            let mut inputs = map.registers.iter_mut();
+            for (machine, outputs) in [(&mut start, self.parts), (&mut setup, self.setup.formula.outputs.len())] {
+                if outputs > 0 {
+                    machine.run_at(batch);
+                }
+                (0..outputs).zip(&mut inputs).for_each(|(number, input)| input.0 = *machine.output(number));
+            }
+            let bits = dispatch!(Level::new(), simd => match parts {
+            2 => square.stays::<_, 2>(simd, rules, &map.registers),
+            3 => square.stays::<_, 3>(simd, rules, &map.registers),
+            _ => square.stays::<_, 4>(simd, rules, &map.registers),
+            });
+            // The product puts each of a byte's bits in a byte of its own.
+            let spread = |byte: u8| {
+                ((((u64::from(byte) * 0x0101_0101_0101_0101) & 0x8040_2010_0804_0201) + 0x7f7f_7f7f_7f7f_7f7f) >> 7
+                    & 0x0101_0101_0101_0101)
+                    .to_le_bytes()
+            };
+            bits.to_le_bytes().into_iter().for_each(|byte| stays.extend_from_slice(&spread(byte)));
+        }
+        stays.truncate(samples.len());
+        stays
+    }
+
     /// On from earlier ends, whose steps are not counted again.
     pub fn resume(&self, samples: &[DVec3], from: &[End], rules: Rules) -> Vec<End> {
         self.run(self.pack(samples, Some(from)), rules)
@@ -143,9 +183,7 @@ impl Orbits {
         let mut fill = |program: &Program, first_column: usize| {
             let mut machine = Machine::new(program);
             for (index, batch) in samples.chunks(LANES).enumerate().filter(|_| !program.formula.outputs.is_empty()) {
-                machine.run(|axis, lanes| {
-                    lanes.iter_mut().zip(batch).for_each(|(lane, sample)| *lane = sample.as_ref()[axis as usize])
-                });
+                machine.run_at(batch);
                 for number in 0..program.formula.outputs.len() {
                     pack.columns[first_column + number][index * LANES..][..LANES]
                         .copy_from_slice(machine.output(number));
@@ -168,7 +206,7 @@ impl Orbits {
         let (mut ends, mut machine) = (vec![End::default(); pack.count], Machine::new(&self.map));
         let (mut done, mut number) = (0, 0);
         while pack.count > 0 {
-            let steps = if rules.iterations <= 16 {
+            let steps = if rules.iterations <= SHORT {
                 rules.iterations
             } else {
                 (done / 2).clamp(8, 64).min(rules.iterations - done)

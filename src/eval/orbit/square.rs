@@ -2,12 +2,15 @@
 
 use fearless_simd::prelude::*;
 
+use super::Rules;
 use super::round::Round;
 use crate::eval::formula::{LANES, Machine, Register};
 use crate::ir::{Binary, Formula, Step};
 
 /// The vectors that are worked on together, so that none waits for its own last result.
 const TOGETHER: usize = 4;
+
+type Group<S, const PARTS: usize> = [[<S as Simd>::f64s; PARTS]; TOGETHER];
 
 /// For each part of c, the register that holds it and its sign; nothing where it is 0.
 pub struct Square(Vec<Option<(usize, f64)>>);
@@ -47,6 +50,58 @@ impl Square {
         (0..).zip(&map.outputs).map(offset).collect::<Option<_>>().map(Self)
     }
 
+    /// Whether c has no part along this axis.
+    pub fn lacks(&self, part: usize) -> bool {
+        self.0[part].is_none()
+    }
+
+    /// A bit for each lane whose orbit stays for all of the iterations. The parts past `PARTS` must be 0 throughout.
+    #[inline(always)]
+    pub fn stays<S: Simd, const PARTS: usize>(&self, simd: S, rules: Rules, registers: &[Register]) -> u64 {
+        let (width, zero, reach, mut bits) =
+            (S::f64s::LEN, S::f64s::splat(simd, 0.0), rules.bailout * rules.bailout, 0);
+        for first in (0..LANES / width).step_by(TOGETHER) {
+            let (mut z, c) = self.load::<S, PARTS>(simd, registers, first);
+            let mut going = [zero.simd_le(zero); TOGETHER];
+            for _ in 0..rules.iterations {
+                let mut any = zero.simd_lt(zero);
+                for vector in 0..TOGETHER {
+                    z[vector] = next::<S, PARTS>(z[vector], c[vector]);
+                    going[vector] &= length_squared::<S, PARTS>(z[vector]).simd_le(reach);
+                    any |= going[vector];
+                }
+                if any.all_false() {
+                    break;
+                }
+            }
+            for (vector, going) in (first..).zip(going) {
+                bits |= going.to_bitmask() << (vector * width);
+            }
+        }
+        bits
+    }
+
+    /// z and c, from this vector on.
+    #[inline(always)]
+    fn load<S: Simd, const PARTS: usize>(
+        &self,
+        simd: S,
+        registers: &[Register],
+        first: usize,
+    ) -> (Group<S, PARTS>, Group<S, PARTS>) {
+        let zeros = [[S::f64s::splat(simd, 0.0); PARTS]; TOGETHER];
+        let (mut z, mut c) = (zeros, zeros);
+        for vector in 0..TOGETHER {
+            for part in 0..PARTS {
+                z[vector][part] = registers[part].get(simd, first + vector);
+                if let Some((register, sign)) = self.0[part] {
+                    c[vector][part] = registers[register].get(simd, first + vector) * sign;
+                }
+            }
+        }
+        (z, c)
+    }
+
     /// Does what [`Round`] does on the tape, and returns a bit for each lane that is still going.
     #[inline(always)]
     pub fn iterate<S: Simd, const PARTS: usize>(
@@ -61,34 +116,21 @@ impl Square {
             (S::f64s::LEN, S::f64s::splat(simd, 0.0), &mut machine.registers[..], 0);
         let (reach, near) = (round.rules.bailout * round.rules.bailout, round.rules.settled * round.rules.settled);
         for first in (0..LANES / width).step_by(TOGETHER) {
-            let (mut z, mut c, mut counts) = ([[zero; PARTS]; TOGETHER], [[zero; PARTS]; TOGETHER], [zero; TOGETHER]);
+            let ((mut z, c), mut counts) = (self.load::<S, PARTS>(simd, registers, first), [zero; TOGETHER]);
             let mut going = [zero.simd_lt(zero); TOGETHER];
-            for vector in 0..TOGETHER {
-                going[vector] =
-                    SimdMask::from_bitmask(simd, present >> ((first + vector) * width) & ((1 << width) - 1));
-                for part in 0..PARTS {
-                    z[vector][part] = registers[part].get(simd, first + vector);
-                    if let Some((register, sign)) = self.0[part] {
-                        c[vector][part] = registers[register].get(simd, first + vector) * sign;
-                    }
-                }
+            for (vector, going) in (first..).zip(&mut going) {
+                *going = SimdMask::from_bitmask(simd, present >> (vector * width) & ((1 << width) - 1));
             }
             for _ in 0..round.steps {
                 let mut any = zero.simd_lt(zero);
                 for vector in 0..TOGETHER {
                     let (z, going) = (&mut z[vector], &mut going[vector]);
-                    let (mut real, twice) = (z[0] * z[0], z[0] + z[0]);
-                    for part in 1..PARTS {
-                        real -= z[part] * z[part];
-                        z[part] = going.select(twice * z[part] + c[vector][part], z[part]);
+                    let next = next::<S, PARTS>(*z, c[vector]);
+                    for part in 0..PARTS {
+                        z[part] = going.select(next[part], z[part]);
                     }
-                    z[0] = going.select(real + c[vector][0], z[0]);
                     counts[vector] = going.select(counts[vector] + 1.0, counts[vector]);
-                    let mut length = z[0] * z[0];
-                    for part in &z[1..] {
-                        length += *part * *part;
-                    }
-                    *going &= length.simd_le(reach);
+                    *going &= length_squared::<S, PARTS>(*z).simd_le(reach);
                     if round.watches {
                         let mut distance = zero;
                         for part in 0..PARTS {
@@ -113,4 +155,24 @@ impl Square {
         }
         bits
     }
+}
+
+#[inline(always)]
+fn next<S: Simd, const PARTS: usize>(mut z: [S::f64s; PARTS], c: [S::f64s; PARTS]) -> [S::f64s; PARTS] {
+    let (mut real, twice) = (z[0] * z[0], z[0] + z[0]);
+    for part in 1..PARTS {
+        real -= z[part] * z[part];
+        z[part] = twice * z[part] + c[part];
+    }
+    z[0] = real + c[0];
+    z
+}
+
+#[inline(always)]
+fn length_squared<S: Simd, const PARTS: usize>(z: [S::f64s; PARTS]) -> S::f64s {
+    let mut sum = z[0] * z[0];
+    for part in &z[1..] {
+        sum += *part * *part;
+    }
+    sum
 }

@@ -73,24 +73,21 @@ impl Judge {
             Test::Condition(program) => {
                 let (mut machine, mut verdicts) = (Machine::new(program), Vec::with_capacity(samples.len()));
                 for batch in samples.chunks(LANES) {
-                    machine.run(|axis, lanes| {
-                        lanes.iter_mut().zip(batch).for_each(|(lane, sample)| *lane = sample[axis as usize])
-                    });
+                    machine.run_at(batch);
                     verdicts.extend(machine.output(0)[..batch.len()].iter().map(|&truth| Verdict::from(truth > 0.0)));
                 }
                 return verdicts;
             }
         };
+        let Some(cycle) = cycle else { return orbits.stays(samples, rules) };
         let ends = orbits.follow(samples, rules);
         let mut verdicts: Vec<Verdict> = ends.iter().map(|end| end.stays_within(rules.bailout).into()).collect();
-        if let Some(cycle) = cycle {
-            let (held, ends) = staying(samples, &ends, rules);
-            let phases = phases(orbits, &held, &ends, cycle, near(rules));
-            for (verdict, phase) in verdicts.iter_mut().filter(|verdict| **verdict > 0).zip(phases) {
-                *verdict = phase
-                    .filter(|&phase| wanted.is_none_or(|wanted| wanted == phase))
-                    .map_or(0, |phase| phase as Verdict + 1);
-            }
+        let (held, ends) = staying(samples, &ends, rules);
+        let phases = phases(orbits, &held, &ends, cycle, near(rules));
+        for (verdict, phase) in verdicts.iter_mut().filter(|verdict| **verdict > 0).zip(phases) {
+            *verdict = phase
+                .filter(|&phase| wanted.is_none_or(|wanted| wanted == phase))
+                .map_or(0, |phase| phase as Verdict + 1);
         }
         verdicts
     }

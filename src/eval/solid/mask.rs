@@ -47,7 +47,7 @@ impl Mask {
     }
 
     /// Calls `visit` with each of its cells, in order.
-    #[inline]
+    #[inline(always)]
     pub fn each(&self, mut visit: impl FnMut(usize)) {
         for (z, mut word) in self.0.into_iter().enumerate() {
             while word != 0 {

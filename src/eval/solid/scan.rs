@@ -38,12 +38,14 @@ impl Scan {
     pub fn take(mut self, grid: Grid, judge: &Judge, allowed: f64, progress: &Progress) -> Result<Self, TooMany> {
         let (changes, rows) = (AtomicU64::new(0), (BATCH / self.size.x as usize).max(1));
         progress.begin("scanning", self.size.z as usize);
+        let xs: Vec<f64> = (0..self.size.x).map(|x| grid.sample(self.cell(IVec3::X * x)).x).collect();
         let plane = |z: i32| {
             let (mut runs, mut samples) = (Vec::<(u32, Verdict)>::new(), Vec::new());
             for first in (0..self.size.y).step_by(rows) {
                 samples.clear();
                 for y in first..self.size.y.min(first + rows as i32) {
-                    samples.extend((0..self.size.x).map(|x| grid.sample(self.cell(IVec3::new(x, y, z)))));
+                    let row = grid.sample(self.cell(IVec3::new(0, y, z)));
+                    samples.extend(xs.iter().map(|&x| row.with_x(x)));
                 }
                 for alike in judge.verdicts(&samples).chunk_by(|a, b| a == b) {
                     let end = runs.last().map_or(0, |run| run.0) + alike.len() as u32;

@@ -3,6 +3,7 @@
 //! The surface crosses each edge between a boundary point and a neighbour on the other side. A smooth mesh has a vertex
 //! on each such edge and faces in each cube of samples around them; voxels have it the other way round.
 
+use fearless_simd::{Level, dispatch};
 use glam::{DVec3, IVec3};
 use rayon::prelude::*;
 
@@ -15,7 +16,7 @@ use crate::geometry::{Face, Mesh, Normals};
 /// How often an edge is halved to find where the surface crosses it.
 const HALVINGS: usize = 5;
 /// The bricks in one task.
-const TASK: usize = 16;
+const TASK: usize = 32;
 
 /// What the surface crosses, of the edges and the cubes whose lowest corners lie in one brick.
 struct Crossed {
@@ -158,7 +159,8 @@ impl<'a> Skin<'a> {
         let numbering = Numbering::new(self.crossed.iter().flat_map(|crossed| crossed.edges).collect());
         let points = self.collect(self.edges(), |bricks, crossed| self.crossings(bricks, crossed, judge, high));
         let faces = self.collect(self.edges() * 3 / 2, |bricks, crossed| {
-            let (table, mut faces) = (&*FACES, Vec::new());
+            dispatch!(Level::new(), _simd => {
+            let (table, mut faces) = (&*FACES, Vec::with_capacity(128 * TASK));
             for (brick, crossed) in bricks.iter().zip(crossed).filter(|(_, crossed)| !crossed.cubes.is_empty()) {
                 let (locate, inside) = (self.locator(brick), at_corners(self.boundary, brick, |brick| brick.inside));
                 crossed.cubes.each(|cell| {
@@ -172,7 +174,7 @@ impl<'a> Skin<'a> {
                     faces.extend(cube_faces.iter().map(|face| face.map(|edge| vertices[edge as usize])));
                 });
             }
-            faces
+            faces })
         });
         let mut mesh = Mesh { points, faces, normals: None };
         mesh.normals = Some(Normals { vectors: mesh.vertex_normals(), faces: None });
@@ -181,9 +183,10 @@ impl<'a> Skin<'a> {
 
     /// Where the surface crosses each of these bricks' edges.
     fn crossings(&self, bricks: &[Brick], crossed: &[Crossed], judge: &Judge, high: DVec3) -> Vec<DVec3> {
-        let grid = self.boundary.grid;
+        let (grid, count) =
+            (self.boundary.grid, crossed.iter().flat_map(|crossed| &crossed.edges).map(Mask::count).sum());
         // Each point with its next step toward the outside, and those that lie on a wall of the bounds instead.
-        let (mut points, mut steps, mut walls) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut points, mut steps, mut walls) = (Vec::with_capacity(count), Vec::with_capacity(count), Vec::new());
         for (brick, crossed) in bricks.iter().zip(crossed) {
             for (axis, edges) in crossed.edges.iter().enumerate() {
                 edges.each(|cell| {
@@ -197,11 +200,13 @@ impl<'a> Skin<'a> {
                 });
             }
         }
-        for _ in 0..HALVINGS {
-            let verdicts = judge.verdicts(&points);
-            for ((point, step), verdict) in points.iter_mut().zip(&mut steps).zip(verdicts) {
-                *point += *step * (f64::from(verdict.min(1)) * 2.0 - 1.0);
-                *step /= 2.0;
+        // A few at a time, so that they stay in the nearest cache.
+        for (points, steps) in points.chunks_mut(512).zip(steps.chunks(512)) {
+            for share in (0..HALVINGS).map(|halving| 1.0 / f64::from(1 << halving)) {
+                let verdicts = judge.verdicts(points);
+                for ((point, step), verdict) in points.iter_mut().zip(steps).zip(verdicts) {
+                    *point += *step * [-share, share][usize::from(verdict > 0)];
+                }
             }
         }
         walls.into_iter().for_each(|(index, point)| points[index] = point);

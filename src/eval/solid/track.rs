@@ -12,9 +12,6 @@ use super::scan::Scan;
 use crate::geometry::TooMany;
 use crate::ir::{Side, Solid};
 
-/// The samples in one batch.
-const BATCH: usize = 1024;
-
 #[derive(Default)]
 pub struct Brick {
     /// Its lowest cell.
@@ -136,26 +133,25 @@ pub fn track(solid: &Solid, grid: Grid, judge: &Judge, scan: &Scan, allowed: f64
     }
     let reach = if solid.from.is_empty() { 3 } else { solid.adjacency as usize / 10 + 1 };
     let side = |brick: &Brick| if solid.side == Side::Inside { brick.inside } else { !brick.inside };
-    let mut candidates = tracker.take(|brick| !brick.tried);
-    while !candidates.is_empty() {
-        tracker.evaluate(&candidates);
-        for (number, cells) in &mut candidates {
-            let brick = &mut tracker.boundary.bricks[*number as usize];
-            brick.tried |= *cells;
-            *cells = *cells & side(brick);
-        }
-        let neighbours = tracker.spread(&candidates, 1, |brick| !brick.known | !side(brick));
-        tracker.evaluate(&neighbours);
-        let bricks = &tracker.boundary.bricks;
-        let opposite: Cells =
-            neighbours.iter().map(|&(number, cells)| (number, cells & !side(&bricks[number as usize]))).collect();
-        let found = tracker.spread(&opposite, 1, |brick| brick.tried & side(brick) & !brick.found);
-        for &(number, cells) in &found {
-            tracker.boundary.bricks[number as usize].found |= cells;
-            tracker.boundary.points += cells.count();
-        }
+    let untried = |brick: &Brick| !brick.tried;
+    let unlike = |brick: &Brick| !brick.known | !side(brick);
+    let unfound = |brick: &Brick| brick.tried & side(brick) & !brick.found;
+    // A candidate is a boundary point if it is on the right side, and one of its six neighbours is not.
+    while !tracker.touched.is_empty() {
+        let candidates = tracker.settle(untried, |brick, cells| {
+            brick.tried |= cells;
+            cells & side(brick)
+        });
+        tracker.spread(&candidates, 1, unlike);
+        let opposite = tracker.settle(unlike, |brick, cells| cells & !side(brick));
+        tracker.spread(&opposite, 1, unfound);
+        let found = tracker.settle(unfound, |brick, cells| {
+            brick.found |= cells;
+            cells
+        });
+        tracker.boundary.points += found.iter().map(|(_, cells)| cells.count()).sum::<usize>();
         fits(&tracker).then_some(()).ok_or(TooMany)?;
-        candidates = tracker.spread(&found, reach, |brick| !brick.tried);
+        tracker.spread(&found, reach, untried);
     }
     Ok(tracker.boundary)
 }
@@ -194,18 +190,44 @@ impl Tracker<'_> {
         self.gathered(number).add(number_of(cell));
     }
 
-    /// What has been gathered, as far as `keep` allows in each brick.
-    fn take(&mut self, keep: impl Fn(&Brick) -> Mask) -> Cells {
+    /// Takes the gathered cells that `keep` allows, judges those that have no verdict yet, and gives them to `finish`.
+    fn settle(
+        &mut self,
+        keep: impl Fn(&Brick) -> Mask + Sync,
+        finish: impl Fn(&mut Brick, Mask) -> Mask + Sync,
+    ) -> Cells {
         self.brief();
-        let of_brick = |number: u32| {
-            let brick = &mut self.boundary.bricks[number as usize];
-            let cells = std::mem::take(&mut brick.gathered) & keep(brick);
-            (!cells.is_empty()).then_some((number, cells))
+        let (mut touched, grid) = (std::mem::take(&mut self.touched), self.boundary.grid);
+        touched.par_sort_unstable();
+        // In order, the numbers cut the bricks into stretches that can each go to a thread.
+        let (mut rest, mut first, mut stretches) = (&mut self.boundary.bricks[..], 0, Vec::new());
+        for numbers in touched.chunks((touched.len() / 32).clamp(16, 128)) {
+            let end = numbers[numbers.len() - 1] + 1;
+            stretches.push((numbers, first, rest.split_off_mut(..(end - first) as usize).unwrap_or_default()));
+            first = end;
+        }
+        let settled = |(numbers, first, bricks): (&[u32], u32, &mut [Brick])| {
+            let (mut cells, mut samples): (Cells, _) = (Vec::with_capacity(numbers.len()), Vec::with_capacity(2048));
+            for &number in numbers {
+                let brick = &mut bricks[(number - first) as usize];
+                let kept = std::mem::take(&mut brick.gathered) & keep(brick);
+                (kept & !brick.known).each(|cell| samples.push(grid.sample(brick.corner + place_of(cell))));
+                cells.push((number, kept));
+            }
+            let mut verdicts = if samples.is_empty() { Vec::new() } else { self.judge.verdicts(&samples) }.into_iter();
+            cells.retain_mut(|(number, cells)| {
+                let brick = &mut bricks[(*number - first) as usize];
+                (*cells & !brick.known).each(|cell| brick.learn(cell, verdicts.next().unwrap_or(0), self.keeps_phases));
+                *cells = finish(brick, *cells);
+                !cells.is_empty()
+            });
+            cells
         };
-        self.touched.drain(..).filter_map(of_brick).collect()
+        stretches.into_par_iter().map(settled).collect::<Vec<_>>().concat()
     }
 
-    fn spread(&mut self, cells: &Cells, reach: usize, keep: impl Fn(&Brick) -> Mask + Sync) -> Cells {
+    /// Gathers the cells within `reach` of these. Those that `keep` forbids may be left out.
+    fn spread(&mut self, cells: &Cells, reach: usize, keep: impl Fn(&Brick) -> Mask + Sync) {
         for part in cells.chunks(1 << 12) {
             let (boundary, briefed) = (&self.boundary, self.briefed);
             // Each reached brick's number, or else its corner, with the cells that may be kept.
@@ -227,44 +249,6 @@ impl Tracker<'_> {
             for (brick, mask) in part.par_chunks(64).map(reached).collect::<Vec<_>>().into_iter().flatten() {
                 let number = brick.unwrap_or_else(|corner| self.brick(corner));
                 *self.gathered(number) |= mask;
-            }
-        }
-        self.take(keep)
-    }
-
-    /// Judges those of the cells that have no verdict yet.
-    fn evaluate(&mut self, cells: &Cells) {
-        let Boundary { grid, bricks, .. } = &mut self.boundary;
-        let unknown = cells.iter().map(|&(number, mask)| (number, mask & !bricks[number as usize].known));
-        let unknown: Cells = unknown.filter(|(_, mask)| !mask.is_empty()).collect();
-        let (mut batches, mut start, mut count) = (Vec::new(), 0, 0);
-        for (index, (_, mask)) in unknown.iter().enumerate() {
-            count += mask.count();
-            if count >= BATCH || index + 1 == unknown.len() {
-                batches.push(&unknown[start..=index]);
-                (start, count) = (index + 1, 0);
-            }
-        }
-        let judged = |batch: &&[(u32, Mask)]| {
-            let mut samples = Vec::with_capacity(BATCH + 512);
-            for (number, mask) in *batch {
-                let corner = bricks[*number as usize].corner;
-                mask.each(|cell| samples.push(grid.sample(corner + place_of(cell))));
-            }
-            let mut verdicts = self.judge.verdicts(&samples).into_iter();
-            let learnt = |(_, mask): &(u32, Mask)| {
-                let mut learnt = Brick::default();
-                mask.each(|cell| learnt.learn(cell, verdicts.next().unwrap_or(0), self.keeps_phases));
-                (learnt.inside, learnt.phases)
-            };
-            batch.iter().map(learnt).collect::<Vec<_>>()
-        };
-        let learnt: Vec<_> = batches.par_iter().map(judged).collect();
-        for (&(number, mask), (inside, phases)) in unknown.iter().zip(learnt.into_iter().flatten()) {
-            let brick = &mut bricks[number as usize];
-            (brick.known, brick.inside) = (brick.known | mask, brick.inside | inside);
-            if let Some(phases) = phases {
-                mask.each(|cell| brick.phases.get_or_insert_with(|| Box::new([0; 512]))[cell] = phases[cell]);
             }
         }
     }

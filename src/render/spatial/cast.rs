@@ -1,6 +1,6 @@
 //! Everything opaque in a scene, numbered so that a sample can say what it shows.
 
-use glam::{DAffine3, DVec2, DVec3, Vec3};
+use glam::{DAffine3, DVec2, DVec3, Vec3A};
 use rayon::prelude::*;
 use tiny_skia::{FillRule, Mask, Transform};
 
@@ -157,13 +157,13 @@ impl Member<'_> {
         match self.body {
             Body::Skin(Cloud { is_varied: true, .. }, _) => [red, green, blue],
             Body::Fill(drawing) if !drawing.inks.is_empty() => [red, green, blue],
-            _ => Vec3::from_slice(&self.material.color).into(),
+            _ => Vec3A::from_slice(&self.material.color).into(),
         }
     }
 
     fn draw_faces<T: Target>(&self, surface: &Surface, raster: &Raster<T>) {
         let (mesh, view) = (&surface.mesh, &raster.view);
-        let draw_copy = |corners: &mut Vec<Vec3>, (number, copy): (usize, &DAffine3)| {
+        let draw_copy = |corners: &mut Vec<Vec3A>, (number, copy): (usize, &DAffine3)| {
             let relative = |point: DVec3| {
                 view.relative(if surface.copies.is_empty() { point } else { copy.transform_point3(point) })
             };

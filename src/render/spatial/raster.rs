@@ -3,7 +3,7 @@
 //! A pixel has one sample at its centre, or four, on rows of their own and in columns of their own, so that a nearly
 //! level or upright edge still gets five shades.
 
-use glam::{DVec2, DVec3, Vec3, Vec4};
+use glam::{DVec2, DVec3, Vec3A, Vec4};
 
 use super::projection::Projection;
 use crate::render::trace;
@@ -43,7 +43,7 @@ fn above(at: f64) -> i32 {
 
 /// Twice a triangle's area in the picture, which is negative if its front is seen.
 #[inline(always)]
-pub fn area([a, b, c]: [Vec3; 3]) -> f32 {
+pub fn area([a, b, c]: [Vec3A; 3]) -> f32 {
     (b - a).truncate().perp_dot((c - a).truncate())
 }
 
@@ -57,20 +57,20 @@ pub struct Raster<'a, T> {
 impl<T: Target> Raster<'_, T> {
     /// With whole values of y on the rows of samples.
     #[inline]
-    fn on_rows(&self, projected: DVec3) -> Vec3 {
+    fn on_rows(&self, projected: DVec3) -> Vec3A {
         let nearness = if self.bias == 0.0 { projected.z } else { self.view.nearer_by(projected.z, self.bias) };
-        DVec3::new(projected.x, projected.y * T::ROWS as f64 - 0.5, nearness).as_vec3()
+        DVec3::new(projected.x, projected.y * T::ROWS as f64 - 0.5, nearness).as_vec3a()
     }
 
     /// NaN if a face with this corner must be clipped. `relative` is from the eye.
     #[inline]
-    pub fn corner(&self, relative: DVec3) -> Vec3 {
+    pub fn corner(&self, relative: DVec3) -> Vec3A {
         let projected = self.view.flatten(relative);
         let is_near = (projected.truncate() - self.view.pixels / 2.0).abs().cmple(self.view.pixels / 2.0 + GUARD).all();
         if is_near && self.view.near.is_none_or(|near| relative.z >= near) {
             self.on_rows(projected)
         } else {
-            Vec3::NAN
+            Vec3A::NAN
         }
     }
 
@@ -90,7 +90,7 @@ impl<T: Target> Raster<'_, T> {
     /// A small triangle tests four samples at a time against its sides. Both faces at an edge weigh a sample with the same
     /// products, so none falls between them.
     #[inline(always)]
-    pub fn triangle(&self, [a, b, c]: [Vec3; 3], id: u32) {
+    pub fn triangle(&self, [a, b, c]: [Vec3A; 3], id: u32) {
         let (low, high) = (a.min(b).min(c), a.max(b).max(c));
         let (width, height) = (self.view.pixels.x as i32, self.view.pixels.y as i32 * T::ROWS as i32);
         let (columns, rows) = if T::ROWS == 1 { (2, 2) } else { (1, 4) };
@@ -138,8 +138,8 @@ impl<T: Target> Raster<'_, T> {
 
     /// Both faces at an edge follow it from its upper end with the same arithmetic, so no sample falls between them.
     #[inline(never)]
-    fn by_rows(&self, [a, b, c]: [Vec3; 3], id: u32) {
-        let order = |p: Vec3, q: Vec3| if p.y <= q.y { (p, q) } else { (q, p) };
+    fn by_rows(&self, [a, b, c]: [Vec3A; 3], id: u32) {
+        let order = |p: Vec3A, q: Vec3A| if p.y <= q.y { (p, q) } else { (q, p) };
         let (width, height) = (self.view.pixels.x as i32, self.view.pixels.y as i32 * T::ROWS as i32);
         let (low, high) = (a.min(b).min(c), a.max(b).max(c));
         let (first, end) = (above(low.y.into()).max(0), above(high.y.into()).min(height));
