@@ -38,3 +38,17 @@ pub use cli::main as run_command_line;
 pub use diagnostic::{Message, MessageFormat, Report, Severity};
 pub use export::Format;
 pub use pipeline::{Options, Output, Scene, compile};
+
+/// The readers that only the command line reaches, for `tests/fuzz`.
+#[cfg(fuzzing)]
+#[doc(hidden)]
+pub mod fuzzing {
+    /// The formatted text, unless it has a fault of syntax.
+    pub fn format(text: &str) -> Option<String> {
+        crate::syntax::format(Default::default(), text, &mut Default::default())
+    }
+
+    pub fn import(name: &str, bytes: &[u8], entry: Option<&str>) -> Result<(String, crate::Report), crate::Report> {
+        crate::pipeline::fractint::import(name.as_ref(), bytes, entry, None)
+    }
+}

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::arguments::Build;
 use super::console::Console;
-use super::staging::Staging;
+use super::staging::{Destination, Staging};
 use super::{Failure, Folder, is_standard};
 use crate::diagnostic::{Report, words};
 use crate::export::Format;
@@ -76,10 +76,16 @@ fn write(
 ) -> Result<(Report, Vec<String>), Report> {
     let (output, materials) = (scene.evaluate_with(target.format, progress)?, target.materials());
     let name = materials.as_ref().and_then(|path| path.file_name()).map(|name| name.to_string_lossy());
-    let size = staging.write(&target.path, |out| output.write_with(request.up, name.as_deref(), progress, out))?;
+    let destination =
+        if request.outputs.is_empty() { Destination::Implied(&target.path) } else { Destination::Named(&target.path) };
+    let size = staging.write(destination, |out| output.write_with(request.up, name.as_deref(), progress, out))?;
     let mut lines = vec![summary(&target.path, &output.summary(), size)];
     if let Some(path) = &materials {
-        lines.push(summary(path, "its materials", staging.write(path, |out| output.write_materials(out))?));
+        lines.push(summary(
+            path,
+            "its materials",
+            staging.write(Destination::Implied(path), |out| output.write_materials(out))?,
+        ));
     }
     Ok((output.warnings().clone(), lines))
 }

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::console::Console;
-use super::staging::Staging;
+use super::staging::{Destination, Staging};
 use super::{Failure, folder, is_standard};
 use crate::diagnostic::{Log, Report};
 use crate::{check, syntax};
@@ -28,7 +28,7 @@ pub fn run(path: &Path, only_checks: bool, console: &Console) -> Result<(), Fail
         (true, _) => Ok(()),
         (false, false) => {
             let mut staging = Staging::default();
-            staging.write(path, |out| out.write_all(tidy.as_bytes()).and_then(|()| out.flush()))?;
+            staging.write(Destination::Named(path), |out| out.write_all(tidy.as_bytes()).and_then(|()| out.flush()))?;
             staging.commit()?;
             let converted = if std::str::from_utf8(&bytes).is_ok() { "" } else { ", and saved as UTF-8" };
             console.note(&format!("{}: formatted{converted}", name.display()));

@@ -10,6 +10,15 @@ use super::{interrupt, is_standard};
 use crate::diagnostic::Report;
 use crate::export::Sink;
 
+/// Where a file goes.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Destination<'a> {
+    /// The command line names it, so it may be a link or a device.
+    Named(&'a Path),
+    /// frac has made the name up. A link that came with a stranger's scene is replaced, and never followed.
+    Implied(&'a Path),
+}
+
 #[derive(Default)]
 pub struct Staging {
     /// Each is deleted if it is dropped before [`Self::commit`].
@@ -20,22 +29,33 @@ impl Staging {
     /// Returns the size, unless the bytes went straight to a stream or a device.
     pub fn write(
         &mut self,
-        path: &Path,
+        destination: Destination,
         content: impl FnOnce(&mut Sink) -> io::Result<()>,
     ) -> Result<Option<u64>, Report> {
-        self.try_write(path, content).map_err(|error| write_failure(path, &error))
+        let (Destination::Named(path) | Destination::Implied(path)) = destination;
+        self.try_write(path, destination == Destination::Named(path), content)
+            .map_err(|error| write_failure(path, &error))
     }
 
-    fn try_write(&mut self, path: &Path, content: impl FnOnce(&mut Sink) -> io::Result<()>) -> io::Result<Option<u64>> {
+    fn try_write(
+        &mut self,
+        path: &Path,
+        is_named: bool,
+        content: impl FnOnce(&mut Sink) -> io::Result<()>,
+    ) -> io::Result<Option<u64>> {
         if is_standard(path) {
             return content(&mut BufWriter::new(io::stdout())).map(|()| None);
         }
-        let existing = fs::metadata(path).ok();
+        let existing = if is_named {
+            fs::metadata(path).ok()
+        } else {
+            fs::symlink_metadata(path).ok().filter(|file| file.is_file() || file.is_dir())
+        };
         if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
             return content(&mut BufWriter::new(File::options().write(true).open(path)?)).map(|()| None);
         }
         // A link keeps leading to the file, and the file keeps its permissions.
-        let real = path.canonicalize().unwrap_or_else(|_| Path::new(".").join(path));
+        let real = path.canonicalize().ok().filter(|_| is_named).unwrap_or_else(|| Path::new(".").join(path));
         let create = |name: &Path| {
             let mut temporary = interrupt::temporary_files();
             File::options().write(true).create_new(true).open(name).inspect(|_| temporary.push(name.into()))

@@ -125,6 +125,9 @@ fn sites(
         if sites.len() == count {
             return Ok(sites);
         }
+        if sites.is_empty() && first > PATIENCE {
+            break;
+        }
     }
     let own = Bounds::of(mesh.points.iter().map(|&point| on.placement.transform().inverse().transform_point3(point)));
     let message = format!(

@@ -15,6 +15,11 @@ const LATITUDE: &[&str] = &["lat", "latitude"];
 
 const NAME_THE_COLUMNS: &str = "start the table with a row that names its columns: x, y and z, or lon and lat";
 
+const MAX_ROWS: usize = 1_100_000;
+const MAX_ROW_BYTES: usize = 1_000_000;
+/// What spreadsheets call a last row that is worked out from the others.
+const SUMMARIES: [&str; 6] = ["total", "totals", "grand total", "sum", "average", "mean"];
+
 /// A row that is not blank, without its trailing empty cells.
 struct Row {
     cells: Vec<String>,
@@ -70,6 +75,13 @@ struct Layout {
 }
 
 pub fn read(text: &str) -> Result<Points, DataError> {
+    let mut filled = lines(text)
+        .filter(|(_, line)| line.bytes().any(|byte| byte.is_ascii_digit()) || line.len() > MAX_ROW_BYTES)
+        .enumerate();
+    if let Some((_, (start, _))) = filled.find(|(count, (_, line))| *count > MAX_ROWS || line.len() > MAX_ROW_BYTES) {
+        let message = format!("a table may have {}, each of up to 1 MB", counted(MAX_ROWS, "row"));
+        return Err(DataError::new(message, "thin the points out, and give each a line of its own").at(start..start));
+    }
     let separator = separator(text);
     let mut rows = rows(text, separator);
     let is_remark = |row: &Row| {
@@ -83,6 +95,15 @@ pub fn read(text: &str) -> Result<Points, DataError> {
     let rows = &rows[layout.first_row..];
     if rows.is_empty() {
         return Err(DataError::new("this table has no rows of numbers", "add a row for each point below the header"));
+    }
+    if let Some(summary) =
+        rows.last().filter(|row| SUMMARIES.contains(&row.cell(0).trim_end_matches(':').to_lowercase().as_str()))
+    {
+        let message = format!(
+            "the row named {} looks like a summary of the others, and not like a point",
+            quote(summary.cell(0))
+        );
+        return Err(DataError::new(message, "delete the row, or give it another name").at(summary.place_of(0, text)));
     }
     let cells = rows.iter().flat_map(|row| layout.columns.iter().map(|&column| row.cell(column)));
     let decimal = numbers::decimal_mark(cells, separator == b';').map_err(|index| {
@@ -247,6 +268,7 @@ mod tests {
             ("1.5,n/a\n0,0\n1,1\n", "n/a"),
             ("1,2,?\n0,0,1\n", "?"),
             ("x,y\n0,0\n#N/A,1\n", "#N/A"),
+            ("name,x,y\na,1,2\nb,3,4\nTotal,4,6\n", "Total"),
             ("x,y\n0,0\n1,5,-2\n", "1,5,-2"),
             ("x\ty\n1,234\t2\n", "1,234"),
             ("lat,lon\n126.5,33.4\n", "126.5,33.4"),

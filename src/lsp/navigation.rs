@@ -49,8 +49,9 @@ fn mentioning(workspace: &Workspace, uri: &str, parameters: &Value) -> Option<Ve
     let beside = folders
         .flatten()
         .flatten()
+        .filter(|entry| entry.file_type().is_ok_and(|kind| kind.is_file()))
         .map(|entry| entry.path())
-        .filter(|path| path.is_file() && path.extension() == Some("frac".as_ref()));
+        .filter(|path| path.extension() == Some("frac".as_ref()));
     let used = analysis
         .sources()
         .all()

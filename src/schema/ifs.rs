@@ -14,7 +14,7 @@ pub const IFS: Kind = Kind {
             .known_as(&["transforms", "functions"]),
         Property::new("initiator", Type::Figure, Example("polygon(3)"), "A polygon, a segment or a mesh to copy.")
             .known_as(&["shape", "start"]),
-        object::depth(1000),
+        object::DEPTH,
         object::tolerance("Stops at copies no wider than this."),
         Property::new(
             "points",

@@ -25,10 +25,11 @@ pub const SHARED: &[Property] = &[
     Property::new("random", Type::Distribution, Default("gaussian"), "How random values are spread."),
 ];
 
-pub const fn depth(most: u32) -> Property {
-    Property::new("depth", Type::Number(Range::whole(0, most as u64)), Example("5"), "How many times to subdivide.")
-        .known_as(&["iterations", "levels", "level", "order", "generations", "steps", "n"])
-}
+pub const DEPTH: Property =
+    Property::new("depth", Type::Number(Range::whole(0, 1000)), Example("5"), "How many times to subdivide.")
+        .known_as(&["iterations", "levels", "level", "order", "generations", "steps", "n"]);
+
+pub const LINE_TOLERANCE: Property = tolerance("Stops at segments no longer than this.");
 
 pub const fn tolerance(help: &'static str) -> Property {
     Property::new("tolerance", Type::Number(Range::POSITIVE), Example("0.01"), help).known_as(&["resolution"])

@@ -16,7 +16,7 @@ pub const TERRAIN: Kind = Kind {
             .known_as(&["corners", "points", "shape", "mesh"]),
         Property::new("outline", Type::Plan, Example("polygon(7)"), "Instead of `initiator`: an island's shore.")
             .known_as(&["shore", "coast", "coastline"]),
-        object::depth(1000),
+        object::DEPTH,
         object::tolerance("Picks the depth that brings the longest edge down to this, before chance lengthens it."),
         Property::new(
             "roughness",

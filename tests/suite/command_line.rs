@@ -148,3 +148,16 @@ fn an_interrupted_run_leaves_earlier_output_whole_and_nothing_else() {
         );
     }
 }
+
+#[cfg(unix)]
+#[test]
+fn a_link_under_a_name_that_was_not_asked_for_is_not_followed() {
+    let frac = Frac::new();
+    frac.write("precious", "kept");
+    for name in ["a.mtl", "scene.png"] {
+        std::os::unix::fs::symlink("precious", frac.path(name)).unwrap();
+    }
+    frac.build(&square("depth: 1"), "a.obj");
+    frac.ok("build scene.frac --size 9x9");
+    assert!(frac.read("precious") == b"kept" && frac.read("a.mtl").starts_with(b"newmtl"));
+}

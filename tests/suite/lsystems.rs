@@ -128,3 +128,23 @@ fn growth_that_cannot_be_foretold_stops_at_the_limit() {
     let run = frac.run("build scene.frac -o out.svg --limit 100000");
     assert!(run.status == 1 && run.stderr.contains("too-large") && frac.listing() == ["scene.frac"]);
 }
+
+#[test]
+fn a_word_is_drawn_the_same_with_and_without_motifs() {
+    let frac = Frac::new();
+    for rules in [
+        "angle: 25; axiom: X; rule X -> F+[[X]-X]-f[-FX]|X; rule F -> FG",
+        "angle: 70; radius: 0; axiom: A; rule A -> B&F(2)/A; rule B -> [^A]F; draw A -> +F",
+    ] {
+        // A stretch by 1 changes nothing, but it rules motifs out.
+        let [quick, plain] = ["axiom: ", "axiom: @(1)"]
+            .map(|start| frac.model(&format!("lsystem {{ depth: 6; {}\n}}", rules.replace("axiom: ", start))));
+        let ends = |model: &crate::model::Model| {
+            model.segments.iter().flatten().map(|&end| model.vertices[end]).collect::<Vec<_>>()
+        };
+        assert!(
+            quick.segments.len() == plain.segments.len()
+                && ends(&quick).iter().zip(ends(&plain)).all(|(a, b)| a.abs_diff_eq(b, 1e-4))
+        );
+    }
+}

@@ -6,7 +6,7 @@ use frac_lang::{Folder, Format, MessageFormat, Options, Report, compile};
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 
-use crate::harness::{cases, files_in, project};
+use crate::harness::{Raster, cases, files_in, project};
 use crate::model::Model;
 
 fn build(text: &str, format: Format) -> Result<Vec<u8>, Report> {
@@ -21,6 +21,26 @@ fn model(text: &str) -> Model {
     Model::parse(&build(text, Format::Obj).unwrap())
 }
 
+fn is_finite(format: Format, bytes: &[u8]) -> bool {
+    let are_finite = |bytes: &[u8]| bytes.as_chunks().0.iter().all(|&number| f32::from_le_bytes(number).is_finite());
+    let text = String::from_utf8_lossy(bytes);
+    match format {
+        Format::Png | Format::Heightmap => Raster::decode(bytes).width == 24,
+        Format::R16 => bytes.len() == 2 * 24 * 17,
+        Format::Stl => bytes[84..].chunks(50).all(are_finite),
+        // JSON writes null for a number that is not finite. The bounds of the positions are in it.
+        Format::Glb => {
+            !String::from_utf8_lossy(&bytes[20..][..u32::from_le_bytes(bytes[12..16].try_into().unwrap()) as usize])
+                .contains("null")
+        }
+        Format::Ply => text.starts_with("ply\n"),
+        _ => text
+            .lines()
+            .filter(|line| !line.starts_with("<image"))
+            .all(|line| !line.contains("NaN") && !line.contains("inf")),
+    }
+}
+
 /// Properties that any one quadrilateral can carry.
 fn lattice_settings() -> impl Strategy<Value = String> {
     let choices = (
@@ -32,83 +52,6 @@ fn lattice_settings() -> impl Strategy<Value = String> {
     (choices, 0..1000, 0.3..1.5).prop_map(|((method, motion, extra, random), seed, hurst)| {
         format!("method: {method}; {motion}; {extra}; random: {random}; seed: {seed}; hurst: {hurst}")
     })
-}
-
-fn number() -> impl Strategy<Value = &'static str> {
-    select(&["0", "1", "-1", "2", "0.5", "0.001", "3", "1e-12", "1e9", "-0.3", "1e15"][..])
-}
-
-fn points(count: std::ops::Range<usize>) -> impl Strategy<Value = String> {
-    let point = prop_oneof![
-        4 => (-3..4, -3..4).prop_map(|(x, y)| format!("({x}, {y})")),
-        1 => (number(), number()).prop_map(|(x, y)| format!("({x}, {y})")),
-    ];
-    prop::collection::vec(point, count).prop_map(|points| format!("[{}]", points.join(", ")))
-}
-
-/// A block that is well typed, whether or not it makes sense.
-fn block() -> impl Strategy<Value = String> {
-    let shared = [
-        "scale: #",
-        "scale: (#, 1, #)",
-        "rotate: (#, 90, #)",
-        "at: (#, #, #)",
-        "stroke: \"red\"; width: #",
-        "depth: 2",
-        "tolerance: #",
-    ];
-    let of_curve = ["jitter: #", "fill: \"gold\"", "segments: [gap, fixed]", "segments: [both, plain, mirror]"];
-    let of_terrain = [
-        "roughness: #",
-        "drift: #",
-        "hurst: #",
-        "floor: #",
-        "ceiling: #",
-        "base: #",
-        "method: smooth",
-        "displace: normal",
-        "wrap: true",
-        "patch: bilinear",
-        "patch: bspline",
-        "through: [(#, #, #)]",
-        "through: [(0.4, 0.3, #), (0.4001, 0.3, #)]",
-        "window: [(#, #), (#, #)]",
-        "fix mid(1, 2) = (#, #, #)",
-        "color: rgb(ln(height + #), noise, slope)",
-    ];
-    let stage = [
-        "",
-        "",
-        "camera { from: (#, #, #) }",
-        "camera { view: side }",
-        "light { from: (#, #, #) }",
-        "scene { view: [(#, #), (#, #)] }",
-    ];
-    let surface = prop_oneof![
-        select(
-            &[
-                "initiator: rect(1, 1)",
-                "initiator: rect(#, #)",
-                "initiator: polygon(3)",
-                "initiator: cube()",
-                "initiator: grid([[#, 0, 1], [0, #, 0]], #)"
-            ][..]
-        )
-        .prop_map(String::from),
-        points(3..5).prop_map(|corners| format!("initiator: {corners}")),
-        points(3..9).prop_map(|shore| format!("outline: {shore}")),
-    ];
-    let some = |own: &[&'static str]| {
-        prop::sample::subsequence([&shared[..], own].concat(), 0..4).prop_map(|chosen| chosen.join("; "))
-    };
-    let curve = (points(2..5), points(2..5), some(&of_curve))
-        .prop_map(|(a, b, rest)| format!("curve {{ initiator: {a}; generator: {b}; {rest} }}"));
-    let terrain = (surface, some(&of_terrain)).prop_map(|(shape, rest)| format!("terrain {{ {shape}; {rest} }}"));
-    (prop_oneof![1 => curve, 3 => terrain], select(stage.to_vec()), prop::collection::vec(number(), 24)).prop_map(
-        |(object, stage, numbers)| {
-            numbers.iter().fold(format!("{object}\n{stage}"), |text, number| text.replacen('#', number, 1))
-        },
-    )
 }
 
 proptest! {
@@ -134,18 +77,16 @@ proptest! {
 }
 
 proptest! {
-    #![proptest_config(cases(std::env::var("CASES").map_or(400, |cases| cases.parse().unwrap())))]
+    #![proptest_config(cases(std::env::var("CASES").map_or(600, |cases| cases.parse().unwrap())))]
 
     #[test]
-    fn any_block_builds_finite_geometry_or_is_refused(text in block()) {
-        if let Ok(obj) = build(&text, Format::Obj) {
-            prop_assert!(!Model::parse(&obj).vertices.is_empty());
-            for format in [Format::Png, Format::Svg, Format::Bpt, Format::R16, Format::Ply] {
-                let bytes = build(&text, format).unwrap_or_default();
-                prop_assert!(!matches!(format, Format::Svg | Format::Bpt) || !String::from_utf8(bytes).unwrap().contains("NaN"));
+    fn any_scene_builds_to_every_format_in_finite_numbers_or_is_refused(text in crate::generated::scene()) {
+        use Format::*;
+        if let Ok(stored) = build(&text, Ron) {
+            for format in [Svg, Png, Obj, ObjPlain, Glb, Ply, Stl, Bpt, Heightmap, R16, Txt] {
+                prop_assert!(build(&text, format).ok().is_none_or(|bytes| is_finite(format, &bytes)), "{format:?}");
             }
-            let stored = String::from_utf8(build(&text, Format::Ron).unwrap()).unwrap();
-            let again = compile("stored.ron".as_ref(), stored.as_bytes(), &Options::default(), &Folder::new("."));
+            let again = compile("stored.ron".as_ref(), &stored, &Options::default(), &Folder::new("."));
             prop_assert!(again.is_ok(), "{}", again.unwrap_err());
         }
     }

@@ -109,3 +109,14 @@ fn phases_colour_points_and_meshes() {
         assert!(colors.contains(&DVec3::X) && colors.contains(&DVec3::Z), "{surface}");
     }
 }
+
+#[test]
+fn the_quick_form_of_a_square_agrees_with_the_tape() {
+    let frac = Frac::new();
+    for (c, iterations) in [("-1", 9), ("(0.3i + 0.4j)", 12), ("(0.2 - 0.5k)", 40), ("p", 12), ("p", 40)] {
+        // Doubling and halving are exact, and hide the square.
+        let [quick, plain] = [format!("z^2 + {c}"), format!("(z^2 + {c}) * 2 / 2")]
+            .map(|map| frac.build(&format!("solid {{ map: {map}; iterations: {iterations}; grid: 40 }}"), "a.ply"));
+        assert!(quick == plain, "{c}");
+    }
+}

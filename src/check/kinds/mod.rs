@@ -28,6 +28,16 @@ use crate::schema;
 use crate::syntax::{Block, Name};
 pub use stage::{size_problem, stage_faults};
 
+/// Each object has costs of its own, however small it is.
+const MAX_OBJECTS: usize = 10_000;
+
+pub fn too_many_objects(count: usize, place: impl FnOnce(usize) -> Span) -> Option<Diagnostic> {
+    let message = format!("a scene may have {} objects", words::count(MAX_OBJECTS as f64));
+    (count > MAX_OBJECTS).then(|| {
+        Diagnostic::error(Code::Limit, place(MAX_OBJECTS), message).help("make copies with `scatter` or `ifs` instead")
+    })
+}
+
 pub fn empty_scene() -> ir::Scene {
     ir::Scene { version: ir::VERSION, stage: stage::default(), objects: Vec::new() }
 }
@@ -46,6 +56,10 @@ pub fn scene(interpreter: &mut Interpreter, program: &Program, seed: Option<u64>
     let mut scene = ir::Scene { version: ir::VERSION, stage: staging.stage.clone(), objects: Vec::new() };
     let mut origins = Vec::new();
     blocks.retain(|(_, kind)| kind.is_object);
+    if let Some(error) = too_many_objects(blocks.len(), |first| blocks[first].0.kind.span) {
+        interpreter.log.add(error);
+        return (scene, origins);
+    }
     let names = names(interpreter, &blocks);
     let roll: Vec<(&str, &str)> =
         names.iter().zip(&blocks).map(|(name, (_, kind))| (name.as_str(), kind.name)).collect();

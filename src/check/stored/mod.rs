@@ -70,5 +70,8 @@ fn parse(text: &str) -> super::Outcome<ir::Scene> {
         let message = format!("this is not a stored scene: {:.200}", error.code.to_string());
         Diagnostic::error(Code::Data, Span::new(FileId::default(), at..at), message).help(REBUILD)
     })?;
+    if let Some(error) = kinds::too_many_objects(scene.objects.len(), |_| whole_scene()) {
+        return Err(error.into());
+    }
     if scene.version == ir::VERSION { Ok(scene) } else { Err(unknown(scene.version.into()).into()) }
 }

@@ -18,6 +18,8 @@ pub struct Gathered {
     pub skeleton: Skeleton,
     pub polygons: Polygons,
     radius: Option<f64>,
+    /// It keeps nothing.
+    only_counts: bool,
     open: Vec<(u32, Vec<DVec3>)>,
     corners: usize,
 }
@@ -33,7 +35,7 @@ impl Paper for Gathered {
     #[inline]
     fn line(&mut self, from: DVec3, pose: &mut Pose) {
         self.segments += 1;
-        if let Some(radius) = self.radius {
+        if let Some(radius) = self.radius.filter(|_| !self.only_counts) {
             pose.limb = self.skeleton.add(pose.limb, [from, pose.position], radius * pose.width, pose.ink);
         }
     }
@@ -50,13 +52,13 @@ impl Paper for Gathered {
     #[inline]
     fn mark(&mut self, point: DVec3) {
         if let Some((_, corners)) = self.open.last_mut() {
-            corners.push(point);
+            corners.extend((!self.only_counts).then_some(point));
             self.corners += 1;
         }
     }
 
     fn close(&mut self) {
-        if let Some((ink, corners)) = self.open.pop() {
+        if let Some((ink, corners)) = self.open.pop().filter(|_| !self.only_counts) {
             self.polygons.add(corners, ink);
         }
     }
@@ -94,7 +96,20 @@ impl Trail {
         allowed: f64,
     ) -> Result<(Self, Gathered), Stop> {
         super::motif::abridge(&mut derivation, &mut habits);
-        let mut gathered = Gathered { radius: derivation.grammar.system.radius(), ..Gathered::default() };
+        let mut trail = Self { derivation, habits, placed, starts: Vec::new() };
+        let system = &trail.derivation.grammar.system;
+        let (radius, has_faces) = (system.radius(), system.radius().is_some() || system.has_polygons());
+        // Faces are stored, so they are counted first: a system that passes the limit is then refused in little memory.
+        if has_faces {
+            trail.starts(&mut Gathered { radius, only_counts: true, ..Gathered::default() }, allowed)?;
+        }
+        let mut gathered = Gathered { radius, ..Gathered::default() };
+        trail.starts = trail.starts(&mut gathered, allowed)?;
+        Ok((trail, gathered))
+    }
+
+    fn starts(&self, gathered: &mut Gathered, allowed: f64) -> Result<Vec<Start>, Stop> {
+        let Self { derivation, habits, .. } = self;
         let (mut cursor, mut turtle) = (derivation.start(), habits.start());
         let (mut starts, mut block, mut has_more) = (Vec::<Start>::new(), BLOCK, true);
         while has_more {
@@ -108,7 +123,7 @@ impl Trail {
             }
             let pause = gathered.segments + gathered.corners + BLOCK;
             has_more = derivation.walk(&mut cursor, |symbol, arguments| {
-                habits.act(&mut turtle, symbol, arguments.first().copied(), &mut gathered);
+                habits.act(&mut turtle, symbol, arguments.first().copied(), gathered);
                 gathered.segments + gathered.corners < pause
             })?;
             if gathered.count() > allowed {
@@ -116,7 +131,7 @@ impl Trail {
             }
         }
         starts.push((cursor, turtle, gathered.segments));
-        Ok((Self { derivation, habits, placed, starts }, gathered))
+        Ok(starts)
     }
 }
 

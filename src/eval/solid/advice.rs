@@ -60,7 +60,7 @@ pub fn require_boundary(solid: &Solid, judge: &Judge, boundary: &Boundary) -> Re
         cycles.dedup();
         let lengths: Vec<String> = cycles.iter().take(6).map(|length| format!("cycle: {length}")).collect();
         let help = match cycles.contains(cycle) {
-            true if missed.is_some() => None,
+            true if missed.is_some() || judge.verdicts(&batches).iter().any(|&verdict| verdict > 0) => None,
             true => {
                 Some(format!("there is one, but orbits need more than {} `iterations` to reach it", orbit.iterations))
             }

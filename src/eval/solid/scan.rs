@@ -34,7 +34,7 @@ impl Scan {
         self.size.as_dvec3().element_product()
     }
 
-    /// Stops once the boundary is sure to have more points than `allowed`.
+    /// Stops once it is clear that the boundary has more points than `allowed`.
     pub fn take(mut self, grid: Grid, judge: &Judge, allowed: f64, progress: &Progress) -> Result<Self, TooMany> {
         let (changes, rows) = (AtomicU64::new(0), (BATCH / self.size.x as usize).max(1));
         progress.begin("scanning", self.size.z as usize);
@@ -56,7 +56,7 @@ impl Scan {
             progress.advance(1);
             let crossings = runs.iter().skip(1).filter(|run| run.1 == 0).count() as u64;
             let all = (changes.fetch_add(crossings, Relaxed) + crossings) as f64;
-            if all * f64::from(self.step.min(8).pow(2)) > allowed { Err(TooMany) } else { Ok(runs) }
+            if all * f64::from(self.step) * f64::from(self.step) > allowed { Err(TooMany) } else { Ok(runs) }
         };
         self.planes = (0..self.size.z).into_par_iter().map(plane).collect::<Result<_, _>>()?;
         Ok(self)

@@ -68,10 +68,11 @@ pub fn painted<'a>(
             match layer {
                 Layer::Fill(color, rings) => band.fill(rings, *color),
                 Layer::Strokes(drawing, pen) => {
-                    let bounds = band.bounds();
+                    // A broad pen hides small bends, and each of its steps is costly.
+                    let (bounds, grain) = (band.bounds(), GRAIN.max(pen.width / 100.0));
                     let near = (0..drawing.lines.blocks())
                         .filter(|&block| page.reach(drawing, block, *pen).meets_in_plan(bounds, 0.0));
-                    band.stroke(near.map(|block| page.strokes(drawing, block, *pen, GRAIN)), |style| {
+                    band.stroke(near.map(|block| page.strokes(drawing, block, *pen, grain)), |style| {
                         pen.styled(style, drawing.pen_inks())
                     });
                 }

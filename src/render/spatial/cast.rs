@@ -1,5 +1,7 @@
 //! Everything opaque in a scene, numbered so that a sample can say what it shows.
 
+use std::sync::{Mutex, PoisonError};
+
 use glam::{DAffine3, DVec2, DVec3, Vec3A};
 use rayon::prelude::*;
 use tiny_skia::{FillRule, Mask, Transform};
@@ -43,6 +45,8 @@ pub struct Cast<'a> {
     pub bounds: Bounds,
     /// The height of the ground.
     pub ground: Option<f64>,
+    /// Room for a mesh's projected points, kept from one view to the next because fresh memory is slow.
+    corners: Mutex<Vec<Vec3A>>,
 }
 
 /// Each shape with the place of its item.
@@ -82,7 +86,12 @@ impl<'a> Cast<'a> {
             next = end;
         }
         let lowest = if bounds.is_empty() { 0.0 } else { bounds.low.z };
-        Self { members, bounds, ground: stage.ground.map(|ground| ground.height.unwrap_or(lowest)) }
+        Self {
+            members,
+            bounds,
+            corners: Mutex::default(),
+            ground: stage.ground.map(|ground| ground.height.unwrap_or(lowest)),
+        }
     }
 
     #[inline]
@@ -120,6 +129,8 @@ impl<'a> Cast<'a> {
 
     /// With `for_shadows`, flat things are left out.
     pub fn draw<T: Target>(&self, view: Projection, target: &T, for_shadows: bool) {
+        let spare = || self.corners.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut corners = std::mem::take(&mut *spare());
         for (number, member) in (1..).zip(&self.members) {
             let is_flat = member.material.finish == Finish::Unlit && member.own_bounds.size().z == 0.0
                 || matches!(member.body, Body::Fill(_));
@@ -130,7 +141,7 @@ impl<'a> Cast<'a> {
             };
             match member.body {
                 _ if is_flat && for_shadows => {}
-                Body::Faces(surface) => member.draw_faces(surface, &raster),
+                Body::Faces(surface) => member.draw_faces(surface, &raster, &mut corners),
                 Body::Skin(cloud, spacing) => cloud.blocks().for_each(|dots| {
                     for (point, color) in dots {
                         raster.splat(
@@ -147,6 +158,7 @@ impl<'a> Cast<'a> {
                 }),
             }
         }
+        *spare() = corners;
     }
 }
 
@@ -161,7 +173,7 @@ impl Member<'_> {
         }
     }
 
-    fn draw_faces<T: Target>(&self, surface: &Surface, raster: &Raster<T>) {
+    fn draw_faces<T: Target>(&self, surface: &Surface, raster: &Raster<T>, corners: &mut Vec<Vec3A>) {
         let (mesh, view) = (&surface.mesh, &raster.view);
         let draw_copy = |corners: &mut Vec<Vec3A>, (number, copy): (usize, &DAffine3)| {
             let relative = |point: DVec3| {
@@ -199,7 +211,10 @@ impl Member<'_> {
             };
             mesh.faces.par_chunks(TASK).enumerate().for_each(draw_some);
         };
-        surface.placements().par_iter().enumerate().for_each_init(Vec::new, draw_copy);
+        match surface.placements() {
+            [only] => draw_copy(corners, (0, only)),
+            copies => copies.par_iter().enumerate().for_each_init(Vec::new, draw_copy),
+        }
     }
 }
 

@@ -1,0 +1,211 @@
+//! Subdivision of one quadrilateral or a grid, as part of one endless lattice.
+//!
+//! A node is named by its level and two whole numbers, and is made from the few nodes around it one level up. So any
+//! window, however deep or far away, is made from a short stack of small blocks, and agrees with every other.
+
+mod block;
+mod refine;
+
+use glam::{DAffine2, DVec2, DVec3, I64Vec2};
+
+use super::rule::{NewPoint, Room, Rule};
+use crate::eval::random::Key;
+use crate::geometry::Bounds;
+use crate::ir::{Initiator, Method, Pin, Terrain};
+pub use block::{Block, Tract};
+
+/// A node that is put at a given place.
+struct Fixed {
+    level: u32,
+    node: I64Vec2,
+    to: DVec3,
+}
+
+pub struct Lattice {
+    pub rule: Rule,
+    key: Key,
+    /// The initiator.
+    first: Block,
+    fixed: Vec<Fixed>,
+    wrap: bool,
+    /// Whether the cells beyond the initiator tile the plane. If not, they serve only as a stencil's border.
+    pub is_endless: bool,
+    window: Option<[DVec2; 2]>,
+}
+
+impl Lattice {
+    /// The initiator must be a lattice.
+    pub fn new(terrain: &Terrain, pins: &[Pin], rule: Rule, key: Key) -> Self {
+        let (nodes, columns) = match (&terrain.initiator, terrain.initiator.single_face()) {
+            (Initiator::Grid { points, columns }, _) => (points.clone(), i64::from(*columns)),
+            (_, corners) => (corners.map_or(Vec::new(), |[a, b, c, d]| vec![a, b, d, c]), 2),
+        };
+        let cells = Tract { low: I64Vec2::ZERO, high: I64Vec2::new(columns, nodes.len() as i64 / columns) - 1 };
+        let fixed = pins.iter().map(|&Pin { site, to }| {
+            let cell = I64Vec2::new(i64::from(site.face) % cells.high.x, i64::from(site.face) / cells.high.x);
+            Fixed { level: site.level, node: (cell << site.level) + I64Vec2::new(site.u as i64, site.v as i64), to }
+        });
+        let is_endless = nodes.len() > 4 || terrain.initiator.is_parallelogram();
+        Self {
+            rule,
+            key,
+            fixed: fixed.collect(),
+            first: Block { level: 0, cells, nodes },
+            wrap: terrain.wrap,
+            is_endless,
+            window: terrain.window,
+        }
+    }
+
+    /// Takes the lattice's coordinates at level 0 to the plan, as the first cell's first two sides do.
+    pub fn frame(&self) -> DAffine2 {
+        let [origin, along, _, across] = self.first.corners(I64Vec2::ZERO).map(|corner| corner.truncate());
+        DAffine2::from_cols(along - origin, across - origin, origin)
+    }
+
+    /// Whether rows that run left to right are stacked downward, seen from above.
+    pub fn is_clockwise(&self) -> bool {
+        self.frame().matrix2.determinant() < 0.0
+    }
+
+    /// Whether a node can be anywhere in plan but where an even grid has it.
+    pub fn is_uneven(&self) -> bool {
+        self.rule.needs_room || !self.fixed.is_empty() || !self.is_endless
+    }
+
+    /// The cells of the window, or of the whole initiator.
+    pub fn shown(&self, level: u32) -> Tract {
+        let Some([low, high]) = self.window else { return self.initiator(level) };
+        let cells = libm::exp2(level.into());
+        // A bound that is a whole number of cells but for rounding must not take in one more.
+        let snap =
+            |bound: DVec2| DVec2::select((bound - bound.round()).abs().cmplt(DVec2::splat(1e-6)), bound.round(), bound);
+        let low = snap(low * cells).floor().as_i64vec2();
+        Tract { low, high: snap(high * cells).ceil().as_i64vec2().max(low + 1) }
+    }
+
+    /// How many cells are shown, which may be more than an integer holds.
+    pub fn count(&self, level: u32) -> f64 {
+        self.shown(level).size().as_dvec2().element_product()
+    }
+
+    fn initiator(&self, level: u32) -> Tract {
+        Tract { low: I64Vec2::ZERO, high: self.first.cells.high << level }
+    }
+
+    /// The cells on each side that refining needs.
+    fn halo(&self) -> i64 {
+        (self.rule.needs_room || self.rule.method == Method::Smooth).into()
+    }
+
+    pub fn block(&self, cells: Tract, level: u32) -> Block {
+        if level == 0 {
+            let nodes = Tract { high: cells.high + 1, ..cells }.cells().map(|node| self.root(node)).collect();
+            return Block { level, cells, nodes };
+        }
+        self.refine(&self.block(cells.coarser().grown(self.halo()), level - 1), cells.coarser()).cropped(cells)
+    }
+
+    /// A node of level 0. Beyond the initiator, its nearest cell's slope goes on, and the node moves by chance as if it
+    /// had been made one level further up.
+    fn root(&self, node: I64Vec2) -> DVec3 {
+        if node.cmpge(I64Vec2::ZERO).all() && node.cmple(self.first.cells.high).all() {
+            return self.first.at(node);
+        }
+        let cell = node.clamp(I64Vec2::ZERO, self.first.cells.high - 1);
+        let (corners @ [a, b, c, d], place) = (self.first.corners(cell), (node - cell).as_dvec2());
+        // A twist would grow with the square of the distance, so it is held where stencils stop reaching.
+        let twisting = place.clamp(DVec2::splat(-2.0), DVec2::splat(3.0));
+        let mean = a + (b - a) * place.x + (d - a) * place.y + (a - b + c - d) * (twisting.x * twisting.y);
+        if self.wrap || self.first.nodes.len() > 4 {
+            return mean;
+        }
+        let (length, room) =
+            (2.0 * self.rule.centre(corners, corners).1, Room { clearance: 0.0, ..self.rule.room(corners) });
+        let key = self.row_key(0, node.y).with(node.x as u64);
+        self.rule.displace(NewPoint { key, mean, bend: DVec3::ZERO, length, room }, self.rule.amplitude(0))
+    }
+
+    #[inline]
+    fn wrapped(&self, level: u32, index: i64) -> u64 {
+        (if self.wrap { index & ((1 << level) - 1) } else { index }) as u64
+    }
+
+    fn row_key(&self, level: u32, y: i64) -> Key {
+        self.key.with(level.into()).with(self.wrapped(level, y))
+    }
+
+    /// Each copy of a fixed node of `level` that lies among the nodes of `cells`, which are of that level too.
+    fn fixed_in(&self, cells: Tract, level: u32) -> Vec<(I64Vec2, DVec3)> {
+        let copies = |fixed: &Fixed| {
+            let (node, to, frame) = (fixed.node, fixed.to, self.frame().matrix2);
+            let reach = Tract { low: (cells.low - node) >> level, high: ((cells.high - node) >> level) + 1 };
+            let tiles = if self.wrap { reach } else { Tract { low: I64Vec2::ZERO, high: I64Vec2::ONE } };
+            tiles.cells().map(move |tile| (node + (tile << level), to + (frame * tile.as_dvec2()).extend(0.0)))
+        };
+        let nodes = Tract { high: cells.high + 1, ..cells };
+        self.fixed
+            .iter()
+            .filter(|fixed| fixed.level == level)
+            .flat_map(copies)
+            .filter(|(node, _)| nodes.has_cell(*node))
+            .collect()
+    }
+
+    /// Cells of `level` that include all those over `region`, with a border of one. They keep to the initiator unless
+    /// `beyond` is set. Nothing if none is near.
+    pub fn cover(&self, region: Bounds, level: u32, beyond: bool) -> Option<Block> {
+        let mut candidates = self.initiator(0);
+        if self.is_endless && self.frame().matrix2.determinant() != 0.0 {
+            let back = self.frame().inverse();
+            let reach = Bounds::of(region.corners().map(|corner| back.transform_point2(corner.truncate()).extend(0.0)));
+            let [low, high] = [reach.low, reach.high]
+                .map(|bound| bound.truncate().clamp(DVec2::splat(-1e5), DVec2::splat(1e5)).floor().as_i64vec2());
+            let near = Tract { low, high: high + 1 }.grown(1);
+            // A pin can carry a cell anywhere.
+            candidates = match (beyond, self.fixed.is_empty()) {
+                (true, _) => near,
+                (false, true) => Tract { low: near.low.max(candidates.low), high: near.high.min(candidates.high) },
+                (false, false) => candidates,
+            };
+        }
+        if candidates.size().min_element() <= 0 {
+            return None;
+        }
+        let mut block = self.block(candidates.grown(3), 0);
+        for _ in 0..level {
+            let hits = self.hits(&block, candidates, region)?;
+            (block, candidates) = (self.refine(&block, hits.grown(2)), hits.finer());
+        }
+        let hits = self.hits(&block, candidates, region)?;
+        Some(block.cropped(hits.grown(1)))
+    }
+
+    /// The candidates whose descendants may reach `region`.
+    fn hits(&self, block: &Block, candidates: Tract, region: Bounds) -> Option<Tract> {
+        let stray = if self.rule.needs_room { 0.5 } else { 1e-6 };
+        let is_hit = |&cell: &I64Vec2| {
+            let bounds = Bounds::of(block.corners(cell));
+            bounds.meets_in_plan(region, stray * bounds.plan_size())
+        };
+        let pulled = self.fixed.iter().filter(|fixed| fixed.level > block.level).flat_map(|fixed| {
+            let cell = fixed.node >> (fixed.level - block.level);
+            let near =
+                Tract { low: cell, high: cell + 1 }.grown(1).cells().filter(move |&cell| candidates.has_cell(cell));
+            near.filter(|&cell| {
+                let bounds = Bounds::of(block.corners(cell)).including(fixed.to);
+                bounds.meets_in_plan(region, stray * bounds.plan_size())
+            })
+        });
+        let cells = candidates.cells().filter(is_hit).chain(pulled).map(|cell| Tract { low: cell, high: cell + 1 });
+        cells.reduce(|a, b| Tract { low: a.low.min(b.low), high: a.high.max(b.high) })
+    }
+
+    /// A pin, by its number, whose node `wrap` also gives to an earlier pin at another place.
+    pub fn wrap_conflict(&self) -> Option<usize> {
+        self.fixed.iter().position(|fixed| {
+            let copies = self.fixed_in(Tract { low: fixed.node, high: fixed.node }, fixed.level);
+            self.wrap && !copies[0].1.abs_diff_eq(fixed.to, 1e-9 * fixed.to.abs().max_element())
+        })
+    }
+}

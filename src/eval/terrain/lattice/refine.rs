@@ -1,0 +1,192 @@
+//! From one level of the lattice to the next.
+
+use glam::{DVec3, I64Vec2};
+use rayon::prelude::*;
+
+use super::{Block, Lattice, Tract};
+use crate::eval::random::Key;
+use crate::eval::terrain::rule::{NewPoint, Room};
+use crate::ir::Method;
+
+/// Below this many nodes, a block is not worth sharing among threads.
+const NODES_PER_TASK: usize = 1 << 17;
+
+impl Lattice {
+    /// Splits `cells` in four. The parent holds them and their halo.
+    pub(super) fn refine(&self, parent: &Block, cells: Tract) -> Block {
+        if !self.is_uneven() && self.rule.method != Method::Smooth {
+            return self.refine_evenly(parent, cells);
+        }
+        let (level, fine) = (parent.level + 1, cells.finer());
+        let (columns, amplitude, fixed) =
+            (fine.size().x as usize + 1, self.rule.amplitude(level), self.fixed_in(fine, level));
+        let rooms = Rooms::measure(self, parent, cells.grown(1));
+        let smooth = self.rule.method == Method::Smooth;
+        let midpoint = |row: Key, from: I64Vec2, step: I64Vec2| {
+            let (a, b) = (parent.at(from), parent.at(from + step));
+            let bend = if smooth {
+                ((a + b) - (parent.at(from - step) + parent.at(from + 2 * step))) / 16.0
+            } else {
+                DVec3::ZERO
+            };
+            let room = rooms.as_ref().map_or(Room::UNBOUNDED, |rooms| rooms.at(from).with(rooms.at(from + step - 1)));
+            let key = row.with(self.wrapped(level, 2 * from.x + step.x));
+            self.rule
+                .displace(NewPoint { key, mean: (a + b) / 2.0, bend, length: self.rule.length(a, b), room }, amplitude)
+        };
+        let pin = |row: &mut [DVec3], y: i64| {
+            fixed
+                .iter()
+                .filter(|(node, _)| node.y == y)
+                .for_each(|(node, to)| row[(node.x - fine.low.x) as usize] = *to);
+        };
+        let mut nodes = filled(columns * (fine.size().y as usize + 1));
+        let (mut old_rows, mut new_rows) = (Vec::new(), Vec::new());
+        for (index, row) in nodes.chunks_mut(columns).enumerate() {
+            (if index % 2 == 0 { &mut old_rows } else { &mut new_rows }).push(row);
+        }
+        each_row(&mut old_rows, cells.low.y, |y, row| {
+            let key = self.row_key(level, 2 * y);
+            for (x, pair) in (cells.low.x..).zip(row.chunks_mut(2)) {
+                pair[0] = parent.at(I64Vec2::new(x, y));
+                if let Some(between) = pair.get_mut(1) {
+                    *between = midpoint(key, I64Vec2::new(x, y), I64Vec2::X);
+                }
+            }
+            pin(row, 2 * y);
+        });
+        each_row(&mut new_rows, cells.low.y, |y, row| {
+            let (key, index) = (self.row_key(level, 2 * y + 1), (y - cells.low.y) as usize);
+            for (x, node) in (cells.low.x..).zip(row.iter_mut().step_by(2)) {
+                *node = midpoint(key, I64Vec2::new(x, y), I64Vec2::Y);
+            }
+            pin(row, 2 * y + 1);
+            for (x, at) in (cells.low.x..).zip((1..columns).step_by(2)) {
+                let cell = I64Vec2::new(x, y);
+                let (corners, mids) =
+                    (parent.corners(cell), [old_rows[index][at], row[at + 1], old_rows[index + 1][at], row[at - 1]]);
+                let (mean, length) = self.rule.centre(corners, mids);
+                let bend = if smooth { bend_at_centre(parent, cell) } else { DVec3::ZERO };
+                let room =
+                    if self.rule.needs_room { self.rule.room_at_centre(corners, mids, mean) } else { Room::UNBOUNDED };
+                let key = key.with(self.wrapped(level, 2 * x + 1));
+                row[at] = self.rule.displace(NewPoint { key, mean, bend, length, room }, amplitude);
+            }
+            pin(row, 2 * y + 1);
+        });
+        Block { level, cells: fine, nodes }
+    }
+
+    /// The same as [`Self::refine`] where all cells are alike in plan and no stencil is wider than one, a row at a time.
+    fn refine_evenly(&self, parent: &Block, cells: Tract) -> Block {
+        let (level, fine) = (parent.level + 1, cells.finer());
+        let (columns, frame) = (fine.size().x as usize + 1, self.frame());
+        let [along, across] = [frame.x_axis, frame.y_axis]
+            .map(|side| self.rule.amplitude(level) * side.length() * libm::exp2(-f64::from(parent.level)));
+        let old_row = |y: i64| &parent.nodes[parent.index(cells.low.with_y(y))..][..columns / 2 + 1];
+        let raised = |mean: DVec3, rise: f64| mean.with_z(mean.z + rise);
+        let (mask, is_gaddis) = (self.wrapped(level, -1), self.rule.method == Method::Gaddis);
+        // Each part of the rows makes the old row below its first again, and so waits for no other part.
+        let fill = |first: i64, rows: &mut [DVec3]| {
+            let mut chances = vec![0.0; columns];
+            let split = |y: i64, row: &mut [DVec3], chances: &mut [f64]| {
+                let (old, chances) = (old_row(y), &mut chances[..columns / 2]);
+                self.rule.chance.fill(self.row_key(level, 2 * y), fine.low.x + 1, 2, mask, chances);
+                for ((pair, ends), chance) in row.chunks_exact_mut(2).zip(old.windows(2)).zip(chances) {
+                    (pair[0], pair[1]) = (ends[0], raised((ends[0] + ends[1]) / 2.0, along * *chance));
+                }
+                row[columns - 1] = old[columns / 2];
+            };
+            let mut lowest = vec![DVec3::ZERO; columns];
+            split(first, &mut lowest, &mut chances);
+            let mut below = &lowest[..];
+            for (y, two) in (first..).zip(rows.chunks_exact_mut(2 * columns)) {
+                let (middle, above) = two.split_at_mut(columns);
+                split(y + 1, above, &mut chances);
+                self.rule.chance.fill(self.row_key(level, 2 * y + 1), fine.low.x, 1, mask, &mut chances);
+                let mut west = raised((below[0] + above[0]) / 2.0, across * chances[0]);
+                middle[0] = west;
+                let parts = middle[1..].chunks_exact_mut(2).zip(chances[1..].chunks_exact(2));
+                for ((pair, chances), (south, north)) in
+                    parts.zip(below.windows(3).step_by(2).zip(above.windows(3).step_by(2)))
+                {
+                    let east = raised((south[2] + north[2]) / 2.0, across * chances[1]);
+                    let sum = if is_gaddis {
+                        (south[0] + north[2]) + (south[2] + north[0])
+                    } else {
+                        (south[1] + north[1]) + (east + west)
+                    };
+                    (pair[0], pair[1], west) = (raised(sum / 4.0, (along + across) / 2.0 * chances[0]), east, east);
+                }
+                below = above;
+            }
+            lowest
+        };
+        let (mut nodes, pairs) = (filled(columns * (fine.size().y as usize + 1)), NODES_PER_TASK / columns + 1);
+        let (first, rest) = nodes.split_at_mut(columns);
+        first.copy_from_slice(&fill(cells.low.y, &mut []));
+        rest.par_chunks_mut(2 * pairs * columns)
+            .enumerate()
+            .for_each(|(part, rows)| drop(fill(cells.low.y + (part * pairs) as i64, rows)));
+        Block { level, cells: fine, nodes }
+    }
+}
+
+/// The room that each cell gives.
+struct Rooms {
+    cells: Tract,
+    rooms: Vec<Room>,
+}
+
+impl Rooms {
+    fn measure(lattice: &Lattice, block: &Block, cells: Tract) -> Option<Self> {
+        if !lattice.rule.needs_room {
+            return None;
+        }
+        let mut rooms = vec![Room::UNBOUNDED; cells.size().element_product() as usize];
+        let inner = lattice.initiator(block.level);
+        each_row(&mut rooms.chunks_mut(cells.size().x as usize).collect::<Vec<_>>(), cells.low.y, |y, row| {
+            for (cell, room) in (cells.low.x..).map(|x| I64Vec2::new(x, y)).zip(row) {
+                if lattice.is_endless || inner.has_cell(cell) {
+                    *room = lattice.rule.room(block.corners(cell));
+                }
+            }
+        });
+        Some(Self { cells, rooms })
+    }
+
+    fn at(&self, cell: I64Vec2) -> Room {
+        let place = cell - self.cells.low;
+        self.rooms[(place.y * self.cells.size().x + place.x) as usize]
+    }
+}
+
+/// Touching fresh memory is slow enough to be worth sharing out.
+fn filled(count: usize) -> Vec<DVec3> {
+    if count < NODES_PER_TASK { vec![DVec3::ZERO; count] } else { rayon::iter::repeat_n(DVec3::ZERO, count).collect() }
+}
+
+/// Calls `fill` with each row and its number, counted from `first`.
+fn each_row<T: Send>(rows: &mut [&mut [T]], first: i64, fill: impl Fn(i64, &mut [T]) + Sync) {
+    let fill = |(index, row): (usize, &mut &mut [T])| fill(first + index as i64, row);
+    if rows.len() * rows[0].len() < NODES_PER_TASK {
+        rows.iter_mut().enumerate().for_each(fill);
+    } else {
+        rows.par_iter_mut().enumerate().for_each(fill);
+    }
+}
+
+/// How far the bicubic through the sixteen nodes around a cell lies, at its centre, from the mean of its edges' middles.
+///
+/// The centre thus still follows its four displaced neighbours, as Carpenter's does. Taken from the bicubic alone, it
+/// would give the land a diagonal weave.
+fn bend_at_centre(block: &Block, cell: I64Vec2) -> DVec3 {
+    let middle = |[a, b, c, d]: [DVec3; 4]| (9.0 * (b + c) - (a + d)) / 16.0;
+    let line = |start: I64Vec2, step: I64Vec2| {
+        let at = |steps: i64| block.at(cell + start + step * steps);
+        middle([at(-1), at(0), at(1), at(2)])
+    };
+    let row = |y: i64| line(I64Vec2::new(0, y), I64Vec2::X);
+    let (south, north, west, east) = (row(0), row(1), line(I64Vec2::ZERO, I64Vec2::Y), line(I64Vec2::X, I64Vec2::Y));
+    middle([row(-1), south, north, row(2)]) - (south + north + west + east) / 4.0
+}

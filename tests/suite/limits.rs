@@ -1,0 +1,51 @@
+//! Past a limit, the refusal names what is responsible.
+
+use crate::harness::{Frac, snowflake, square};
+
+#[test]
+fn each_limit_is_met_with_a_message_at_its_cause() {
+    let frac = Frac::new();
+    frac.write("long.csv", "1,2\n".repeat(1_200_000));
+    frac.write("wide.csv", ",".repeat(2_000_000));
+    for (source, flags, says) in [
+        (snowflake("depth: 30"), "", "`depth: 12` is the most that fits"),
+        (square("depth: 30"), "", "`depth: 13` is the most that fits"),
+        ("curve {}\n".repeat(10_001), "", "10,000 objects"),
+        (format!("let a = {}", "(".repeat(65)), "", "64 levels"),
+        ("let a = [1 for m in 0..1e9]".into(), "", "1,100,000 items"),
+        ("let a = load(\"long.csv\")".into(), "", "1,100,000 rows"),
+        ("let a = load(\"wide.csv\")".into(), "", "up to 1 MB"),
+        ("solid { inside: abs(p) < 1.9; grid: 65536; scan: 2000 }".into(), "", "smaller `grid`"),
+        (
+            "lsystem { axiom: A(1); depth: 60; rule A(x) : x > 0 -> {f+f+f}A(x)A(x)\n}".into(),
+            "--limit 1e5",
+            "smaller `depth`",
+        ),
+        (
+            square("depth: 1")
+                + &snowflake("depth: 0").replace("curve", "\ncurve")
+                + "\nscatter { of: snowflake; on: t; count: 1e6; where: false }",
+            "",
+            "nowhere",
+        ),
+    ] {
+        frac.write("scene.frac", &source);
+        let run = frac.run(&format!("build scene.frac -o a.obj {flags}"));
+        assert!(run.status == 1 && run.stderr.contains(says), "{}", run.stderr);
+    }
+}
+
+#[test]
+fn a_stored_scene_that_is_edited_by_hand_has_the_same_limits() {
+    let frac = Frac::new();
+    let stored = frac.text(&square("depth: 2"), "a.ron");
+    for (from, to, says) in [
+        ("Depth(2)", "Depth(40)", "`depth: 13`"),
+        ("(1024, 1024)", "(99999, 9)", "32,769"),
+        ("roughness: 0.1", "roughness: NaN", "`roughness`"),
+    ] {
+        frac.write("b.ron", stored.replace(from, to));
+        let run = frac.run("check b.ron");
+        assert!(run.status == 1 && run.stderr.contains(says), "{from}: {}", run.stderr);
+    }
+}
