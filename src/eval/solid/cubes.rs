@@ -7,13 +7,8 @@ use std::sync::LazyLock;
 
 use crate::geometry::Face;
 
-/// The edges that are crossed, and the faces. Each face lists edges, counter-clockwise seen from outside the body.
-pub static FACES: LazyLock<Vec<(Vec<usize>, Vec<Face>)>> = LazyLock::new(|| {
-    let crossed = |faces: &[Face]| {
-        (0..24).filter(|&edge| faces.iter().any(|face| face.corners().contains(&(edge as u32)))).collect()
-    };
-    (0..=u8::MAX).map(faces).map(|faces| (crossed(&faces), faces)).collect()
-});
+/// Each face lists edges, counter-clockwise seen from outside the body.
+pub static FACES: LazyLock<Vec<Vec<Face>>> = LazyLock::new(|| (0..=u8::MAX).map(faces).collect());
 
 fn edge(a: u32, b: u32) -> u32 {
     8 * (a ^ b).trailing_zeros() + a.min(b)
@@ -75,7 +70,7 @@ mod tests {
 
     #[test]
     fn every_case_uses_each_crossed_edge() {
-        for (insides, (_, faces)) in FACES.iter().enumerate() {
+        for (insides, faces) in FACES.iter().enumerate() {
             for (axis, corner) in (0..3)
                 .flat_map(|axis| (0..8).filter(move |corner| corner >> axis & 1 == 0).map(move |corner| (axis, corner)))
             {

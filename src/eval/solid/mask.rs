@@ -62,6 +62,13 @@ impl Mask {
         Self([word(0), word(1), word(2), word(3), word(4), word(5), word(6), word(7)])
     }
 
+    /// The cells that are first along each axis whose bit is set.
+    #[inline]
+    pub fn lowest(axes: usize) -> Self {
+        let word = if axes & 1 > 0 { FIRST } else { !0 } & if axes & 2 > 0 { 0xff } else { !0 };
+        Self::of(|z| if axes & 4 > 0 && z > 0 { 0 } else { word })
+    }
+
     /// Every cell moved one step up an axis: those that stay in the brick, and those that enter the next.
     #[inline(always)]
     pub fn forward(self, axis: usize) -> [Self; 2] {
@@ -84,26 +91,51 @@ impl Mask {
         }
     }
 
+    /// Its cells and their neighbours along one axis: in the brick before, in this one, and in the brick after.
+    #[inline(always)]
+    fn widened(self, axis: usize) -> [Self; 3] {
+        let ([ahead, above], [behind, below]) = (self.forward(axis), self.backward(axis));
+        [below, self | ahead | behind, above]
+    }
+
     /// Its cells and those that differ from one by a step on up to `reach` axes. `visit` gets them in parts, each with
     /// the number of its brick among the 27 around this one.
     pub fn spread(self, reach: usize, mut visit: impl FnMut(usize, Self)) {
-        fn along(mask: Mask, axis: usize, reach: usize, brick: usize, visit: &mut impl FnMut(usize, Mask)) {
-            if mask.is_empty() {
-                return;
+        let mut own = self;
+        let mut give = |brick: usize, mask: Self| {
+            if brick == 13 {
+                own |= mask
+            } else if !mask.is_empty() {
+                visit(brick, mask)
             }
-            if axis == 3 || reach == 0 {
-                return visit(brick, mask);
+        };
+
+        match reach {
+            1 => {
+                for (axis, stride) in [1, 3, 9].into_iter().enumerate() {
+                    let [below, within, above] = self.widened(axis);
+                    give(13 - stride, below);
+                    give(13, within);
+                    give(13 + stride, above);
+                }
             }
-            let ([ahead, above], [behind, below], stride) = (mask.forward(axis), mask.backward(axis), [1, 3, 9][axis]);
-            if reach < 3 - axis {
-                along(mask, axis + 1, reach, brick, visit);
+            _ => {
+                for axes in if reach == 2 {
+                    &[[true, true, false], [true, false, true], [false, true, true]][..]
+                } else {
+                    &[[true; 3]]
+                } {
+                    let along = |mask: Self, axis: usize| {
+                        if axes[axis] { mask.widened(axis) } else { [Self::EMPTY, mask, Self::EMPTY] }
+                    };
+                    for (x, mask) in along(self, 0).iter().enumerate().filter(|(_, mask)| !mask.is_empty()) {
+                        for (y, mask) in along(*mask, 1).iter().enumerate().filter(|(_, mask)| !mask.is_empty()) {
+                            along(*mask, 2).iter().enumerate().for_each(|(z, mask)| give(x + 3 * y + 9 * z, *mask));
+                        }
+                    }
+                }
             }
-            along(mask | ahead | behind, axis + 1, reach - 1, brick, visit);
-            along(above, axis + 1, reach - 1, brick + stride, visit);
-            along(below, axis + 1, reach - 1, brick - stride, visit);
         }
-        let mut own = Self::EMPTY;
-        along(self, 0, reach, 13, &mut |brick, mask| if brick == 13 { own |= mask } else { visit(brick, mask) });
         visit(13, own);
     }
 

@@ -3,7 +3,6 @@
 //! The surface crosses each edge between a boundary point and a neighbour on the other side. A smooth mesh has a vertex
 //! on each such edge and faces in each cube of samples around them; voxels have it the other way round.
 
-use fearless_simd::{Level, dispatch};
 use glam::{DVec3, IVec3};
 use rayon::prelude::*;
 
@@ -158,27 +157,43 @@ impl<'a> Skin<'a> {
     pub fn smooth(&self, judge: &Judge, high: DVec3) -> Mesh {
         let numbering = Numbering::new(self.crossed.iter().flat_map(|crossed| crossed.edges).collect());
         let points = self.collect(self.edges(), |bricks, crossed| self.crossings(bricks, crossed, judge, high));
-        let faces = self.collect(self.edges() * 3 / 2, |bricks, crossed| {
-            dispatch!(Level::new(), _simd => {
-            let (table, mut faces) = (&*FACES, Vec::with_capacity(128 * TASK));
-            for (brick, crossed) in bricks.iter().zip(crossed).filter(|(_, crossed)| !crossed.cubes.is_empty()) {
-                let (locate, inside) = (self.locator(brick), at_corners(self.boundary, brick, |brick| brick.inside));
-                crossed.cubes.each(|cell| {
-                    let case = (0..8).fold(0, |case, corner| case | usize::from(inside[corner].has(cell)) << corner);
-                    let (edges, cube_faces) = &table[case];
-                    let mut vertices = [0; 24];
-                    for &edge in edges {
-                        let (brick, cell) = locate(place_of(cell) + corner_of(edge & 7));
-                        vertices[edge] = numbering.of(3 * brick + edge / 8, cell);
-                    }
-                    faces.extend(cube_faces.iter().map(|face| face.map(|edge| vertices[edge as usize])));
-                });
-            }
-            faces })
-        });
+        let faces = self.collect(self.edges() * 3 / 2, |bricks, crossed| self.faces(bricks, crossed, &numbering));
         let mut mesh = Mesh { points, faces, normals: None };
         mesh.normals = Some(Normals { vectors: mesh.vertex_normals(), faces: None });
         mesh
+    }
+
+    /// Those of a smooth mesh, in these bricks' cubes.
+    fn faces(&self, bricks: &[Brick], crossed: &[Crossed], numbering: &Numbering) -> Vec<Face> {
+        // The vertex on each edge of one brick's cubes, by its axis and its lower corner, which may lie in the next brick.
+        let slot = |axis: usize, corner: IVec3| axis * 729 + corner.dot(IVec3::new(1, 9, 81)) as usize;
+        let (offsets, mut vertices): ([usize; 24], _) =
+            (std::array::from_fn(|edge| slot(edge / 8, corner_of(edge & 7))), [0; 3 * 729]);
+        let (table, mut faces) = (&*FACES, Vec::with_capacity(128 * TASK));
+        for (brick, crossed) in bricks.iter().zip(crossed).filter(|(_, crossed)| !crossed.cubes.is_empty()) {
+            let mut inside = [Mask::EMPTY; 8];
+            for (steps, inside) in inside.iter_mut().enumerate() {
+                let Some(number) =
+                    self.boundary.number(brick.corner + 8 * corner_of(steps)).map(|number| number as usize)
+                else {
+                    continue;
+                };
+                *inside = self.boundary.bricks[number].inside;
+                for axis in (0..3).filter(|axis| steps >> axis & 1 == 0) {
+                    (numbering.masks[3 * number + axis] & Mask::lowest(steps)).each(|cell| {
+                        vertices[slot(axis, place_of(cell) + 8 * corner_of(steps))] =
+                            numbering.of(3 * number + axis, cell)
+                    });
+                }
+            }
+            let inside = Mask::corners(inside);
+            crossed.cubes.each(|cell| {
+                let case = (0..8).fold(0, |case, corner| case | usize::from(inside[corner].has(cell)) << corner);
+                let first = slot(0, place_of(cell));
+                faces.extend(table[case].iter().map(|face| face.map(|edge| vertices[first + offsets[edge as usize]])));
+            });
+        }
+        faces
     }
 
     /// Where the surface crosses each of these bricks' edges.

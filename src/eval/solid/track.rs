@@ -12,10 +12,10 @@ use super::scan::Scan;
 use crate::geometry::TooMany;
 use crate::ir::{Side, Solid};
 
+/// Each mask has a line of the cache to itself.
 #[derive(Default)]
+#[repr(C, align(64))]
 pub struct Brick {
-    /// Its lowest cell.
-    pub corner: IVec3,
     known: Mask,
     pub inside: Mask,
     /// The cells that have been looked at as boundary points, and those that are.
@@ -23,6 +23,8 @@ pub struct Brick {
     pub found: Mask,
     /// Its part of the set that is being gathered.
     gathered: Mask,
+    /// Its lowest cell.
+    pub corner: IVec3,
     /// Kept only if phases have colours.
     phases: Option<Box<[u8; 512]>>,
 }
@@ -186,7 +188,9 @@ impl Tracker<'_> {
     }
 
     fn gather_cell(&mut self, cell: IVec3) {
-        let number = self.brick(cell & !7);
+        // Cells come in runs, so the last brick is often the right one.
+        let last = self.touched.last().copied().filter(|&last| self.boundary.bricks[last as usize].corner == cell & !7);
+        let number = last.unwrap_or_else(|| self.brick(cell & !7));
         self.gathered(number).add(number_of(cell));
     }
 

@@ -82,7 +82,8 @@ impl Net {
     }
 
     /// Faces of `level` that include all those over `region`.
-    pub fn cover(&self, region: Bounds, level: u32) -> Layer {
+    /// It stops at a coarser level once that has more than `most` faces.
+    pub fn cover(&self, region: Bounds, level: u32, most: usize) -> Layer {
         // A vertex depends on the faces at its edge, so two rings around the hits keep the hits' descendants exact,
         // and a third allows for their drift.
         let near = |layer: &Layer| layer.around(self.hits(layer, region), 3);
@@ -91,6 +92,9 @@ impl Net {
             layer = self.refine(&layer, false);
             if next < level {
                 layer = near(&layer);
+            }
+            if layer.mesh.faces.len() > most {
+                break;
             }
         }
         layer.around(self.hits(&layer, region), 0)

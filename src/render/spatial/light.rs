@@ -7,7 +7,7 @@ use super::cast::Cast;
 use super::projection::Projection;
 use super::shadow::Shadow;
 use super::srgb;
-use crate::geometry::Finish;
+use crate::geometry::{Bounds, Finish};
 use crate::ir::{Light, Stage};
 
 /// What falls on a face that looks up, and on one that looks down.
@@ -48,7 +48,10 @@ impl Lighting {
             || cast.members.iter().any(|member| matches!(member.material.finish, Finish::Lit { .. }));
         let casts = |light: &Light| light.shadows && is_lit && light.intensity > 0.0;
         let budget = SHADOW_BUDGET / lights.iter().filter(|light| casts(light)).count() as f64;
-        let side = (1.1 * view.pixels.max_element()).clamp(512.0, 6000.0);
+        // A map has a few more samples across than what it shades has pixels.
+        let shown =
+            Bounds::of(seen.iter().map(|&point| view.project(point)).filter(|place| place.is_finite())).plan_size();
+        let side = (1.2 * shown).min(1.1 * view.pixels.max_element()).clamp(512.0, 6000.0);
         let lamp = |light: &Light| {
             let toward = light.from.normalize_or(DVec3::Z);
             Lamp {

@@ -99,12 +99,19 @@ impl<T: Target> Raster<'_, T> {
         } else {
             (Vec4::from_slice(&TWICE_ACROSS), Vec4::new(0.0, 1.0, 2.0, 3.0))
         };
-        let is_inner = (low.x > 1.0) & (low.y > 1.0) & (high.x < (width - 2) as f32) & (high.y < (height - 4) as f32);
-        if !is_inner | (high.x - low.x > 5.0) | (high.y - low.y > 5.0 * T::ROWS as f32) {
+        let farthest = (low + Vec3A::new(5.0, 5.0 * T::ROWS as f32, 0.0)).min(Vec3A::new(
+            (width - 2) as f32,
+            (height - 4) as f32,
+            0.0,
+        ));
+        if (low.cmpgt(Vec3A::ONE) & high.cmplt(farthest)).bitmask() & 3 != 3 {
             return self.by_rows([a, b, c], id);
         }
-        let (left, right) = ((low.x + xs.min_element() - 0.001) as i32, (high.x - xs.min_element()) as i32);
-        let (mut top, bottom) = ((low.y + 0.999) as i32, high.y as i32);
+        // A small number that is added to 2^23 is rounded into the sum's last bits, which is quicker than a cast.
+        let bounds = Vec4::new(low.x, low.y, high.x, high.y)
+            + Vec4::new(xs.min_element() - 0.501, 0.499, -0.499 - xs.min_element(), -0.499);
+        let [left, mut top, right, bottom] =
+            (bounds + 8_388_608.0).to_array().map(|sum| sum.to_bits() as i32 & 0x7f_ffff);
         while top <= bottom {
             let y = ys + top as f32;
             let (ay, by, cy) = (a.y - y, b.y - y, c.y - y);

@@ -153,8 +153,8 @@ impl Lattice {
     }
 
     /// Cells of `level` that include all those over `region`, with a border of one. They keep to the initiator unless
-    /// `beyond` is set. Nothing if none is near.
-    pub fn cover(&self, region: Bounds, level: u32, beyond: bool) -> Option<Block> {
+    /// `beyond` is set. Nothing if none is near. It stops at a coarser level once that has more than `most` cells.
+    pub fn cover(&self, region: Bounds, level: u32, beyond: bool, most: usize) -> Option<Block> {
         let mut candidates = self.initiator(0);
         if self.is_endless && self.frame().matrix2.determinant() != 0.0 {
             let back = self.frame().inverse();
@@ -176,6 +176,9 @@ impl Lattice {
         for _ in 0..level {
             let hits = self.hits(&block, candidates, region)?;
             (block, candidates) = (self.refine(&block, hits.grown(2)), hits.finer());
+            if candidates.size().element_product() as usize > most {
+                break;
+            }
         }
         let hits = self.hits(&block, candidates, region)?;
         Some(block.cropped(hits.grown(1)))
