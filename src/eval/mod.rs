@@ -32,12 +32,14 @@ pub struct Context<'a> {
     pub is_flat: bool,
     /// The most segments and faces in the scene.
     pub limit: u64,
+    /// Whether a surface may be a sheet, which is never held whole.
+    pub streams: bool,
     pub progress: &'a Progress,
 }
 
 impl<'a> Context<'a> {
     pub fn new(scene: &'a ir::Scene, limit: u64, progress: &'a Progress) -> Self {
-        Self { scene, stage: &scene.stage, is_flat: scene.is_flat(), limit, progress }
+        Self { scene, stage: &scene.stage, is_flat: scene.is_flat(), limit, streams: false, progress }
     }
 
     /// For an object by itself.
@@ -165,6 +167,9 @@ pub fn meets(scene: &ir::Scene, object: &Object, need: Need) -> bool {
 /// number of the object that it is in.
 pub fn evaluate(numbers: &[usize], need: Need, context: Context) -> Vec<Result<Made, (usize, Fault)>> {
     let objects = &context.scene.objects;
+    // A scatter needs its terrain and its original whole.
+    let has_scatter = objects.iter().any(|object| matches!(object.kind, Kind::Scatter(_)));
+    let context = Context { streams: context.streams && !has_scatter, ..context };
     let mut made: Vec<_> = numbers
         .iter()
         .map(|&number| evaluate_one(&objects[number], need, context).map_err(|fault| (number, fault)))

@@ -98,6 +98,11 @@ impl Format {
         }
     }
 
+    /// Whether it reads a surface's vertices and triangles only in blocks.
+    pub(crate) fn streams(self) -> bool {
+        matches!(self, Self::Obj | Self::ObjPlain | Self::Ply | Self::Stl)
+    }
+
     pub(crate) fn is_binary(self) -> bool {
         matches!(self, Self::Png | Self::Glb | Self::Ply | Self::Stl | Self::Heightmap | Self::R16)
     }

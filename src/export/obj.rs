@@ -84,8 +84,10 @@ fn write_lines(job: Job, drawing: &Drawing, decimals: Decimals, next: &mut Next,
 fn write_surface(job: Job, surface: &Surface, decimals: Decimals, next: &mut Next, out: &mut Sink) -> io::Result<()> {
     let (first, has_normals) = (*next, surface.normal_count() > 0);
     *next = Next { vertex: first.vertex + surface.vertex_count(), normal: first.normal + surface.normal_count() };
-    stream::items(surface.vertex_count(), job.progress, out, |index, text| {
-        push_vertex(job.turned(surface.vertex(index)), surface.vertex_color(index), decimals, text);
+    stream::blocks(surface.vertex_blocks(), job.progress, out, |block, text| {
+        surface.each_vertex(block, |index, point| {
+            push_vertex(job.turned(point), surface.vertex_color(index), decimals, text)
+        });
     })?;
     stream::items(surface.normal_count(), job.progress, out, |index, text| {
         text.extend_from_slice(b"vn ");

@@ -20,8 +20,10 @@ pub fn write(job: Job, out: &mut Sink) -> io::Result<()> {
             if let Some(surface) = shape.surface() {
                 let (vertices, faces) = (surface.vertex_count(), surface.face_count());
                 let range = |block: usize, count: usize| block * BLOCK..count.min((block + 1) * BLOCK);
-                stream::blocks(vertices.div_ceil(BLOCK), job.progress, out, |block, text| {
-                    export(job, range(block, vertices).map(|index| surface.vertex(index)), [], text);
+                stream::blocks(surface.vertex_blocks(), job.progress, out, |block, text| {
+                    let mut points = Vec::new();
+                    surface.each_vertex(block, |_, point| points.push(point));
+                    export(job, points, [], text);
                 })?;
                 stream::blocks(faces.div_ceil(BLOCK), job.progress, out, |block, text| {
                     let triangles = range(block, faces).flat_map(|index| surface.face(index).0.triangles());

@@ -48,19 +48,16 @@ fn vertex_count(shape: &Shape) -> usize {
 pub fn write(job: Job, out: &mut Sink) -> io::Result<()> {
     let is_far =
         |bounds: Bounds| bounds.low.abs().max(bounds.high.abs()).max_element() > 100.0 * bounds.size().max_element();
-    let doubles = job.items.iter().any(|item| is_far(item.bounds()));
+    let doubles = job.items.iter().map(Item::bounds).any(|bounds| !bounds.is_empty() && is_far(bounds));
     let layout = Layout { doubles, normals: geometry::shapes(job.items).all(has_vertex_normals) };
     write_header(job.items, layout, out)?;
     for shape in geometry::shapes(job.items) {
         let own = geometry::bytes(shape.color());
         match shape {
-            Shape::Surface(surface) => stream::items(surface.vertex_count(), job.progress, out, |index, bytes| {
-                layout.push(
-                    surface.vertex(index),
-                    || surface.normal(index),
-                    surface.vertex_color(index).unwrap_or(own),
-                    bytes,
-                );
+            Shape::Surface(surface) => stream::blocks(surface.vertex_blocks(), job.progress, out, |block, bytes| {
+                surface.each_vertex(block, |index, point| {
+                    layout.push(point, || surface.normal(index), surface.vertex_color(index).unwrap_or(own), bytes)
+                });
             })?,
             Shape::Cloud(cloud) => stream::blocks(cloud.source.blocks(), job.progress, out, |index, bytes| {
                 cloud

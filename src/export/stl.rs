@@ -13,14 +13,13 @@ pub fn write(job: Job, out: &mut Sink) -> io::Result<()> {
     write!(out, "{:80}", "frac")?;
     out.write_all(&count.to_le_bytes())?;
     for surface in surfaces() {
-        stream::items(surface.face_count(), job.progress, out, |index, bytes| {
-            for corners in surface.face(index).0.triangles() {
-                let [a, b, c] = corners.map(|corner| surface.vertex(corner as usize));
+        stream::blocks(surface.triangle_blocks(), job.progress, out, |block, bytes| {
+            surface.each_triangle(block, |[a, b, c]| {
                 for vector in [(b - a).cross(c - a).normalize_or_zero(), a, b, c] {
-                    bytes.extend(vector.as_vec3().to_array().into_iter().flat_map(f32::to_le_bytes));
+                    bytes.extend_from_slice(vector.as_vec3().to_array().map(f32::to_le_bytes).as_flattened());
                 }
                 bytes.extend([0, 0]);
-            }
+            });
         })?;
     }
     Ok(())

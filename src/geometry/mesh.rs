@@ -18,6 +18,13 @@ impl Face {
         Self([a, b, c, d])
     }
 
+    /// The cell with this number, between rows of `columns` points each.
+    #[inline]
+    pub fn in_grid(cell: usize, columns: usize) -> Self {
+        let (first, stride) = (cell as u32 + cell as u32 / (columns as u32 - 1), columns as u32);
+        Self::quad(first, first + 1, first + 1 + stride, first + stride)
+    }
+
     pub fn from_slice(corners: &[u32]) -> Self {
         Self(std::array::from_fn(|index| corners.get(index).copied().unwrap_or(Self::NONE)))
     }
@@ -94,11 +101,7 @@ pub struct Normals {
 impl Mesh {
     /// The quadrilaterals between rows of `columns` points each.
     pub fn grid(points: Vec<DVec3>, columns: usize) -> Self {
-        let (rows, stride) = (points.len() / columns, columns as u32);
-        let face = |cell: usize| {
-            let first = (cell + cell / (columns - 1)) as u32;
-            Face::quad(first, first + 1, first + 1 + stride, first + stride)
-        };
+        let (rows, face) = (points.len() / columns, |cell| Face::in_grid(cell, columns));
         let faces = (0..(rows - 1) * (columns - 1)).into_par_iter().with_min_len(1 << 12).map(face).collect();
         Self { points, faces, normals: None }
     }

@@ -12,6 +12,7 @@ mod paths;
 mod polygons;
 mod region;
 pub mod scan;
+mod sheet;
 mod solid;
 mod stitch;
 mod surface;
@@ -32,6 +33,7 @@ pub use mesh::{Edges, Face, Mesh, Normals, pick};
 pub use patch::Patches;
 pub use polygons::Polygons;
 pub use region::{Region, signed_area};
+pub use sheet::Sheet;
 pub use surface::{ColorField, Finish, Material, Surface, SurfacePoint};
 pub use tubes::Skeleton;
 
@@ -110,6 +112,7 @@ impl Shape {
     pub fn bounds(&self) -> Bounds {
         match self {
             Self::Drawing(drawing) => drawing.lines.bounds,
+            Self::Surface(Surface { sheet: Some(sheet), .. }) => sheet.bounds,
             Self::Surface(surface) => surface.extent(|point| point),
             Self::Cloud(cloud) => cloud.bounds,
             Self::Canvas(canvas) => Bounds::of(canvas.corners()),

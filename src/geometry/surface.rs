@@ -5,7 +5,10 @@ use std::sync::Arc;
 use glam::{DAffine3, DVec3};
 use rayon::prelude::*;
 
-use super::{Bounds, Face, Mesh, Pen, Rgba};
+use super::{Bounds, Face, Mesh, Pen, Rgba, Sheet};
+
+/// The vertices or faces in one block.
+const BLOCK: usize = 1 << 12;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Finish {
@@ -79,11 +82,13 @@ pub struct Surface {
     pub copies: Vec<DAffine3>,
     /// It is known to be closed with its faces outward, so their backs cannot be seen from outside.
     pub is_sealed: bool,
+    /// Takes the place of the mesh, for an output that reads vertices and triangles only in blocks.
+    pub sheet: Option<Box<Sheet>>,
 }
 
 impl Surface {
     pub fn new(mesh: Mesh, material: Material) -> Self {
-        Self { mesh, material, vertex_colors: Vec::new(), pen: None, copies: Vec::new(), is_sealed: false }
+        Self { mesh, material, vertex_colors: Vec::new(), pen: None, copies: Vec::new(), is_sealed: false, sheet: None }
     }
 
     pub fn colored(mesh: Mesh, vertex_colors: Vec<[u8; 3]>) -> Self {
@@ -105,7 +110,7 @@ impl Surface {
     }
 
     pub fn vertex_count(&self) -> usize {
-        self.placements().len() * self.mesh.points.len()
+        self.sheet.as_ref().map_or(self.placements().len() * self.mesh.points.len(), |sheet| sheet.vertex_count())
     }
 
     pub fn normal_count(&self) -> usize {
@@ -113,11 +118,13 @@ impl Surface {
     }
 
     pub fn face_count(&self) -> usize {
-        self.placements().len() * self.mesh.faces.len()
+        self.sheet.as_ref().map_or(self.placements().len() * self.mesh.faces.len(), |sheet| sheet.face_count())
     }
 
     pub fn triangle_count(&self) -> usize {
-        self.placements().len() * self.mesh.triangle_count()
+        self.sheet
+            .as_ref()
+            .map_or_else(|| self.placements().len() * self.mesh.triangle_count(), |sheet| 2 * sheet.face_count())
     }
 
     fn normals(&self) -> &[DVec3] {
@@ -152,12 +159,42 @@ impl Surface {
     #[inline]
     pub fn face(&self, index: usize) -> (Face, Face) {
         let mesh = &self.mesh;
+        if let Some(sheet) = &self.sheet {
+            return (sheet.face(index), sheet.face(index));
+        }
         if self.copies.is_empty() {
             return (mesh.faces[index], mesh.normal_face(index));
         }
         let (copy, index) = (index / mesh.faces.len(), index % mesh.faces.len());
         let shifted = |face: Face, each: usize| face.map(|corner| corner + (copy * each) as u32);
         (shifted(mesh.faces[index], mesh.points.len()), shifted(mesh.normal_face(index), self.normals().len()))
+    }
+
+    pub fn vertex_blocks(&self) -> usize {
+        self.sheet.as_ref().map_or(self.vertex_count().div_ceil(BLOCK), |sheet| sheet.bands())
+    }
+
+    /// Calls `visit` with each vertex of one block, and the number by which its colour and its normal go.
+    #[inline]
+    pub fn each_vertex(&self, block: usize, mut visit: impl FnMut(usize, DVec3)) {
+        let (made, own, _) = self.sheet.as_ref().map(|sheet| sheet.band(block)).unwrap_or_default();
+        let numbers =
+            if self.sheet.is_some() { 0..own } else { block * BLOCK..self.vertex_count().min((block + 1) * BLOCK) };
+        numbers.for_each(|index| visit(index, made.get(index).copied().unwrap_or_else(|| self.vertex(index))));
+    }
+
+    pub fn triangle_blocks(&self) -> usize {
+        self.sheet.as_ref().map_or(self.face_count().div_ceil(BLOCK), |sheet| sheet.bands())
+    }
+
+    /// Calls `visit` with the corners of each triangle of one block.
+    #[inline]
+    pub fn each_triangle(&self, block: usize, mut visit: impl FnMut([DVec3; 3])) {
+        let (made, _, faces) = self.sheet.as_ref().map(|sheet| sheet.band(block)).unwrap_or_default();
+        let numbers =
+            if self.sheet.is_some() { 0..faces } else { block * BLOCK..self.face_count().min((block + 1) * BLOCK) };
+        let at = |corner: u32| made.get(corner as usize).copied().unwrap_or_else(|| self.vertex(corner as usize));
+        numbers.flat_map(|index| self.face(index).0.triangles()).for_each(|[a, b, c]| visit([at(a), at(b), at(c)]));
     }
 
     /// The bounds of its vertices, once `measure` has been applied to them.

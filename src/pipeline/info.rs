@@ -44,7 +44,8 @@ impl Scene {
         let (mut objects, mut warnings) = (Vec::new(), Vec::new());
         for (index, object) in self.ir.objects.iter().enumerate() {
             let need = if eval::meets(&self.ir, object, Need::Mesh) { Need::Mesh } else { Need::Raster };
-            let made = self.made(&[index], need, progress)?.swap_remove(0);
+            let made =
+                self.made(&[index], need, eval::Context { streams: true, ..self.context(progress) })?.swap_remove(0);
             warnings.extend(made.warnings.into_iter().map(|warning| self.origins[index].locate(warning)));
             let item = Item { name: object.name.clone(), shapes: made.shapes };
             let facts = eval::facts(object, self.context(progress));

@@ -36,7 +36,11 @@ impl Scene {
         };
         let (held, mut warnings) = self.held_by(format, need).map_err(|error| self.report(vec![*error]))?;
         let mut items = Vec::new();
-        for (&index, made) in held.iter().zip(self.made(&held, need, progress)?) {
+        for (&index, made) in held.iter().zip(self.made(
+            &held,
+            need,
+            eval::Context { streams: format.streams(), ..self.context(progress) },
+        )?) {
             warnings.extend(made.warnings.into_iter().map(|warning| self.origins[index].locate(warning)));
             items.push(Item { name: self.ir.objects[index].name.clone(), shapes: made.shapes });
         }
@@ -62,9 +66,14 @@ impl Scene {
     }
 
     /// The geometry of the objects with these numbers.
-    pub(super) fn made(&self, objects: &[usize], need: Need, progress: &Progress) -> Result<Vec<eval::Made>, Report> {
+    pub(super) fn made(
+        &self,
+        objects: &[usize],
+        need: Need,
+        context: eval::Context,
+    ) -> Result<Vec<eval::Made>, Report> {
         let (mut made, mut errors) = (Vec::new(), Vec::new());
-        for outcome in eval::evaluate(objects, need, self.context(progress)) {
+        for outcome in eval::evaluate(objects, need, context) {
             match outcome {
                 Ok(object) => made.push(object),
                 Err((index, fault)) => errors.push(self.origins[index].locate(fault)),

@@ -190,3 +190,15 @@ fn a_huge_svg_keeps_within_what_xml_readers_accept() {
     assert!(text.len() > 8_000_000 && text.split(&" ".repeat(8000)).all(|stretch| stretch.len() < 9_000_000));
     assert!(text.matches(&" ".repeat(8000)).count() > 5);
 }
+
+#[test]
+fn a_terrain_that_is_streamed_is_the_one_that_is_held() {
+    let frac = Frac::new();
+    let land = "terrain t { initiator: rect(1, 1); window: [(0, 0), (1, 1.003)]; depth: 10; floor: 0; through: [(0.5, 0.5, 0.2)]; scale: (-1, 2, 3) }";
+    // A scatter makes it be held, even one of no copies.
+    let held =
+        format!("{land}\nterrain rock {{ initiator: cube(); depth: 0 }}\nscatter {{ of: rock; on: t; count: 0 }}");
+    for output in ["a.ply", "a.stl"] {
+        assert!(frac.build(land, output) == frac.build(&held, output), "{output}");
+    }
+}

@@ -124,7 +124,7 @@ impl<'a> Land<'a> {
             let point = words::point(&self.terrain.through[index].to_array());
             let message = format!(
                 "{point} cannot be met: another point already sets the height there to {}",
-                words::number(self.limited(earlier))
+                words::number(limited(self.terrain, earlier))
             );
             Some(
                 Fault::error(
@@ -169,7 +169,8 @@ impl<'a> Land<'a> {
         if self.island.is_some() || floor.is_some() || ceiling.is_some() || !through.is_empty() {
             cells.set_heights(|point, rest| {
                 let correction = self.correction.at(point.truncate());
-                self.limited(
+                limited(
+                    self.terrain,
                     self.island
                         .as_ref()
                         .zip(rest)
@@ -180,13 +181,19 @@ impl<'a> Land<'a> {
         cells
     }
 
-    #[inline]
-    fn limited(&self, z: f64) -> f64 {
-        let z = self.terrain.floor.map_or(z, |floor| z.max(floor));
-        match soft_ceiling(self.terrain) {
-            Some((knee, room)) if z > knee => knee + room * (z - knee) / (room + z - knee),
-            _ => z,
-        }
+    /// Its subdivision, and the final height of a vertex of that. Not for an island.
+    pub fn into_parts(self) -> (Topology, impl Fn(DVec3) -> f64 + Send + Sync + use<>) {
+        let (terrain, correction) = (self.terrain.clone(), self.correction);
+        (self.topology, move |point: DVec3| limited(&terrain, point.z + correction.at(point.truncate())))
+    }
+}
+
+#[inline]
+fn limited(terrain: &Terrain, z: f64) -> f64 {
+    let z = terrain.floor.map_or(z, |floor| z.max(floor));
+    match soft_ceiling(terrain) {
+        Some((knee, room)) if z > knee => knee + room * (z - knee) / (room + z - knee),
+        _ => z,
     }
 }
 

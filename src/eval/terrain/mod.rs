@@ -22,6 +22,7 @@ mod pins;
 mod rule;
 mod shore;
 mod spline;
+mod streamed;
 mod topology;
 
 use super::paint::Palette;
@@ -32,6 +33,8 @@ use crate::ir::{Detail, Displace, MAX_TERRAIN_DEPTH, Object, Patch, Terrain};
 use crate::progress::Progress;
 use depth::Fineness;
 use land::Land;
+
+const CALMER: &str = "use less `roughness`, or a smaller `scale`";
 
 pub fn survey(object: &Object, terrain: &Terrain, context: Context, allowance: Allowance) -> Survey {
     let land = match Land::new(object, terrain) {
@@ -94,6 +97,12 @@ pub fn evaluate(
             heights::sample(&land, object, fineness.depth, size, context.progress).map(Shape::Heights)
         }
         Need::Patches => patches(&land, object, fineness.depth, context).map(Shape::Patches),
+        _ if context.streams && streamed::applies(&land, fineness.depth) => {
+            let material = palette(&land, land.bounds).material(&terrain.color, object);
+            let sheet = streamed::sheet(land, object, fineness.depth).map(Box::new);
+            super::require_in_range(sheet.as_ref().map_or(Bounds::EMPTY, |sheet| sheet.bounds), "roughness", CALMER)?;
+            Ok(Shape::Surface(Surface { sheet, ..Surface::new(Mesh::default(), material) }))
+        }
         _ => surface(&land, object, fineness, need, context).map(Shape::Surface),
     }
 }
@@ -196,5 +205,5 @@ fn require_in_range(bounds: Bounds, object: &Object) -> Result<(), Fault> {
     } else {
         Bounds::of(bounds.corners().map(|corner| placed.transform_point3(corner)))
     };
-    super::require_in_range(bounds, "roughness", "use less `roughness`, or a smaller `scale`")
+    super::require_in_range(bounds, "roughness", CALMER)
 }

@@ -1,0 +1,34 @@
+//! A large terrain on a lattice, made again band by band as it is written.
+
+use super::land::Land;
+use super::lattice::Tract;
+use super::topology::Topology;
+use crate::geometry::Sheet;
+use crate::ir::{Object, Paint, Patch};
+
+/// A terrain of no more faces than this is quicker to hold than to make twice.
+const MOST_HELD: f64 = (1 << 20) as f64;
+
+/// Patches, walls and colours by slope need a vertex's neighbours, so those terrains are held whole.
+pub fn applies(land: &Land, depth: u32) -> bool {
+    let terrain = land.terrain;
+    let is_plain =
+        terrain.patch == Patch::Flat && terrain.base.is_none() && !matches!(terrain.color, Paint::Formula(_));
+    is_plain && matches!(land.topology, Topology::Lattice(_)) && land.topology.count(depth) > MOST_HELD
+}
+
+pub fn sheet(land: Land, object: &Object, depth: u32) -> Option<Sheet> {
+    let (turns_over, placed) = (super::turns_over(&land, object), object.placement.transform());
+    let (Topology::Lattice(lattice), height) = land.into_parts() else { return None };
+    let (shown, is_flipped) = (lattice.shown(depth), turns_over != lattice.is_clockwise());
+    let rows = move |rows: std::ops::Range<usize>| {
+        let band = Tract {
+            low: shown.low.with_y(shown.low.y + rows.start as i64),
+            high: shown.high.with_y(shown.low.y + rows.end as i64),
+        };
+        let mut nodes = lattice.block(band, depth).nodes;
+        nodes.iter_mut().for_each(|node| *node = placed.transform_point3(node.with_z(height(*node))));
+        nodes
+    };
+    Some(Sheet::measure(shown.size().to_array().map(|cells| cells as usize), is_flipped, Box::new(rows)))
+}
