@@ -84,6 +84,17 @@ pub fn facts(picture: &Escape) -> Facts {
     }
 }
 
+/// The natural logarithm of a positive number, to 1e-7, which is far finer than a colour.
+#[inline]
+fn rough_log(number: f64) -> f64 {
+    // It is a power of two times a number near 1, whose logarithm is a quick series.
+    let power = (number.to_bits() as i64).wrapping_sub(std::f64::consts::FRAC_1_SQRT_2.to_bits() as i64) >> 52;
+    let near = f64::from_bits((number.to_bits() as i64).wrapping_sub(power << 52) as u64);
+    let ratio = (near - 1.0) / (near + 1.0);
+    let square = ratio * ratio;
+    power as f64 * std::f64::consts::LN_2 + ratio * (2.0 + square * (2.0 / 3.0 + square * (0.4 + square * (2.0 / 7.0))))
+}
+
 /// Rows of places across the unit square.
 fn lattice(side: usize) -> impl Iterator<Item = DVec2> {
     (0..side * side).map(move |index| DVec2::new((index % side) as f64, (index / side) as f64) / (side - 1) as f64)
@@ -124,7 +135,7 @@ impl Plane {
     /// The logarithm of each orbit's time of escape, with a fraction that hides the steps between whole numbers.
     fn times(&self, samples: &[DVec3], ends: &[End]) -> Vec<f32> {
         let bailout = self.picture.orbit.bailout;
-        let logarithm = |steps: f64| libm::logf(steps.max(0.0) as f32 + 2.0);
+        let logarithm = |steps: f64| rough_log(steps.max(0.0) + 2.0) as f32;
         let Some(log_degree) = self.log_degree else {
             return ends
                 .iter()
@@ -138,8 +149,8 @@ impl Plane {
             libm::log(far * far),
         );
         let time = |(end, later): (&End, End)| {
-            let overshoot = (libm::log(later.z.length_squared()) / at_far).clamp(1.0, 1e3);
-            logarithm(f64::from(end.steps + later.steps) - f64::from(libm::logf(overshoot as f32)) / log_degree)
+            let overshoot = (rough_log(later.z.length_squared().min(f64::MAX)) / at_far).clamp(1.0, 1e3);
+            logarithm(f64::from(end.steps + later.steps) - rough_log(overshoot) / log_degree)
         };
         ends.iter().zip(later).map(time).collect()
     }
@@ -212,5 +223,12 @@ impl ColorField for InSpace {
 
     fn has_edges(&self) -> bool {
         true
+    }
+}
+
+#[test]
+fn the_rough_logarithm_is_near_the_true_one() {
+    for number in (-3000..3000).map(|power| libm::pow(1.23, power.into())) {
+        assert!((rough_log(number) - libm::log(number)).abs() < 1e-7, "{number}");
     }
 }

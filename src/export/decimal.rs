@@ -32,7 +32,7 @@ impl Decimals {
         (value * self.scale + 0.5f64.copysign(value)) as i64
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn push(self, value: f64, text: &mut Vec<u8>) {
         if (value * self.scale).abs() < 1e15 {
             self.push_units(self.units(value), text);
@@ -43,10 +43,16 @@ impl Decimals {
 
     #[inline(always)]
     pub fn push_units(self, units: i64, text: &mut Vec<u8>) {
-        push_first(u64::from(b'-'), usize::from(units < 0), text);
         let (whole, fraction) = (units.unsigned_abs() / self.unit, units.unsigned_abs() % self.unit);
-        push_whole(whole as usize, text);
-        push_first(u64::from(b'.'), usize::from(fraction > 0), text);
+        let (sign, point) = (usize::from(units < 0), usize::from(fraction > 0));
+        if whole < 10 {
+            let start = u64::from_le_bytes([b'-', b'0' + whole as u8, b'.', 0, 0, 0, 0, 0]);
+            push_first(start >> (8 - 8 * sign), sign + 1 + point, text);
+        } else {
+            push_first(u64::from(b'-'), sign, text);
+            push_whole(whole as usize, text);
+            push_first(u64::from(b'.'), point, text);
+        }
         let trimmed =
             |digits: u64, text: &mut Vec<u8>| push_first(digits | ZEROS, 8 - digits.leading_zeros() as usize / 8, text);
         if self.places <= 8 {

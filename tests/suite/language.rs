@@ -207,3 +207,13 @@ fn runaway_input_is_refused_with_a_short_message() {
         );
     }
 }
+
+#[test]
+fn a_number_where_a_truth_belongs_gets_a_hint() {
+    for value in ["1 and true", "true and 1", "not 1", "[n for n in 0..2 if n]"] {
+        assert!(
+            Frac::new().messages(format!("let a = {value}"))[0]["help"].as_str().unwrap().contains("compare"),
+            "{value}"
+        );
+    }
+}

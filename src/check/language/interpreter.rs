@@ -80,9 +80,14 @@ impl<'a> Interpreter<'a> {
 
     /// Logs the error, with the call that led to it if it lies in a function.
     fn logged<T>(&mut self, outcome: Outcome<T>) -> Result<T, Reported> {
-        outcome.map_err(|error| match self.call {
-            Some(call) if error.related.is_none() => self.log.add(error.related(call, "in this call")),
-            _ => self.log.add(*error),
+        outcome.map_err(|mut error| {
+            if error.help.is_empty() {
+                error.help = "write a value of the sort that is needed here".into();
+            }
+            match self.call {
+                Some(call) if error.related.is_none() => self.log.add(error.related(call, "in this call")),
+                _ => self.log.add(*error),
+            }
         })
     }
 
@@ -193,9 +198,11 @@ impl<'a> Interpreter<'a> {
                 let operand = self.given(operand, "-")?;
                 operators::negate(&mut self.tape, &operand)
             }
-            ExprKind::Not(operand) => {
-                self.given(operand, "not")?.truth().map(|truth| Value::Truth(self.tape.not(truth)))
-            }
+            ExprKind::Not(operand) => self
+                .given(operand, "not")?
+                .truth()
+                .map_err(operators::with_comparison)
+                .map(|truth| Value::Truth(self.tape.not(truth))),
             ExprKind::Binary(operator, sides) => return self.binary(*operator, sides),
             ExprKind::If(parts) => return self.choice(parts),
         };
@@ -219,7 +226,9 @@ impl<'a> Interpreter<'a> {
         let sign = operators::sign(operator);
         let sides = if matches!(operator, Operator::And | Operator::Or) {
             let left = self.given(&sides[0], sign)?;
-            if self.logged(left.truth())? == Real::Known((operator == Operator::Or).into()) {
+            if self.logged(left.truth().map_err(operators::with_comparison))?
+                == Real::Known((operator == Operator::Or).into())
+            {
                 return Ok(left.value);
             }
             vec![left, self.given(&sides[1], sign)?]
@@ -236,9 +245,7 @@ impl<'a> Interpreter<'a> {
 
     fn choice(&mut self, parts: &[Expr; 3]) -> Evaluated {
         let condition = self.given(&parts[0], "if")?.truth();
-        match self
-            .logged(condition.map_err(|error| error.help("compare it with something, as in `if n > 0`").into()))?
-        {
+        match self.logged(condition.map_err(operators::with_comparison))? {
             Real::Known(0.0) => self.evaluate(&parts[2]),
             Real::Known(_) => self.evaluate(&parts[1]),
             varying => {
@@ -302,7 +309,7 @@ impl<'a> Interpreter<'a> {
         let (over, end) = match clause {
             Clause::For { over, end, .. } => (over, end),
             Clause::If(condition) => {
-                let passes = self.given(condition, "if")?.switch();
+                let passes = self.given(condition, "if")?.switch().map_err(operators::with_comparison);
                 return if self.logged(passes)? { body(self) } else { Ok(()) };
             }
         };

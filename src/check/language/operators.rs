@@ -28,6 +28,7 @@ pub fn sign(operator: Operator) -> &'static str {
 }
 
 pub fn binary(tape: &mut Tape, operator: Operator, a: &Given, b: &Given) -> Outcome<Value> {
+    let truth = |given: &Given| given.truth().map_err(with_comparison);
     let mut order = |operation, low: &Given, high: &Given| {
         if matches!(a.value, Value::Truth(_)) {
             return Err(a.mismatch("a number").help("for a range, write `a < b and b < c`").into());
@@ -39,14 +40,20 @@ pub fn binary(tape: &mut Tape, operator: Operator, a: &Given, b: &Given) -> Outc
         Operator::Greater => order(Binary::Less, b, a),
         Operator::AtMost => order(Binary::AtMost, a, b),
         Operator::AtLeast => order(Binary::AtMost, b, a),
-        Operator::And => Ok(Value::Truth(tape.select(a.truth()?, b.truth()?, Real::ZERO))),
-        Operator::Or => Ok(Value::Truth(tape.select(a.truth()?, Real::ONE, b.truth()?))),
+        Operator::And => Ok(Value::Truth(tape.select(truth(a)?, truth(b)?, Real::ZERO))),
+        Operator::Or => Ok(Value::Truth(tape.select(truth(a)?, Real::ONE, truth(b)?))),
         Operator::Equal => equal(tape, a, b).map(Value::Truth),
         Operator::Unequal => equal(tape, a, b).map(|same| Value::Truth(tape.not(same))),
         Operator::Remainder => Ok(Value::Number(tape.binary(Binary::Remainder, a.real()?, b.real()?))),
         Operator::Add | Operator::Subtract => sum(tape, operator, a, b),
         Operator::Multiply | Operator::Divide | Operator::Power => product(tape, operator, a, b),
     }
+}
+
+/// For a value that should have been true or false.
+pub fn with_comparison(mut error: Box<Diagnostic>) -> Box<Diagnostic> {
+    error.help = "compare it with something, as in `n > 0`".into();
+    error
 }
 
 fn clash(a: &Given, b: &Given) -> Box<Diagnostic> {

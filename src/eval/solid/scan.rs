@@ -62,6 +62,11 @@ impl Scan {
         Ok(self)
     }
 
+    /// About how many bricks the boundary passes through.
+    pub fn bricks(&self) -> usize {
+        self.planes.iter().map(Vec::len).sum::<usize>() * self.step.min(4).pow(2) as usize / 12
+    }
+
     fn cell(&self, sample: IVec3) -> IVec3 {
         self.first + sample * self.step
     }

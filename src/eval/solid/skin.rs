@@ -23,13 +23,6 @@ struct Crossed {
     cubes: Mask,
 }
 
-/// A mask at each corner of each of a brick's cubes.
-fn at_corners(boundary: &Boundary, brick: &Brick, mask: fn(&Brick) -> Mask) -> [Mask; 8] {
-    Mask::corners(std::array::from_fn(|steps| {
-        boundary.brick(brick.corner + 8 * corner_of(steps)).map_or(Mask::EMPTY, mask)
-    }))
-}
-
 #[inline]
 fn corner_of(steps: usize) -> IVec3 {
     IVec3::new(steps as i32 & 1, steps as i32 >> 1 & 1, steps as i32 >> 2)
@@ -63,8 +56,13 @@ pub struct Skin<'a> {
 impl<'a> Skin<'a> {
     pub fn new(boundary: &'a Boundary) -> Self {
         let cross = |brick: &Brick| {
-            let (inside, found) =
-                (at_corners(boundary, brick, |brick| brick.inside), at_corners(boundary, brick, |brick| brick.found));
+            let (mut inside, mut found) = ([Mask::EMPTY; 8], [Mask::EMPTY; 8]);
+            for steps in 0..8 {
+                if let Some(brick) = boundary.brick(brick.corner + 8 * corner_of(steps)) {
+                    (inside[steps], found[steps]) = (brick.inside, brick.found);
+                }
+            }
+            let (inside, found) = (Mask::corners(inside), Mask::corners(found));
             let any = |masks: [Mask; 8]| masks.into_iter().fold(Mask::EMPTY, |any, mask| any | mask);
             Crossed {
                 edges: [1, 2, 4].map(|corner| (inside[0] ^ inside[corner]) & (found[0] | found[corner])),

@@ -119,7 +119,12 @@ struct Tracker<'a> {
 }
 
 pub fn track(solid: &Solid, grid: Grid, judge: &Judge, scan: &Scan, allowed: f64) -> Result<Boundary, TooMany> {
-    let boundary = Boundary { grid, bricks: Vec::new(), numbers: FxHashMap::default(), points: 0 };
+    let boundary = Boundary {
+        grid,
+        bricks: Vec::with_capacity(scan.bricks().min(1 << 18)),
+        numbers: FxHashMap::default(),
+        points: 0,
+    };
     let mut tracker =
         Tracker { boundary, judge, scan, keeps_phases: !solid.colors.is_empty(), touched: Vec::new(), briefed: 0 };
     let fits = |tracker: &Tracker| {

@@ -112,6 +112,9 @@ impl<T: Target> Raster<'_, T> {
             + Vec4::new(xs.min_element() - 0.501, 0.499, -0.499 - xs.min_element(), -0.499);
         let [left, mut top, right, bottom] =
             (bounds + 8_388_608.0).to_array().map(|sum| sum.to_bits() as i32 & 0x7f_ffff);
+        if left > right {
+            return;
+        }
         while top <= bottom {
             let y = ys + top as f32;
             let (ay, by, cy) = (a.y - y, b.y - y, c.y - y);
