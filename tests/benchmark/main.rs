@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 const FRAC: &str = env!("CARGO_BIN_EXE_frac");
 const RUNS: usize = 5;
 
-/// A name, a scene, frac's flags, and the scene's `level` at the usual size and at one of ten to sixteen times the output.
+/// A name, a scene, frac's flags, and the scene's `level` at the usual size and at one of six to sixteen times the output.
 type Job = (&'static str, &'static str, &'static str, [u32; 2]);
 
 const JOBS: [Job; 10] = [
