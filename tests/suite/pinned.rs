@@ -5,15 +5,14 @@
 use std::fs;
 use std::path::Path;
 
-use frac_lang::{Folder, Format, Options, compile};
+use frac_lang::{Folder, Format, compile};
 
 use crate::harness::{OBJECT_KINDS, Raster, files_in, project};
 
 /// FNV-1a of the scene as glTF, or of its pixels if it has no geometry.
 fn hash(path: &Path) -> u64 {
-    let (text, mut options, mut bytes) = (fs::read_to_string(path).unwrap(), Options::default(), Vec::new());
-    options.size = Some([256, 256]);
-    options.defines.extend(text.contains("grid: cells").then(|| ("cells".into(), "120".into())));
+    let (text, mut bytes) = (fs::read_to_string(path).unwrap(), Vec::new());
+    let options = crate::examples::small(&text, 256);
     let scene = compile(path, text.as_bytes(), &options, &Folder::new(path.parent().unwrap())).unwrap();
     if let Ok(geometry) = scene.evaluate(Format::Glb) {
         geometry.write(&mut bytes).unwrap();
