@@ -26,6 +26,7 @@ mod pipeline;
 mod progress;
 mod render;
 mod schema;
+mod stored;
 mod syntax;
 
 #[cfg(test)]

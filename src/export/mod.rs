@@ -72,7 +72,5 @@ pub fn write(format: Format, job: Job, out: &mut Sink) -> io::Result<()> {
 }
 
 fn write_ron(scene: &ir::Scene, out: &mut Sink) -> io::Result<()> {
-    // Properties get a line each, and their values stay on it.
-    let style = ron::ser::PrettyConfig::new().depth_limit(4).indentor("  ").new_line("\n");
-    writeln!(out, "{}", ron::ser::to_string_pretty(scene, style).map_err(io::Error::other)?)
+    writeln!(out, "{}", crate::stored::write(scene).map_err(io::Error::other)?)
 }

@@ -1,12 +1,10 @@
 //! A curve made by moving midpoints at random.
 
 use glam::DVec2;
-use serde::{Deserialize, Serialize};
 
 use super::{Color, Detail, Pin, Stroke};
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Debug, Clone, PartialEq)]
 pub struct Brownian {
     pub initiator: Vec<DVec2>,
     pub wander: Wander,
@@ -19,15 +17,14 @@ pub struct Brownian {
 }
 
 /// How a midpoint moves.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Wander {
     Normal(Roughness),
     Free(Roughness),
     Vertical { roughness: f64, hurst: f64 },
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Roughness {
     Stated(f64),
     /// Whatever gives this dimension.

@@ -1,12 +1,10 @@
 //! A curve made by an initiator and a generator.
 
 use glam::DVec2;
-use serde::{Deserialize, Serialize};
 
 use super::{Color, Detail, Stroke};
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Debug, Clone, PartialEq)]
 pub struct Curve {
     pub initiator: Vec<DVec2>,
     pub generator: Vec<DVec2>,
@@ -19,7 +17,7 @@ pub struct Curve {
 }
 
 /// What becomes of one segment of the generator.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Segment {
     Plain,
     Mirror,

@@ -3,10 +3,7 @@
 //! Points, quaternions and colours have been taken apart into their parts, and truth is 1 or 0. A result with no
 //! value is NaN, and stays NaN through every later step that uses it.
 
-use serde::{Deserialize, Serialize};
-
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Debug, Clone, Default, PartialEq)]
 pub struct Formula {
     /// Each names its operands by their places in this list, all earlier than its own.
     pub steps: Vec<Step>,
@@ -41,7 +38,7 @@ impl Formula {
     }
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Step {
     Input(u32),
     Constant(f64),
@@ -63,7 +60,7 @@ impl Step {
     }
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Unary {
     Negate,
     Abs,
@@ -93,7 +90,7 @@ impl Unary {
     }
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Binary {
     Add,
     Subtract,

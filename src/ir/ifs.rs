@@ -1,12 +1,10 @@
 //! An iterated function system.
 
 use glam::{DAffine3, DMat3, DVec3};
-use serde::{Deserialize, Serialize};
 
 use super::{Color, Detail, Stroke};
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Debug, Clone, PartialEq)]
 pub struct Ifs {
     pub maps: Vec<DAffine3>,
     /// If not, what the maps do to z counts for nothing.
@@ -17,15 +15,13 @@ pub struct Ifs {
     pub stroke: Option<Stroke>,
 }
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Debug, Clone, PartialEq)]
 pub enum Play {
     Copies { initiator: Figure, detail: Detail },
     Chaos { points: u64, weights: Option<Vec<f64>> },
 }
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Debug, Clone, PartialEq)]
 pub enum Figure {
     /// A polygon if it ends where it starts.
     Line(Vec<DVec3>),

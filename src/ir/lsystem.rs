@@ -1,12 +1,10 @@
 //! A word that is rewritten by rules, and the turtle that draws it.
 
 use glam::DVec3;
-use serde::{Deserialize, Serialize};
 
 use super::{Color, Formula, Stroke};
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Debug, Clone, PartialEq)]
 pub struct LSystem {
     /// Words and rules name a symbol by its place here.
     pub symbols: Vec<Symbol>,
@@ -23,15 +21,13 @@ pub struct LSystem {
 }
 
 /// `A` and `A(x)` are different symbols.
-#[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct Symbol {
     pub name: String,
     pub parameters: u32,
 }
 
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Debug, Clone, Default, PartialEq)]
 pub struct Word {
     pub symbols: Vec<u32>,
     /// Gives the arguments of all of the symbols, in order.
@@ -39,8 +35,7 @@ pub struct Word {
 }
 
 /// Its formulas take the inputs in [`rule_input`].
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Debug, Clone, PartialEq)]
 pub struct Rule {
     /// It runs once, after the last step, and only for drawing.
     pub draws: bool,
@@ -73,8 +68,7 @@ pub mod rule_input {
     pub const CHANCE: u32 = 256;
 }
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Debug, Clone, PartialEq)]
 pub struct Turtle {
     pub dialect: Dialect,
     pub angle: f64,
@@ -85,7 +79,7 @@ pub struct Turtle {
     pub elasticity: f64,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Dialect {
     Flat,
     /// Its segments are tubes, or lines if the radius is 0.

@@ -1,7 +1,6 @@
 //! The checked scene as plain data, with no names, defaults or files left to resolve.
 //!
-//! This is what a `.ron` file holds, so every change here is a change to a stored format: a new field needs
-//! `#[serde(default)]`, and anything else needs a new [`VERSION`] and a migration.
+//! It is internal, and free to change: `stored` holds the file format, and converts to and from these types.
 
 mod brownian;
 mod curve;
@@ -15,8 +14,6 @@ mod solid;
 mod stage;
 mod terrain;
 
-use serde::{Deserialize, Serialize};
-
 pub use brownian::*;
 pub use curve::*;
 pub use formula::*;
@@ -29,22 +26,16 @@ pub use solid::*;
 pub use stage::*;
 pub use terrain::*;
 
-/// The version of the format that this release writes.
-pub const VERSION: u32 = 1;
-
 /// Red, green and blue in sRGB, then opacity, each from 0 to 1.
 pub type Color = [f32; 4];
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Debug, Clone, PartialEq)]
 pub struct Scene {
-    pub version: u32,
     pub stage: Stage,
     pub objects: Vec<Object>,
 }
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Debug, Clone, PartialEq)]
 pub struct Object {
     pub name: String,
     pub placement: Placement,
@@ -54,16 +45,16 @@ pub struct Object {
     pub kind: Kind,
 }
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq)]
 pub enum Kind {
     Curve(Curve),
     Brownian(Brownian),
     Ifs(Ifs),
     Escape(Escape),
-    Solid(Box<Solid>),
+    Solid(Solid),
     Scatter(Scatter),
-    LSystem(Box<LSystem>),
-    Terrain(Box<Terrain>),
+    LSystem(LSystem),
+    Terrain(Terrain),
 }
 
 impl Kind {
@@ -123,7 +114,7 @@ impl Scene {
 }
 
 /// How random values are spread. Each has mean 0 and variance 1.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Distribution {
     Gaussian,
     Uniform,
@@ -132,7 +123,7 @@ pub enum Distribution {
 }
 
 /// Where subdivision stops.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Detail {
     /// At what the picture can show.
     Visible,
@@ -151,8 +142,7 @@ impl Detail {
     }
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Stroke {
     pub color: Color,
     /// In pixels.
@@ -160,8 +150,7 @@ pub struct Stroke {
 }
 
 /// How an object's faces are drawn.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Finish {
     Lit {
         gloss: f64,

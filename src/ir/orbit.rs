@@ -1,13 +1,11 @@
 //! A map that is applied over and over, and the picture of the points that it carries away.
 
 use glam::DVec2;
-use serde::{Deserialize, Serialize};
 
 use super::{Color, Formula};
 
 /// Both formulas take the inputs in [`orbit_input`]. Both give two parts if the orbit stays complex, and otherwise four.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Debug, Clone, Default, PartialEq)]
 pub struct Orbit {
     pub map: Formula,
     pub start: Formula,
@@ -20,8 +18,7 @@ pub mod orbit_input {
     pub const Z: u32 = 3;
 }
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Debug, Clone, PartialEq)]
 pub struct Escape {
     pub orbit: Orbit,
     /// The lower and upper corners.

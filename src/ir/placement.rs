@@ -1,11 +1,9 @@
 //! Where an object stands in the scene.
 
 use glam::{DAffine3, DMat3, DVec2, DVec3};
-use serde::{Deserialize, Serialize};
 
 /// Applied as scale, rotate, move.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Placement {
     pub scale: DVec3,
     /// Degrees about x, then y, then z.

@@ -1,11 +1,8 @@
 //! Copies of one object that stand on a terrain.
 
-use serde::{Deserialize, Serialize};
-
 use super::Formula;
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Debug, Clone, PartialEq)]
 pub struct Scatter {
     /// The names of two other objects of the scene.
     pub of: String,

@@ -1,12 +1,10 @@
 //! A body that is found by tracking its boundary on a grid.
 
 use glam::DVec3;
-use serde::{Deserialize, Serialize};
 
 use super::{Color, Formula, Orbit, Paint, Stroke};
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Debug, Clone, PartialEq)]
 pub struct Solid {
     pub body: Body,
     /// The lower and upper corners.
@@ -27,8 +25,7 @@ pub struct Solid {
 }
 
 /// Which points are inside.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Debug, Clone, PartialEq)]
 pub enum Body {
     /// Takes the sample's three parts.
     Condition(Formula),
@@ -39,13 +36,13 @@ pub enum Body {
     },
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Side {
     Inside,
     Outside,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Skin {
     Smooth,
     Voxels,

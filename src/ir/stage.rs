@@ -1,12 +1,10 @@
 //! The page, the camera and the lights.
 
 use glam::{DVec2, DVec3};
-use serde::{Deserialize, Serialize};
 
 use super::Color;
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Debug, Clone, PartialEq)]
 pub struct Stage {
     /// Width and height in pixels.
     pub size: [u32; 2],
@@ -47,8 +45,7 @@ impl Stage {
 }
 
 /// Whatever is left out is fitted to the scene.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub struct Camera {
     pub view: Option<View>,
     pub from: Option<DVec3>,
@@ -58,7 +55,7 @@ pub struct Camera {
     pub orthographic: bool,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub enum View {
     Top,
     Front,
@@ -66,8 +63,7 @@ pub enum View {
 }
 
 /// Parallel rays.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Light {
     /// The direction toward the light.
     pub from: DVec3,
@@ -77,8 +73,7 @@ pub struct Light {
     pub glow: f64,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Ground {
     /// Without it, that of the scene's lowest point.
     pub height: Option<f64>,

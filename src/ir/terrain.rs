@@ -1,7 +1,6 @@
 //! A surface made by midpoint displacement.
 
 use glam::{DVec2, DVec3};
-use serde::{Deserialize, Serialize};
 
 use super::{Color, Detail, Formula, Stroke};
 
@@ -12,8 +11,7 @@ pub const MAX_TERRAIN_DEPTH: u32 = 44;
 pub const NOH_PARENTS: [[usize; 2]; 12] =
     [[1, 2], [2, 3], [3, 1], [1, 4], [1, 6], [2, 5], [2, 4], [3, 6], [3, 5], [4, 6], [4, 5], [5, 6]];
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Debug, Clone, PartialEq)]
 pub struct Terrain {
     pub initiator: Initiator,
     pub detail: Detail,
@@ -39,7 +37,7 @@ pub struct Terrain {
     pub stroke: Option<Stroke>,
 }
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq)]
 pub enum Initiator {
     /// Triangles and quadrilaterals, their corners counted from 0.
     Mesh { points: Vec<DVec3>, faces: Vec<Vec<u32>> },
@@ -99,8 +97,7 @@ impl Initiator {
 ///
 /// It lies `u / 2^level` of the way from the face's first corner toward its second, and `v / 2^level` toward its last.
 /// `level` is the one at which it first appears, so `u` or `v` is odd.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Site {
     pub face: u32,
     pub level: u32,
@@ -108,27 +105,26 @@ pub struct Site {
     pub v: u64,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Pin {
     pub site: Site,
     pub to: DVec3,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Displace {
     Vertical,
     Normal,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Method {
     Carpenter,
     Gaddis,
     Smooth,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Patch {
     Flat,
     Bilinear,
@@ -144,7 +140,7 @@ impl Patch {
     }
 }
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq)]
 pub enum Paint {
     /// Earth colours by height and slope.
     Natural,

@@ -36,31 +36,6 @@ fn bytes_depend_neither_on_threads_nor_on_going_through_the_ir() {
 }
 
 #[test]
-fn a_stored_scene_is_validated_like_any_input() {
-    let frac = Frac::new();
-    let source =
-        "terrain hill { initiator: polygon(3); fix mid(1, 2) = (0.4, 0.2, 1); color: rgb(height, 0, 0); depth: 2 }";
-    let stored = String::from_utf8(frac.build(source, "good.ron")).unwrap();
-    for (written, edited, says) in [
-        ("version: 1", "version: 2", "format version 2"),
-        ("Depth(2)", "Depth(40)", "too-large"),
-        ("roughness: 0.1", "roughness: NaN", "`roughness` needs"),
-        ("[0, 1, 2]", "[0, 1, 7]", "different points"),
-        ("face: 0", "face: 3", "a pin's site"),
-        ("Input(2)", "Input(9)", "a formula's steps"),
-        ("\"hill\"", "\"a\\\"><b\"", "a name is one word"),
-        ("patch: Flat", "patch: Bspline", "a smooth patch needs"),
-        ("wrap:", "warp:", "bad.ron:"),
-    ] {
-        assert!(stored.contains(written), "{written} is not in {stored}");
-        frac.write("bad.ron", stored.replace(written, edited));
-        let run = frac.run("build bad.ron -o out.obj");
-        assert!(run.status == 1 && run.stderr.contains(says), "{edited}: {}", run.stderr);
-    }
-    assert_eq!(frac.run("build good.ron -o out.obj --seed 4").status, 1);
-}
-
-#[test]
 fn obj_is_y_up_with_a_material_for_each_object_and_plain_obj_agrees() {
     let frac = Frac::new();
     let scene = frac.model(&both());

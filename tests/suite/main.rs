@@ -28,5 +28,6 @@ mod plane;
 mod properties;
 mod solids;
 mod stage;
+mod stored;
 mod terrain;
 mod watch;

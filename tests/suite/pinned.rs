@@ -7,7 +7,7 @@ use std::path::Path;
 
 use frac_lang::{Folder, Format, compile};
 
-use crate::harness::{OBJECT_KINDS, Raster, files_in, project};
+use crate::harness::{Raster, files_in, project};
 
 /// FNV-1a of the scene as glTF, or of its pixels if it has no geometry.
 fn hash(path: &Path) -> u64 {
@@ -39,15 +39,4 @@ fn no_scene_changes_its_geometry() {
         changed.extend((!pinned.contains(&line)).then_some(line));
     }
     assert_eq!(changed.concat(), "");
-}
-
-#[test]
-fn the_stored_scenes_of_version_1_hold_every_kind() {
-    let stored =
-        ["flat", "space"].map(|name| fs::read_to_string(project().join(format!("tests/stored/{name}-1.ron"))).unwrap());
-    let stored = stored.concat().to_lowercase();
-    assert!(
-        stored.matches("version: 1,").count() == 2
-            && OBJECT_KINDS.iter().all(|kind| stored.contains(&format!("kind: {kind}(")))
-    );
 }

@@ -39,7 +39,7 @@ pub fn too_many_objects(count: usize, place: impl FnOnce(usize) -> Span) -> Opti
 }
 
 pub fn empty_scene() -> ir::Scene {
-    ir::Scene { version: ir::VERSION, stage: stage::default(), objects: Vec::new() }
+    ir::Scene { stage: stage::default(), objects: Vec::new() }
 }
 
 /// The scene with the objects that are sound enough to survey, and where each of them stands.
@@ -53,7 +53,7 @@ pub fn scene(interpreter: &mut Interpreter, program: &Program, seed: Option<u64>
         }
     }
     let staging = stage::read(interpreter, &program.scope, &blocks);
-    let mut scene = ir::Scene { version: ir::VERSION, stage: staging.stage.clone(), objects: Vec::new() };
+    let mut scene = ir::Scene { stage: staging.stage.clone(), objects: Vec::new() };
     let mut origins = Vec::new();
     blocks.retain(|(_, kind)| kind.is_object);
     if let Some(error) = too_many_objects(blocks.len(), |first| blocks[first].0.kind.span) {
@@ -70,12 +70,12 @@ pub fn scene(interpreter: &mut Interpreter, program: &Program, seed: Option<u64>
         let kind = match kind.name {
             "curve" => Kind::Curve(curve::build(&settings, background)),
             "brownian" => Kind::Brownian(brownian::build(interpreter, scope, block, &mut settings, background)),
-            "lsystem" => Kind::LSystem(Box::new(lsystem::build(interpreter, scope, block, &mut settings, background))),
+            "lsystem" => Kind::LSystem(lsystem::build(interpreter, scope, block, &mut settings, background)),
             "ifs" => Kind::Ifs(ifs::build(&mut settings, background, &mut interpreter.log)),
             "scatter" => Kind::Scatter(scatter::build(&mut settings)),
             "escape" => Kind::Escape(escape::build(&mut settings)),
-            "solid" => Kind::Solid(Box::new(solid::build(&mut settings, background, &mut interpreter.log))),
-            _ => Kind::Terrain(Box::new(terrain::build(interpreter, scope, block, &mut settings, background))),
+            "solid" => Kind::Solid(solid::build(&mut settings, background, &mut interpreter.log)),
+            _ => Kind::Terrain(terrain::build(interpreter, scope, block, &mut settings, background)),
         };
         if settings.word("shading") != "lit" {
             settings.warn_if_written(

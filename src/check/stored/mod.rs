@@ -7,6 +7,7 @@ use std::path::Path;
 
 use super::{Overrides, kinds, whole_scene};
 use crate::diagnostic::{Code, Diagnostic, Fault, FileId, Log, Origin, Span};
+use crate::stored::{self, ReadError};
 use crate::{ir, syntax};
 use values::{object, require, stage};
 
@@ -48,30 +49,19 @@ pub fn read(text: &str, overrides: Overrides, log: &mut Log) -> (ir::Scene, Vec<
 }
 
 fn parse(text: &str) -> super::Outcome<ir::Scene> {
-    // Every version starts with its number, so a newer file is named as such whatever follows.
-    let digits = text.split_once("version").map(|(_, rest)| rest.trim_start_matches([':', ' ']));
-    let version = digits.and_then(|digits| digits.split(|c: char| !c.is_ascii_digit()).next()?.parse::<u64>().ok());
-    let unknown = |version: u64| {
-        let message =
-            format!("this scene is stored in format version {version}, and this frac reads version {}", ir::VERSION);
-        Diagnostic::error(Code::Data, whole_scene(), message)
-            .help("install a newer frac, or write the file again from its .frac scene")
-    };
-    if let Some(version) = version.filter(|&version| version != u64::from(ir::VERSION)) {
-        return Err(unknown(version).into());
-    }
-    let scene: ir::Scene = ron::from_str(text).map_err(|error| {
-        let place = error.span.start;
-        let line: usize = text.split_inclusive('\n').take(place.line.saturating_sub(1)).map(str::len).sum();
-        let at = text[line..]
-            .char_indices()
-            .nth(place.col.saturating_sub(1))
-            .map_or(text.len(), |(offset, _)| line + offset);
-        let message = format!("this is not a stored scene: {:.200}", error.code.to_string());
-        Diagnostic::error(Code::Data, Span::new(FileId::default(), at..at), message).help(REBUILD)
+    let scene = stored::read(text).map_err(|error| match error {
+        ReadError::UnknownVersion(version) => {
+            let message = format!(
+                "this scene is stored in format version {version}, and this frac reads version {}",
+                stored::VERSION
+            );
+            Diagnostic::error(Code::Data, whole_scene(), message)
+                .help("install a newer frac, or write the file again from its .frac scene")
+        }
+        ReadError::Malformed(at, problem) => {
+            let message = format!("this is not a stored scene: {problem:.200}");
+            Diagnostic::error(Code::Data, Span::new(FileId::default(), at..at), message).help(REBUILD)
+        }
     })?;
-    if let Some(error) = kinds::too_many_objects(scene.objects.len(), |_| whole_scene()) {
-        return Err(error.into());
-    }
-    if scene.version == ir::VERSION { Ok(scene) } else { Err(unknown(scene.version.into()).into()) }
+    kinds::too_many_objects(scene.objects.len(), |_| whole_scene()).map_or(Ok(scene), |error| Err(error.into()))
 }

@@ -1,0 +1,102 @@
+//! Migrates version 1 into today's IR, and back for writing.
+//!
+//! This is the file to change when the IR does. A version 1 scene must keep its geometry, which the scenes in
+//! `tests/stored` check.
+
+use glam::{DAffine3, DVec2, DVec3};
+
+use super::*;
+use crate::ir;
+use crate::stored::convert::{Convert, same_fields, same_variants};
+
+impl Convert<ir::Scene> for Scene {
+    fn convert(&self) -> ir::Scene {
+        ir::Scene { stage: self.stage.convert(), objects: self.objects.convert() }
+    }
+}
+
+impl Convert<Scene> for ir::Scene {
+    fn convert(&self) -> Scene {
+        let Self { stage, objects } = self;
+        Scene { version: 1, stage: stage.convert(), objects: objects.convert() }
+    }
+}
+
+same_fields! {
+    Object = Object { name, placement, seed, random, finish, kind }
+    Stroke = Stroke { color, width }
+    Placement = Placement { scale, rotate, at }
+    Stage = Stage { size, background, margin, view, page, sky, haze, ground, samples, camera, lights }
+    Camera = Camera { view, from, at, fov, orthographic }
+    Light = Light { from, color, intensity, shadows, glow }
+    Ground = Ground { height, color, gloss, waves, clarity }
+    Curve = Curve { initiator, generator, segments, jitter, detail, stroke, fill }
+    Brownian = Brownian { initiator, wander, pins, window, detail, stroke, fill }
+    Ifs = Ifs { maps, is_spatial, play, colors, stroke }
+    Orbit = Orbit { map, start, iterations, bailout }
+    Escape = Escape { orbit, region, inside, colors }
+    Solid = Solid { body, bounds, cut, grid, side, from, adjacency, scan, surface, color, colors, stroke }
+    Scatter = Scatter { of, on, count, condition, sizes }
+    LSystem = LSystem { symbols, axiom, rules, ignore, depth, turtle, stroke, fill, colors }
+    Symbol = Symbol { name, parameters }
+    Word = Word { symbols, arguments }
+    Rule = Rule { draws, left, symbol, right, condition, weight, successor }
+    Turtle = Turtle { dialect, angle, step, heading, taper, tropism, elasticity }
+    Terrain = Terrain {
+        initiator, detail, roughness, hurst, drift, displace, method, pins, through, floor, ceiling, window, wrap,
+        patch, tessellate, base, color, stroke,
+    }
+    Site = Site { face, level, u, v }
+    Pin = Pin { site, to }
+    Formula = Formula { steps, outputs }
+}
+
+same_variants! {
+    Kind = Kind { Curve(a), Brownian(a), Ifs(a), Escape(a), Solid(a), Scatter(a), LSystem(a), Terrain(a) }
+    Distribution = Distribution { Gaussian, Uniform, Table(a) }
+    Detail = Detail { Visible, Depth(a), Tolerance(a) }
+    Finish = Finish { Lit { gloss }, Unlit, Wire }
+    View = View { Top, Front, Side }
+    Segment = Segment { Plain, Mirror, Reverse, Both, Gap, Fixed }
+    Wander = Wander { Normal(a), Free(a), Vertical { roughness, hurst } }
+    Roughness = Roughness { Stated(a), Dimension(a) }
+    Play = Play { Copies { initiator, detail }, Chaos { points, weights } }
+    Figure = Figure { Line(a), Mesh { points, faces } }
+    Body = Body { Condition(a), Orbit { orbit, cycle, phase } }
+    Side = Side { Inside, Outside }
+    Skin = Skin { Smooth, Voxels, Points }
+    Dialect = Dialect { Flat, Spatial { radius }, Fractint }
+    Initiator = Initiator { Mesh { points, faces }, Grid { points, columns }, Outline(a) }
+    Displace = Displace { Vertical, Normal }
+    Method = Method { Carpenter, Gaddis, Smooth }
+    Patch = Patch { Flat, Bilinear, Ferguson, Cardinal, Bspline }
+    Paint = Paint { Natural, Plain(a), Formula(a) }
+    Step = Step { Input(a), Constant(a), Unary(a, b), Binary(a, b, c), Select(a, b, c) }
+    Unary = Unary { Negate, Abs, Sqrt, Exp, Ln, Sin, Cos, Tan, Floor }
+    Binary = Binary { Add, Subtract, Multiply, Divide, Remainder, Power, Atan2, Min, Max, Less, AtMost, Equal }
+}
+
+/// `Stored(parts) = Glam`, with glam's functions from and to an array of those parts.
+macro_rules! same_numbers {
+    ($($stored:ident($($part:ident),*) = $ir:ty, $from_array:expr, $to_array:expr;)*) => {$(
+        impl Convert<$ir> for $stored {
+            fn convert(&self) -> $ir {
+                let Self($($part),*) = *self;
+                $from_array(&[$($part),*])
+            }
+        }
+
+        impl Convert<$stored> for $ir {
+            fn convert(&self) -> $stored {
+                let [$($part),*] = $to_array(self);
+                $stored($($part),*)
+            }
+        }
+    )*};
+}
+
+same_numbers! {
+    Point2(x, y) = DVec2, DVec2::from_slice, DVec2::to_array;
+    Point3(x, y, z) = DVec3, DVec3::from_slice, DVec3::to_array;
+    Affine(a, b, c, d, e, f, g, h, i, x, y, z) = DAffine3, DAffine3::from_cols_slice, DAffine3::to_cols_array;
+}
