@@ -26,6 +26,7 @@ mod pictures;
 mod pinned;
 mod plane;
 mod properties;
+mod references;
 mod solids;
 mod stage;
 mod stored;
