@@ -14,28 +14,6 @@ fn both() -> String {
 }
 
 #[test]
-fn bytes_depend_neither_on_threads_nor_on_going_through_the_ir() {
-    let frac = Frac::new();
-    let island = "terrain { outline: polygon(5); through: [(0, 0.1, 0.3)]; drift: 0.1; depth: 3; base: -0.1; patch: bilinear; tessellate: 2 }";
-    for (source, endings) in [
-        (both(), &["svg", "png", "obj", "ply"][..]),
-        (island.into(), &["stl", "bpt", "r16"]),
-        (snowflake("fill: \"gold\"; width: 2"), &["svg", "png"]),
-    ] {
-        let stored = frac.build(&format!("scene {{ size: (200, 150) }}\n{source}"), "stored.ron");
-        for ending in endings {
-            let outputs = ["scene.frac --threads 1", "scene.frac --threads 5", "stored.ron"].map(|input| {
-                frac.ok(&format!("build {input} -o out.{ending}"));
-                frac.read(&format!("out.{ending}"))
-            });
-            assert!(outputs[0] == outputs[1] && outputs[0] == outputs[2], "{ending}");
-        }
-        frac.ok("build stored.ron -o again.ron");
-        assert_eq!(frac.read("again.ron"), stored);
-    }
-}
-
-#[test]
 fn obj_is_y_up_with_a_material_for_each_object_and_plain_obj_agrees() {
     let frac = Frac::new();
     let scene = frac.model(&both());

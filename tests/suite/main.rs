@@ -31,4 +31,5 @@ mod solids;
 mod stage;
 mod stored;
 mod terrain;
+mod threads;
 mod watch;

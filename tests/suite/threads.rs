@@ -1,0 +1,51 @@
+//! The bytes of a file depend on the scene alone, and never on the number of threads.
+
+use crate::harness::{Frac, OBJECT_KINDS, snowflake};
+
+const HALVES: &str = "maps: [scale(1/2), move(1/2, 0) * scale(1/2), move(0, 1/2) * scale(-1/2)]";
+
+/// Scenes that start with the kind that they try, each large enough to be split into several blocks, and the formats
+/// that take different paths for it.
+fn scenes() -> Vec<(String, &'static str)> {
+    let tree = "lsystem tree {\naxiom: A\ndepth: 3\nscale: 0.02\nrule A -> F[&(30)!A{.f+f+f}]/(120)[&(40)!A]\n}";
+    vec![
+        (snowflake("depth: 7; jitter: 0.02; fill: \"gold\"; width: 2"), "svg png obj"),
+        ("brownian { initiator: polygon(3); depth: 14 }".into(), "svg png ply"),
+        ("lsystem {\naxiom: F\ndepth: 10\nrule F -> F[+F]F : 1\nrule F -> F[-F]'F : 1\n}".into(), "svg png obj txt"),
+        (tree.replace("depth: 3", "depth: 9"), "png glb stl"),
+        (format!("ifs {{ initiator: polygon(3); {HALVES}; depth: 8; colors: [\"red\", \"blue\"] }}"), "svg png obj"),
+        (format!("ifs {{ initiator: cube(); {HALVES}; depth: 7 }}"), "png ply"),
+        (format!("ifs {{ points: 60000; {HALVES}; colors: [\"red\", \"blue\"] }}"), "png ply"),
+        ("escape { map: z^2 + p; start: 0; inside: period }".into(), "png svg"),
+        ("escape { map: sin(z) + p; iterations: 20 }".into(), "png"),
+        ("terrain { initiator: rect(1, 1); depth: 8; color: rgb(0.5, 0.5, slope / 90) }".into(), "png ply r16"),
+        ("terrain { initiator: rect(1, 1); depth: 11; window: [(0, 0), (0.6, 0.5)] }".into(), "ply"),
+        (
+            "terrain { initiator: polygon(3) }\ncamera { from: (0, -1, 0.3) }\nground { gloss: 1; waves: 0.1 }".into(),
+            "png svg",
+        ),
+        (
+            "terrain { outline: polygon(5); drift: 0.1; depth: 3; base: -0.1; patch: bilinear; tessellate: 2 }".into(),
+            "stl bpt r16",
+        ),
+        ("solid { map: z^2 - 1; cycle: 2; colors: [\"red\", \"blue\"]; grid: 100 }".into(), "png svg ply"),
+        ("solid { map: z^2 + 0.3i; iterations: 9; grid: 128; surface: points }".into(), "png ply"),
+        (
+            format!("scatter {{ of: tree; on: land; count: 200 }}\nterrain land {{ initiator: rect(1, 1) }}\n{tree}"),
+            "png svg obj glb",
+        ),
+    ]
+}
+
+#[test]
+fn every_kind_gives_the_same_bytes_on_any_number_of_threads() {
+    let (frac, scenes) = (Frac::new(), scenes());
+    assert!(OBJECT_KINDS.iter().all(|kind| scenes.iter().any(|(source, _)| source.starts_with(kind))));
+    for (source, endings) in scenes {
+        for ending in endings.split(' ') {
+            let [one, many] =
+                [1, 5].map(|threads| frac.build(&source, &format!("out.{ending} --size 200x300 --threads {threads}")));
+            assert!(one == many, "{source} as .{ending}");
+        }
+    }
+}
