@@ -29,7 +29,7 @@ fn table(name: &str) -> String {
         "codes" => {
             two_columns("code", Code::ALL.iter().map(|(name, meaning)| (format!("`{name}`"), *meaning)).collect())
         }
-        "object" => properties(schema::KINDS[0].properties().skip(schema::KINDS[0].own.len())),
+        "object" => properties(schema::object::ALL.iter()),
         kind => properties(schema::kind(kind).unwrap().own.iter()),
     }
 }

@@ -2,23 +2,21 @@
 
 use std::collections::HashMap;
 
-use glam::{DVec2, DVec3};
-
 use super::language::{Interpreter, Scope};
-use super::setting::{self, Setting};
+use super::setting::{self, FromSetting, Placeholder, Setting};
 use crate::diagnostic::words::{self, quote};
-use crate::diagnostic::{Code, Diagnostic, Fault, Log, Origin, Reported, Severity, Span, Written};
-use crate::ir::Color;
-use crate::schema::{self, Kind, Type};
+use crate::diagnostic::{Code, Diagnostic, Fault, Log, Origin, PropertyName, Reported, Severity, Span, Written};
+use crate::schema::{self, Kind, Property, Type, shared};
 use crate::syntax::{self, Block, ExprKind, Name};
 
 /// A broken property reads as its default, or as nothing, so that the rest of its block can still be checked.
 pub struct Settings {
-    values: HashMap<&'static str, Setting>,
+    kind: &'static Kind,
+    values: HashMap<PropertyName, Setting>,
     /// Properties that were written, or were meant to be, and have no value.
-    broken: Vec<&'static str>,
+    broken: Vec<PropertyName>,
     /// Where each property's name stands.
-    names: HashMap<&'static str, Span>,
+    names: HashMap<PropertyName, Span>,
     /// An error has been found in values that are each sound by themselves.
     breaks_a_rule: bool,
     pub origin: Origin,
@@ -32,7 +30,7 @@ impl Settings {
         for property in kind.properties() {
             values.extend(setting::default_of(property).map(|setting| (property.name, setting)));
         }
-        Self { values, broken: Vec::new(), names: HashMap::new(), breaks_a_rule: false, origin }
+        Self { kind, values, broken: Vec::new(), names: HashMap::new(), breaks_a_rule: false, origin }
     }
 
     pub fn read(interpreter: &mut Interpreter, scope: &Scope, block: &Block, kind: &'static Kind) -> Self {
@@ -47,7 +45,7 @@ impl Settings {
             // A word cannot be read until the block's `modules` are known.
             let setting =
                 (property.takes != Type::Symbols).then(|| setting::evaluate(interpreter, property, value, scope));
-            if let Some(earlier) = settings.names.get(property.name) {
+            if let Some(earlier) = settings.names.get(&property.name) {
                 let error = Diagnostic::error(Code::Duplicate, name.span, format!("`{}` is set twice", property.name));
                 interpreter.log.add(error.related(*earlier, "first set here").help("remove one of them"));
                 settings.broken.push(property.name);
@@ -85,13 +83,14 @@ impl Settings {
     }
 
     fn report_missing_and_conflicting(&mut self, kind: &Kind, (brace, end): (Span, &str), log: &mut Log) {
-        let absent = |choices: &&[&str]| !choices.iter().any(|name| self.is_written(name) || self.is_broken(name));
-        let missing: Vec<&[&str]> = kind.required.iter().copied().filter(absent).collect();
+        let absent =
+            |choices: &&[PropertyName]| !choices.iter().any(|&name| self.is_written(name) || self.is_broken(name));
+        let missing: Vec<&[PropertyName]> = kind.required.iter().copied().filter(absent).collect();
         if !missing.is_empty() {
             let names: Vec<String> =
-                missing.iter().map(|choices| words::series(choices.iter().copied(), "or")).collect();
-            let examples = missing.iter().filter_map(|choices| kind.property(choices[0]));
-            let examples: Vec<String> = examples.map(schema::Property::example).collect();
+                missing.iter().map(|choices| words::series(choices.iter().map(|name| name.as_str()), "or")).collect();
+            let examples = missing.iter().filter_map(|choices| kind.property(choices[0].as_str()));
+            let examples: Vec<String> = examples.map(Property::example).collect();
             let message = format!("this `{}` needs {}", kind.name, names.join(" and "));
             let error = Diagnostic::error(Code::Missing, self.origin.header, message)
                 .help(format!("add, for example, `{}`", examples.join("` and `")));
@@ -101,12 +100,12 @@ impl Settings {
             ));
         }
         for &choices in kind.required {
-            if !choices.iter().any(|name| self.is_written(name) && !self.is_broken(name)) {
+            if !choices.iter().any(|&name| self.is_written(name) && !self.is_broken(name)) {
                 self.broken.extend(choices);
             }
         }
         for &pair in kind.exclusive {
-            let [Some(&first), Some(&second)] = pair.map(|name| self.names.get(name)) else { continue };
+            let [Some(&first), Some(&second)] = pair.map(|name| self.names.get(&name)) else { continue };
             let (first, second) = if first.start < second.start { (first, second) } else { (second, first) };
             let error = Diagnostic::error(
                 Code::Conflict,
@@ -118,107 +117,75 @@ impl Settings {
         }
     }
 
-    pub fn is_written(&self, name: &str) -> bool {
-        self.names.contains_key(name)
+    /// The property's value, or its default. It must be one that this kind declares.
+    pub fn get<T: Placeholder>(&self, property: Property<T>) -> T {
+        debug_assert!(self.kind.property(property.name.as_str()).is_some(), "`{}` is of another kind", property.name);
+        self.find(property).unwrap_or_else(T::placeholder)
     }
 
-    pub fn is_broken(&self, name: &str) -> bool {
-        self.broken.contains(&name)
+    /// The same, for a property that only some kinds have.
+    pub fn find<T: FromSetting>(&self, property: Property<T>) -> Option<T> {
+        T::from_setting(self.values.get(&property.name)?)
     }
 
-    /// Whether the object's size and shape are as its author meant, whatever is wrong with its looks.
+    /// Where the property's value stands, if it is written.
+    pub fn written(&self, property: impl Into<PropertyName>) -> Option<&Written> {
+        self.origin.properties.get(&property.into())
+    }
+
+    pub fn is_written(&self, property: impl Into<PropertyName>) -> bool {
+        self.names.contains_key(&property.into())
+    }
+
+    pub fn is_broken(&self, property: impl Into<PropertyName>) -> bool {
+        self.broken.contains(&property.into())
+    }
+
+    /// Whether the object's size and shape are as its author meant, whatever is wrong with its appearance.
     pub fn has_sound_shape(&self) -> bool {
-        const LOOKS: [&str; 7] = ["stroke", "color", "colors", "fill", "width", "shading", "gloss"];
-        !self.breaks_a_rule && self.broken.iter().all(|name| LOOKS.contains(name))
+        !self.breaks_a_rule && self.broken.iter().copied().all(shared::is_appearance)
     }
 
-    pub fn mark_broken(&mut self, name: &'static str) {
-        self.broken.push(name);
+    pub fn mark_broken(&mut self, property: impl Into<PropertyName>) {
+        self.broken.push(property.into());
     }
 
     /// Logs a fault, unless it follows from one that has been logged.
     pub fn report(&mut self, fault: Fault, log: &mut Log) {
         self.breaks_a_rule |= fault.severity == Severity::Error;
-        if !self.is_broken(fault.property) && !fault.given.iter().any(|name| self.is_broken(name)) {
+        if !self.is_broken(fault.property) && !fault.depends_on.iter().any(|&name| self.is_broken(name)) {
             log.add(self.origin.locate(fault));
         }
     }
 
-    pub fn number(&self, name: &str) -> Option<f64> {
-        if let Setting::Number(number) = self.values.get(name)? { Some(*number) } else { None }
-    }
-
-    pub fn numbers(&self, name: &str) -> Option<&[f64]> {
-        if let Setting::Numbers(numbers) = self.values.get(name)? { Some(numbers) } else { None }
-    }
-
-    pub fn switch(&self, name: &str) -> bool {
-        matches!(self.values.get(name), Some(Setting::Switch(true)))
-    }
-
-    /// Nothing if it is not set; `none` is a colour with no opacity.
-    pub fn color(&self, name: &str) -> Option<Color> {
-        if let Setting::Color(color) = self.values.get(name)? { Some(*color) } else { None }
-    }
-
-    pub fn colors(&self, name: &str) -> Vec<Color> {
-        if let Some(Setting::Colors(colors)) = self.values.get(name) { colors.clone() } else { Vec::new() }
-    }
-
     /// Warns of a property that is written and changes nothing.
-    pub fn warn_if_written(&mut self, name: &'static str, message: &str, help: &str, log: &mut Log) {
+    pub fn warn_if_written(&mut self, property: impl Into<PropertyName>, message: &str, help: &str, log: &mut Log) {
+        let name = property.into();
         if self.is_written(name) && self.broken.is_empty() {
             self.report(Fault::warning(Code::NoEffect, name, message, help), log);
         }
     }
-
-    pub fn points(&self, name: &str) -> &[DVec3] {
-        if let Some(Setting::Points(points)) = self.values.get(name) { points } else { &[] }
-    }
-
-    pub fn point(&self, name: &str) -> Option<DVec3> {
-        self.points(name).first().copied()
-    }
-
-    pub fn polyline(&self, name: &str) -> Vec<DVec2> {
-        self.points(name).iter().map(|point| point.truncate()).collect()
-    }
-
-    pub fn rectangle(&self, name: &str) -> Option<[DVec2; 2]> {
-        self.polyline(name).try_into().ok()
-    }
-
-    pub fn words(&self, name: &str) -> Option<&[&'static str]> {
-        if let Setting::Words(words) = self.values.get(name)? { Some(words) } else { None }
-    }
-
-    pub fn word(&self, name: &str) -> &'static str {
-        self.words(name).and_then(|words| words.first()).unwrap_or(&"")
-    }
-
-    /// For the settings that are IR already.
-    pub fn take(&mut self, name: &str) -> Option<Setting> {
-        self.values.remove(name)
-    }
 }
 
 /// The property that `written` is, or is probably a slip or another program's name for.
-fn meant_property(kind: &Kind, written: &str) -> Option<&'static str> {
+fn meant_property(kind: &Kind, written: &str) -> Option<PropertyName> {
     let known = kind.properties().find(|property| property.also_known_as.contains(&written));
-    known
-        .map(|property| property.name)
-        .or_else(|| words::nearest(written, kind.properties().map(|property| property.name)))
+    let nearest = || kind.property(words::nearest(written, kind.properties().map(|property| property.name.as_str()))?);
+    known.or_else(nearest).map(|property| property.name)
 }
 
 fn unknown_property(kind: &Kind, name: &Name) -> Diagnostic {
     let owner = schema::KINDS.iter().find(|other| other.property(&name.text).is_some());
     let help = match owner {
         Some(owner) => format!("`{}` belongs in a `{}` block", name.text, owner.name),
-        None => format!("its properties are {}", words::series(kind.properties().map(|property| property.name), "and")),
+        None => format!(
+            "its properties are {}",
+            words::series(kind.properties().map(|property| property.name.as_str()), "and")
+        ),
     };
     let message = format!("`{}` has no property {}", kind.name, quote(&name.text));
     Diagnostic::error(Code::UnknownProperty, name.span, message)
         .label("unknown property")
         .help(help)
-        .meant(meant_property(kind, &name.text))
+        .meant(meant_property(kind, &name.text).map(PropertyName::as_str))
 }

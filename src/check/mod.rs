@@ -11,6 +11,7 @@ mod library;
 mod program;
 mod setting;
 mod stored;
+mod validate;
 
 use std::path::Path;
 

@@ -10,7 +10,7 @@ use crate::check::size_problem;
 use crate::export::Format;
 use crate::import::Up;
 use crate::pipeline::Options;
-use crate::schema::MAX_SEED;
+use crate::schema::object::MAX_SEED;
 
 /// Compiles fractal scenes to pictures, meshes, Bézier patches and height maps
 #[derive(Parser)]

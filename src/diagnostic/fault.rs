@@ -1,39 +1,74 @@
 //! Faults found in the IR, which has no spans, and the way back from them to the source.
 
 use std::collections::HashMap;
+use std::fmt;
 
 use super::{Code, Diagnostic, Severity, Span, words};
+
+/// The name of a property. Only `schema` makes these, so a fault cannot blame a property that does not exist.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct PropertyName(&'static str);
+
+impl PropertyName {
+    /// Stands for a block as a whole.
+    pub const BLOCK: Self = Self("");
+
+    pub const fn declare(name: &'static str) -> Self {
+        Self(name)
+    }
+
+    pub fn as_str(self) -> &'static str {
+        self.0
+    }
+}
+
+impl fmt::Display for PropertyName {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(self.0)
+    }
+}
 
 /// A fault in one object, at one of its properties.
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Fault {
     pub severity: Severity,
     pub code: Code,
-    pub property: &'static str,
+    pub property: PropertyName,
     /// Which item of that property's list.
-    pub item: Option<usize>,
+    pub item: Option<u32>,
     pub message: String,
     pub help: String,
     /// Other properties that the finding rests on. If one of them is broken, so is the finding.
-    pub given: &'static [&'static str],
+    pub depends_on: Vec<PropertyName>,
 }
 
 impl Fault {
-    pub fn error(code: Code, property: &'static str, message: impl Into<String>, help: impl Into<String>) -> Self {
-        let (message, help) = (message.into(), help.into());
-        Self { severity: Severity::Error, code, property, item: None, message, help, given: &[] }
+    pub fn error(
+        code: Code,
+        property: impl Into<PropertyName>,
+        message: impl Into<String>,
+        help: impl Into<String>,
+    ) -> Self {
+        let (property, message, help) = (property.into(), message.into(), help.into());
+        Self { severity: Severity::Error, code, property, item: None, message, help, depends_on: Vec::new() }
     }
 
-    pub fn warning(code: Code, property: &'static str, message: impl Into<String>, help: impl Into<String>) -> Self {
+    pub fn warning(
+        code: Code,
+        property: impl Into<PropertyName>,
+        message: impl Into<String>,
+        help: impl Into<String>,
+    ) -> Self {
         Self { severity: Severity::Warning, ..Self::error(code, property, message, help) }
     }
 
     pub fn item(self, index: usize) -> Self {
-        Self { item: Some(index), ..self }
+        Self { item: Some(index as u32), ..self }
     }
 
-    pub fn given(self, properties: &'static [&'static str]) -> Self {
-        Self { given: properties, ..self }
+    pub fn depends_on(mut self, property: impl Into<PropertyName>) -> Self {
+        self.depends_on.push(property.into());
+        self
     }
 }
 
@@ -50,14 +85,14 @@ pub(crate) struct Written {
 pub(crate) struct Origin {
     pub name: String,
     pub header: Span,
-    pub properties: HashMap<&'static str, Written>,
+    pub properties: HashMap<PropertyName, Written>,
 }
 
 impl Origin {
     pub fn locate(&self, fault: Fault) -> Diagnostic {
         let Fault { severity, code, property, item, mut message, help, .. } = fault;
-        let span = match self.properties.get(property) {
-            Some(written) => item.and_then(|item| written.items.get(item).copied()).unwrap_or(written.value),
+        let span = match self.properties.get(&property) {
+            Some(written) => item.and_then(|item| written.items.get(item as usize).copied()).unwrap_or(written.value),
             None => self.header,
         };
         if span.is_whole() {
@@ -66,7 +101,7 @@ impl Origin {
         // A hint that opens with the property at a new value, such as "`depth: 9` fits", is also an edit.
         let value = help.strip_prefix(&format!("`{property}: ")).and_then(|rest| Some(rest.split_once('`')?.0));
         let fix =
-            value.zip(self.properties.get(property)).map(|(value, written)| Box::new((written.value, value.into())));
+            value.zip(self.properties.get(&property)).map(|(value, written)| Box::new((written.value, value.into())));
         Diagnostic { severity, fix, ..Diagnostic::error(code, span, message).help(help) }
     }
 }

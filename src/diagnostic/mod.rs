@@ -8,7 +8,7 @@ mod source;
 pub(crate) mod words;
 
 pub(crate) use code::Code;
-pub(crate) use fault::{Fault, Origin, Written};
+pub(crate) use fault::{Fault, Origin, PropertyName, Written};
 pub use report::{Message, MessageFormat, Report};
 pub(crate) use source::{FileId, Sources, Span};
 

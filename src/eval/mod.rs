@@ -17,7 +17,7 @@ mod solid;
 mod subdivision;
 mod terrain;
 
-use crate::diagnostic::{Code, Fault, Severity, words};
+use crate::diagnostic::{Code, Fault, PropertyName, Severity, words};
 use crate::geometry::{Bounds, Cloud, Finish, Need, Patches, Pen, Shape, Surface};
 use crate::ir::{self, Kind, Object};
 use crate::progress::Progress;
@@ -98,7 +98,7 @@ impl Allowance {
     }
 
     /// `amount` is such as "1,000 faces", and `remedy` such as "`depth: 9` is the most that fits".
-    fn refusal(self, property: &'static str, amount: &str, remedy: &str) -> Fault {
+    fn refusal(self, property: impl Into<PropertyName>, amount: &str, remedy: &str) -> Fault {
         let limit = words::count(self.limit as f64);
         let message = match self.used {
             _ if self.left() == Self::MOST_IN_ONE_OBJECT => {
@@ -217,7 +217,7 @@ fn evaluate_one(object: &Object, need: Need, context: Context) -> Result<Made, F
 /// A flat object keeps its plain colours among lit ones, as its lines do.
 fn finish(object: &Object) -> Finish {
     match object.finish {
-        ir::Finish::Lit { gloss } if object.kind.is_spatial() => Finish::Lit { gloss: gloss as f32 },
+        ir::Finish::Lit { gloss } if object.kind.generator().is_spatial() => Finish::Lit { gloss: gloss as f32 },
         ir::Finish::Wire => Finish::Wire,
         _ => Finish::Unlit,
     }
@@ -261,7 +261,7 @@ fn pen(stroke: Option<ir::Stroke>) -> Option<Pen> {
 const MAX_RESULT: f64 = 1e18;
 
 /// Empty bounds stand for points that are not finite.
-fn require_in_range(bounds: Bounds, property: &'static str, help: &str) -> Result<(), Fault> {
+fn require_in_range(bounds: Bounds, property: impl Into<PropertyName>, help: &str) -> Result<(), Fault> {
     if bounds.corners().iter().all(|corner| corner.length() <= MAX_RESULT) {
         return Ok(());
     }

@@ -11,6 +11,7 @@ use crate::eval::noise;
 use crate::eval::random::Key;
 use crate::geometry::{self, ColorField, Material, Mesh, Need, Rgba, Surface, SurfacePoint};
 use crate::ir::{Binary, Formula, Object, Paint, Step, Unary, surface_input};
+use crate::schema::shared::COLOR;
 
 /// What stands for the natural colours where a file takes one.
 const EARTH: Rgba = [0.56, 0.55, 0.40, 1.0];
@@ -98,7 +99,7 @@ fn undefined(place: DVec3) -> Fault {
     let message = format!("this colour has no value at the point {} of the surface", words::point(&place.to_array()));
     Fault::error(
         Code::Undefined,
-        "color",
+        COLOR,
         message,
         "keep roots and logarithms to positive numbers, as in `sqrt(max(height, 0))`",
     )

@@ -10,6 +10,7 @@ use super::{Allowance, Context, Made, Survey, terrain};
 use crate::diagnostic::{Code, Fault, words};
 use crate::geometry::{Bounds, Mesh, Need, Shape, SurfacePoint, pick};
 use crate::ir::{self, Displace, Kind, Object, Scatter};
+use crate::schema::scatter::{COUNT, SIZES, WHERE};
 
 /// The places that are tried at once, and the fewest that are tried before giving up.
 const BATCH: u64 = 1 << 12;
@@ -31,7 +32,7 @@ fn require_room(each: f64, scatter: &Scatter, allowance: Allowance) -> Result<f6
     if all <= allowance.left() {
         Ok(all)
     } else {
-        Err(allowance.refusal("count", &format!("{} segments and faces", words::count(all)), &remedy))
+        Err(allowance.refusal(COUNT, &format!("{} segments and faces", words::count(all)), &remedy))
     }
 }
 
@@ -77,7 +78,7 @@ pub fn evaluate<'a>(
     let shapes: Vec<Shape> =
         original.shapes.into_iter().flat_map(|shape| shape.copied(&copies, context.progress)).collect();
     let reach = Bounds::of(copies.iter().flat_map(|copy| [copy.translation, copy.x_axis, copy.y_axis, copy.z_axis]));
-    super::require_in_range(reach, "sizes", "use a smaller `scale`").map_err(own)?;
+    super::require_in_range(reach, SIZES, "use a smaller `scale`").map_err(own)?;
     Ok(Made::of(shapes))
 }
 
@@ -140,7 +141,7 @@ fn sites(
         words::number(own.low.z),
         words::number(own.high.z)
     );
-    Err(Fault::error(Code::Range, "where", message, help))
+    Err(Fault::error(Code::Range, WHERE, message, help))
 }
 
 /// Moves each site up or down onto the face of `mesh` that is nearest to it there.

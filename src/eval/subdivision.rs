@@ -5,9 +5,10 @@ use std::ops::Range;
 use glam::{DAffine3, DVec2, DVec3};
 
 use super::{Allowance, Context};
-use crate::diagnostic::{Fault, words};
+use crate::diagnostic::{Fault, PropertyName, words};
 use crate::geometry::{Bounds, Drawing, LineSource, Lines, Need, Polylines, TooMany};
 use crate::ir::{Detail, Object, Stroke};
+use crate::schema::shared::{DEPTH, TOLERANCE};
 
 /// The most levels of splitting.
 pub const MAX_LEVELS: u32 = 1000;
@@ -52,7 +53,7 @@ pub trait Subdivision: Sized + Send + Sync + 'static {
     fn drawing(
         self,
         object: &Object,
-        blamed: &'static str,
+        blamed: PropertyName,
         context: Context,
         allowance: Allowance,
     ) -> Result<Drawing, Fault> {
@@ -229,7 +230,7 @@ pub fn too_many(
     amount: f64,
     noun: &str,
     detail: Detail,
-    blamed: &'static str,
+    blamed: PropertyName,
     allowance: Allowance,
     count: impl Fn(Stop) -> f64,
 ) -> Fault {
@@ -238,7 +239,7 @@ pub fn too_many(
     let (amount, shorter) = (format!("{} {noun}", words::count(amount)), || "use a shorter initiator".to_owned());
     match detail {
         Detail::Depth(_) => allowance.refusal(
-            "depth",
+            DEPTH,
             &amount,
             &deepest.map_or_else(shorter, |depth| format!("`depth: {depth}` is the most that fits")),
         ),
@@ -247,7 +248,7 @@ pub fn too_many(
                 .map(|power| libm::exp10(power.into()))
                 .find(|&length| fits(Stop::at_length(length)));
             let remedy = coarser.map_or_else(shorter, |length| format!("`tolerance: {}` fits", words::number(length)));
-            allowance.refusal("tolerance", &format!("at least {amount}"), &remedy)
+            allowance.refusal(TOLERANCE, &format!("at least {amount}"), &remedy)
         }
         Detail::Visible => {
             let remedy = format!("add `depth: {}` or less", deepest.unwrap_or(0));

@@ -2,7 +2,7 @@
 
 use glam::DVec2;
 
-use super::{Color, Detail, Pin, Stroke};
+use super::{Color, Detail, Generator, Pin, Stroke};
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Brownian {
@@ -29,4 +29,10 @@ pub enum Roughness {
     Stated(f64),
     /// Whatever gives this dimension.
     Dimension(f64),
+}
+
+impl Generator for Brownian {
+    fn is_spatial(&self) -> bool {
+        false
+    }
 }

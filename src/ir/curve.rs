@@ -2,7 +2,7 @@
 
 use glam::DVec2;
 
-use super::{Color, Detail, Stroke};
+use super::{Color, Detail, Generator, Stroke};
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Curve {
@@ -47,5 +47,11 @@ impl Curve {
         let unit = self.unit_generator();
         let lengths = unit.windows(2).map(|ends| ends[0].distance(ends[1])).enumerate();
         lengths.zip(&self.segments).filter(|(_, segment)| segment.is_replaced()).map(|(ratio, _)| ratio).collect()
+    }
+}
+
+impl Generator for Curve {
+    fn is_spatial(&self) -> bool {
+        false
     }
 }

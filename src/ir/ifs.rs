@@ -2,7 +2,7 @@
 
 use glam::{DAffine3, DMat3, DVec3};
 
-use super::{Color, Detail, Stroke};
+use super::{Color, Detail, Generator, Stroke};
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Ifs {
@@ -63,4 +63,10 @@ pub fn stretch(matrix: DMat3) -> f64 {
         (power, share) = ((power / trace) * (power / trace), share / 2.0);
     }
     libm::exp(logarithm)
+}
+
+impl Generator for Ifs {
+    fn is_spatial(&self) -> bool {
+        self.is_spatial
+    }
 }

@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 
-use super::{Color, Formula, Stroke};
+use super::{Color, Formula, Generator, Stroke};
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct LSystem {
@@ -94,10 +94,6 @@ impl LSystem {
         &self.symbols[symbol as usize].name
     }
 
-    pub fn is_spatial(&self) -> bool {
-        matches!(self.turtle.dialect, Dialect::Spatial { .. })
-    }
-
     /// The radius of its tubes, if it has them.
     pub fn radius(&self) -> Option<f64> {
         if let Dialect::Spatial { radius } = self.turtle.dialect {
@@ -140,4 +136,10 @@ pub fn vga_color(number: u8) -> Color {
         _ => [0; 3],
     };
     [red, green, blue, 63].map(|level| f32::from(level) / 63.0)
+}
+
+impl Generator for LSystem {
+    fn is_spatial(&self) -> bool {
+        matches!(self.turtle.dialect, Dialect::Spatial { .. })
+    }
 }

@@ -4,6 +4,7 @@
 
 mod brownian;
 mod curve;
+mod escape;
 mod formula;
 mod ifs;
 mod lsystem;
@@ -16,6 +17,7 @@ mod terrain;
 
 pub use brownian::*;
 pub use curve::*;
+pub use escape::*;
 pub use formula::*;
 pub use ifs::*;
 pub use lsystem::*;
@@ -45,48 +47,66 @@ pub struct Object {
     pub kind: Kind,
 }
 
-#[derive(Debug, Clone, PartialEq)]
-pub enum Kind {
-    Curve(Curve),
-    Brownian(Brownian),
-    Ifs(Ifs),
-    Escape(Escape),
-    Solid(Solid),
-    Scatter(Scatter),
-    LSystem(LSystem),
-    Terrain(Terrain),
+/// The one list of kinds of object, each as its word in the language and its type.
+///
+/// Every phase that must tell the kinds apart passes a macro to this one, and finds a kind's part of that phase in the
+/// module that is named after the word.
+macro_rules! for_each_kind {
+    ($phase:ident) => {
+        $phase! {
+            curve: Curve,
+            brownian: Brownian,
+            lsystem: LSystem,
+            ifs: Ifs,
+            escape: Escape,
+            terrain: Terrain,
+            solid: Solid,
+            scatter: Scatter,
+        }
+    };
 }
+pub(crate) use for_each_kind;
 
-impl Kind {
+/// What the scene as a whole needs to know of an object's kind.
+pub trait Generator {
     /// Whether it leaves the xy plane before it is placed.
-    pub fn is_spatial(&self) -> bool {
-        match self {
-            Self::Curve(_) | Self::Brownian(_) | Self::Escape(_) => false,
-            Self::LSystem(system) => system.is_spatial(),
-            Self::Ifs(system) => system.is_spatial,
-            Self::Terrain(_) | Self::Solid(_) | Self::Scatter(_) => true,
-        }
-    }
+    fn is_spatial(&self) -> bool;
 
-    /// The word that starts its block.
-    pub fn name(&self) -> &'static str {
-        match self {
-            Self::Curve(_) => "curve",
-            Self::Brownian(_) => "brownian",
-            Self::Ifs(_) => "ifs",
-            Self::Escape(_) => "escape",
-            Self::Solid(_) => "solid",
-            Self::Scatter(_) => "scatter",
-            Self::LSystem(_) => "lsystem",
-            Self::Terrain(_) => "terrain",
-        }
+    /// The name of an object that it makes instances of, which is then not drawn by itself.
+    fn prototype(&self) -> Option<&str> {
+        None
     }
 }
+
+macro_rules! define_kind {
+    ($($word:ident: $kind:ident,)*) => {
+        #[derive(Debug, Clone, PartialEq)]
+        pub enum Kind {
+            $($kind($kind),)*
+        }
+
+        impl Kind {
+            /// The word that starts its block.
+            pub fn name(&self) -> &'static str {
+                match self {
+                    $(Self::$kind(_) => stringify!($word),)*
+                }
+            }
+
+            pub fn generator(&self) -> &dyn Generator {
+                match self {
+                    $(Self::$kind(generator) => generator,)*
+                }
+            }
+        }
+    };
+}
+for_each_kind!(define_kind);
 
 impl Object {
     /// Whether it lies in the xy plane.
     pub fn is_flat(&self) -> bool {
-        !self.kind.is_spatial() && self.placement.keeps_the_plane()
+        !self.kind.generator().is_spatial() && self.placement.keeps_the_plane()
     }
 }
 
@@ -102,20 +122,16 @@ impl Scene {
 
     /// The numbers of the objects that are drawn by themselves.
     pub fn drawn(&self) -> Vec<usize> {
-        let copied: Vec<&str> = self
-            .objects
-            .iter()
-            .filter_map(
-                |object| if let Kind::Scatter(scatter) = &object.kind { Some(scatter.of.as_str()) } else { None },
-            )
-            .collect();
-        (0..self.objects.len()).filter(|&index| !copied.contains(&self.objects[index].name.as_str())).collect()
+        let prototypes: Vec<&str> =
+            self.objects.iter().filter_map(|object| object.kind.generator().prototype()).collect();
+        (0..self.objects.len()).filter(|&index| !prototypes.contains(&self.objects[index].name.as_str())).collect()
     }
 }
 
 /// How random values are spread. Each has mean 0 and variance 1.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub enum Distribution {
+    #[default]
     Gaussian,
     Uniform,
     /// This many fixed Gaussian values.
@@ -134,11 +150,6 @@ pub enum Detail {
 impl Detail {
     pub fn depth(self) -> Option<u32> {
         if let Self::Depth(depth) = self { Some(depth) } else { None }
-    }
-
-    /// The property that states it.
-    pub fn property(self) -> &'static str {
-        if matches!(self, Self::Tolerance(_)) { "tolerance" } else { "depth" }
     }
 }
 

@@ -1,8 +1,6 @@
-//! A map that is applied over and over, and the picture of the points that it carries away.
+//! A map that is applied over and over, which `escape` and `solid` share.
 
-use glam::DVec2;
-
-use super::{Color, Formula};
+use super::Formula;
 
 /// Both formulas take the inputs in [`orbit_input`]. Both give two parts if the orbit stays complex, and otherwise four.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -16,14 +14,4 @@ pub struct Orbit {
 pub mod orbit_input {
     /// The sample's three parts are the inputs before the iterate's.
     pub const Z: u32 = 3;
-}
-
-#[derive(Debug, Clone, PartialEq)]
-pub struct Escape {
-    pub orbit: Orbit,
-    /// The lower and upper corners.
-    pub region: [DVec2; 2],
-    /// Without it, points that stay are coloured by the length of their cycle.
-    pub inside: Option<Color>,
-    pub colors: Vec<Color>,
 }

@@ -1,6 +1,6 @@
 //! Copies of one object that stand on a terrain.
 
-use super::Formula;
+use super::{Formula, Generator};
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Scatter {
@@ -11,4 +11,14 @@ pub struct Scatter {
     /// Takes the inputs in [`surface_input`](super::surface_input).
     pub condition: Formula,
     pub sizes: [f64; 2],
+}
+
+impl Generator for Scatter {
+    fn is_spatial(&self) -> bool {
+        true
+    }
+
+    fn prototype(&self) -> Option<&str> {
+        Some(&self.of)
+    }
 }

@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 
-use super::{Color, Formula, Orbit, Paint, Stroke};
+use super::{Color, Formula, Generator, Orbit, Paint, Stroke};
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Solid {
@@ -47,4 +47,10 @@ pub enum Skin {
     Smooth,
     Voxels,
     Points,
+}
+
+impl Generator for Solid {
+    fn is_spatial(&self) -> bool {
+        true
+    }
 }

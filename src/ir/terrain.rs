@@ -2,7 +2,7 @@
 
 use glam::{DVec2, DVec3};
 
-use super::{Color, Detail, Formula, Stroke};
+use super::{Color, Detail, Formula, Generator, Stroke};
 
 /// The deepest level of subdivision: f64 coordinates can tell little finer apart.
 pub const MAX_TERRAIN_DEPTH: u32 = 44;
@@ -86,11 +86,6 @@ impl Initiator {
         self.single_face()
             .is_some_and(|[a, b, c, d]| (a - b + c - d).truncate().length() <= 1e-9 * (c - a).truncate().length())
     }
-
-    /// The property that states it.
-    pub fn property(&self) -> &'static str {
-        if matches!(self, Self::Outline(_)) { "outline" } else { "initiator" }
-    }
 }
 
 /// A vertex of the subdivision, named by its place in one face of the initiator.
@@ -140,9 +135,10 @@ impl Patch {
     }
 }
 
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, Default, PartialEq)]
 pub enum Paint {
     /// Earth colours by height and slope.
+    #[default]
     Natural,
     Plain(Color),
     /// Takes the inputs in [`surface_input`], and gives red, green and blue.
@@ -157,4 +153,10 @@ pub mod surface_input {
     pub const SLOPE: u32 = 3;
     pub const NOISE: u32 = 4;
     pub const COUNT: u32 = 5;
+}
+
+impl Generator for Terrain {
+    fn is_spatial(&self) -> bool {
+        true
+    }
 }

@@ -8,7 +8,8 @@ use super::mentions::blocks;
 use super::workspace::{Analysis, Workspace};
 use crate::check::{BUILTINS, CONSTANTS, color_names};
 use crate::diagnostic::FileId;
-use crate::schema::{self, Kind, PAPERS, Property, Type};
+use crate::schema::stage::PAPERS;
+use crate::schema::{self, Kind, Property, Type};
 use crate::syntax::Block;
 
 /// The protocol's numbers for the sorts of item.
@@ -67,8 +68,8 @@ fn properties(analysis: &Analysis, block: &Block, kind: &Kind, cursor: u32) -> V
     let has_colon = analysis.text()[cursor as usize..]
         .trim_start_matches(|c: char| c.is_alphanumeric() || c == ' ')
         .starts_with(':');
-    let properties = kind.properties().filter(|property| !is_set(property.name)).map(|property| {
-        let mut item = item(property.name, PROPERTY, &about(property));
+    let properties = kind.properties().filter(|property| !is_set(property.name.as_str())).map(|property| {
+        let mut item = item(property.name.as_str(), PROPERTY, &about(property));
         item["insertText"] = format!("{}{}", property.name, if has_colon { "" } else { ": " }).into();
         item
     });
@@ -86,7 +87,7 @@ fn values(analysis: &Analysis, property: Option<&Property>, cursor: u32) -> Vec<
     let takes = property.map(|property| property.takes);
     if takes == Some(Type::Object) {
         let named = blocks(&analysis.statements)
-            .filter(|block| block.kind.text != "scatter")
+            .filter(|block| !schema::kind(&block.kind.text).is_some_and(Kind::names_objects))
             .filter_map(|block| block.name.as_ref());
         return named.map(|name| item(&name.text, CLASS, "")).collect();
     }

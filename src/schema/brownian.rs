@@ -1,56 +1,48 @@
 //! The properties of `brownian`.
 
-use super::Sample::{Default, Example};
-use super::Type::{Number, Word};
-use super::{Kind, Property, Range, Type, object};
+use glam::DVec2;
 
-pub const BROWNIAN: Kind = Kind {
+use crate::ir::Color;
+use crate::schema::takes::*;
+use crate::schema::{Kind, properties, shared};
+
+pub const KIND: Kind = Kind {
     name: "brownian",
     help: "A line whose midpoints are moved by chance.",
     is_object: true,
-    own: &[
-        Property::new(
-            "initiator",
-            Type::Polyline,
-            Example("[(0, 0), (1, 0)]"),
-            "The points that the curve passes through.",
-        )
-        .known_as(&["points", "shape", "outline"]),
-        Property::new(
-            "displace",
-            Word(&["normal", "free", "vertical"]),
-            Default("normal"),
-            "A midpoint moves across its segment, across and along it, or in y alone.",
-        ),
-        Property::new(
-            "roughness",
-            Number(Range::between(0.0, 100.0)),
-            Default("0.2"),
-            "How far a midpoint moves, as a share of its segment.",
-        )
-        .known_as(&["amplitude", "noise", "jitter"]),
-        Property::new(
-            "hurst",
-            Number(Range::between(0.0, 2.0)),
-            Default("1"),
-            "For `vertical`: 0.5 is Brownian motion.",
-        ),
-        Property::new(
-            "dimension",
-            Number(Range::between(1.0, 2.0)),
-            Example("1.3"),
-            "Sets `hurst` for `vertical`, and otherwise `roughness`.",
-        ),
-        Property::new("window", Type::Interval, Example("[0.25, 0.5]"), "A part of the curve, which runs from 0 to 1."),
-        object::DEPTH,
-        object::LINE_TOLERANCE,
-        object::LINE_STROKE,
-        object::COLOR_FOR_STROKE,
-        object::WIDTH,
-        object::LINE_FILL,
-    ],
-    required: &[&["initiator"]],
-    exclusive: &[["depth", "tolerance"], ["stroke", "color"], ["hurst", "dimension"]],
+    own: OWN,
+    required: &[&[INITIATOR.name]],
+    exclusive: &[[DEPTH.name, TOLERANCE.name], [STROKE.name, COLOR.name], [HURST.name, DIMENSION.name]],
     has_pins: true,
     ..Kind::BARE
 };
+
+#[derive(Clone, Copy)]
+pub enum Direction {
+    Normal,
+    Free,
+    Vertical,
+}
+words!(Direction: "normal" => Normal, "free" => Free, "vertical" => Vertical);
+
+properties! {
+    OWN;
+    /// The points that the curve passes through.
+    INITIATOR: Vec<DVec2> = POLYLINE.or_empty("[(0, 0), (1, 0)]").known_as(&["points", "shape", "outline"]);
+    /// A midpoint moves across its segment, across and along it, or in y alone.
+    DISPLACE: Direction = choice().default("normal");
+    /// How far a midpoint moves, as a share of its segment.
+    ROUGHNESS: f64 = number(0.0, 100.0).default("0.2").known_as(&["amplitude", "noise", "jitter"]);
+    /// For `vertical`: 0.5 is Brownian motion.
+    HURST: f64 = number(0.0, 2.0).default("1");
+    /// Sets `hurst` for `vertical`, and otherwise `roughness`.
+    DIMENSION: Option<f64> = number(1.0, 2.0).optional("1.3");
+    /// A part of the curve, which runs from 0 to 1.
+    WINDOW: Option<[f64; 2]> = INTERVAL.optional("[0.25, 0.5]");
+    DEPTH: Option<u32> = shared::DEPTH;
+    TOLERANCE: Option<f64> = shared::TOLERANCE;
+    STROKE: Option<Color> = shared::STROKE;
+    COLOR: Option<Color> = shared::COLOR;
+    WIDTH: f64 = shared::WIDTH;
+    FILL: Option<Color> = shared::FILL;
+}

@@ -1,35 +1,38 @@
 //! The properties of `curve`.
 
-use super::Sample::{Default, Example};
-use super::{Kind, Property, Range, Type, object};
+use glam::DVec2;
 
-const KOCH: &str = "[(0, 0), (1/3, 0), (1/2, sqrt(3)/6), (2/3, 0), (1, 0)]";
-const SEGMENTS: Type = Type::Words(&["plain", "mirror", "reverse", "both", "gap", "fixed"]);
+use crate::ir::{Color, Segment};
+use crate::schema::takes::*;
+use crate::schema::{Kind, properties, shared};
 
-pub const CURVE: Kind = Kind {
+pub const KIND: Kind = Kind {
     name: "curve",
     help: "A line whose every segment is replaced by a generator, again and again.",
     is_object: true,
-    own: &[
-        Property::new("initiator", Type::Polyline, Example("polygon(3)"), "The line to start from, open or closed.")
-            .known_as(&["points", "shape", "start"]),
-        Property::new("generator", Type::Polyline, Example(KOCH), "The line that replaces each segment.")
-            .known_as(&["motif", "pattern"]),
-        Property::new("segments", SEGMENTS, Example("[plain, gap, plain]"), "What becomes of each generator segment."),
-        Property::new(
-            "jitter",
-            Type::Number(Range::between(0.0, 1.0)),
-            Default("0"),
-            "Moves the generator's inner points by chance, as a share of the replaced segment's length.",
-        ),
-        object::DEPTH,
-        object::LINE_TOLERANCE,
-        object::LINE_STROKE,
-        object::COLOR_FOR_STROKE,
-        object::WIDTH,
-        object::LINE_FILL,
-    ],
-    required: &[&["initiator"], &["generator"]],
-    exclusive: &[["depth", "tolerance"], ["stroke", "color"]],
+    own: OWN,
+    required: &[&[INITIATOR.name], &[GENERATOR.name]],
+    exclusive: &[[DEPTH.name, TOLERANCE.name], [STROKE.name, COLOR.name]],
     ..Kind::BARE
 };
+
+words!(Segment: "plain" => Plain, "mirror" => Mirror, "reverse" => Reverse, "both" => Both, "gap" => Gap, "fixed" => Fixed);
+
+properties! {
+    OWN;
+    INITIATOR: Vec<DVec2> = shared::INITIATOR;
+    /// The line that replaces each segment.
+    GENERATOR: Vec<DVec2> = POLYLINE
+        .or_empty("[(0, 0), (1/3, 0), (1/2, sqrt(3)/6), (2/3, 0), (1, 0)]")
+        .known_as(&["motif", "pattern"]);
+    /// What becomes of each generator segment.
+    SEGMENTS: Option<Vec<Segment>> = choice_list().optional("[plain, gap, plain]");
+    /// Moves the generator's inner points by chance, as a share of the replaced segment's length.
+    JITTER: f64 = number(0.0, 1.0).default("0");
+    DEPTH: Option<u32> = shared::DEPTH;
+    TOLERANCE: Option<f64> = shared::TOLERANCE;
+    STROKE: Option<Color> = shared::STROKE;
+    COLOR: Option<Color> = shared::COLOR;
+    WIDTH: f64 = shared::WIDTH;
+    FILL: Option<Color> = shared::FILL;
+}

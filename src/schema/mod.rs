@@ -1,39 +1,43 @@
-//! Each kind's properties: the one source for checking, suggestions, the editor and the manual's tables.
+//! The properties of each kind of block, declared once.
+//!
+//! These declarations are the only source for reading a block, validating a stored scene, suggesting a name,
+//! completion and hover in the editor, and the manual's tables. `property` explains how to write one.
 
-mod brownian;
-mod curve;
-mod escape;
-mod ifs;
-mod lsystem;
-mod object;
-mod scatter;
-mod solid;
-mod stage;
-mod terrain;
+pub mod brownian;
+pub mod curve;
+pub mod escape;
+pub mod ifs;
+pub mod lsystem;
+pub mod object;
+mod property;
+pub mod scatter;
+pub mod shared;
+pub mod solid;
+pub mod stage;
+pub mod takes;
+pub mod terrain;
 mod types;
 
-pub use object::{MAX_SEED, MAX_TABLE};
-pub use stage::{MAX_PIXELS, MAX_SIDE, PAGE_SIDE, PAPERS, SCENE};
+use crate::diagnostic::PropertyName;
+use property::properties;
+pub use property::{Property, Sample};
 pub use types::{Range, SURFACE_VARIABLES, Type};
 
 /// The largest size of a coordinate, so that areas and volumes stay finite in every format.
 pub const MAX_COORDINATE: f64 = 1e15;
 
-/// Every kind of block.
-pub const KINDS: &[&Kind] = &[
-    &curve::CURVE,
-    &brownian::BROWNIAN,
-    &lsystem::LSYSTEM,
-    &ifs::IFS,
-    &escape::ESCAPE,
-    &terrain::TERRAIN,
-    &solid::SOLID,
-    &scatter::SCATTER,
-    &stage::SCENE,
-    &stage::CAMERA,
-    &stage::LIGHT,
-    &stage::GROUND,
-];
+/// The keywords that add an entry to a block. A fault can point at those entries as at the items of a list.
+pub const FIX: PropertyName = PropertyName::declare("fix");
+pub const RULE: PropertyName = PropertyName::declare("rule");
+
+macro_rules! list_kinds {
+    ($($word:ident: $kind:ident,)*) => {
+        /// Every kind of block: the objects, and then the stage.
+        pub const KINDS: &[&Kind] =
+            &[$(&$word::KIND,)* &stage::scene::KIND, &stage::camera::KIND, &stage::light::KIND, &stage::ground::KIND];
+    };
+}
+crate::ir::for_each_kind!(list_kinds);
 
 pub fn kind(name: &str) -> Option<&'static Kind> {
     KINDS.iter().copied().find(|kind| kind.name == name)
@@ -43,13 +47,13 @@ pub struct Kind {
     pub name: &'static str,
     /// One sentence.
     pub help: &'static str,
-    /// Whether it is drawn, and so has a name and takes [`object::SHARED`] too.
+    /// Whether it is drawn, and so has a name and takes the properties in [`object`] too.
     pub is_object: bool,
     pub own: &'static [Property],
     /// Sets of properties of which one must be given.
-    pub required: &'static [&'static [&'static str]],
+    pub required: &'static [&'static [PropertyName]],
     /// Pairs that cannot both be given.
-    pub exclusive: &'static [[&'static str; 2]],
+    pub exclusive: &'static [[PropertyName; 2]],
     /// Whether it takes `fix`.
     pub has_pins: bool,
     /// Whether it takes `rule` and `draw`.
@@ -57,6 +61,7 @@ pub struct Kind {
 }
 
 impl Kind {
+    /// What a kind has unless it says otherwise.
     const BARE: Self = Self {
         name: "",
         help: "",
@@ -69,43 +74,15 @@ impl Kind {
     };
 
     pub fn properties(&self) -> impl Iterator<Item = &'static Property> + use<> {
-        self.own.iter().chain(if self.is_object { object::SHARED } else { &[] })
+        self.own.iter().chain(if self.is_object { object::ALL } else { &[] })
     }
 
     pub fn property(&self, name: &str) -> Option<&'static Property> {
-        self.properties().find(|property| property.name == name)
-    }
-}
-
-pub struct Property {
-    pub name: &'static str,
-    pub takes: Type,
-    /// A value as it would be written. It is the default, or else an example.
-    pub sample: Sample,
-    /// What other programs call it.
-    pub also_known_as: &'static [&'static str],
-    /// One sentence.
-    pub help: &'static str,
-}
-
-#[derive(Clone, Copy)]
-pub enum Sample {
-    Default(&'static str),
-    Example(&'static str),
-}
-
-impl Property {
-    const fn new(name: &'static str, takes: Type, sample: Sample, help: &'static str) -> Self {
-        Self { name, takes, sample, also_known_as: &[], help }
+        self.properties().find(|property| property.name.as_str() == name)
     }
 
-    const fn known_as(self, also_known_as: &'static [&'static str]) -> Self {
-        Self { also_known_as, ..self }
-    }
-
-    /// A whole line that sets it.
-    pub fn example(&self) -> String {
-        let (Sample::Default(value) | Sample::Example(value)) = self.sample;
-        format!("{}: {value}", self.name)
+    /// Whether its objects are made from other objects, which it names.
+    pub fn names_objects(&self) -> bool {
+        self.own.iter().any(|property| property.takes == Type::Object)
     }
 }

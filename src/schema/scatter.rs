@@ -1,33 +1,28 @@
 //! The properties of `scatter`.
 
-use super::Sample::{Default, Example};
-use super::{Kind, Property, Range, Type};
+use crate::ir::Formula;
+use crate::schema::takes::*;
+use crate::schema::{Kind, properties};
 
-pub const SCATTER: Kind = Kind {
+pub const KIND: Kind = Kind {
     name: "scatter",
     help: "Copies of one object that stand on a terrain.",
     is_object: true,
-    own: &[
-        Property::new("of", Type::Object, Example("tree"), "The object to copy, which is then not drawn by itself.")
-            .known_as(&["object", "shape"]),
-        Property::new("on", Type::Object, Example("island"), "The terrain that the copies stand on.")
-            .known_as(&["terrain", "over"]),
-        Property::new("count", Type::Number(Range::whole(0, 1_000_000)), Default("100"), "The number of copies.")
-            .known_as(&["number", "n", "copies"]),
-        Property::new(
-            "where",
-            Type::SurfaceCondition,
-            Default("true"),
-            "A condition on the terrain's `height`, `slope`, `p` and `noise`.",
-        )
-        .known_as(&["if", "when", "filter"]),
-        Property::new(
-            "sizes",
-            Type::Interval,
-            Default("[0.7, 1.3]"),
-            "The least and the greatest of the factors that chance sizes them by.",
-        ),
-    ],
-    required: &[&["of"], &["on"]],
+    own: OWN,
+    required: &[&[OF.name], &[ON.name]],
     ..Kind::BARE
 };
+
+properties! {
+    OWN;
+    /// The object to copy, which is then not drawn by itself.
+    OF: Option<String> = OBJECT_NAME.optional("tree").known_as(&["object", "shape"]);
+    /// The terrain that the copies stand on.
+    ON: Option<String> = OBJECT_NAME.optional("island").known_as(&["terrain", "over"]);
+    /// The number of copies.
+    COUNT: u32 = whole(0, 1_000_000).default("100").known_as(&["number", "n", "copies"]);
+    /// A condition on the terrain's `height`, `slope`, `p` and `noise`.
+    WHERE: Formula = SURFACE_CONDITION.default("true").known_as(&["if", "when", "filter"]);
+    /// The least and the greatest of the factors that chance sizes them by.
+    SIZES: [f64; 2] = INTERVAL.default("[0.7, 1.3]");
+}

@@ -1,111 +1,67 @@
 //! The properties of `solid`.
 
-use super::Sample::{Default, Example};
-use super::Type::{Number, Word};
-use super::{Kind, Property, Range, Type, object};
+use glam::DVec3;
 
-pub const SOLID: Kind = Kind {
+use crate::ir::{Color, Formula, Paint, Side, Skin};
+use crate::schema::takes::*;
+use crate::schema::{Kind, properties, shared};
+
+pub const KIND: Kind = Kind {
     name: "solid",
     help: "The points of space whose orbits stay, or where a condition holds.",
     is_object: true,
-    own: &[
-        object::map(3),
-        object::start(3),
-        object::iterations("100"),
-        object::bailout("4"),
-        Property::new(
-            "cycle",
-            Number(Range::whole(1, 255)),
-            Example("3"),
-            "Keeps only the points that are drawn to a cycle of this length.",
-        )
-        .known_as(&["period"]),
-        Property::new(
-            "phase",
-            Number(Range::whole(0, 254)),
-            Example("0"),
-            "Keeps only those that arrive in step with this point of it.",
-        ),
-        Property::new("inside", Type::Condition, Example("abs(p) < 1"), "Instead of `map`: a condition on `p`.")
-            .known_as(&["where", "condition"]),
-        Property::new(
-            "bounds",
-            Type::Box,
-            Default("[(-2, -2, -2), (2, 2, 2)]"),
-            "The box that is sampled; all beyond it is outside.",
-        )
-        .known_as(&["region", "box"]),
-        Property::new(
-            "cut",
-            Type::Switch,
-            Default("false"),
-            "Says that `bounds` is meant to cut the body, so that this is no warning.",
-        ),
-        Property::new(
-            "grid",
-            Number(Range::whole(2, 65_536)),
-            Default("256"),
-            "The cubic cells along the box's longest side.",
-        )
-        .known_as(&["resolution", "cells"]),
-        Property::new(
-            "side",
-            Word(&["inside", "outside"]),
-            Default("inside"),
-            "On which side of the surface the boundary's points lie.",
-        ),
-        Property::new(
-            "from",
-            Type::Segments,
-            Example("[[(0, 0, 0), (0, 0, 2)]]"),
-            "Follows only the components that these segments meet.",
-        ),
-        Property::new(
-            "adjacency",
-            Number(Range::whole(6, 26)),
-            Default("26"),
-            "The neighbours that join a component: 6, 18 or 26.",
-        ),
-        Property::new(
-            "scan",
-            Number(Range::whole(1, 65_536)),
-            Default("4"),
-            "Without `from`, looks for components at every so many samples.",
-        ),
-        Property::new(
-            "surface",
-            Word(&["smooth", "voxels", "points"]),
-            Default("smooth"),
-            "What is made of the boundary.",
-        ),
-        Property::new(
-            "color",
-            Type::SurfaceColor,
-            Default("\"#e6d5b8\""),
-            "A colour, or an expression as for a terrain.",
-        )
-        .known_as(&["colour", "fill"]),
-        Property::new(
-            "colors",
-            Type::Colors,
-            Example("[\"tomato\", \"gold\"]"),
-            "Instead: a colour for each phase, repeated as needed.",
-        )
-        .known_as(&["palette", "colours"]),
-        object::SHADING,
-        object::GLOSS,
-        object::EDGE_STROKE,
-        object::WIDTH,
-    ],
-    required: &[&["map", "inside"]],
+    own: OWN,
+    required: &[&[MAP.name, INSIDE.name]],
     exclusive: &[
-        ["map", "inside"],
-        ["inside", "start"],
-        ["inside", "iterations"],
-        ["inside", "bailout"],
-        ["inside", "cycle"],
-        ["from", "scan"],
-        ["color", "colors"],
+        [MAP.name, INSIDE.name],
+        [INSIDE.name, START.name],
+        [INSIDE.name, ITERATIONS.name],
+        [INSIDE.name, BAILOUT.name],
+        [INSIDE.name, CYCLE.name],
+        [FROM.name, SCAN.name],
+        [COLOR.name, COLORS.name],
     ],
     ..Kind::BARE
 };
+
+words!(Side: "inside" => Inside, "outside" => Outside);
+words!(Skin: "smooth" => Smooth, "voxels" => Voxels, "points" => Points);
+
+properties! {
+    OWN;
+    MAP: Option<OrbitFormula> = shared::in_space(shared::MAP);
+    START: OrbitFormula = shared::in_space(shared::START);
+    ITERATIONS: u32 = shared::ITERATIONS.with_default("100");
+    BAILOUT: f64 = shared::BAILOUT.with_default("4");
+    /// Keeps only the points that are drawn to a cycle of this length.
+    CYCLE: Option<u32> = whole(1, 255).optional("3").known_as(&["period"]);
+    /// Keeps only those that arrive in step with this point of it.
+    PHASE: Option<u32> = whole(0, 254).optional("0");
+    /// Instead of `map`: a condition on `p`.
+    INSIDE: Option<Formula> = CONDITION.optional("abs(p) < 1").known_as(&["where", "condition"]);
+    /// The box that is sampled; all beyond it is outside.
+    BOUNDS: [DVec3; 2] = BOX.default("[(-2, -2, -2), (2, 2, 2)]").known_as(&["region", "box"]);
+    /// Says that `bounds` is meant to cut the body, so that this is no warning.
+    CUT: bool = SWITCH.default("false");
+    /// The cubic cells along the box's longest side.
+    GRID: u32 = whole(2, 65_536).default("256").known_as(&["resolution", "cells"]);
+    /// On which side of the surface the boundary's points lie.
+    SIDE: Side = choice().default("inside");
+    /// Follows only the components that these segments meet.
+    FROM: Vec<[DVec3; 2]> = SEGMENT_LIST.or_empty("[[(0, 0, 0), (0, 0, 2)]]");
+    /// The neighbours that join a component: 6, 18 or 26.
+    ADJACENCY: u32 = whole(6, 26).default("26");
+    /// Without `from`, looks for components at every so many samples.
+    SCAN: u32 = whole(1, 65_536).default("4");
+    /// What is made of the boundary.
+    SURFACE: Skin = choice().default("smooth");
+    /// A colour, or an expression as for a terrain.
+    COLOR: Paint = SURFACE_COLOR.default("\"#e6d5b8\"").known_as(&["colour", "fill"]);
+    /// Instead: a colour for each phase, repeated as needed.
+    COLORS: Vec<Color> = COLOR_LIST.or_empty("[\"tomato\", \"gold\"]").known_as(&["palette", "colours"]);
+    SHADING: shared::Shading = shared::SHADING;
+    GLOSS: f64 = shared::GLOSS;
+    /// Draws the edges of the faces in this colour.
+    STROKE: Option<Color> = shared::STROKE.with_default("none");
+    WIDTH: f64 = shared::WIDTH;
+}

@@ -1,107 +1,77 @@
 //! The properties of `terrain`.
 
-use super::Sample::{Default, Example};
-use super::Type::{Number, Word};
-use super::{Kind, Property, Range, Type, object};
+use glam::{DVec2, DVec3};
 
-const SHARE: Type = Number(Range::between(0.0, 100.0));
-const HEIGHT: Type = Number(Range::COORDINATE);
+use crate::diagnostic::PropertyName;
+use crate::ir::{Color, Displace, Initiator, Method, Paint, Patch};
+use crate::schema::takes::*;
+use crate::schema::{Kind, properties, shared};
 
-pub const TERRAIN: Kind = Kind {
+pub const KIND: Kind = Kind {
     name: "terrain",
     help: "A surface whose midpoints are moved by chance.",
     is_object: true,
-    own: &[
-        Property::new("initiator", Type::Surface, Example("rect(1, 1)"), "Three corners, four corners, or a mesh.")
-            .known_as(&["corners", "points", "shape", "mesh"]),
-        Property::new("outline", Type::Plan, Example("polygon(7)"), "Instead of `initiator`: an island's shore.")
-            .known_as(&["shore", "coast", "coastline"]),
-        object::DEPTH,
-        object::tolerance("Picks the depth that brings the longest edge down to this, before chance lengthens it."),
-        Property::new(
-            "roughness",
-            SHARE,
-            Default("0.1"),
-            "How far a midpoint moves up or down, as a share of its edge.",
-        )
-        .known_as(&["amplitude", "noise", "weight"]),
-        Property::new(
-            "hurst",
-            Number(Range::between(0.0, 2.0)),
-            Default("1"),
-            "Below 1, fine detail is rougher than coarse.",
-        ),
-        Property::new("dimension", Number(Range::between(2.0, 3.0)), Example("2.2"), "Sets `hurst` to 3 minus this."),
-        Property::new("drift", SHARE, Default("0"), "How far a midpoint moves sideways, as a share of its edge."),
-        Property::new(
-            "displace",
-            Word(&["vertical", "normal"]),
-            Default("vertical"),
-            "The direction in which midpoints move.",
-        ),
-        Property::new(
-            "method",
-            Word(&["carpenter", "gaddis", "smooth"]),
-            Default("carpenter"),
-            "Where a quadrilateral's new points start from.",
-        ),
-        Property::new(
-            "midpoints",
-            Type::Points,
-            Example("[(4, -1, 0), (7, 4, 0), (1, 4, 0)]"),
-            "Pins a triangle's first 3 or 12 midpoints, in Noh's order.",
-        ),
-        Property::new(
-            "through",
-            Type::Heights,
-            Example("[(0.5, 0.5, 0.3)]"),
-            "Places where the surface has a given height.",
-        )
-        .known_as(&["summit", "peaks"]),
-        Property::new("floor", HEIGHT, Example("0"), "The lowest height: whatever is below becomes level.")
-            .known_as(&["sea", "sea_level", "min"]),
-        Property::new("ceiling", HEIGHT, Example("1"), "A height that the land nears and never reaches.")
-            .known_as(&["max"]),
-        Property::new(
-            "window",
-            Type::Rectangle,
-            Example("[(1, 0), (2, 1)]"),
-            "A part of one quadrilateral, or a tile beyond it.",
-        ),
-        Property::new("wrap", Type::Switch, Default("false"), "Makes the opposite edges of one quadrilateral match.")
-            .known_as(&["tile", "seamless", "tileable"]),
-        Property::new(
-            "patch",
-            Word(&["flat", "bilinear", "ferguson", "cardinal", "bspline"]),
-            Default("flat"),
-            "What fills each last cell.",
-        ),
-        Property::new(
-            "tessellate",
-            Number(Range::whole(1, 256)),
-            Default("4"),
-            "Cuts each patch into this many faces each way.",
-        ),
-        Property::new(
-            "base",
-            HEIGHT,
-            Example("-0.5"),
-            "Adds walls down to this height and a bottom, making a closed solid.",
-        ),
-        Property::new(
-            "color",
-            Type::SurfaceColor,
-            Example("\"olive\""),
-            "The surface's colour; earth colours by default.",
-        )
-        .known_as(&["colour", "fill"]),
-        object::SHADING,
-        object::GLOSS,
-        object::EDGE_STROKE,
-        object::WIDTH,
-    ],
-    required: &[&["initiator", "outline"]],
-    exclusive: &[["depth", "tolerance"], ["initiator", "outline"], ["hurst", "dimension"]],
+    own: OWN,
+    required: &[&[INITIATOR.name, OUTLINE.name]],
+    exclusive: &[[DEPTH.name, TOLERANCE.name], [INITIATOR.name, OUTLINE.name], [HURST.name, DIMENSION.name]],
     has_pins: true,
     ..Kind::BARE
 };
+
+words!(Displace: "vertical" => Vertical, "normal" => Normal);
+words!(Method: "carpenter" => Carpenter, "gaddis" => Gaddis, "smooth" => Smooth);
+words!(Patch: "flat" => Flat, "bilinear" => Bilinear, "ferguson" => Ferguson, "cardinal" => Cardinal, "bspline" => Bspline);
+
+properties! {
+    OWN;
+    /// Three corners, four corners, or a mesh.
+    INITIATOR: Option<Initiator> =
+        CORNERS_OR_MESH.optional("rect(1, 1)").known_as(&["corners", "points", "shape", "mesh"]);
+    /// Instead of `initiator`: an island's shore.
+    OUTLINE: Vec<DVec2> = PLAN.or_empty("polygon(7)").known_as(&["shore", "coast", "coastline"]);
+    DEPTH: Option<u32> = shared::DEPTH;
+    /// Picks the depth that brings the longest edge down to this, before chance lengthens it.
+    TOLERANCE: Option<f64> = shared::TOLERANCE;
+    /// How far a midpoint moves up or down, as a share of its edge.
+    ROUGHNESS: f64 = number(0.0, 100.0).default("0.1").known_as(&["amplitude", "noise", "weight"]);
+    /// Below 1, fine detail is rougher than coarse.
+    HURST: f64 = number(0.0, 2.0).default("1");
+    /// Sets `hurst` to 3 minus this.
+    DIMENSION: Option<f64> = number(2.0, 3.0).optional("2.2");
+    /// How far a midpoint moves sideways, as a share of its edge.
+    DRIFT: f64 = number(0.0, 100.0).default("0");
+    /// The direction in which midpoints move.
+    DISPLACE: Displace = choice().default("vertical");
+    /// Where a quadrilateral's new points start from.
+    METHOD: Method = choice().default("carpenter");
+    /// Pins a triangle's first 3 or 12 midpoints, in Noh's order.
+    MIDPOINTS: Vec<DVec3> = POINT_LIST.or_empty("[(4, -1, 0), (7, 4, 0), (1, 4, 0)]");
+    /// Places where the surface has a given height.
+    THROUGH: Vec<DVec3> = HEIGHT_LIST.or_empty("[(0.5, 0.5, 0.3)]").known_as(&["summit", "peaks"]);
+    /// The lowest height: whatever is below becomes level.
+    FLOOR: Option<f64> = COORDINATE.optional("0").known_as(&["sea", "sea_level", "min"]);
+    /// A height that the land nears and never reaches.
+    CEILING: Option<f64> = COORDINATE.optional("1").known_as(&["max"]);
+    /// A part of one quadrilateral, or a tile beyond it.
+    WINDOW: Option<[DVec2; 2]> = RECTANGLE.optional("[(1, 0), (2, 1)]");
+    /// Makes the opposite edges of one quadrilateral match.
+    WRAP: bool = SWITCH.default("false").known_as(&["tile", "seamless", "tileable"]);
+    /// What fills each last cell.
+    PATCH: Patch = choice().default("flat");
+    /// Cuts each patch into this many faces each way.
+    TESSELLATE: u32 = whole(1, 256).default("4");
+    /// Adds walls down to this height and a bottom, making a closed solid.
+    BASE: Option<f64> = COORDINATE.optional("-0.5");
+    /// The surface's colour; earth colours by default.
+    COLOR: Option<Paint> = SURFACE_COLOR.optional("\"olive\"").known_as(&["colour", "fill"]);
+    SHADING: shared::Shading = shared::SHADING;
+    GLOSS: f64 = shared::GLOSS;
+    /// Draws the edges of the faces in this colour.
+    STROKE: Option<Color> = shared::STROKE.with_default("none");
+    WIDTH: f64 = shared::WIDTH;
+}
+
+/// The property that states an initiator.
+pub fn initiator_property(initiator: &Initiator) -> PropertyName {
+    if matches!(initiator, Initiator::Outline(_)) { OUTLINE.name } else { INITIATOR.name }
+}

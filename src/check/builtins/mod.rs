@@ -11,7 +11,7 @@ use super::language::{Given, Tape, Value};
 use super::library::Library;
 use crate::diagnostic::Span;
 use crate::ir::{Binary, Unary};
-use crate::schema::{MAX_TABLE, Range};
+use crate::schema::object::TABLE_SIZE;
 pub use color::{color_names, color_parts, nearest_color, parse_color};
 
 /// One use of a function, whose count of arguments is one that it takes.
@@ -70,7 +70,7 @@ const fn builtin(forms: &'static [&'static str], help: &'static str, body: fn(&m
 
 /// Offered only by `random`.
 pub static TABLE: Builtin = builtin(&["table(n)"], "n fixed Gaussian values.", |call| {
-    Ok(Value::Table(call.arguments[0].number_in(Range::whole(2, MAX_TABLE))? as u32))
+    Ok(Value::Table(call.arguments[0].number_in(TABLE_SIZE)? as u32))
 });
 
 #[rustfmt::skip]

@@ -6,8 +6,9 @@ use glam::{DAffine3, DMat3, DVec3};
 
 use super::Call;
 use crate::check::Outcome;
-use crate::check::language::{Given, Transform, Value};
+use crate::check::language::{Given, Value};
 use crate::ir;
+use crate::schema::takes::Transform;
 
 fn numbers(call: &Call) -> Outcome<Vec<f64>> {
     call.arguments.iter().map(Given::number).collect()

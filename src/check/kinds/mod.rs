@@ -1,11 +1,15 @@
-//! From blocks to the IR. Each kind has a file that builds its IR, and states the rules that the IR must keep,
-//! whether it comes from a scene or from a stored file.
+//! From blocks to the IR.
+//!
+//! Each kind of object has a module that implements [`Check`]. It builds the kind's IR from a block, and states the
+//! rules that the IR must keep, so a written scene and a stored one are held to the same rules.
 
+mod appearance;
 mod brownian;
 mod curve;
 mod escape;
 mod ifs;
 mod lsystem;
+mod orbit;
 mod pins;
 mod scatter;
 mod sites;
@@ -15,18 +19,60 @@ mod terrain;
 
 use std::collections::HashMap;
 
-use glam::DVec3;
-
 use super::block::Settings;
-use super::language::Interpreter;
+use super::language::{Interpreter, Scope};
 use super::program::Program;
-use super::setting::Setting;
+use super::validate::{Valid, Validate};
 use crate::diagnostic::words::{self, quote};
-use crate::diagnostic::{Code, Diagnostic, Fault, Log, Origin, Span};
-use crate::ir::{self, Detail, Distribution, Finish, Kind, Object, Placement};
+use crate::diagnostic::{Code, Diagnostic, Fault, Origin, Span};
+use crate::ir::{self, Detail, Finish, Kind, Object, Placement};
 use crate::schema;
+use crate::schema::object::{AT, RANDOM, ROTATE, SCALE, SEED};
+use crate::schema::shared::{COLOR, DEPTH, FILL, GLOSS, INITIATOR, SHADING, STROKE, Shading, TOLERANCE};
 use crate::syntax::{Block, Name};
-pub use stage::{size_problem, stage_faults};
+pub use stage::{size_problem, stage_faults, validate_stage};
+
+/// What a kind of object does in this phase.
+trait Check {
+    /// Builds the IR from a block's settings. It goes on with placeholders where they are broken.
+    fn build(settings: &mut Settings, context: &mut BlockContext) -> Self
+    where
+        Self: Sized;
+
+    /// Holds each value of a stored object to its property's declaration.
+    fn validate(&self) -> Valid;
+
+    /// The rules that it breaks, given that each value is in range. `objects` are the scene's names and kinds.
+    fn faults(&self, object: &Object, objects: &[(&str, &str)]) -> Vec<Fault>;
+}
+
+/// What a kind may need, beside its settings, to read a block.
+struct BlockContext<'a, 'b> {
+    interpreter: &'a mut Interpreter<'b>,
+    scope: &'a Scope,
+    block: &'a Block,
+    /// The scene's, which default colours must stand out against.
+    background: ir::Color,
+}
+
+macro_rules! dispatch {
+    ($($word:ident: $kind:ident,)*) => {
+        /// Nothing for a block that is not an object.
+        fn build(kind: &schema::Kind, settings: &mut Settings, context: &mut BlockContext) -> Option<Kind> {
+            $(if kind.name == schema::$word::KIND.name {
+                return Some(Kind::$kind(ir::$kind::build(settings, context)));
+            })*
+            None
+        }
+
+        fn checker(kind: &Kind) -> &dyn Check {
+            match kind {
+                $(Kind::$kind(kind) => kind,)*
+            }
+        }
+    };
+}
+ir::for_each_kind!(dispatch);
 
 /// Each object has costs of its own, however small it is.
 const MAX_OBJECTS: usize = 10_000;
@@ -66,26 +112,13 @@ pub fn scene(interpreter: &mut Interpreter, program: &Program, seed: Option<u64>
     for (&(block, kind), name) in blocks.iter().zip(names.iter().cloned()) {
         let mut settings = Settings::read(interpreter, &program.scope, block, kind);
         settings.origin.name.clone_from(&name);
-        let (scope, background) = (&program.scope, scene.stage.background);
-        let kind = match kind.name {
-            "curve" => Kind::Curve(curve::build(&settings, background)),
-            "brownian" => Kind::Brownian(brownian::build(interpreter, scope, block, &mut settings, background)),
-            "lsystem" => Kind::LSystem(lsystem::build(interpreter, scope, block, &mut settings, background)),
-            "ifs" => Kind::Ifs(ifs::build(&mut settings, background, &mut interpreter.log)),
-            "scatter" => Kind::Scatter(scatter::build(&mut settings)),
-            "escape" => Kind::Escape(escape::build(&mut settings)),
-            "solid" => Kind::Solid(solid::build(&mut settings, background, &mut interpreter.log)),
-            _ => Kind::Terrain(terrain::build(interpreter, scope, block, &mut settings, background)),
-        };
-        if settings.word("shading") != "lit" {
-            settings.warn_if_written(
-                "gloss",
-                "only lit faces shine",
-                "remove this, or `shading`",
-                &mut interpreter.log,
-            );
+        let mut context =
+            BlockContext { interpreter, scope: &program.scope, block, background: scene.stage.background };
+        let Some(kind) = build(kind, &mut settings, &mut context) else { continue };
+        if settings.find(SHADING) != Some(Shading::Lit) {
+            settings.warn_if_written(GLOSS, "only lit faces shine", "remove this, or `shading`", &mut interpreter.log);
         }
-        let object = object(name, kind, &mut settings, seed.unwrap_or(staging.seed));
+        let object = object(name, kind, &settings, seed.unwrap_or(staging.seed));
         object_faults(&object, &roll).into_iter().for_each(|fault| settings.report(fault, &mut interpreter.log));
         if settings.has_sound_shape() {
             scene.objects.push(object);
@@ -132,34 +165,19 @@ fn names(interpreter: &mut Interpreter, blocks: &[(&Block, &schema::Kind)]) -> V
         .collect()
 }
 
-fn object(name: String, kind: Kind, settings: &mut Settings, scene_seed: u64) -> Object {
-    let [scale, rotate, at] = ["scale", "rotate", "at"].map(|name| settings.point(name).unwrap_or(DVec3::ZERO));
-    let seed = settings.number("seed").map_or(scene_seed, |seed| seed as u64);
-    let random =
-        if let Some(Setting::Distribution(random)) = settings.take("random") { random } else { Distribution::Gaussian };
-    let finish = match settings.word("shading") {
-        "lit" => Finish::Lit { gloss: settings.number("gloss").unwrap_or_default() },
-        "wire" => Finish::Wire,
-        _ => Finish::Unlit,
+fn object(name: String, kind: Kind, settings: &Settings, scene_seed: u64) -> Object {
+    let [scale, rotate, at] = [SCALE, ROTATE, AT].map(|property| settings.get(property));
+    let (seed, random) = (settings.get(SEED).unwrap_or(scene_seed), settings.get(RANDOM));
+    let finish = match settings.find(SHADING) {
+        Some(Shading::Lit) => Finish::Lit { gloss: settings.get(GLOSS) },
+        Some(Shading::Wire) => Finish::Wire,
+        Some(Shading::Unlit) | None => Finish::Unlit,
     };
     Object { name, placement: Placement { scale, rotate, at }, seed, random, finish, kind }
 }
 
 fn detail(settings: &Settings) -> Detail {
-    let depth = settings.number("depth").map(|depth| Detail::Depth(depth as u32));
-    depth.or(settings.number("tolerance").map(Detail::Tolerance)).unwrap_or(Detail::Visible)
-}
-
-fn stroke(color: ir::Color, settings: &Settings) -> Option<ir::Stroke> {
-    (color[3] > 0.0).then(|| ir::Stroke { color, width: settings.number("width").unwrap_or(1.0) })
-}
-
-/// A line's stroke and fill.
-fn line_look(settings: &Settings, background: ir::Color) -> (Option<ir::Stroke>, Option<ir::Color>) {
-    let fill = settings.color("fill").filter(|fill| fill[3] > 0.0);
-    let outlined = fill.is_none() || settings.is_written("width");
-    let ink = settings.color("stroke").or(settings.color("color")).or(outlined.then(|| ink_on(background)));
-    (ink.and_then(|color| stroke(color, settings)), fill)
+    settings.get(DEPTH).map(Detail::Depth).or(settings.get(TOLERANCE).map(Detail::Tolerance)).unwrap_or(Detail::Visible)
 }
 
 /// The faults that any line may have.
@@ -167,48 +185,36 @@ fn line_faults(initiator: &[glam::DVec2], is_seen: bool) -> Vec<Fault> {
     let mut faults = Vec::new();
     if !initiator.windows(2).any(|ends| ends[0].distance(ends[1]) > 0.0) {
         let help = "a single segment is `[(0, 0), (1, 0)]`";
-        faults.push(Fault::error(Code::Shape, "initiator", "an initiator needs two or more different points", help));
+        faults.push(Fault::error(Code::Shape, INITIATOR, "an initiator needs two or more different points", help));
     }
     if !is_seen {
         let message = "this curve has no stroke and no fill, so pictures will not show it";
-        faults.push(Fault::warning(Code::NoEffect, "stroke", message, "give it a colour").given(&["fill", "color"]));
+        faults.push(
+            Fault::warning(Code::NoEffect, STROKE, message, "give it a colour").depends_on(FILL).depends_on(COLOR),
+        );
     }
     faults
 }
 
-/// The stroke along the edges of faces. A wire drawing always has one.
-fn edges(settings: &mut Settings, background: ir::Color, log: &mut Log) -> Option<ir::Stroke> {
-    let is_wire = settings.word("shading") == "wire";
-    let ink = settings.color("stroke").filter(|color| color[3] > 0.0).or(is_wire.then(|| ink_on(background)));
-    if ink.is_none() {
-        let message = "this is the width of a stroke, and the object has none";
-        settings.warn_if_written("width", message, "add `stroke: \"black\"` to draw its edges", log);
+/// Holds a stored object's values to their declarations.
+pub fn validate_object(object: &Object) -> Valid {
+    object.placement.scale.validate(SCALE)?;
+    object.placement.rotate.validate(ROTATE)?;
+    object.placement.at.validate(AT)?;
+    object.random.validate(RANDOM)?;
+    if let Finish::Lit { gloss } = object.finish {
+        gloss.validate(GLOSS)?;
     }
-    stroke(ink?, settings)
-}
-
-/// Black, or white on a dark background.
-fn ink_on([red, green, blue, opacity]: ir::Color) -> ir::Color {
-    let is_dark = opacity > 0.5 && 0.3 * red + 0.59 * green + 0.11 * blue < 0.4;
-    if is_dark { [1.0; 4] } else { [0.0, 0.0, 0.0, 1.0] }
+    checker(&object.kind).validate()
 }
 
 /// The rules that an object breaks, given that each of its values is in range. `roll` is the name and the kind of
 /// each object of the scene.
 pub fn object_faults(object: &Object, roll: &[(&str, &str)]) -> Vec<Fault> {
-    let mut faults = match &object.kind {
-        Kind::Curve(curve) => curve::faults(curve),
-        Kind::Brownian(curve) => brownian::faults(curve),
-        Kind::Ifs(system) => ifs::faults(system),
-        Kind::Scatter(copies) => scatter::faults(copies, roll),
-        Kind::Escape(picture) => escape::faults(picture),
-        Kind::Solid(body) => solid::faults(body, object.finish),
-        Kind::LSystem(system) => lsystem::faults(system),
-        Kind::Terrain(terrain) => terrain::faults(terrain),
-    };
+    let mut faults = checker(&object.kind).faults(object, roll);
     if object.placement.scale.abs().min_element() < 1.0 / schema::MAX_COORDINATE {
         let message = "a scale of 0, or so near it, leaves nothing to see";
-        faults.push(Fault::error(Code::Range, "scale", message, "1 keeps the size, and -1 mirrors"));
+        faults.push(Fault::error(Code::Range, SCALE, message, "1 keeps the size, and -1 mirrors"));
     }
     faults
 }

@@ -1,11 +1,13 @@
 //! `fix` lines and a terrain's `midpoints`, which both become pins.
 
+use super::BlockContext;
 use super::sites::Vertex;
 use crate::check::block::Settings;
 use crate::check::language::{Given, Interpreter, Scope, Surroundings};
-use crate::diagnostic::{Code, Diagnostic, Fault, Log, Reported, Span, Written, words};
+use crate::diagnostic::{Code, Diagnostic, Fault, Log, PropertyName, Reported, Span, Written, words};
 use crate::ir::{Initiator, MAX_TERRAIN_DEPTH, NOH_PARENTS, Pin};
-use crate::schema::Range;
+use crate::schema::terrain::{INITIATOR, MIDPOINTS};
+use crate::schema::{FIX, Range, shared};
 use crate::syntax::{Block, Expr, ExprKind};
 
 struct Reader<'a, 'b> {
@@ -19,14 +21,9 @@ struct Reader<'a, 'b> {
 }
 
 /// A terrain's pins.
-pub fn read(
-    interpreter: &mut Interpreter,
-    scope: &Scope,
-    block: &Block,
-    settings: &mut Settings,
-    initiator: &Initiator,
-) -> Vec<Pin> {
-    if block.pins.is_empty() && !settings.is_written("midpoints") {
+pub fn read(context: &mut BlockContext, settings: &mut Settings, initiator: &Initiator) -> Vec<Pin> {
+    let BlockContext { ref mut interpreter, scope, block, .. } = *context;
+    if block.pins.is_empty() && !settings.is_written(MIDPOINTS) {
         return Vec::new();
     }
     let faces = initiator.faces();
@@ -37,8 +34,9 @@ pub fn read(
 }
 
 /// A line's pins. Each of its segments is a face of two corners.
-pub fn read_on_line(interpreter: &mut Interpreter, scope: &Scope, block: &Block, settings: &mut Settings) -> Vec<Pin> {
-    let line = settings.points("initiator");
+pub fn read_on_line(context: &mut BlockContext, settings: &mut Settings) -> Vec<Pin> {
+    let BlockContext { ref mut interpreter, scope, block, .. } = *context;
+    let line = settings.get(shared::INITIATOR);
     let (points, is_ring) = (line.len(), line.len() > 2 && line.first() == line.last());
     let distinct = (points - usize::from(is_ring)) as u32;
     let faces = Some((1..points as u32).map(|end| vec![end - 1, end % distinct]).collect());
@@ -46,8 +44,8 @@ pub fn read_on_line(interpreter: &mut Interpreter, scope: &Scope, block: &Block,
 }
 
 fn midpoints(settings: &mut Settings, initiator: &Initiator, faces: &[Vec<u32>], log: &mut Log) -> Vec<(Pin, Span)> {
-    let Some(written) = settings.origin.properties.get("midpoints").cloned() else { return Vec::new() };
-    let points = settings.points("midpoints").to_vec();
+    let Some(written) = settings.written(MIDPOINTS).cloned() else { return Vec::new() };
+    let points = settings.get(MIDPOINTS);
     let problem = match points.len() {
         _ if initiator.single_face::<3>().is_none() => Some((
             "`midpoints` numbers the midpoints of one triangle".into(),
@@ -60,7 +58,7 @@ fn midpoints(settings: &mut Settings, initiator: &Initiator, faces: &[Vec<u32>],
         )),
     };
     if let Some((message, help)) = problem {
-        settings.report(Fault::error(Code::ControlPoint, "midpoints", message, help).given(&["initiator"]), log);
+        settings.report(Fault::error(Code::ControlPoint, MIDPOINTS, message, help).depends_on(INITIATOR), log);
         return Vec::new();
     }
     let mut vertices: Vec<Vertex> = (0..3).filter_map(|point| Vertex::corner(faces, point)).collect();
@@ -83,7 +81,7 @@ impl Reader<'_, '_> {
                     .map_err(|error| self.interpreter.log.add(error.help("write it as `fix mid(1, 2) = (3, 1, 0)`")))
             });
             let vertex = match self.faces {
-                _ if settings.is_broken("initiator") => Err(Reported),
+                _ if settings.is_broken(INITIATOR) => Err(Reported),
                 None => {
                     let error = Diagnostic::error(
                         Code::Conflict,
@@ -98,11 +96,11 @@ impl Reader<'_, '_> {
                 (Ok(vertex), Ok(to)) => {
                     placed.push((Pin { site: vertex.site(), to }, pin.site.span.to(pin.value.span)))
                 }
-                _ => settings.mark_broken("pins"),
+                _ => settings.mark_broken(PropertyName::BLOCK),
             }
         }
         let (pins, items): (Vec<Pin>, Vec<Span>) = placed.into_iter().unzip();
-        settings.origin.properties.extend(items.first().copied().map(|value| ("fix", Written { value, items })));
+        settings.origin.properties.extend(items.first().copied().map(|value| (FIX, Written { value, items })));
         pins
     }
 

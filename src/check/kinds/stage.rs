@@ -1,12 +1,14 @@
 //! The `scene`, `camera`, `light` and `ground` blocks.
 
-use glam::DVec3;
+use glam::{DVec2, DVec3};
 
 use crate::check::block::Settings;
 use crate::check::language::{Interpreter, Scope};
-use crate::diagnostic::{Code, Diagnostic, Fault, Log, Span, words};
-use crate::ir::{self, Camera, Ground, Light, Stage, View};
-use crate::schema::{self, Kind, MAX_PIXELS, MAX_SIDE};
+use crate::check::validate::{Valid, Validate};
+use crate::diagnostic::{Code, Diagnostic, Fault, Log, PropertyName, Span, words};
+use crate::ir::{self, Camera, Ground, Light, Stage};
+use crate::schema::Kind;
+use crate::schema::stage::{MAX_PIXELS, MAX_SIDE, camera, ground, light, scene};
 use crate::syntax::Block;
 
 /// The stage, and what is needed to speak of it later.
@@ -19,7 +21,7 @@ pub struct Staging {
 }
 
 pub fn default() -> Stage {
-    page(&Settings::defaults(&schema::SCENE, Span::default()))
+    page(&Settings::defaults(&scene::KIND, Span::default()))
 }
 
 pub fn read(interpreter: &mut Interpreter, scope: &Scope, blocks: &[(&Block, &'static Kind)]) -> Staging {
@@ -29,7 +31,7 @@ pub fn read(interpreter: &mut Interpreter, scope: &Scope, blocks: &[(&Block, &'s
         let mut settings = Settings::read(interpreter, scope, block, kind);
         let log = &mut interpreter.log;
         match seen.iter().find(|earlier| earlier.kind.text == kind.name) {
-            Some(earlier) if kind.name != "light" => {
+            Some(earlier) if kind.name != light::KIND.name => {
                 let error = Diagnostic::error(
                     Code::Duplicate,
                     block.kind.span,
@@ -40,33 +42,20 @@ pub fn read(interpreter: &mut Interpreter, scope: &Scope, blocks: &[(&Block, &'s
             Some(_) => {}
             None => seen.push(block),
         }
-        let faults = match kind.name {
-            "scene" => {
-                staging.stage = page(&settings);
-                staging.seed = settings.number("seed").unwrap_or(0.0) as u64;
-                staging.view = settings.origin.properties.get("view").map(|written| written.value);
-                let of_air = ["sky", "haze"].into_iter().find_map(|name| settings.origin.properties.get(name));
-                staging.spatial = staging.spatial.or(of_air.map(|written| written.value));
-                page_faults(&staging.stage)
-            }
-            "ground" => {
-                let [gloss, waves, clarity] =
-                    ["gloss", "waves", "clarity"].map(|name| settings.number(name).unwrap_or_default());
-                ground = Some(Ground {
-                    height: settings.number("height"),
-                    color: settings.color("color").unwrap_or_default(),
-                    gloss,
-                    waves,
-                    clarity,
-                });
-                Vec::from_iter(ground.iter().find_map(ground_fault))
-            }
-            "camera" => camera_faults(camera.insert(self::camera(&settings))),
-            _ => {
-                staging.spatial = staging.spatial.or(Some(block.kind.span));
-                lights.push(light(&settings));
-                light_faults(&lights[lights.len() - 1], lights.len())
-            }
+        let faults = if kind.name == scene::KIND.name {
+            (staging.stage, staging.seed) = (page(&settings), settings.get(scene::SEED));
+            staging.view = settings.written(scene::VIEW).map(|written| written.value);
+            let atmosphere = settings.written(scene::SKY).or(settings.written(scene::HAZE));
+            staging.spatial = staging.spatial.or(atmosphere.map(|written| written.value));
+            page_faults(&staging.stage)
+        } else if kind.name == ground::KIND.name {
+            Vec::from_iter(ground_fault(ground.insert(read_ground(&settings))))
+        } else if kind.name == camera::KIND.name {
+            camera_faults(camera.insert(read_camera(&settings)))
+        } else {
+            staging.spatial = staging.spatial.or(Some(block.kind.span));
+            lights.push(read_light(&settings));
+            light_faults(&lights[lights.len() - 1], lights.len())
         };
         faults.into_iter().for_each(|fault| settings.report(fault, log));
     }
@@ -96,46 +85,87 @@ impl Staging {
 
 fn page(settings: &Settings) -> Stage {
     const PIXELS_IN_A_MILLIMETRE: f64 = 96.0 / 25.4;
-    let page = settings.point("page");
+    let page = settings.get(scene::PAGE);
     let of_page = page
-        .filter(|_| !settings.is_written("size"))
-        .map(|page| (page * PIXELS_IN_A_MILLIMETRE.min(16_384.0 / page.max_element())).round().max(DVec3::ONE));
-    let size = of_page.or(settings.point("size")).unwrap_or(DVec3::ONE);
+        .filter(|_| !settings.is_written(scene::SIZE))
+        .map(|page| (page * PIXELS_IN_A_MILLIMETRE.min(16_384.0 / page.max_element())).round().max(DVec2::ONE));
+    let size = of_page.unwrap_or(settings.get(scene::SIZE));
     Stage {
         size: [size.x as u32, size.y as u32],
-        background: settings.color("background").unwrap_or_default(),
-        margin: settings.number("margin").unwrap_or_default(),
-        view: settings.rectangle("view"),
-        page: page.map(DVec3::truncate),
-        samples: settings.number("samples").unwrap_or(1.0) as u32,
-        sky: settings.colors("sky"),
-        haze: settings.number("haze").unwrap_or_default(),
+        page,
+        background: settings.get(scene::BACKGROUND),
+        margin: settings.get(scene::MARGIN),
+        view: settings.get(scene::VIEW),
+        samples: settings.get(scene::SAMPLES),
+        sky: settings.get(scene::SKY),
+        haze: settings.get(scene::HAZE),
         ground: None,
         camera: None,
         lights: Vec::new(),
     }
 }
 
-fn camera(settings: &Settings) -> Camera {
-    let view = match settings.word("view") {
-        "top" => Some(View::Top),
-        "front" => Some(View::Front),
-        "side" => Some(View::Side),
-        _ => None,
-    };
-    let orthographic =
-        settings.word("projection") == "orthographic" || (view.is_some() && !settings.is_written("projection"));
-    Camera { view, from: settings.point("from"), at: settings.point("at"), fov: settings.number("fov"), orthographic }
+fn read_camera(settings: &Settings) -> Camera {
+    let view = settings.get(camera::VIEW);
+    let orthographic = settings.get(camera::PROJECTION) == camera::Lens::Orthographic
+        || (view.is_some() && !settings.is_written(camera::PROJECTION));
+    Camera {
+        view,
+        from: settings.get(camera::FROM),
+        at: settings.get(camera::AT),
+        fov: settings.get(camera::FOV),
+        orthographic,
+    }
 }
 
-fn light(settings: &Settings) -> Light {
+fn read_light(settings: &Settings) -> Light {
     Light {
-        from: settings.point("from").unwrap_or(DVec3::Z),
-        color: settings.color("color").unwrap_or_default(),
-        intensity: settings.number("intensity").unwrap_or_default(),
-        shadows: settings.switch("shadows"),
-        glow: settings.number("glow").unwrap_or_default(),
+        from: settings.get(light::FROM).unwrap_or(DVec3::Z),
+        color: settings.get(light::COLOR),
+        intensity: settings.get(light::INTENSITY),
+        shadows: settings.get(light::SHADOWS),
+        glow: settings.get(light::GLOW),
     }
+}
+
+fn read_ground(settings: &Settings) -> Ground {
+    Ground {
+        height: settings.get(ground::HEIGHT),
+        color: settings.get(ground::COLOR),
+        gloss: settings.get(ground::GLOSS),
+        waves: settings.get(ground::WAVES),
+        clarity: settings.get(ground::CLARITY),
+    }
+}
+
+/// Holds a stored stage's values to their declarations.
+pub fn validate_stage(stage: &Stage) -> Valid {
+    stage.margin.validate(scene::MARGIN)?;
+    stage.haze.validate(scene::HAZE)?;
+    stage.samples.validate(scene::SAMPLES)?;
+    stage.view.validate(scene::VIEW)?;
+    stage.page.validate(scene::PAGE)?;
+    stage.background.validate(scene::BACKGROUND)?;
+    stage.sky.validate(scene::SKY)?;
+    if let Some(camera) = stage.camera {
+        camera.fov.validate(camera::FOV)?;
+        camera.from.validate(camera::FROM)?;
+        camera.at.validate(camera::AT)?;
+    }
+    for light in &stage.lights {
+        light.intensity.validate(light::INTENSITY)?;
+        light.glow.validate(light::GLOW)?;
+        light.from.validate(light::FROM)?;
+        light.color.validate(light::COLOR)?;
+    }
+    if let Some(ground) = stage.ground {
+        ground.height.validate(ground::HEIGHT)?;
+        ground.gloss.validate(ground::GLOSS)?;
+        ground.waves.validate(ground::WAVES)?;
+        ground.clarity.validate(ground::CLARITY)?;
+        ground.color.validate(ground::COLOR)?;
+    }
+    Ok(())
 }
 
 /// Why no picture can have this size.
@@ -159,17 +189,22 @@ pub fn stage_faults(stage: &Stage) -> Vec<Fault> {
 
 fn ground_fault(ground: &Ground) -> Option<Fault> {
     (ground.color[3] < 1.0).then(|| {
-        Fault::error(Code::Range, "color", "the ground needs an opaque colour", "to see into it, set its `clarity`")
+        Fault::error(
+            Code::Range,
+            ground::COLOR,
+            "the ground needs an opaque colour",
+            "to see into it, set its `clarity`",
+        )
     })
 }
 
 fn page_faults(stage: &Stage) -> Vec<Fault> {
     let too_large = size_problem(stage.size)
-        .map(|problem| Fault::error(Code::Limit, "size", problem, "`size: (16384, 16384)` fits"));
+        .map(|problem| Fault::error(Code::Limit, scene::SIZE, problem, "`size: (16384, 16384)` fits"));
     let empty = stage.view.filter(|[low, high]| (*high - *low).min_element() < 1e-100).map(|_| {
         Fault::error(
             Code::Range,
-            "view",
+            scene::VIEW,
             "this view has no width or no height",
             "give two opposite corners: `[(0, 0), (1, 1)]`",
         )
@@ -180,7 +215,12 @@ fn page_faults(stage: &Stage) -> Vec<Fault> {
 fn camera_faults(camera: &Camera) -> Vec<Fault> {
     let blind = camera.from.zip(camera.at).filter(|(from, at)| (*from - *at).try_normalize().is_none());
     let fault = |_| {
-        Fault::error(Code::Conflict, "at", "the camera looks at the very place where it stands", "move `from` or `at`")
+        Fault::error(
+            Code::Conflict,
+            camera::AT,
+            "the camera looks at the very place where it stands",
+            "move `from` or `at`",
+        )
     };
     blind.map(fault).into_iter().collect()
 }
@@ -192,12 +232,13 @@ fn light_faults(light: &Light, number: usize) -> Vec<Fault> {
     let aimless = light.from.try_normalize().is_none().then(|| {
         Fault::error(
             Code::Range,
-            "from",
+            light::FROM,
             "(0, 0, 0) is no direction for light to come from",
             "from straight above is `(0, 0, 1)`",
         )
     });
-    let surplus = (number == MAX_LIGHTS + 1)
-        .then(|| Fault::error(Code::Limit, "", format!("a scene may have {MAX_LIGHTS} lights"), "remove some"));
+    let surplus = (number == MAX_LIGHTS + 1).then(|| {
+        Fault::error(Code::Limit, PropertyName::BLOCK, format!("a scene may have {MAX_LIGHTS} lights"), "remove some")
+    });
     aimless.into_iter().chain(surplus).collect()
 }

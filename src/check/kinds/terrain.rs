@@ -4,81 +4,77 @@ use std::collections::HashMap;
 
 use glam::DVec3;
 
+use super::{BlockContext, Check, appearance};
 use crate::check::block::Settings;
-use crate::check::language::{Interpreter, Scope};
-use crate::check::setting::Setting;
-use crate::diagnostic::{Code, Fault, words};
-use crate::ir::{Color, Displace, Initiator, Method, Paint, Patch, Terrain};
-use crate::schema::MAX_COORDINATE;
-use crate::syntax::Block;
+use crate::check::validate::{self, Valid, Validate};
+use crate::diagnostic::{Code, Fault, PropertyName, words};
+use crate::ir::{Displace, Initiator, Method, Object, Paint, Patch, Terrain};
+use crate::schema::terrain::*;
+use crate::schema::{FIX, MAX_COORDINATE};
 
 /// How many tiles from the first a window may lie, so that the finest lattice's indices fit in 64 bits.
 const MAX_TILE: f64 = 65_536.0;
 
-pub fn build(
-    interpreter: &mut Interpreter,
-    scope: &Scope,
-    block: &Block,
-    settings: &mut Settings,
-    background: Color,
-) -> Terrain {
-    let initiator = match settings.take("initiator") {
-        Some(Setting::Surface(initiator)) => initiator,
-        _ => Initiator::Outline(settings.polyline("outline")),
-    };
-    let pins = super::pins::read(interpreter, scope, block, settings, &initiator);
-    let color = if let Some(Setting::Paint(paint)) = settings.take("color") { paint } else { Paint::Natural };
-    let stroke = super::edges(settings, background, &mut interpreter.log);
-    let number = |name| settings.number(name).unwrap_or_default();
-    let terrain = Terrain {
-        initiator,
-        detail: super::detail(settings),
-        roughness: number("roughness"),
-        hurst: settings.number("dimension").map_or(number("hurst"), |dimension| 3.0 - dimension),
-        drift: number("drift"),
-        displace: if settings.word("displace") == "normal" { Displace::Normal } else { Displace::Vertical },
-        method: match settings.word("method") {
-            "gaddis" => Method::Gaddis,
-            "smooth" => Method::Smooth,
-            _ => Method::Carpenter,
-        },
-        pins,
-        through: settings.points("through").to_vec(),
-        floor: settings.number("floor"),
-        ceiling: settings.number("ceiling"),
-        window: settings.rectangle("window"),
-        wrap: settings.switch("wrap"),
-        patch: match settings.word("patch") {
-            "bilinear" => Patch::Bilinear,
-            "ferguson" => Patch::Ferguson,
-            "cardinal" => Patch::Cardinal,
-            "bspline" => Patch::Bspline,
-            _ => Patch::Flat,
-        },
-        tessellate: number("tessellate") as u32,
-        base: settings.number("base"),
-        color,
-        stroke,
-    };
-    if terrain.patch == Patch::Flat {
-        let help = "add `patch: bspline`, or remove this";
-        settings.warn_if_written("tessellate", "flat faces are not tessellated", help, &mut interpreter.log);
+impl Check for Terrain {
+    fn build(settings: &mut Settings, context: &mut BlockContext) -> Self {
+        let initiator = settings.get(INITIATOR).unwrap_or_else(|| Initiator::Outline(settings.get(OUTLINE)));
+        let terrain = Self {
+            pins: super::pins::read(context, settings, &initiator),
+            initiator,
+            detail: super::detail(settings),
+            hurst: settings.get(DIMENSION).map_or(settings.get(HURST), |dimension| 3.0 - dimension),
+            roughness: settings.get(ROUGHNESS),
+            drift: settings.get(DRIFT),
+            displace: settings.get(DISPLACE),
+            method: settings.get(METHOD),
+            through: settings.get(THROUGH),
+            floor: settings.get(FLOOR),
+            ceiling: settings.get(CEILING),
+            window: settings.get(WINDOW),
+            wrap: settings.get(WRAP),
+            patch: settings.get(PATCH),
+            tessellate: settings.get(TESSELLATE),
+            base: settings.get(BASE),
+            color: settings.get(COLOR).unwrap_or(Paint::Natural),
+            stroke: appearance::edges(settings, context.background, &mut context.interpreter.log),
+        };
+        if terrain.patch == Patch::Flat {
+            let help = "add `patch: bspline`, or remove this";
+            settings.warn_if_written(TESSELLATE, "flat faces are not tessellated", help, &mut context.interpreter.log);
+        }
+        terrain
     }
-    terrain
-}
 
-pub fn faults(terrain: &Terrain) -> Vec<Fault> {
-    if let Some(fault) = shape_fault(terrain) {
-        return [fault].into_iter().chain(height_faults(terrain)).collect();
+    fn validate(&self) -> Valid {
+        validate::detail(self.detail)?;
+        self.stroke.validate(STROKE)?;
+        self.roughness.validate(ROUGHNESS)?;
+        self.hurst.validate(HURST)?;
+        self.drift.validate(DRIFT)?;
+        self.tessellate.validate(TESSELLATE)?;
+        self.floor.validate(FLOOR)?;
+        self.ceiling.validate(CEILING)?;
+        self.base.validate(BASE)?;
+        self.through.validate(THROUGH)?;
+        self.window.validate(WINDOW)?;
+        self.initiator.validate(INITIATOR)?;
+        validate::pins(&self.pins, &self.initiator.faces())?;
+        self.color.validate(COLOR)
     }
-    let needs_shape = needs(terrain).into_iter().map(|fault| fault.given(&["initiator", "outline"]));
-    needs_shape.chain(height_faults(terrain)).collect()
+
+    fn faults(&self, _: &Object, _: &[(&str, &str)]) -> Vec<Fault> {
+        if let Some(fault) = shape_fault(self) {
+            return [fault].into_iter().chain(height_faults(self)).collect();
+        }
+        let needs_shape = needs(self).into_iter().map(|fault| fault.depends_on(INITIATOR).depends_on(OUTLINE));
+        needs_shape.chain(height_faults(self)).collect()
+    }
 }
 
 fn shape_fault(terrain: &Terrain) -> Option<Fault> {
     let initiator = &terrain.initiator;
     let fault = |message: &str, help: &str| {
-        Some(Fault::error(Code::Shape, initiator.property(), message, help).given(&["displace"]))
+        Some(Fault::error(Code::Shape, initiator_property(initiator), message, help).depends_on(DISPLACE))
     };
     if let Initiator::Outline(shore) = initiator {
         return if shore.len() < 3 {
@@ -137,55 +133,60 @@ fn needs(terrain: &Terrain) -> Vec<Fault> {
     let initiator = &terrain.initiator;
     let (quadrilateral, lattice) = (initiator.single_face::<4>(), initiator.is_lattice());
     let mut faults = Vec::new();
-    let mut refuse =
-        |property, message: &str, help: &str| faults.push(Fault::error(Code::Conflict, property, message, help));
+    let mut refuse = |property: PropertyName, message: &str, help: &str| {
+        faults.push(Fault::error(Code::Conflict, property, message, help))
+    };
     if terrain.method == Method::Smooth && !lattice {
-        refuse("method", "`smooth` needs one quadrilateral or a grid", &format!("{LATTICE}, or remove this line"));
+        refuse(METHOD.name, "`smooth` needs one quadrilateral or a grid", &format!("{LATTICE}, or remove this line"));
     }
     if terrain.patch.is_smooth() && !lattice {
         refuse(
-            "patch",
+            PATCH.name,
             "a smooth patch needs one quadrilateral or a grid, where four cells meet at each point",
             &format!("{LATTICE}, or write `patch: bilinear`"),
         );
     }
     if let Some([low, high]) = terrain.window {
         if quadrilateral.is_none() {
-            refuse("window", "a window needs a terrain on one quadrilateral", "start from `rect(w, h)`");
+            refuse(WINDOW.name, "a window needs a terrain on one quadrilateral", "start from `rect(w, h)`");
         } else if low.cmpge(high).any() {
             refuse(
-                "window",
+                WINDOW.name,
                 "this window has no width or no height",
                 "give two opposite corners: `[(0, 0), (0.5, 0.5)]`",
             );
         } else if low.abs().max(high.abs()).max_element() > MAX_TILE {
             refuse(
-                "window",
+                WINDOW.name,
                 "this window lies more than 65,536 tiles away",
                 "the first tile runs from (0, 0) to (1, 1)",
             );
         } else if (low.min_element() < 0.0 || high.max_element() > 1.0) && !initiator.is_parallelogram() {
-            refuse("window", "a window can reach beyond 0 to 1 only on a parallelogram", PARALLELOGRAM);
+            refuse(WINDOW.name, "a window can reach beyond 0 to 1 only on a parallelogram", PARALLELOGRAM);
         }
     }
     if terrain.wrap && !initiator.is_parallelogram() {
-        refuse("wrap", "`wrap` needs a terrain on one parallelogram", PARALLELOGRAM);
+        refuse(WRAP.name, "`wrap` needs a terrain on one parallelogram", PARALLELOGRAM);
     } else if terrain.wrap && quadrilateral.is_some_and(|corners| corners.iter().any(|corner| corner.z != corners[0].z))
     {
         refuse(
-            "wrap",
+            WRAP.name,
             "opposite edges cannot match while the corners differ in height",
             "give all four corners the same z",
         );
     }
     if terrain.displace == Displace::Normal && matches!(initiator, Initiator::Outline(_)) {
-        refuse("displace", "an island rises straight up from its outline", "remove this line");
+        refuse(DISPLACE.name, "an island rises straight up from its outline", "remove this line");
     } else if terrain.displace == Displace::Normal && !terrain.through.is_empty() {
-        refuse("through", "`through` sets heights, which needs `displace: vertical`", "pin points with `fix` instead");
+        refuse(
+            THROUGH.name,
+            "`through` sets heights, which needs `displace: vertical`",
+            "pin points with `fix` instead",
+        );
     }
     if terrain.method == Method::Gaddis && initiator.faces().iter().all(|face| face.len() == 3) {
         let message = "`method` places the centres of quadrilaterals, and this terrain has only triangles";
-        faults.push(Fault::warning(Code::NoEffect, "method", message, "remove this line"));
+        faults.push(Fault::warning(Code::NoEffect, METHOD, message, "remove this line"));
     }
     faults
 }
@@ -198,7 +199,7 @@ fn height_faults(terrain: &Terrain) -> Vec<Fault> {
             words::number(terrain.floor.unwrap_or(0.0))
         );
         return vec![
-            Fault::error(Code::Conflict, "ceiling", message, "raise it, or set a lower `floor`").given(&["floor"]),
+            Fault::error(Code::Conflict, CEILING, message, "raise it, or set a lower `floor`").depends_on(FLOOR),
         ];
     }
     let is_island = matches!(&terrain.initiator, Initiator::Outline(shore) if !shore.is_empty());
@@ -220,14 +221,14 @@ fn height_faults(terrain: &Terrain) -> Vec<Fault> {
         Some(Fault::error(Code::ControlPoint, property, message, help).item(index))
     };
     let through =
-        terrain.through.iter().enumerate().filter_map(|(index, &point)| out_of_reach("through", index, point));
+        terrain.through.iter().enumerate().filter_map(|(index, &point)| out_of_reach(THROUGH.name, index, point));
     let mut faults: Vec<Fault> = through.collect();
     let mut pinned = HashMap::new();
     for (index, pin) in terrain.pins.iter().enumerate() {
-        faults.extend(out_of_reach("fix", index, pin.to));
+        faults.extend(out_of_reach(FIX, index, pin.to));
         if let Some(earlier) = pinned.insert(pin.site, pin.to).filter(|&earlier| earlier != pin.to) {
             let message = format!("this midpoint is already pinned to {}", words::point(&earlier.to_array()));
-            faults.push(Fault::error(Code::ControlPoint, "fix", message, "remove one of the two").item(index));
+            faults.push(Fault::error(Code::ControlPoint, FIX, message, "remove one of the two").item(index));
         }
     }
     faults

@@ -18,4 +18,4 @@ pub use operators::blend;
 pub use resolve::{CONSTANTS, Surroundings, Target};
 pub use scope::Scope;
 pub use tape::{MAX_FORMULA_STEPS, Real, Tape};
-pub use value::{MAX_LIST, Transform, Value};
+pub use value::{MAX_LIST, Value};

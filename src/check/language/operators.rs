@@ -2,10 +2,11 @@
 
 use std::rc::Rc;
 
-use super::{Given, Real, Tape, Transform, Value, quaternion};
+use super::{Given, Real, Tape, Value, quaternion};
 use crate::check::Outcome;
 use crate::diagnostic::{Code, Diagnostic, words};
 use crate::ir::{Binary, Initiator, Unary};
+use crate::schema::takes::Transform;
 use crate::syntax::{Name, Operator};
 
 pub fn sign(operator: Operator) -> &'static str {

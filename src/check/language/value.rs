@@ -2,12 +2,13 @@
 
 use std::rc::Rc;
 
-use glam::{DAffine3, DVec3};
+use glam::DVec3;
 
 use super::Real;
 use super::quaternion::Quaternion;
 use crate::diagnostic::words;
 use crate::ir::Initiator;
+use crate::schema::takes::Transform;
 
 /// The most items in one list.
 pub const MAX_LIST: usize = 1_100_000;
@@ -37,13 +38,6 @@ pub struct List {
     /// The count of values in it at all levels.
     weight: usize,
     pub nesting: usize,
-}
-
-#[derive(Debug, Clone, Copy)]
-pub struct Transform {
-    pub affine: DAffine3,
-    /// Whether it was written with a z, and so takes flat points into space.
-    pub spatial: bool,
 }
 
 impl Value {

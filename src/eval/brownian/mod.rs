@@ -7,7 +7,9 @@ use super::subdivision::{Stop, Subdivision, too_many};
 use super::{Allowance, Basis, Context, Facts, Survey};
 use crate::diagnostic::{Code, Fault};
 use crate::geometry::{Drawing, Need, Shape};
-use crate::ir::{Brownian, Detail, Object};
+use crate::ir::{Brownian, Object};
+use crate::schema::brownian::{INITIATOR, ROUGHNESS};
+use crate::schema::shared::detail_property;
 use law::Law;
 use walk::Walk;
 
@@ -17,7 +19,7 @@ pub fn survey(object: &Object, curve: &Brownian, context: Context, allowance: Al
         let message = "with this roughness the pieces never shrink: the curve would be more than the plane can hold";
         return Survey::refused(Fault::error(
             Code::Range,
-            "roughness",
+            ROUGHNESS,
             message,
             "use 0.3 or less, or stop at a stated `depth`",
         ));
@@ -25,9 +27,9 @@ pub fn survey(object: &Object, curve: &Brownian, context: Context, allowance: Al
     // What a view leaves to be subdivided cannot be foretold, so that stops at the limit instead.
     match if walk.stop.view.is_some() { 0.0 } else { walk.count(&walk.stop) } {
         count if count <= allowance.left() => Survey::of(count),
-        count => {
-            Survey::refused(too_many(count, "segments", curve.detail, "initiator", allowance, |stop| walk.count(&stop)))
-        }
+        count => Survey::refused(too_many(count, "segments", curve.detail, INITIATOR.name, allowance, |stop| {
+            walk.count(&stop)
+        })),
     }
 }
 
@@ -38,7 +40,7 @@ pub fn evaluate(
     context: Context,
     allowance: Allowance,
 ) -> Result<Shape, Fault> {
-    let blamed = if curve.detail == Detail::Visible { "roughness" } else { curve.detail.property() };
+    let blamed = detail_property(curve.detail, ROUGHNESS);
     let drawing = walk(object, curve, need, context).drawing(object, blamed, context, allowance)?;
     Ok(Shape::Drawing(Drawing { pen: super::pen(curve.stroke), fill: curve.fill, ..drawing }))
 }

@@ -7,7 +7,9 @@ use super::subdivision::{MAX_LEVELS, Stop, Subdivision, too_many};
 use super::{Allowance, Basis, Context, Facts, Survey};
 use crate::diagnostic::{Code, Fault};
 use crate::geometry::{Drawing, Need, Shape};
-use crate::ir::{Curve, Detail, Object};
+use crate::ir::{Curve, Object};
+use crate::schema::curve::GENERATOR;
+use crate::schema::shared::detail_property;
 use expand::Expansion;
 use size::Growth;
 
@@ -22,13 +24,13 @@ pub fn survey(object: &Object, curve: &Curve, context: Context, allowance: Allow
         Some(count) if count <= allowance.left() => Survey::of(count),
         Some(count) => {
             let at = |stop| growth.segments(stop, allowance.left()).unwrap_or(f64::INFINITY);
-            Survey::refused(too_many(count, "segments", curve.detail, "generator", allowance, at))
+            Survey::refused(too_many(count, "segments", curve.detail, GENERATOR.name, allowance, at))
         }
         None => {
             let message = format!("this generator shrinks so slowly that it would take more than {MAX_LEVELS} levels");
             Survey::refused(Fault::error(
                 Code::Limit,
-                "generator",
+                GENERATOR,
                 message,
                 "shorten its longest segment, or stop at a stated `depth`",
             ))
@@ -43,7 +45,7 @@ pub fn evaluate(
     context: Context,
     allowance: Allowance,
 ) -> Result<Shape, Fault> {
-    let blamed = if curve.detail == Detail::Visible { "generator" } else { curve.detail.property() };
+    let blamed = detail_property(curve.detail, GENERATOR);
     let drawing = Expansion::new(object, curve, stop(object, curve, need, context))
         .drawing(object, blamed, context, allowance)?;
     Ok(Shape::Drawing(Drawing { pen: super::pen(curve.stroke), fill: curve.fill, ..drawing }))

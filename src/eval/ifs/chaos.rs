@@ -6,6 +6,7 @@ use crate::diagnostic::{Code, Fault, words};
 use crate::eval::random::Key;
 use crate::geometry::{self, Cloud, Dot, Material, PointSource};
 use crate::ir::{self, Ifs, Object};
+use crate::schema::ifs::MAPS;
 
 /// Each block of points is a game of its own, which first plays some turns to lose its start.
 const BLOCK: u64 = 1 << 14;
@@ -78,7 +79,7 @@ pub fn require_contraction(system: &Ifs, stated: &Option<Vec<f64>>) -> Result<()
         return Ok(());
     }
     let message = format!("these maps do not contract: this one makes some lengths {} as before", words::as_long(most));
-    Err(Fault::error(Code::Shape, "maps", message, "multiply it by a `scale` below 1, or give it less weight")
+    Err(Fault::error(Code::Shape, MAPS, message, "multiply it by a `scale` below 1, or give it less weight")
         .item(index))
 }
 
@@ -99,7 +100,7 @@ pub fn play(object: &Object, system: &Ifs, points: u64, stated: &Option<Vec<f64>
         placed: object.placement.transform(),
     };
     let cloud = Cloud::measure(Box::new(game), Material::plain(color(0)), None);
-    crate::eval::require_in_range(cloud.bounds, "maps", "use maps that contract more").map(|()| cloud)
+    crate::eval::require_in_range(cloud.bounds, MAPS, "use maps that contract more").map(|()| cloud)
 }
 
 impl PointSource for Game {

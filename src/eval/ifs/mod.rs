@@ -11,6 +11,8 @@ use super::{Allowance, Basis, Context, Facts, Survey};
 use crate::diagnostic::{Fault, words};
 use crate::geometry::{Bounds, Drawing, Need, Shape, Surface};
 use crate::ir::{self, Detail, Figure, Ifs, Object, Play};
+use crate::schema::ifs::{MAPS, POINTS};
+use crate::schema::shared::detail_property;
 use outlines::Outlines;
 
 /// Without a stated detail, the most faces for each pixel of a square picture, and of an SVG.
@@ -34,7 +36,7 @@ pub fn survey(object: &Object, system: &Ifs, context: Context, allowance: Allowa
     match &system.play {
         Play::Chaos { points, .. } if *points as f64 > allowance.left() => {
             let remedy = format!("`points: {}` is the most that fits", allowance.left());
-            Survey::refused(allowance.refusal("points", &format!("{} points", words::count(*points as f64)), &remedy))
+            Survey::refused(allowance.refusal(POINTS, &format!("{} points", words::count(*points as f64)), &remedy))
         }
         Play::Chaos { points, weights } => {
             chaos::require_contraction(system, weights).map_or_else(Survey::refused, |()| Survey::of(*points as f64))
@@ -46,7 +48,7 @@ pub fn survey(object: &Object, system: &Ifs, context: Context, allowance: Allowa
                 count if count <= allowance.left() => Survey::of(count),
                 count => {
                     let noun = if matches!(initiator, Figure::Mesh { .. }) { "faces" } else { "segments" };
-                    Survey::refused(too_many(count, noun, *detail, "maps", allowance, |stop| {
+                    Survey::refused(too_many(count, noun, *detail, MAPS.name, allowance, |stop| {
                         copies.count(copies.evened(stop))
                     }))
                 }
@@ -156,7 +158,7 @@ impl Copies<'_> {
     fn shapes(&self, need: Need, context: Context, allowance: Allowance) -> Result<Vec<Shape>, Fault> {
         let (system, stop) = (self.system, self.stop(need, context));
         let (pen, is_flat_picture) = (super::pen(system.stroke), need.is_picture() && context.is_flat);
-        let blamed = if self.detail == Detail::Visible { "maps" } else { self.detail.property() };
+        let blamed = detail_property(self.detail, MAPS);
         let inks = if system.colors.len() > 1 { system.colors.clone() } else { Vec::new() };
         if let Figure::Mesh { points, faces } = self.figure {
             let surface = stacking::stacked(self, points, faces, stop.depth, context.progress)?;

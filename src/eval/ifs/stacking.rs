@@ -6,6 +6,7 @@ use super::Copies;
 use crate::diagnostic::Fault;
 use crate::geometry::{Bounds, Face, Mesh, Surface};
 use crate::progress::Progress;
+use crate::schema::ifs::MAPS;
 
 /// Each level is made of the last. Closed copies are welded as they go, so that inner faces never multiply.
 pub(super) fn stacked(
@@ -37,6 +38,6 @@ pub(super) fn stacked(
         progress.advance(1);
     }
     mesh.place_solid(&copies.object.placement.transform());
-    crate::eval::require_in_range(Bounds::of_many(&mesh.points).including(DVec3::ZERO), "maps", "use smaller moves")?;
+    crate::eval::require_in_range(Bounds::of_many(&mesh.points).including(DVec3::ZERO), MAPS, "use smaller moves")?;
     Ok(Surface::inked(mesh, &inks, colors, [0.0, 0.0, 0.0, 1.0]))
 }

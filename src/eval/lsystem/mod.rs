@@ -12,6 +12,8 @@ use super::{Allowance, Context, MAX_RESULT, Made, Survey};
 use crate::diagnostic::{Code, Fault, words};
 use crate::geometry::{Drawing, LineSource, Lines, Mesh, Need, Rgba, Shape, Skeleton, Surface, TooMany};
 use crate::ir::{self, Dialect, LSystem, Object, Rule};
+use crate::schema::RULE;
+use crate::schema::lsystem::{AXIOM, DEPTH};
 use context::MAX_STORED_WORD;
 use forecast::Forecast;
 use grammar::{Grammar, Stop};
@@ -49,16 +51,16 @@ pub fn survey(system: &LSystem, allowance: Allowance) -> Survey {
 
 fn refusal(stop: Stop, amount: &str, remedy: &str, allowance: Allowance) -> Fault {
     match stop {
-        Stop::TooManySegments => allowance.refusal("depth", amount, remedy),
+        Stop::TooManySegments => allowance.refusal(DEPTH, amount, remedy),
         Stop::TooMuchWork => {
             let message = format!("deriving this word takes more than {} symbols", words::count(most_work(allowance)));
-            Fault::error(Code::TooLarge, "depth", message, format!("{remedy}; or raise the limit with `--limit`"))
+            Fault::error(Code::TooLarge, DEPTH, message, format!("{remedy}; or raise the limit with `--limit`"))
         }
         Stop::WordTooLong => {
             let most = words::count(MAX_STORED_WORD as f64);
             Fault::error(
                 Code::Limit,
-                "depth",
+                DEPTH,
                 format!("with contexts, a word may have {most} symbols and arguments"),
                 remedy,
             )
@@ -68,14 +70,14 @@ fn refusal(stop: Stop, amount: &str, remedy: &str, allowance: Allowance) -> Faul
             match rule {
                 Some(rule) => Fault::error(
                     Code::Undefined,
-                    "rule",
+                    RULE,
                     "this rule comes to a number that is infinite or has no value, or to a weight below 0",
                     help,
                 )
                 .item(rule),
                 None => Fault::error(
                     Code::Undefined,
-                    "axiom",
+                    AXIOM,
                     "an argument here is infinite or has no value",
                     "check its use of chance",
                 ),
@@ -98,14 +100,14 @@ fn emptiness(system: &LSystem) -> Fault {
             letter.map_or("A", |letter| &letter.name)
         ),
     };
-    Fault::warning(Code::Empty, "axiom", "this system draws nothing", help)
+    Fault::warning(Code::Empty, AXIOM, "this system draws nothing", help)
 }
 
 /// For a system that came to no shapes, unless the survey has warned of it.
 fn why_empty(system: &LSystem) -> Option<Fault> {
     let is_foretold = forecast::by_depth(system).nth(system.depth as usize).is_some_and(|forecast| !forecast.may_draw);
     let help = "no `F`, `G` or whole polygon is left in its word; check its conditions, its cuts and its `depth`";
-    (!is_foretold).then(|| Fault::warning(Code::Empty, "axiom", "this system draws nothing", help))
+    (!is_foretold).then(|| Fault::warning(Code::Empty, AXIOM, "this system draws nothing", help))
 }
 
 pub fn evaluate(
@@ -128,7 +130,7 @@ pub fn evaluate(
     };
     if !shapes.iter().all(is_sound) {
         let message = format!("the turtle goes past {MAX_RESULT:e}, which no output can hold");
-        return Err(Fault::error(Code::Undefined, "depth", message, "use a smaller depth, or shorter steps"));
+        return Err(Fault::error(Code::Undefined, DEPTH, message, "use a smaller depth, or shorter steps"));
     }
     Ok(Made { warnings: Vec::from_iter(shapes.is_empty().then(|| why_empty(system)).flatten()), ..Made::of(shapes) })
 }

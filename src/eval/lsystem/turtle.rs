@@ -3,7 +3,7 @@
 use glam::{DMat3, DVec2, DVec3};
 
 use super::motif::Motif;
-use crate::ir::{Dialect, LSystem, Turtle as Manner, direction};
+use crate::ir::{Dialect, Generator, LSystem, Turtle as Manner, direction};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Action {

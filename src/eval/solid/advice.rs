@@ -9,6 +9,7 @@ use super::track::{Boundary, cells_along};
 use crate::diagnostic::{Code, Fault, words};
 use crate::geometry::Bounds;
 use crate::ir::{Body, Solid};
+use crate::schema::solid::{BOUNDS, CYCLE, FROM};
 
 /// The samples each way in a quick look.
 const PROBE: u32 = 48;
@@ -72,7 +73,7 @@ pub fn require_boundary(solid: &Solid, judge: &Judge, boundary: &Boundary) -> Re
         if let Some(help) = help {
             return Err(Fault::error(
                 Code::Body,
-                "cycle",
+                CYCLE,
                 format!("no sample is drawn to a cycle of length {cycle}"),
                 help,
             ));
@@ -82,7 +83,7 @@ pub fn require_boundary(solid: &Solid, judge: &Judge, boundary: &Boundary) -> Re
         let side = if judge.verdicts(&solid.from[index][..1])[0] > 0 { "inside" } else { "outside" };
         let message = format!("this segment does not cross the boundary: it stays {side}");
         return Err(
-            Fault::error(Code::Body, "from", message, "put one end inside the body and the other outside").item(index)
+            Fault::error(Code::Body, FROM, message, "put one end inside the body and the other outside").item(index)
         );
     }
     let help = match whole_body(solid, judge) {
@@ -96,7 +97,7 @@ pub fn require_boundary(solid: &Solid, judge: &Judge, boundary: &Boundary) -> Re
             "every orbit escapes; fewer `iterations` give a thicker body, and `scan: 1` finds the thinnest parts".into()
         }
     };
-    Err(Fault::error(Code::Body, "bounds", "no sample is inside, so this solid has no boundary", help))
+    Err(Fault::error(Code::Body, BOUNDS, "no sample is inside, so this solid has no boundary", help))
 }
 
 /// A warning if the body reaches the edge of the grid.
@@ -122,7 +123,7 @@ pub fn cut(solid: &Solid, judge: &Judge, boundary: &Boundary) -> Option<Fault> {
         };
         Fault::warning(
             Code::Cut,
-            "bounds",
+            BOUNDS,
             "these bounds cut through the body",
             format!("{help}; if the cut is meant, add `cut: true`"),
         )

@@ -17,6 +17,8 @@ use super::{Allowance, Context, Made, Survey};
 use crate::diagnostic::{Code, Fault, words};
 use crate::geometry::{self, Bounds, Cloud, Dot, Material, Need, PointSource, Shape, Surface, SurfacePoint, TooMany};
 use crate::ir::{self, Object, Solid};
+use crate::schema::object::SCALE;
+use crate::schema::solid::GRID;
 use judge::{Grid, Judge};
 use mask::place_of;
 use scan::Scan;
@@ -42,7 +44,7 @@ pub fn survey(solid: &Solid, allowance: Allowance) -> Survey {
     );
     let step = (solid.scan..).find(|&step| samples(step) <= most).unwrap_or(solid.grid);
     let help = format!("use a smaller `grid`, `scan: {step}` or `from`; or raise the limit with `--limit`");
-    Survey::refused(Fault::error(Code::TooLarge, "grid", message, help))
+    Survey::refused(Fault::error(Code::TooLarge, GRID, message, help))
 }
 
 /// A coarser grid could join components, so a picture skips detail only where all of them are shown.
@@ -65,7 +67,7 @@ pub fn evaluate(
     allowance: Allowance,
 ) -> Result<Made, Fault> {
     let grid = Grid::new(solid.bounds, cells(solid, need, context));
-    let too_many = |TooMany| allowance.refusal("grid", "ever more points", "use a smaller `grid`");
+    let too_many = |TooMany| allowance.refusal(GRID, "ever more points", "use a smaller `grid`");
     let (judge, mut scan) = (Judge::new(solid, grid), Scan::plan(grid, solid.scan));
     if solid.from.is_empty() {
         scan = scan.take(grid, &judge, allowance.left(), context.progress).map_err(too_many)?;
@@ -81,7 +83,7 @@ pub fn evaluate(
         Palette { size: (solid.bounds[1] - solid.bounds[0]).max_element(), heights: None },
     );
     let reach = Bounds::of(Bounds::of(solid.bounds).corners().map(|corner| placed.transform_point3(corner)));
-    super::require_in_range(reach, "scale", "use a smaller `scale`")?;
+    super::require_in_range(reach, SCALE, "use a smaller `scale`")?;
     let inks: Vec<[u8; 3]> = solid.colors.iter().copied().map(geometry::bytes).collect();
     let shape = if solid.surface == ir::Skin::Points {
         let material = solid

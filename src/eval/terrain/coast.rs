@@ -8,6 +8,7 @@ use super::shore::Shore;
 use crate::diagnostic::{Code, Fault, words};
 use crate::geometry::{Region, signed_area};
 use crate::ir;
+use crate::schema::terrain::OUTLINE;
 
 /// The most points in an outline.
 const MAX_SHORE: usize = 200_000;
@@ -23,7 +24,7 @@ pub struct Coast {
 
 impl Coast {
     pub fn new(outline: &[DVec2]) -> Result<Self, Fault> {
-        let fault = |code, message: String, help: &str| Fault::error(code, "outline", message, help);
+        let fault = |code, message: String, help: &str| Fault::error(code, OUTLINE, message, help);
         let ring = cleaned(outline);
         if ring.len() > MAX_SHORE {
             return Err(fault(

@@ -9,6 +9,8 @@ use crate::eval::{Allowance, Context};
 use crate::geometry::Need;
 use crate::ir::{Detail, Initiator, MAX_TERRAIN_DEPTH, Patch};
 use crate::progress::Progress;
+use crate::schema::shared::detail_property;
+use crate::schema::terrain::{DEPTH, TESSELLATE, WINDOW, initiator_property};
 
 /// The most faces in an SVG: each is an element, and viewers slow down badly beyond this.
 const MAX_VECTOR_FACES: f64 = 270_000.0;
@@ -56,7 +58,7 @@ impl Fineness {
             );
             return Err(Fault::error(
                 Code::Limit,
-                terrain.detail.property(),
+                detail_property(terrain.detail, DEPTH),
                 message,
                 format!("write `depth: {MAX_TERRAIN_DEPTH}` or less"),
             ));
@@ -83,20 +85,20 @@ impl Fineness {
         let fewer_cuts = format!("`tessellate: {}`", (allowance.left() / cells).sqrt().floor());
         match deepest {
             Some(depth) if cells <= allowance.left() => allowance.refusal(
-                terrain.detail.property(),
+                detail_property(terrain.detail, DEPTH),
                 &amount,
                 &format!("`depth: {depth}` or {fewer_cuts} is the most that fits"),
             ),
             Some(depth) => allowance.refusal(
-                terrain.detail.property(),
+                detail_property(terrain.detail, DEPTH),
                 &amount,
                 &format!("`depth: {depth}` is the most that fits"),
             ),
             None if cells <= allowance.left() => {
-                allowance.refusal("tessellate", &amount, &format!("{fewer_cuts} is the most that fits"))
+                allowance.refusal(TESSELLATE, &amount, &format!("{fewer_cuts} is the most that fits"))
             }
-            None if terrain.window.is_some() => allowance.refusal("window", &amount, "use a smaller window"),
-            None => allowance.refusal(terrain.initiator.property(), &amount, "start from fewer faces"),
+            None if terrain.window.is_some() => allowance.refusal(WINDOW, &amount, "use a smaller window"),
+            None => allowance.refusal(initiator_property(&terrain.initiator), &amount, "start from fewer faces"),
         }
     }
 }

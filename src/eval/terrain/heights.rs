@@ -12,6 +12,8 @@ use crate::geometry::scan::{self, Window};
 use crate::geometry::{Bounds, HeightMap, Mesh, pick};
 use crate::ir::{Displace, Object, Patch};
 use crate::progress::Progress;
+use crate::schema::shared::detail_property;
+use crate::schema::terrain::DEPTH;
 
 /// The cells or samples along a tile's side, whichever there are more of.
 const TILE: f64 = 128.0;
@@ -96,7 +98,7 @@ fn natural_size(land: &Land, sheet: &Sheet) -> Result<[u32; 2], Fault> {
         format!("this height map would have {} × {} samples", words::count(samples.x), words::count(samples.y));
     Err(Fault::error(
         Code::Limit,
-        land.terrain.detail.property(),
+        detail_property(land.terrain.detail, DEPTH),
         message,
         "16,385 × 16,385 is the most; choose a size with `--size`",
     ))

@@ -15,6 +15,7 @@ use crate::eval::random::Key;
 use crate::geometry::signed_area;
 use crate::ir::Terrain;
 use crate::progress::Progress;
+use crate::schema::terrain::THROUGH;
 
 /// An island's height before noise: 0 at the shore, and steepening toward a rounded summit, as a shield volcano does.
 #[derive(Debug, Clone, Copy)]
@@ -113,7 +114,7 @@ pub fn build(
                 words::point(&coast.shore.bounds.low.to_array()[..2]),
                 words::point(&coast.shore.bounds.high.to_array()[..2])
             );
-            Fault::error(Code::ControlPoint, "through", message, help).item(index)
+            Fault::error(Code::ControlPoint, THROUGH, message, help).item(index)
         })
         .collect();
     if !at_sea.is_empty() {

@@ -15,6 +15,7 @@ use crate::eval::random::Key;
 use crate::geometry::{Bounds, Mesh};
 use crate::ir::{Initiator, Object, Pin, Terrain};
 use crate::progress::Progress;
+use crate::schema::terrain::THROUGH;
 
 /// The most `through` points.
 const MAX_THROUGH: usize = 20_000;
@@ -38,7 +39,7 @@ impl<'a> Land<'a> {
             let message = format!("`through` may have {} points", words::count(MAX_THROUGH as f64));
             return Err(vec![Fault::error(
                 Code::Limit,
-                "through",
+                THROUGH,
                 message,
                 "thin them out, or start from a `grid` of heights",
             )]);
@@ -71,7 +72,7 @@ impl<'a> Land<'a> {
             let message = format!("`through` needs an initiator of at most {} points", words::count(MAX_HELD as f64));
             return Err(vec![Fault::error(
                 Code::Limit,
-                "through",
+                THROUGH,
                 message,
                 "change the initiator's own heights instead",
             )]);
@@ -79,7 +80,7 @@ impl<'a> Land<'a> {
         if !self.topology.looks_up() {
             let message =
                 "`through` needs a surface with one height at each place, and this one overhangs or is closed";
-            return Err(vec![Fault::error(Code::Conflict, "through", message, "pin points with `fix` instead")]);
+            return Err(vec![Fault::error(Code::Conflict, THROUGH, message, "pin points with `fix` instead")]);
         }
         let frame = match &self.topology {
             Topology::Lattice(lattice) if self.terrain.wrap => lattice.frame(),
@@ -129,7 +130,7 @@ impl<'a> Land<'a> {
             Some(
                 Fault::error(
                     Code::ControlPoint,
-                    "through",
+                    THROUGH,
                     message,
                     "remove one of the two; corners and pinned points keep their heights",
                 )
@@ -150,13 +151,8 @@ impl<'a> Land<'a> {
         let message = format!("{} lies off the surface", words::point(&self.terrain.through[index].to_array()));
         let [low, high] = [self.bounds.low, self.bounds.high].map(|corner| words::point(&corner.to_array()[..2]));
         let ragged = if self.terrain.drift > 0.0 { ", and `drift` makes its edge wander" } else { "" };
-        Fault::error(
-            Code::ControlPoint,
-            "through",
-            message,
-            format!("the surface lies between {low} and {high}{ragged}"),
-        )
-        .item(index)
+        Fault::error(Code::ControlPoint, THROUGH, message, format!("the surface lies between {low} and {high}{ragged}"))
+            .item(index)
     }
 
     /// All that is shown, at its final heights.

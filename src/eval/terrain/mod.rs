@@ -31,6 +31,7 @@ use crate::diagnostic::{Code, Fault, words};
 use crate::geometry::{Bounds, Mesh, Need, Patches, Shape, Surface, patch};
 use crate::ir::{Detail, Displace, MAX_TERRAIN_DEPTH, Object, Patch, Terrain};
 use crate::progress::Progress;
+use crate::schema::terrain::{BASE, ROUGHNESS};
 use depth::Fineness;
 use land::Land;
 
@@ -55,7 +56,7 @@ fn foresee_base(land: &Land, base: f64, depth: u32) -> Result<(), Fault> {
     if land.topology.is_closed() {
         return Err(Fault::error(
             Code::Conflict,
-            "base",
+            BASE,
             "this surface is closed already, so it has no rim for walls",
             "remove this line",
         ));
@@ -100,7 +101,7 @@ pub fn evaluate(
         _ if context.streams && streamed::applies(&land, fineness.depth) => {
             let material = palette(&land, land.bounds).material(&terrain.color, object);
             let sheet = streamed::sheet(land, object, fineness.depth).map(Box::new);
-            super::require_in_range(sheet.as_ref().map_or(Bounds::EMPTY, |sheet| sheet.bounds), "roughness", CALMER)?;
+            super::require_in_range(sheet.as_ref().map_or(Bounds::EMPTY, |sheet| sheet.bounds), ROUGHNESS, CALMER)?;
             Ok(Shape::Surface(Surface { sheet, ..Surface::new(Mesh::default(), material) }))
         }
         _ => surface(&land, object, fineness, need, context).map(Shape::Surface),
@@ -195,7 +196,7 @@ fn require_above(bounds: Bounds, base: f64) -> Result<(), Fault> {
         "write `base: {}`, or set a `floor` above the base",
         words::number(format!("{lower:.2e}").parse().unwrap_or(lower))
     );
-    Err(Fault::error(Code::Range, "base", message, help))
+    Err(Fault::error(Code::Range, BASE, message, help))
 }
 
 fn require_in_range(bounds: Bounds, object: &Object) -> Result<(), Fault> {
@@ -205,5 +206,5 @@ fn require_in_range(bounds: Bounds, object: &Object) -> Result<(), Fault> {
     } else {
         Bounds::of(bounds.corners().map(|corner| placed.transform_point3(corner)))
     };
-    super::require_in_range(bounds, "roughness", CALMER)
+    super::require_in_range(bounds, ROUGHNESS, CALMER)
 }

@@ -4,6 +4,7 @@ use glam::DVec3;
 
 use crate::diagnostic::{Code, Fault};
 use crate::geometry::{Edges, Face, Mesh};
+use crate::schema::terrain::INITIATOR;
 
 pub fn oriented(points: &[DVec3], written: &[Vec<u32>]) -> Result<Mesh, Fault> {
     let mut faces: Vec<Face> = written.iter().map(|corners| Face::from_slice(corners)).collect();
@@ -12,7 +13,7 @@ pub fn oriented(points: &[DVec3], written: &[Vec<u32>]) -> Result<Mesh, Fault> {
         let [a, b] = edges.ends[edge as usize];
         Fault::error(
             Code::Shape,
-            "initiator",
+            INITIATOR,
             format!("{problem} at the edge from point {} to point {}", a + 1, b + 1),
             help,
         )

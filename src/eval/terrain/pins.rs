@@ -9,6 +9,7 @@ use crate::diagnostic::{Code, Fault, words};
 use crate::eval::random::Key;
 use crate::geometry::Bounds;
 use crate::ir::{Displace, Site, Terrain};
+use crate::schema::FIX;
 
 /// The way down to a site, in the keys that [`super::net`] gives.
 pub struct Lineage {
@@ -78,7 +79,7 @@ pub fn folds(land: &Land) -> Vec<Fault> {
             format!("{} folds a face over, seen from above", words::point(&terrain.pins[index].to.to_array()));
         Fault::warning(
             Code::Fold,
-            "fix",
+            FIX,
             message,
             "move it nearer the middle of its edge, or check the order of the points",
         )
@@ -117,7 +118,7 @@ pub fn too_deep(terrain: &Terrain, depth: u32) -> Vec<Fault> {
     let deepest = terrain.pins.iter().map(|pin| pin.site.level).max().unwrap_or(0);
     let warn = |index| {
         let message = format!("this point is not reached at depth {depth}, so the surface does not pass through it");
-        Fault::warning(Code::ControlPoint, "fix", message, format!("`depth: {deepest}` reaches every pinned point"))
+        Fault::warning(Code::ControlPoint, FIX, message, format!("`depth: {deepest}` reaches every pinned point"))
             .item(index)
     };
     terrain.pins.iter().position(|pin| pin.site.level > depth).map(warn).into_iter().collect()

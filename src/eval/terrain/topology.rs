@@ -10,6 +10,7 @@ use crate::eval::random::Key;
 use crate::geometry::Bounds;
 use crate::ir::{Pin, Terrain};
 use crate::progress::Progress;
+use crate::schema::FIX;
 
 pub enum Topology {
     Lattice(Lattice),
@@ -32,7 +33,7 @@ impl Topology {
         let lattice = Lattice::new(terrain, pins, rule, key);
         let Some(index) = lattice.wrap_conflict() else { return Ok(Self::Lattice(lattice)) };
         let message = "with `wrap`, this midpoint is the same as one on the opposite edge, which is pinned elsewhere";
-        Err(Fault::error(Code::ControlPoint, "fix", message, "pin only one of the two").item(index))
+        Err(Fault::error(Code::ControlPoint, FIX, message, "pin only one of the two").item(index))
     }
 
     /// The cells that are shown at `level`.

@@ -5,6 +5,8 @@ use std::collections::HashMap;
 use crate::diagnostic::words::{self, counted, quote};
 use crate::diagnostic::{Code, Fault};
 use crate::ir::{Formula, LSystem, Rule};
+use crate::schema::RULE;
+use crate::schema::lsystem::AXIOM;
 
 pub fn faults(system: &LSystem) -> Vec<Fault> {
     let appears = appearing(system);
@@ -28,8 +30,8 @@ pub fn faults(system: &LSystem) -> Vec<Fault> {
             }
             None => return None,
         };
-        let fault = Fault::warning(Code::DeadRule, "rule", format!("this rule can never fire: {reason}"), help);
-        Some(fault.item(index).given(&["axiom"]))
+        let fault = Fault::warning(Code::DeadRule, RULE, format!("this rule can never fire: {reason}"), help);
+        Some(fault.item(index).depends_on(AXIOM))
     };
     system.rules.iter().enumerate().filter_map(&mut fault).collect()
 }

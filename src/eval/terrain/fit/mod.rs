@@ -13,6 +13,7 @@ use crate::diagnostic::{Code, Fault};
 use crate::geometry::signed_area;
 use crate::ir::{Kind, Object, Terrain};
 use crate::progress::Progress;
+use crate::schema::terrain::OUTLINE;
 use overlap::Silhouette;
 
 /// Control points for an outline.
@@ -36,7 +37,7 @@ impl Fit {
         let plan = search::best_points(&coast, &silhouette, count).ok_or_else(|| {
             Fault::error(
                 Code::Shape,
-                "outline",
+                OUTLINE,
                 "no triangle fits this outline",
                 "it may be too thin; use it with `outline` instead",
             )

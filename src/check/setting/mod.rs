@@ -1,14 +1,19 @@
 //! One property's value, worked out and held to its type in the schema.
 
+mod typed;
+
 use glam::{DVec2, DVec3};
 
 use super::Outcome;
-use super::language::{Given, Interpreter, Real, Scope, Surroundings, Tape, Transform, Value};
+use super::language::{Given, Interpreter, Real, Scope, Surroundings, Tape, Value};
 use super::library::{Library, NoFiles};
 use crate::diagnostic::{Code, FileId, Reported, words};
 use crate::ir::{Color, Distribution, Figure, Formula, Initiator, Paint, orbit_input, surface_input};
-use crate::schema::{MAX_SIDE, PAGE_SIDE, PAPERS, Property, Range, Sample, Type};
+use crate::schema::stage::{MAX_SIDE, PAGE_SIDE, PAPERS};
+use crate::schema::takes::{OrbitFormula, Transform};
+use crate::schema::{Property, Range, Sample, Type};
 use crate::syntax::{self, Expr, ExprKind};
+pub use typed::{FromSetting, Placeholder};
 
 pub enum Setting {
     Number(f64),
@@ -23,11 +28,7 @@ pub enum Setting {
     Figure(Figure),
     Numbers(Vec<f64>),
     Transforms(Vec<Transform>),
-    /// With four parts, and with two if it gives a complex number whenever `z` is one.
-    Formula {
-        full: Formula,
-        complex: Option<Formula>,
-    },
+    Formula(OrbitFormula),
     Condition(Formula),
     /// Also one word.
     Words(Vec<&'static str>),
@@ -51,7 +52,7 @@ pub fn evaluate(
             locals.iter().map(|name| variable(name, property.takes, z_parts, &mut interpreter.tape)).collect();
         let value = interpreter.run(expr, variables);
         let tape = std::mem::take(&mut interpreter.tape);
-        convert(&Given::new(value?, expr, property.name), property.takes, tape).map_err(|error| {
+        convert(&Given::new(value?, expr, property.name.as_str()), property.takes, tape).map_err(|error| {
             match error.help.as_str() {
                 "" => interpreter.log.add(error.help(format!("for example, `{}`", property.example()))),
                 _ => interpreter.log.add(*error),
@@ -60,8 +61,8 @@ pub fn evaluate(
     };
     // Complex arithmetic is a quarter of the work, so a formula is also worked out for a `z` in the plane.
     match run(2)? {
-        Setting::Formula { complex, .. } => match run(4)? {
-            Setting::Formula { full, .. } => Ok(Setting::Formula { full, complex }),
+        Setting::Formula(OrbitFormula { complex, .. }) => match run(4)? {
+            Setting::Formula(OrbitFormula { full, .. }) => Ok(Setting::Formula(OrbitFormula { full, complex })),
             other => Ok(other),
         },
         other => Ok(other),
@@ -71,6 +72,10 @@ pub fn evaluate(
 /// The schema states defaults as they would be written, so they are read as any other value is.
 pub fn default_of(property: &'static Property) -> Option<Setting> {
     let Sample::Default(text) = property.sample else { return None };
+    evaluate_text(property, text)
+}
+
+fn evaluate_text(property: &'static Property, text: &str) -> Option<Setting> {
     let mut interpreter = Interpreter::new(Library::new(&NoFiles));
     let expr = syntax::parse_expression(FileId::default(), text, &mut interpreter.log);
     evaluate(&mut interpreter, property, &expr, &Scope::new(&[])).ok()
@@ -159,7 +164,7 @@ fn convert(given: &Given, takes: Type, tape: Tape) -> Outcome<Setting> {
             let full = finished(given, tape, &parts)?;
             let complex =
                 (parts[2..] == [Real::ZERO; 2]).then(|| Formula { outputs: full.outputs[..2].into(), ..full.clone() });
-            Setting::Formula { full, complex }
+            Setting::Formula(OrbitFormula { full, complex })
         }
         Type::Object => Setting::Names(vec![given.text("the name of an object")?.to_string()]),
         Type::Condition | Type::SurfaceCondition => Setting::Condition(finished(given, tape, &[given.truth()?])?),
@@ -280,5 +285,19 @@ fn word(given: &Given, offered: &'static [&'static str]) -> Outcome<&'static str
                 .into()
         }),
         _ => Err(given.mismatch(&wanted)),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_default_and_example_is_a_value_that_its_property_takes() {
+        let properties = crate::schema::KINDS.iter().flat_map(|kind| kind.properties());
+        for property in properties.filter(|property| property.takes != Type::Symbols) {
+            let (Sample::Default(text) | Sample::Example(text)) = property.sample;
+            assert!(evaluate_text(property, text).is_some() && !property.help.is_empty(), "{}", property.example());
+        }
     }
 }

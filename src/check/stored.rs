@@ -1,15 +1,13 @@
 //! A stored `.ron` scene is input like any other: its values are held to the schema, and then to each kind's rules.
 
-mod values;
-
 use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
+use super::validate::require;
 use super::{Overrides, kinds, whole_scene};
-use crate::diagnostic::{Code, Diagnostic, Fault, FileId, Log, Origin, Span};
+use crate::diagnostic::{Code, Diagnostic, Fault, FileId, Log, Origin, PropertyName, Span};
 use crate::stored::{self, ReadError};
 use crate::{ir, syntax};
-use values::{object, require, stage};
 
 const REBUILD: &str = "correct it, or write the file again from its scene with `frac build scene.frac -o scene.ron`";
 
@@ -29,17 +27,22 @@ pub fn read(text: &str, overrides: Overrides, log: &mut Log) -> (ir::Scene, Vec<
     });
     let origin = |name: &str| Origin { name: name.into(), header: whole_scene(), properties: HashMap::new() };
     let mut report = |name: &str, found: Result<Vec<Fault>, String>| {
-        for fault in found.unwrap_or_else(|problem| vec![Fault::error(Code::Data, "", problem, REBUILD)]) {
+        for fault in
+            found.unwrap_or_else(|problem| vec![Fault::error(Code::Data, PropertyName::BLOCK, problem, REBUILD)])
+        {
             log.add(origin(name).locate(fault));
         }
     };
-    report("scene", stage(&scene.stage).map(|()| kinds::stage_faults(&scene.stage)));
+    report("scene", kinds::validate_stage(&scene.stage).map(|()| kinds::stage_faults(&scene.stage)));
     let (mut names, roll): (_, Vec<_>) =
         (HashSet::new(), scene.objects.iter().map(|object| (object.name.as_str(), object.kind.name())).collect());
     for stored in &scene.objects {
         let named =
             require(syntax::is_name(&stored.name) && names.insert(&stored.name), "a name is one word, used once");
-        report(&stored.name, named.and_then(|()| object(stored)).map(|()| kinds::object_faults(stored, &roll)));
+        report(
+            &stored.name,
+            named.and_then(|()| kinds::validate_object(stored)).map(|()| kinds::object_faults(stored, &roll)),
+        );
     }
     if log.errors() > 0 {
         return (kinds::empty_scene(), Vec::new());

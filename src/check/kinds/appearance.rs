@@ -1,0 +1,36 @@
+//! Reads the strokes and fills that several kinds share, and supplies the colours that a block leaves out.
+
+use crate::check::block::Settings;
+use crate::diagnostic::Log;
+use crate::ir::{Color, Stroke};
+use crate::schema::shared::{COLOR, FILL, SHADING, STROKE, Shading, WIDTH};
+
+/// Nothing for a colour that cannot be seen.
+pub fn stroke(color: Color, settings: &Settings) -> Option<Stroke> {
+    (color[3] > 0.0).then(|| Stroke { color, width: settings.get(WIDTH) })
+}
+
+/// A line's stroke and fill.
+pub fn line(settings: &Settings, background: Color) -> (Option<Stroke>, Option<Color>) {
+    let fill = settings.get(FILL).filter(|fill| fill[3] > 0.0);
+    let outlined = fill.is_none() || settings.is_written(WIDTH);
+    let ink = settings.get(STROKE).or(settings.get(COLOR)).or(outlined.then(|| contrasting(background)));
+    (ink.and_then(|color| stroke(color, settings)), fill)
+}
+
+/// The stroke along the edges of faces. A wire drawing always has one.
+pub fn edges(settings: &mut Settings, background: Color, log: &mut Log) -> Option<Stroke> {
+    let is_wire = settings.get(SHADING) == Shading::Wire;
+    let ink = settings.get(STROKE).filter(|color| color[3] > 0.0).or(is_wire.then(|| contrasting(background)));
+    if ink.is_none() {
+        let message = "this is the width of a stroke, and the object has none";
+        settings.warn_if_written(WIDTH, message, "add `stroke: \"black\"` to draw its edges", log);
+    }
+    stroke(ink?, settings)
+}
+
+/// Black, or white on a dark background.
+pub fn contrasting([red, green, blue, opacity]: Color) -> Color {
+    let is_dark = opacity > 0.5 && 0.3 * red + 0.59 * green + 0.11 * blue < 0.4;
+    if is_dark { [1.0; 4] } else { [0.0, 0.0, 0.0, 1.0] }
+}

@@ -1,0 +1,93 @@
+//! Gives a [`Setting`] the Rust type that its property's declaration promises.
+
+use glam::{DVec2, DVec3};
+
+use super::Setting;
+use crate::ir::{Color, Distribution, Figure, Formula, Initiator, Paint};
+use crate::schema::takes::{Choice, OrbitFormula, Transform};
+
+pub trait FromSetting: Sized {
+    fn from_setting(setting: &Setting) -> Option<Self>;
+}
+
+/// A type that can be read from any block. Where a property has no value, as after an error, checking goes on with this.
+pub trait Placeholder: FromSetting {
+    fn placeholder() -> Self;
+}
+
+macro_rules! from_setting {
+    ($($type:ty: $variant:ident($value:ident) => $result:expr;)*) => {$(
+        impl FromSetting for $type {
+            fn from_setting(setting: &Setting) -> Option<Self> {
+                if let Setting::$variant($value) = setting { Some($result) } else { None }
+            }
+        }
+    )*};
+}
+
+from_setting! {
+    f64: Number(number) => *number;
+    u32: Number(number) => *number as u32;
+    u64: Number(number) => *number as u64;
+    bool: Switch(switch) => *switch;
+    Vec<f64>: Numbers(numbers) => numbers.clone();
+    [f64; 2]: Numbers(numbers) => *numbers.first_chunk()?;
+    Color: Color(color) => *color;
+    Vec<Color>: Colors(colors) => colors.clone();
+    Paint: Paint(paint) => paint.clone();
+    String: Names(names) => names.concat();
+    Vec<String>: Names(names) => names.clone();
+    DVec2: Points(points) => points.first()?.truncate();
+    DVec3: Points(points) => *points.first()?;
+    [DVec2; 2]: Points(points) => points.first_chunk()?.map(DVec3::truncate);
+    [DVec3; 2]: Points(points) => *points.first_chunk()?;
+    Vec<DVec2>: Points(points) => points.iter().map(|point| point.truncate()).collect();
+    Vec<DVec3>: Points(points) => points.clone();
+    Vec<[DVec3; 2]>: Points(points) => points.as_chunks().0.into();
+    Vec<Transform>: Transforms(transforms) => transforms.clone();
+    Initiator: Surface(initiator) => initiator.clone();
+    Figure: Figure(figure) => figure.clone();
+    Formula: Condition(condition) => condition.clone();
+    OrbitFormula: Formula(formula) => formula.clone();
+    Distribution: Distribution(distribution) => *distribution;
+}
+
+impl<T: Choice> FromSetting for Vec<T> {
+    fn from_setting(setting: &Setting) -> Option<Self> {
+        let Setting::Words(words) = setting else { return None };
+        words.iter().map(|word| Some(T::VARIANTS[T::WORDS.iter().position(|offered| offered == word)?])).collect()
+    }
+}
+
+impl<T: Choice> FromSetting for T {
+    fn from_setting(setting: &Setting) -> Option<Self> {
+        Vec::<T>::from_setting(setting)?.pop()
+    }
+}
+
+impl<T: FromSetting> FromSetting for Option<T> {
+    fn from_setting(setting: &Setting) -> Option<Self> {
+        Some(T::from_setting(setting))
+    }
+}
+
+macro_rules! default_placeholders {
+    ($($type:ty $(where $parameter:ident)?),*) => {$(
+        impl$(<$parameter>)? Placeholder for $type where Self: FromSetting {
+            fn placeholder() -> Self {
+                Self::default()
+            }
+        }
+    )*};
+}
+
+default_placeholders! {
+    Option<T> where T, Vec<T> where T, f64, u32, u64, bool, Color, DVec2, DVec3, [f64; 2], [DVec2; 2], [DVec3; 2],
+    Paint, Formula, OrbitFormula, Distribution
+}
+
+impl<T: Choice> Placeholder for T {
+    fn placeholder() -> Self {
+        T::VARIANTS[0]
+    }
+}

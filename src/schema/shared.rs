@@ -1,0 +1,82 @@
+//! Properties that several kinds take. A kind lists each one that it wants, and may give it help of its own.
+//!
+//! Code that serves several kinds, such as the choice of a line's colours, reads a block through these declarations.
+
+use glam::DVec2;
+
+use super::takes::*;
+use super::{Property, Range, Type, properties};
+use crate::diagnostic::PropertyName;
+use crate::ir::{Color, Detail};
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Shading {
+    Lit,
+    Unlit,
+    Wire,
+}
+words!(Shading: "lit" => Lit, "none" => Unlit, "wire" => Wire);
+
+properties! {
+    APPEARANCE;
+    /// The line's colour; without a `fill`, black or white to suit the background.
+    STROKE: Option<Color> = ONE_COLOR.optional("\"#2255aa\"");
+    /// Another name for `stroke`.
+    COLOR: Option<Color> = ONE_COLOR.optional("\"#2255aa\"").known_as(&["colour"]);
+    /// A colour for each part.
+    COLORS: Vec<Color> = COLOR_LIST.or_empty("[\"teal\", \"gold\"]").known_as(&["palette", "colours"]);
+    /// The colour inside; an open line is closed straight.
+    FILL: Option<Color> = ONE_COLOR.optional("\"gold\"");
+    /// The stroke's width in pixels.
+    WIDTH: f64 = number_in(Range::above(0.0, 1000.0))
+        .default("1")
+        .known_as(&["thickness", "stroke_width", "linewidth", "line_width"]);
+    /// Whether faces are lit, keep their plain colour, or show only their edges.
+    SHADING: Shading = choice().default("lit");
+    /// From matt to polished.
+    GLOSS: f64 = number(0.0, 1.0).default("0").known_as(&["specular", "shine", "phong", "shininess"]);
+}
+
+properties! {
+    _GEOMETRY;
+    /// The line to start from, open or closed.
+    INITIATOR: Vec<DVec2> = POLYLINE.or_empty("polygon(3)").known_as(&["points", "shape", "start"]);
+    /// How many times to subdivide.
+    DEPTH: Option<u32> = whole(0, 1000)
+        .optional("5")
+        .known_as(&["iterations", "levels", "level", "order", "generations", "steps", "n"]);
+    /// Stops at segments no longer than this.
+    TOLERANCE: Option<f64> = POSITIVE.optional("0.01").known_as(&["resolution"]);
+    /// The next iterate, from this one, `z`, and the sample `p`.
+    MAP: Option<OrbitFormula> = formula(&["z", "p"], 2).optional("z^2 - 1").known_as(&["formula", "function", "f"]);
+    /// The first iterate.
+    START: OrbitFormula = formula(&["p"], 2).default("p").known_as(&["z0", "init"]);
+    /// How long an orbit is followed.
+    ITERATIONS: u32 = whole(1, 1_000_000)
+        .default("256")
+        .known_as(&["depth", "maxiter", "max_iterations", "max_iteration", "steps"]);
+    /// An orbit has escaped once it is longer than this.
+    BAILOUT: f64 = POSITIVE.default("2").known_as(&["radius", "escape"]);
+}
+
+/// An orbit's formula for samples in space, where `p` has three parts.
+pub(super) const fn in_space<T>(mut property: Property<T>) -> Property<T> {
+    if let Type::Formula(_, parts) = &mut property.takes {
+        *parts = 3;
+    }
+    property
+}
+
+/// Whether a property changes only how an object looks, and never its size or shape.
+pub fn is_appearance(name: PropertyName) -> bool {
+    APPEARANCE.iter().any(|property| property.name == name)
+}
+
+/// The property that states a detail. For a detail that is left to the picture, it is `otherwise`.
+pub fn detail_property(detail: Detail, otherwise: impl Into<PropertyName>) -> PropertyName {
+    match detail {
+        Detail::Depth(_) => DEPTH.name,
+        Detail::Tolerance(_) => TOLERANCE.name,
+        Detail::Visible => otherwise.into(),
+    }
+}

@@ -1,0 +1,131 @@
+//! What a property takes, as a [`Type`] of the language paired with the Rust type that it is read as.
+//!
+//! A declaration starts from one of these and adds a default or an example, as in `number(0.0, 1.0).default("0")`.
+
+use std::marker::PhantomData;
+
+use glam::{DAffine3, DVec2, DVec3};
+
+use super::{Property, Range, Sample, Type};
+use crate::ir::{Color, Distribution, Figure, Formula, Initiator, Paint};
+
+pub struct Takes<T>(Type, PhantomData<fn() -> T>);
+
+const fn takes<T>(takes: Type) -> Takes<T> {
+    Takes(takes, PhantomData)
+}
+
+impl<T> Takes<T> {
+    /// The default is text, which is checked and evaluated as a scene's own would be.
+    pub const fn default(self, default: &'static str) -> Property<T> {
+        Property::new(self.0, Sample::Default(default))
+    }
+
+    pub const fn optional(self, example: &'static str) -> Property<Option<T>> {
+        Property::new(self.0, Sample::Example(example))
+    }
+}
+
+impl<T> Takes<Vec<T>> {
+    /// A list that is read as empty where it is left out.
+    pub const fn or_empty(self, example: &'static str) -> Property<Vec<T>> {
+        Property::new(self.0, Sample::Example(example))
+    }
+}
+
+pub const fn number(least: f64, most: f64) -> Takes<f64> {
+    number_in(Range::between(least, most))
+}
+
+pub const fn number_in(range: Range) -> Takes<f64> {
+    takes(Type::Number(range))
+}
+
+pub const fn whole(least: u32, most: u32) -> Takes<u32> {
+    takes(Type::Number(Range::whole(least as u64, most as u64)))
+}
+
+pub const fn large_whole(least: u64, most: u64) -> Takes<u64> {
+    takes(Type::Number(Range::whole(least, most)))
+}
+
+pub const fn numbers(least: f64, most: f64) -> Takes<Vec<f64>> {
+    takes(Type::Numbers(Range::between(least, most)))
+}
+
+pub const fn choice<T: Choice>() -> Takes<T> {
+    takes(Type::Word(T::WORDS))
+}
+
+pub const fn choice_list<T: Choice>() -> Takes<Vec<T>> {
+    takes(Type::Words(T::WORDS))
+}
+
+/// A quaternion in terms of `variables`, where `p` has this many parts.
+pub const fn formula(variables: &'static [&'static str], parts: usize) -> Takes<OrbitFormula> {
+    takes(Type::Formula(variables, parts))
+}
+
+pub const COORDINATE: Takes<f64> = number_in(Range::COORDINATE);
+pub const POSITIVE: Takes<f64> = number_in(Range::POSITIVE);
+pub const SWITCH: Takes<bool> = takes(Type::Switch);
+pub const ONE_COLOR: Takes<Color> = takes(Type::Color);
+pub const COLOR_LIST: Takes<Vec<Color>> = takes(Type::Colors);
+pub const SURFACE_COLOR: Takes<Paint> = takes(Type::SurfaceColor);
+/// `period` is read as no colour.
+pub const COLOR_OR_PERIOD: Takes<Option<Color>> = takes(Type::Filling);
+pub const POINT: Takes<DVec3> = takes(Type::Point);
+pub const FACTORS: Takes<DVec3> = takes(Type::Scale);
+pub const ANGLES: Takes<DVec3> = takes(Type::Turn);
+pub const PIXELS: Takes<DVec2> = takes(Type::Size);
+pub const PAPER: Takes<DVec2> = takes(Type::Paper);
+pub const INTERVAL: Takes<[f64; 2]> = takes(Type::Interval);
+pub const RECTANGLE: Takes<[DVec2; 2]> = takes(Type::Rectangle);
+pub const BOX: Takes<[DVec3; 2]> = takes(Type::Box);
+pub const POLYLINE: Takes<Vec<DVec2>> = takes(Type::Polyline);
+pub const PLAN: Takes<Vec<DVec2>> = takes(Type::Plan);
+pub const POINT_LIST: Takes<Vec<DVec3>> = takes(Type::Points);
+pub const HEIGHT_LIST: Takes<Vec<DVec3>> = takes(Type::Heights);
+pub const SEGMENT_LIST: Takes<Vec<[DVec3; 2]>> = takes(Type::Segments);
+pub const TRANSFORM_LIST: Takes<Vec<Transform>> = takes(Type::Transforms);
+pub const CORNERS_OR_MESH: Takes<Initiator> = takes(Type::Surface);
+pub const FIGURE: Takes<Figure> = takes(Type::Figure);
+pub const CONDITION: Takes<Formula> = takes(Type::Condition);
+pub const SURFACE_CONDITION: Takes<Formula> = takes(Type::SurfaceCondition);
+pub const NAME_LIST: Takes<Vec<String>> = takes(Type::Names);
+pub const OBJECT_NAME: Takes<String> = takes(Type::Object);
+pub const DISTRIBUTION: Takes<Distribution> = takes(Type::Distribution);
+/// An L-system's word, which its kind reads from the syntax tree once it knows the block's long names.
+pub const SYMBOLS: Takes<()> = takes(Type::Symbols);
+
+#[derive(Debug, Clone, Copy)]
+pub struct Transform {
+    pub affine: DAffine3,
+    /// Whether it was written with a z, and so takes flat points into space.
+    pub spatial: bool,
+}
+
+/// A formula with four parts, and with two if it gives a complex number whenever `z` is one.
+#[derive(Clone, Default)]
+pub struct OrbitFormula {
+    pub full: Formula,
+    pub complex: Option<Formula>,
+}
+
+/// An enum whose variants are bare words in the language.
+pub trait Choice: Copy + 'static {
+    const WORDS: &[&str];
+    /// The variant for each word.
+    const VARIANTS: &[Self];
+}
+
+/// Implements [`Choice`] from a list of `"word" => Variant`.
+macro_rules! words {
+    ($type:ty: $($word:literal => $variant:ident),*) => {
+        impl $crate::schema::takes::Choice for $type {
+            const WORDS: &[&str] = &[$($word),*];
+            const VARIANTS: &[Self] = &[$(Self::$variant),*];
+        }
+    };
+}
+pub(super) use words;
