@@ -32,7 +32,7 @@ pub struct Context<'a> {
     pub is_flat: bool,
     /// The most segments and faces in the scene.
     pub limit: u64,
-    /// Whether a surface may be a sheet, which is never held whole.
+    /// Whether a surface is read only in blocks, and so may be streamed.
     pub streams: bool,
     pub progress: &'a Progress,
 }
@@ -167,9 +167,6 @@ pub fn meets(scene: &ir::Scene, object: &Object, need: Need) -> bool {
 /// number of the object that it is in.
 pub fn evaluate(numbers: &[usize], need: Need, context: Context) -> Vec<Result<Made, (usize, Fault)>> {
     let objects = &context.scene.objects;
-    // A scatter needs its terrain and its original whole.
-    let has_scatter = objects.iter().any(|object| matches!(object.kind, Kind::Scatter(_)));
-    let context = Context { streams: context.streams && !has_scatter, ..context };
     let mut made: Vec<_> = numbers
         .iter()
         .map(|&number| evaluate_one(&objects[number], need, context).map_err(|fault| (number, fault)))
@@ -181,7 +178,7 @@ pub fn evaluate(numbers: &[usize], need: Need, context: Context) -> Vec<Result<M
             .iter()
             .position(|&other| objects[other].name == scatter.on)
             .and_then(|index| made[index].as_ref().ok());
-        let drawn = terrain.and_then(|terrain| terrain.shapes.first()?.surface()).map(|surface| &surface.mesh);
+        let drawn = terrain.and_then(|terrain| terrain.shapes.first()?.surface()).map(|surface| surface.mesh.whole());
         let number_of = |name: &str| objects.iter().position(|object| object.name == name).unwrap_or(number);
         made[index] = scatter::evaluate(&objects[number], scatter, drawn, need, context)
             .map_err(|(name, fault)| (number_of(name), fault));

@@ -17,8 +17,8 @@ pub fn write(job: Job, out: &mut Sink) -> io::Result<()> {
     writeln!(out, "{}", all().map(|patches| patches.count).sum::<usize>())?;
     for patches in all() {
         let decimals = Decimals::for_extent(patches.bounds());
-        stream::blocks(patches.count.div_ceil(BLOCK), job.progress, out, |block, text| {
-            for index in block * BLOCK..patches.count.min((block + 1) * BLOCK) {
+        stream::ranges(patches.count, BLOCK, job.progress, out, |range, text| {
+            for index in range {
                 text.extend_from_slice(b"3 3\n");
                 for point in patches.get(index).into_iter().flatten() {
                     decimals.push_point(point, text);

@@ -152,7 +152,7 @@ impl<'a> Document<'a> {
 
     /// Returns the shape's nodes.
     fn add(&mut self, name: &str, shape: &'a Shape) -> Vec<usize> {
-        let bounds = shape.surface().map_or_else(|| shape.bounds(), |surface| Bounds::of_many(&surface.mesh.points));
+        let bounds = shape.surface().map_or_else(|| shape.bounds(), |surface| surface.mesh.bounds());
         // 32 bits would blur a small object that lies far from the origin, so its node carries it there.
         let origin =
             Some(bounds.centre()).filter(|centre| centre.length() > 100.0 * bounds.size().length()).unwrap_or_default();
@@ -185,7 +185,7 @@ impl<'a> Document<'a> {
     }
 
     fn surface(&mut self, surface: &'a Surface, bounds: Bounds, origin: DVec3) -> Value {
-        let mesh = &surface.mesh;
+        let mesh = surface.mesh.whole();
         // A vertex has one normal, so there is one for each pair of a point and a normal that is used.
         let (mut pairs, mut faces) =
             ((0..mesh.points.len() as u32).map(|point| [point; 2]).collect::<Vec<_>>(), mesh.faces.clone());
@@ -225,7 +225,7 @@ impl<'a> Document<'a> {
         let corners = itemwise(faces.len(), move |index, bytes: &mut Vec<u8>| {
             bytes.extend(faces[index].triangles().flatten().flat_map(u32::to_le_bytes))
         });
-        json!({ "mode": TRIANGLES, "attributes": attributes, "indices": self.indices(3 * mesh.triangle_count(), corners) })
+        json!({ "mode": TRIANGLES, "attributes": attributes, "indices": self.indices(3 * surface.mesh.triangle_count(), corners) })
     }
 
     fn lines(&mut self, drawing: &'a Drawing, own: [u8; 3], origin: DVec3) -> Value {
@@ -274,7 +274,8 @@ fn vertex_colors(surface: &Surface) -> Vec<[u8; 3]> {
     if !surface.vertex_colors.is_empty() || surface.material.field.is_none() {
         return surface.vertex_colors.clone();
     }
-    let points = surface.mesh.points.iter().zip(surface.mesh.vertex_normals());
+    let mesh = surface.mesh.whole();
+    let points = mesh.points.iter().zip(mesh.vertex_normals());
     let points: Vec<_> = points.map(|(&position, normal)| SurfacePoint { position, normal, color: [0.0; 3] }).collect();
     surface.material.colors_at(&points).into_iter().map(|color| color.map(geometry::byte)).collect()
 }

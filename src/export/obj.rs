@@ -84,28 +84,33 @@ fn write_lines(job: Job, drawing: &Drawing, decimals: Decimals, next: &mut Next,
 fn write_surface(job: Job, surface: &Surface, decimals: Decimals, next: &mut Next, out: &mut Sink) -> io::Result<()> {
     let (first, has_normals) = (*next, surface.normal_count() > 0);
     *next = Next { vertex: first.vertex + surface.vertex_count(), normal: first.normal + surface.normal_count() };
-    stream::blocks(surface.vertex_blocks(), job.progress, out, |block, text| {
-        surface.each_vertex(block, |index, point| {
-            push_vertex(job.turned(point), surface.vertex_color(index), decimals, text)
-        });
-    })?;
-    stream::items(surface.normal_count(), job.progress, out, |index, text| {
-        text.extend_from_slice(b"vn ");
-        NORMAL.push_point(job.turned(surface.normal(index)), text);
-        text.push(b'\n');
-    })?;
-    stream::items(surface.face_count(), job.progress, out, |index, text| {
-        let (face, normals) = surface.face(index);
-        text.push(b'f');
-        for (&corner, &normal) in face.corners().iter().zip(normals.corners()) {
-            text.push(b' ');
-            push_whole(first.vertex + corner as usize, text);
-            if has_normals {
-                text.extend_from_slice(b"//");
-                push_whole(first.normal + normal as usize, text);
-            }
+    let block = surface.mesh.block_size();
+    stream::ranges(surface.vertex_count(), block.vertices, job.progress, out, |range, text| {
+        for (index, &point) in range.clone().zip(&*surface.vertices(range)) {
+            push_vertex(job.turned(point), surface.vertex_color(index), decimals, text);
         }
-        text.push(b'\n');
+    })?;
+    stream::ranges(surface.normal_count(), block.vertices, job.progress, out, |range, text| {
+        for &normal in &*surface.normals(range) {
+            text.extend_from_slice(b"vn ");
+            NORMAL.push_point(job.turned(normal), text);
+            text.push(b'\n');
+        }
+    })?;
+    stream::ranges(surface.face_count(), block.faces, job.progress, out, |range, text| {
+        let (faces, creased) = (surface.faces(range.clone()), surface.normal_faces(range));
+        for (face, normals) in faces.iter().zip(creased.as_deref().unwrap_or(&faces)) {
+            text.push(b'f');
+            for (&corner, &normal) in face.corners().iter().zip(normals.corners()) {
+                text.push(b' ');
+                push_whole(first.vertex + corner as usize, text);
+                if has_normals {
+                    text.extend_from_slice(b"//");
+                    push_whole(first.normal + normal as usize, text);
+                }
+            }
+            text.push(b'\n');
+        }
     })
 }
 

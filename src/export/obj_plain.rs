@@ -9,8 +9,6 @@ use obj_exporter::{Geometry, ObjSet, Object, Primitive, Shape, Vertex};
 
 use super::{Job, Sink, stream};
 
-const BLOCK: usize = 1 << 12;
-
 pub fn write(job: Job, out: &mut Sink) -> io::Result<()> {
     let mut first = 0;
     for item in job.items {
@@ -18,15 +16,13 @@ pub fn write(job: Job, out: &mut Sink) -> io::Result<()> {
         for shape in &item.shapes {
             let bare = move |vertex: usize| (first + vertex, None, None);
             if let Some(surface) = shape.surface() {
-                let (vertices, faces) = (surface.vertex_count(), surface.face_count());
-                let range = |block: usize, count: usize| block * BLOCK..count.min((block + 1) * BLOCK);
-                stream::blocks(surface.vertex_blocks(), job.progress, out, |block, text| {
-                    let mut points = Vec::new();
-                    surface.each_vertex(block, |_, point| points.push(point));
-                    export(job, points, [], text);
+                let (vertices, block) = (surface.vertex_count(), surface.mesh.block_size());
+                stream::ranges(vertices, block.vertices, job.progress, out, |range, text| {
+                    export(job, surface.vertices(range).iter().copied(), [], text);
                 })?;
-                stream::blocks(faces.div_ceil(BLOCK), job.progress, out, |block, text| {
-                    let triangles = range(block, faces).flat_map(|index| surface.face(index).0.triangles());
+                stream::ranges(surface.face_count(), block.faces, job.progress, out, |range, text| {
+                    let faces = surface.faces(range);
+                    let triangles = faces.iter().flat_map(|face| face.triangles());
                     let triangles = triangles
                         .map(|[a, b, c]| Primitive::Triangle(bare(a as usize), bare(b as usize), bare(c as usize)));
                     export(job, [], triangles, text);

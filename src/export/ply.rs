@@ -32,7 +32,7 @@ impl Layout {
 
 /// PLY has one normal for each vertex, so it cannot hold creases.
 fn has_vertex_normals(shape: &Shape) -> bool {
-    shape.surface().is_some_and(|surface| matches!(surface.mesh.normals, Some(Normals { faces: None, .. })))
+    shape.surface().is_some_and(|surface| matches!(surface.mesh.normals(), Some(Normals { faces: None, .. })))
 }
 
 fn lines(shape: &Shape) -> Option<&Lines> {
@@ -54,11 +54,20 @@ pub fn write(job: Job, out: &mut Sink) -> io::Result<()> {
     for shape in geometry::shapes(job.items) {
         let own = geometry::bytes(shape.color());
         match shape {
-            Shape::Surface(surface) => stream::blocks(surface.vertex_blocks(), job.progress, out, |block, bytes| {
-                surface.each_vertex(block, |index, point| {
-                    layout.push(point, || surface.normal(index), surface.vertex_color(index).unwrap_or(own), bytes)
-                });
-            })?,
+            Shape::Surface(surface) => {
+                let (count, block) = (surface.vertex_count(), surface.mesh.block_size());
+                stream::ranges(count, block.vertices, job.progress, out, |range, bytes| {
+                    let normals = if layout.normals { surface.normals(range.clone()) } else { Default::default() };
+                    for (index, &point) in surface.vertices(range.clone()).iter().enumerate() {
+                        layout.push(
+                            point,
+                            || normals[index],
+                            surface.vertex_color(range.start + index).unwrap_or(own),
+                            bytes,
+                        );
+                    }
+                })?
+            }
             Shape::Cloud(cloud) => stream::blocks(cloud.source.blocks(), job.progress, out, |index, bytes| {
                 cloud
                     .source
@@ -79,10 +88,12 @@ pub fn write(job: Job, out: &mut Sink) -> io::Result<()> {
             .scan(0, |next, shape| Some((std::mem::replace(next, *next + vertex_count(shape)), shape)))
     };
     for (first, surface) in numbered().filter_map(|(first, shape)| Some((first as u32, shape.surface()?))) {
-        stream::items(surface.face_count(), job.progress, out, |index, bytes| {
-            for corners in surface.face(index).0.triangles() {
-                bytes.push(3);
-                bytes.extend_from_slice(corners.map(|corner| (first + corner).to_le_bytes()).as_flattened());
+        stream::ranges(surface.face_count(), surface.mesh.block_size().faces, job.progress, out, |range, bytes| {
+            for face in &*surface.faces(range) {
+                for corners in face.triangles() {
+                    bytes.push(3);
+                    bytes.extend_from_slice(corners.map(|corner| (first + corner).to_le_bytes()).as_flattened());
+                }
             }
         })?;
     }

@@ -13,13 +13,13 @@ pub fn write(job: Job, out: &mut Sink) -> io::Result<()> {
     write!(out, "{:80}", "frac")?;
     out.write_all(&count.to_le_bytes())?;
     for surface in surfaces() {
-        stream::blocks(surface.triangle_blocks(), job.progress, out, |block, bytes| {
-            surface.each_triangle(block, |[a, b, c]| {
+        stream::ranges(surface.face_count(), surface.mesh.block_size().faces, job.progress, out, |faces, bytes| {
+            for &[a, b, c] in &*surface.triangles(faces) {
                 for vector in [(b - a).cross(c - a).normalize_or_zero(), a, b, c] {
                     bytes.extend_from_slice(vector.as_vec3().to_array().map(f32::to_le_bytes).as_flattened());
                 }
                 bytes.extend([0, 0]);
-            });
+            }
         })?;
     }
     Ok(())

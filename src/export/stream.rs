@@ -1,6 +1,7 @@
 //! Output in blocks that are formatted on all cores and written in order.
 
 use std::io;
+use std::ops::Range;
 
 use rayon::prelude::*;
 
@@ -42,7 +43,18 @@ pub fn items(
     out: &mut Sink,
     format: impl Fn(usize, &mut Vec<u8>) + Sync,
 ) -> io::Result<()> {
-    blocks(count.div_ceil(BLOCK), progress, out, |block, buffer| {
-        (block * BLOCK..count.min((block + 1) * BLOCK)).for_each(|item| format(item, buffer));
+    ranges(count, BLOCK, progress, out, |range, buffer| range.for_each(|item| format(item, buffer)))
+}
+
+/// `format` adds a range of `count` items, which is at most `length` long, to an empty buffer.
+pub fn ranges(
+    count: usize,
+    length: usize,
+    progress: &Progress,
+    out: &mut Sink,
+    format: impl Fn(Range<usize>, &mut Vec<u8>) + Sync,
+) -> io::Result<()> {
+    blocks(count.div_ceil(length), progress, out, |block, buffer| {
+        format(block * length..count.min((block + 1) * length), buffer)
     })
 }

@@ -80,10 +80,14 @@ impl Shape {
     pub fn copied(self, copies: &[DAffine3], progress: &Progress) -> Vec<Self> {
         let (size, mirrors) = (self.size(), copies.iter().any(|copy| copy.matrix3.determinant() < 0.0));
         match self {
-            Self::Surface(mut surface) => {
+            Self::Surface(surface) => {
                 let unmirror = DAffine3::from_scale(glam::DVec3::new(if mirrors { -1.0 } else { 1.0 }, 1.0, 1.0));
-                surface.mesh.place_solid(&unmirror);
-                vec![Self::Surface(Surface { copies: copies.iter().map(|&copy| copy * unmirror).collect(), ..surface })]
+                let mesh = surface.mesh.transformed(&unmirror);
+                vec![Self::Surface(Surface {
+                    mesh,
+                    instances: copies.iter().map(|&copy| copy * unmirror).collect(),
+                    ..surface
+                })]
             }
             Self::Drawing(drawing) => {
                 let faces = drawing.fill.map(|_| Self::Surface(drawing.faces()).copied(copies, progress));

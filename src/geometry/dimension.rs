@@ -24,11 +24,10 @@ pub fn box_dimension(item: &Item) -> Option<f64> {
             (merged((0..drawing.lines.blocks()).into_par_iter().map(of_block)), drawing.lines.segments)
         }
         Shape::Surface(surface) => {
-            let chunks = (0..surface.vertex_count()).into_par_iter().chunks(1 << 16);
-            (
-                merged(chunks.map(|chunk| grid.boxes(chunk.into_iter().map(|index| surface.vertex(index))))),
-                surface.vertex_count(),
-            )
+            let (count, length) = (surface.vertex_count(), 1 << 16);
+            let of_block =
+                |first: usize| grid.boxes(surface.vertices(first..count.min(first + length)).iter().copied());
+            (merged((0..count).into_par_iter().step_by(length).map(of_block)), count)
         }
         Shape::Cloud(cloud) => {
             (merged(cloud.blocks().map(|dots| grid.boxes(dots.into_iter().map(|dot| dot.0)))), cloud.count)

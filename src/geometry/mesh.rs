@@ -106,10 +106,6 @@ impl Mesh {
         Self { points, faces, normals: None }
     }
 
-    pub fn triangle_count(&self) -> usize {
-        self.faces.len() + self.faces.iter().filter(|face| face.is_quad()).count()
-    }
-
     /// The indices of a face's normals.
     pub fn normal_face(&self, index: usize) -> Face {
         self.normals.as_ref().and_then(|normals| normals.faces.as_ref()).unwrap_or(&self.faces)[index]

@@ -6,15 +6,17 @@ mod copies;
 mod dimension;
 mod heights;
 mod lines;
+mod material;
 mod mesh;
 pub mod patch;
 mod paths;
 mod polygons;
 mod region;
 pub mod scan;
-mod sheet;
 mod solid;
+mod source;
 mod stitch;
+mod streamed;
 mod surface;
 mod tessellate;
 mod tubes;
@@ -29,12 +31,14 @@ pub use cloud::{Cloud, Dot, PointSource};
 pub use dimension::{box_dimension, box_dimension_of_points};
 pub use heights::HeightMap;
 pub use lines::{LineSource, Lines, Polylines, Style, TooMany};
+pub use material::{ColorField, Finish, Material, SurfacePoint};
 pub use mesh::{Edges, Face, Mesh, Normals, pick};
 pub use patch::Patches;
 pub use polygons::Polygons;
 pub use region::{Region, signed_area};
-pub use sheet::Sheet;
-pub use surface::{ColorField, Finish, Material, Surface, SurfacePoint};
+pub use source::MeshSource;
+pub use streamed::StreamedGrid;
+pub use surface::Surface;
 pub use tubes::Skeleton;
 
 /// Red, green and blue in sRGB, then opacity, each from 0 to 1.
@@ -112,8 +116,7 @@ impl Shape {
     pub fn bounds(&self) -> Bounds {
         match self {
             Self::Drawing(drawing) => drawing.lines.bounds,
-            Self::Surface(Surface { sheet: Some(sheet), .. }) => sheet.bounds,
-            Self::Surface(surface) => surface.extent(|point| point),
+            Self::Surface(surface) => surface.bounds(),
             Self::Cloud(cloud) => cloud.bounds,
             Self::Canvas(canvas) => Bounds::of(canvas.corners()),
             Self::Patches(patches) => patches.bounds(),

@@ -1,9 +1,11 @@
 //! Bicubic Bézier patches.
 
+use std::sync::Arc;
+
 use glam::DVec3;
 use rayon::prelude::*;
 
-use super::{Bounds, Mesh, Normals};
+use super::{Bounds, Mesh, MeshSource, Normals};
 
 /// Four rows of four control points. The front is the side from which a row runs left to right, and rows go upward.
 pub type Patch = [[DVec3; 4]; 4];
@@ -20,8 +22,9 @@ impl Patches {
     }
 
     /// One for each face. A triangle's last row is collapsed to its third corner.
-    pub fn of_faces(mesh: Mesh) -> Self {
-        Self::new(mesh.faces.len(), move |index| {
+    pub fn of_faces(mesh: Arc<dyn MeshSource>) -> Self {
+        Self::new(mesh.face_count(), move |index| {
+            let mesh = mesh.whole();
             let corners = mesh.faces[index].corners();
             let at = |corner: usize| mesh.points[corners[corner.min(corners.len() - 1)] as usize];
             ruled(straight(at(0), at(1)), straight(at(3), at(2)))

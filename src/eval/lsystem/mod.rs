@@ -125,7 +125,7 @@ pub fn evaluate(
             drawing.lines.length.is_finite()
                 && shape.bounds().corners().iter().all(|corner| corner.length() < MAX_RESULT)
         }
-        Shape::Surface(surface) => surface.mesh.points.iter().all(|point| point.length() < MAX_RESULT),
+        Shape::Surface(surface) => surface.mesh.whole().points.iter().all(|point| point.length() < MAX_RESULT),
         _ => true,
     };
     if !shapes.iter().all(is_sound) {

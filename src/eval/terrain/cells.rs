@@ -1,5 +1,7 @@
 //! The last cells of a subdivision, and the faces or patches that fill them.
 
+use std::sync::Arc;
+
 use glam::DVec3;
 use rayon::prelude::*;
 
@@ -69,7 +71,7 @@ impl Cells {
     pub fn into_spline(self, terrain: &Terrain) -> (Patches, usize) {
         match self {
             Self::Grid { block, border: 1, clockwise } => spline::patches(block, clockwise, terrain),
-            other => (Patches::of_faces(other.into_faces()), 1),
+            other => (Patches::of_faces(Arc::new(other.into_faces())), 1),
         }
     }
 }

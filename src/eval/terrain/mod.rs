@@ -25,10 +25,12 @@ mod spline;
 mod streamed;
 mod topology;
 
+use std::sync::Arc;
+
 use super::paint::Palette;
 use super::{Allowance, Basis, Context, Facts, Survey};
 use crate::diagnostic::{Code, Fault, words};
-use crate::geometry::{Bounds, Mesh, Need, Patches, Shape, Surface, patch};
+use crate::geometry::{Bounds, Mesh, MeshSource, Need, Patches, Shape, Surface, patch};
 use crate::ir::{Detail, Displace, MAX_TERRAIN_DEPTH, Object, Patch, Terrain};
 use crate::progress::Progress;
 use crate::schema::terrain::{BASE, ROUGHNESS};
@@ -100,9 +102,11 @@ pub fn evaluate(
         Need::Patches => patches(&land, object, fineness.depth, context).map(Shape::Patches),
         _ if context.streams && streamed::applies(&land, fineness.depth) => {
             let material = palette(&land, land.bounds).material(&terrain.color, object);
-            let sheet = streamed::sheet(land, object, fineness.depth).map(Box::new);
-            super::require_in_range(sheet.as_ref().map_or(Bounds::EMPTY, |sheet| sheet.bounds), ROUGHNESS, CALMER)?;
-            Ok(Shape::Surface(Surface { sheet, ..Surface::new(Mesh::default(), material) }))
+            let grid = streamed::grid(land, object, fineness.depth);
+            super::require_in_range(grid.as_ref().map_or(Bounds::EMPTY, MeshSource::bounds), ROUGHNESS, CALMER)?;
+            Ok(Shape::Surface(
+                grid.map_or(Surface::new(Mesh::default(), material.clone()), |grid| Surface::new(grid, material)),
+            ))
         }
         _ => surface(&land, object, fineness, need, context).map(Shape::Surface),
     }
@@ -164,7 +168,7 @@ fn patches(land: &Land, object: &Object, depth: u32, context: Context) -> Result
         let mut mesh = cells.into_faces();
         let bounds = Bounds::of_many(&mesh.points);
         close(&mut mesh, terrain, bounds)?;
-        Patches::of_faces(mesh)
+        Patches::of_faces(Arc::new(mesh))
     };
     require_in_range(patches.bounds(), object)?;
     let (placed, flip) = (object.placement.transform(), turns_over(land, object));

@@ -3,7 +3,7 @@
 use super::land::Land;
 use super::lattice::Tract;
 use super::topology::Topology;
-use crate::geometry::Sheet;
+use crate::geometry::StreamedGrid;
 use crate::ir::{Object, Paint, Patch};
 
 /// A terrain of no more faces than this is quicker to hold than to make twice.
@@ -17,7 +17,7 @@ pub fn applies(land: &Land, depth: u32) -> bool {
     is_plain && matches!(land.topology, Topology::Lattice(_)) && land.topology.count(depth) > MOST_HELD
 }
 
-pub fn sheet(land: Land, object: &Object, depth: u32) -> Option<Sheet> {
+pub fn grid(land: Land, object: &Object, depth: u32) -> Option<StreamedGrid> {
     let (turns_over, placed) = (super::turns_over(&land, object), object.placement.transform());
     let (Topology::Lattice(lattice), height) = land.into_parts() else { return None };
     let (shown, is_flipped) = (lattice.shown(depth), turns_over != lattice.is_clockwise());
@@ -30,5 +30,5 @@ pub fn sheet(land: Land, object: &Object, depth: u32) -> Option<Sheet> {
         nodes.iter_mut().for_each(|node| *node = placed.transform_point3(node.with_z(height(*node))));
         nodes
     };
-    Some(Sheet::measure(shown.size().to_array().map(|cells| cells as usize), is_flipped, Box::new(rows)))
+    Some(StreamedGrid::measure(shown.size().to_array().map(|cells| cells as usize), is_flipped, Box::new(rows)))
 }

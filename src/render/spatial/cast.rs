@@ -8,7 +8,7 @@ use tiny_skia::{FillRule, Mask, Transform};
 
 use super::projection::Projection;
 use super::raster::{self, ACROSS, Raster, Target};
-use crate::geometry::{self, Bounds, Cloud, Drawing, Face, Finish, Item, Material, Rgba, Shape, Surface, pick};
+use crate::geometry::{self, Bounds, Cloud, Drawing, Face, Finish, Item, Material, Mesh, Rgba, Shape, Surface, pick};
 use crate::ir::Stage;
 use crate::render::trace::{self, Fills};
 
@@ -22,7 +22,7 @@ const LAYER: f64 = 0.01;
 #[derive(Clone, Copy)]
 pub enum Body<'a> {
     /// Each face of each copy has two numbers, one for each triangle.
-    Faces(&'a Surface),
+    Faces(&'a Surface, &'a Mesh),
     /// A point's number is its colour.
     Skin(&'a Cloud, f64),
     /// A ring's number is its colour.
@@ -62,8 +62,7 @@ impl<'a> Cast<'a> {
     pub fn new(items: &'a [Item], stage: &Stage) -> Self {
         let (mut members, mut next, mut bounds) = (Vec::new(), 0u32, Bounds::EMPTY);
         for (index, (item, shape)) in numbered(items).enumerate() {
-            let own_bounds =
-                shape.surface().map_or_else(|| shape.bounds(), |surface| Bounds::of_many(&surface.mesh.points));
+            let own_bounds = shape.surface().map_or_else(|| shape.bounds(), |surface| surface.mesh.bounds());
             let placements = shape.surface().map_or(&[DAffine3::IDENTITY][..], Surface::placements);
             let corners = placements
                 .iter()
@@ -71,7 +70,9 @@ impl<'a> Cast<'a> {
                 .flat_map(|copy| own_bounds.corners().map(|corner| copy.transform_point3(corner)));
             bounds = bounds.union(Bounds::of(corners));
             let (body, material, ids) = match shape {
-                Shape::Surface(surface) => (Body::Faces(surface), surface.material.clone(), 2 * surface.face_count()),
+                Shape::Surface(surface) => {
+                    (Body::Faces(surface, surface.mesh.whole()), surface.material.clone(), 2 * surface.face_count())
+                }
                 Shape::Cloud(cloud @ Cloud { spacing: Some(spacing), .. }) => {
                     (Body::Skin(cloud, *spacing), cloud.material.clone(), if cloud.is_varied { 1 << 24 } else { 1 })
                 }
@@ -103,13 +104,13 @@ impl<'a> Cast<'a> {
     pub fn extent(&self, items: &[Item], measure: impl Fn(DVec3) -> DVec3 + Sync) -> Bounds {
         let of_points = |points: &mut dyn Iterator<Item = DVec3>| Bounds::of(points.map(&measure));
         let of_shape = |shape: &Shape| match shape {
-            Shape::Surface(surface) if surface.vertex_count() <= surface.mesh.points.len().max(1 << 20) => {
+            Shape::Surface(surface) if surface.vertex_count() <= surface.mesh.vertex_count().max(1 << 20) => {
                 surface.extent(&measure)
             }
             Shape::Surface(surface) => {
-                let corners = Bounds::of_many(&surface.mesh.points).corners();
+                let corners = surface.mesh.bounds().corners();
                 of_points(
-                    &mut surface.copies.iter().flat_map(|copy| corners.map(|corner| copy.transform_point3(corner))),
+                    &mut surface.instances.iter().flat_map(|copy| corners.map(|corner| copy.transform_point3(corner))),
                 )
             }
             Shape::Drawing(drawing) => {
@@ -141,7 +142,7 @@ impl<'a> Cast<'a> {
             };
             match member.body {
                 _ if is_flat && for_shadows => {}
-                Body::Faces(surface) => member.draw_faces(surface, &raster, &mut corners),
+                Body::Faces(surface, _) => member.draw_faces(surface, &raster, &mut corners),
                 Body::Skin(cloud, spacing) => cloud.blocks().for_each(|dots| {
                     for (point, color) in dots {
                         raster.splat(
@@ -174,10 +175,10 @@ impl Member<'_> {
     }
 
     fn draw_faces<T: Target>(&self, surface: &Surface, raster: &Raster<T>, corners: &mut Vec<Vec3A>) {
-        let (mesh, view) = (&surface.mesh, &raster.view);
+        let (mesh, view) = (surface.mesh.whole(), &raster.view);
         let draw_copy = |corners: &mut Vec<Vec3A>, (number, copy): (usize, &DAffine3)| {
             let relative = |point: DVec3| {
-                view.relative(if surface.copies.is_empty() { point } else { copy.transform_point3(point) })
+                view.relative(if surface.instances.is_empty() { point } else { copy.transform_point3(point) })
             };
             let reach = self.own_bounds.corners().map(relative);
             if view.misses(reach) {

@@ -74,7 +74,11 @@ pub fn marks<'a>(
     let faced = set.cast.members.iter().filter(|member| member.material.finish != Finish::Wire);
     let faced: Vec<_> = faced
         .filter_map(|member| {
-            if let Body::Faces(surface) = member.body { Some((member, surface, set.outlines(surface))) } else { None }
+            if let Body::Faces(surface, _) = member.body {
+                Some((member, surface, set.outlines(surface)))
+            } else {
+                None
+            }
         })
         .collect();
     let seen: Vec<DVec3> =
@@ -122,10 +126,12 @@ struct Outline {
 impl Set<'_> {
     /// The faces that may show.
     fn outlines(&self, surface: &Surface) -> Vec<Outline> {
-        let frame = trace::frame(self.view.pixels, 2.0);
+        let (mesh, frame) = (surface.mesh.whole(), trace::frame(self.view.pixels, 2.0));
         let outline = |face: usize| {
+            let instance = surface.instances.get(face / mesh.faces.len());
+            let own = mesh.faces[face % mesh.faces.len()].corners().iter().map(|&corner| mesh.points[corner as usize]);
             let points: Vec<DVec3> =
-                surface.face(face).0.corners().iter().map(|&corner| surface.vertex(corner as usize)).collect();
+                own.map(|point| instance.map_or(point, |instance| instance.transform_point3(point))).collect();
             let middle = if let [a, _, c, _] = points[..] { (a + c) / 2.0 } else { points.iter().sum::<DVec3>() / 3.0 };
             let shows = points.iter().chain([&middle]).any(|&point| self.shows(point));
             let side = |height: f64| self.view.toward_eye(middle.with_z(height)).z.signum();
@@ -166,7 +172,13 @@ impl Set<'_> {
         planes: &[Plane],
     ) -> Vec<Queued<'static>> {
         let hit = |outline: &Outline| {
-            hit::on_face(surface, 2 * outline.face as u32, outline.middle, self.view.toward_eye(outline.middle))
+            hit::on_face(
+                surface,
+                surface.mesh.whole(),
+                2 * outline.face as u32,
+                outline.middle,
+                self.view.toward_eye(outline.middle),
+            )
         };
         let hits: Vec<_> = outlines.iter().map(hit).collect();
         let points = hits.iter().map(|hit| SurfacePoint {

@@ -3,7 +3,7 @@
 use glam::{DMat3, DVec3, Mat3, Vec3};
 
 use super::depth::Samples;
-use crate::geometry::{Surface, pick};
+use crate::geometry::{Mesh, Surface, pick};
 
 /// The normals are in the scene, of length 1, and on the side of the eye.
 #[derive(Clone, Copy)]
@@ -15,23 +15,24 @@ pub struct Hit {
     pub own_position: DVec3,
 }
 
-/// `triangle` is twice the number of the face, plus which half of it.
+/// `mesh` is the surface's own. `triangle` is twice the number of the face, plus which half of it.
 #[inline]
-pub fn on_face(surface: &Surface, triangle: u32, position: DVec3, to_eye: DVec3) -> Hit {
-    let (mesh, face, half) = (&surface.mesh, triangle as usize / 2, triangle as usize % 2);
-    if surface.copies.is_empty() {
-        return in_mesh(surface, face, half, position, to_eye);
+pub fn on_face(surface: &Surface, mesh: &Mesh, triangle: u32, position: DVec3, to_eye: DVec3) -> Hit {
+    let (face, half) = (triangle as usize / 2, triangle as usize % 2);
+    if surface.instances.is_empty() {
+        return in_mesh(surface, mesh, face, half, position, to_eye);
     }
-    let copy = &surface.copies[face / mesh.faces.len()];
+    let copy = &surface.instances[face / mesh.faces.len()];
     let back: DMat3 = copy.matrix3.inverse();
-    let hit = in_mesh(surface, face % mesh.faces.len(), half, back * (position - copy.translation), back * to_eye);
+    let hit =
+        in_mesh(surface, mesh, face % mesh.faces.len(), half, back * (position - copy.translation), back * to_eye);
     let turned = |normal: Vec3| (back.transpose() * normal.as_dvec3()).normalize_or(DVec3::Z).as_vec3();
     Hit { normal: turned(hit.normal), facing: turned(hit.facing), ..hit }
 }
 
 #[inline]
-fn in_mesh(surface: &Surface, face: usize, half: usize, position: DVec3, to_eye: DVec3) -> Hit {
-    let (mesh, corners) = (&surface.mesh, surface.mesh.faces[face].half(half));
+fn in_mesh(surface: &Surface, mesh: &Mesh, face: usize, half: usize, position: DVec3, to_eye: DVec3) -> Hit {
+    let corners = mesh.faces[face].half(half);
     let [a, b, c] = pick(&mesh.points, corners);
     let front = (b - a).cross(c - a);
     let unit = |normal: DVec3| (normal * (1f64.copysign(front.dot(to_eye)) / normal.length().max(1e-300))).as_vec3();

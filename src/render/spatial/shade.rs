@@ -123,9 +123,9 @@ impl Shader<'_> {
             let group = groups[first..].iter_mut().find(is_near);
             let hit = match (last.filter(|&(other, _)| other == id && group.is_some()), member.body) {
                 (Some((_, hit)), _) => hit,
-                (None, Body::Faces(surface)) => {
+                (None, Body::Faces(surface, mesh)) => {
                     let position = view.unproject(seen);
-                    hit::on_face(surface, id - member.first_id, position, view.toward_eye(position))
+                    hit::on_face(surface, mesh, id - member.first_id, position, view.toward_eye(position))
                 }
                 (None, body) => {
                     let normal = match (body, &group) {

@@ -37,12 +37,13 @@ pub fn strokes<'a>(shape: &'a Shape, view: &Projection, depths: &DepthMap, grain
         return Some(Strokes { blocks, pen, inks: drawing.pen_inks() });
     }
     let surface = shape.surface()?;
-    let paths = surface.mesh.edge_paths();
+    let mesh = surface.mesh.whole();
+    let paths = mesh.edge_paths();
     let of_copy = |copy: &glam::DAffine3| {
         let of_paths = |paths: &[Vec<u32>]| {
             let mut lines = Polylines::default();
             paths.iter().for_each(|path| {
-                lines.run(path.iter().map(|&point| copy.transform_point3(surface.mesh.points[point as usize])))
+                lines.run(path.iter().map(|&point| copy.transform_point3(mesh.points[point as usize])))
             });
             seen(lines)
         };

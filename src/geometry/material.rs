@@ -1,0 +1,67 @@
+//! How a surface or a point is coloured and lit.
+
+use std::sync::Arc;
+
+use glam::DVec3;
+
+use super::Rgba;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Finish {
+    Lit {
+        gloss: f32,
+    },
+    Unlit,
+    /// Only its pen draws, and its faces hide what is behind them.
+    Wire,
+}
+
+#[derive(Clone)]
+pub struct Material {
+    /// The one colour that stands for it.
+    pub color: Rgba,
+    /// For pictures, its colour at any point of the mesh or the cloud as that is stored.
+    pub field: Option<Arc<dyn ColorField>>,
+    pub finish: Finish,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct SurfacePoint {
+    pub position: DVec3,
+    pub normal: DVec3,
+    /// What the surface has there unless a field says otherwise.
+    pub color: [f32; 3],
+}
+
+/// A colour that changes over a surface.
+pub trait ColorField: Send + Sync {
+    /// Adds the sRGB colour of each point to `colors`. Where it has no value, a part is NaN.
+    fn colors(&self, points: &[SurfacePoint], colors: &mut Vec<[f32; 3]>);
+
+    /// Whether it can jump from one colour to another, so that one sample in a pixel is too few.
+    fn has_edges(&self) -> bool;
+}
+
+impl Material {
+    pub fn plain(color: Rgba) -> Self {
+        Self { color, field: None, finish: Finish::Unlit }
+    }
+
+    /// The mean of these colours stands for it.
+    pub fn mean_of(colors: &[[u8; 3]]) -> Self {
+        let sum = |part: usize| colors.iter().map(|color| u64::from(color[part])).sum::<u64>() as f64;
+        let [red, green, blue] = [0, 1, 2].map(|part| (sum(part) / (255.0 * colors.len().max(1) as f64)) as f32);
+        Self::plain([red, green, blue, 1.0])
+    }
+
+    /// Its sRGB colour at each point. Where that has no value, it is black.
+    pub fn colors_at(&self, points: &[SurfacePoint]) -> Vec<[f32; 3]> {
+        let mut colors = Vec::with_capacity(points.len());
+        match &self.field {
+            Some(field) => field.colors(points, &mut colors),
+            None => colors.extend(points.iter().map(|point| point.color)),
+        }
+        colors.as_flattened_mut().iter_mut().for_each(|part| *part = part.max(0.0));
+        colors
+    }
+}
