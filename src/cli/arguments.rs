@@ -182,9 +182,11 @@ pub enum MessageForm {
 }
 
 fn formats() -> impl TypedValueParser<Value = Format> {
-    let names = PossibleValuesParser::new(Format::ALL.map(|(_, name, help)| PossibleValue::new(name).help(help)));
+    let specifications = Format::ALL.iter().map(|format| format.specification());
+    let names =
+        PossibleValuesParser::new(specifications.map(|format| PossibleValue::new(format.name).help(format.help)));
     names.try_map(|chosen| {
-        Format::ALL.into_iter().find(|(_, name, _)| *name == chosen).map(|(format, ..)| format).ok_or("no such format")
+        Format::ALL.iter().copied().find(|format| format.specification().name == chosen).ok_or("no such format")
     })
 }
 

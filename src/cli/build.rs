@@ -117,7 +117,7 @@ pub fn targets(request: &Build) -> Result<Vec<Target>, String> {
         if targets.iter().any(|earlier| Path::new(".").join(&earlier.path) == Path::new(".").join(path)) {
             return Err(format!("`{}` is named twice", path.display()));
         }
-        if is_standard(path) && format.is_binary() && std::io::stdout().is_terminal() {
+        if is_standard(path) && format.specification().is_binary && std::io::stdout().is_terminal() {
             return Err("this format is binary, and standard output is a terminal; send it to a file or a pipe".into());
         }
         targets.push(Target { path: path.clone(), format });
@@ -132,8 +132,7 @@ fn unknown_ending(path: &Path) -> String {
     if is_standard(path) {
         return "standard output has no ending to name its format; add one such as `--format svg`".into();
     }
-    let known = Format::ALL.into_iter().filter(|(format, name, _)| *name == format.ending());
-    let endings: Vec<String> = known.map(|(_, name, _)| format!(".{name}")).collect();
+    let endings: Vec<String> = Format::by_ending().map(|format| format!(".{}", format.ending())).collect();
     let endings = words::series(endings.iter().map(String::as_str), "or");
     format!("the ending of `{}` names no format; use {endings}, or add `--format`", path.display())
 }

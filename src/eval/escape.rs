@@ -6,10 +6,8 @@ use glam::{DAffine3, DVec2, DVec3, DVec4, Vec4};
 use rayon::prelude::*;
 
 use super::orbit::{End, Orbits, Rules};
-use super::{Basis, Context, Facts};
-use crate::geometry::{
-    self, Bounds, Canvas, ColorField, Material, Mesh, Need, Painter, Rgba, Shape, Surface, SurfacePoint,
-};
+use super::{Basis, Context, Estimate, Evaluate, Outcome, SizeHint, Statistics};
+use crate::geometry::{self, Bounds, Geometry, Material, Node, Painter, Representation, Rgba};
 use crate::ir::{Escape, Object};
 
 /// The longest cycle that is told apart.
@@ -43,44 +41,49 @@ struct Plane {
     range: (f32, f32),
 }
 
-pub fn evaluate(object: &Object, picture: &Escape, need: Need, context: Context) -> Shape {
-    let [low, high] = picture.region;
-    let own = DAffine3::from_translation(low.extend(0.0)) * DAffine3::from_scale((high - low).extend(1.0));
-    let placed = object.placement.transform() * own;
-    let shown = context.stage.view.filter(|_| context.is_flat).map_or([DVec2::ZERO, DVec2::ONE], |view| {
-        let corners = Bounds::of(view.map(|corner| corner.extend(0.0))).corners();
-        let seen = Bounds::of(corners.map(|corner| placed.inverse().transform_point3(corner)));
-        [seen.low, seen.high].map(|corner| corner.truncate().clamp(DVec2::ZERO, DVec2::ONE))
-    });
-    let mut plane = Plane::new(
-        picture,
-        ((high - low) * (shown[1] - shown[0])).max_element() / context.stage.pixels().max_element(),
-    );
-    plane.judge_range(shown);
-    if context.is_flat {
-        return Shape::Canvas(Canvas { placed, painter: Box::new(plane) });
+impl Evaluate for Escape {
+    fn offers(&self, representation: Representation, _: &[Object]) -> bool {
+        representation == Representation::Picture
     }
-    // Each face of an SVG has one colour.
-    let columns = if need == Need::Vector { 257 } else { 2 };
-    let points = lattice(columns).map(|place| placed.transform_point3(place.extend(0.0)));
-    let field = InSpace { plane, unplace: placed.inverse(), behind: context.stage.background };
-    let material = Material { field: Some(Arc::new(field)), ..Material::plain(picture.colors[0]) };
-    Shape::Surface(Surface::new(Mesh::grid(points.collect(), columns), material))
-}
 
-/// The dimension is that of the border between the points that stay and those that do not.
-pub fn facts(picture: &Escape) -> Facts {
-    const SIDE: usize = 1024;
-    let plane = Plane::new(picture, (picture.region[1] - picture.region[0]).max_element() / SIDE as f64);
-    let samples: Vec<DVec3> = lattice(SIDE).map(|place| plane.sample(place)).collect();
-    let of_row = |row| plane.ends(row).into_iter().map(|end| end.stays_within(picture.orbit.bailout));
-    let stays: Vec<bool> = samples.par_chunks(SIDE).flat_map_iter(of_row).collect();
-    let is_border =
-        |&index: &usize| index % SIDE > 0 && (stays[index] != stays[index - 1] || stays[index] != stays[index - SIDE]);
-    let border: Vec<DVec3> = (SIDE..stays.len()).filter(is_border).map(|index| samples[index]).collect();
-    Facts {
-        dimension: geometry::box_dimension_of_points(&border).map(|dimension| (dimension, Basis::Measured)),
-        ..Facts::default()
+    fn size_hint(&self) -> SizeHint {
+        SizeHint::Only(None)
+    }
+
+    fn estimate(&self, _: &Object, _: Context) -> Estimate {
+        Estimate::of(0.0)
+    }
+
+    fn evaluate(&self, object: &Object, context: Context) -> Outcome {
+        let ([low, high], screen) = (self.region, context.detail().screen);
+        let own = DAffine3::from_translation(low.extend(0.0)) * DAffine3::from_scale((high - low).extend(1.0));
+        let placed = object.placement.transform() * own;
+        let shown = screen.window().map_or([DVec2::ZERO, DVec2::ONE], |window| {
+            let seen = Bounds::of(window.map(|corner| corner.extend(0.0))).transformed(&placed.inverse());
+            [seen.low, seen.high].map(|corner| corner.truncate().clamp(DVec2::ZERO, DVec2::ONE))
+        });
+        let mut plane =
+            Plane::new(self, ((high - low) * (shown[1] - shown[0])).max_element() / screen.resolution.max_element());
+        plane.judge_range(shown);
+        let canvas = Geometry::Canvas(Arc::new(plane), context.detail().canvas_cells);
+        Ok(Node::shape(placed, canvas, super::style(object, Material::plain(self.colors[0]), None)).into())
+    }
+
+    /// The dimension is that of the border between the points that stay and those that do not.
+    fn statistics(&self, _: &Object, _: Context) -> Statistics {
+        const SIDE: usize = 1024;
+        let plane = Plane::new(self, (self.region[1] - self.region[0]).max_element() / SIDE as f64);
+        let samples: Vec<DVec3> = lattice(SIDE).map(|place| plane.sample(place)).collect();
+        let of_row = |row| plane.ends(row).into_iter().map(|end| end.stays_within(self.orbit.bailout));
+        let stays: Vec<bool> = samples.par_chunks(SIDE).flat_map_iter(of_row).collect();
+        let is_border = |&index: &usize| {
+            index % SIDE > 0 && (stays[index] != stays[index - 1] || stays[index] != stays[index - SIDE])
+        };
+        let border: Vec<DVec3> = (SIDE..stays.len()).filter(is_border).map(|index| samples[index]).collect();
+        Statistics {
+            dimension: geometry::box_dimension_of_points(&border).map(|dimension| (dimension, Basis::Measured)),
+            ..Statistics::default()
+        }
     }
 }
 
@@ -203,26 +206,6 @@ impl Painter for Plane {
             }
         }
         colors
-    }
-}
-
-/// The picture as an opaque sheet in space.
-struct InSpace {
-    plane: Plane,
-    unplace: DAffine3,
-    behind: Rgba,
-}
-
-impl ColorField for InSpace {
-    fn colors(&self, points: &[SurfacePoint], colors: &mut Vec<[f32; 3]>) {
-        let places: Vec<DVec2> =
-            points.iter().map(|point| self.unplace.transform_point3(point.position).truncate()).collect();
-        let opaque = |color: Rgba| Vec4::from(self.behind).lerp(color.into(), color[3]).truncate().to_array();
-        colors.extend(self.plane.colors(&places).into_iter().map(opaque));
-    }
-
-    fn has_edges(&self) -> bool {
-        true
     }
 }
 

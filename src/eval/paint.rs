@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
-use glam::{DAffine3, DMat3, DVec3, Vec3};
+use glam::{DVec3, Vec3};
 use rayon::prelude::*;
 
 use crate::diagnostic::{Code, Fault, words};
 use crate::eval::formula::{LANES, Machine, Program};
 use crate::eval::noise;
 use crate::eval::random::Key;
-use crate::geometry::{self, ColorField, Material, Mesh, Need, Rgba, Surface, SurfacePoint};
+use crate::geometry::{self, ColorField, Material, Mesh, Rgba, SurfacePoint};
 use crate::ir::{Binary, Formula, Object, Paint, Step, Unary, surface_input};
 use crate::schema::shared::COLOR;
 
@@ -37,13 +37,7 @@ pub struct Palette {
 
 impl Palette {
     fn frame(self, object: &Object) -> Frame {
-        let placed = object.placement.transform();
-        Frame {
-            unplace: placed.inverse(),
-            normal: placed.matrix3.transpose(),
-            grain: 12.0 / self.size,
-            key: Key::new(object.seed).with(u64::MAX - 1),
-        }
+        Frame { grain: 12.0 / self.size, key: Key::new(object.seed).with(u64::MAX - 1) }
     }
 
     pub fn material(self, paint: &Paint, object: &Object) -> Material {
@@ -62,16 +56,20 @@ impl Palette {
         Material { field: Some(field), ..Material::plain(EARTH) }
     }
 
-    /// The mesh has been placed. Its vertices get colours if a file needs them.
-    pub fn paint(self, paint: &Paint, object: &Object, mesh: Mesh, need: Need) -> Result<Surface, Fault> {
+    /// The mesh's material, and for a model the colour of each vertex.
+    pub fn paint(
+        self,
+        paint: &Paint,
+        object: &Object,
+        mesh: &Mesh,
+        is_model: bool,
+    ) -> Result<(Material, Vec<[u8; 3]>), Fault> {
         let material = self.material(paint, object);
         let Some(field) = material.field.clone().filter(|_| matches!(paint, Paint::Formula(_))) else {
-            return Ok(Surface::new(mesh, material));
+            return Ok((material, Vec::new()));
         };
         // A picture looks at other points than these, but it too should be refused where the colour has no value.
-        let (normals, step) =
-            (mesh.vertex_normals(), if need == Need::Mesh { 1 } else { mesh.points.len() / 50_000 + 1 });
-        let unplace = self.frame(object).unplace;
+        let (normals, step) = (mesh.vertex_normals(), if is_model { 1 } else { mesh.points.len() / 50_000 + 1 });
         let of_chunk = |(positions, normals): (&[DVec3], &[DVec3])| {
             let points = positions.iter().zip(normals).step_by(step).map(|(&position, &normal)| SurfacePoint {
                 position,
@@ -81,17 +79,14 @@ impl Palette {
             let (points, mut colors) = (points.collect::<Vec<_>>(), Vec::new());
             field.colors(&points, &mut colors);
             match colors.iter().position(|color| color.iter().any(|part| part.is_nan())) {
-                Some(index) => Err(unplace.transform_point3(points[index].position)),
+                Some(index) => Err(points[index].position),
                 None => Ok(colors.into_iter().map(|color| color.map(geometry::byte)).collect::<Vec<_>>()),
             }
         };
         let chunks: Vec<_> = mesh.points.par_chunks(1 << 13).zip(normals.par_chunks(1 << 13)).map(of_chunk).collect();
         let colors = chunks.into_iter().collect::<Result<Vec<_>, _>>().map_err(undefined)?.concat();
         let material = Material { field: Some(field), ..Material::mean_of(&colors) };
-        Ok(Surface {
-            vertex_colors: if need == Need::Mesh { colors } else { Vec::new() },
-            ..Surface::new(mesh, material)
-        })
+        Ok((material, if is_model { colors } else { Vec::new() }))
     }
 }
 
@@ -105,25 +100,23 @@ fn undefined(place: DVec3) -> Fault {
     )
 }
 
-/// From the scene back to the object's own coordinates, so that placing it does not change its colours.
+/// The `noise` variable of one object.
 #[derive(Clone, Copy)]
 struct Frame {
-    unplace: DAffine3,
-    normal: DMat3,
     /// The coarsest features of `noise` in a unit of length.
     grain: f64,
     key: Key,
 }
 
 impl Frame {
-    /// The cosine of the slope.
-    fn levelness(&self, point: &SurfacePoint) -> f64 {
-        (self.normal * point.normal).normalize_or(DVec3::Z).z.abs().min(1.0)
-    }
-
     fn noise(&self, own_position: DVec3) -> f64 {
         (1.2 * noise::fractal(self.key, own_position * self.grain, 4, 0.6)).clamp(-1.0, 1.0)
     }
+}
+
+/// The cosine of the slope.
+fn levelness(point: &SurfacePoint) -> f64 {
+    point.normal.normalize_or(DVec3::Z).z.abs().min(1.0)
 }
 
 struct Written {
@@ -148,9 +141,9 @@ impl ColorField for Written {
         for batch in points.chunks(LANES) {
             machine.run(|input, lanes| {
                 for (lane, point) in lanes.iter_mut().zip(batch) {
-                    let position = self.frame.unplace.transform_point3(point.position);
+                    let position = point.position;
                     *lane = match input {
-                        surface_input::SLOPE => libm::acos(self.frame.levelness(point)).to_degrees(),
+                        surface_input::SLOPE => libm::acos(levelness(point)).to_degrees(),
                         surface_input::NOISE => self.frame.noise(position),
                         axis => position[axis as usize],
                     };
@@ -182,23 +175,21 @@ impl ColorField for Natural {
         let (low, relief) =
             (self.range.0, (self.range.1 - self.range.0).max(1e-13 * self.range.0.abs()).max(f64::MIN_POSITIVE));
         colors.extend(points.iter().map(|point| {
-            let position = self.frame.unplace.transform_point3(point.position);
+            let position = point.position;
             let noise = self.frame.noise(position) as f32;
             let share = ((position.z - low) / relief) as f32;
             let belt = (share * (1.0 + 0.15 * noise)).clamp(0.0, 0.9999) * (BELTS.len() - 1) as f32;
             let ground = BELTS[belt as usize].lerp(BELTS[belt as usize + 1], belt - (belt as usize) as f32);
-            let bare =
-                if self.is_boulder { 1.0 } else { ((0.8 - self.frame.levelness(point) as f32) * 3.0).clamp(0.0, 0.65) };
+            let bare = if self.is_boulder { 1.0 } else { ((0.8 - levelness(point) as f32) * 3.0).clamp(0.0, 0.65) };
             (ground.lerp(ROCK, bare) * (1.0 + 0.06 * noise)).min(Vec3::ONE).to_array()
         }));
     }
 }
 
-/// Whether a condition on a surface's variables holds at each point.
+/// Whether a condition on a surface's variables holds at each of these points, which are in the scene's coordinates.
 pub fn holds(condition: &Formula, palette: Palette, object: &Object, points: &[SurfacePoint]) -> Vec<bool> {
-    let formula = Formula { outputs: condition.outputs.repeat(3), ..condition.clone() };
-    let (written, mut truths) =
-        (Written { frame: palette.frame(object), program: Program::new(&formula), formula }, Vec::new());
-    written.colors(points, &mut truths);
-    truths.iter().map(|truth| truth[0] > 0.5).collect()
+    // As a grey, truth is white.
+    let grey = Paint::Formula(Formula { outputs: condition.outputs.repeat(3), ..condition.clone() });
+    let material = palette.material(&grey, object).transformed(&object.placement.transform());
+    material.colors_at(points).iter().map(|truth| truth[0] > 0.5).collect()
 }

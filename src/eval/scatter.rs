@@ -1,14 +1,16 @@
 //! Copies of one object, stood on a terrain by chance.
 
+use std::sync::Arc;
+
 use glam::{DAffine3, DMat3, DVec2, DVec3, IVec2};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::paint::{self, Palette};
 use super::random::Key;
-use super::{Allowance, Context, Made, Survey, terrain};
+use super::{Context, Estimate, Evaluate, Failure, Outcome, Request, SizeHint, SizeLimit, terrain};
 use crate::diagnostic::{Code, Fault, words};
-use crate::geometry::{Bounds, Mesh, Need, Shape, SurfacePoint, pick};
+use crate::geometry::{Bounds, Content, Mesh, Node, Representation, SurfacePoint, pick};
 use crate::ir::{self, Displace, Kind, Object, Scatter};
 use crate::schema::scatter::{COUNT, SIZES, WHERE};
 
@@ -16,70 +18,84 @@ use crate::schema::scatter::{COUNT, SIZES, WHERE};
 const BATCH: u64 = 1 << 12;
 const PATIENCE: u64 = 2_000_000;
 
-pub fn survey(scatter: &Scatter, context: Context, allowance: Allowance) -> Survey {
-    let each =
-        context.scene.object(&scatter.of).map_or(0.0, |of| super::survey_one(of, context, context.allowance()).count);
-    require_room(each, scatter, allowance).map_or_else(Survey::refused, Survey::of)
+impl Evaluate for Scatter {
+    fn offers(&self, representation: Representation, objects: &[Object]) -> bool {
+        let prototype = named(objects, &self.of).map(|(_, of)| of);
+        representation != Representation::Heights
+            && prototype.is_some_and(|of| super::offers(of, representation, objects))
+    }
+
+    fn size_hint(&self) -> SizeHint {
+        SizeHint::Unit("segments and faces")
+    }
+
+    fn estimate(&self, _: &Object, context: Context) -> Estimate {
+        let alone = Context { limit: SizeLimit { used: 0.0, ..context.limit }, ..context };
+        let each =
+            named(context.objects, &self.of).map_or(0.0, |(_, of)| super::evaluator(of).estimate(of, alone).count);
+        require_room(each, self, context.limit).map_or_else(Estimate::refused, Estimate::of)
+    }
+
+    fn evaluate(&self, object: &Object, context: Context) -> Outcome {
+        let (Some((of_number, of)), Some((on_number, on @ Object { kind: Kind::Terrain(land), .. }))) =
+            (named(context.objects, &self.of), named(context.objects, &self.on))
+        else {
+            return Ok(Node::group(DAffine3::IDENTITY, Vec::new()).into());
+        };
+        let request = Request { detail: context.request.instance_detail, ..*context.request };
+        let prototype = super::evaluator(of).evaluate(of, Context { request: &request, ..context });
+        let prototype = prototype.map_err(|failure| Failure { object: Some(of_number), ..*failure })?.node;
+        if context.wants(Representation::Word) {
+            return Ok(prototype.into());
+        }
+        let mut instances = Vec::new();
+        if self.count > 0 {
+            require_room(prototype.size(request.representation) as f64, self, context.limit)?;
+            let (mesh, palette) =
+                terrain::footing(on, land, context).map_err(|fault| Failure { object: Some(on_number), fault })?;
+            let mut sites = sites(object, self, on, &mesh, palette)?;
+            // This request may have the terrain at another level of detail, and the instances must stand on that.
+            let drawn =
+                context.finished.iter().find(|(name, _)| *name == self.on).and_then(|(_, node)| node.placed_mesh());
+            if let Some(drawn) =
+                drawn.filter(|drawn| land.displace == Displace::Vertical && drawn.vertex_count() != mesh.points.len())
+            {
+                settle(&mut sites, drawn.whole());
+            }
+            instances.extend(sites.iter().map(|(key, site)| instance(object, self, land.displace, *key, site)));
+            let reach = instances.iter().flat_map(|each| [each.translation, each.x_axis, each.y_axis, each.z_axis]);
+            super::require_in_range(Bounds::of(reach), SIZES, "use a smaller `scale`")?;
+        }
+        Ok(Node { transform: DAffine3::IDENTITY, content: Content::Instances(Arc::new(prototype), instances) }.into())
+    }
 }
 
-fn require_room(each: f64, scatter: &Scatter, allowance: Allowance) -> Result<f64, Fault> {
+/// An object and its number.
+fn named<'a>(objects: &'a [Object], name: &str) -> Option<(usize, &'a Object)> {
+    objects.iter().enumerate().find(|(_, object)| object.name == name)
+}
+
+fn require_room(each: f64, scatter: &Scatter, limit: SizeLimit) -> Result<f64, Fault> {
     let all = each * f64::from(scatter.count);
     let remedy = format!(
         "`count: {}` is the most that fits, unless {} has less detail",
-        (allowance.left() / each).floor(),
+        (limit.left() / each).floor(),
         words::quote(&scatter.of)
     );
-    if all <= allowance.left() {
+    if all <= limit.left() {
         Ok(all)
     } else {
-        Err(allowance.refusal(COUNT, &format!("{} segments and faces", words::count(all)), &remedy))
+        Err(limit.refusal(COUNT, &format!("{} segments and faces", words::count(all)), &remedy))
     }
 }
 
-/// `drawn` is the terrain as the same output has it. A fault comes with the name of the object that it is in.
-pub fn evaluate<'a>(
-    object: &'a Object,
-    scatter: &'a Scatter,
-    drawn: Option<&Mesh>,
-    need: Need,
-    context: Context,
-) -> Result<Made, (&'a str, Fault)> {
-    let (Some(of), Some(on @ Object { kind: Kind::Terrain(land), .. })) =
-        (context.scene.object(&scatter.of), context.scene.object(&scatter.on))
-    else {
-        return Ok(Made::default());
-    };
-    // The copies stand elsewhere than the original, so what the camera sees of that says nothing of their detail.
-    let stage = ir::Stage { camera: None, ..context.stage.clone() };
-    let original = super::evaluate_one(of, need, Context { stage: &stage, ..context })
-        .map_err(|fault| (scatter.of.as_str(), fault))?;
-    if need == Need::Text || scatter.count == 0 {
-        return Ok(Made::of(if need == Need::Text { original.shapes } else { Vec::new() }));
-    }
-    let own = |fault| (object.name.as_str(), fault);
-    require_room(original.shapes.iter().map(Shape::size).sum::<usize>() as f64, scatter, context.allowance())
-        .map_err(own)?;
-    let (mesh, palette) = terrain::footing(on, land, context).map_err(|fault| (scatter.on.as_str(), fault))?;
-    let mut sites = sites(object, scatter, on, &mesh, palette).map_err(own)?;
-    if let Some(drawn) =
-        drawn.filter(|drawn| land.displace == Displace::Vertical && drawn.points.len() != mesh.points.len())
-    {
-        settle(&mut sites, drawn);
-    }
-    let copy = |(key, site): &(Key, SurfacePoint)| {
-        let size = scatter.sizes[0] + (scatter.sizes[1] - scatter.sizes[0]) * key.with(3).share();
-        let up = if land.displace == Displace::Normal { site.normal } else { DVec3::Z };
-        let across = up.any_orthonormal_vector();
-        let turn =
-            DMat3::from_cols(across, up.cross(across), up) * ir::rotation(DVec3::Z * 360.0 * key.with(4).share());
-        DAffine3::from_mat3_translation(turn * size, site.position) * object.placement.transform()
-    };
-    let copies: Vec<DAffine3> = sites.iter().map(copy).collect();
-    let shapes: Vec<Shape> =
-        original.shapes.into_iter().flat_map(|shape| shape.copied(&copies, context.progress)).collect();
-    let reach = Bounds::of(copies.iter().flat_map(|copy| [copy.translation, copy.x_axis, copy.y_axis, copy.z_axis]));
-    super::require_in_range(reach, SIZES, "use a smaller `scale`").map_err(own)?;
-    Ok(Made::of(shapes))
+/// The scatter's own placement acts on each instance, before it is sized and turned at random and stood on its site.
+fn instance(object: &Object, scatter: &Scatter, displace: Displace, key: Key, site: &SurfacePoint) -> DAffine3 {
+    let size = scatter.sizes[0] + (scatter.sizes[1] - scatter.sizes[0]) * key.with(3).share();
+    let up = if displace == Displace::Normal { site.normal } else { DVec3::Z };
+    let across = up.any_orthonormal_vector();
+    let turn = DMat3::from_cols(across, up.cross(across), up) * ir::rotation(DVec3::Z * 360.0 * key.with(4).share());
+    DAffine3::from_mat3_translation(turn * size, site.position) * object.placement.transform()
 }
 
 /// The first places, of an endless run of them that is even over the surface, at which the condition holds. So a greater

@@ -1,12 +1,13 @@
 //! Lines made by splitting pieces depth first, in blocks of about equal size that can be made in any order.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use glam::{DAffine3, DVec2, DVec3};
 
-use super::{Allowance, Context};
+use super::{Context, SizeLimit};
 use crate::diagnostic::{Fault, PropertyName, words};
-use crate::geometry::{Bounds, Drawing, LineSource, Lines, Need, Polylines, TooMany};
+use crate::geometry::{Bounds, LevelOfDetail, LineSource, Lines, Polylines, TooMany};
 use crate::ir::{Detail, Object, Stroke};
 use crate::schema::shared::{DEPTH, TOLERANCE};
 
@@ -17,9 +18,6 @@ const BLOCK: f64 = 8192.0;
 const LARGEST_BLOCK: usize = 1 << 22;
 /// The most pieces that blocks may start from; each stands for thousands of segments.
 const MOST_PIECES: usize = 1 << 22;
-/// The longest piece, in pixels, whose inner detail a picture leaves out. SVG is finer because it may be enlarged.
-const RASTER_GRAIN: f64 = 0.25;
-const VECTOR_GRAIN: f64 = 0.05;
 
 pub trait Subdivision: Sized + Send + Sync + 'static {
     type Piece: Copy + Send + Sync;
@@ -49,22 +47,18 @@ pub trait Subdivision: Sized + Send + Sync + 'static {
         Bounds::of(lines.points.iter().map(|&point| placed.transform_point3(point)))
     }
 
-    /// Its lines, with no pen or fill yet. `blamed` is the property that sets their number.
-    fn drawing(
-        self,
-        object: &Object,
-        blamed: PropertyName,
-        context: Context,
-        allowance: Allowance,
-    ) -> Result<Drawing, Fault> {
-        let lines = Blocks::plan(self, object.placement.transform(), allowance.left())
-            .and_then(|blocks| Lines::measure(Box::new(blocks), allowance.left() as usize, context.progress))
-            .map_err(|TooMany| allowance.refusal(blamed, "ever more segments", "state a smaller `depth`"))?;
+    /// Its lines, in the object's own coordinates. `blamed` is the property that sets their number.
+    fn lines(self, object: &Object, blamed: PropertyName, context: Context) -> Result<Lines, Fault> {
+        let limit = context.limit;
+        let lines = Blocks::plan(self, limit.left())
+            .and_then(|blocks| Lines::measure(Arc::new(blocks), limit.left() as usize, context.progress))
+            .map_err(|TooMany| limit.refusal(blamed, "ever more segments", "state a smaller `depth`"))?;
         if lines.segments > 0 {
             let bounds = if lines.length.is_finite() { lines.bounds } else { Bounds::EMPTY };
-            super::require_in_range(bounds, blamed, "use a smaller depth, or shorter segments")?;
+            let placed = bounds.transformed(&object.placement.transform());
+            super::require_in_range(placed, blamed, "use a smaller depth, or shorter segments")?;
         }
-        Ok(Drawing { lines, pen: None, fill: None, normal: super::plane_normal(object), inks: Vec::new() })
+        Ok(lines)
     }
 }
 
@@ -85,14 +79,13 @@ fn descend_within<S: Subdivision>(subdivision: &S, piece: &S::Piece, lines: &mut
 
 struct Blocks<S: Subdivision> {
     subdivision: S,
-    placed: DAffine3,
     pieces: Vec<S::Piece>,
     blocks: Vec<Range<usize>>,
 }
 
 impl<S: Subdivision> Blocks<S> {
     /// Splits pieces until each is no more than a block's work, and groups them.
-    fn plan(subdivision: S, placed: DAffine3, allowed: f64) -> Result<Self, TooMany> {
+    fn plan(subdivision: S, allowed: f64) -> Result<Self, TooMany> {
         let mut waiting: Vec<S::Piece> = subdivision.roots().into_iter().rev().collect();
         let (mut pieces, mut blocks, mut start, mut gathered) = (Vec::new(), Vec::new(), 0, 0.0);
         while let Some(piece) = waiting.pop() {
@@ -114,7 +107,7 @@ impl<S: Subdivision> Blocks<S> {
             }
         }
         blocks.push(start..pieces.len());
-        Ok(Self { subdivision, placed, pieces, blocks })
+        Ok(Self { subdivision, pieces, blocks })
     }
 }
 
@@ -127,7 +120,6 @@ impl<S: Subdivision> LineSource for Blocks<S> {
         let mut lines = Polylines::default();
         lines.points.reserve(2 * BLOCK as usize);
         self.pieces[self.blocks[index].clone()].iter().for_each(|piece| descend(&self.subdivision, piece, &mut lines));
-        lines.transform(&self.placed);
         (lines.points.len() <= LARGEST_BLOCK).then_some(lines)
     }
 }
@@ -174,8 +166,7 @@ impl Stop {
         object: &Object,
         detail: Detail,
         stroke: Option<Stroke>,
-        need: Need,
-        context: Context,
+        wanted: &LevelOfDetail,
         rough: impl FnOnce() -> Bounds,
     ) -> Self {
         let stated = match detail {
@@ -183,23 +174,15 @@ impl Stop {
             Detail::Tolerance(length) => Self::at_length(length),
             Detail::Visible => Self::at_length(0.0),
         };
-        // A camera can come as close as it likes, so only a flat picture knows what it cannot show.
-        let grain = match need {
-            _ if detail == Detail::Visible => 0.0,
-            Need::Raster if context.is_flat => RASTER_GRAIN,
-            Need::Vector if context.is_flat => VECTOR_GRAIN,
-            _ => return stated,
+        let Some(grain) = (if detail == Detail::Visible { Some(0.0) } else { wanted.line_error }) else {
+            return stated;
         };
-        let (stage, size) = (context.stage, rough().size());
-        let on_page = if context.is_flat {
-            stage.scale_for(size.truncate())
-        } else {
-            stage.room().min_element() / size.max_element()
-        };
+        let on_page = wanted.screen.scale(rough().size());
         let scale = object.placement.scale.truncate().abs().max_element();
-        let view = stage.view.filter(|_| context.is_flat).map(|[low, high]| {
+        let view = wanted.screen.window().map(|[low, high]| {
             // The page may be wider or taller than the view, and a stroke reaches in from outside it.
-            let half: DVec2 = (stage.pixels() / 2.0 + stroke.map_or(0.0, |stroke| stroke.width) + 2.0) / on_page;
+            let half: DVec2 =
+                (wanted.screen.resolution / 2.0 + stroke.map_or(0.0, |stroke| stroke.width) + 2.0) / on_page;
             let view = Bounds::of([-half, half].map(|corner| ((low + high) / 2.0 + corner).extend(0.0)));
             Sight { view, placed: object.placement.transform(), scale }
         });
@@ -231,14 +214,14 @@ pub fn too_many(
     noun: &str,
     detail: Detail,
     blamed: PropertyName,
-    allowance: Allowance,
+    limit: SizeLimit,
     count: impl Fn(Stop) -> f64,
 ) -> Fault {
-    let fits = |stop| count(stop) <= allowance.left();
+    let fits = |stop| count(stop) <= limit.left();
     let deepest = (0..=MAX_LEVELS).take_while(|&depth| fits(Stop::at_depth(depth))).last();
     let (amount, shorter) = (format!("{} {noun}", words::count(amount)), || "use a shorter initiator".to_owned());
     match detail {
-        Detail::Depth(_) => allowance.refusal(
+        Detail::Depth(_) => limit.refusal(
             DEPTH,
             &amount,
             &deepest.map_or_else(shorter, |depth| format!("`depth: {depth}` is the most that fits")),
@@ -248,11 +231,11 @@ pub fn too_many(
                 .map(|power| libm::exp10(power.into()))
                 .find(|&length| fits(Stop::at_length(length)));
             let remedy = coarser.map_or_else(shorter, |length| format!("`tolerance: {}` fits", words::number(length)));
-            allowance.refusal(TOLERANCE, &format!("at least {amount}"), &remedy)
+            limit.refusal(TOLERANCE, &format!("at least {amount}"), &remedy)
         }
         Detail::Visible => {
             let remedy = format!("add `depth: {}` or less", deepest.unwrap_or(0));
-            allowance.refusal(blamed, &format!("at least {amount} to reach the size of a pixel"), &remedy)
+            limit.refusal(blamed, &format!("at least {amount} to reach the size of a pixel"), &remedy)
         }
     }
 }

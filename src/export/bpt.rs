@@ -3,13 +3,18 @@
 use std::io;
 
 use super::decimal::Decimals;
-use super::{Job, Sink, stream};
-use crate::geometry::{self, Shape};
+use super::{Job, Sink, Specification, stream};
+use crate::geometry::{self, Representation, Shape};
 
 /// The patches in one block.
 const BLOCK: usize = 256;
 
-pub fn write(job: Job, out: &mut Sink) -> io::Result<()> {
+pub const BPT: Specification = Specification {
+    holds_only: "a .bpt file holds only surfaces",
+    ..Specification::new("bpt", "Bicubic Bézier patches as text", Some(Representation::Patches), write)
+};
+
+fn write(job: Job, out: &mut Sink) -> io::Result<()> {
     let all = || {
         geometry::shapes(job.items)
             .filter_map(|shape| if let Shape::Patches(patches) = shape { Some(patches) } else { None })

@@ -6,8 +6,8 @@ use glam::{DAffine3, DMat3, DMat4, DVec3};
 use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
 
-use super::{Job, Sink, stream};
-use crate::geometry::{self, Bounds, Cloud, Drawing, Finish, Rgba, Shape, Surface, SurfacePoint};
+use super::{Job, Sink, Specification, stream};
+use crate::geometry::{self, Bounds, Cloud, Drawing, Finish, Representation, Rgba, Shape, Surface, SurfacePoint};
 use crate::render::spatial::srgb;
 
 /// From z up to y up.
@@ -42,7 +42,17 @@ struct Document<'a> {
     bytes: usize,
 }
 
-pub fn write(job: Job, out: &mut Sink) -> io::Result<()> {
+pub const GLB: Specification = Specification {
+    is_binary: true,
+    ..Specification::new(
+        "glb",
+        "Binary glTF: triangles, lines, points, colours and instances",
+        Some(Representation::Model),
+        write,
+    )
+};
+
+fn write(job: Job, out: &mut Sink) -> io::Result<()> {
     let (nodes, meshes, materials, accessors, views) = Default::default();
     let mut document = Document { job, nodes, meshes, materials, accessors, views, contents: Vec::new(), bytes: 0 };
     let mut roots = Vec::new();
@@ -254,16 +264,15 @@ impl<'a> Document<'a> {
     }
 
     fn points(&mut self, cloud: &'a Cloud, origin: DVec3) -> Value {
-        let source = &cloud.source;
+        let source = &cloud.points.source;
         let points = move |index, bytes: &mut Vec<u8>| {
             source.block(index).iter().for_each(|dot| push_vector(dot.0 - origin, bytes))
         };
-        let mut attributes =
-            json!({ "POSITION": self.positions(cloud.count, cloud.bounds, origin, (source.blocks(), points)) });
-        if cloud.is_varied {
+        let mut attributes = json!({ "POSITION": self.positions(cloud.points.count, cloud.points.bounds, origin, (source.blocks(), points)) });
+        if cloud.points.is_varied {
             let colors =
                 |index, bytes: &mut Vec<u8>| source.block(index).iter().for_each(|dot| push_color(dot.1, bytes));
-            attributes["COLOR_0"] = self.colors(cloud.count, (source.blocks(), colors)).into();
+            attributes["COLOR_0"] = self.colors(cloud.points.count, (source.blocks(), colors)).into();
         }
         json!({ "mode": POINTS, "attributes": attributes })
     }

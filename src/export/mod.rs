@@ -1,4 +1,7 @@
-//! From geometry to files: one module for each format, and none that knows a kind.
+//! From shapes to files.
+//!
+//! Each format has a module that declares its [`Specification`] and writes it, and knows no kind of object. Large files
+//! are formatted in parallel blocks and written in order, so their bytes do not depend on the threads.
 
 mod bpt;
 mod decimal;
@@ -10,20 +13,48 @@ mod ply;
 mod raster;
 mod scanlines;
 mod stl;
+mod stored;
 mod stream;
 mod svg;
+mod txt;
 
 use std::io::{self, Write};
 
 use glam::DVec3;
 
-use crate::geometry::{self, Item, Shape};
+use crate::geometry::Item;
 use crate::import::Up;
 use crate::ir;
 use crate::progress::Progress;
-use crate::render;
-pub use format::Format;
+use format::Specification;
 pub use obj::write_materials;
+
+format::formats! {
+    /// SVG.
+    Svg => svg::SVG,
+    /// PNG.
+    Png => raster::PNG,
+    /// Wavefront OBJ.
+    Obj => obj::OBJ,
+    /// OBJ of bare triangles and segments.
+    ObjPlain => obj_plain::OBJ_PLAIN,
+    /// Binary glTF.
+    Glb => glb::GLB,
+    /// Binary PLY.
+    Ply => ply::PLY,
+    /// Binary STL.
+    Stl => stl::STL,
+    /// Bézier patches as text.
+    Bpt => bpt::BPT,
+    /// A height map as a 16-bit PNG.
+    Heightmap => raster::HEIGHTMAP,
+    /// A raw 16-bit height map.
+    R16 => raster::R16,
+    /// Each L-system's derived word.
+    Txt => txt::TXT,
+    /// The checked scene.
+    Ron => stored::RON,
+}
 
 pub type Sink<'a> = dyn Write + Send + 'a;
 
@@ -31,7 +62,7 @@ pub type Sink<'a> = dyn Write + Send + 'a;
 #[derive(Clone, Copy)]
 pub struct Job<'a> {
     pub scene: &'a ir::Scene,
-    /// Evaluated for the format's need.
+    /// In the format's representation.
     pub items: &'a [Item],
     pub up: Up,
     /// The name of the .mtl file that an OBJ refers to.
@@ -47,30 +78,6 @@ impl Job<'_> {
 }
 
 pub fn write(format: Format, job: Job, out: &mut Sink) -> io::Result<()> {
-    let shapes = || geometry::shapes(job.items);
-    let mut heights = shapes().filter_map(|shape| if let Shape::Heights(map) = shape { Some(map) } else { None });
-    let mut texts = shapes().filter_map(|shape| if let Shape::Text(text) = shape { Some(text) } else { None });
-    match format {
-        Format::Svg => svg::write(job, out),
-        Format::Png => raster::write_picture(
-            &render::picture(job.items, &job.scene.stage, job.scene.is_flat(), job.progress),
-            job.progress,
-            out,
-        ),
-        Format::Obj => obj::write(job, out),
-        Format::ObjPlain => obj_plain::write(job, out),
-        Format::Glb => glb::write(job, out),
-        Format::Ply => ply::write(job, out),
-        Format::Stl => stl::write(job, out),
-        Format::Bpt => bpt::write(job, out),
-        Format::Heightmap => heights.try_for_each(|map| raster::write_height_png(map, job.progress, out)),
-        Format::R16 => heights.try_for_each(|map| raster::write_r16(map, job.progress, out)),
-        Format::Txt => texts.try_for_each(|text| text.write(out).and_then(|()| writeln!(out))),
-        Format::Ron => write_ron(job.scene, out),
-    }?;
+    (format.specification().write)(job, out)?;
     out.flush()
-}
-
-fn write_ron(scene: &ir::Scene, out: &mut Sink) -> io::Result<()> {
-    writeln!(out, "{}", crate::stored::write(scene).map_err(io::Error::other)?)
 }

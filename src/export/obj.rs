@@ -5,8 +5,8 @@ use std::io;
 use glam::DVec3;
 
 use super::decimal::{Decimals, push_whole};
-use super::{Job, Sink, stream};
-use crate::geometry::{Cloud, Drawing, Finish, Item, Shape, Surface, bytes};
+use super::{Job, Sink, Specification, stream};
+use crate::geometry::{Cloud, Drawing, Finish, Item, Representation, Shape, Surface, bytes};
 use crate::import::{Up, Z_UP_REMARK};
 
 const NORMAL: Decimals = Decimals::new(6);
@@ -19,7 +19,17 @@ struct Next {
     normal: usize,
 }
 
-pub fn write(job: Job, out: &mut Sink) -> io::Result<()> {
+pub const OBJ: Specification = Specification {
+    streams: true,
+    ..Specification::new(
+        "obj",
+        "Wavefront OBJ: faces, normals, colours and lines, with a .mtl beside it",
+        Some(Representation::Model),
+        write,
+    )
+};
+
+fn write(job: Job, out: &mut Sink) -> io::Result<()> {
     if job.up == Up::Z {
         writeln!(out, "{Z_UP_REMARK}")?;
     }
@@ -116,13 +126,13 @@ fn write_surface(job: Job, surface: &Surface, decimals: Decimals, next: &mut Nex
 
 fn write_points(job: Job, cloud: &Cloud, decimals: Decimals, next: &mut Next, out: &mut Sink) -> io::Result<()> {
     let first = next.vertex;
-    next.vertex += cloud.count;
-    stream::blocks(cloud.source.blocks(), job.progress, out, |index, text| {
-        for (point, color) in cloud.source.block(index) {
-            push_vertex(job.turned(point), cloud.is_varied.then_some(color), decimals, text);
+    next.vertex += cloud.points.count;
+    stream::blocks(cloud.points.source.blocks(), job.progress, out, |index, text| {
+        for (point, color) in cloud.points.source.block(index) {
+            push_vertex(job.turned(point), cloud.points.is_varied.then_some(color), decimals, text);
         }
     })?;
-    stream::items(cloud.count, job.progress, out, |index, text| {
+    stream::items(cloud.points.count, job.progress, out, |index, text| {
         text.extend_from_slice(b"p ");
         push_whole(first + index, text);
         text.push(b'\n');

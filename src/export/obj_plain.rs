@@ -7,9 +7,16 @@ use std::io;
 use glam::DVec3;
 use obj_exporter::{Geometry, ObjSet, Object, Primitive, Shape, Vertex};
 
-use super::{Job, Sink, stream};
+use super::{Job, Sink, Specification, stream};
+use crate::geometry::Representation;
 
-pub fn write(job: Job, out: &mut Sink) -> io::Result<()> {
+pub const OBJ_PLAIN: Specification = Specification {
+    ending: "obj",
+    streams: true,
+    ..Specification::new("obj-plain", "One OBJ file of bare triangles and segments", Some(Representation::Model), write)
+};
+
+fn write(job: Job, out: &mut Sink) -> io::Result<()> {
     let mut first = 0;
     for item in job.items {
         writeln!(out, "o {}", item.name)?;
@@ -30,10 +37,10 @@ pub fn write(job: Job, out: &mut Sink) -> io::Result<()> {
                 first += vertices;
             }
             if let Some(cloud) = shape.cloud() {
-                stream::blocks(cloud.source.blocks(), job.progress, out, |index, text| {
-                    export(job, cloud.source.block(index).into_iter().map(|dot| dot.0), [], text);
+                stream::blocks(cloud.points.source.blocks(), job.progress, out, |index, text| {
+                    export(job, cloud.points.source.block(index).into_iter().map(|dot| dot.0), [], text);
                 })?;
-                first += cloud.count;
+                first += cloud.points.count;
             }
             if let Some(lines) = shape.drawing().map(|drawing| &drawing.lines) {
                 stream::blocks(lines.blocks(), job.progress, out, |index, text| {

@@ -4,8 +4,8 @@ use std::io;
 
 use glam::DVec3;
 
-use super::{Job, Sink, stream};
-use crate::geometry::{self, Bounds, Item, Lines, Normals, Shape, Surface};
+use super::{Job, Sink, Specification, stream};
+use crate::geometry::{self, Bounds, Item, Lines, Normals, Representation, Shape, Surface};
 
 /// What each vertex carries.
 #[derive(Clone, Copy)]
@@ -41,11 +41,17 @@ fn lines(shape: &Shape) -> Option<&Lines> {
 
 fn vertex_count(shape: &Shape) -> usize {
     shape.surface().map_or(0, Surface::vertex_count)
-        + shape.cloud().map_or(0, |cloud| cloud.count)
+        + shape.cloud().map_or(0, |cloud| cloud.points.count)
         + lines(shape).map_or(0, |lines| lines.vertices)
 }
 
-pub fn write(job: Job, out: &mut Sink) -> io::Result<()> {
+pub const PLY: Specification = Specification {
+    streams: true,
+    is_binary: true,
+    ..Specification::new("ply", "Binary PLY: triangles, colours and lines", Some(Representation::Model), write)
+};
+
+fn write(job: Job, out: &mut Sink) -> io::Result<()> {
     let is_far =
         |bounds: Bounds| bounds.low.abs().max(bounds.high.abs()).max_element() > 100.0 * bounds.size().max_element();
     let doubles = job.items.iter().map(Item::bounds).any(|bounds| !bounds.is_empty() && is_far(bounds));
@@ -68,8 +74,9 @@ pub fn write(job: Job, out: &mut Sink) -> io::Result<()> {
                     }
                 })?
             }
-            Shape::Cloud(cloud) => stream::blocks(cloud.source.blocks(), job.progress, out, |index, bytes| {
+            Shape::Cloud(cloud) => stream::blocks(cloud.points.source.blocks(), job.progress, out, |index, bytes| {
                 cloud
+                    .points
                     .source
                     .block(index)
                     .into_iter()

@@ -5,10 +5,48 @@ use std::io;
 use png::{BitDepth, ColorType, Encoder};
 use rayon::prelude::*;
 
-use super::{Sink, scanlines, stream};
-use crate::geometry::HeightMap;
+use super::{Job, Sink, Specification, scanlines, stream};
+use crate::geometry::{self, HeightMap, Representation, Shape};
 use crate::progress::Progress;
-use crate::render::Image;
+use crate::render::{self, Image};
+
+pub const PNG: Specification = Specification {
+    is_binary: true,
+    ..Specification::new("png", "A raster picture", Some(Representation::Picture), draw)
+};
+
+pub const HEIGHTMAP: Specification = Specification {
+    ending: "png",
+    holds_only: ONLY_HEIGHTS,
+    is_binary: true,
+    ..Specification::new(
+        "heightmap",
+        "A terrain's heights as a 16-bit grey PNG",
+        Some(Representation::Heights),
+        |job, out| height_maps(job).try_for_each(|map| write_height_png(map, job.progress, out)),
+    )
+};
+
+pub const R16: Specification = Specification {
+    holds_only: ONLY_HEIGHTS,
+    is_binary: true,
+    ..Specification::new(
+        "r16",
+        "A terrain's heights as raw 16-bit little-endian numbers",
+        Some(Representation::Heights),
+        |job, out| height_maps(job).try_for_each(|map| write_r16(map, job.progress, out)),
+    )
+};
+
+const ONLY_HEIGHTS: &str = "a height map holds only a terrain's heights";
+
+fn draw(job: Job, out: &mut Sink) -> io::Result<()> {
+    write_picture(&render::picture(job.items, &job.scene.stage, job.scene.is_flat(), job.progress), job.progress, out)
+}
+
+fn height_maps(job: Job<'_>) -> impl Iterator<Item = &HeightMap> {
+    geometry::shapes(job.items).filter_map(|shape| if let Shape::Heights(map) = shape { Some(&**map) } else { None })
+}
 
 pub fn write_picture(image: &Image, progress: &Progress, out: &mut Sink) -> io::Result<()> {
     let width = image.size[0] as usize;
@@ -34,7 +72,7 @@ pub fn write_picture(image: &Image, progress: &Progress, out: &mut Sink) -> io::
 }
 
 /// No gamma is stated: the levels are heights.
-pub fn write_height_png(map: &HeightMap, progress: &Progress, out: &mut Sink) -> io::Result<()> {
+fn write_height_png(map: &HeightMap, progress: &Progress, out: &mut Sink) -> io::Result<()> {
     let mut encoder = Encoder::new(out, map.size[0], map.size[1]);
     encoder.set_color(ColorType::Grayscale);
     encoder.set_depth(BitDepth::Sixteen);
@@ -43,7 +81,7 @@ pub fn write_height_png(map: &HeightMap, progress: &Progress, out: &mut Sink) ->
     })
 }
 
-pub fn write_r16(map: &HeightMap, progress: &Progress, out: &mut Sink) -> io::Result<()> {
+fn write_r16(map: &HeightMap, progress: &Progress, out: &mut Sink) -> io::Result<()> {
     stream::blocks(map.size[1] as usize, progress, out, |row, bytes| {
         bytes.extend(map.levels(row).flat_map(u16::to_le_bytes))
     })

@@ -2,10 +2,17 @@
 
 use std::io;
 
-use super::{Job, Sink, stream};
-use crate::geometry::{self, Shape, Surface};
+use super::{Job, Sink, Specification, stream};
+use crate::geometry::{self, Representation, Shape, Surface};
 
-pub fn write(job: Job, out: &mut Sink) -> io::Result<()> {
+pub const STL: Specification = Specification {
+    holds_only: "an .stl file holds only faces",
+    streams: true,
+    is_binary: true,
+    ..Specification::new("stl", "Binary STL: triangles", Some(Representation::Faces), write)
+};
+
+fn write(job: Job, out: &mut Sink) -> io::Result<()> {
     let surfaces = || geometry::shapes(job.items).filter_map(Shape::surface);
     let count = u32::try_from(surfaces().map(Surface::triangle_count).sum::<usize>())
         .map_err(|_| io::Error::other("STL cannot count so many triangles"))?;

@@ -7,12 +7,11 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use glam::DVec3;
 
 use super::decimal::Decimals;
-use super::{Job, Sink, raster, stream};
-use crate::geometry::{Drawing, Pen, Polylines, Rgba, Shape, Style, byte};
-use crate::render::Image;
+use super::{Job, Sink, Specification, raster, stream};
+use crate::geometry::{Drawing, Pen, Polylines, Representation, Rgba, RunStyle, Shape, byte};
 use crate::render::flat::{self, Page};
 use crate::render::spatial::{self, Mark};
-use crate::render::trace;
+use crate::render::{Image, trace};
 
 const PIXEL: Decimals = Decimals::new(2);
 /// In pixels, the finest detail that is written.
@@ -27,7 +26,12 @@ const PEN_CHANGES: usize = 2000;
 /// A facet is outlined in its own colour, or the background would show through where two of them meet.
 const SEAM: f64 = 0.7;
 
-pub fn write(job: Job, out: &mut Sink) -> io::Result<()> {
+pub const SVG: Specification = Specification {
+    is_vector: true,
+    ..Specification::new("svg", "A vector picture", Some(Representation::Picture), write)
+};
+
+fn write(job: Job, out: &mut Sink) -> io::Result<()> {
     let (stage, out) = (&job.scene.stage, &mut Paced { out, since_pause: 0 });
     let [width, height] = stage.size;
     writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
@@ -169,7 +173,7 @@ fn push_fill(rings: &[Vec<DVec3>], color: Rgba, text: &mut Vec<u8>) {
 
 /// The paths belong in a group that has the attributes of `pen`.
 fn push_strokes(lines: &Polylines, inks: &[Rgba], pen: Pen, text: &mut Vec<u8>) {
-    let mut runs: Vec<(&[DVec3], Style)> = lines.runs().collect();
+    let mut runs: Vec<(&[DVec3], RunStyle)> = lines.runs().collect();
     if runs.chunk_by(|a, b| a.1 == b.1).count() > PEN_CHANGES {
         runs.sort_by_key(|(_, style)| (style.ink, style.width.to_bits()));
     }

@@ -1,6 +1,6 @@
 //! Boxes along the axes.
 
-use glam::DVec3;
+use glam::{DAffine3, DVec3};
 use rayon::prelude::*;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -26,6 +26,11 @@ impl Bounds {
 
     pub fn union(self, other: Self) -> Self {
         Self { low: self.low.min(other.low), high: self.high.max(other.high) }
+    }
+
+    /// The bounds of the transformed box.
+    pub fn transformed(self, transform: &DAffine3) -> Self {
+        if self.is_empty() { self } else { Self::of(self.corners().map(|corner| transform.transform_point3(corner))) }
     }
 
     pub fn padded(self, margin: f64) -> Self {

@@ -1,9 +1,11 @@
 //! Points that are made block by block each time they are read, so that their number costs no memory.
 
-use glam::DVec3;
+use std::sync::Arc;
+
+use glam::{DAffine3, DVec3};
 use rayon::prelude::*;
 
-use super::{Bounds, Material};
+use super::{Bounds, Rgba};
 
 /// A point and its colour.
 pub type Dot = (DVec3, [u8; 3]);
@@ -15,22 +17,33 @@ pub trait PointSource: Send + Sync {
     fn block(&self, index: usize) -> Vec<Dot>;
 }
 
-pub struct Cloud {
-    pub source: Box<dyn PointSource>,
+impl PointSource for (Arc<dyn PointSource>, DAffine3) {
+    fn blocks(&self) -> usize {
+        self.0.blocks()
+    }
+
+    fn block(&self, index: usize) -> Vec<Dot> {
+        let (source, transform) = self;
+        source.block(index).into_iter().map(|(point, color)| (transform.transform_point3(point), color)).collect()
+    }
+}
+
+#[derive(Clone)]
+pub struct Points {
+    pub source: Arc<dyn PointSource>,
     pub count: usize,
     /// Empty if any point is not finite.
     pub bounds: Bounds,
-    pub material: Material,
-    /// Whether its points differ in colour.
+    /// Whether any differs in colour from its material.
     pub is_varied: bool,
     /// The distance between neighbours, if they lie on a grid and make an opaque skin. Otherwise they are dust.
     pub spacing: Option<f64>,
 }
 
-impl Cloud {
-    /// Makes every block once, to learn its size and bounds.
-    pub fn measure(source: Box<dyn PointSource>, material: Material, spacing: Option<f64>) -> Self {
-        let own = super::bytes(material.color);
+impl Points {
+    /// Makes every block once, to learn its size and bounds. `color` is that of its material.
+    pub fn measure(source: Arc<dyn PointSource>, color: Rgba, spacing: Option<f64>) -> Self {
+        let own = super::bytes(color);
         let measure = |index| {
             let dots = source.block(index);
             let points = || dots.iter().map(|dot| dot.0);
@@ -40,7 +53,21 @@ impl Cloud {
             .into_par_iter()
             .map(measure)
             .reduce(|| (0, Bounds::EMPTY, true, false), |a, b| (a.0 + b.0, a.1.union(b.1), a.2 && b.2, a.3 || b.3));
-        Self { source, count, bounds: if is_finite { bounds } else { Bounds::EMPTY }, material, is_varied, spacing }
+        Self { source, count, bounds: if is_finite { bounds } else { Bounds::EMPTY }, is_varied, spacing }
+    }
+
+    pub fn transformed(self, transform: &DAffine3, color: Rgba) -> Self {
+        if *transform == DAffine3::IDENTITY {
+            return self;
+        }
+        let spacing = self.spacing_under(&[*transform]);
+        Self::measure(Arc::new((self.source, *transform)), color, spacing)
+    }
+
+    /// The widest that any of these transforms makes the spacing.
+    pub(super) fn spacing_under(&self, transforms: &[DAffine3]) -> Option<f64> {
+        let axes = transforms.iter().flat_map(|transform| [transform.x_axis, transform.y_axis, transform.z_axis]);
+        Some(self.spacing? * axes.map(DVec3::length).fold(0.0, f64::max))
     }
 
     pub fn blocks(&self) -> impl IndexedParallelIterator<Item = Vec<Dot>> {

@@ -29,9 +29,10 @@ pub fn box_dimension(item: &Item) -> Option<f64> {
                 |first: usize| grid.boxes(surface.vertices(first..count.min(first + length)).iter().copied());
             (merged((0..count).into_par_iter().step_by(length).map(of_block)), count)
         }
-        Shape::Cloud(cloud) => {
-            (merged(cloud.blocks().map(|dots| grid.boxes(dots.into_iter().map(|dot| dot.0)))), cloud.count)
-        }
+        Shape::Cloud(cloud) => (
+            merged(cloud.points.blocks().map(|dots| grid.boxes(dots.into_iter().map(|dot| dot.0)))),
+            cloud.points.count,
+        ),
         _ => (Vec::new(), 0),
     };
     let (boxes, samples): (Vec<Vec<u32>>, Vec<usize>) = item.shapes.iter().map(of_shape).unzip();

@@ -1,37 +1,41 @@
-//! One shape in many places, with its geometry held once.
+//! Instances of a baked shape, whose geometry is held once.
+//!
+//! A surface only lists its transforms. Lines, points and patches are repeated as they are read.
+
+use std::sync::Arc;
 
 use glam::DAffine3;
 
-use super::{Cloud, Dot, Drawing, LineSource, Lines, Patches, PointSource, Polylines, Shape, Surface, patch};
+use super::{Cloud, Dot, Drawing, LineSource, Lines, PointSource, Points, Polylines, Shape, Surface};
 use crate::progress::Progress;
 
 /// About how many segments or points make a block.
 const BLOCK: usize = 8192;
 
-/// Each block of the original is repeated for a few copies at a time.
+/// Each block of the original is repeated for a few instances at a time.
 struct Repeated<T> {
     blocks: Vec<T>,
-    copies: Vec<DAffine3>,
+    instances: Vec<DAffine3>,
     together: usize,
 }
 
 impl<T> Repeated<T> {
-    fn new(blocks: Vec<T>, size: usize, copies: &[DAffine3]) -> Self {
+    fn new(blocks: Vec<T>, size: usize, instances: &[DAffine3]) -> Self {
         Self {
             together: if blocks.len() == 1 { (BLOCK / size.max(1)).max(1) } else { 1 },
             blocks,
-            copies: copies.into(),
+            instances: instances.into(),
         }
     }
 
     fn count(&self) -> usize {
-        self.blocks.len() * self.copies.len().div_ceil(self.together)
+        self.blocks.len() * self.instances.len().div_ceil(self.together)
     }
 
     fn part(&self, index: usize) -> (&T, impl Iterator<Item = &DAffine3>) {
         (
             &self.blocks[index % self.blocks.len()],
-            self.copies.iter().skip(index / self.blocks.len() * self.together).take(self.together),
+            self.instances.iter().skip(index / self.blocks.len() * self.together).take(self.together),
         )
     }
 }
@@ -42,11 +46,11 @@ impl LineSource for Repeated<Polylines> {
     }
 
     fn block(&self, index: usize) -> Option<Polylines> {
-        let ((block, copies), mut lines) = (self.part(index), Polylines::default());
-        for copy in copies {
+        let ((block, instances), mut lines) = (self.part(index), Polylines::default());
+        for instance in instances {
             for (run, style) in block.runs() {
                 lines.style = style;
-                lines.run(run.iter().map(|&point| copy.transform_point3(point)));
+                lines.run(run.iter().map(|&point| instance.transform_point3(point)));
             }
         }
         Some(lines)
@@ -59,77 +63,52 @@ impl PointSource for Repeated<Vec<Dot>> {
     }
 
     fn block(&self, index: usize) -> Vec<Dot> {
-        let (block, copies) = self.part(index);
-        copies.flat_map(|copy| block.iter().map(|&(point, color)| (copy.transform_point3(point), color))).collect()
+        let (block, instances) = self.part(index);
+        instances
+            .flat_map(|instance| block.iter().map(|&(point, color)| (instance.transform_point3(point), color)))
+            .collect()
     }
 }
 
 impl Shape {
-    /// The segments, faces or points in it.
-    pub fn size(&self) -> usize {
-        match self {
-            Self::Drawing(drawing) => drawing.lines.segments,
-            Self::Surface(surface) => surface.face_count(),
-            Self::Cloud(cloud) => cloud.count,
-            Self::Patches(patches) => patches.count,
-            Self::Canvas(_) | Self::Heights(_) | Self::Text(_) => 0,
-        }
-    }
-
-    /// Either all of the copies mirror, or none does. A filled drawing becomes faces and lines, as it leaves its plane.
-    pub fn copied(self, copies: &[DAffine3], progress: &Progress) -> Vec<Self> {
-        let (size, mirrors) = (self.size(), copies.iter().any(|copy| copy.matrix3.determinant() < 0.0));
+    /// Either all of the instances mirror, or none does. A filled drawing leaves its plane, so it becomes faces and lines.
+    pub(super) fn instanced(self, instances: &[DAffine3], progress: &Progress) -> Vec<Self> {
+        let size = self.size();
         match self {
             Self::Surface(surface) => {
+                // The mirroring is moved into the mesh, so that every instance has the same winding.
+                let mirrors = instances.iter().any(|instance| instance.matrix3.determinant() < 0.0);
                 let unmirror = DAffine3::from_scale(glam::DVec3::new(if mirrors { -1.0 } else { 1.0 }, 1.0, 1.0));
-                let mesh = surface.mesh.transformed(&unmirror);
-                vec![Self::Surface(Surface {
-                    mesh,
-                    instances: copies.iter().map(|&copy| copy * unmirror).collect(),
-                    ..surface
-                })]
+                let nested = |&outer: &DAffine3| {
+                    let inner = surface.instances.iter().map(move |&inner| outer * inner);
+                    inner.chain(surface.instances.is_empty().then_some(outer))
+                };
+                let instances = instances.iter().flat_map(nested).map(|instance| instance * unmirror).collect();
+                vec![Self::Surface(Surface { mesh: surface.mesh.transformed(&unmirror), instances, ..surface })]
             }
             Self::Drawing(drawing) => {
-                let faces = drawing.fill.map(|_| Self::Surface(drawing.faces()).copied(copies, progress));
-                let source = Repeated::new(
-                    (0..drawing.lines.blocks()).map(|index| drawing.lines.block(index)).collect(),
-                    size,
-                    copies,
-                );
-                let lines =
-                    Lines::measure(Box::new(source), usize::MAX, progress).ok().filter(|_| drawing.pen.is_some());
-                let strokes = lines.map(|lines| {
+                let faces = drawing.fill.map(|_| Self::Surface(drawing.faces()).instanced(instances, progress));
+                let blocks = (0..drawing.lines.blocks()).map(|index| drawing.lines.block(index)).collect();
+                let lines = Lines::measure(Arc::new(Repeated::new(blocks, size, instances)), usize::MAX, progress);
+                let strokes = lines.ok().filter(|_| drawing.pen.is_some()).map(|lines| {
                     Self::Drawing(Drawing { lines, fill: None, inks: drawing.pen_inks().into(), ..drawing })
                 });
                 faces.into_iter().flatten().chain(strokes).collect()
             }
-            Self::Cloud(cloud) => {
+            Self::Cloud(Cloud { points, material }) => {
                 let source = Repeated::new(
-                    (0..cloud.source.blocks()).map(|index| cloud.source.block(index)).collect(),
+                    (0..points.source.blocks()).map(|index| points.source.block(index)).collect(),
                     size,
-                    copies,
+                    instances,
                 );
-                let widest = copies
-                    .iter()
-                    .flat_map(|copy| [copy.x_axis, copy.y_axis, copy.z_axis])
-                    .map(|axis| axis.length())
-                    .fold(0.0, f64::max);
-                vec![Self::Cloud(Cloud::measure(
-                    Box::new(source),
-                    cloud.material,
-                    cloud.spacing.map(|spacing| spacing * widest),
-                ))]
+                let points = Points::measure(Arc::new(source), material.color, points.spacing_under(instances));
+                vec![Self::Cloud(Cloud { points, material })]
             }
-            Self::Patches(patches) => {
-                let copies = copies.to_vec();
-                vec![Self::Patches(Patches::new(size * copies.len(), move |index| {
-                    let placed = patches
-                        .get(index % size)
-                        .map(|row| row.map(|point| copies[index / size].transform_point3(point)));
-                    if mirrors { patch::transposed(placed) } else { placed }
-                }))]
-            }
-            Self::Canvas(_) | Self::Heights(_) | Self::Text(_) => Vec::new(),
+            Self::Patches(patches) => vec![Self::Patches(patches.instanced(instances.into()))],
+            // These have no place in the scene, so there is one however many instances there are.
+            Self::Heights(_) | Self::Text(_) => vec![self],
+            // A scene with instances is in space, where a canvas is baked as a surface.
+            Self::Canvas(_) => Vec::new(),
         }
     }
 }

@@ -1,5 +1,6 @@
 //! Lines that are made block by block each time they are read, so that their length costs no memory.
 
+use std::sync::Arc;
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -11,14 +12,14 @@ use crate::progress::Progress;
 
 /// How one run differs from its drawing's own colour and width.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Style {
+pub struct RunStyle {
     /// A place among the drawing's inks, if it has one there.
     pub ink: u32,
     /// Multiplies the pen's width.
     pub width: f32,
 }
 
-impl Default for Style {
+impl Default for RunStyle {
     fn default() -> Self {
         Self { ink: u32::MAX, width: 1.0 }
     }
@@ -29,9 +30,9 @@ impl Default for Style {
 pub struct Polylines {
     pub points: Vec<DVec3>,
     /// The index of each run's first point, and its style.
-    starts: Vec<(u32, Style)>,
+    starts: Vec<(u32, RunStyle)>,
     /// For the segments that are added next.
-    pub style: Style,
+    pub style: RunStyle,
 }
 
 impl Polylines {
@@ -64,20 +65,14 @@ impl Polylines {
         self.points.len() - self.starts.len()
     }
 
-    pub fn runs(&self) -> impl Iterator<Item = (&[DVec3], Style)> {
+    pub fn runs(&self) -> impl Iterator<Item = (&[DVec3], RunStyle)> {
         let ends = self.starts.iter().skip(1).map(|&(end, _)| end as usize).chain([self.points.len()]);
         self.starts.iter().zip(ends).map(|(&(start, style), end)| (&self.points[start as usize..end], style))
     }
 
     /// Each segment with its style.
-    pub fn pairs(&self) -> impl Iterator<Item = ([DVec3; 2], Style)> {
+    pub fn pairs(&self) -> impl Iterator<Item = ([DVec3; 2], RunStyle)> {
         self.runs().flat_map(|(run, style)| run.windows(2).map(move |ends| ([ends[0], ends[1]], style)))
-    }
-
-    pub fn transform(&mut self, transform: &DAffine3) {
-        if *transform != DAffine3::IDENTITY {
-            self.points.iter_mut().for_each(|point| *point = transform.transform_point3(*point));
-        }
     }
 }
 
@@ -88,6 +83,19 @@ pub trait LineSource: Send + Sync {
     fn block(&self, index: usize) -> Option<Polylines>;
 }
 
+impl LineSource for (Arc<dyn LineSource>, DAffine3) {
+    fn blocks(&self) -> usize {
+        self.0.blocks()
+    }
+
+    fn block(&self, index: usize) -> Option<Polylines> {
+        let (source, transform) = self;
+        let mut lines = source.block(index)?;
+        lines.points.iter_mut().for_each(|point| *point = transform.transform_point3(*point));
+        Some(lines)
+    }
+}
+
 /// The lines have more segments than were allowed.
 #[derive(Debug)]
 pub struct TooMany;
@@ -95,7 +103,7 @@ pub struct TooMany;
 #[derive(Clone, Copy)]
 struct Summary {
     bounds: Bounds,
-    ends: Option<[(DVec3, Style); 2]>,
+    ends: Option<[(DVec3, RunStyle); 2]>,
     /// The greatest width of a style.
     widest: f32,
     points: usize,
@@ -105,8 +113,9 @@ struct Summary {
     offset: usize,
 }
 
+#[derive(Clone)]
 pub struct Lines {
-    source: Box<dyn LineSource>,
+    source: Arc<dyn LineSource>,
     summaries: Vec<Summary>,
     pub bounds: Bounds,
     pub segments: usize,
@@ -120,13 +129,13 @@ pub struct Lines {
 /// A block with its vertices numbered through the whole of the lines, from 0.
 pub struct NumberedBlock {
     /// The vertices that first appear in this block.
-    pub vertices: Vec<(DVec3, Style)>,
+    pub vertices: Vec<(DVec3, RunStyle)>,
     pub segments: Vec<[usize; 2]>,
 }
 
 impl Lines {
     /// Makes every block once, to learn its size and bounds.
-    pub fn measure(source: Box<dyn LineSource>, limit: usize, progress: &Progress) -> Result<Self, TooMany> {
+    pub fn measure(source: Arc<dyn LineSource>, limit: usize, progress: &Progress) -> Result<Self, TooMany> {
         progress.begin("subdividing", source.blocks());
         let segments = AtomicUsize::new(0);
         let measure = |index| {
@@ -164,6 +173,14 @@ impl Lines {
             summaries,
             closing_block,
         })
+    }
+
+    /// Exact bounds and joins do not follow from the old ones, so the transformed lines are measured again.
+    pub fn transformed(self, transform: &DAffine3, progress: &Progress) -> Option<Self> {
+        if *transform == DAffine3::IDENTITY {
+            return Some(self);
+        }
+        Self::measure(Arc::new((self.source, *transform)), usize::MAX, progress).ok()
     }
 
     pub fn blocks(&self) -> usize {

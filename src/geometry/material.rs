@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use glam::DVec3;
+use glam::{DAffine3, DMat3, DVec3};
 
 use super::Rgba;
 
@@ -28,6 +28,7 @@ pub struct Material {
 #[derive(Debug, Clone, Copy)]
 pub struct SurfacePoint {
     pub position: DVec3,
+    /// Of any length.
     pub normal: DVec3,
     /// What the surface has there unless a field says otherwise.
     pub color: [f32; 3],
@@ -42,9 +43,51 @@ pub trait ColorField: Send + Sync {
     fn has_edges(&self) -> bool;
 }
 
+/// A field for geometry that has been transformed. It is read in the coordinates that it was made for, so placing an
+/// object does not change its colours.
+struct PlacedField {
+    field: Arc<dyn ColorField>,
+    unplace: DAffine3,
+    unplace_normal: DMat3,
+}
+
+impl ColorField for PlacedField {
+    fn colors(&self, points: &[SurfacePoint], colors: &mut Vec<[f32; 3]>) {
+        let local = |point: &SurfacePoint| SurfacePoint {
+            position: self.unplace.transform_point3(point.position),
+            normal: self.unplace_normal * point.normal,
+            ..*point
+        };
+        self.field.colors(&points.iter().map(local).collect::<Vec<_>>(), colors);
+    }
+
+    fn has_edges(&self) -> bool {
+        self.field.has_edges()
+    }
+}
+
+impl Default for Material {
+    fn default() -> Self {
+        Self::plain([0.0, 0.0, 0.0, 1.0])
+    }
+}
+
 impl Material {
+    /// The material for geometry that has been given this transform.
+    pub fn transformed(self, transform: &DAffine3) -> Self {
+        let Some(field) = self.field.clone().filter(|_| *transform != DAffine3::IDENTITY) else { return self };
+        let placed = PlacedField { field, unplace: transform.inverse(), unplace_normal: transform.matrix3.transpose() };
+        Self { field: Some(Arc::new(placed)), ..self }
+    }
+
     pub fn plain(color: Rgba) -> Self {
         Self { color, field: None, finish: Finish::Unlit }
+    }
+
+    /// The material for a mesh with these vertex colours, and the colours themselves unless they are all alike.
+    pub fn of_vertices(colors: Vec<[u8; 3]>) -> (Self, Vec<[u8; 3]>) {
+        let varies = colors.iter().any(|color| *color != colors[0]);
+        (Self::mean_of(&colors), if varies { colors } else { Vec::new() })
     }
 
     /// The mean of these colours stands for it.
@@ -64,4 +107,9 @@ impl Material {
         colors.as_flattened_mut().iter_mut().for_each(|part| *part = part.max(0.0));
         colors
     }
+}
+
+/// For each number, that colour of the palette, or else `otherwise`.
+pub fn look_up(numbers: &[u32], palette: &[Rgba], otherwise: Rgba) -> Vec<[u8; 3]> {
+    numbers.iter().map(|&number| super::bytes(*palette.get(number as usize).unwrap_or(&otherwise))).collect()
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use glam::DVec3;
+use glam::{DAffine3, DVec3};
 use rayon::prelude::*;
 
 use super::{Bounds, Mesh, MeshSource, Normals};
@@ -11,14 +11,15 @@ use super::{Bounds, Mesh, MeshSource, Normals};
 pub type Patch = [[DVec3; 4]; 4];
 
 /// Patches that are made as they are read.
+#[derive(Clone)]
 pub struct Patches {
     pub count: usize,
-    make: Box<dyn Fn(usize) -> Patch + Send + Sync>,
+    make: Arc<dyn Fn(usize) -> Patch + Send + Sync>,
 }
 
 impl Patches {
     pub fn new(count: usize, make: impl Fn(usize) -> Patch + Send + Sync + 'static) -> Self {
-        Self { count, make: Box::new(make) }
+        Self { count, make: Arc::new(make) }
     }
 
     /// One for each face. A triangle's last row is collapsed to its third corner.
@@ -37,6 +38,15 @@ impl Patches {
 
     pub fn map(self, change: impl Fn(Patch) -> Patch + Send + Sync + 'static) -> Self {
         Self::new(self.count, move |index| change(self.get(index)))
+    }
+
+    /// All of the patches under each transform in turn. They keep their fronts where one mirrors.
+    pub fn instanced(self, instances: Vec<DAffine3>) -> Self {
+        Self::new(self.count * instances.len(), move |index| {
+            let instance = &instances[index / self.count];
+            let placed = self.get(index % self.count).map(|row| row.map(|point| instance.transform_point3(point)));
+            if instance.matrix3.determinant() < 0.0 { transposed(placed) } else { placed }
+        })
     }
 
     /// Of the control points.

@@ -4,12 +4,12 @@ use std::ops::Range;
 
 use glam::{DAffine3, DVec3};
 
-use super::{Drawing, Face, LineSource, Mesh, Polylines, Style, Surface};
+use super::{Drawing, Face, LineSource, Mesh, Polylines, RunStyle, Surface};
 
 /// The polygons in one block of lines.
 const BLOCK: usize = 1 << 10;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Polygons {
     points: Vec<DVec3>,
     /// Each polygon's points, and its ink.
@@ -38,6 +38,10 @@ impl Polygons {
 
     pub fn is_empty(&self) -> bool {
         self.rings.is_empty()
+    }
+
+    pub fn points(&self) -> &[DVec3] {
+        &self.points
     }
 
     pub fn transform(&mut self, transform: &DAffine3) {
@@ -79,7 +83,7 @@ impl LineSource for Polygons {
         for (range, ink) in self.rings.iter().skip(index * BLOCK).take(BLOCK) {
             let ring = &self.points[range.clone()];
             let closed = ring.iter().chain(&ring[..1]).copied();
-            lines.style = Style { ink: *ink, ..Style::default() };
+            lines.style = RunStyle { ink: *ink, ..RunStyle::default() };
             if normal(ring).z < 0.0 { lines.run(closed.rev()) } else { lines.run(closed) }
         }
         Some(lines)

@@ -37,18 +37,10 @@ impl Surface {
         }
     }
 
-    pub fn colored(mesh: Mesh, vertex_colors: Vec<[u8; 3]>) -> Self {
-        let (material, varies) =
-            (Material::mean_of(&vertex_colors), vertex_colors.iter().any(|color| *color != vertex_colors[0]));
-        Self { vertex_colors: if varies { vertex_colors } else { Vec::new() }, ..Self::new(mesh, material) }
-    }
-
     /// Each point takes one of `inks` by its number, or else `color`.
     pub fn inked(mesh: Mesh, numbers: &[u32], inks: &[Rgba], color: Rgba) -> Self {
-        Self::colored(
-            mesh,
-            numbers.iter().map(|&number| super::bytes(*inks.get(number as usize).unwrap_or(&color))).collect(),
-        )
+        let (material, vertex_colors) = Material::of_vertices(super::look_up(numbers, inks, color));
+        Self { vertex_colors, ..Self::new(mesh, material) }
     }
 
     /// Where the mesh stands: one transform or more.

@@ -116,10 +116,6 @@ impl Scene {
         self.stage.camera.is_none() && self.stage.ground.is_none() && self.objects.iter().all(Object::is_flat)
     }
 
-    pub fn object(&self, name: &str) -> Option<&Object> {
-        self.objects.iter().find(|object| object.name == name)
-    }
-
     /// The numbers of the objects that are drawn by themselves.
     pub fn drawn(&self) -> Vec<usize> {
         let prototypes: Vec<&str> =

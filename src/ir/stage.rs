@@ -35,13 +35,6 @@ impl Stage {
     pub fn room(&self) -> DVec2 {
         self.pixels() - 2.0 * self.margin * self.pixels().min_element()
     }
-
-    /// Pixels for each unit when something of this extent is fitted to the page. A view fills it without a margin.
-    pub fn scale_for(&self, extent: DVec2) -> f64 {
-        let (room, extent) = self.view.map_or((self.room(), extent), |[low, high]| (self.pixels(), high - low));
-        let scale = (room / extent).min_element();
-        if scale.is_finite() { scale } else { 1.0 }
-    }
 }
 
 /// Whatever is left out is fitted to the scene.

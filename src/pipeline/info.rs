@@ -4,12 +4,12 @@ use std::fmt;
 
 use serde::Serialize;
 
-use super::{Examined, Scene};
+use super::{Examined, Scene, request};
 use crate::diagnostic::{Report, Span, words};
-use crate::eval::{self, Basis};
-use crate::geometry::{self, Bounds, Item, Need, Shape};
-use crate::ir::{Figure, Kind, Play};
+use crate::eval::{self, Basis, SizeHint};
+use crate::geometry::{self, Bounds, Content, Representation, Shape};
 use crate::progress::Progress;
+use crate::render::Medium;
 
 #[derive(Serialize)]
 pub struct Info {
@@ -42,36 +42,33 @@ impl Scene {
     /// With the warnings that arise as the objects are built.
     pub(crate) fn info(&self, progress: &Progress) -> Result<(Info, Report), Report> {
         let (mut objects, mut warnings) = (Vec::new(), Vec::new());
+        let model = request::whole_model(&self.ir);
+        let picture = request::request(&self.ir, Representation::Picture, Medium::Raster, false);
         for (index, object) in self.ir.objects.iter().enumerate() {
-            let need = if eval::meets(&self.ir, object, Need::Mesh) { Need::Mesh } else { Need::Raster };
-            let made =
-                self.made(&[index], need, eval::Context { streams: true, ..self.context(progress) })?.swap_remove(0);
-            warnings.extend(made.warnings.into_iter().map(|warning| self.origins[index].locate(warning)));
-            let item = Item { name: object.name.clone(), shapes: made.shapes };
-            let facts = eval::facts(object, self.context(progress));
-            let (dimension, basis) = facts
-                .dimension
-                .or_else(|| {
-                    Some((
-                        geometry::box_dimension(Some(&item).filter(|_| object.kind.name() != "scatter")?)?,
-                        Basis::Measured,
-                    ))
-                })
-                .unzip();
-            let shapes = || item.shapes.iter().filter(|_| need == Need::Mesh);
+            let is_model = eval::offers(object, Representation::Model, &self.ir.objects);
+            let request = if is_model { &model } else { &picture };
+            let evaluated = self.evaluate_objects(&[index], request, progress)?.swap_remove(0);
+            warnings.extend(evaluated.warnings.into_iter().map(|warning| self.origins[index].locate(warning)));
+            // Counting boxes over instances would measure how they are spread, and not what they are.
+            let is_one_shape = !matches!(evaluated.node.content, Content::Instances(..));
+            let item = self.bake(index, evaluated.node, request, progress);
+            let statistics = eval::statistics(object, self.context(&model, progress));
+            let measured = || Some((is_one_shape.then(|| geometry::box_dimension(&item))??, Basis::Measured));
+            let (dimension, basis) = statistics.dimension.or_else(measured).unzip();
+            let shapes = || item.shapes.iter().filter(|_| is_model);
             let total = |count: fn(&Shape) -> Option<usize>| {
                 shapes().filter_map(count).reduce(|a, b| a + b).map(|sum| sum as u64)
             };
             let lengths = shapes().filter_map(Shape::drawing).map(|drawing| drawing.lines.length);
             let measures = [
-                ("depth", facts.depth.map(|depth| Measure::Count(depth.into()))),
+                ("depth", statistics.depth.map(|depth| Measure::Count(depth.into()))),
                 ("segments", total(|shape| Some(shape.drawing()?.lines.segments)).map(Measure::Count)),
                 ("length", lengths.reduce(|a, b| a + b).map(Measure::Amount)),
                 ("vertices", total(|shape| Some(shape.surface()?.vertex_count())).map(Measure::Count)),
                 ("faces", total(|shape| Some(shape.surface()?.face_count())).map(Measure::Count)),
-                ("patches", facts.patches.map(Measure::Count)),
-                ("points", made.points.or(total(|shape| Some(shape.cloud()?.count))).map(Measure::Count)),
-                ("evaluations", made.evaluations.map(Measure::Count)),
+                ("patches", statistics.patches.map(Measure::Count)),
+                ("points", evaluated.points.or(total(|shape| Some(shape.cloud()?.points.count))).map(Measure::Count)),
+                ("evaluations", evaluated.evaluations.map(Measure::Count)),
                 ("dimension", dimension.map(Measure::Amount)),
                 ("dimension_is", basis.map(Measure::Basis)),
             ];
@@ -124,25 +121,15 @@ impl Examined {
             return Vec::new();
         };
         let (object, count) = (&self.scene.ir.objects[index], self.counts[index]);
-        let noun = match &object.kind {
-            Kind::Escape(_) => return Vec::new(),
-            Kind::Solid(solid) => {
-                return vec![format!("a grid of {} cells along its longest side", words::count(solid.grid.into()))];
-            }
-            Kind::Ifs(system) => match &system.play {
-                Play::Chaos { .. } => "points",
-                Play::Copies { initiator: Figure::Mesh { .. }, .. } => "faces",
-                Play::Copies { .. } => "segments",
-            },
-            Kind::LSystem(system) if system.radius().is_some() => "faces",
-            Kind::Curve(_) | Kind::Brownian(_) | Kind::LSystem(_) => "segments",
-            Kind::Terrain(_) => "faces",
-            Kind::Scatter(_) => "segments and faces",
+        let noun = match eval::size_hint(object) {
+            SizeHint::Unit(noun) => noun,
+            SizeHint::Only(line) => return Vec::from_iter(line),
         };
-        let facts = eval::facts(object, self.scene.context(&Progress::default()));
-        let depth = facts.depth.map_or(String::new(), |depth| format!(" at depth {depth}"));
+        let statistics =
+            eval::statistics(object, self.scene.context(&request::whole_model(&self.scene.ir), &Progress::default()));
+        let depth = statistics.depth.map_or(String::new(), |depth| format!(" at depth {depth}"));
         let size = (count > 0.0).then(|| format!("predicted size: {} {noun}{depth}", words::count(count)));
-        let dimension = facts
+        let dimension = statistics
             .dimension
             .map(|(dimension, basis)| format!("dimension: {} ({})", words::number(dimension), explained(basis)));
         size.into_iter().chain(dimension).collect()

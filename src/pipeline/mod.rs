@@ -4,6 +4,7 @@ pub(crate) mod fit;
 pub(crate) mod fractint;
 pub(crate) mod info;
 mod output;
+mod request;
 
 use std::path::Path;
 use std::sync::Arc;
@@ -46,6 +47,7 @@ impl Default for Options {
 #[derive(Debug)]
 pub struct Scene {
     ir: ir::Scene,
+    is_flat: bool,
     /// One for each object.
     origins: Vec<Origin>,
     sources: Arc<Sources>,
@@ -82,16 +84,17 @@ pub(crate) fn examine(path: &Path, source: &[u8], options: &Options, files: &dyn
             Err(_) => check(),
         }
     });
-    let progress = Progress::default();
+    let (request, progress) = (request::whole_model(&scene), Progress::default());
+    let context = Context::new(&scene.objects, &request, options.limit, &progress);
     let mut counts = Vec::new();
-    for (survey, origin) in eval::survey(Context::new(&scene, options.limit, &progress)).into_iter().zip(&origins) {
-        survey.faults.into_iter().for_each(|fault| _ = log.add(origin.locate(fault)));
-        counts.push(survey.count);
+    for (estimate, origin) in eval::estimate(context).into_iter().zip(&origins) {
+        estimate.faults.into_iter().for_each(|fault| _ = log.add(origin.locate(fault)));
+        counts.push(estimate.count);
     }
     let (sources, is_sound) = (Arc::new(sources), log.errors() == 0);
     let warnings = Report::new(sources.clone(), log.into_sorted());
     Examined {
-        scene: Scene { ir: scene, origins, sources, warnings, options: options.clone() },
+        scene: Scene { is_flat: scene.is_flat(), ir: scene, origins, sources, warnings, options: options.clone() },
         is_sound,
         counts,
         glossary,
@@ -108,10 +111,6 @@ impl Scene {
     /// What is probably not as its author meant.
     pub fn warnings(&self) -> &Report {
         &self.warnings
-    }
-
-    fn context<'a>(&'a self, progress: &'a Progress) -> Context<'a> {
-        Context::new(&self.ir, self.options.limit, progress)
     }
 
     fn report(&self, diagnostics: Vec<Diagnostic>) -> Report {

@@ -2,15 +2,16 @@
 
 use std::io::{self, Write};
 
-use super::Scene;
+use super::{Scene, request};
 use crate::check::whole_scene;
 use crate::diagnostic::words::{self, counted, quote};
 use crate::diagnostic::{Code, Diagnostic, Report};
 use crate::eval;
 use crate::export::{self, Format, Job, Sink};
-use crate::geometry::{self, Item, Need, Shape};
+use crate::geometry::{self, Item, Representation, Shape};
 use crate::import::Up;
 use crate::progress::Progress;
+use crate::render::Medium;
 
 /// A scene that has been evaluated for one format.
 pub struct Output<'a> {
@@ -31,18 +32,22 @@ impl Scene {
     }
 
     pub(crate) fn evaluate_with(&self, format: Format, progress: &Progress) -> Result<Output<'_>, Report> {
-        let Some(need) = format.need(self.options.size) else {
+        let specification = format.specification();
+        let Some(representation) = specification.representation else {
             return Ok(Output { scene: self, format, items: Vec::new(), warnings: Report::default() });
         };
-        let (held, mut warnings) = self.held_by(format, need).map_err(|error| self.report(vec![*error]))?;
+        let medium = match representation {
+            Representation::Picture if specification.is_vector => Medium::Vector,
+            Representation::Picture => Medium::Raster,
+            Representation::Heights => Medium::HeightMap(self.options.size),
+            _ => Medium::Model,
+        };
+        let request = request::request(&self.ir, representation, medium, specification.streams);
+        let (held, mut warnings) = self.held_by(format, representation).map_err(|error| self.report(vec![*error]))?;
         let mut items = Vec::new();
-        for (&index, made) in held.iter().zip(self.made(
-            &held,
-            need,
-            eval::Context { streams: format.streams(), ..self.context(progress) },
-        )?) {
-            warnings.extend(made.warnings.into_iter().map(|warning| self.origins[index].locate(warning)));
-            items.push(Item { name: self.ir.objects[index].name.clone(), shapes: made.shapes });
+        for (&index, object) in held.iter().zip(self.evaluate_objects(&held, &request, progress)?) {
+            warnings.extend(object.warnings.into_iter().map(|warning| self.origins[index].locate(warning)));
+            items.push(self.bake(index, object.node, &request, progress));
         }
         warnings.extend((format == Format::Svg).then(|| self.too_heavy(&held, &items)).flatten());
         Ok(Output { scene: self, format, items, warnings: self.report(warnings) })
@@ -65,26 +70,12 @@ impl Scene {
         (total > MOST_BYTES).then_some(warning)
     }
 
-    /// The geometry of the objects with these numbers.
-    pub(super) fn made(
-        &self,
-        objects: &[usize],
-        need: Need,
-        context: eval::Context,
-    ) -> Result<Vec<eval::Made>, Report> {
-        let (mut made, mut errors) = (Vec::new(), Vec::new());
-        for outcome in eval::evaluate(objects, need, context) {
-            match outcome {
-                Ok(object) => made.push(object),
-                Err((index, fault)) => errors.push(self.origins[index].locate(fault)),
-            }
-        }
-        errors.dedup();
-        if errors.is_empty() { Ok(made) } else { Err(self.report(errors)) }
-    }
-
     /// The numbers of the objects that the format holds, and a warning for each that it leaves out.
-    fn held_by(&self, format: Format, need: Need) -> Result<(Vec<usize>, Vec<Diagnostic>), Box<Diagnostic>> {
+    fn held_by(
+        &self,
+        format: Format,
+        wanted: Representation,
+    ) -> Result<(Vec<usize>, Vec<Diagnostic>), Box<Diagnostic>> {
         let objects = &self.ir.objects;
         if objects.is_empty() {
             let help = "add one, such as `terrain { initiator: rect(1, 1) }`; only .ron can hold an empty scene";
@@ -93,12 +84,11 @@ impl Scene {
                 .into());
         }
         let (held, left_out): (Vec<usize>, Vec<usize>) =
-            self.ir.drawn().into_iter().partition(|&index| eval::meets(&self.ir, &objects[index], need));
+            self.ir.drawn().into_iter().partition(|&index| eval::offers(&objects[index], wanted, objects));
         let formats_for = |index: usize| {
-            let holds =
-                |format: &Format| format.need(None).is_none_or(|need| eval::meets(&self.ir, &objects[index], need));
-            let able = Format::ALL.into_iter().filter(|(format, name, _)| holds(format) && *name == format.ending());
-            let able: Vec<String> = able.map(|(_, name, _)| format!(".{name}")).collect();
+            let offers = |representation| eval::offers(&objects[index], representation, objects);
+            let able = Format::by_ending().filter(|format| format.specification().representation.is_none_or(offers));
+            let able: Vec<String> = able.map(|format| format!(".{}", format.ending())).collect();
             format!(
                 "{} can be written as {}",
                 quote(&objects[index].name),
@@ -107,12 +97,12 @@ impl Scene {
         };
         match held[..] {
             [] => {
-                let message = format!("{}, and this scene has none", format.holds_only());
+                let message = format!("{}, and this scene has none", format.specification().holds_only);
                 Err(Diagnostic::error(Code::Format, self.origins[left_out[0]].header, message)
                     .help(formats_for(left_out[0]))
                     .into())
             }
-            [_, second, ..] if matches!(need, Need::Heights(_)) => {
+            [_, second, ..] if wanted == Representation::Heights => {
                 let message =
                     format!("a height map holds one terrain, and {} is a second", quote(&objects[second].name));
                 Err(Diagnostic::error(Code::Format, self.origins[second].header, message)
@@ -121,7 +111,8 @@ impl Scene {
             }
             _ => {
                 let warn = |&index: &usize| {
-                    let message = format!("{} is left out: {}", quote(&objects[index].name), format.holds_only());
+                    let message =
+                        format!("{} is left out: {}", quote(&objects[index].name), format.specification().holds_only);
                     Diagnostic::warning(Code::Format, self.origins[index].header, message).help(formats_for(index))
                 };
                 Ok((held, left_out.iter().map(warn).collect()))
@@ -164,7 +155,7 @@ impl Output<'_> {
     pub(crate) fn summary(&self) -> String {
         let (mut parts, mut counts) =
             (Vec::new(), [(0, "segment"), (0, "face"), (0, "patch"), (0, "word"), (0, "point")]);
-        if matches!(self.format, Format::Svg | Format::Png) {
+        if self.format.specification().representation == Some(Representation::Picture) {
             let [width, height] = self.scene.ir.stage.size;
             parts.push(format!("{width} × {height} pixels"));
         }
@@ -173,7 +164,7 @@ impl Output<'_> {
                 Shape::Text(_) => counts[3].0 += 1,
                 Shape::Drawing(drawing) => counts[0].0 += drawing.lines.segments,
                 Shape::Surface(surface) => counts[1].0 += surface.face_count(),
-                Shape::Cloud(cloud) => counts[4].0 += cloud.count,
+                Shape::Cloud(cloud) => counts[4].0 += cloud.points.count,
                 Shape::Canvas(_) => {}
                 Shape::Patches(patches) => counts[2].0 += patches.count,
                 Shape::Heights(map) => parts.push(format!(

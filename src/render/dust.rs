@@ -26,8 +26,8 @@ impl Dust {
         let (width, size) = (pixels.x as usize, pixels.element_product() as usize);
         let counts: Vec<AtomicU32> = std::iter::repeat_with(Default::default).take(size).collect();
         let sums: Vec<[AtomicU64; 3]> =
-            std::iter::repeat_with(Default::default).take(size * usize::from(cloud.is_varied)).collect();
-        cloud.blocks().for_each(|dots| {
+            std::iter::repeat_with(Default::default).take(size * usize::from(cloud.points.is_varied)).collect();
+        cloud.points.blocks().for_each(|dots| {
             for (point, color) in dots {
                 let Some(at) = place(point).filter(|at| at.min_element() >= 0.0 && at.cmplt(pixels).all()) else {
                     continue;

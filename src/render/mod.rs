@@ -2,6 +2,7 @@
 //!
 //! Pictures are drawn in bands of a fixed height, so the threads that share them cannot change a pixel.
 
+mod detail;
 mod dust;
 pub mod flat;
 pub mod spatial;
@@ -12,6 +13,7 @@ use glam::Vec4;
 use crate::geometry::{Item, Rgba, byte};
 use crate::ir::Stage;
 use crate::progress::Progress;
+pub use detail::{Medium, level_of_detail};
 
 /// Rows from the top, four bytes of sRGB and opacity for each pixel, not premultiplied.
 pub struct Image {

@@ -1,10 +1,12 @@
 //! The chaos game: a point that is moved by one map after another, each picked by chance.
 
+use std::sync::Arc;
+
 use glam::{DAffine3, DMat3, DVec3};
 
 use crate::diagnostic::{Code, Fault, words};
 use crate::eval::random::Key;
-use crate::geometry::{self, Cloud, Dot, Material, PointSource};
+use crate::geometry::{self, Dot, Geometry, Material, PointSource, Points, Style};
 use crate::ir::{self, Ifs, Object};
 use crate::schema::ifs::MAPS;
 
@@ -20,7 +22,6 @@ struct Game {
     start: DVec3,
     points: u64,
     key: Key,
-    placed: DAffine3,
 }
 
 /// The origin, if the map has no single fixed point.
@@ -83,7 +84,7 @@ pub fn require_contraction(system: &Ifs, stated: &Option<Vec<f64>>) -> Result<()
         .item(index))
 }
 
-pub fn play(object: &Object, system: &Ifs, points: u64, stated: &Option<Vec<f64>>) -> Result<Cloud, Fault> {
+pub fn play(object: &Object, system: &Ifs, points: u64, stated: &Option<Vec<f64>>) -> Result<(Geometry, Style), Fault> {
     let (maps, weights) = (system.acting_maps(), weights(system, stated));
     // A contracting map's fixed point is on the attractor already.
     let contracting =
@@ -97,10 +98,11 @@ pub fn play(object: &Object, system: &Ifs, points: u64, stated: &Option<Vec<f64>
         maps,
         points,
         key: Key::new(object.seed),
-        placed: object.placement.transform(),
     };
-    let cloud = Cloud::measure(Box::new(game), Material::plain(color(0)), None);
-    crate::eval::require_in_range(cloud.bounds, MAPS, "use maps that contract more").map(|()| cloud)
+    let points = Points::measure(Arc::new(game), color(0), None);
+    let reach = points.bounds.transformed(&object.placement.transform());
+    crate::eval::require_in_range(reach, MAPS, "use maps that contract more")?;
+    Ok((Geometry::Points(points), crate::eval::style(object, Material::plain(color(0)), None)))
 }
 
 impl PointSource for Game {
@@ -115,7 +117,7 @@ impl PointSource for Game {
         for turn in 0..WARM_UP + count {
             let map = pick(&self.odds, key.with(turn));
             point = self.maps[map].transform_point3(point);
-            dots.extend((turn >= WARM_UP).then(|| (self.placed.transform_point3(point), self.colors[map])));
+            dots.extend((turn >= WARM_UP).then(|| (point, self.colors[map])));
         }
         dots
     }

@@ -4,22 +4,20 @@ mod chaos;
 mod outlines;
 mod stacking;
 
+use std::sync::Arc;
+
 use glam::{DAffine3, DMat3};
 
 use super::subdivision::{Stop, Subdivision, similarity_dimension, too_many};
-use super::{Allowance, Basis, Context, Facts, Survey};
+use super::{Basis, Context, Estimate, Evaluate, Outcome, SizeHint, Statistics};
 use crate::diagnostic::{Fault, words};
-use crate::geometry::{Bounds, Drawing, Need, Shape, Surface};
+use crate::geometry::{Bounds, Geometry, Material, Node, Representation, Style};
 use crate::ir::{self, Detail, Figure, Ifs, Object, Play};
 use crate::schema::ifs::{MAPS, POINTS};
 use crate::schema::shared::detail_property;
 use outlines::Outlines;
 
-/// Without a stated detail, the most faces for each pixel of a square picture, and of an SVG.
-const FACES_IN_A_PIXEL: f64 = 1.0;
-const FACES_IN_A_VECTOR_PIXEL: f64 = 0.05;
-
-pub fn has_faces(system: &Ifs) -> bool {
+fn has_faces(system: &Ifs) -> bool {
     matches!(&system.play, Play::Copies { initiator, .. } if initiator.has_area() && !system.colors.is_empty())
 }
 
@@ -32,69 +30,82 @@ struct Copies<'a> {
     maps: Vec<DAffine3>,
 }
 
-pub fn survey(object: &Object, system: &Ifs, context: Context, allowance: Allowance) -> Survey {
-    match &system.play {
-        Play::Chaos { points, .. } if *points as f64 > allowance.left() => {
-            let remedy = format!("`points: {}` is the most that fits", allowance.left());
-            Survey::refused(allowance.refusal(POINTS, &format!("{} points", words::count(*points as f64)), &remedy))
+impl Evaluate for Ifs {
+    fn offers(&self, representation: Representation, _: &[Object]) -> bool {
+        match representation {
+            Representation::Picture | Representation::Model => true,
+            Representation::Faces | Representation::Patches => has_faces(self),
+            _ => false,
         }
-        Play::Chaos { points, weights } => {
-            chaos::require_contraction(system, weights).map_or_else(Survey::refused, |()| Survey::of(*points as f64))
-        }
-        Play::Copies { initiator, detail } => {
-            let copies = Copies { object, system, figure: initiator, detail: *detail, maps: system.acting_maps() };
-            let stop = copies.stop(Need::Mesh, context);
-            match if stop.view.is_some() { 0.0 } else { copies.count(stop) } {
-                count if count <= allowance.left() => Survey::of(count),
-                count => {
-                    let noun = if matches!(initiator, Figure::Mesh { .. }) { "faces" } else { "segments" };
-                    Survey::refused(too_many(count, noun, *detail, MAPS.name, allowance, |stop| {
-                        copies.count(copies.evened(stop))
-                    }))
+    }
+
+    fn size_hint(&self) -> SizeHint {
+        SizeHint::Unit(match &self.play {
+            Play::Chaos { .. } => "points",
+            Play::Copies { initiator: Figure::Mesh { .. }, .. } => "faces",
+            Play::Copies { .. } => "segments",
+        })
+    }
+
+    fn estimate(&self, object: &Object, context: Context) -> Estimate {
+        let limit = context.limit;
+        match &self.play {
+            Play::Chaos { points, .. } if *points as f64 > limit.left() => {
+                let remedy = format!("`points: {}` is the most that fits", limit.left());
+                Estimate::refused(limit.refusal(POINTS, &format!("{} points", words::count(*points as f64)), &remedy))
+            }
+            Play::Chaos { points, weights } => chaos::require_contraction(self, weights)
+                .map_or_else(Estimate::refused, |()| Estimate::of(*points as f64)),
+            Play::Copies { initiator, detail } => {
+                let copies =
+                    Copies { object, system: self, figure: initiator, detail: *detail, maps: self.acting_maps() };
+                let stop = copies.stop(context);
+                match if stop.view.is_some() { 0.0 } else { copies.count(stop) } {
+                    count if count <= limit.left() => Estimate::of(count),
+                    count => {
+                        let noun = if matches!(initiator, Figure::Mesh { .. }) { "faces" } else { "segments" };
+                        Estimate::refused(too_many(count, noun, *detail, MAPS.name, limit, |stop| {
+                            copies.count(copies.evened(stop))
+                        }))
+                    }
                 }
             }
         }
     }
-}
 
-pub fn evaluate(
-    object: &Object,
-    system: &Ifs,
-    need: Need,
-    context: Context,
-    allowance: Allowance,
-) -> Result<Vec<Shape>, Fault> {
-    match &system.play {
-        Play::Chaos { points, weights } => {
-            chaos::play(object, system, *points, weights).map(|cloud| vec![Shape::Cloud(cloud)])
-        }
-        Play::Copies { initiator, detail } => {
-            Copies { object, system, figure: initiator, detail: *detail, maps: system.acting_maps() }
-                .shapes(need, context, allowance)
-        }
+    fn evaluate(&self, object: &Object, context: Context) -> Outcome {
+        let (geometry, style) = match &self.play {
+            Play::Chaos { points, weights } => chaos::play(object, self, *points, weights)?,
+            Play::Copies { initiator, detail } => {
+                Copies { object, system: self, figure: initiator, detail: *detail, maps: self.acting_maps() }
+                    .shape(context)?
+            }
+        };
+        Ok(Node::shape(object.placement.transform(), geometry, style).into())
     }
-}
 
-/// The similarity equation counts twice whatever overlaps, so it is given only where it can be true.
-pub fn facts(system: &Ifs) -> Facts {
-    let axes = if system.is_spatial { 3.0 } else { 2.0 };
-    let ratio = |map: &DAffine3| {
-        let ratio = ir::stretch(map.matrix3);
-        (ratio < 1.0 && (measure(map.matrix3, system.is_spatial) / libm::pow(ratio, axes) - 1.0).abs() < 1e-6)
-            .then_some(ratio)
-    };
-    let is_picked =
-        |index: usize| !matches!(&system.play, Play::Chaos { weights: Some(weights), .. } if weights[index] == 0.0);
-    let ratios: Option<Vec<f64>> = system
-        .acting_maps()
-        .iter()
-        .enumerate()
-        .filter(|(index, _)| is_picked(*index))
-        .map(|(_, map)| ratio(map))
-        .collect();
-    let dimension = ratios.map(|ratios| similarity_dimension(&ratios)).filter(|&dimension| dimension <= axes + 1e-6);
-    let depth = if let Play::Copies { detail, .. } = system.play { detail.depth() } else { None };
-    Facts { dimension: dimension.map(|dimension| (dimension, Basis::Exact)), depth, ..Facts::default() }
+    /// The similarity equation counts twice whatever overlaps, so it is given only where it can be true.
+    fn statistics(&self, _: &Object, _: Context) -> Statistics {
+        let axes = if self.is_spatial { 3.0 } else { 2.0 };
+        let ratio = |map: &DAffine3| {
+            let ratio = ir::stretch(map.matrix3);
+            (ratio < 1.0 && (measure(map.matrix3, self.is_spatial) / libm::pow(ratio, axes) - 1.0).abs() < 1e-6)
+                .then_some(ratio)
+        };
+        let is_picked =
+            |index: usize| !matches!(&self.play, Play::Chaos { weights: Some(weights), .. } if weights[index] == 0.0);
+        let ratios: Option<Vec<f64>> = self
+            .acting_maps()
+            .iter()
+            .enumerate()
+            .filter(|(index, _)| is_picked(*index))
+            .map(|(_, map)| ratio(map))
+            .collect();
+        let dimension =
+            ratios.map(|ratios| similarity_dimension(&ratios)).filter(|&dimension| dimension <= axes + 1e-6);
+        let depth = if let Play::Copies { detail, .. } = self.play { detail.depth() } else { None };
+        Statistics { dimension: dimension.map(|dimension| (dimension, Basis::Exact)), depth, ..Statistics::default() }
+    }
 }
 
 /// The factor by which it changes volumes in space, or areas in the plane.
@@ -138,47 +149,35 @@ impl Copies<'_> {
         (0..=depth).take_while(|&depth| self.count(Stop::at_depth(depth)) <= count).last().unwrap_or(0)
     }
 
-    fn stop(&self, need: Need, context: Context) -> Stop {
+    fn stop(&self, context: Context) -> Stop {
         let rough = || {
             let depth = self.deepest_within(4096.0, self.detail.depth().unwrap_or(16).min(16));
             Outlines::new(self, Stop::at_depth(depth)).bounds(&self.object.placement.transform())
         };
-        let stop = Stop::new(self.object, self.detail, self.system.stroke, need, context, rough);
+        let stop = Stop::new(self.object, self.detail, self.system.stroke, context.detail(), rough);
         if self.detail != Detail::Visible {
             return self.evened(stop);
         }
         // Copies of one pixel would be too faint to see.
         let stop = self.evened(Stop { length: stop.length * if self.figure.has_area() { 2.0 } else { 1.0 }, ..stop });
-        let density = if need == Need::Vector { FACES_IN_A_VECTOR_PIXEL } else { FACES_IN_A_PIXEL };
-        let most = (density * context.stage.pixels().max_element() * context.stage.pixels().max_element())
-            .min(context.limit as f64);
+        let most = context.detail().copied_faces.min(context.limit.most as f64);
         if self.system.is_spatial { Stop::at_depth(self.deepest_within(most, stop.depth)) } else { stop }
     }
 
-    fn shapes(&self, need: Need, context: Context, allowance: Allowance) -> Result<Vec<Shape>, Fault> {
-        let (system, stop) = (self.system, self.stop(need, context));
-        let (pen, is_flat_picture) = (super::pen(system.stroke), need.is_picture() && context.is_flat);
-        let blamed = detail_property(self.detail, MAPS);
-        let inks = if system.colors.len() > 1 { system.colors.clone() } else { Vec::new() };
+    fn shape(&self, context: Context) -> Result<(Geometry, Style), Fault> {
+        let (object, system, stop) = (self.object, self.system, self.stop(context));
         if let Figure::Mesh { points, faces } = self.figure {
-            let surface = stacking::stacked(self, points, faces, stop.depth, context.progress)?;
-            return Ok(vec![Shape::Surface(Surface { pen, ..surface })]);
+            let (mesh, colors) = stacking::stacked(self, points, faces, stop.depth, context.progress)?;
+            let (material, vertex_colors) = Material::of_vertices(colors);
+            let mesh = Geometry::Mesh { mesh: Arc::new(mesh), vertex_colors, is_sealed: false };
+            return Ok((mesh, super::style(object, material, system.stroke)));
         }
-        let outlines =
-            Drawing { pen, inks, ..Outlines::new(self, stop).drawing(self.object, blamed, context, allowance)? };
-        if !has_faces(system) {
-            return Ok(vec![Shape::Drawing(outlines)]);
-        }
-        let outlines = Drawing { fill: Some(system.colors[0]), ..outlines };
-        if is_flat_picture {
-            return Ok(vec![Shape::Drawing(outlines)]);
-        }
-        let faces =
-            Shape::Surface(Surface { pen: pen.filter(|_| self.object.finish == ir::Finish::Wire), ..outlines.faces() });
-        Ok(match need.is_picture() {
-            true if pen.is_none() || self.object.finish == ir::Finish::Wire => vec![faces],
-            true => vec![faces, Shape::Drawing(Drawing { fill: None, inks: Vec::new(), ..outlines })],
-            false => vec![faces, Shape::Drawing(outlines)],
+        let lines = Outlines::new(self, stop).lines(object, detail_property(self.detail, MAPS), context)?;
+        let palette = if system.colors.len() > 1 { system.colors.clone() } else { Vec::new() };
+        let style = Style { palette, ..super::style(object, Material::default(), system.stroke) };
+        Ok(match has_faces(system) {
+            true => (Geometry::Outlines(lines), Style { fill: Some(system.colors[0]), ..style }),
+            false => (Geometry::Lines(lines), style),
         })
     }
 }

@@ -4,7 +4,7 @@ use glam::{DAffine3, DMat3, DVec3};
 
 use super::{Copies, chaos};
 use crate::eval::subdivision::{Stop, Subdivision, similarity_dimension};
-use crate::geometry::{Bounds, Polylines, Style};
+use crate::geometry::{Bounds, Polylines, RunStyle};
 use crate::ir::{self, Figure};
 
 /// The figure under some of the maps in turn.
@@ -97,7 +97,7 @@ impl Subdivision for Outlines {
     /// All rings run one way round, so that none cancels another where they overlap.
     fn draw(&self, copy: &Image, lines: &mut Polylines) {
         let points = self.points.iter().map(|&point| copy.map.transform_point3(point));
-        lines.style = Style { ink: copy.ink.unwrap_or(0), ..Style::default() };
+        lines.style = RunStyle { ink: copy.ink.unwrap_or(0), ..RunStyle::default() };
         if self.is_ring && copy.map.x_axis.cross(copy.map.y_axis).z < 0.0 {
             lines.run(points.rev())
         } else {

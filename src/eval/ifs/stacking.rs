@@ -4,18 +4,19 @@ use glam::DVec3;
 
 use super::Copies;
 use crate::diagnostic::Fault;
-use crate::geometry::{Bounds, Face, Mesh, Surface};
+use crate::geometry::{Bounds, Face, Mesh, look_up};
 use crate::progress::Progress;
 use crate::schema::ifs::MAPS;
 
 /// Each level is made of the last. Closed copies are welded as they go, so that inner faces never multiply.
+/// Returns the colour of each vertex too.
 pub(super) fn stacked(
     copies: &Copies,
     points: &[DVec3],
     faces: &[Vec<u32>],
     depth: u32,
     progress: &Progress,
-) -> Result<Surface, Fault> {
+) -> Result<(Mesh, Vec<[u8; 3]>), Fault> {
     let mut mesh =
         Mesh { points: points.into(), faces: faces.iter().map(|face| Face::from_slice(face)).collect(), normals: None };
     let (colors, is_closed, mut inks) = (&copies.system.colors, mesh.rim().is_empty(), vec![0; points.len()]);
@@ -37,7 +38,7 @@ pub(super) fn stacked(
         }
         progress.advance(1);
     }
-    mesh.place_solid(&copies.object.placement.transform());
-    crate::eval::require_in_range(Bounds::of_many(&mesh.points).including(DVec3::ZERO), MAPS, "use smaller moves")?;
-    Ok(Surface::inked(mesh, &inks, colors, [0.0, 0.0, 0.0, 1.0]))
+    let reach = Bounds::of_many(&mesh.points).transformed(&copies.object.placement.transform());
+    crate::eval::require_in_range(reach.including(DVec3::ZERO), MAPS, "use smaller moves")?;
+    Ok((mesh, look_up(&inks, colors, [0.0, 0.0, 0.0, 1.0])))
 }

@@ -8,9 +8,15 @@ mod trail;
 mod turtle;
 mod walk;
 
-use super::{Allowance, Context, MAX_RESULT, Made, Survey};
+use std::sync::Arc;
+
+use glam::{DAffine3, DVec3};
+
+use super::{Context, Estimate, Evaluate, Evaluated, MAX_RESULT, Outcome, SizeHint, SizeLimit, Statistics};
 use crate::diagnostic::{Code, Fault, words};
-use crate::geometry::{Drawing, LineSource, Lines, Mesh, Need, Rgba, Shape, Skeleton, Surface, TooMany};
+use crate::geometry::{
+    Bounds, Geometry, Lines, Material, Node, Representation, Rgba, Skeleton, Style, TooMany, look_up,
+};
 use crate::ir::{self, Dialect, LSystem, Object, Rule};
 use crate::schema::RULE;
 use crate::schema::lsystem::{AXIOM, DEPTH};
@@ -21,23 +27,53 @@ use trail::Trail;
 use turtle::Habits;
 use walk::Derivation;
 
-/// Symbols that draw nothing cost time too, so ten are allowed for each segment of the limit.
-fn most_work(allowance: Allowance) -> f64 {
-    (10.0 * allowance.limit as f64).max(1e7)
+impl Evaluate for LSystem {
+    fn offers(&self, representation: Representation, _: &[Object]) -> bool {
+        match representation {
+            Representation::Faces | Representation::Patches => self.radius().is_some() || self.has_polygons(),
+            other => other != Representation::Heights,
+        }
+    }
+
+    fn size_hint(&self) -> SizeHint {
+        SizeHint::Unit(if self.radius().is_some() { "faces" } else { "segments" })
+    }
+
+    fn estimate(&self, _: &Object, context: Context) -> Estimate {
+        estimate(self, context.limit)
+    }
+
+    fn evaluate(&self, object: &Object, context: Context) -> Outcome {
+        context.progress.begin("rewriting", 0);
+        let nodes = nodes(object, self, context)?;
+        let warnings = Vec::from_iter(nodes.is_empty().then(|| why_empty(self)).flatten());
+        Ok(Evaluated { warnings, ..Node::group(object.placement.transform(), nodes).into() })
+    }
+
+    fn statistics(&self, _: &Object, _: Context) -> Statistics {
+        Statistics { depth: Some(self.depth), ..Statistics::default() }
+    }
 }
 
-pub fn survey(system: &LSystem, allowance: Allowance) -> Survey {
+/// Symbols that draw nothing cost time too, so ten are allowed for each segment of the limit.
+fn most_work(limit: SizeLimit) -> f64 {
+    (10.0 * limit.most as f64).max(1e7)
+}
+
+fn estimate(system: &LSystem, limit: SizeLimit) -> Estimate {
     let (weight, noun) = if system.radius().is_some() { (Skeleton::FACES, "faces") } else { (1.0, "segments") };
     let is_stored = system.rules.iter().any(Rule::has_context);
     let excess = |forecast: &Forecast| match () {
-        () if forecast.segments * weight > allowance.left() => Some(Stop::TooManySegments),
+        () if forecast.segments * weight > limit.left() => Some(Stop::TooManySegments),
         () if is_stored && forecast.symbols > MAX_STORED_WORD as f64 => Some(Stop::WordTooLong),
-        () => (forecast.work > most_work(allowance)).then_some(Stop::TooMuchWork),
+        () => (forecast.work > most_work(limit)).then_some(Stop::TooMuchWork),
     };
     let forecasts: Vec<Forecast> = forecast::by_depth(system).take(system.depth as usize + 1).collect();
-    let Some(forecast) = forecasts.get(system.depth as usize) else { return Survey { count: 0.0, faults: Vec::new() } };
+    let Some(forecast) = forecasts.get(system.depth as usize) else {
+        return Estimate { count: 0.0, faults: Vec::new() };
+    };
     let Some(stop) = excess(forecast) else {
-        return Survey {
+        return Estimate {
             count: forecast.segments * weight,
             faults: Vec::from_iter((!forecast.may_draw).then(|| emptiness(system))),
         };
@@ -46,14 +82,14 @@ pub fn survey(system: &LSystem, allowance: Allowance) -> Survey {
     let remedy =
         deepest.map_or("use a shorter axiom".into(), |depth| format!("`depth: {depth}` is the most that fits"));
     let amount = format!("{} {noun}", words::count(forecast.segments * weight));
-    Survey { count: 0.0, faults: vec![refusal(stop, &amount, &remedy, allowance)] }
+    Estimate { count: 0.0, faults: vec![refusal(stop, &amount, &remedy, limit)] }
 }
 
-fn refusal(stop: Stop, amount: &str, remedy: &str, allowance: Allowance) -> Fault {
+fn refusal(stop: Stop, amount: &str, remedy: &str, limit: SizeLimit) -> Fault {
     match stop {
-        Stop::TooManySegments => allowance.refusal(DEPTH, amount, remedy),
+        Stop::TooManySegments => limit.refusal(DEPTH, amount, remedy),
         Stop::TooMuchWork => {
-            let message = format!("deriving this word takes more than {} symbols", words::count(most_work(allowance)));
+            let message = format!("deriving this word takes more than {} symbols", words::count(most_work(limit)));
             Fault::error(Code::TooLarge, DEPTH, message, format!("{remedy}; or raise the limit with `--limit`"))
         }
         Stop::WordTooLong => {
@@ -110,74 +146,52 @@ fn why_empty(system: &LSystem) -> Option<Fault> {
     (!is_foretold).then(|| Fault::warning(Code::Empty, AXIOM, "this system draws nothing", help))
 }
 
-pub fn evaluate(
-    object: &Object,
-    system: &LSystem,
-    need: Need,
-    context: Context,
-    allowance: Allowance,
-) -> Result<Made, Fault> {
-    context.progress.begin("rewriting", 0);
-    let shapes = shapes(object, system, need, context, allowance)
-        .map_err(|stop| refusal(stop, "ever more segments", "use a smaller `depth`", allowance))?;
-    let is_sound = |shape: &Shape| match shape {
-        Shape::Drawing(drawing) => {
-            drawing.lines.length.is_finite()
-                && shape.bounds().corners().iter().all(|corner| corner.length() < MAX_RESULT)
-        }
-        Shape::Surface(surface) => surface.mesh.whole().points.iter().all(|point| point.length() < MAX_RESULT),
-        _ => true,
-    };
-    if !shapes.iter().all(is_sound) {
-        let message = format!("the turtle goes past {MAX_RESULT:e}, which no output can hold");
-        return Err(Fault::error(Code::Undefined, DEPTH, message, "use a smaller depth, or shorter steps"));
+fn nodes(object: &Object, system: &LSystem, context: Context) -> Result<Vec<Node>, Fault> {
+    let (limit, is_drawn) = (context.limit, !context.wants(Representation::Word));
+    let refuse = |stop| refusal(stop, "ever more segments", "use a smaller `depth`", limit);
+    let shape = |geometry, style| Node::shape(DAffine3::IDENTITY, geometry, style);
+    let derivation = Derivation::new(Grammar::new(object, system), is_drawn, most_work(limit)).map_err(refuse)?;
+    if !is_drawn {
+        // The word is written as it is derived, so any fault in it has to be found first.
+        derivation.walk(&mut derivation.start(), |_, _| true).map_err(refuse)?;
+        return Ok(vec![shape(Geometry::Text(Arc::new(derivation)), Style::default())]);
     }
-    Ok(Made { warnings: Vec::from_iter(shapes.is_empty().then(|| why_empty(system)).flatten()), ..Made::of(shapes) })
-}
-
-fn shapes(
-    object: &Object,
-    system: &LSystem,
-    need: Need,
-    context: Context,
-    allowance: Allowance,
-) -> Result<Vec<Shape>, Stop> {
-    let derivation = Derivation::new(Grammar::new(object, system), need != Need::Text, most_work(allowance))?;
-    if need == Need::Text {
-        derivation.walk(&mut derivation.start(), |_, _| true)?;
-        return Ok(vec![Shape::Text(Box::new(derivation))]);
-    }
-    let (inks, placed) = (inks(system), object.placement.transform());
-    let (trail, mut gathered) = Trail::walk(derivation, Habits::new(system, inks.len()), placed, allowance.left())?;
+    let inks = inks(system);
+    let (trail, gathered) = Trail::walk(derivation, Habits::new(system, inks.len()), limit.left()).map_err(refuse)?;
     let ink = system.stroke.map_or([0.0, 0.0, 0.0, 1.0], |stroke| stroke.color);
-    let (fill, fill_inks) = system.fill.map_or((ink, &inks[..]), |fill| (fill, &[]));
-    let drawing = |source: Box<dyn LineSource>, pen, fill, inks: &[Rgba]| {
-        let lines = Lines::measure(source, usize::MAX, context.progress).map_err(|TooMany| Stop::TooManySegments)?;
-        Ok(Shape::Drawing(Drawing { lines, pen, fill, normal: super::plane_normal(object), inks: inks.to_vec() }))
-    };
-    let surface = |(mesh, numbers): (Mesh, Vec<u32>), color: Rgba, inks: &[Rgba]| {
-        Shape::Surface(Surface {
-            pen: super::pen(system.stroke.filter(|_| object.finish == ir::Finish::Wire)),
-            ..Surface::inked(mesh, &numbers, inks, color)
-        })
-    };
-    let mut shapes = Vec::new();
+    // The stroke's colour is that of tubes and polygons, whose edges only a wire drawing shows.
+    let edges = system.stroke.filter(|_| object.finish == ir::Finish::Wire);
+    let mut nodes = Vec::new();
     if !gathered.skeleton.is_empty() && system.stroke.is_some() {
-        let (mut mesh, numbers) = gathered.skeleton.into_mesh();
-        mesh.place_solid(&placed);
-        shapes.push(surface((mesh, numbers), ink, &inks));
+        let (mesh, numbers) = gathered.skeleton.into_mesh();
+        require_near(object, &mesh.points)?;
+        let (material, vertex_colors) = Material::of_vertices(look_up(&numbers, &inks, ink));
+        let mesh = Geometry::Mesh { mesh: Arc::new(mesh), vertex_colors, is_sealed: false };
+        nodes.push(shape(mesh, super::style(object, material, edges)));
     }
+    let (fill, palette) = system.fill.map_or((ink, inks.clone()), |fill| (fill, Vec::new()));
     if !gathered.polygons.is_empty() && fill[3] > 0.0 {
-        gathered.polygons.transform(&placed);
-        shapes.push(match need.is_picture() && context.is_flat {
-            true => drawing(Box::new(gathered.polygons), None, Some(fill), fill_inks)?,
-            false => surface(gathered.polygons.into_mesh(), fill, fill_inks),
-        });
+        require_near(object, gathered.polygons.points())?;
+        let style = Style { fill: Some(fill), palette, ..super::style(object, Material::default(), edges) };
+        nodes.push(shape(Geometry::Polygons(Arc::new(gathered.polygons)), style));
     }
     if gathered.segments > 0 && system.radius().is_none() {
-        shapes.push(drawing(Box::new(trail), super::pen(system.stroke), None, &inks)?);
+        let lines = Lines::measure(Arc::new(trail), usize::MAX, context.progress)
+            .map_err(|TooMany| refuse(Stop::TooManySegments))?;
+        require_near(object, &if lines.length.is_finite() { lines.bounds } else { Bounds::EMPTY }.corners())?;
+        let style = Style { palette: inks, ..super::style(object, Material::default(), system.stroke) };
+        nodes.push(shape(Geometry::Lines(lines), style));
     }
-    Ok(shapes)
+    Ok(nodes)
+}
+
+fn require_near(object: &Object, points: &[DVec3]) -> Result<(), Fault> {
+    let placed = object.placement.transform();
+    if points.iter().all(|&point| placed.transform_point3(point).length() < MAX_RESULT) {
+        return Ok(());
+    }
+    let message = format!("the turtle goes past {MAX_RESULT:e}, which no output can hold");
+    Err(Fault::error(Code::Undefined, DEPTH, message, "use a smaller depth, or shorter steps"))
 }
 
 /// The colours that the turtle chooses from.

@@ -1,12 +1,12 @@
 //! One walk of the turtle gathers tubes and polygons, and notes places from which its lines can be drawn again.
 
-use glam::{DAffine3, DMat3, DVec3};
+use glam::{DMat3, DVec3};
 
 use super::grammar::Stop;
 use super::motif::Motif;
 use super::turtle::{Habits, Paper, Pose, Turtle};
 use super::walk::{Cursor, Derivation};
-use crate::geometry::{LineSource, Polygons, Polylines, Skeleton, Style};
+use crate::geometry::{LineSource, Polygons, Polylines, RunStyle, Skeleton};
 
 /// The fewest segments in a block, and the most blocks: past that they double in length.
 const BLOCK: usize = 8192;
@@ -67,12 +67,12 @@ impl Paper for Gathered {
 impl Paper for Polylines {
     #[inline]
     fn line(&mut self, from: DVec3, pose: &mut Pose) {
-        self.style = Style { ink: pose.ink, width: pose.width.min(1e6) as f32 };
+        self.style = RunStyle { ink: pose.ink, width: pose.width.min(1e6) as f32 };
         self.segment(from, pose.position);
     }
 
     fn lay(&mut self, motif: &Motif, axes: &DMat3, pose: &Pose) {
-        self.style = Style { ink: pose.ink, width: 1.0 };
+        self.style = RunStyle { ink: pose.ink, width: 1.0 };
         let placed = |point: &DVec3| pose.position + *axes * *point;
         motif.lines.runs().for_each(|(run, _)| self.join(placed(&run[0]), run[1..].iter().map(placed)));
     }
@@ -84,19 +84,13 @@ type Start = (Cursor, Turtle, usize);
 pub struct Trail {
     derivation: Derivation,
     habits: Habits,
-    placed: DAffine3,
     starts: Vec<Start>,
 }
 
 impl Trail {
-    pub fn walk(
-        mut derivation: Derivation,
-        mut habits: Habits,
-        placed: DAffine3,
-        allowed: f64,
-    ) -> Result<(Self, Gathered), Stop> {
+    pub fn walk(mut derivation: Derivation, mut habits: Habits, allowed: f64) -> Result<(Self, Gathered), Stop> {
         super::motif::abridge(&mut derivation, &mut habits);
-        let mut trail = Self { derivation, habits, placed, starts: Vec::new() };
+        let mut trail = Self { derivation, habits, starts: Vec::new() };
         let system = &trail.derivation.grammar.system;
         let (radius, has_faces) = (system.radius(), system.radius().is_some() || system.has_polygons());
         // Faces are stored, so they are counted first: a system that passes the limit is then refused in little memory.
@@ -149,7 +143,6 @@ impl LineSource for Trail {
             lines.segments() < segments
         };
         self.derivation.walk(&mut cursor, draw).ok()?;
-        lines.transform(&self.placed);
         Some(lines)
     }
 }

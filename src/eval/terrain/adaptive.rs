@@ -9,57 +9,31 @@ use super::lattice::{Lattice, Tract};
 use super::net::Net;
 use super::topology::Topology;
 use crate::eval::Context;
-use crate::geometry::{Bounds, Face, Mesh, Need};
+use crate::geometry::{Bounds, Face, Mesh, Viewpoint};
 use crate::ir::{Detail, MAX_TERRAIN_DEPTH, Object, Patch};
 
-/// In pixels, the widest face that is left whole in a raster picture and in an SVG.
-const GRAIN: f64 = 3.0;
-const VECTOR_GRAIN: f64 = 16.0;
 /// Faces out of sight only cast shadows, and may be this many times as wide.
 const UNSEEN: f64 = 10.0;
-/// Refining stops before it would pass this many faces for each square grain of the picture.
-const MOST_FACES: f64 = 24.0;
 /// The cells each way in a tile of a lattice.
 const TILE: i64 = 16;
 
 struct Eye {
     placed: DAffine3,
-    position: DVec3,
-    /// The inward normals of the sides of the view; none if its direction is left to the scene.
-    sides: Vec<DVec3>,
-    /// The widest face that is left whole, for each unit of distance.
-    grain: f64,
+    viewpoint: Viewpoint,
     /// Nearer than this, nothing gets finer.
     nearest: f64,
     most_faces: f64,
 }
 
-/// Nothing where one depth serves the whole: when it is stated, when the camera is fitted, or when faces are to be seen.
-pub fn mesh(land: &Land, object: &Object, need: Need, context: Context) -> Option<Mesh> {
-    let (terrain, stage) = (land.terrain, context.stage);
+/// Nothing where one depth serves the whole: when it is stated, when there is no viewpoint, or when faces are to be seen.
+pub fn mesh(land: &Land, object: &Object, context: Context) -> Option<Mesh> {
+    let (terrain, placed) = (land.terrain, object.placement.transform());
     let is_plain =
         terrain.patch == Patch::Flat && terrain.base.is_none() && terrain.stroke.is_none() && terrain.window.is_none();
-    let camera = stage
-        .camera
-        .filter(|camera| need.is_picture() && terrain.detail == Detail::Visible && is_plain && !camera.orthographic)?;
-    let (position, placed, focal) = (camera.from?, object.placement.transform(), camera.focal(stage.pixels()));
-    let sides = camera.at.map(|at| {
-        let ahead = (at - position).normalize_or(DVec3::Y);
-        let (right, spread) = (ahead.cross(DVec3::Z).normalize_or(DVec3::X), stage.pixels() / 2.0 / focal);
-        [(right, spread.x), (right.cross(ahead), spread.y)]
-            .map(|(axis, spread)| [axis, -axis].map(|axis| (ahead * spread + axis).normalize()))
-    });
-    let pixels = if need == Need::Vector { VECTOR_GRAIN } else { GRAIN / f64::from(stage.samples).min(1.5) };
-    let eye = Eye {
-        placed,
-        position,
-        sides: sides.into_iter().flatten().flatten().collect(),
-        grain: pixels / focal,
-        nearest: 0.01 * position.distance(camera.at.unwrap_or(placed.transform_point3(land.bounds.centre()))),
-        most_faces: (MOST_FACES * stage.pixels().element_product() / (pixels * pixels))
-            .min(context.limit as f64)
-            .min(2e7),
-    };
+    let viewpoint = context.detail().viewpoint.filter(|_| terrain.detail == Detail::Visible && is_plain)?;
+    let target = viewpoint.target.unwrap_or(placed.transform_point3(land.bounds.centre()));
+    let most_faces = viewpoint.max_faces.min(context.limit.most as f64);
+    let eye = Eye { placed, viewpoint, nearest: 0.01 * viewpoint.position.distance(target), most_faces };
     context.progress.begin("subdividing", 0);
     Some(Mesh::stitched(match &land.topology {
         Topology::Lattice(lattice) => eye.tiles(land, lattice),
@@ -70,12 +44,13 @@ pub fn mesh(land: &Land, object: &Object, need: Need, context: Context) -> Optio
 impl Eye {
     /// Whether faces `cells` across these points are too wide.
     fn wants_finer(&self, points: impl Iterator<Item = DVec3>, cells: f64) -> bool {
+        let Viewpoint { position, frustum, error_per_distance, .. } = self.viewpoint;
         let bounds = Bounds::of(points.map(|point| self.placed.transform_point3(point)));
-        let (offset, size) = (bounds.centre() - self.position, bounds.size());
-        let distance = self.position.distance(self.position.clamp(bounds.low, bounds.high)).max(self.nearest);
-        let is_seen = self.sides.iter().all(|side| side.dot(offset) > -0.75 * size.length());
+        let (offset, size) = (bounds.centre() - position, bounds.size());
+        let distance = position.distance(position.clamp(bounds.low, bounds.high)).max(self.nearest);
+        let is_seen = frustum.iter().flatten().all(|side| side.dot(offset) > -0.75 * size.length());
         size.truncate().max_element().max(size.z / 2.0) / cells
-            > self.grain * distance * if is_seen { 1.0 } else { UNSEEN }
+            > error_per_distance * distance * if is_seen { 1.0 } else { UNSEEN }
     }
 
     /// Whether `chosen` more faces can be split when there are `faces` already, which then counts them.

@@ -4,16 +4,13 @@ use super::land::Land;
 use super::rule::Rule;
 use super::topology::Topology;
 use crate::diagnostic::{Code, Fault, words};
+use crate::eval::SizeLimit;
 use crate::eval::random::Key;
-use crate::eval::{Allowance, Context};
-use crate::geometry::Need;
+use crate::geometry::LevelOfDetail;
 use crate::ir::{Detail, Initiator, MAX_TERRAIN_DEPTH, Patch};
 use crate::progress::Progress;
 use crate::schema::shared::detail_property;
 use crate::schema::terrain::{DEPTH, TESSELLATE, WINDOW, initiator_property};
-
-/// The most faces in an SVG: each is an element, and viewers slow down badly beyond this.
-const MAX_VECTOR_FACES: f64 = 270_000.0;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Fineness {
@@ -27,30 +24,19 @@ impl Fineness {
         land.topology.count(self.depth) * f64::from(self.cuts * self.cuts)
     }
 
-    pub fn choose(land: &Land, need: Need, context: Context, allowance: Allowance) -> Result<Self, Fault> {
+    pub fn choose(land: &Land, wanted: &LevelOfDetail, limit: SizeLimit) -> Result<Self, Fault> {
         let terrain = land.terrain;
         let cuts = if terrain.patch == Patch::Flat { 1 } else { terrain.tessellate };
         let deepest_within =
             |faces: f64| land.topology.deepest_within(faces / f64::from(cuts * cuts), MAX_TERRAIN_DEPTH);
-        let side = context.stage.pixels().max_element();
-        let depth = match (terrain.detail, need) {
-            (Detail::Depth(depth), _) => depth,
-            (Detail::Tolerance(tolerance), _) => depth_for(land, tolerance),
-            (Detail::Visible, _) => {
-                // Faces come out between one and a half and three pixels wide, and four times that in SVG.
-                let faces = match need {
-                    Need::Vector => side * side / 40.0,
-                    Need::Heights(size) => {
-                        size.map_or(1.5 * side * side, |[width, height]| 3.0 * f64::from(width) * f64::from(height))
-                    }
-                    _ => side * side / 2.5,
-                };
-                deepest_within(faces.min(allowance.left())).unwrap_or(0)
-            }
+        let depth = match terrain.detail {
+            Detail::Depth(depth) => depth,
+            Detail::Tolerance(tolerance) => depth_for(land, tolerance),
+            Detail::Visible => deepest_within(wanted.surface_faces.min(limit.left())).unwrap_or(0),
         };
         let mut fineness = Self { depth, cuts };
-        if fineness.faces(land) > allowance.left() {
-            return Err(fineness.refusal(land, deepest_within(allowance.left()), allowance));
+        if fineness.faces(land) > limit.left() {
+            return Err(fineness.refusal(land, deepest_within(limit.left()), limit));
         }
         if depth > MAX_TERRAIN_DEPTH {
             let message = format!(
@@ -63,13 +49,7 @@ impl Fineness {
                 format!("write `depth: {MAX_TERRAIN_DEPTH}` or less"),
             ));
         }
-        let is_framed = context.stage.camera.is_none_or(|camera| camera.from.is_none());
-        let shown = match need {
-            Need::Vector => MAX_VECTOR_FACES,
-            Need::Raster => (side * side * if is_framed { 4.0 } else { 16.0 }).max(MAX_VECTOR_FACES),
-            _ => f64::INFINITY,
-        };
-        while fineness.faces(land) > shown && (fineness.depth > 0 || fineness.cuts > 1) {
+        while fineness.faces(land) > wanted.max_surface_faces && (fineness.depth > 0 || fineness.cuts > 1) {
             fineness = if fineness.cuts > 1 {
                 Self { cuts: fineness.cuts / 2, ..fineness }
             } else {
@@ -79,26 +59,26 @@ impl Fineness {
         Ok(fineness)
     }
 
-    fn refusal(self, land: &Land, deepest: Option<u32>, allowance: Allowance) -> Fault {
+    fn refusal(self, land: &Land, deepest: Option<u32>, limit: SizeLimit) -> Fault {
         let terrain = land.terrain;
         let (cells, amount) = (land.topology.count(self.depth), format!("{} faces", words::count(self.faces(land))));
-        let fewer_cuts = format!("`tessellate: {}`", (allowance.left() / cells).sqrt().floor());
+        let fewer_cuts = format!("`tessellate: {}`", (limit.left() / cells).sqrt().floor());
         match deepest {
-            Some(depth) if cells <= allowance.left() => allowance.refusal(
+            Some(depth) if cells <= limit.left() => limit.refusal(
                 detail_property(terrain.detail, DEPTH),
                 &amount,
                 &format!("`depth: {depth}` or {fewer_cuts} is the most that fits"),
             ),
-            Some(depth) => allowance.refusal(
+            Some(depth) => limit.refusal(
                 detail_property(terrain.detail, DEPTH),
                 &amount,
                 &format!("`depth: {depth}` is the most that fits"),
             ),
-            None if cells <= allowance.left() => {
-                allowance.refusal(TESSELLATE, &amount, &format!("{fewer_cuts} is the most that fits"))
+            None if cells <= limit.left() => {
+                limit.refusal(TESSELLATE, &amount, &format!("{fewer_cuts} is the most that fits"))
             }
-            None if terrain.window.is_some() => allowance.refusal(WINDOW, &amount, "use a smaller window"),
-            None => allowance.refusal(initiator_property(&terrain.initiator), &amount, "start from fewer faces"),
+            None if terrain.window.is_some() => limit.refusal(WINDOW, &amount, "use a smaller window"),
+            None => limit.refusal(initiator_property(&terrain.initiator), &amount, "start from fewer faces"),
         }
     }
 }

@@ -155,6 +155,11 @@ impl<'a> Land<'a> {
             .item(index)
     }
 
+    /// The longest side of the initiator. A window does not change it, so the colours of tiles agree.
+    pub fn size(&self) -> f64 {
+        self.bounds.size().max_element()
+    }
+
     /// All that is shown, at its final heights.
     pub fn whole(&self, depth: u32, progress: &Progress) -> Cells {
         self.finished(self.topology.whole(depth, self.terrain.patch.is_smooth().into(), progress))

@@ -28,9 +28,11 @@ mod topology;
 use std::sync::Arc;
 
 use super::paint::Palette;
-use super::{Allowance, Basis, Context, Facts, Survey};
+use super::{Basis, Context, Estimate, Evaluate, Outcome, SizeHint, Statistics};
 use crate::diagnostic::{Code, Fault, words};
-use crate::geometry::{Bounds, Mesh, MeshSource, Need, Patches, Shape, Surface, patch};
+use crate::geometry::{
+    Bounds, Geometry, LevelOfDetail, Material, Mesh, MeshSource, Node, Patches, Representation, patch,
+};
 use crate::ir::{Detail, Displace, MAX_TERRAIN_DEPTH, Object, Patch, Terrain};
 use crate::progress::Progress;
 use crate::schema::terrain::{BASE, ROUGHNESS};
@@ -39,18 +41,63 @@ use land::Land;
 
 const CALMER: &str = "use less `roughness`, or a smaller `scale`";
 
-pub fn survey(object: &Object, terrain: &Terrain, context: Context, allowance: Allowance) -> Survey {
-    let land = match Land::new(object, terrain) {
-        Ok(land) => land,
-        Err(faults) => return Survey { count: 0.0, faults },
-    };
-    let mut faults = pins::folds(&land);
-    let fineness = Fineness::choose(&land, Need::Mesh, context, allowance).map_err(|fault| faults.push(fault)).ok();
-    if let Some(Fineness { depth, .. }) = fineness {
-        faults.extend(pins::too_deep(terrain, depth));
-        faults.extend(terrain.base.and_then(|base| foresee_base(&land, base, depth).err()));
+impl Evaluate for Terrain {
+    fn offers(&self, representation: Representation, _: &[Object]) -> bool {
+        representation != Representation::Word
     }
-    Survey { count: fineness.map_or(0.0, |fineness| fineness.faces(&land)), faults }
+
+    fn size_hint(&self) -> SizeHint {
+        SizeHint::Unit("faces")
+    }
+
+    fn estimate(&self, object: &Object, context: Context) -> Estimate {
+        let land = match Land::new(object, self) {
+            Ok(land) => land,
+            Err(faults) => return Estimate { count: 0.0, faults },
+        };
+        let mut faults = pins::folds(&land);
+        let fineness =
+            Fineness::choose(&land, context.detail(), context.limit).map_err(|fault| faults.push(fault)).ok();
+        if let Some(Fineness { depth, .. }) = fineness {
+            faults.extend(pins::too_deep(self, depth));
+            faults.extend(self.base.and_then(|base| foresee_base(&land, base, depth).err()));
+        }
+        Estimate { count: fineness.map_or(0.0, |fineness| fineness.faces(&land)), faults }
+    }
+
+    fn evaluate(&self, object: &Object, context: Context) -> Outcome {
+        let land = Land::new(object, self).map_err(|mut faults| faults.swap_remove(0))?;
+        let fineness = Fineness::choose(&land, context.detail(), context.limit)?;
+        let (geometry, material) = match context.request.representation {
+            Representation::Heights => {
+                let map =
+                    heights::sample(&land, object, fineness.depth, context.detail().height_samples, context.progress)?;
+                (Geometry::Heights(Arc::new(map)), Material::default())
+            }
+            Representation::Patches => {
+                (Geometry::Patches(patches(&land, object, fineness.depth, context)?), Material::default())
+            }
+            _ if context.request.streams && streamed::applies(&land, fineness.depth) => {
+                streamed_mesh(land, object, fineness.depth)?
+            }
+            _ => held_mesh(&land, object, fineness, context)?,
+        };
+        Ok(Node::shape(object.placement.transform(), geometry, super::style(object, material, self.stroke)).into())
+    }
+
+    fn statistics(&self, object: &Object, context: Context) -> Statistics {
+        let land = Land::new(object, self).ok();
+        let depth = land
+            .as_ref()
+            .and_then(|land| Fineness::choose(land, context.detail(), context.limit).ok())
+            .map(|fineness| fineness.depth);
+        let dimension = if self.roughness > 0.0 { (3.0 - self.hurst).max(2.0) } else { 2.0 };
+        Statistics {
+            dimension: Some((dimension, Basis::Expected)),
+            depth,
+            patches: land.zip(depth).map(|(land, depth)| land.topology.count(depth) as u64),
+        }
+    }
 }
 
 /// A coarse surface's vertices are all on the fine one, so a base that cuts through it is wrong for certain.
@@ -72,66 +119,41 @@ fn foresee_base(land: &Land, base: f64, depth: u32) -> Result<(), Fault> {
     }
 }
 
-pub fn facts(object: &Object, terrain: &Terrain, context: Context, allowance: Allowance) -> Facts {
-    let land = Land::new(object, terrain).ok();
-    let depth = land
-        .as_ref()
-        .and_then(|land| Fineness::choose(land, Need::Mesh, context, allowance).ok())
-        .map(|fineness| fineness.depth);
-    let dimension = if terrain.roughness > 0.0 { (3.0 - terrain.hurst).max(2.0) } else { 2.0 };
-    Facts {
-        dimension: Some((dimension, Basis::Expected)),
-        depth,
-        patches: land.zip(depth).map(|(land, depth)| land.topology.count(depth) as u64),
-    }
+fn streamed_mesh(land: Land, object: &Object, depth: u32) -> Result<(Geometry, Material), Fault> {
+    let (terrain, size) = (land.terrain, land.size());
+    let mesh: Arc<dyn MeshSource> = match streamed::grid(land, object, depth) {
+        Some(grid) => Arc::new(grid),
+        None => Arc::new(Mesh::default()),
+    };
+    require_in_range(mesh.bounds(), object)?;
+    let material = palette(terrain, size, mesh.bounds()).material(&terrain.color, object);
+    Ok((Geometry::Mesh { mesh, vertex_colors: Vec::new(), is_sealed: false }, material))
 }
 
-pub fn evaluate(
+fn held_mesh(
+    land: &Land,
     object: &Object,
-    terrain: &Terrain,
-    need: Need,
+    fineness: Fineness,
     context: Context,
-    allowance: Allowance,
-) -> Result<Shape, Fault> {
-    let land = Land::new(object, terrain).map_err(|mut faults| faults.swap_remove(0))?;
-    let fineness = Fineness::choose(&land, need, context, allowance)?;
-    match need {
-        Need::Heights(size) => {
-            heights::sample(&land, object, fineness.depth, size, context.progress).map(Shape::Heights)
-        }
-        Need::Patches => patches(&land, object, fineness.depth, context).map(Shape::Patches),
-        _ if context.streams && streamed::applies(&land, fineness.depth) => {
-            let material = palette(&land, land.bounds).material(&terrain.color, object);
-            let grid = streamed::grid(land, object, fineness.depth);
-            super::require_in_range(grid.as_ref().map_or(Bounds::EMPTY, MeshSource::bounds), ROUGHNESS, CALMER)?;
-            Ok(Shape::Surface(
-                grid.map_or(Surface::new(Mesh::default(), material.clone()), |grid| Surface::new(grid, material)),
-            ))
-        }
-        _ => surface(&land, object, fineness, need, context).map(Shape::Surface),
-    }
-}
-
-fn surface(land: &Land, object: &Object, fineness: Fineness, need: Need, context: Context) -> Result<Surface, Fault> {
+) -> Result<(Geometry, Material), Fault> {
     let terrain = land.terrain;
-    let mut mesh = adaptive::mesh(land, object, need, context)
+    let mut mesh = adaptive::mesh(land, object, context)
         .unwrap_or_else(|| land.whole(fineness.depth, context.progress).into_mesh(terrain, fineness.cuts));
     let bounds = Bounds::of_many(&mesh.points);
     let within_reach = mesh.points.iter().all(|point| point.is_finite());
     require_in_range(if within_reach { bounds } else { Bounds::EMPTY }, object)?;
     close(&mut mesh, terrain, bounds)?;
-    mesh.transform(&object.placement.transform());
     if turns_over(land, object) {
         mesh.flip();
     }
-    Ok(Surface { pen: super::pen(terrain.stroke), ..palette(land, bounds).paint(&terrain.color, object, mesh, need)? })
+    let (palette, is_model) = (palette(terrain, land.size(), bounds), context.wants(Representation::Model));
+    let (material, vertex_colors) = palette.paint(&terrain.color, object, &mesh, is_model)?;
+    Ok((Geometry::Mesh { mesh: Arc::new(mesh), vertex_colors, is_sealed: false }, material))
 }
 
-fn palette(land: &Land, bounds: Bounds) -> Palette {
-    let terrain = land.terrain;
+fn palette(terrain: &Terrain, size: f64, bounds: Bounds) -> Palette {
     Palette {
-        // From the initiator, not the window, so that tiles agree.
-        size: land.bounds.size().max_element(),
+        size,
         heights: (terrain.displace == Displace::Vertical)
             .then(|| (terrain.floor.unwrap_or(bounds.low.z), terrain.ceiling.unwrap_or(bounds.high.z))),
     }
@@ -141,17 +163,18 @@ fn palette(land: &Land, bounds: Bounds) -> Palette {
 pub fn footing(object: &Object, terrain: &Terrain, context: Context) -> Result<(Mesh, Palette), Fault> {
     const FACES: [f64; 2] = [3e5, 5e6];
     let land = Land::new(object, terrain).map_err(|mut faults| faults.swap_remove(0))?;
-    let stated = Fineness::choose(&land, Need::Mesh, context, context.allowance())?;
+    let uncapped = LevelOfDetail { max_surface_faces: f64::INFINITY, ..*context.detail() };
+    let stated = Fineness::choose(&land, &uncapped, context.limit)?;
     let is_stated = terrain.detail != Detail::Visible;
     let most = FACES[usize::from(is_stated)] / f64::from(stated.cuts * stated.cuts);
     let depth =
         land.topology.deepest_within(most, if is_stated { stated.depth } else { MAX_TERRAIN_DEPTH }).unwrap_or(0);
     let mut mesh = land.whole(depth, context.progress).into_mesh(terrain, stated.cuts);
-    let palette = palette(&land, Bounds::of_many(&mesh.points));
-    mesh.transform(&object.placement.transform());
+    let palette = palette(terrain, land.size(), Bounds::of_many(&mesh.points));
     if turns_over(&land, object) {
         mesh.flip();
     }
+    mesh.place_solid(&object.placement.transform());
     Ok((mesh, palette))
 }
 
@@ -171,18 +194,13 @@ fn patches(land: &Land, object: &Object, depth: u32, context: Context) -> Result
         Patches::of_faces(Arc::new(mesh))
     };
     require_in_range(patches.bounds(), object)?;
-    let (placed, flip) = (object.placement.transform(), turns_over(land, object));
-    Ok(patches.map(move |patch| {
-        let patch = patch.map(|row| row.map(|point| placed.transform_point3(point)));
-        if flip { patch::transposed(patch) } else { patch }
-    }))
+    Ok(if turns_over(land, object) { patches.map(patch::transposed) } else { patches })
 }
 
-/// Whether mirroring would leave a closed surface inside out, or an open one looking down.
+/// Faces keep their fronts under a transform, so an open surface whose z is negated would look down. It is turned over
+/// beforehand, because land always looks up.
 fn turns_over(land: &Land, object: &Object) -> bool {
-    let scale = object.placement.scale;
-    let is_solid = land.terrain.base.is_some() || land.topology.is_closed();
-    (scale.x * scale.y < 0.0) != (is_solid && scale.z < 0.0)
+    object.placement.scale.z < 0.0 && land.terrain.base.is_none() && !land.topology.is_closed()
 }
 
 fn close(mesh: &mut Mesh, terrain: &Terrain, bounds: Bounds) -> Result<(), Fault> {
@@ -204,11 +222,5 @@ fn require_above(bounds: Bounds, base: f64) -> Result<(), Fault> {
 }
 
 fn require_in_range(bounds: Bounds, object: &Object) -> Result<(), Fault> {
-    let placed = object.placement.transform();
-    let bounds = if bounds.is_empty() {
-        bounds
-    } else {
-        Bounds::of(bounds.corners().map(|corner| placed.transform_point3(corner)))
-    };
-    super::require_in_range(bounds, ROUGHNESS, CALMER)
+    super::require_in_range(bounds.transformed(&object.placement.transform()), ROUGHNESS, CALMER)
 }

@@ -18,7 +18,7 @@ pub fn applies(land: &Land, depth: u32) -> bool {
 }
 
 pub fn grid(land: Land, object: &Object, depth: u32) -> Option<StreamedGrid> {
-    let (turns_over, placed) = (super::turns_over(&land, object), object.placement.transform());
+    let turns_over = super::turns_over(&land, object);
     let (Topology::Lattice(lattice), height) = land.into_parts() else { return None };
     let (shown, is_flipped) = (lattice.shown(depth), turns_over != lattice.is_clockwise());
     let rows = move |rows: std::ops::Range<usize>| {
@@ -27,7 +27,7 @@ pub fn grid(land: Land, object: &Object, depth: u32) -> Option<StreamedGrid> {
             high: shown.high.with_y(shown.low.y + rows.end as i64),
         };
         let mut nodes = lattice.block(band, depth).nodes;
-        nodes.iter_mut().for_each(|node| *node = placed.transform_point3(node.with_z(height(*node))));
+        nodes.iter_mut().for_each(|node| node.z = height(*node));
         nodes
     };
     Some(StreamedGrid::measure(shown.size().to_array().map(|cells| cells as usize), is_flipped, Box::new(rows)))

@@ -11,7 +11,7 @@ use tiny_skia::{FillRule, Mask, Transform};
 
 use super::dust::Dust;
 use super::{Image, blend, trace};
-use crate::geometry::{self, Bounds, Canvas, Drawing, Item, Pen, Polylines, Rgba, Shape, Style, byte};
+use crate::geometry::{self, Bounds, Canvas, Drawing, Item, Pen, Polylines, Rgba, RunStyle, Shape, byte};
 use crate::ir::Stage;
 use crate::progress::Progress;
 pub use page::Page;
@@ -88,7 +88,7 @@ pub fn painted<'a>(
 }
 
 /// Draws lines that are in pixels already.
-pub fn stroke_over(image: &mut Image, blocks: &[Polylines], styled: impl Fn(Style) -> Pen + Sync) {
+pub fn stroke_over(image: &mut Image, blocks: &[Polylines], styled: impl Fn(RunStyle) -> Pen + Sync) {
     let reach = |block: &Polylines| {
         Bounds::of(block.points.iter().copied())
             .padded(block.runs().map(|(_, style)| styled(style).width).fold(0.0, f64::max))
@@ -135,7 +135,7 @@ impl Band<'_> {
         }
     }
 
-    fn stroke<B: Borrow<Polylines>>(&mut self, blocks: impl Iterator<Item = B>, styled: impl Fn(Style) -> Pen) {
+    fn stroke<B: Borrow<Polylines>>(&mut self, blocks: impl Iterator<Item = B>, styled: impl Fn(RunStyle) -> Pen) {
         let (mut blocks, mut wet) = (blocks.peekable(), [0.0; 4]);
         if blocks.peek().is_none() {
             return;

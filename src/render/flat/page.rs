@@ -4,6 +4,7 @@ use glam::{DAffine2, DMat2, DVec2, DVec3};
 
 use crate::geometry::{Bounds, Canvas, Drawing, Item, Pen, Polylines};
 use crate::ir::Stage;
+use crate::render::detail;
 use crate::render::trace::{self, Fills};
 
 /// From the scene to pixels.
@@ -21,7 +22,7 @@ impl Page {
         };
         Self {
             centre: shown.centre().truncate(),
-            scale: stage.scale_for(shown.size().truncate()),
+            scale: detail::screen(stage, true).scale(shown.size()),
             pixels: stage.pixels(),
         }
     }

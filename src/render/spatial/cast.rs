@@ -8,7 +8,9 @@ use tiny_skia::{FillRule, Mask, Transform};
 
 use super::projection::Projection;
 use super::raster::{self, ACROSS, Raster, Target};
-use crate::geometry::{self, Bounds, Cloud, Drawing, Face, Finish, Item, Material, Mesh, Rgba, Shape, Surface, pick};
+use crate::geometry::{
+    self, Bounds, Cloud, Drawing, Face, Finish, Item, Material, Mesh, Points, Rgba, Shape, Surface, pick,
+};
 use crate::ir::Stage;
 use crate::render::trace::{self, Fills};
 
@@ -73,9 +75,11 @@ impl<'a> Cast<'a> {
                 Shape::Surface(surface) => {
                     (Body::Faces(surface, surface.mesh.whole()), surface.material.clone(), 2 * surface.face_count())
                 }
-                Shape::Cloud(cloud @ Cloud { spacing: Some(spacing), .. }) => {
-                    (Body::Skin(cloud, *spacing), cloud.material.clone(), if cloud.is_varied { 1 << 24 } else { 1 })
-                }
+                Shape::Cloud(cloud @ Cloud { points: Points { spacing: Some(spacing), .. }, .. }) => (
+                    Body::Skin(cloud, *spacing),
+                    cloud.material.clone(),
+                    if cloud.points.is_varied { 1 << 24 } else { 1 },
+                ),
                 Shape::Drawing(drawing @ Drawing { fill: Some(fill), .. }) if fill[3] >= 1.0 => {
                     (Body::Fill(drawing), Material::plain(*fill), if drawing.inks.is_empty() { 1 } else { 1 << 24 })
                 }
@@ -120,6 +124,7 @@ impl<'a> Cast<'a> {
                     .reduce(|| Bounds::EMPTY, Bounds::union)
             }
             Shape::Cloud(cloud) => cloud
+                .points
                 .blocks()
                 .map(|dots| of_points(&mut dots.into_iter().map(|dot| dot.0)))
                 .reduce(|| Bounds::EMPTY, Bounds::union),
@@ -143,12 +148,12 @@ impl<'a> Cast<'a> {
             match member.body {
                 _ if is_flat && for_shadows => {}
                 Body::Faces(surface, _) => member.draw_faces(surface, &raster, &mut corners),
-                Body::Skin(cloud, spacing) => cloud.blocks().for_each(|dots| {
+                Body::Skin(cloud, spacing) => cloud.points.blocks().for_each(|dots| {
                     for (point, color) in dots {
                         raster.splat(
                             point,
                             SPLAT * spacing,
-                            member.first_id + if cloud.is_varied { color_id(color) } else { 0 },
+                            member.first_id + if cloud.points.is_varied { color_id(color) } else { 0 },
                         );
                     }
                 }),
@@ -168,7 +173,7 @@ impl Member<'_> {
     pub fn color(&self, id: u32) -> [f32; 3] {
         let [red, green, blue, _] = id.to_le_bytes().map(|part| f32::from(part) / 255.0);
         match self.body {
-            Body::Skin(Cloud { is_varied: true, .. }, _) => [red, green, blue],
+            Body::Skin(Cloud { points: Points { is_varied: true, .. }, .. }, _) => [red, green, blue],
             Body::Fill(drawing) if !drawing.inks.is_empty() => [red, green, blue],
             _ => Vec3A::from_slice(&self.material.color).into(),
         }

@@ -100,12 +100,12 @@ pub fn marks<'a>(
             strokes::strokes(shape, view, set.depths(), grain).map(|strokes| (item, Mark::Strokes(Box::new(strokes)))),
         );
         if let Shape::Cloud(cloud) = shape {
-            let mut image = if cloud.spacing.is_some() {
+            let mut image = if cloud.points.spacing.is_some() {
                 set.shaded(Pass { only: Some(index), ..Pass::default() })
             } else {
                 Image::blank(stage.size)
             };
-            cloud.spacing.is_none().then(|| set.sprinkle(cloud, &mut image));
+            cloud.points.spacing.is_none().then(|| set.sprinkle(cloud, &mut image));
             marks.push((item, Mark::Pixels(image)));
         }
     }

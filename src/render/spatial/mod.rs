@@ -76,7 +76,7 @@ pub fn picture(items: &[Item], stage: &Stage, progress: &Progress) -> Image {
     for shape in geometry::shapes(items) {
         match shape {
             Shape::Drawing(drawing) if drawing.fill.is_some_and(|fill| fill[3] < 1.0) => set.tint(drawing, &mut image),
-            Shape::Cloud(cloud) if cloud.spacing.is_none() => set.sprinkle(cloud, &mut image),
+            Shape::Cloud(cloud) if cloud.points.spacing.is_none() => set.sprinkle(cloud, &mut image),
             _ => {}
         }
         if let Some(strokes) =

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use super::depth::DepthMap;
 use super::projection::Projection;
-use crate::geometry::{Pen, Polylines, Rgba, Shape, Style};
+use crate::geometry::{Pen, Polylines, Rgba, RunStyle, Shape};
 use crate::render::trace;
 
 /// In samples of the depth map, how far a line is brought toward the eye, so that it shows in a crease.
@@ -102,7 +102,7 @@ fn unhidden(lines: &Polylines, depths: &DepthMap, fineness: f64) -> Polylines {
 }
 
 impl Strokes<'_> {
-    pub fn styled(&self, style: Style) -> Pen {
+    pub fn styled(&self, style: RunStyle) -> Pen {
         self.pen.styled(style, self.inks)
     }
 }

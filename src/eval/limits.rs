@@ -1,0 +1,54 @@
+//! The limits on what evaluation may make: the count of segments and faces, and the size of a coordinate.
+
+use crate::diagnostic::{Code, Fault, PropertyName, words};
+use crate::geometry::Bounds;
+
+/// How many segments or faces an object may have.
+#[derive(Clone, Copy)]
+pub struct SizeLimit {
+    /// For the whole scene.
+    pub most: u64,
+    /// What the objects before it take.
+    pub used: f64,
+}
+
+impl SizeLimit {
+    /// Vertices are numbered in 32 bits, whatever `--limit` says.
+    const MOST_IN_ONE_OBJECT: f64 = 2e9;
+
+    pub fn left(self) -> f64 {
+        (self.most as f64 - self.used).min(Self::MOST_IN_ONE_OBJECT)
+    }
+
+    /// `amount` is such as "1,000 faces", and `remedy` such as "`depth: 9` is the most that fits".
+    pub fn refusal(self, property: impl Into<PropertyName>, amount: &str, remedy: &str) -> Fault {
+        let limit = words::count(self.most as f64);
+        let message = match self.used {
+            _ if self.left() == Self::MOST_IN_ONE_OBJECT => {
+                format!("this asks for {amount}, and one object can hold {}", words::count(self.left()))
+            }
+            0.0 => format!("this asks for {amount}, and the limit is {limit}"),
+            used => format!(
+                "this asks for {amount}, and the objects before it take {} of the limit of {limit}",
+                words::count(used)
+            ),
+        };
+        Fault::error(Code::TooLarge, property, message, format!("{remedy}; or raise the limit with `--limit`"))
+    }
+}
+
+/// The largest coordinate that evaluation may give: the binary formats hold no more, once it is squared.
+pub const MAX_RESULT: f64 = 1e18;
+
+/// Empty bounds stand for points that are not finite.
+pub fn require_in_range(bounds: Bounds, property: impl Into<PropertyName>, help: &str) -> Result<(), Fault> {
+    if bounds.corners().iter().all(|corner| corner.length() <= MAX_RESULT) {
+        return Ok(());
+    }
+    Err(Fault::error(
+        Code::Undefined,
+        property,
+        format!("this grows past {MAX_RESULT:e}, which no output can hold"),
+        help,
+    ))
+}

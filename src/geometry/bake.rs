@@ -1,0 +1,192 @@
+//! Bakes a scene graph into shapes in the scene's coordinates.
+//!
+//! Transforms are applied to the geometry, in place where nothing else shares it. Instances of a mesh stay instances.
+//! This is also where geometry takes the form that its reader needs: a polygon is a ring to fill in a flat picture, and
+//! triangles anywhere else.
+
+use std::sync::Arc;
+
+use glam::{DAffine3, DVec3};
+
+use super::{
+    Canvas, Cloud, Content, Drawing, Finish, Geometry, Lines, Material, Node, Patches, Representation, Rgba, Shape,
+    Style, Surface,
+};
+use crate::progress::Progress;
+
+/// What the shapes are for.
+#[derive(Clone, Copy)]
+pub struct Target<'a> {
+    pub representation: Representation,
+    /// Whether all of the scene lies in the xy plane, and is seen from above.
+    pub is_flat: bool,
+    /// What shows through a canvas that is drawn as a surface.
+    pub background: Rgba,
+    pub progress: &'a Progress,
+}
+
+impl Node {
+    /// Its shapes, in the order in which they are drawn.
+    pub fn bake(self, target: Target) -> Vec<Shape> {
+        self.bake_within(DAffine3::IDENTITY, target)
+    }
+
+    /// The segments, faces and points that it comes to in a scene in space.
+    pub fn size(&self, representation: Representation) -> usize {
+        let target = Target { representation, is_flat: false, background: [0.0; 4], progress: &Progress::default() };
+        self.clone().bake(target).iter().map(Shape::size).sum()
+    }
+
+    fn bake_within(self, outer: DAffine3, target: Target) -> Vec<Shape> {
+        let transform = compose(outer, self.transform);
+        match self.content {
+            Content::Shape(geometry, style) => {
+                target.shapes(*geometry, style, transform).into_iter().filter_map(|shape| target.keep(shape)).collect()
+            }
+            Content::Group(children) => {
+                children.into_iter().flat_map(|child| child.bake_within(transform, target)).collect()
+            }
+            Content::Instances(_, instances) if instances.is_empty() => Vec::new(),
+            Content::Instances(prototype, mut instances) => {
+                instances.iter_mut().for_each(|instance| *instance = compose(transform, *instance));
+                let shapes = Arc::unwrap_or_clone(prototype).bake(target);
+                shapes.into_iter().flat_map(|shape| shape.instanced(&instances, target.progress)).collect()
+            }
+        }
+    }
+}
+
+/// Most transforms are the identity. Skipping those also keeps the signs of zeros, which binary files record.
+fn compose(outer: DAffine3, inner: DAffine3) -> DAffine3 {
+    if outer == DAffine3::IDENTITY {
+        inner
+    } else if inner == DAffine3::IDENTITY {
+        outer
+    } else {
+        outer * inner
+    }
+}
+
+impl Target<'_> {
+    fn is_flat_picture(self) -> bool {
+        self.is_flat && self.representation == Representation::Picture
+    }
+
+    fn shapes(self, geometry: Geometry, style: Style, transform: DAffine3) -> Vec<Shape> {
+        let Style { material, stroke: pen, fill, palette: inks } = style;
+        let normal = transform.x_axis.cross(transform.y_axis).normalize_or(DVec3::Z);
+        let drawing = |lines: Lines| Drawing { lines, pen, fill, normal, inks: inks.clone() };
+        let shape = match geometry {
+            Geometry::Lines(lines) => lines.transformed(&transform, self.progress).map(drawing).map(Shape::Drawing),
+            Geometry::Outlines(lines) => {
+                let outlines = lines.transformed(&transform, self.progress).map(drawing);
+                return outlines.map(|outlines| self.faces_and_outlines(outlines, material.finish)).unwrap_or_default();
+            }
+            Geometry::Polygons(polygons) => {
+                let mut polygons = Arc::unwrap_or_clone(polygons);
+                polygons.transform(&transform);
+                if self.is_flat_picture() {
+                    let rings = Lines::measure(Arc::new(polygons), usize::MAX, self.progress).ok();
+                    rings.map(|rings| Shape::Drawing(Drawing { pen: None, ..drawing(rings) }))
+                } else {
+                    let (mesh, numbers) = polygons.into_mesh();
+                    let mut surface =
+                        Surface { pen, ..Surface::inked(mesh, &numbers, &inks, fill.unwrap_or_default()) };
+                    surface.material.finish = material.finish;
+                    Some(Shape::Surface(surface))
+                }
+            }
+            Geometry::Mesh { mesh, vertex_colors, is_sealed } => {
+                let (mesh, material) = (mesh.transformed(&transform), material.transformed(&transform));
+                Some(Shape::Surface(Surface { mesh, material, vertex_colors, pen, instances: Vec::new(), is_sealed }))
+            }
+            Geometry::Points(points) => {
+                let points = points.transformed(&transform, material.color);
+                Some(Shape::Cloud(Cloud { points, material: material.transformed(&transform) }))
+            }
+            Geometry::Canvas(painter, cells) => {
+                Some(self.canvas(Canvas { placed: transform, painter }, cells, material))
+            }
+            Geometry::Patches(patches) => Some(Shape::Patches(patches.instanced(vec![transform]))),
+            Geometry::Heights(map) => Some(Shape::Heights(map)),
+            Geometry::Text(text) => Some(Shape::Text(text)),
+        };
+        Vec::from_iter(shape)
+    }
+
+    fn canvas(self, canvas: Canvas, cells: usize, material: Material) -> Shape {
+        if self.is_flat {
+            Shape::Canvas(canvas)
+        } else {
+            Shape::Surface(canvas.into_surface(cells, material, self.background))
+        }
+    }
+
+    /// A model holds both the faces and their outlines. A picture in space draws the outlines only if they have a
+    /// stroke, and leaves those of a wire drawing to the surface, which hides the ones behind it.
+    fn faces_and_outlines(self, outlines: Drawing, finish: Finish) -> Vec<Shape> {
+        if self.is_flat_picture() {
+            return vec![Shape::Drawing(outlines)];
+        }
+        let mut faces = Surface { pen: outlines.pen.filter(|_| finish == Finish::Wire), ..outlines.faces() };
+        faces.material.finish = finish;
+        let outlines = match self.representation {
+            Representation::Picture if outlines.pen.is_none() || finish == Finish::Wire => None,
+            Representation::Picture => Some(Drawing { fill: None, inks: Vec::new(), ..outlines }),
+            _ => Some(outlines),
+        };
+        [Shape::Surface(faces)].into_iter().chain(outlines.map(Shape::Drawing)).collect()
+    }
+
+    /// The shape as the representation holds it, if it does.
+    fn keep(self, shape: Shape) -> Option<Shape> {
+        match (self.representation, shape) {
+            (Representation::Patches, Shape::Surface(surface)) => Some(Shape::Patches(Patches::of_faces(surface.mesh))),
+            (Representation::Patches | Representation::Faces, Shape::Drawing(_)) => None,
+            (_, shape) => Some(shape),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::geometry::{Face, Mesh};
+
+    fn triangle(transform: DAffine3) -> Node {
+        let mesh =
+            Mesh { points: vec![DVec3::ZERO, DVec3::X, DVec3::Y], faces: vec![Face::triangle(0, 1, 2)], normals: None };
+        Node::shape(
+            transform,
+            Geometry::Mesh { mesh: Arc::new(mesh), vertex_colors: Vec::new(), is_sealed: false },
+            Style::default(),
+        )
+    }
+
+    fn along_x(distances: &[f64]) -> Vec<DAffine3> {
+        distances.iter().map(|&x| DAffine3::from_translation(DVec3::X * x)).collect()
+    }
+
+    #[test]
+    fn nested_instances_multiply_share_one_mesh_and_keep_their_fronts_in_a_mirror() {
+        let instances = |transform, prototype, at: &[f64]| Node {
+            transform,
+            content: Content::Instances(Arc::new(prototype), along_x(at)),
+        };
+        let pair = instances(DAffine3::IDENTITY, triangle(DAffine3::from_scale(DVec3::splat(2.0))), &[0.0, 10.0]);
+        let mirror = DAffine3::from_scale(DVec3::new(-1.0, 1.0, 1.0));
+        let graph = Node::group(along_x(&[0.5])[0], vec![instances(mirror, pair, &[100.0, 200.0, 300.0])]);
+        let target = Target {
+            representation: Representation::Model,
+            is_flat: false,
+            background: [0.0; 4],
+            progress: &Progress::default(),
+        };
+        let [Shape::Surface(surface)] = &graph.bake(target)[..] else { unreachable!() };
+        assert_eq!((surface.mesh.face_count(), surface.face_count()), (1, 6));
+        let triangles = surface.triangles(0..6);
+        let corners: Vec<f64> = triangles.iter().map(|corners| corners[0].x).collect();
+        assert_eq!(corners, [-99.5, -109.5, -199.5, -209.5, -299.5, -309.5]);
+        assert!(triangles.iter().all(|[a, b, c]| (b - a).cross(c - a) == DVec3::Z * 4.0));
+    }
+}

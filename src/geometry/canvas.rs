@@ -1,0 +1,54 @@
+//! A picture that is computed wherever it is sampled, so that it stays sharp at any zoom.
+
+use std::sync::Arc;
+
+use glam::{DAffine3, DVec2, DVec3, Vec4};
+
+use super::{ColorField, Material, Mesh, Rgba, Surface, SurfacePoint};
+
+/// A picture on a parallelogram.
+pub struct Canvas {
+    /// From the unit square to the scene.
+    pub placed: DAffine3,
+    pub painter: Arc<dyn Painter>,
+}
+
+pub trait Painter: Send + Sync {
+    /// The colour at each of these places in the unit square.
+    fn colors(&self, places: &[DVec2]) -> Vec<Rgba>;
+}
+
+impl Canvas {
+    pub fn corners(&self) -> [DVec3; 4] {
+        [DVec2::ZERO, DVec2::X, DVec2::ONE, DVec2::Y].map(|corner| self.placed.transform_point3(corner.extend(0.0)))
+    }
+
+    /// The picture as an opaque surface of `cells` faces each way, with `background` behind its see-through parts.
+    pub fn into_surface(self, cells: usize, material: Material, background: Rgba) -> Surface {
+        let place =
+            |index: usize| DVec2::new((index % (cells + 1)) as f64, (index / (cells + 1)) as f64) / cells as f64;
+        let points = (0..(cells + 1) * (cells + 1)).map(|index| self.placed.transform_point3(place(index).extend(0.0)));
+        let mesh = Mesh::grid(points.collect(), cells + 1);
+        let texture = Texture { painter: self.painter, unplace: self.placed.inverse(), background };
+        Surface::new(mesh, Material { field: Some(Arc::new(texture)), ..material })
+    }
+}
+
+struct Texture {
+    painter: Arc<dyn Painter>,
+    unplace: DAffine3,
+    background: Rgba,
+}
+
+impl ColorField for Texture {
+    fn colors(&self, points: &[SurfacePoint], colors: &mut Vec<[f32; 3]>) {
+        let places: Vec<DVec2> =
+            points.iter().map(|point| self.unplace.transform_point3(point.position).truncate()).collect();
+        let opaque = |color: Rgba| Vec4::from(self.background).lerp(color.into(), color[3]).truncate().to_array();
+        colors.extend(self.painter.colors(&places).into_iter().map(opaque));
+    }
+
+    fn has_edges(&self) -> bool {
+        true
+    }
+}

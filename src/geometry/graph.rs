@@ -1,0 +1,97 @@
+//! The scene graph that evaluation returns.
+//!
+//! Geometry is in the local coordinates of its node, and is shared by reference counting, so a node is cheap to clone
+//! and an instance costs one transform. Where a transform mirrors, faces keep their fronts: a closed mesh never turns
+//! inside out.
+
+use std::sync::Arc;
+
+use glam::DAffine3;
+
+use super::{HeightMap, Lines, Material, MeshSource, Painter, Patches, Pen, Points, Polygons, Rgba, Text};
+
+/// The form in which objects are wanted.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Representation {
+    /// Anything that can be drawn. Colours are worked out for each pixel.
+    Picture,
+    /// Points, lines and faces. Colours are worked out for each vertex.
+    Model,
+    /// Faces alone, without colours.
+    Faces,
+    /// Bézier patches.
+    Patches,
+    /// A height field.
+    Heights,
+    /// An L-system's derived word.
+    Word,
+}
+
+#[derive(Clone)]
+pub struct Node {
+    /// From its own coordinates to its parent's.
+    pub transform: DAffine3,
+    pub content: Content,
+}
+
+#[derive(Clone)]
+pub enum Content {
+    Shape(Box<Geometry>, Style),
+    /// In the order in which they are drawn.
+    Group(Vec<Node>),
+    /// One prototype, under each of these transforms. Either all of them mirror, or none does.
+    Instances(Arc<Node>, Vec<DAffine3>),
+}
+
+#[derive(Clone)]
+pub enum Geometry {
+    /// Lines, which a picture may also fill.
+    Lines(Lines),
+    /// Closed lines, each the outline of a face.
+    Outlines(Lines),
+    /// Faces of any number of corners, which need not be convex.
+    Polygons(Arc<Polygons>),
+    Mesh {
+        mesh: Arc<dyn MeshSource>,
+        /// Empty if the style gives the colours.
+        vertex_colors: Vec<[u8; 3]>,
+        /// It is known to be closed, with its faces outward.
+        is_sealed: bool,
+    },
+    Points(Points),
+    /// A picture on the unit square. As a mesh, it has this many faces each way.
+    Canvas(Arc<dyn Painter>, usize),
+    Patches(Patches),
+    /// A height field is sampled in the scene's coordinates, so no transform applies to it.
+    Heights(Arc<HeightMap>),
+    Text(Arc<dyn Text>),
+}
+
+#[derive(Clone, Default)]
+pub struct Style {
+    /// For meshes and points. Its colour field is in the geometry's own coordinates.
+    pub material: Material,
+    /// Draws lines, or the edges of faces.
+    pub stroke: Option<Pen>,
+    /// The colour inside lines and polygons.
+    pub fill: Option<Rgba>,
+    /// The colours that runs of lines and polygons choose by number.
+    pub palette: Vec<Rgba>,
+}
+
+impl Node {
+    pub fn shape(transform: DAffine3, geometry: Geometry, style: Style) -> Self {
+        Self { transform, content: Content::Shape(Box::new(geometry), style) }
+    }
+
+    pub fn group(transform: DAffine3, children: Vec<Self>) -> Self {
+        Self { transform, content: Content::Group(children) }
+    }
+
+    /// Its mesh in its parent's coordinates, if it is one mesh.
+    pub fn placed_mesh(&self) -> Option<Arc<dyn MeshSource>> {
+        let Content::Shape(geometry, _) = &self.content else { return None };
+        let Geometry::Mesh { mesh, .. } = &**geometry else { return None };
+        Some(mesh.clone().transformed(&self.transform))
+    }
+}

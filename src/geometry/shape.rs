@@ -1,0 +1,130 @@
+//! Shapes in the scene's coordinates, each with its colours: what the renderers and the writers read.
+
+use std::io::{self, Write};
+use std::sync::Arc;
+
+use glam::DVec3;
+
+use super::{Bounds, Canvas, HeightMap, Lines, Material, Patches, Points, Rgba, RunStyle, Surface};
+
+/// One object of the scene, in the scene's coordinates.
+pub struct Item {
+    pub name: String,
+    /// In the order in which they are drawn.
+    pub shapes: Vec<Shape>,
+}
+
+pub enum Shape {
+    Drawing(Drawing),
+    Surface(Surface),
+    Cloud(Cloud),
+    Canvas(Canvas),
+    Patches(Patches),
+    Heights(Arc<HeightMap>),
+    Text(Arc<dyn Text>),
+}
+
+/// Text that may be too long to hold.
+pub trait Text: Send + Sync {
+    fn write(&self, out: &mut dyn Write) -> io::Result<()>;
+}
+
+impl Shape {
+    /// The segments, faces or points in it.
+    pub fn size(&self) -> usize {
+        match self {
+            Self::Drawing(drawing) => drawing.lines.segments,
+            Self::Surface(surface) => surface.face_count(),
+            Self::Cloud(cloud) => cloud.points.count,
+            Self::Patches(patches) => patches.count,
+            Self::Canvas(_) | Self::Heights(_) | Self::Text(_) => 0,
+        }
+    }
+
+    /// The one colour that stands for it.
+    pub fn color(&self) -> Rgba {
+        let color = match self {
+            Self::Drawing(drawing) => drawing.pen.map(|pen| pen.color).or(drawing.fill),
+            Self::Surface(Surface { material, .. }) | Self::Cloud(Cloud { material, .. }) => Some(material.color),
+            _ => None,
+        };
+        color.unwrap_or([0.0, 0.0, 0.0, 1.0])
+    }
+
+    pub fn surface(&self) -> Option<&Surface> {
+        if let Self::Surface(surface) = self { Some(surface) } else { None }
+    }
+
+    pub fn drawing(&self) -> Option<&Drawing> {
+        if let Self::Drawing(drawing) = self { Some(drawing) } else { None }
+    }
+
+    pub fn cloud(&self) -> Option<&Cloud> {
+        if let Self::Cloud(cloud) = self { Some(cloud) } else { None }
+    }
+
+    pub fn bounds(&self) -> Bounds {
+        match self {
+            Self::Drawing(drawing) => drawing.lines.bounds,
+            Self::Surface(surface) => surface.bounds(),
+            Self::Cloud(cloud) => cloud.points.bounds,
+            Self::Canvas(canvas) => Bounds::of(canvas.corners()),
+            Self::Patches(patches) => patches.bounds(),
+            Self::Heights(_) | Self::Text(_) => Bounds::EMPTY,
+        }
+    }
+}
+
+impl Item {
+    pub fn bounds(&self) -> Bounds {
+        self.shapes.iter().map(Shape::bounds).fold(Bounds::EMPTY, Bounds::union)
+    }
+}
+
+/// Every shape of a scene, in order.
+pub fn shapes(items: &[Item]) -> impl Iterator<Item = &Shape> + Clone {
+    items.iter().flat_map(|item| &item.shapes)
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Pen {
+    pub color: Rgba,
+    /// In pixels.
+    pub width: f64,
+}
+
+pub struct Cloud {
+    pub points: Points,
+    pub material: Material,
+}
+
+pub struct Drawing {
+    pub lines: Lines,
+    pub pen: Option<Pen>,
+    /// Each connected line, closed straight if it is open, is filled by the non-zero rule.
+    pub fill: Option<Rgba>,
+    /// The normal of the plane that the lines lie in.
+    pub normal: DVec3,
+    /// The colours that styles name. They replace the fill's colour if there is one, and otherwise the pen's.
+    pub inks: Vec<Rgba>,
+}
+
+impl Drawing {
+    pub fn ink(&self, style: RunStyle) -> Option<Rgba> {
+        self.inks.get(style.ink as usize).copied()
+    }
+
+    /// The colours that styles give its pen.
+    pub fn pen_inks(&self) -> &[Rgba] {
+        if self.fill.is_none() { &self.inks } else { &[] }
+    }
+}
+
+impl Pen {
+    pub fn styled(self, style: RunStyle, inks: &[Rgba]) -> Self {
+        Self {
+            color: inks.get(style.ink as usize).copied().unwrap_or(self.color),
+            width: self.width * f64::from(style.width),
+        }
+    }
+}
