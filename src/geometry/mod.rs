@@ -18,7 +18,6 @@ mod mesh;
 pub mod patch;
 mod paths;
 mod polygons;
-mod region;
 pub mod scan;
 mod shape;
 mod solid;
@@ -27,6 +26,7 @@ mod stitch;
 mod streamed;
 mod surface;
 mod tessellate;
+pub mod triangulation;
 mod tubes;
 mod weld;
 
@@ -43,11 +43,11 @@ pub use material::{ColorField, Finish, Material, SurfacePoint, look_up};
 pub use mesh::{Edges, Face, Mesh, Normals, pick};
 pub use patch::Patches;
 pub use polygons::Polygons;
-pub use region::{Region, signed_area};
 pub use shape::{Cloud, Drawing, Item, Pen, Shape, Text, shapes};
 pub use source::MeshSource;
 pub use streamed::StreamedGrid;
 pub use surface::Surface;
+pub use triangulation::{Region, signed_area};
 pub use tubes::Skeleton;
 
 /// Red, green and blue in sRGB, then opacity, each from 0 to 1.

@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use glam::{DAffine3, DVec3};
 
-use super::{Drawing, Face, LineSource, Mesh, Polylines, RunStyle, Surface};
+use super::triangulation::{Triangulator, ring_normal};
+use super::{Drawing, LineSource, Mesh, Polylines, RunStyle, Surface};
 
 /// The polygons in one block of lines.
 const BLOCK: usize = 1 << 10;
@@ -14,11 +15,6 @@ pub struct Polygons {
     points: Vec<DVec3>,
     /// Each polygon's points, and its ink.
     rings: Vec<(Range<usize>, u32)>,
-}
-
-/// Twice the area in length, toward the side from which the ring runs counter-clockwise.
-fn normal(ring: &[DVec3]) -> DVec3 {
-    ring.windows(2).map(|ends| (ends[0] - ring[0]).cross(ends[1] - ring[0])).sum()
 }
 
 impl Polygons {
@@ -50,22 +46,11 @@ impl Polygons {
 
     /// Triangles, which look up if they lie level, and each point's ink.
     pub fn into_mesh(self) -> (Mesh, Vec<u32>) {
-        let (mut cutter, mut corners) = (earcut::Earcut::new(), Vec::<u32>::new());
+        let mut triangulator = Triangulator::default();
         let (mut faces, mut inks) = (Vec::new(), Vec::new());
         for (range, ink) in &self.rings {
-            let ring = &self.points[range.clone()];
-            let normal = normal(ring).normalize_or(DVec3::Z);
-            let normal = if normal.z < 0.0 { -normal } else { normal };
-            let (across, along) = normal.any_orthonormal_pair();
-            cutter.earcut(
-                ring.iter().map(|&point| [across, along].map(|axis| axis.dot(point - ring[0]))),
-                &[],
-                &mut corners,
-            );
-            faces.extend(corners.chunks_exact(3).map(|triangle| {
-                let face = Face::from_slice(triangle).map(|corner| corner + range.start as u32);
-                if face.normal(&self.points).dot(normal) < 0.0 { face.flipped() } else { face }
-            }));
+            let triangles = triangulator.triangles(&self.points[range.clone()]);
+            faces.extend(triangles.map(|face| face.map(|corner| corner + range.start as u32)));
             inks.resize(range.end, *ink);
         }
         (Mesh { points: self.points, faces, normals: None }, inks)
@@ -84,7 +69,7 @@ impl LineSource for Polygons {
             let ring = &self.points[range.clone()];
             let closed = ring.iter().chain(&ring[..1]).copied();
             lines.style = RunStyle { ink: *ink, ..RunStyle::default() };
-            if normal(ring).z < 0.0 { lines.run(closed.rev()) } else { lines.run(closed) }
+            if ring_normal(ring).z < 0.0 { lines.run(closed.rev()) } else { lines.run(closed) }
         }
         Some(lines)
     }

@@ -8,6 +8,7 @@ use super::Call;
 use crate::check::Outcome;
 use crate::check::language::{Given, MAX_LIST, Real, Value};
 use crate::diagnostic::{Code, words};
+use crate::geometry::triangulation;
 use crate::ir::{self, Initiator, Unary};
 use crate::schema::Range;
 
@@ -71,36 +72,14 @@ pub fn mesh(call: &mut Call) -> Outcome<Value> {
 /// A mesh of triangles and quadrilaterals; faces with more corners are cut into triangles.
 pub fn mesh_value(points: Vec<DVec3>, polygons: Vec<Vec<u32>>) -> Value {
     let mut faces = Vec::with_capacity(polygons.len());
-    for mut polygon in polygons {
-        let cut = polygon.len() > 4;
-        while cut && polygon.len() > 3 {
-            let (tip, count) = (best_ear(&points, &polygon), polygon.len());
-            faces.push(vec![polygon[(tip + count - 1) % count], polygon[tip], polygon[(tip + 1) % count]]);
-            polygon.remove(tip);
+    for polygon in polygons {
+        if polygon.len() > 4 {
+            faces.extend(triangulation::sharpest_ears(&points, polygon))
+        } else {
+            faces.push(polygon)
         }
-        faces.push(polygon);
     }
     Value::Mesh(Rc::new(Initiator::Mesh { points, faces }))
-}
-
-/// The sharpest corner that can be cut off without covering another.
-fn best_ear(points: &[DVec3], polygon: &[u32]) -> usize {
-    let count = polygon.len();
-    let at = |index: usize| points[polygon[index % count] as usize] - points[polygon[0] as usize];
-    let normal: DVec3 = (0..count).map(|index| at(index).cross(at(index + 1))).sum();
-    let turn = |a: DVec3, b: DVec3, c: DVec3| (b - a).cross(c - a).dot(normal);
-    let corner = |tip: usize| (at(tip + count - 1), at(tip), at(tip + 1));
-    let bluntness = |tip: usize| {
-        let (a, b, c) = corner(tip);
-        a.distance_squared(c) / turn(a, b, c).max(0.0)
-    };
-    let is_clear = |&tip: &usize| {
-        let (a, b, c) = corner(tip);
-        (tip + 2..tip + count - 1).map(at).all(|p| turn(a, b, p) < 0.0 || turn(b, c, p) < 0.0 || turn(c, a, p) < 0.0)
-    };
-    let mut tips: Vec<usize> = (0..count).collect();
-    tips.sort_by(|&a, &b| bluntness(a).total_cmp(&bluntness(b)));
-    tips.into_iter().find(is_clear).unwrap_or(0)
 }
 
 pub fn grid(call: &mut Call) -> Outcome<Value> {

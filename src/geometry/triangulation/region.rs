@@ -8,7 +8,7 @@ use spade::{
     AngleLimit, ConstrainedDelaunayTriangulation, Point2, PositionInTriangulation, RefinementParameters, Triangulation,
 };
 
-use super::{Face, Mesh};
+use crate::geometry::{Face, Mesh};
 
 pub struct Region {
     triangulation: ConstrainedDelaunayTriangulation<Point2<f64>>,
