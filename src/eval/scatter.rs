@@ -10,7 +10,7 @@ use super::paint::{self, Palette};
 use super::random::Key;
 use super::{Context, Estimate, Evaluate, Failure, Outcome, Request, SizeHint, SizeLimit, terrain};
 use crate::diagnostic::{Code, Fault, words};
-use crate::geometry::{Bounds, Content, Mesh, Node, Representation, SurfacePoint, pick};
+use crate::geometry::{Bounds, Content, Mesh, Node, Representation, SurfacePoint, pick, rise_to_triangle};
 use crate::ir::{self, Displace, Kind, Object, Scatter};
 use crate::schema::scatter::{COUNT, SIZES, WHERE};
 
@@ -183,10 +183,8 @@ fn settle(sites: &mut [(Key, SurfacePoint)], mesh: &Mesh) {
             .flat_map(move |y| (low.x..=high.x).filter_map(move |x| within.get(&IVec2::new(x, y))))
             .flatten();
         near.filter_map(move |&index| {
-            let [a, b, c] = corners.map(|corner| corner - places[index].1.position);
-            let weights = DVec3::new(b.cross(c).z, c.cross(a).z, a.cross(b).z);
-            let weights = weights / weights.element_sum();
-            weights.cmpge(DVec3::splat(-1e-9)).all().then(|| (index, weights.dot(DVec3::new(a.z, b.z, c.z))))
+            let (inside, rise) = rise_to_triangle(corners, places[index].1.position);
+            (inside >= -1e-9).then_some((index, rise))
         })
     };
     let mut rises: Vec<(usize, f64)> =

@@ -203,3 +203,13 @@ impl Edges {
         Self { sides: faces.par_iter().map(sides_of).collect(), ends }
     }
 }
+
+/// For a triangle seen from above: the least barycentric weight of a place, which is negative if it lies outside, and
+/// how far the triangle's plane lies above it.
+#[inline]
+pub fn rise_to_triangle(corners: [DVec3; 3], place: DVec3) -> (f64, f64) {
+    let [a, b, c] = corners.map(|corner| corner - place);
+    let weights = DVec3::new(b.cross(c).z, c.cross(a).z, a.cross(b).z);
+    let weights = weights / weights.element_sum();
+    (if weights.is_nan() { f64::NEG_INFINITY } else { weights.min_element() }, weights.dot(DVec3::new(a.z, b.z, c.z)))
+}

@@ -40,7 +40,7 @@ pub use graph::{Content, Geometry, Node, Representation, Style};
 pub use heights::HeightMap;
 pub use lines::{LineSource, Lines, Polylines, RunStyle, TooMany};
 pub use material::{ColorField, Finish, Material, SurfacePoint, look_up};
-pub use mesh::{Edges, Face, Mesh, Normals, pick};
+pub use mesh::{Edges, Face, Mesh, Normals, pick, rise_to_triangle};
 pub use patch::Patches;
 pub use polygons::Polygons;
 pub use shape::{Cloud, Drawing, Item, Pen, Shape, Text, shapes};

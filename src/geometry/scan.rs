@@ -1,8 +1,70 @@
-//! Finds the samples of a regular grid that a triangle covers.
+//! Scan conversion: finds the samples of a regular grid that a convex shape covers, row by row.
+//!
+//! [`spans`] is the one scan-line loop. Strokes, points and large faces use it in pictures, and faces in height maps.
+//! Samples lie at whole coordinates.
 
 use std::ops::Range;
 
-use glam::DVec3;
+use glam::{DVec2, DVec3};
+
+/// The whole numbers from `low` up to but without `high`, from 0 to `limit`. It is empty if either is NaN.
+#[inline]
+pub fn between(low: f64, high: f64, limit: f64) -> Range<usize> {
+    // A cast stands in for `ceil`, which is a call into libm on plain x86-64.
+    let above = |at: f64| (limit as i32 - (limit - at.clamp(0.0, limit)) as i32) as usize;
+    above(low)..above(high)
+}
+
+/// Calls `visit` with each row from `top` to `bottom`, and the columns between the ends that `extent` gives for it.
+///
+/// A shape has its top and left edges but not the others, so shapes that abut share no sample and leave none out.
+#[inline(always)]
+pub fn spans(
+    [top, bottom]: [f64; 2],
+    size: DVec2,
+    extent: impl Fn(usize) -> [f64; 2],
+    mut visit: impl FnMut(usize, Range<usize>),
+) {
+    for row in between(top, bottom, size.y) {
+        let [left, right] = extent(row);
+        visit(row, between(left, right, size.x));
+    }
+}
+
+/// A triangle's edges as functions of y. Both faces at an edge follow it from its upper end with the same arithmetic.
+pub struct TriangleEdges {
+    pub top: DVec3,
+    pub middle: DVec3,
+    /// The change along the long edge, from the top corner to the bottom one, for each row.
+    pub down: DVec3,
+    /// The change in x for each row along the two short edges.
+    leans: [f64; 2],
+}
+
+impl TriangleEdges {
+    #[inline(always)]
+    pub fn new([a, b, c]: [DVec3; 3]) -> Self {
+        let order = |p: DVec3, q: DVec3| if p.y <= q.y { (p, q) } else { (q, p) };
+        let (a, b) = order(a, b);
+        let (b, bottom) = order(b, c);
+        let (top, middle) = order(a, b);
+        let (upper, long, lower) = (middle - top, bottom - top, bottom - middle);
+        Self { top, middle, down: long / long.y, leans: [upper.x / upper.y, lower.x / lower.y] }
+    }
+
+    #[inline(always)]
+    pub fn long_edge_at(&self, y: f64) -> f64 {
+        self.top.x + self.down.x * (y - self.top.y)
+    }
+
+    /// The x of the left and the right edge. Along a level bottom edge, one of them is NaN.
+    #[inline(always)]
+    pub fn at(&self, y: f64) -> [f64; 2] {
+        let (start, lean) = if y < self.middle.y { (self.top, self.leans[0]) } else { (self.middle, self.leans[1]) };
+        let (long, short) = (self.long_edge_at(y), start.x + lean * (y - start.y));
+        if long < short { [long, short] } else { [short, long] }
+    }
+}
 
 /// The samples at whole coordinates in these ranges.
 #[derive(Debug, Clone)]
@@ -11,34 +73,28 @@ pub struct Window {
     pub rows: Range<usize>,
 }
 
-impl Window {
-    /// The part of it that lies from `low` to `high` in x and y.
-    #[inline]
-    pub fn clipped(&self, low: DVec3, high: DVec3) -> Self {
-        // Casts stand in for `ceil` and `floor`, which are calls into libm on plain x86-64.
-        let clip = |range: &Range<usize>, low: f64, high: f64| {
-            let (low, high) = (low.clamp(-1.0, 1e9) + 1.0, high.clamp(-1.0, 1e9) + 1.0);
-            let below = low as i32;
-            let first = (below - i32::from(f64::from(below) == low)).max(0);
-            range.start.max(first as usize)..range.end.min(high as i32 as usize)
-        };
-        Self { columns: clip(&self.columns, low.x, high.x), rows: clip(&self.rows, low.y, high.y) }
-    }
-}
-
 /// Calls `visit` with the column, the row and the interpolated z of each covered sample.
 ///
 /// A sample on an edge belongs to both of its triangles, which weigh it with the same products, so none falls between.
 #[inline]
 pub fn triangle([a, b, c]: [DVec3; 3], window: &Window, mut visit: impl FnMut(usize, usize, f64)) {
-    let Window { columns, rows } = window.clipped(a.min(b).min(c), a.max(b).max(c));
-    if columns.is_empty() {
+    /// Takes in the samples on the bottom and the right of the bounds, which a span would leave out.
+    const INCLUSIVE: f64 = 1e-7;
+    let size = DVec2::new(window.columns.end as f64, window.rows.end as f64);
+    let low = a.min(b).min(c).truncate().max(DVec2::new(window.columns.start as f64, window.rows.start as f64));
+    let high = (a.max(b).max(c).truncate() + INCLUSIVE).min(size);
+    if low.x > high.x {
         return;
     }
-    for row in rows {
+    // The span only limits the search, so a narrow triangle takes its bounds, and a wide one a column to spare.
+    let edges = (high.x - low.x > 16.0).then(|| TriangleEdges::new([a, b, c]));
+    let extent = |row: usize| match edges.as_ref().map(|edges| edges.at(row as f64)) {
+        Some([left, right]) if (right - left).is_finite() => [low.x.max(left - 1.0), high.x.min(right + 2.0)],
+        _ => [low.x, high.x],
+    };
+    spans([low.y, high.y], size, extent, |row, columns| {
         let y = f64::from(row as i32);
         let (ay, by, cy) = (a.y - y, b.y - y, c.y - y);
-        let columns = if columns.len() > 16 { crossed([a, b, c], y, &columns) } else { columns.clone() };
         for column in columns {
             let x = f64::from(column as i32);
             let (ax, bx, cx) = (a.x - x, b.x - x, c.x - x);
@@ -48,20 +104,7 @@ pub fn triangle([a, b, c]: [DVec3; 3], window: &Window, mut visit: impl FnMut(us
                 visit(column, row, (u * a.z + v * b.z + w * c.z) / sum);
             }
         }
-    }
-}
-
-/// The columns in which a wide triangle can meet one row, with one to spare on each side.
-fn crossed(corners: [DVec3; 3], y: f64, columns: &Range<usize>) -> Range<usize> {
-    let (mut left, mut right) = (f64::INFINITY, f64::NEG_INFINITY);
-    for index in 0..3 {
-        let (from, to) = (corners[index], corners[(index + 1) % 3]);
-        if from.y != to.y && (from.y - y) * (to.y - y) <= 0.0 {
-            let x = from.x + (to.x - from.x) * ((y - from.y) / (to.y - from.y));
-            (left, right) = (left.min(x), right.max(x));
-        }
-    }
-    columns.start.max((left - 1.0) as usize)..columns.end.min((right + 2.0) as usize)
+    });
 }
 
 #[cfg(test)]

@@ -12,7 +12,7 @@ use super::rule::Rule;
 use super::topology::Topology;
 use crate::diagnostic::{Code, Fault, words};
 use crate::eval::random::Key;
-use crate::geometry::{Bounds, Mesh};
+use crate::geometry::{Bounds, Mesh, pick, rise_to_triangle};
 use crate::ir::{Initiator, Object, Pin, Terrain};
 use crate::progress::Progress;
 use crate::schema::terrain::THROUGH;
@@ -218,12 +218,7 @@ fn before_ceiling(terrain: &Terrain, z: f64) -> f64 {
 
 /// The height of the face that holds `place`, or of one that misses it by no more than rounding could.
 fn height_in(mesh: &Mesh, place: DVec2) -> Option<f64> {
-    let weigh = |corners: [u32; 3]| {
-        let [a, b, c] = corners.map(|corner| mesh.points[corner as usize] - place.extend(0.0));
-        let weights = DVec3::new(b.cross(c).z, c.cross(a).z, a.cross(b).z);
-        let weights = weights / weights.element_sum();
-        (weights.min_element(), weights.dot(DVec3::new(a.z, b.z, c.z)))
-    };
+    let weigh = |corners| rise_to_triangle(pick(&mesh.points, corners), place.extend(0.0));
     let found = mesh.faces.iter().flat_map(|face| face.triangles()).map(weigh).filter(|&(inside, _)| inside > -0.5);
     found.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, height)| height)
 }

@@ -8,6 +8,8 @@ use std::ops::Range;
 use glam::{DVec2, DVec3, IVec2};
 use rustc_hash::FxHashMap;
 
+use crate::geometry::scan::{between, spans};
+
 /// The samples in a pixel, each way. A byte holds one row of them.
 const SIDE: usize = 8;
 
@@ -139,17 +141,9 @@ impl Stencil {
     }
 }
 
-/// The whole numbers from `low` up to but without `high`, from 0 to `limit`.
-#[inline]
-fn between(low: f64, high: f64, limit: f64) -> Range<usize> {
-    // A cast stands in for `ceil`, which is a call into libm on plain x86-64.
-    let above = |at: f64| (limit as i32 - (limit - at.clamp(0.0, limit)) as i32) as usize;
-    above(low)..above(high)
-}
-
 /// Calls `visit` with the samples of each row, up to `size`, that lie within `radius` of a segment.
 #[inline]
-fn capsule(from: DVec2, to: DVec2, radius: f64, size: DVec2, mut visit: impl FnMut(usize, Range<usize>)) {
+fn capsule(from: DVec2, to: DVec2, radius: f64, size: DVec2, visit: impl FnMut(usize, Range<usize>)) {
     let (top, bottom) = if from.y <= to.y { (from, to) } else { (to, from) };
     let (aside, lean) =
         ((bottom - top).normalize_or(DVec2::Y).perp() * radius, (bottom.x - top.x) / (bottom.y - top.y));
@@ -164,17 +158,17 @@ fn capsule(from: DVec2, to: DVec2, radius: f64, size: DVec2, mut visit: impl FnM
         }
     };
     let is_level = top.y == bottom.y;
-    for row in between(top.y - radius, bottom.y + radius, size.y) {
+    let extent = |row: usize| {
         let y = f64::from(row as i32);
-        let (left, right) = match is_level {
+        match is_level {
             true => {
                 let half = (radius * radius - (y - top.y) * (y - top.y)).max(0.0).sqrt();
-                (top.x.min(bottom.x) - half, top.x.max(bottom.x) + half)
+                [top.x.min(bottom.x) - half, top.x.max(bottom.x) + half]
             }
-            false => (edge(y, -1.0), edge(y, 1.0)),
-        };
-        visit(row, between(left, right, size.x));
-    }
+            false => [edge(y, -1.0), edge(y, 1.0)],
+        }
+    };
+    spans([top.y - radius, bottom.y + radius], size, extent, visit);
 }
 
 #[inline]

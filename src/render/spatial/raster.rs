@@ -6,11 +6,16 @@
 use glam::{DVec2, DVec3, Vec3A, Vec4};
 
 use super::projection::Projection;
+use crate::geometry::scan::{self, TriangleEdges};
 use crate::render::trace;
 
 /// Where the sample of each of a pixel's four rows lies across it.
 pub const ACROSS: [f64; 4] = [0.625, 0.125, 0.875, 0.375];
-const TWICE_ACROSS: [f32; 8] = [0.625, 0.125, 0.875, 0.375, 0.625, 0.125, 0.875, 0.375];
+/// The same twice over, so that four rows can be read from any start.
+const TWICE_ACROSS: [f32; 8] = {
+    let [a, b, c, d] = ACROSS;
+    [a as f32, b as f32, c as f32, d as f32, a as f32, b as f32, c as f32, d as f32]
+};
 /// In pixels, how far beyond the picture a corner may lie before its face is clipped.
 const GUARD: f64 = 4096.0;
 
@@ -33,12 +38,6 @@ pub fn sortable(nearness: f32) -> u32 {
 #[inline]
 pub fn unsortable(bits: u32) -> f32 {
     if bits == 0 { f32::NEG_INFINITY } else { f32::from_bits(bits ^ ((!bits as i32 >> 31) as u32 | 1 << 31)) }
-}
-
-/// A cast stands in for `ceil`, which is a call into libm on plain x86-64.
-#[inline]
-fn above(at: f64) -> i32 {
-    (1 << 20) - (f64::from(1 << 20) - at) as i32
 }
 
 /// Twice a triangle's area in the picture, which is negative if its front is seen.
@@ -146,36 +145,43 @@ impl<T: Target> Raster<'_, T> {
         }
     }
 
-    /// Both faces at an edge follow it from its upper end with the same arithmetic, so no sample falls between them.
+    /// Where the samples of a row lie across their pixels.
+    #[inline(always)]
+    fn offset(row: usize) -> f64 {
+        if T::ROWS == 1 { 0.5 } else { ACROSS[row & 3] }
+    }
+
+    /// In columns and rows of samples.
+    #[inline(always)]
+    fn size(&self) -> DVec2 {
+        self.view.pixels * DVec2::new(1.0, T::ROWS as f64)
+    }
+
+    /// A large triangle is filled by scan lines, with its nearness interpolated as a plane.
     #[inline(never)]
     fn by_rows(&self, [a, b, c]: [Vec3A; 3], id: u32) {
-        let order = |p: Vec3A, q: Vec3A| if p.y <= q.y { (p, q) } else { (q, p) };
-        let (width, height) = (self.view.pixels.x as i32, self.view.pixels.y as i32 * T::ROWS as i32);
-        let (low, high) = (a.min(b).min(c), a.max(b).max(c));
-        let (first, end) = (above(low.y.into()).max(0), above(high.y.into()).min(height));
-        if first >= end || high.x < 0.0 || low.x > width as f32 {
+        let (low, high, size) = (a.min(b).min(c), a.max(b).max(c), self.size());
+        let rows = [low.y.into(), high.y.into()];
+        if scan::between(rows[0], rows[1], size.y).is_empty() || high.x < 0.0 || low.x > size.x as f32 {
             return;
         }
-        let (a, b) = order(a, b);
-        let (b, c) = order(b, c);
-        let (a, b) = order(a, b);
-        let (a, b, c) = (a.as_dvec3(), b.as_dvec3(), c.as_dvec3());
-        let (upper, long, lower) = (b - a, c - a, c - b);
-        let (down, leans) = (long / long.y, [upper.x / upper.y, lower.x / lower.y]);
+        let edges = TriangleEdges::new([a.as_dvec3(), b.as_dvec3(), c.as_dvec3()]);
+        let (top, down, upper) = (edges.top, edges.down, edges.middle - edges.top);
         let across = (upper.z - down.z * upper.y) / (upper.x - down.x * upper.y);
-        for row in first..end {
-            let (y, offset) = (f64::from(row), if T::ROWS == 1 { 0.5 } else { ACROSS[row as usize & 3] });
-            let edge = a.x + down.x * (y - a.y);
-            let other = if y < b.y { a.x + leans[0] * (y - a.y) } else { b.x + leans[1] * (y - b.y) };
-            let (one, another) = (above(edge - offset), above(other - offset));
-            let at_zero = a.z + down.z * (y - a.y) + across * (offset - edge);
-            for column in one.min(another).max(0)..one.max(another).min(width) {
-                let nearness = (at_zero + across * f64::from(column)) as f32;
+        let extent = |row: usize| {
+            let [left, right] = edges.at(f64::from(row as i32));
+            [left - Self::offset(row), right - Self::offset(row)]
+        };
+        scan::spans(rows, size, extent, |row, columns| {
+            let y = f64::from(row as i32);
+            let at_zero = top.z + down.z * (y - top.y) + across * (Self::offset(row) - edges.long_edge_at(y));
+            for column in columns {
+                let nearness = (at_zero + across * f64::from(column as i32)) as f32;
                 // A sliver's slope is mostly rounding, and must not carry it beyond its own corners.
                 let nearness = if nearness > low.z { nearness } else { low.z };
-                self.target.put(column as usize, row as usize, if nearness < high.z { nearness } else { high.z }, id);
+                self.target.put(column, row, if nearness < high.z { nearness } else { high.z }, id);
             }
-        }
+        });
     }
 
     /// A square that faces the eye, and reaches `radius` each way.
@@ -184,12 +190,10 @@ impl<T: Target> Raster<'_, T> {
         let centre = self.corner(self.view.relative(point)).as_dvec3();
         let reach =
             (self.view.scale * radius * if self.view.near.is_some() { centre.z } else { 1.0 }).min(DVec2::splat(256.0));
-        let (size, rise) = (self.view.pixels.as_ivec2(), reach.y * T::ROWS as f64);
-        for row in above(centre.y - rise).max(0)..above(centre.y + rise).min(size.y * T::ROWS as i32) {
-            let x = centre.x - if T::ROWS == 1 { 0.5 } else { ACROSS[row as usize & 3] };
-            for column in above(x - reach.x).max(0)..above(x + reach.x).min(size.x) {
-                self.target.put(column as usize, row as usize, centre.z as f32, id);
-            }
-        }
+        let rise = reach.y * T::ROWS as f64;
+        let extent = |row: usize| [centre.x - Self::offset(row) - reach.x, centre.x - Self::offset(row) + reach.x];
+        scan::spans([centre.y - rise, centre.y + rise], self.size(), extent, |row, columns| {
+            columns.for_each(|column| self.target.put(column, row, centre.z as f32, id));
+        });
     }
 }
