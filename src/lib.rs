@@ -24,6 +24,7 @@ mod ir;
 mod lsp;
 mod pipeline;
 mod progress;
+mod random;
 mod render;
 mod schema;
 mod stored;

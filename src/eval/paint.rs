@@ -7,10 +7,9 @@ use rayon::prelude::*;
 
 use crate::diagnostic::{Code, Fault, words};
 use crate::eval::formula::{LANES, Machine, Program};
-use crate::eval::noise;
-use crate::eval::random::Key;
 use crate::geometry::{self, ColorField, Material, Mesh, Rgba, SurfacePoint};
 use crate::ir::{Binary, Formula, Object, Paint, Step, Unary, surface_input};
+use crate::random::{Key, noise};
 use crate::schema::shared::COLOR;
 
 /// What stands for the natural colours where a file takes one.

@@ -7,11 +7,11 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::paint::{self, Palette};
-use super::random::Key;
 use super::{Context, Estimate, Evaluate, Failure, Outcome, Request, SizeHint, SizeLimit, terrain};
 use crate::diagnostic::{Code, Fault, words};
 use crate::geometry::{Bounds, Content, Mesh, Node, Representation, SurfacePoint, pick, rise_to_triangle};
 use crate::ir::{self, Displace, Kind, Object, Scatter};
+use crate::random::Key;
 use crate::schema::scatter::{COUNT, SIZES, WHERE};
 
 /// The places that are tried at once, and the fewest that are tried before giving up.

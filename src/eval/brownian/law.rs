@@ -2,9 +2,9 @@
 
 use glam::DVec2;
 
-use crate::eval::random::{Chance, Key};
 use crate::eval::subdivision::bisect;
 use crate::ir::{Distribution, Roughness, Wander};
+use crate::random::{Chance, Key};
 
 pub struct Law {
     wander: Wander,

@@ -3,10 +3,10 @@
 use glam::DVec2;
 
 use super::law::Law;
-use crate::eval::random::Key;
 use crate::eval::subdivision::{MAX_LEVELS, Stop, Subdivision};
 use crate::geometry::Polylines;
 use crate::ir::{Brownian, Detail, Object, Pin};
+use crate::random::Key;
 
 /// A window reaches no farther than 1e15, which this many doublings pass.
 const MOST_DOUBLINGS: i32 = 56;

@@ -3,10 +3,10 @@
 use glam::{DVec2, DVec3};
 
 use super::size::Growth;
-use crate::eval::random::{Chance, Key};
 use crate::eval::subdivision::{Stop, Subdivision, descend};
 use crate::geometry::Polylines;
 use crate::ir::{Curve, Object, Segment};
+use crate::random::{Chance, Key};
 
 /// How the generator is laid on a piece: a sum of these.
 const MIRRORED: u8 = 1;

@@ -148,8 +148,8 @@ fn singly(step: Step, index: usize, lanes: std::ops::Range<usize>, registers: &m
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::eval::random::Key;
     use crate::ir::{Binary, Formula, Unary};
+    use crate::random::Key;
 
     fn random_formula(key: Key) -> Formula {
         use Binary::*;

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use glam::{DAffine3, DMat3, DVec3};
 
 use crate::diagnostic::{Code, Fault, words};
-use crate::eval::random::Key;
 use crate::geometry::{self, Dot, Geometry, Material, PointSource, Points, Style};
 use crate::ir::{self, Ifs, Object};
+use crate::random::Key;
 use crate::schema::ifs::MAPS;
 
 /// Each block of points is a game of its own, which first plays some turns to lose its start.

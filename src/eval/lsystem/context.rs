@@ -1,8 +1,8 @@
 //! Rewrites a whole word step by step, for rules that look at their neighbours.
 
 use super::grammar::{Grammar, Scratch, Spelled, Stop};
-use crate::eval::random::Key;
 use crate::ir::Rule;
+use crate::random::Key;
 
 /// The most symbols and arguments in a word that has to be stored.
 pub const MAX_STORED_WORD: usize = 8_000_000;

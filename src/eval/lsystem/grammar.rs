@@ -1,7 +1,7 @@
 //! An L-system's rules, arranged for choosing and applying them quickly.
 
-use crate::eval::random::{Chance, Key};
 use crate::ir::{Formula, LSystem, Object, Rule, Word, rule_input};
+use crate::random::{Chance, Key};
 
 /// Why a derivation ended early.
 #[derive(Debug, Clone, Copy, PartialEq)]

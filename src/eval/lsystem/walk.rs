@@ -5,9 +5,9 @@ use std::io::{self, Write};
 
 use super::context;
 use super::grammar::{Grammar, Scratch, Spelled, Stop};
-use crate::eval::random::Key;
 use crate::geometry::Text;
 use crate::ir::Rule;
+use crate::random::Key;
 
 /// A word, and the steps that are still to be applied to it.
 pub struct Derivation {

@@ -179,7 +179,7 @@ impl Coefficients {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::eval::random::{Chance, Key};
+    use crate::random::{Chance, Key};
 
     fn sample(place: DVec2, value: f64) -> Sample {
         Sample { place, value, reach: f64::INFINITY }

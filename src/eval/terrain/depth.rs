@@ -5,10 +5,10 @@ use super::rule::Rule;
 use super::topology::Topology;
 use crate::diagnostic::{Code, Fault, words};
 use crate::eval::SizeLimit;
-use crate::eval::random::Key;
 use crate::geometry::LevelOfDetail;
 use crate::ir::{Detail, Initiator, MAX_TERRAIN_DEPTH, Patch};
 use crate::progress::Progress;
+use crate::random::Key;
 use crate::schema::shared::detail_property;
 use crate::schema::terrain::{DEPTH, TESSELLATE, WINDOW, initiator_property};
 

@@ -10,11 +10,10 @@ use super::net::Net;
 use super::rule::Rule;
 use super::shore::Shore;
 use crate::diagnostic::{Code, Fault, words};
-use crate::eval::noise;
-use crate::eval::random::Key;
 use crate::geometry::signed_area;
 use crate::ir::Terrain;
 use crate::progress::Progress;
+use crate::random::{Key, noise};
 use crate::schema::terrain::THROUGH;
 
 /// An island's height before noise: 0 at the shore, and steepening toward a rounded summit, as a shield volcano does.

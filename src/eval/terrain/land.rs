@@ -11,10 +11,10 @@ use super::island::{self, Profile};
 use super::rule::Rule;
 use super::topology::Topology;
 use crate::diagnostic::{Code, Fault, words};
-use crate::eval::random::Key;
 use crate::geometry::{Bounds, Mesh, pick, rise_to_triangle};
 use crate::ir::{Initiator, Object, Pin, Terrain};
 use crate::progress::Progress;
+use crate::random::Key;
 use crate::schema::terrain::THROUGH;
 
 /// The most `through` points.

@@ -11,10 +11,10 @@ use rayon::prelude::*;
 use super::pins::Lineage;
 use super::rule::{NewPoint, Room, Rule};
 use super::shore::Shore;
-use crate::eval::random::Key;
 use crate::geometry::{Bounds, Edges, Face, Mesh};
 use crate::ir::Pin;
 use crate::progress::Progress;
+use crate::random::Key;
 
 /// Below this many items, a step is not worth sharing among threads.
 const TASK: usize = 1 << 13;

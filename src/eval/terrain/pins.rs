@@ -6,9 +6,9 @@ use glam::DVec3;
 
 use super::land::Land;
 use crate::diagnostic::{Code, Fault, words};
-use crate::eval::random::Key;
 use crate::geometry::Bounds;
 use crate::ir::{Displace, Site, Terrain};
+use crate::random::Key;
 use crate::schema::FIX;
 
 /// The way down to a site, in the keys that [`super::net`] gives.

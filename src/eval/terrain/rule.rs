@@ -2,8 +2,8 @@
 
 use glam::DVec3;
 
-use crate::eval::random::{Chance, Key};
 use crate::ir::{Displace, Distribution, Method, Terrain};
+use crate::random::{Chance, Key};
 
 pub struct Rule {
     roughness: f64,

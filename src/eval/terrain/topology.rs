@@ -6,10 +6,10 @@ use super::net::Net;
 use super::orient;
 use super::rule::Rule;
 use crate::diagnostic::{Code, Fault};
-use crate::eval::random::Key;
 use crate::geometry::Bounds;
 use crate::ir::{Pin, Terrain};
 use crate::progress::Progress;
+use crate::random::Key;
 use crate::schema::FIX;
 
 pub enum Topology {

@@ -3,6 +3,7 @@
 use glam::{DMat2, DVec2, Vec2};
 
 use crate::ir;
+use crate::random::noise;
 
 const LAYERS: u32 = 9;
 /// The standard deviation of one layer's slope.
@@ -30,25 +31,10 @@ impl Waves {
             let shown = (1.5 - 1.2 * coarseness as f32).clamp(0.0, 1.0);
             unseen += STEEPNESS * STEEPNESS * (1.0 - shown * shown);
             if shown > 0.0 {
-                let rise = layer.transpose() * gradient(*layer * point, number).as_dvec2() / layer.row(0).length();
+                let rise = layer.transpose() * noise::vector(*layer * point, number).as_dvec2() / layer.row(0).length();
                 slope += rise.as_vec2() * (2.5 * STEEPNESS * shown);
             }
         }
         (slope, unseen)
     }
-}
-
-/// A smooth blend of random vectors at the whole points around.
-#[inline]
-fn gradient(point: DVec2, layer: u64) -> Vec2 {
-    let cell = point.floor();
-    let within = (point - cell).as_vec2();
-    let eased = within * within * (3.0 - 2.0 * within);
-    let corner = |x: f64, y: f64| {
-        let bits = ((cell.x + x) as i64 as u64).wrapping_add(((cell.y + y) as i64 as u64) << 28) ^ layer << 58;
-        let mixed = |bits: u64| (bits ^ bits >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-        let bits = mixed(mixed(bits));
-        Vec2::new(((bits >> 56) as i8).into(), ((bits >> 48) as i8).into()) / 128.0
-    };
-    corner(0.0, 0.0).lerp(corner(1.0, 0.0), eased.x).lerp(corner(0.0, 1.0).lerp(corner(1.0, 1.0), eased.x), eased.y)
 }

@@ -9,9 +9,9 @@ mod refine;
 use glam::{DAffine2, DVec2, DVec3, I64Vec2};
 
 use super::rule::{NewPoint, Room, Rule};
-use crate::eval::random::Key;
 use crate::geometry::Bounds;
 use crate::ir::{Initiator, Method, Pin, Terrain};
+use crate::random::Key;
 pub use block::{Block, Tract};
 
 /// A node that is put at a given place.

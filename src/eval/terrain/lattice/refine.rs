@@ -4,9 +4,9 @@ use glam::{DVec3, I64Vec2};
 use rayon::prelude::*;
 
 use super::{Block, Lattice, Tract};
-use crate::eval::random::Key;
 use crate::eval::terrain::rule::{NewPoint, Room};
 use crate::ir::Method;
+use crate::random::Key;
 
 /// Below this many nodes, a block is not worth sharing among threads.
 const NODES_PER_TASK: usize = 1 << 17;

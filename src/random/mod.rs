@@ -2,6 +2,8 @@
 //!
 //! Every landscape depends on each bit of this file. It must never change what it returns.
 
+pub mod noise;
+
 use std::sync::LazyLock;
 
 use fearless_simd::{Level, dispatch};
