@@ -83,9 +83,9 @@ impl Round<'_> {
                         true => machine.registers[number].get(simd, vector),
                         false => S::f64s::from_slice(simd, &column[first + vector * width..][..width]),
                     };
-                    let bits = going >> (vector * width) & ((1 << width) - 1);
-                    values.compress(SimdMask::from_bitmask(simd, bits)).store_slice(&mut column[next..next + width]);
-                    next += bits.count_ones() as usize;
+                    let mask = mask_of(simd, going, vector);
+                    values.compress(mask).store_slice(&mut column[next..next + width]);
+                    next += (going >> (vector * width) & ((1 << width) - 1)).count_ones() as usize;
                 }
             }
             kept += going.count_ones() as usize;
@@ -93,7 +93,31 @@ impl Round<'_> {
         pack.count = kept;
     }
 
-    /// Returns a bit for each lane that is still going.
+    /// One step of one vector of orbits, however the map was worked out. The lanes that are still going take `next` and
+    /// count the step. They stop if they escape, or return to where the round began, which is in that vector of `starts`.
+    #[inline(always)]
+    pub fn advance<S: Simd, const PARTS: usize>(
+        &self,
+        simd: S,
+        (z, count, going): (&mut [S::f64s; PARTS], &mut S::f64s, &mut S::mask64s),
+        next: [S::f64s; PARTS],
+        (starts, vector): (&[Register], usize),
+    ) {
+        for part in 0..PARTS {
+            z[part] = going.select(next[part], z[part]);
+        }
+        *count = going.select(*count + 1.0, *count);
+        *going &= length_squared::<S, PARTS>(*z).simd_le(self.rules.bailout * self.rules.bailout);
+        if self.watches {
+            let mut change = *z;
+            for part in 0..PARTS {
+                change[part] -= starts[part].get(simd, vector);
+            }
+            *going &= length_squared::<S, PARTS>(change).simd_gt(self.rules.settled * self.rules.settled);
+        }
+    }
+
+    /// Runs the round on the tape, for one batch. Returns a bit for each lane that is still going.
     #[inline(always)]
     fn iterate<S: Simd, const PARTS: usize>(
         &self,
@@ -103,11 +127,10 @@ impl Round<'_> {
         steps: &mut Register,
     ) -> u64 {
         let (width, zero) = (S::f64s::LEN, S::f64s::splat(simd, 0.0));
-        let (reach, near) = (self.rules.bailout * self.rules.bailout, self.rules.settled * self.rules.settled);
         let nobody = zero.simd_lt(zero);
         let mut going = [nobody; MOST_VECTORS];
         for (vector, going) in going[..LANES / width].iter_mut().enumerate() {
-            *going = SimdMask::from_bitmask(simd, present >> (vector * width) & ((1 << width) - 1));
+            *going = mask_of(simd, present, vector);
         }
         let (mut starts, mut outputs) = ([Register::ZERO; PARTS], [0; PARTS]);
         for part in 0..PARTS {
@@ -117,29 +140,16 @@ impl Round<'_> {
             machine.execute(simd);
             let (registers, mut any) = (&mut machine.registers[..], nobody);
             for (vector, going) in going[..LANES / width].iter_mut().enumerate() {
-                let mut z = [zero; PARTS];
+                let (mut z, mut next, mut count) = ([zero; PARTS], [zero; PARTS], steps.get(simd, vector));
                 for part in 0..PARTS {
-                    z[part] =
-                        going.select(registers[outputs[part]].get(simd, vector), registers[part].get(simd, vector));
+                    (z[part], next[part]) =
+                        (registers[part].get(simd, vector), registers[outputs[part]].get(simd, vector));
                 }
-                let mut length = z[0] * z[0];
+                self.advance(simd, (&mut z, &mut count, going), next, (&starts, vector));
                 for part in 0..PARTS {
                     registers[part].set::<S>(vector, z[part]);
-                    if part > 0 {
-                        length += z[part] * z[part];
-                    }
                 }
-                let count = steps.get(simd, vector);
-                steps.set::<S>(vector, going.select(count + 1.0, count));
-                *going &= length.simd_le(reach);
-                if self.watches {
-                    let mut distance = zero;
-                    for part in 0..PARTS {
-                        let change = z[part] - starts[part].get(simd, vector);
-                        distance += change * change;
-                    }
-                    *going &= distance.simd_gt(near);
-                }
+                steps.set::<S>(vector, count);
                 any |= *going;
             }
             if any.all_false() {
@@ -152,4 +162,19 @@ impl Round<'_> {
         }
         bits
     }
+}
+
+/// One vector's part of a bit for each lane.
+#[inline(always)]
+pub fn mask_of<S: Simd>(simd: S, lanes: u64, vector: usize) -> S::mask64s {
+    SimdMask::from_bitmask(simd, lanes >> (vector * S::f64s::LEN) & ((1 << S::f64s::LEN) - 1))
+}
+
+#[inline(always)]
+pub fn length_squared<S: Simd, const PARTS: usize>(z: [S::f64s; PARTS]) -> S::f64s {
+    let mut sum = z[0] * z[0];
+    for part in &z[1..] {
+        sum += *part * *part;
+    }
+    sum
 }

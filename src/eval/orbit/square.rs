@@ -3,7 +3,7 @@
 use fearless_simd::prelude::*;
 
 use super::Rules;
-use super::round::Round;
+use super::round::{Round, length_squared, mask_of};
 use crate::eval::formula::{LANES, Machine, Register};
 use crate::ir::{Binary, Formula, Step};
 
@@ -102,7 +102,7 @@ impl Square {
         (z, c)
     }
 
-    /// Does what [`Round`] does on the tape, and returns a bit for each lane that is still going.
+    /// Runs a round for one batch, with the iterates in registers from its first step to its last. Returns a bit for each lane that is still going.
     #[inline(always)]
     pub fn iterate<S: Simd, const PARTS: usize>(
         &self,
@@ -114,32 +114,19 @@ impl Square {
     ) -> u64 {
         let (width, zero, registers, mut bits) =
             (S::f64s::LEN, S::f64s::splat(simd, 0.0), &mut machine.registers[..], 0);
-        let (reach, near) = (round.rules.bailout * round.rules.bailout, round.rules.settled * round.rules.settled);
         for first in (0..LANES / width).step_by(TOGETHER) {
             let ((mut z, c), mut counts) = (self.load::<S, PARTS>(simd, registers, first), [zero; TOGETHER]);
             let mut going = [zero.simd_lt(zero); TOGETHER];
             for (vector, going) in (first..).zip(&mut going) {
-                *going = SimdMask::from_bitmask(simd, present >> (vector * width) & ((1 << width) - 1));
+                *going = mask_of(simd, present, vector);
             }
             for _ in 0..round.steps {
                 let mut any = zero.simd_lt(zero);
                 for vector in 0..TOGETHER {
-                    let (z, going) = (&mut z[vector], &mut going[vector]);
-                    let next = next::<S, PARTS>(*z, c[vector]);
-                    for part in 0..PARTS {
-                        z[part] = going.select(next[part], z[part]);
-                    }
-                    counts[vector] = going.select(counts[vector] + 1.0, counts[vector]);
-                    *going &= length_squared::<S, PARTS>(*z).simd_le(reach);
-                    if round.watches {
-                        let mut distance = zero;
-                        for part in 0..PARTS {
-                            let change = z[part] - registers[part].get(simd, first + vector);
-                            distance += change * change;
-                        }
-                        *going &= distance.simd_gt(near);
-                    }
-                    any |= *going;
+                    let next = next::<S, PARTS>(z[vector], c[vector]);
+                    let orbits = (&mut z[vector], &mut counts[vector], &mut going[vector]);
+                    round.advance(simd, orbits, next, (registers, first + vector));
+                    any |= going[vector];
                 }
                 if any.all_false() {
                     break;
@@ -166,13 +153,4 @@ fn next<S: Simd, const PARTS: usize>(mut z: [S::f64s; PARTS], c: [S::f64s; PARTS
     }
     z[0] = real + c[0];
     z
-}
-
-#[inline(always)]
-fn length_squared<S: Simd, const PARTS: usize>(z: [S::f64s; PARTS]) -> S::f64s {
-    let mut sum = z[0] * z[0];
-    for part in &z[1..] {
-        sum += *part * *part;
-    }
-    sum
 }
