@@ -38,6 +38,8 @@ pub(crate) struct Fault {
     pub item: Option<u32>,
     pub message: String,
     pub help: String,
+    /// A value for the property that would mend the fault, as it would be written.
+    pub fix: Option<Box<str>>,
     /// Other properties that the finding rests on. If one of them is broken, so is the finding.
     pub depends_on: Vec<PropertyName>,
 }
@@ -50,7 +52,7 @@ impl Fault {
         help: impl Into<String>,
     ) -> Self {
         let (property, message, help) = (property.into(), message.into(), help.into());
-        Self { severity: Severity::Error, code, property, item: None, message, help, depends_on: Vec::new() }
+        Self { severity: Severity::Error, code, property, item: None, message, help, fix: None, depends_on: Vec::new() }
     }
 
     pub fn warning(
@@ -64,6 +66,11 @@ impl Fault {
 
     pub fn item(self, index: usize) -> Self {
         Self { item: Some(index as u32), ..self }
+    }
+
+    /// Offers this value as an edit, where the property is written.
+    pub fn fix(self, value: Option<impl ToString>) -> Self {
+        Self { fix: value.map(|value| value.to_string().into()), ..self }
     }
 
     pub fn depends_on(mut self, property: impl Into<PropertyName>) -> Self {
@@ -90,7 +97,7 @@ pub(crate) struct Origin {
 
 impl Origin {
     pub fn locate(&self, fault: Fault) -> Diagnostic {
-        let Fault { severity, code, property, item, mut message, help, .. } = fault;
+        let Fault { severity, code, property, item, mut message, help, fix, .. } = fault;
         let span = match self.properties.get(&property) {
             Some(written) => item.and_then(|item| written.items.get(item as usize).copied()).unwrap_or(written.value),
             None => self.header,
@@ -98,10 +105,8 @@ impl Origin {
         if span.is_whole() {
             message = format!("in {}: {message}", words::quote(&self.name));
         }
-        // A hint that opens with the property at a new value, such as "`depth: 9` fits", is also an edit.
-        let value = help.strip_prefix(&format!("`{property}: ")).and_then(|rest| Some(rest.split_once('`')?.0));
         let fix =
-            value.zip(self.properties.get(&property)).map(|(value, written)| Box::new((written.value, value.into())));
+            fix.zip(self.properties.get(&property)).map(|(value, written)| Box::new((written.value, value.into())));
         Diagnostic { severity, fix, ..Diagnostic::error(code, span, message).help(help) }
     }
 }

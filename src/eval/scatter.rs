@@ -77,15 +77,12 @@ fn named<'a>(objects: &'a [Object], name: &str) -> Option<(usize, &'a Object)> {
 
 fn require_room(each: f64, scatter: &Scatter, limit: SizeLimit) -> Result<f64, Fault> {
     let all = each * f64::from(scatter.count);
-    let remedy = format!(
-        "`count: {}` is the most that fits, unless {} has less detail",
-        (limit.left() / each).floor(),
-        words::quote(&scatter.of)
-    );
+    let most = (limit.left() / each).floor();
+    let remedy = format!("`count: {most}` is the most that fits, unless {} has less detail", words::quote(&scatter.of));
     if all <= limit.left() {
         Ok(all)
     } else {
-        Err(limit.refusal(COUNT, &format!("{} segments and faces", words::count(all)), &remedy))
+        Err(limit.refusal(COUNT, &format!("{} segments and faces", words::count(all)), &remedy).fix(Some(most)))
     }
 }
 

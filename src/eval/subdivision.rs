@@ -221,17 +221,19 @@ pub fn too_many(
     let deepest = (0..=MAX_LEVELS).take_while(|&depth| fits(Stop::at_depth(depth))).last();
     let (amount, shorter) = (format!("{} {noun}", words::count(amount)), || "use a shorter initiator".to_owned());
     match detail {
-        Detail::Depth(_) => limit.refusal(
-            DEPTH,
-            &amount,
-            &deepest.map_or_else(shorter, |depth| format!("`depth: {depth}` is the most that fits")),
-        ),
+        Detail::Depth(_) => limit
+            .refusal(
+                DEPTH,
+                &amount,
+                &deepest.map_or_else(shorter, |depth| format!("`depth: {depth}` is the most that fits")),
+            )
+            .fix(deepest),
         Detail::Tolerance(tolerance) => {
             let coarser = (libm::log10(tolerance).ceil() as i32..=15)
                 .map(|power| libm::exp10(power.into()))
                 .find(|&length| fits(Stop::at_length(length)));
             let remedy = coarser.map_or_else(shorter, |length| format!("`tolerance: {}` fits", words::number(length)));
-            limit.refusal(TOLERANCE, &format!("at least {amount}"), &remedy)
+            limit.refusal(TOLERANCE, &format!("at least {amount}"), &remedy).fix(coarser.map(words::number))
         }
         Detail::Visible => {
             let remedy = format!("add `depth: {}` or less", deepest.unwrap_or(0));

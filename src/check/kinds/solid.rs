@@ -105,12 +105,10 @@ impl Check for Solid {
             faults.extend(orbit::fault(orbit).map(|fault| fault.depends_on(INSIDE).depends_on(MAP)));
             if let Some((cycle, _)) = cycle.zip(*phase).filter(|(cycle, phase)| phase >= cycle) {
                 let message = format!("the phases of this cycle are numbered from 0 to {}", cycle - 1);
-                faults.push(Fault::error(
-                    Code::Range,
-                    PHASE,
-                    message,
-                    "`phase: 0` is that of its point nearest the origin",
-                ));
+                faults.push(
+                    Fault::error(Code::Range, PHASE, message, "`phase: 0` is that of its point nearest the origin")
+                        .fix(Some(0)),
+                );
             }
         }
         faults

@@ -199,8 +199,10 @@ fn ground_fault(ground: &Ground) -> Option<Fault> {
 }
 
 fn page_faults(stage: &Stage) -> Vec<Fault> {
-    let too_large = size_problem(stage.size)
-        .map(|problem| Fault::error(Code::Limit, scene::SIZE, problem, "`size: (16384, 16384)` fits"));
+    const LARGEST: &str = "(16384, 16384)";
+    let too_large = size_problem(stage.size).map(|problem| {
+        Fault::error(Code::Limit, scene::SIZE, problem, format!("`size: {LARGEST}` fits")).fix(Some(LARGEST))
+    });
     let empty = stage.view.filter(|[low, high]| (*high - *low).min_element() < 1e-100).map(|_| {
         Fault::error(
             Code::Range,

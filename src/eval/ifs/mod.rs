@@ -52,7 +52,11 @@ impl Evaluate for Ifs {
         match &self.play {
             Play::Chaos { points, .. } if *points as f64 > limit.left() => {
                 let remedy = format!("`points: {}` is the most that fits", limit.left());
-                Estimate::refused(limit.refusal(POINTS, &format!("{} points", words::count(*points as f64)), &remedy))
+                Estimate::refused(
+                    limit
+                        .refusal(POINTS, &format!("{} points", words::count(*points as f64)), &remedy)
+                        .fix(Some(limit.left())),
+                )
             }
             Play::Chaos { points, weights } => chaos::require_contraction(self, weights)
                 .map_or_else(Estimate::refused, |()| Estimate::of(*points as f64)),

@@ -82,7 +82,7 @@ fn estimate(system: &LSystem, limit: SizeLimit) -> Estimate {
     let remedy =
         deepest.map_or("use a shorter axiom".into(), |depth| format!("`depth: {depth}` is the most that fits"));
     let amount = format!("{} {noun}", words::count(forecast.segments * weight));
-    Estimate { count: 0.0, faults: vec![refusal(stop, &amount, &remedy, limit)] }
+    Estimate { count: 0.0, faults: vec![refusal(stop, &amount, &remedy, limit).fix(deepest)] }
 }
 
 fn refusal(stop: Stop, amount: &str, remedy: &str, limit: SizeLimit) -> Fault {

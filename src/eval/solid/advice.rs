@@ -39,11 +39,12 @@ fn whole_body(solid: &Solid, judge: &Judge) -> Option<Bounds> {
     })
 }
 
+/// As a value for `bounds`, rounded outward to two digits.
 fn written(bounds: Bounds) -> String {
     let unit = libm::exp10(libm::log10(bounds.size().max_element()).floor() - 1.0);
     let [low, high] = [(bounds.low / unit).floor(), (bounds.high / unit).ceil()]
         .map(|corner| words::point(&(corner * unit).to_array()));
-    format!("`bounds: [{low}, {high}]`")
+    format!("[{low}, {high}]")
 }
 
 /// An error if there is no boundary, or if a segment of `from` meets none.
@@ -88,7 +89,10 @@ pub fn require_boundary(solid: &Solid, judge: &Judge, boundary: &Boundary) -> Re
     }
     let help = match whole_body(solid, judge) {
         Some(body) => {
-            format!("the body lies within {}; if it is very small, a finer `grid` or `scan: 1` finds it", written(body))
+            format!(
+                "the body lies within `bounds: {}`; if it is very small, a finer `grid` or `scan: 1` finds it",
+                written(body)
+            )
         }
         None if matches!(solid.body, Body::Condition(_)) => {
             "check the condition; `scan: 1` finds the thinnest parts".into()
@@ -115,17 +119,17 @@ pub fn cut(solid: &Solid, judge: &Judge, boundary: &Boundary) -> Option<Fault> {
         });
     }
     (!solid.cut && !reached.is_empty()).then(|| {
-        let help = match whole_body(solid, judge) {
-            Some(body) => {
-                format!("{} would hold it", written(body.union(reached.padded(0.1 * body.size().max_element()))))
-            }
-            None => "it goes on far beyond them".into(),
-        };
+        let wider =
+            whole_body(solid, judge).map(|body| written(body.union(reached.padded(0.1 * body.size().max_element()))));
+        let help = wider
+            .as_ref()
+            .map_or("it goes on far beyond them".into(), |wider| format!("`bounds: {wider}` would hold it"));
         Fault::warning(
             Code::Cut,
             BOUNDS,
             "these bounds cut through the body",
             format!("{help}; if the cut is meant, add `cut: true`"),
         )
+        .fix(wider)
     })
 }

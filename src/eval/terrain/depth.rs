@@ -62,21 +62,18 @@ impl Fineness {
     fn refusal(self, land: &Land, deepest: Option<u32>, limit: SizeLimit) -> Fault {
         let terrain = land.terrain;
         let (cells, amount) = (land.topology.count(self.depth), format!("{} faces", words::count(self.faces(land))));
-        let fewer_cuts = format!("`tessellate: {}`", (limit.left() / cells).sqrt().floor());
+        let (cuts, blamed) = ((limit.left() / cells).sqrt().floor(), detail_property(terrain.detail, DEPTH));
         match deepest {
-            Some(depth) if cells <= limit.left() => limit.refusal(
-                detail_property(terrain.detail, DEPTH),
-                &amount,
-                &format!("`depth: {depth}` or {fewer_cuts} is the most that fits"),
-            ),
-            Some(depth) => limit.refusal(
-                detail_property(terrain.detail, DEPTH),
-                &amount,
-                &format!("`depth: {depth}` is the most that fits"),
-            ),
-            None if cells <= limit.left() => {
-                limit.refusal(TESSELLATE, &amount, &format!("{fewer_cuts} is the most that fits"))
+            Some(depth) => {
+                let or_fewer_cuts =
+                    if cells <= limit.left() { format!(" or `tessellate: {cuts}`") } else { String::new() };
+                let fault =
+                    limit.refusal(blamed, &amount, &format!("`depth: {depth}`{or_fewer_cuts} is the most that fits"));
+                fault.fix((blamed == DEPTH.name).then_some(depth))
             }
+            None if cells <= limit.left() => limit
+                .refusal(TESSELLATE, &amount, &format!("`tessellate: {cuts}` is the most that fits"))
+                .fix(Some(cuts)),
             None if terrain.window.is_some() => limit.refusal(WINDOW, &amount, "use a smaller window"),
             None => limit.refusal(initiator_property(&terrain.initiator), &amount, "start from fewer faces"),
         }
