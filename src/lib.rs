@@ -18,6 +18,7 @@ mod cli;
 mod diagnostic;
 mod eval;
 mod export;
+mod folder;
 mod geometry;
 mod import;
 mod ir;
@@ -34,11 +35,11 @@ mod syntax;
 mod manual;
 
 pub use check::{FileError, Files};
-pub use cli::Folder;
 #[doc(hidden)]
 pub use cli::main as run_command_line;
 pub use diagnostic::{Message, MessageFormat, Report, Severity};
 pub use export::Format;
+pub use folder::Folder;
 pub use pipeline::{Options, Output, Scene, compile};
 
 /// The readers that only the command line reaches, for `tests/fuzz`.

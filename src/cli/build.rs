@@ -6,9 +6,10 @@ use std::path::{Path, PathBuf};
 use super::arguments::Build;
 use super::console::Console;
 use super::staging::{Destination, Staging};
-use super::{Failure, Folder, is_standard};
+use super::{Failure, is_standard};
 use crate::diagnostic::{Report, words};
 use crate::export::Format;
+use crate::folder::Folder;
 use crate::pipeline::Scene;
 use crate::progress::Progress;
 

@@ -5,12 +5,12 @@ use std::sync::Arc;
 
 use super::console::Console;
 use super::staging::{Destination, Staging};
-use super::{Failure, folder, is_standard};
+use super::{Failure, input, is_standard};
 use crate::diagnostic::{Log, Report};
 use crate::{check, syntax};
 
 pub fn run(path: &Path, only_checks: bool, console: &Console) -> Result<(), Failure> {
-    let (bytes, name) = (folder::read_input(path)?, folder::name_of(path));
+    let (bytes, name) = (input::read_input(path)?, input::name_of(path));
     let ((sources, file), mut log) = (check::load_text(name, &bytes), Log::default());
     let tidy =
         file.map_err(|error| log.add(*error)).ok().and_then(|file| syntax::format(file, sources.text(file), &mut log));

@@ -4,7 +4,7 @@ mod arguments;
 mod build;
 mod console;
 mod fmt;
-mod folder;
+mod input;
 mod interrupt;
 mod staging;
 mod starters;
@@ -16,10 +16,10 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser};
 
 use crate::diagnostic::Report;
+use crate::folder::Folder;
 use crate::pipeline::{self, Scene};
 use arguments::{Arguments, Command, SceneOptions};
 use console::Console;
-pub use folder::Folder;
 
 /// Why a command stopped.
 enum Failure {
@@ -71,7 +71,7 @@ fn run(command: Command, console: &Console) -> Result<(), Failure> {
         Command::Build(request) => build::run(&request, console),
         Command::Check { scenes, options } => each(&scenes, console, |path| {
             compile(path, &options, console)?;
-            console.note(&format!("{}: no errors", folder::name_of(path).display()));
+            console.note(&format!("{}: no errors", input::name_of(path).display()));
             Ok(())
         }),
         Command::Fmt { scenes, check } => each(&scenes, console, |path| fmt::run(path, check, console)),
@@ -96,14 +96,14 @@ fn run(command: Command, console: &Console) -> Result<(), Failure> {
             })
         }
         Command::Import { file, entry, depth } => {
-            let bytes = folder::read_input(&file)?;
-            let (text, warnings) = pipeline::fractint::import(folder::name_of(&file), &bytes, entry.as_deref(), depth)?;
+            let bytes = input::read_input(&file)?;
+            let (text, warnings) = pipeline::fractint::import(input::name_of(&file), &bytes, entry.as_deref(), depth)?;
             console.report(&warnings);
             console.print(&text)
         }
         Command::Fit { outline, points } => {
-            let bytes = folder::read_input(&outline)?;
-            let fitted = pipeline::fit::fit(&folder::data_name(&outline, &bytes), &bytes, points)?;
+            let bytes = input::read_input(&outline)?;
+            let fitted = pipeline::fit::fit(&input::data_name(&outline, &bytes), &bytes, points)?;
             console.print(&fitted.scene)?;
             console.say(&format!(
                 "overlap with the outline: {:.3} ({points} control points; shared area over combined area)",
@@ -156,5 +156,5 @@ fn compile_within(
     folder.note(path);
     let options =
         pipeline::Options { defines: options.defines.clone(), seed: options.seed, size, limit: options.limit };
-    pipeline::compile(folder::name_of(path), &folder::read_input(path)?, &options, folder)
+    pipeline::compile(input::name_of(path), &input::read_input(path)?, &options, folder)
 }

@@ -10,8 +10,8 @@ use serde_json::Value;
 use super::mentions::Mentions;
 use super::position::Positions;
 use crate::check::{FileError, Files};
-use crate::cli::Folder;
 use crate::diagnostic::{FileId, Log, Sources};
+use crate::folder::Folder;
 use crate::pipeline::{self, Examined, Options};
 use crate::syntax::{self, Statement};
 

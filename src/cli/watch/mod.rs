@@ -11,9 +11,9 @@ use std::time::Duration;
 
 use super::arguments::Watch;
 use super::console::Console;
-use super::folder::Stamp;
 use super::{Failure, build, is_standard};
 use crate::diagnostic::Report;
+use crate::folder::Stamp;
 use server::Preview;
 use worker::Event;
 
@@ -30,7 +30,7 @@ pub fn run(request: &Watch, console: &Console) -> Result<(), Failure> {
     if *worker {
         return worker::run(job, &targets, console);
     }
-    super::folder::read_input(&job.scene)?;
+    super::input::read_input(&job.scene)?;
     let preview = Arc::new(Preview::new(job.scene.display().to_string()));
     let address = server::start(*port, preview.clone()).map_err(|error| {
         Report::about_file("127.0.0.1", format!("this port cannot be used: {error}"), "choose another with `--port`")

@@ -8,10 +8,10 @@ use serde::{Deserialize, Serialize};
 use crate::cli::arguments::Build;
 use crate::cli::build::{self, Target};
 use crate::cli::console::Console;
-use crate::cli::folder::Stamp;
 use crate::cli::{Failure, compile_within, folder_for, interrupt};
 use crate::diagnostic::Report;
 use crate::export::Format;
+use crate::folder::Stamp;
 
 #[derive(Serialize, Deserialize)]
 pub enum Event {

@@ -1,4 +1,6 @@
-//! Reading files: the ones that the command line names, and the ones that a scene may name.
+//! The files that a scene may read: those below one folder on disk.
+//!
+//! A scene may come from a stranger, so it must not read, or even learn of, anything outside its folder.
 
 use std::ffi::OsString;
 use std::fs::File;
@@ -7,9 +9,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 use std::time::SystemTime;
 
-use super::is_standard;
 use crate::check::{FileError, Files, MAX_FILE_BYTES};
-use crate::diagnostic::Report;
 
 /// Lets a scene read the ordinary files below one folder. Links that lead out of it are refused.
 #[derive(Debug)]
@@ -41,12 +41,12 @@ impl Folder {
         Self { root: Path::new(".").join(root), asked: Mutex::default() }
     }
 
-    pub(super) fn note(&self, path: &Path) {
+    pub(crate) fn note(&self, path: &Path) {
         self.asked.lock().into_iter().for_each(|mut asked| asked.push(Stamp::of(path)));
     }
 
     /// Each file that was asked for, as it was just before.
-    pub(super) fn asked(&self) -> Vec<Stamp> {
+    pub(crate) fn asked(&self) -> Vec<Stamp> {
         self.asked.lock().map(|asked| asked.clone()).unwrap_or_default()
     }
 }
@@ -69,39 +69,8 @@ impl Files for Folder {
 }
 
 /// One byte past the limit is enough for the compiler to refuse the file.
-fn read_to_limit(source: impl Read) -> io::Result<Vec<u8>> {
+pub fn read_to_limit(source: impl Read) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
     source.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
     Ok(bytes)
-}
-
-/// What messages call an input.
-pub fn name_of(path: &Path) -> &Path {
-    if is_standard(path) { Path::new("<stdin>") } else { path }
-}
-
-/// The same, with an ending that says what standard input holds.
-pub fn data_name(path: &Path, bytes: &[u8]) -> PathBuf {
-    match bytes.iter().find(|byte| byte.is_ascii_graphic()) {
-        _ if !is_standard(path) => path.into(),
-        Some(b'{') => name_of(path).with_extension("geojson"),
-        _ => name_of(path).with_extension("csv"),
-    }
-}
-
-pub fn read_input(path: &Path) -> Result<Vec<u8>, Report> {
-    let bytes = if is_standard(path) { read_to_limit(io::stdin()) } else { File::open(path).and_then(read_to_limit) };
-    bytes.map_err(|error| {
-        let with_ending = path.with_extension("frac");
-        let (message, help) = match error.kind() {
-            io::ErrorKind::NotFound if with_ending.is_file() => {
-                ("there is no such file".into(), format!("did you mean `{}`?", with_ending.display()))
-            }
-            io::ErrorKind::NotFound => {
-                ("there is no such file".into(), "check its name, and the folder that you are in".into())
-            }
-            _ => (format!("this cannot be read: {error}"), "check the file and its permissions".to_owned()),
-        };
-        Report::about_file(&name_of(path).display().to_string(), message, &help)
-    })
 }
