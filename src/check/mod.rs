@@ -17,6 +17,7 @@ use std::path::Path;
 
 use crate::diagnostic::{Code, Diagnostic, FileId, Log, Origin, Sources, Span};
 use crate::ir;
+use crate::syntax::Tree;
 pub use builtins::{BUILTINS, color_names, color_parts};
 pub use glossary::{Glossary, Meaning};
 pub use kinds::size_problem;
@@ -45,18 +46,23 @@ pub struct Checked {
     pub sources: Sources,
     pub log: Log,
     pub glossary: Glossary,
+    /// That of the scene's own file. It is empty for a stored scene.
+    pub tree: Tree,
 }
 
 /// Checks a `.frac` scene, or a `.ron` one that is stored IR.
 pub fn check(path: &Path, bytes: &[u8], overrides: Overrides, files: &dyn Files) -> Checked {
     let mut interpreter = Interpreter::new(Library::new(files));
+    let mut tree = Tree::default();
     let (mut scene, origins) = match interpreter.library.add_scene(path, bytes) {
         Ok(file) if stored::is_stored(path, interpreter.library.sources.text(file)) => {
             stored::read(interpreter.library.sources.text(file), overrides, &mut interpreter.log)
         }
         Ok(file) => {
             let program = program::read(&mut interpreter, file, overrides.defines);
-            kinds::scene(&mut interpreter, &program, overrides.seed)
+            let scene = kinds::scene(&mut interpreter, &program, overrides.seed);
+            tree = program.tree;
+            scene
         }
         Err(error) => {
             interpreter.log.add(*error);
@@ -72,6 +78,7 @@ pub fn check(path: &Path, bytes: &[u8], overrides: Overrides, files: &dyn Files)
     Checked {
         scene,
         origins,
+        tree,
         glossary: Glossary::of(&interpreter),
         sources: interpreter.library.sources,
         log: interpreter.log,

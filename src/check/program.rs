@@ -3,11 +3,12 @@
 use std::collections::HashMap;
 use std::path::PathBuf;
 use std::rc::Rc;
+use std::sync::Arc;
 
 use super::language::{Definition, Global, Interpreter, Scope, Surroundings, Value};
 use crate::diagnostic::words::{self, quote};
 use crate::diagnostic::{Code, Diagnostic, FileId, Reported, Span};
-use crate::syntax::{self, Block, ExprKind, Let, Name, Statement};
+use crate::syntax::{self, ExprKind, Let, Name, Statement, Tree};
 
 /// The longest chain of files that `use` each other.
 const MAX_USE_DEPTH: usize = 32;
@@ -15,7 +16,7 @@ const MAX_USE_DEPTH: usize = 32;
 /// A file whose `let`s have been worked out.
 pub struct Program {
     pub scope: Scope,
-    pub blocks: Vec<Block>,
+    pub tree: Tree,
 }
 
 struct Reader<'a, 'b> {
@@ -37,22 +38,22 @@ impl Reader<'_, '_> {
     fn file(&mut self, file: FileId) -> Program {
         let library = &self.interpreter.library;
         self.chain.push(library.path(file).into());
-        let statements = syntax::parse(file, library.sources.text(file), &mut self.interpreter.log);
-        let mut program = Program { scope: Scope::new(&statements), blocks: Vec::new() };
-        for statement in statements {
+        let tree = syntax::parse(file, library.sources.text(file), &mut self.interpreter.log);
+        let mut scope = Scope::new(&tree.statements);
+        for statement in &tree.statements {
             match statement {
-                Statement::Let(binding) => self.binding(binding, &mut program.scope),
+                Statement::Let(binding) => self.binding(binding, &mut scope),
                 Statement::Use(path) => {
-                    match path.ok_or(Reported).and_then(|path| Ok((self.used(&path)?, path.span))) {
-                        Ok((used, place)) => program.scope.import(&used, place),
-                        Err(Reported) => program.scope.is_partial = true,
+                    match path.as_ref().ok_or(Reported).and_then(|path| Ok((self.used(path)?, path.span))) {
+                        Ok((used, place)) => scope.import(&used, place),
+                        Err(Reported) => scope.is_partial = true,
                     }
                 }
-                Statement::Block(block) => program.blocks.push(block),
+                Statement::Block(_) => {}
             }
         }
         self.chain.pop();
-        program
+        Program { scope, tree }
     }
 
     fn used(&mut self, written: &Name) -> Result<Rc<Scope>, Reported> {
@@ -73,7 +74,7 @@ impl Reader<'_, '_> {
         Ok(scope)
     }
 
-    fn binding(&mut self, binding: Let, scope: &mut Scope) {
+    fn binding(&mut self, binding: &Arc<Let>, scope: &mut Scope) {
         let name = binding.name.clone();
         let parameters = binding.parameters.as_deref().unwrap_or_default();
         self.report_repeated_parameters(parameters);
@@ -83,9 +84,9 @@ impl Reader<'_, '_> {
         let define = self.defines.iter().rfind(|(defined, _)| *defined == name.text);
         let definition = match (&binding.parameters, define) {
             _ if matches!(binding.value.kind, ExprKind::Broken) => Definition::Broken,
-            (Some(_), _) => Definition::Function(Rc::new(binding)),
+            (Some(_), _) => Definition::Function(binding.clone()),
             (None, Some((_, text))) => {
-                self.defined_value(&binding, text, scope).map_or(Definition::Broken, Definition::Value)
+                self.defined_value(binding, text, scope).map_or(Definition::Broken, Definition::Value)
             }
             (None, None) => {
                 self.interpreter.run(&binding.value, Vec::new()).map_or(Definition::Broken, Definition::Value)

@@ -4,7 +4,6 @@ use serde_json::{Value, json};
 
 use super::context::{self, Context};
 use super::hover::{about, markdown};
-use super::mentions::blocks;
 use super::workspace::{Analysis, Workspace};
 use crate::check::{BUILTINS, CONSTANTS, color_names};
 use crate::diagnostic::FileId;
@@ -86,7 +85,9 @@ fn properties(analysis: &Analysis, block: &Block, kind: &Kind, cursor: u32) -> V
 fn values(analysis: &Analysis, property: Option<&Property>, cursor: u32) -> Vec<Value> {
     let takes = property.map(|property| property.takes);
     if takes == Some(Type::Object) {
-        let named = blocks(&analysis.statements)
+        let named = analysis
+            .tree()
+            .blocks()
             .filter(|block| !schema::kind(&block.kind.text).is_some_and(Kind::names_objects))
             .filter_map(|block| block.name.as_ref());
         return named.map(|name| item(&name.text, CLASS, "")).collect();

@@ -1,6 +1,5 @@
 //! What is being typed at the cursor. The text there is seldom whole, so this reads it afresh from the last brace.
 
-use super::mentions::blocks;
 use super::workspace::Analysis;
 use crate::schema::{self, Kind, Property, Type};
 use crate::syntax::Block;
@@ -31,8 +30,7 @@ fn starts_entry(line: &str) -> bool {
 }
 
 pub fn at(analysis: &Analysis, cursor: u32) -> Context<'_> {
-    let last =
-        blocks(&analysis.statements).filter(|block| block.brace.end <= cursor).max_by_key(|block| block.brace.end);
+    let last = analysis.tree().blocks().filter(|block| block.brace.end <= cursor).max_by_key(|block| block.brace.end);
     let closing = last.and_then(|block| block.closing).filter(|closing| closing.end <= cursor);
     let start = closing.or(last.map(|block| block.brace)).map_or(0, |brace| brace.end);
     let before = analysis.text().get(start as usize..cursor as usize).unwrap_or_default();

@@ -2,7 +2,6 @@
 
 use serde_json::{Value, json};
 
-use super::mentions::blocks;
 use super::workspace::{Analysis, Workspace};
 use crate::check::Meaning;
 use crate::diagnostic::{FileId, Span};
@@ -34,7 +33,7 @@ pub fn about(property: &Property) -> String {
 }
 
 fn of_block(analysis: &Analysis, cursor: u32) -> Option<(Span, String)> {
-    blocks(&analysis.statements).find_map(|block| {
+    analysis.tree().blocks().find_map(|block| {
         let (kind, header) = (schema::kind(&block.kind.text)?, block.kind.span.to(block.name.as_ref().unwrap_or(&block.kind).span));
         if header.touches(cursor) {
             let facts: String = analysis.examined.forecast(block.kind.span).iter().map(|fact| format!("\n- {fact}")).collect();

@@ -3,7 +3,7 @@
 use crate::check::{Glossary, Meaning, color_parts};
 use crate::diagnostic::Span;
 use crate::schema::{self, Type};
-use crate::syntax::{Block, Clause, Expr, ExprKind, Letter, Name, RuleParts, Statement};
+use crate::syntax::{Block, Clause, Expr, ExprKind, Letter, Name, RuleParts, Statement, Tree};
 
 #[derive(Default)]
 pub struct Mentions {
@@ -15,10 +15,10 @@ pub struct Mentions {
 }
 
 impl Mentions {
-    pub fn of(statements: &[Statement], glossary: &Glossary) -> Self {
-        let objects = blocks(statements).filter_map(|block| block.name.as_ref()).collect();
+    pub fn of(tree: &Tree, glossary: &Glossary) -> Self {
+        let objects = tree.blocks().filter_map(|block| block.name.as_ref()).collect();
         let mut walk = Walk { glossary, objects, locals: Vec::new(), may_be_color: true, found: Self::default() };
-        for statement in statements {
+        for statement in &tree.statements {
             walk.locals.clear();
             match statement {
                 Statement::Let(binding) => {
@@ -39,10 +39,6 @@ impl Mentions {
     pub fn at(&self, offset: u32) -> Option<(Span, Span)> {
         self.names.iter().find_map(|&(span, definition)| Some((span, definition.filter(|_| span.touches(offset))?)))
     }
-}
-
-pub fn blocks(statements: &[Statement]) -> impl Iterator<Item = &Block> {
-    statements.iter().filter_map(|statement| if let Statement::Block(block) = statement { Some(block) } else { None })
 }
 
 struct Walk<'a> {

@@ -18,7 +18,7 @@ const VARIABLE: u8 = 13;
 pub fn definition(workspace: &Workspace, uri: &str, parameters: &Value) -> Option<Value> {
     let analysis = workspace.analysis(uri)?;
     let cursor = analysis.cursor(parameters);
-    let used = analysis.statements.iter().find_map(|statement| match statement {
+    let used = analysis.tree().statements.iter().find_map(|statement| match statement {
         Statement::Use(Some(path)) if path.span.touches(cursor) => {
             let ending = path.text.trim_start_matches(['.', '/']);
             Some(Span::whole(analysis.sources().all().skip(1).find(|(_, name)| Path::new(name).ends_with(ending))?.0))
@@ -97,7 +97,7 @@ pub fn rename(workspace: &Workspace, uri: &str, parameters: &Value) -> Result<Va
     if !syntax::is_free_name(name) {
         return Err(format!("{} is not a name: use letters, digits and `_`", words::quote(name)));
     }
-    if let Some(broken) = files.iter().find(|file| !file.analysis.is_well_formed) {
+    if let Some(broken) = files.iter().find(|file| !file.analysis.tree().is_well_formed) {
         return Err(format!("{} has a fault of syntax, which may hide a use of this name", broken.path.display()));
     }
     let renamed = |file: &Mentioning| {
@@ -150,5 +150,5 @@ pub fn symbols(workspace: &Workspace, uri: &str, _: &Value) -> Option<Value> {
         }
         Statement::Use(_) => None,
     };
-    Some(analysis.statements.iter().filter_map(of_statement).collect())
+    Some(analysis.tree().statements.iter().filter_map(of_statement).collect())
 }

@@ -10,10 +10,10 @@ use serde_json::Value;
 use super::mentions::Mentions;
 use super::position::Positions;
 use crate::check::{FileError, Files};
-use crate::diagnostic::{FileId, Log, Sources};
+use crate::diagnostic::{FileId, Sources};
 use crate::folder::Folder;
 use crate::pipeline::{self, Examined, Options};
-use crate::syntax::{self, Statement};
+use crate::syntax::Tree;
 
 const RESERVED: &AsciiSet =
     &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_').remove(b'~').remove(b':');
@@ -37,12 +37,14 @@ struct Document {
 /// One scene, checked. Its own text is the default file among its sources.
 pub struct Analysis {
     pub examined: Examined,
-    pub statements: Vec<Statement>,
     pub mentions: Mentions,
-    pub is_well_formed: bool,
 }
 
 impl Analysis {
+    pub fn tree(&self) -> &Tree {
+        &self.examined.tree
+    }
+
     pub fn sources(&self) -> &Sources {
         self.examined.report().parts().0
     }
@@ -147,15 +149,8 @@ impl Workspace {
             folder: self.root.as_deref().or(path.parent().filter(|_| path.is_absolute())).map(Folder::new),
             texts: edited.iter().map(|(path, text)| (path.clone(), text.as_str())).chain(open).collect(),
         };
-        let (examined, mut log) = (pipeline::examine(path, source, &Options::default(), &files), Log::default());
-        let statements =
-            syntax::parse(FileId::default(), examined.report().parts().0.text(FileId::default()), &mut log);
-        Analysis {
-            mentions: Mentions::of(&statements, &examined.glossary),
-            examined,
-            statements,
-            is_well_formed: log.errors() == 0,
-        }
+        let examined = pipeline::examine(path, source, &Options::default(), &files);
+        Analysis { mentions: Mentions::of(&examined.tree, &examined.glossary), examined }
     }
 }
 

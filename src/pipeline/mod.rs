@@ -14,6 +14,7 @@ use crate::diagnostic::{Diagnostic, Origin, Report, Sources};
 use crate::eval::{self, Context};
 use crate::ir;
 use crate::progress::Progress;
+use crate::syntax::Tree;
 pub use output::Output;
 
 /// Room for the deepest expression that the limits let through, whatever thread the caller is on.
@@ -73,12 +74,13 @@ pub(crate) struct Examined {
     /// Each object's segments, faces or points, or 0 if they cannot be foretold.
     counts: Vec<f64>,
     pub glossary: Glossary,
+    pub tree: Tree,
 }
 
 pub(crate) fn examine(path: &Path, source: &[u8], options: &Options, files: &dyn Files) -> Examined {
     let overrides = Overrides { defines: &options.defines, seed: options.seed, size: options.size };
     let check = || check::check(path, source, overrides, files);
-    let Checked { scene, origins, sources, mut log, glossary } = std::thread::scope(|scope| {
+    let Checked { scene, origins, sources, mut log, glossary, tree } = std::thread::scope(|scope| {
         match std::thread::Builder::new().stack_size(CHECK_STACK).spawn_scoped(scope, check) {
             Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
             Err(_) => check(),
@@ -98,6 +100,7 @@ pub(crate) fn examine(path: &Path, source: &[u8], options: &Options, files: &dyn
         is_sound,
         counts,
         glossary,
+        tree,
     }
 }
 

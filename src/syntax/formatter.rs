@@ -11,9 +11,7 @@ const WIDTH: usize = 120;
 
 /// Nothing if the text has a fault of syntax, which is then in `log`.
 pub fn format(file: FileId, text: &str, log: &mut Log) -> Option<String> {
-    let errors = log.errors();
-    super::parse(file, text, log);
-    let before = (log.errors() == errors).then(|| tokens(text))??;
+    let before = super::parse(file, text, log).is_well_formed.then(|| tokens(text))??;
     let mut layout = Layout::default();
     before.iter().enumerate().for_each(|(index, _)| layout.add(&before, index));
     let tidy = layout.finish();

@@ -23,8 +23,14 @@ mod grammar {
     pub struct Grammar;
 }
 
-/// The statements of a file.
-pub fn parse(file: FileId, text: &str, log: &mut Log) -> Vec<Statement> {
+/// Any text yields a tree. Its faults go to `log`.
+pub fn parse(file: FileId, text: &str, log: &mut Log) -> Tree {
+    let errors = log.errors();
+    let statements = statements(file, text, log);
+    Tree { statements, is_well_formed: log.errors() == errors }
+}
+
+fn statements(file: FileId, text: &str, log: &mut Log) -> Vec<Statement> {
     let mut reader = Reader { file, text, offset: 0, log };
     if !reader.nesting_is_shallow() {
         return Vec::new();

@@ -1,5 +1,7 @@
 //! The shape of a parsed file.
 
+use std::sync::Arc;
+
 use crate::diagnostic::Span;
 
 #[derive(Debug, Clone)]
@@ -8,9 +10,26 @@ pub struct Name {
     pub span: Span,
 }
 
+/// One file, parsed.
+#[derive(Debug, Default)]
+pub struct Tree {
+    pub statements: Vec<Statement>,
+    /// Whether it has no fault of syntax.
+    pub is_well_formed: bool,
+}
+
+impl Tree {
+    pub fn blocks(&self) -> impl Iterator<Item = &Block> {
+        self.statements
+            .iter()
+            .filter_map(|statement| if let Statement::Block(block) = statement { Some(block) } else { None })
+    }
+}
+
 #[derive(Debug)]
 pub enum Statement {
-    Let(Let),
+    /// Shared, because the checker keeps a function for as long as it may be called.
+    Let(Arc<Let>),
     /// `use "path"`; the path is missing where the statement is broken.
     Use(Option<Name>),
     Block(Block),

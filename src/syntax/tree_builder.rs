@@ -149,7 +149,7 @@ impl Builder<'_, '_> {
                 Rule::expression => {
                     let (value, parameters) = (self.reader.expression(part, 0), parameters.take());
                     if let Some(name) = name.take() {
-                        self.statement(keyword, Statement::Let(Let { name, parameters, value }));
+                        self.statement(keyword, Statement::Let(Let { name, parameters, value }.into()));
                     }
                 }
                 _ => {}
@@ -173,7 +173,7 @@ impl Builder<'_, '_> {
             let error = Diagnostic::error(Code::Habit, name.span, "a new name needs `let` before it")
                 .fix_at(name.span.before(), "let ");
             self.report(error.help(format!("write `let {} = {written}`", words::excerpt(&name.text))));
-            return self.done.push(Statement::Let(Let { name, parameters: None, value }));
+            return self.done.push(Statement::Let(Let { name, parameters: None, value }.into()));
         }
         if assigned && !self.open.is_empty() {
             let example = format!("`{}: {written}`", words::excerpt(&name.text));
@@ -259,7 +259,7 @@ impl Builder<'_, '_> {
             self.report(junk.diagnose_entry(!self.open.is_empty()));
         }
         if let Some(name) = junk.defined_name(!self.open.is_empty()) {
-            self.done.push(Statement::Let(Let { name, parameters: None, value: Expr::broken(junk.span) }));
+            self.done.push(Statement::Let(Let { name, parameters: None, value: Expr::broken(junk.span) }.into()));
         } else if junk.is_import() {
             self.done.push(Statement::Use(None));
         } else if let Some(open) = self.open.last_mut() {

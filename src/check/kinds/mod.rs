@@ -91,7 +91,7 @@ pub fn empty_scene() -> ir::Scene {
 /// The scene with the objects that are sound enough to survey, and where each of them stands.
 pub fn scene(interpreter: &mut Interpreter, program: &Program, seed: Option<u64>) -> (ir::Scene, Vec<Origin>) {
     let mut blocks = Vec::new();
-    for block in &program.blocks {
+    for block in program.tree.blocks() {
         match schema::kind(&block.kind.text) {
             Some(kind) => blocks.push((block, kind)),
             None if block.broken_header => {}

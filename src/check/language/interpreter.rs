@@ -1,7 +1,7 @@
 //! Works out an expression whose names have been resolved.
 
 use std::collections::HashMap;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::resolve::Target;
 use super::tape::MAX_FORMULA_STEPS;
@@ -30,7 +30,7 @@ pub struct Global {
 
 pub enum Definition {
     Value(Value),
-    Function(Rc<Let>),
+    Function(Arc<Let>),
     Broken,
 }
 
