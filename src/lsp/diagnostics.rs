@@ -2,23 +2,27 @@
 
 use std::collections::BTreeMap;
 
-use serde_json::{Value, json};
+use gen_lsp_types::{
+    self as protocol, CodeAction, CodeActionKind, DiagnosticRelatedInformation, DiagnosticSeverity, Location,
+    PublishDiagnosticsParams, TextEdit, WorkspaceEdit,
+};
 
+use super::parameters::InRange;
 use super::workspace::{Analysis, Workspace};
 use crate::diagnostic::{Diagnostic, FileId, Severity, Span, words};
 
 /// Remembers what each file was last told.
 #[derive(Default)]
-pub struct Publisher(BTreeMap<String, Vec<Value>>);
+pub struct Publisher(BTreeMap<String, Vec<protocol::Diagnostic>>);
 
 impl Publisher {
     /// The messages of each file that was touched, or whose messages are no longer the same.
-    pub fn news(&mut self, workspace: &mut Workspace) -> Vec<Value> {
+    pub fn news(&mut self, workspace: &mut Workspace) -> Vec<PublishDiagnosticsParams> {
         let mut uris = std::mem::take(&mut workspace.touched);
         if uris.is_empty() {
             return Vec::new();
         }
-        let mut all: BTreeMap<String, Vec<Value>> = BTreeMap::new();
+        let mut all: BTreeMap<String, Vec<protocol::Diagnostic>> = BTreeMap::new();
         for analysis in workspace.uris().filter_map(|uri| workspace.analysis(uri)) {
             for diagnostic in analysis.examined.report().parts().1 {
                 let found = all.entry(workspace.uri_of(analysis.sources().name(diagnostic.span.file))).or_default();
@@ -32,39 +36,40 @@ impl Publisher {
         self.0 = all;
         let first_mentions = uris.iter().enumerate().filter(|(index, uri)| !uris[..*index].contains(uri));
         let news = |(_, uri): (usize, &String)| {
-            let mut news = json!({ "uri": uri, "diagnostics": self.0.get(uri).unwrap_or(&Vec::new()) });
-            if let Some(version) = workspace.version(uri).filter(|version| version.is_number()) {
-                news["version"] = version.clone();
-            }
-            news
+            PublishDiagnosticsParams::new(
+                uri.as_str().into(),
+                workspace.version(uri),
+                self.0.get(uri).cloned().unwrap_or_default(),
+            )
         };
         first_mentions.map(news).collect()
     }
 }
 
-pub fn location(workspace: &Workspace, analysis: &Analysis, span: Span) -> Value {
-    json!({ "uri": workspace.uri_of(analysis.sources().name(span.file)), "range": analysis.positions(span.file).span(span) })
+pub fn location(workspace: &Workspace, analysis: &Analysis, span: Span) -> Location {
+    Location::new(workspace.uri_of(analysis.sources().name(span.file)).into(), analysis.positions(span.file).span(span))
 }
 
-fn shown(workspace: &Workspace, analysis: &Analysis, diagnostic: &Diagnostic) -> Value {
-    let related = diagnostic
-        .related
-        .iter()
-        .map(|(span, note)| json!({ "location": location(workspace, analysis, *span), "message": note }));
-    json!({
-        "range": analysis.positions(diagnostic.span.file).span(diagnostic.span),
-        "severity": if diagnostic.severity == Severity::Error { 1 } else { 2 },
-        "code": diagnostic.code.name(),
-        "source": "frac",
-        "message": format!("{}\n{}", diagnostic.message, diagnostic.help).trim_end(),
-        "relatedInformation": related.collect::<Vec<_>>(),
-    })
+fn shown(workspace: &Workspace, analysis: &Analysis, diagnostic: &Diagnostic) -> protocol::Diagnostic {
+    let related = |(span, note): &(Span, String)| {
+        DiagnosticRelatedInformation::new(location(workspace, analysis, *span), note.clone())
+    };
+    let is_error = diagnostic.severity == Severity::Error;
+    protocol::Diagnostic {
+        range: analysis.positions(diagnostic.span.file).span(diagnostic.span),
+        severity: Some(if is_error { DiagnosticSeverity::Error } else { DiagnosticSeverity::Warning }),
+        code: Some(diagnostic.code.name().into()),
+        source: Some("frac".into()),
+        message: format!("{}\n{}", diagnostic.message, diagnostic.help).trim_end().into(),
+        related_information: Some(diagnostic.related.iter().map(related).collect()),
+        ..Default::default()
+    }
 }
 
-pub fn fixes(workspace: &Workspace, uri: &str, parameters: &Value) -> Option<Value> {
-    let analysis = workspace.analysis(uri)?;
+pub fn fixes(workspace: &Workspace, InRange { text_document, range }: &InRange) -> Option<Vec<CodeAction>> {
+    let analysis = workspace.analysis(text_document.uri.as_ref())?;
     let positions = analysis.positions(FileId::default());
-    let [start, end] = ["start", "end"].map(|end| positions.offset(&parameters["range"][end]) as u32);
+    let [start, end] = [range.start, range.end].map(|end| positions.offset(end) as u32);
     let fix = |diagnostic: &Diagnostic| {
         let (at, (span, text)) = (diagnostic.span, diagnostic.fix.as_deref()?);
         let is_here = at.file == FileId::default()
@@ -77,14 +82,14 @@ pub fn fixes(workspace: &Workspace, uri: &str, parameters: &Value) -> Option<Val
             (true, text) => format!("Add {}", words::quote(text)),
             (false, text) => format!("Write {}", words::quote(text)),
         };
-        is_here.then(|| {
-            json!({
-                "title": title,
-                "kind": "quickfix",
-                "isPreferred": true,
-                "diagnostics": [shown(workspace, analysis, diagnostic)],
-                "edit": { "changes": { uri: [{ "range": positions.span(*span), "newText": text }] } },
-            })
+        let changes = [(text_document.uri.clone(), vec![TextEdit::new(positions.span(*span), text.clone())])];
+        is_here.then(|| CodeAction {
+            title,
+            kind: Some(CodeActionKind::QuickFix),
+            is_preferred: Some(true),
+            diagnostics: Some(vec![shown(workspace, analysis, diagnostic)]),
+            edit: Some(WorkspaceEdit { changes: Some(changes.into()), ..Default::default() }),
+            ..Default::default()
         })
     };
     Some(analysis.examined.report().parts().1.iter().filter_map(fix).collect())

@@ -1,6 +1,6 @@
 //! What is said of the word under the pointer.
 
-use serde_json::{Value, json};
+use gen_lsp_types::{Hover, MarkupContent, MarkupKind, TextDocumentPositionParams};
 
 use super::workspace::{Analysis, Workspace};
 use crate::check::Meaning;
@@ -8,15 +8,14 @@ use crate::diagnostic::{FileId, Span};
 use crate::schema::{self, Property, Sample};
 use crate::syntax::ExprKind;
 
-pub fn answer(workspace: &Workspace, uri: &str, parameters: &Value) -> Option<Value> {
-    let analysis = workspace.analysis(uri)?;
-    let cursor = analysis.cursor(parameters);
+pub fn answer(workspace: &Workspace, place: &TextDocumentPositionParams) -> Option<Hover> {
+    let (analysis, cursor) = workspace.at(place)?;
     let (span, text) = of_block(analysis, cursor).or_else(|| of_name(analysis, cursor))?;
-    Some(json!({ "contents": markdown(text), "range": analysis.positions(FileId::default()).span(span) }))
+    Some(Hover::new(markdown(text).into(), Some(analysis.positions(FileId::default()).span(span))))
 }
 
-pub fn markdown(text: String) -> Value {
-    json!({ "kind": "markdown", "value": text })
+pub fn markdown(text: String) -> MarkupContent {
+    MarkupContent::new(MarkupKind::Markdown, text)
 }
 
 /// Indented, so that nothing in the author's text can end the block.

@@ -7,6 +7,7 @@ mod diagnostics;
 mod hover;
 mod mentions;
 mod navigation;
+mod parameters;
 mod position;
 mod transport;
 mod workspace;
@@ -15,25 +16,37 @@ use std::io::{self, Write};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::mpsc;
 
-use serde_json::{Value, json};
+use gen_lsp_types::{
+    CodeActionKind, CodeActionOptions, CompletionOptions, InitializeResult, LspNotificationMethod, LspRequestMethod,
+    RenameOptions, ServerCapabilities, ServerInfo, TextDocumentSyncKind, TextDocumentSyncOptions, TextEdit,
+};
+use lsp_server::{ErrorCode, Message, Notification, Request, Response};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use serde_json::{Value, from_value};
 
 use crate::diagnostic::{FileId, Log};
 use crate::{pipeline, syntax};
 use diagnostics::Publisher;
+use parameters::InDocument;
 use position::Positions;
 use workspace::Workspace;
 
-/// The protocol's numbers for why a request failed.
-const UNKNOWN_METHOD: i32 = -32601;
-const INTERNAL_ERROR: i32 = -32603;
-const REFUSED: i32 = -32803;
+/// Why a request failed.
+type Refusal = (ErrorCode, String);
 
 /// Serves standard input and output. Returns whether the editor asked it to shut down before it left.
 pub fn serve() -> io::Result<bool> {
     let (sender, inbox) = mpsc::channel();
     std::thread::spawn(move || {
         let mut input = io::stdin().lock();
-        while transport::receive(&mut input).is_some_and(|message| sender.send(message).is_ok()) {}
+        while let Some(message) = transport::receive(&mut input) {
+            match message.map(|message| sender.send(message)) {
+                Ok(Ok(())) => {}
+                Ok(Err(_)) => break,
+                Err(error) => ignore("a message", &error),
+            }
+        }
     });
     let server = std::thread::Builder::new().stack_size(pipeline::CHECK_STACK);
     let server = server.spawn(move || Server::default().run(&inbox, &mut io::stdout().lock()))?;
@@ -48,7 +61,7 @@ struct Server {
 }
 
 impl Server {
-    fn run(mut self, inbox: &mpsc::Receiver<Value>, out: &mut impl Write) -> io::Result<bool> {
+    fn run(mut self, inbox: &mpsc::Receiver<Message>, out: &mut impl Write) -> io::Result<bool> {
         loop {
             // Checking waits until no message does, so that quick typing never builds a queue.
             let Ok(message) =
@@ -56,98 +69,126 @@ impl Server {
             else {
                 return Ok(self.is_shut_down);
             };
-            let (Some(method), parameters) = (message["method"].as_str(), &message["params"]) else { continue };
-            let Some(id) = message.get("id") else {
-                if method == "exit" {
+            match message {
+                Message::Request(request) => Message::from(self.respond(request)).write(out)?,
+                Message::Notification(notification)
+                    if LspNotificationMethod::from(&*notification.method) == LspNotificationMethod::Exit =>
+                {
                     return Ok(self.is_shut_down);
                 }
-                self.take_notice(method, parameters);
-                continue;
-            };
-            let answer = catch_unwind(AssertUnwindSafe(|| self.answer(method, parameters)));
-            let response =
-                match answer.unwrap_or_else(|_| Err((INTERNAL_ERROR, "frac has met a fault of its own".into()))) {
-                    Ok(result) => json!({ "jsonrpc": "2.0", "id": id, "result": result }),
-                    Err((code, message)) => {
-                        json!({ "jsonrpc": "2.0", "id": id, "error": { "code": code, "message": message } })
-                    }
-                };
-            transport::send(out, &response)?;
+                Message::Notification(Notification { method, params }) => {
+                    self.take_notice(&method, params).unwrap_or_else(|error| ignore(&method, &error));
+                }
+                Message::Response(_) => {}
+            }
         }
     }
 
     fn publish(&mut self, out: &mut impl Write) -> io::Result<()> {
         let news = catch_unwind(AssertUnwindSafe(|| self.publisher.news(&mut self.workspace))).unwrap_or_default();
-        let notice = |news| json!({ "jsonrpc": "2.0", "method": "textDocument/publishDiagnostics", "params": news });
-        news.into_iter().try_for_each(|news: Value| transport::send(out, &notice(news)))
+        let method = LspNotificationMethod::TextDocumentPublishDiagnostics;
+        news.into_iter().try_for_each(|news| Message::from(Notification::new(method.to_string(), news)).write(out))
     }
 
-    fn take_notice(&mut self, method: &str, parameters: &Value) {
-        let document = &parameters["textDocument"];
-        let uri = document["uri"].as_str().unwrap_or_default();
-        match method {
-            "textDocument/didOpen" => self.workspace.change(uri, &document["version"], std::slice::from_ref(document)),
-            "textDocument/didChange" => {
-                let changes = parameters["contentChanges"].as_array().map_or(&[][..], Vec::as_slice);
-                self.workspace.change(uri, &document["version"], changes);
+    fn take_notice(&mut self, method: &str, parameters: Value) -> serde_json::Result<()> {
+        use LspNotificationMethod::*;
+        match method.into() {
+            TextDocumentDidOpen | TextDocumentDidChange => self.workspace.change(from_value(parameters)?),
+            TextDocumentDidClose => {
+                self.workspace.close(from_value::<InDocument>(parameters)?.text_document.uri.as_ref())
             }
-            "textDocument/didClose" => self.workspace.close(uri),
-            "textDocument/didSave" | "workspace/didChangeWatchedFiles" => self.workspace.forget_all(),
+            TextDocumentDidSave | WorkspaceDidChangeWatchedFiles => self.workspace.forget_all(),
             _ => {}
+        }
+        Ok(())
+    }
+
+    /// A bug in one answer must not end the user's editing, so a panic becomes an error.
+    fn respond(&mut self, Request { id, method, params }: Request) -> Response {
+        let answer = catch_unwind(AssertUnwindSafe(|| self.answer(&method, params)));
+        match answer.unwrap_or_else(|_| Err((ErrorCode::InternalError, "frac has met a fault of its own".into()))) {
+            Ok(result) => Response::new_ok(id, result),
+            Err((code, message)) => Response::new_err(id, code as i32, message),
         }
     }
 
-    fn answer(&mut self, method: &str, parameters: &Value) -> Result<Value, (i32, String)> {
-        let uri = parameters["textDocument"]["uri"].as_str().unwrap_or_default();
-        let about_a_document: fn(&Workspace, &str, &Value) -> Option<Value> = match method {
-            "initialize" => {
-                self.workspace.root = parameters["initializationOptions"]["root"].as_str().map(Into::into);
-                return Ok(capabilities());
+    fn answer(&mut self, method: &str, parameters: Value) -> Result<Value, Refusal> {
+        use LspRequestMethod::*;
+        let workspace = &self.workspace;
+        match method.into() {
+            Initialize => {
+                let options = typed::<parameters::Initialize>(parameters)?.initialization_options;
+                self.workspace.root = options["root"].as_str().map(Into::into);
+                untyped(capabilities())
             }
-            "shutdown" => {
+            Shutdown => {
                 self.is_shut_down = true;
-                return Ok(Value::Null);
+                Ok(Value::Null)
             }
-            "textDocument/rename" => {
-                return navigation::rename(&self.workspace, uri, parameters).map_err(|why| (REFUSED, why));
-            }
-            "textDocument/prepareRename" => navigation::prepare_rename,
-            "textDocument/definition" => navigation::definition,
-            "textDocument/references" => navigation::references,
-            "textDocument/documentSymbol" => navigation::symbols,
-            "textDocument/completion" => completion::items,
-            "textDocument/hover" => hover::answer,
-            "textDocument/codeAction" => diagnostics::fixes,
-            "textDocument/documentColor" => colors::swatches,
-            "textDocument/colorPresentation" => |_, _, parameters| Some(colors::spellings(parameters)),
-            "textDocument/formatting" => formatting,
-            _ => return Err((UNKNOWN_METHOD, format!("frac does not answer {method}"))),
-        };
-        Ok(about_a_document(&self.workspace, uri, parameters).unwrap_or_default())
+            TextDocumentRename => untyped(
+                navigation::rename(workspace, typed(parameters)?).map_err(|why| (ErrorCode::RequestFailed, why))?,
+            ),
+            TextDocumentPrepareRename => untyped(navigation::prepare_rename(workspace, &typed(parameters)?)),
+            TextDocumentDefinition => untyped(navigation::definition(workspace, &typed(parameters)?)),
+            TextDocumentReferences => untyped(navigation::references(workspace, &typed(parameters)?)),
+            TextDocumentDocumentSymbol => untyped(navigation::symbols(workspace, &typed(parameters)?)),
+            TextDocumentCompletion => untyped(completion::items(workspace, &typed(parameters)?)),
+            TextDocumentHover => untyped(hover::answer(workspace, &typed(parameters)?)),
+            TextDocumentCodeAction => untyped(diagnostics::fixes(workspace, &typed(parameters)?)),
+            TextDocumentDocumentColor => untyped(colors::swatches(workspace, &typed(parameters)?)),
+            TextDocumentColorPresentation => untyped(colors::spellings(&typed(parameters)?)),
+            TextDocumentFormatting => untyped(formatting(workspace, &typed(parameters)?)),
+            _ => Err((ErrorCode::MethodNotFound, format!("frac does not answer {method}"))),
+        }
     }
 }
 
-fn capabilities() -> Value {
-    json!({
-        "serverInfo": { "name": "frac", "version": env!("CARGO_PKG_VERSION") },
-        "capabilities": {
-            "textDocumentSync": { "openClose": true, "change": 1, "save": true },
-            "completionProvider": { "triggerCharacters": [":", "\""] },
-            "renameProvider": { "prepareProvider": true },
-            "codeActionProvider": { "codeActionKinds": ["quickfix"] },
-            "hoverProvider": true,
-            "definitionProvider": true,
-            "referencesProvider": true,
-            "documentSymbolProvider": true,
-            "colorProvider": true,
-            "documentFormattingProvider": true,
-        },
-    })
+fn typed<T: DeserializeOwned>(parameters: Value) -> Result<T, Refusal> {
+    // Parameters that are left out are read as an object with no fields.
+    let parameters = if parameters.is_null() { Value::Object(Default::default()) } else { parameters };
+    from_value(parameters).map_err(|error| (ErrorCode::InvalidParams, error.to_string()))
 }
 
-fn formatting(workspace: &Workspace, uri: &str, _: &Value) -> Option<Value> {
-    let text = workspace.text(uri)?;
+fn untyped(result: impl Serialize) -> Result<Value, Refusal> {
+    serde_json::to_value(result).map_err(|error| (ErrorCode::InternalError, error.to_string()))
+}
+
+/// What cannot be read and has no reply goes to standard error, which editors keep as the server's log.
+fn ignore(what: &str, error: &serde_json::Error) {
+    _ = writeln!(io::stderr(), "frac: ignoring {what} that cannot be read: {error}");
+}
+
+fn capabilities() -> InitializeResult {
+    let sync = TextDocumentSyncOptions {
+        open_close: Some(true),
+        change: Some(TextDocumentSyncKind::Full),
+        save: Some(true.into()),
+        ..Default::default()
+    };
+    let capabilities = ServerCapabilities {
+        text_document_sync: Some(sync.into()),
+        completion_provider: Some(CompletionOptions {
+            trigger_characters: Some(vec![":".into(), "\"".into()]),
+            ..Default::default()
+        }),
+        rename_provider: Some(RenameOptions { prepare_provider: Some(true), ..Default::default() }.into()),
+        code_action_provider: Some(
+            CodeActionOptions { code_action_kinds: Some(vec![CodeActionKind::QuickFix]), ..Default::default() }.into(),
+        ),
+        hover_provider: Some(true.into()),
+        definition_provider: Some(true.into()),
+        references_provider: Some(true.into()),
+        document_symbol_provider: Some(true.into()),
+        color_provider: Some(true.into()),
+        document_formatting_provider: Some(true.into()),
+        ..Default::default()
+    };
+    let server_info = ServerInfo { name: "frac".into(), version: Some(env!("CARGO_PKG_VERSION").into()) };
+    InitializeResult { capabilities, server_info: Some(server_info) }
+}
+
+fn formatting(workspace: &Workspace, request: &InDocument) -> Option<Vec<TextEdit>> {
+    let text = workspace.text(request.text_document.uri.as_ref())?;
     let tidy = syntax::format(FileId::default(), text, &mut Log::default())?;
-    let edit = (tidy != text).then(|| json!({ "range": Positions::of(text).range(0..text.len()), "newText": tidy }));
-    Some(Vec::from_iter(edit).into())
+    Some(Vec::from_iter((tidy != text).then(|| TextEdit::new(Positions::of(text).range(0..text.len()), tidy))))
 }

@@ -1,23 +1,20 @@
 //! Definitions, references, renaming and the outline of a file.
 
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use serde_json::{Map, Value, json};
+use gen_lsp_types::{
+    DocumentSymbol, Location, Range, RenameParams, SymbolKind, TextDocumentPositionParams, TextEdit, WorkspaceEdit,
+};
 
 use super::diagnostics::location;
+use super::parameters::InDocument;
 use super::workspace::{Analysis, Workspace, path_of};
 use crate::diagnostic::{FileId, Span, words};
 use crate::syntax::{self, Statement};
 
-/// The protocol's numbers for the sorts of symbol.
-const CLASS: u8 = 5;
-const PROPERTY: u8 = 7;
-const FUNCTION: u8 = 12;
-const VARIABLE: u8 = 13;
-
-pub fn definition(workspace: &Workspace, uri: &str, parameters: &Value) -> Option<Value> {
-    let analysis = workspace.analysis(uri)?;
-    let cursor = analysis.cursor(parameters);
+pub fn definition(workspace: &Workspace, place: &TextDocumentPositionParams) -> Option<Location> {
+    let (analysis, cursor) = workspace.at(place)?;
     let used = analysis.tree().statements.iter().find_map(|statement| match statement {
         Statement::Use(Some(path)) if path.span.touches(cursor) => {
             let ending = path.text.trim_start_matches(['.', '/']);
@@ -28,9 +25,9 @@ pub fn definition(workspace: &Workspace, uri: &str, parameters: &Value) -> Optio
     Some(location(workspace, analysis, used.or(analysis.mentions.at(cursor).map(|(_, definition)| definition))?))
 }
 
-pub fn prepare_rename(workspace: &Workspace, uri: &str, parameters: &Value) -> Option<Value> {
-    let analysis = workspace.analysis(uri)?;
-    Some(analysis.positions(FileId::default()).span(analysis.mentions.at(analysis.cursor(parameters))?.0))
+pub fn prepare_rename(workspace: &Workspace, place: &TextDocumentPositionParams) -> Option<Range> {
+    let (analysis, cursor) = workspace.at(place)?;
+    Some(analysis.positions(FileId::default()).span(analysis.mentions.at(cursor)?.0))
 }
 
 /// A file that mentions a name, and where.
@@ -41,11 +38,13 @@ struct Mentioning {
 }
 
 /// The name at the cursor may be used by any open scene, and by those that lie beside this one or beside its definition.
-fn mentioning(workspace: &Workspace, uri: &str, parameters: &Value) -> Option<Vec<Mentioning>> {
-    let analysis = workspace.analysis(uri)?;
-    let (_, definition) = analysis.mentions.at(analysis.cursor(parameters))?;
+fn mentioning(workspace: &Workspace, place: &TextDocumentPositionParams) -> Option<Vec<Mentioning>> {
+    let (analysis, cursor) = workspace.at(place)?;
+    let (_, definition) = analysis.mentions.at(cursor)?;
     let (home, name) = (PathBuf::from(analysis.sources().name(definition.file)), analysis.sources().slice(definition));
-    let folders = [path_of(uri), home.clone()].into_iter().filter_map(|path| path.parent()?.read_dir().ok());
+    let folders = [path_of(place.text_document.uri.as_ref()), home.clone()]
+        .into_iter()
+        .filter_map(|path| path.parent()?.read_dir().ok());
     let beside = folders
         .flatten()
         .flatten()
@@ -80,8 +79,8 @@ fn mentioning(workspace: &Workspace, uri: &str, parameters: &Value) -> Option<Ve
     Some(paths.into_iter().filter_map(in_file).collect())
 }
 
-pub fn references(workspace: &Workspace, uri: &str, parameters: &Value) -> Option<Value> {
-    let files = mentioning(workspace, uri, parameters)?;
+pub fn references(workspace: &Workspace, place: &TextDocumentPositionParams) -> Option<Vec<Location>> {
+    let files = mentioning(workspace, place)?;
     Some(
         files
             .iter()
@@ -90,10 +89,9 @@ pub fn references(workspace: &Workspace, uri: &str, parameters: &Value) -> Optio
     )
 }
 
-pub fn rename(workspace: &Workspace, uri: &str, parameters: &Value) -> Result<Value, String> {
-    let name = parameters["newName"].as_str().unwrap_or_default();
-    let files =
-        mentioning(workspace, uri, parameters).ok_or("only a `let`, a parameter or an object can be renamed")?;
+pub fn rename(workspace: &Workspace, request: RenameParams) -> Result<WorkspaceEdit, String> {
+    let (name, place) = (&request.new_name, &request.text_document_position_params);
+    let files = mentioning(workspace, place).ok_or("only a `let`, a parameter or an object can be renamed")?;
     if !syntax::is_free_name(name) {
         return Err(format!("{} is not a name: use letters, digits and `_`", words::quote(name)));
     }
@@ -105,47 +103,62 @@ pub fn rename(workspace: &Workspace, uri: &str, parameters: &Value) -> Result<Va
         file.spans.iter().rev().for_each(|span| text.replace_range(span.range(), name));
         (file.path.clone(), text)
     };
-    let (edited, mut changes): (Vec<_>, _) = (files.iter().map(renamed).collect(), Map::new());
+    let (edited, mut changes): (Vec<_>, _) = (files.iter().map(renamed).collect(), HashMap::new());
     for (file, (path, text)) in files.iter().zip(&edited) {
         if bindings(&workspace.analyse(path, text.as_bytes(), &edited)) != bindings(&file.analysis) {
             return Err(format!("{} has another meaning in {} already", words::quote(name), path.display()));
         }
         let positions = file.analysis.positions(FileId::default());
         changes.insert(
-            workspace.uri_of(path),
-            file.spans.iter().map(|&span| json!({ "range": positions.span(span), "newText": name })).collect(),
+            workspace.uri_of(path).into(),
+            file.spans.iter().map(|&span| TextEdit::new(positions.span(span), name.clone())).collect(),
         );
     }
-    Ok(json!({ "changes": changes }))
+    Ok(WorkspaceEdit { changes: Some(changes), ..Default::default() })
 }
 
 /// What renaming must not change: for each name, the first that has the same definition; and the count of messages.
 fn bindings(analysis: &Analysis) -> (Vec<Option<usize>>, usize) {
-    let mut firsts = std::collections::HashMap::new();
+    let mut firsts = HashMap::new();
     let names = analysis.mentions.names.iter().enumerate();
     let firsts = names.map(|(index, (_, definition))| Some(*firsts.entry((*definition)?).or_insert(index)));
     (firsts.collect(), analysis.examined.report().parts().1.len())
 }
 
-pub fn symbols(workspace: &Workspace, uri: &str, _: &Value) -> Option<Value> {
-    let analysis = workspace.analysis(uri)?;
+pub fn symbols(workspace: &Workspace, request: &InDocument) -> Option<Vec<DocumentSymbol>> {
+    let analysis = workspace.analysis(request.text_document.uri.as_ref())?;
     let positions = analysis.positions(FileId::default());
-    let symbol = |name: &syntax::Name, sort: u8, whole: Span| {
+    let symbol = |name: &syntax::Name, kind: SymbolKind, whole: Span| {
         let whole = Span { start: whole.start.min(name.span.start), end: whole.end.max(name.span.end), ..whole };
-        json!({ "name": name.text, "kind": sort, "range": positions.span(whole), "selectionRange": positions.span(name.span) })
+        DocumentSymbol::new(
+            name.text.clone(),
+            None,
+            kind,
+            None,
+            None,
+            positions.span(whole),
+            positions.span(name.span),
+            None,
+        )
     };
     let of_statement = |statement: &Statement| match statement {
         Statement::Let(binding) => Some(symbol(
             &binding.name,
-            if binding.parameters.is_some() { FUNCTION } else { VARIABLE },
+            if binding.parameters.is_some() { SymbolKind::Function } else { SymbolKind::Variable },
             binding.value.span,
         )),
         Statement::Block(block) => {
             let end = block.closing.or(block.properties.last().map(|last| last.value.span)).unwrap_or(block.brace);
-            let mut object = symbol(block.name.as_ref().unwrap_or(&block.kind), CLASS, block.kind.span.to(end));
-            object["detail"] = block.kind.text.as_str().into();
-            object["children"] =
-                block.properties.iter().map(|property| symbol(&property.name, PROPERTY, property.value.span)).collect();
+            let mut object =
+                symbol(block.name.as_ref().unwrap_or(&block.kind), SymbolKind::Class, block.kind.span.to(end));
+            object.detail = Some(block.kind.text.clone());
+            object.children = Some(
+                block
+                    .properties
+                    .iter()
+                    .map(|property| symbol(&property.name, SymbolKind::Property, property.value.span))
+                    .collect(),
+            );
             Some(object)
         }
         Statement::Use(_) => None,

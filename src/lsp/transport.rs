@@ -1,11 +1,14 @@
-//! JSON messages, each after a header that gives its length.
+//! Reads the protocol's messages from a stream.
+//!
+//! `lsp_server` writes them, and defines them. Its own reader is not used, because it allocates whatever length a header
+//! claims, and loses a message whose text holds half of a surrogate pair.
 
-use std::io::{self, BufRead, Read, Write};
+use std::io::{BufRead, Read};
 
-use serde_json::Value;
+use lsp_server::Message;
 
-/// Nothing once the input ends, and null for a message that cannot be read.
-pub fn receive(input: &mut impl BufRead) -> Option<Value> {
+/// Nothing once the input ends.
+pub fn receive(input: &mut impl BufRead) -> Option<serde_json::Result<Message>> {
     let (mut length, mut line) = (None, Vec::new());
     while length.is_none() || !line.trim_ascii().is_empty() {
         line.clear();
@@ -16,7 +19,7 @@ pub fn receive(input: &mut impl BufRead) -> Option<Value> {
     let mut body = Vec::new();
     input.take(length?).read_to_end(&mut body).ok()?;
     let body = String::from_utf8_lossy(&body);
-    Some(serde_json::from_str(&body).or_else(|_| serde_json::from_str(&without_lone_halves(&body))).unwrap_or_default())
+    Some(serde_json::from_str(&body).or_else(|_| serde_json::from_str(&without_lone_halves(&body))))
 }
 
 /// An editor's text may hold half of a surrogate pair, which a Rust string cannot. It becomes U+FFFD, which is as wide.
@@ -36,20 +39,15 @@ fn without_lone_halves(json: &str) -> String {
     mended + rest
 }
 
-pub fn send(out: &mut impl Write, message: &Value) -> io::Result<()> {
-    let body = message.to_string();
-    write!(out, "Content-Length: {}\r\n\r\n{body}", body.len())?;
-    out.flush()
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
 
     #[test]
     fn half_of_an_emoji_does_not_lose_the_message() {
-        let body = r#"["\ud83c\udf0b \ud83c \\ud83c"]"#;
+        let body = r#"{ "method": "\ud83c\udf0b \ud83c \\ud83c" }"#;
         let message = receive(&mut format!("Content-Length: {}\r\n\r\n{body}", body.len()).as_bytes());
-        assert_eq!(message.unwrap()[0], "🌋 \u{fffd} \\ud83c");
+        let Some(Ok(Message::Notification(notification))) = message else { unreachable!() };
+        assert_eq!(notification.method, "🌋 \u{fffd} \\ud83c");
     }
 }

@@ -4,10 +4,11 @@ use std::cell::OnceCell;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
+use gen_lsp_types::{TextDocumentContentChangeEvent as Change, TextDocumentPositionParams};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
-use serde_json::Value;
 
 use super::mentions::Mentions;
+use super::parameters::{Edit, EditedDocument};
 use super::position::Positions;
 use crate::check::{FileError, Files};
 use crate::diagnostic::{FileId, Sources};
@@ -30,7 +31,7 @@ pub struct Workspace {
 struct Document {
     /// With every line ended by `\n`.
     text: String,
-    version: Value,
+    version: Option<i32>,
     analysis: OnceCell<Analysis>,
 }
 
@@ -55,11 +56,6 @@ impl Analysis {
 
     pub fn positions(&self, file: FileId) -> Positions<'_> {
         Positions::of(self.sources().text(file))
-    }
-
-    /// The byte at a request's position.
-    pub fn cursor(&self, parameters: &Value) -> u32 {
-        self.positions(FileId::default()).offset(&parameters["position"]) as u32
     }
 }
 
@@ -87,26 +83,26 @@ impl Workspace {
         Some(&self.documents.get(uri)?.text)
     }
 
-    pub fn version(&self, uri: &str) -> Option<&Value> {
-        Some(&self.documents.get(uri)?.version)
+    pub fn version(&self, uri: &str) -> Option<i32> {
+        self.documents.get(uri)?.version
     }
 
-    /// Each change has a `text`, and a `range` unless it replaces everything.
-    pub fn change(&mut self, uri: &str, version: &Value, changes: &[Value]) {
+    pub fn change(&mut self, edit: Edit) {
+        let EditedDocument { uri, version, text: opened } = edit.text_document;
+        let (uri, changes) = (uri.as_ref(), edit.content_changes.into_iter());
         let mut text = self.documents.remove(uri).map(|document| document.text).unwrap_or_default();
-        for change in changes {
+        let changes = changes.map(|change| match change {
+            Change::TextDocumentContentChangePartial(part) => (Some(part.range), part.text),
+            Change::TextDocumentContentChangeWholeDocument(whole) => (None, whole.text),
+        });
+        for (range, new) in opened.map(|opened| (None, opened)).into_iter().chain(changes) {
             let positions = Positions::of(&text);
-            let [start, end] = match change.get("range").filter(|range| range.is_object()) {
-                Some(range) => ["start", "end"].map(|end| positions.offset(&range[end])),
-                None => [0, text.len()],
-            };
-            text.replace_range(
-                start..end.max(start),
-                &change["text"].as_str().unwrap_or_default().replace("\r\n", "\n").replace('\r', "\n"),
-            );
+            let [start, end] =
+                range.map_or([0, text.len()], |range| [range.start, range.end].map(|end| positions.offset(end)));
+            text.replace_range(start..end.max(start), &new.replace("\r\n", "\n").replace('\r', "\n"));
         }
         self.forget_readers_of(uri);
-        self.documents.insert(uri.into(), Document { text, version: version.clone(), analysis: OnceCell::new() });
+        self.documents.insert(uri.into(), Document { text, version, analysis: OnceCell::new() });
     }
 
     pub fn close(&mut self, uri: &str) {
@@ -140,6 +136,12 @@ impl Workspace {
     pub fn analysis(&self, uri: &str) -> Option<&Analysis> {
         let document = self.documents.get(uri)?;
         Some(document.analysis.get_or_init(|| self.analyse(&path_of(uri), document.text.as_bytes(), &[])))
+    }
+
+    /// The analysis of the document that a request is about, and the byte at its position.
+    pub fn at(&self, place: &TextDocumentPositionParams) -> Option<(&Analysis, u32)> {
+        let analysis = self.analysis(place.text_document.uri.as_ref())?;
+        Some((analysis, analysis.positions(FileId::default()).offset(place.position) as u32))
     }
 
     /// `edited` are texts that take the place of even the open ones.

@@ -216,3 +216,15 @@ fn every_request_is_answered_at_every_stage_of_typing() {
     }
     assert_eq!(editor.ask("formatting", "let a=1", json!({}))[0]["newText"], "let a = 1\n");
 }
+
+#[test]
+fn a_message_that_cannot_be_read_does_not_end_the_server() {
+    let mut editor = Editor::new();
+    editor.send(json!([1, 2]));
+    editor.send(json!({ "method": "textDocument/didChange", "params": 3 }));
+    for (id, method, code) in [(1, "textDocument/hover", -32602), (2, "textDocument/unheardOf", -32601)] {
+        editor.send(json!({ "id": id, "method": method, "params": { "position": "nowhere" } }));
+        assert_eq!(editor.wait_for(|message| message["id"] == id)["error"]["code"], code);
+    }
+    assert_eq!(editor.ask("formatting", "let a=1", json!({}))[0]["newText"], "let a = 1\n");
+}
