@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::language::{Interpreter, Scope};
 use super::setting::{self, FromSetting, Placeholder, Setting};
 use crate::diagnostic::words::{self, quote};
-use crate::diagnostic::{Code, Diagnostic, Fault, Log, Origin, PropertyName, Reported, Severity, Span, Written};
+use crate::diagnostic::{Code, Diagnostic, Fault, Log, Origin, PropertyName, Reported, Severity, Span, ValueSpans};
 use crate::schema::{self, Kind, Property, Type, shared};
 use crate::syntax::{self, Block, ExprKind, Name};
 
@@ -57,7 +57,7 @@ impl Settings {
             } else {
                 Vec::new()
             };
-            settings.origin.properties.insert(property.name, Written { value: value.span, items });
+            settings.origin.properties.insert(property.name, ValueSpans { value: value.span, items });
             match setting {
                 Some(Ok(setting)) => drop(settings.values.insert(property.name, setting)),
                 Some(Err(Reported)) => settings.broken.push(property.name),
@@ -76,7 +76,7 @@ impl Settings {
             let error = Diagnostic::error(Code::UnknownProperty, rule.span, format!("`{}` has no rules", kind.name));
             interpreter.log.add(error.help("remove it; rules belong in an `lsystem`"));
         }
-        let after_brace = interpreter.library.sources.text(block.brace.file).get(block.brace.end as usize..);
+        let after_brace = interpreter.loader.sources.text(block.brace.file).get(block.brace.end as usize..);
         let end = if after_brace.is_some_and(|rest| rest.starts_with('\n')) { "" } else { "\n" };
         settings.report_missing_and_conflicting(kind, (block.brace, end), &mut interpreter.log);
         settings
@@ -129,7 +129,7 @@ impl Settings {
     }
 
     /// Where the property's value stands, if it is written.
-    pub fn written(&self, property: impl Into<PropertyName>) -> Option<&Written> {
+    pub fn written(&self, property: impl Into<PropertyName>) -> Option<&ValueSpans> {
         self.origin.properties.get(&property.into())
     }
 
@@ -187,5 +187,5 @@ fn unknown_property(kind: &Kind, name: &Name) -> Diagnostic {
     Diagnostic::error(Code::UnknownProperty, name.span, message)
         .label("unknown property")
         .help(help)
-        .meant(meant_property(kind, &name.text).map(PropertyName::as_str))
+        .suggest(meant_property(kind, &name.text).map(PropertyName::as_str))
 }

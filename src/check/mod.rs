@@ -4,13 +4,13 @@
 
 mod block;
 mod builtins;
-mod glossary;
 mod kinds;
 mod language;
-mod library;
+mod loader;
 mod program;
 mod setting;
 mod stored;
+mod symbol_table;
 mod validate;
 
 use std::path::Path;
@@ -19,12 +19,12 @@ use crate::diagnostic::{Code, Diagnostic, FileId, Log, Origin, Sources, Span};
 use crate::ir;
 use crate::syntax::Tree;
 pub use builtins::{BUILTINS, color_names, color_parts};
-pub use glossary::{Glossary, Meaning};
 pub use kinds::size_problem;
 pub use language::CONSTANTS;
 use language::Interpreter;
-use library::Library;
-pub use library::{FileError, Files, MAX_FILE_BYTES, NoFiles};
+use loader::SourceLoader;
+pub use loader::{FileError, Files, MAX_FILE_BYTES, NoFiles};
+pub use symbol_table::{Meaning, SymbolTable};
 
 /// The result of a conversion or an operation; the caller logs the error.
 type Outcome<T> = Result<T, Box<Diagnostic>>;
@@ -45,18 +45,18 @@ pub struct Checked {
     pub origins: Vec<Origin>,
     pub sources: Sources,
     pub log: Log,
-    pub glossary: Glossary,
+    pub symbol_table: SymbolTable,
     /// That of the scene's own file. It is empty for a stored scene.
     pub tree: Tree,
 }
 
 /// Checks a `.frac` scene, or a `.ron` one that is stored IR.
 pub fn check(path: &Path, bytes: &[u8], overrides: Overrides, files: &dyn Files) -> Checked {
-    let mut interpreter = Interpreter::new(Library::new(files));
+    let mut interpreter = Interpreter::new(SourceLoader::new(files));
     let mut tree = Tree::default();
-    let (mut scene, origins) = match interpreter.library.add_scene(path, bytes) {
-        Ok(file) if stored::is_stored(path, interpreter.library.sources.text(file)) => {
-            stored::read(interpreter.library.sources.text(file), overrides, &mut interpreter.log)
+    let (mut scene, origins) = match interpreter.loader.add_scene(path, bytes) {
+        Ok(file) if stored::is_stored(path, interpreter.loader.sources.text(file)) => {
+            stored::read(interpreter.loader.sources.text(file), overrides, &mut interpreter.log)
         }
         Ok(file) => {
             let program = program::read(&mut interpreter, file, overrides.defines);
@@ -79,16 +79,16 @@ pub fn check(path: &Path, bytes: &[u8], overrides: Overrides, files: &dyn Files)
         scene,
         origins,
         tree,
-        glossary: Glossary::of(&interpreter),
-        sources: interpreter.library.sources,
+        symbol_table: SymbolTable::of(&interpreter),
+        sources: interpreter.loader.sources,
         log: interpreter.log,
     }
 }
 
 /// The points in a data file, as `load` gives them.
 pub fn load_points(path: &Path, bytes: &[u8]) -> (Sources, Outcome<Vec<glam::DVec3>>) {
-    let mut library = Library::new(&NoFiles);
-    let points = library.add_data(path, bytes).and_then(|file| match library.parse_data(file, None)? {
+    let mut loader = SourceLoader::new(&NoFiles);
+    let points = loader.add_data(path, bytes).and_then(|file| match loader.parse_data(file, None)? {
         crate::import::Data::Points(mut found) => {
             found.project(None);
             Ok(found.points)
@@ -98,14 +98,14 @@ pub fn load_points(path: &Path, bytes: &[u8]) -> (Sources, Outcome<Vec<glam::DVe
             Err(error.help("give a CSV or GeoJSON file").into())
         }
     });
-    (library.sources, points)
+    (loader.sources, points)
 }
 
 /// A file's text, decoded as a scene's would be.
 pub fn load_text(path: &Path, bytes: &[u8]) -> (Sources, Outcome<FileId>) {
-    let mut library = Library::new(&NoFiles);
-    let file = library.add_scene(path, bytes);
-    (library.sources, file)
+    let mut loader = SourceLoader::new(&NoFiles);
+    let file = loader.add_scene(path, bytes);
+    (loader.sources, file)
 }
 
 /// The place for a message about the scene as a whole.

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::language::{Definition, Global, Interpreter, Scope, Surroundings, Value};
+use super::language::{Definition, Global, Interpreter, NameContext, Scope, Value};
 use crate::diagnostic::words::{self, quote};
 use crate::diagnostic::{Code, Diagnostic, FileId, Reported, Span};
 use crate::syntax::{self, ExprKind, Let, Name, Statement, Tree};
@@ -36,9 +36,9 @@ pub fn read(interpreter: &mut Interpreter, file: FileId, defines: &[(String, Str
 
 impl Reader<'_, '_> {
     fn file(&mut self, file: FileId) -> Program {
-        let library = &self.interpreter.library;
-        self.chain.push(library.path(file).into());
-        let tree = syntax::parse(file, library.sources.text(file), &mut self.interpreter.log);
+        let loader = &self.interpreter.loader;
+        self.chain.push(loader.path(file).into());
+        let tree = syntax::parse(file, loader.sources.text(file), &mut self.interpreter.log);
         let mut scope = Scope::new(&tree.statements);
         for statement in &tree.statements {
             match statement {
@@ -57,8 +57,8 @@ impl Reader<'_, '_> {
     }
 
     fn used(&mut self, written: &Name) -> Result<Rc<Scope>, Reported> {
-        let Interpreter { library, log, .. } = self.interpreter;
-        let path = library.locate(&written.text, written.span);
+        let Interpreter { loader, log, .. } = self.interpreter;
+        let path = loader.locate(&written.text, written.span);
         if self.chain.contains(&path) || self.chain.len() > MAX_USE_DEPTH {
             let message = format!("{} is already being read, so this `use` goes in a circle", quote(&written.text));
             let error = Diagnostic::error(Code::Recursion, written.span, message);
@@ -67,7 +67,7 @@ impl Reader<'_, '_> {
         if let Some(scope) = self.finished.get(&path) {
             return Ok(scope.clone());
         }
-        let file = library.read(&path, written.span).and_then(|bytes| library.add_scene(&path, &bytes));
+        let file = loader.read(&path, written.span).and_then(|bytes| loader.add_scene(&path, &bytes));
         let file = file.map_err(|error| log.add(*error))?;
         let scope = Rc::new(self.file(file).scope);
         self.finished.insert(path, scope.clone());
@@ -79,8 +79,9 @@ impl Reader<'_, '_> {
         let parameters = binding.parameters.as_deref().unwrap_or_default();
         self.report_repeated_parameters(parameters);
         let locals: Vec<&str> = parameters.iter().map(|parameter| parameter.text.as_str()).collect();
-        let around = Surroundings { scope, place: name.span, locals: &locals, defining: Some(&name), property: None };
-        self.interpreter.resolve(&binding.value, around);
+        let name_context =
+            NameContext { scope, place: name.span, locals: &locals, defining: Some(&name), property: None };
+        self.interpreter.resolve(&binding.value, name_context);
         let define = self.defines.iter().rfind(|(defined, _)| *defined == name.text);
         let definition = match (&binding.parameters, define) {
             _ if matches!(binding.value.kind, ExprKind::Broken) => Definition::Broken,
@@ -117,20 +118,20 @@ impl Reader<'_, '_> {
         if matches!(binding.value.kind, ExprKind::Text(_)) && !text.starts_with('"') && !text.starts_with("rgb(") {
             return Ok(Value::Text(text.into()));
         }
-        let file = self.interpreter.library.sources.add(format!("-D {}", binding.name.text), text);
+        let file = self.interpreter.loader.sources.add(format!("-D {}", binding.name.text), text);
         let value = syntax::parse_expression(file, text, &mut self.interpreter.log);
         let place = binding.name.span;
-        self.interpreter.resolve(&value, Surroundings { scope, place, locals: &[], defining: None, property: None });
+        self.interpreter.resolve(&value, NameContext { scope, place, locals: &[], defining: None, property: None });
         self.interpreter.run(&value, Vec::new())
     }
 
     fn report_unknown_defines(&mut self, scope: &Scope) {
-        let Interpreter { globals, library, log, .. } = self.interpreter;
+        let Interpreter { globals, loader, log, .. } = self.interpreter;
         let settable = globals.iter().filter(|global| !matches!(global.definition, Definition::Function(_)));
         let names: Vec<&str> = settable.map(|global| global.name.text.as_str()).collect();
         for (name, text) in self.defines.iter().filter(|(name, _)| !names.contains(&name.as_str()) && !scope.is_partial)
         {
-            let file = library.sources.add("-D", format!("{name}={text}"));
+            let file = loader.sources.add("-D", format!("{name}={text}"));
             let help = match words::nearest(name, names.iter().copied()) {
                 Some(near) => format!("did you mean {}?", quote(near)),
                 None if names.is_empty() => {

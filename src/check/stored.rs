@@ -34,14 +34,14 @@ pub fn read(text: &str, overrides: Overrides, log: &mut Log) -> (ir::Scene, Vec<
         }
     };
     report("scene", kinds::validate_stage(&scene.stage).map(|()| kinds::stage_faults(&scene.stage)));
-    let (mut names, roll): (_, Vec<_>) =
+    let (mut names, objects): (_, Vec<_>) =
         (HashSet::new(), scene.objects.iter().map(|object| (object.name.as_str(), object.kind.name())).collect());
     for stored in &scene.objects {
         let named =
             require(syntax::is_name(&stored.name) && names.insert(&stored.name), "a name is one word, used once");
         report(
             &stored.name,
-            named.and_then(|()| kinds::validate_object(stored)).map(|()| kinds::object_faults(stored, &roll)),
+            named.and_then(|()| kinds::validate_object(stored)).map(|()| kinds::object_faults(stored, &objects)),
         );
     }
     if log.errors() > 0 {

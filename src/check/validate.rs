@@ -61,7 +61,7 @@ impl Validate for f32 {
 
 impl Validate for DVec2 {
     fn validate<T>(&self, property: Property<T>) -> Valid {
-        if property.takes != Type::Paper {
+        if property.takes != Type::PageSize {
             return point(self.extend(0.0));
         }
         let fits = PAGE_SIDE.admits(self.x) && PAGE_SIDE.admits(self.y);

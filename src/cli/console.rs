@@ -12,7 +12,7 @@ use crate::diagnostic::{MessageFormat, Report, words};
 use crate::progress::Progress;
 
 /// Work that ends sooner than this shows no bar.
-const PATIENCE: Duration = Duration::from_secs(1);
+const BAR_DELAY: Duration = Duration::from_secs(1);
 const REFRESH: Duration = Duration::from_millis(100);
 
 pub struct Console {
@@ -73,7 +73,7 @@ impl Console {
         std::thread::scope(|scope| {
             scope.spawn(move || {
                 let is_running = |wait| has_finished.recv_timeout(wait) == Err(RecvTimeoutError::Timeout);
-                if !is_running(PATIENCE) {
+                if !is_running(BAR_DELAY) {
                     return;
                 }
                 let style = ProgressStyle::with_template("{msg:16} [{bar:40}] {percent:>3}%")

@@ -24,7 +24,7 @@ macro_rules! codes {
 
 codes! {
     Syntax "syntax" "The text is not written the way the language needs.",
-    Habit "foreign-syntax" "A spelling from another language, such as `=` for `:` or a `//` comment.",
+    ForeignSyntax "foreign-syntax" "A spelling from another language, such as `=` for `:` or a `//` comment.",
     Bracket "bracket" "A bracket, brace or quote has no partner.",
     Misplaced "misplaced" "A property outside a block, or a `let` or a block inside one.",
     UnknownKind "unknown-kind" "A block starts with a word that names no kind.",

@@ -81,7 +81,7 @@ impl Fault {
 
 /// Where a property's value stands.
 #[derive(Debug, Clone)]
-pub(crate) struct Written {
+pub(crate) struct ValueSpans {
     pub value: Span,
     /// Where each item stands, if the value is a list that is written out.
     pub items: Vec<Span>,
@@ -92,7 +92,7 @@ pub(crate) struct Written {
 pub(crate) struct Origin {
     pub name: String,
     pub header: Span,
-    pub properties: HashMap<PropertyName, Written>,
+    pub properties: HashMap<PropertyName, ValueSpans>,
 }
 
 impl Origin {

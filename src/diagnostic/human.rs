@@ -25,21 +25,21 @@ pub fn heading(diagnostic: &Diagnostic) -> String {
 
 pub fn render(diagnostic: &Diagnostic, sources: &Sources, colored: bool) -> String {
     let plain = |text: &str| text.chars().map(words::printable).collect::<String>();
-    let mut drawing = Drawing { diagnostic, message: plain(&diagnostic.message), windows: vec![], labels: vec![] };
+    let mut snippet = Snippet { diagnostic, message: plain(&diagnostic.message), windows: vec![], labels: vec![] };
     if diagnostic.span.is_whole() {
-        drawing.message = format!("{}: {}", plain(sources.name(diagnostic.span.file)), drawing.message);
+        snippet.message = format!("{}: {}", plain(sources.name(diagnostic.span.file)), snippet.message);
     } else {
-        drawing.show(sources, diagnostic.span, &diagnostic.label);
+        snippet.show(sources, diagnostic.span, &diagnostic.label);
     }
     if let Some((span, note)) = diagnostic.related.as_ref().filter(|(span, _)| !span.is_whole()) {
-        drawing.show(sources, *span, note);
+        snippet.show(sources, *span, note);
     }
     let theme = if colored { GraphicalTheme::unicode() } else { GraphicalTheme::unicode_nocolor() };
     let handler = GraphicalReportHandler::new_themed(theme).with_context_lines(0).with_width(110);
     let mut text = String::new();
-    match handler.with_break_words(false).render_report(&mut text, &drawing) {
+    match handler.with_break_words(false).render_report(&mut text, &snippet) {
         Ok(()) => text.replacen("\n\n", "\n", 1) + "\n",
-        Err(fmt::Error) => format!("{}: {}\n", heading(diagnostic), drawing.message),
+        Err(fmt::Error) => format!("{}: {}\n", heading(diagnostic), snippet.message),
     }
 }
 
@@ -59,14 +59,14 @@ struct Window {
 }
 
 #[derive(Debug)]
-struct Drawing<'a> {
+struct Snippet<'a> {
     diagnostic: &'a Diagnostic,
     message: String,
     windows: Vec<Window>,
     labels: Vec<LabeledSpan>,
 }
 
-impl Drawing<'_> {
+impl Snippet<'_> {
     fn show(&mut self, sources: &Sources, span: Span, label: &str) {
         let holds = |window: &Window| {
             window.source.file == span.file && (window.source.start..=window.source.end).contains(&span.start)
@@ -118,7 +118,7 @@ impl Window {
     }
 }
 
-impl SourceCode for Drawing<'_> {
+impl SourceCode for Snippet<'_> {
     fn read_span<'a>(
         &'a self,
         span: &SourceSpan,
@@ -135,15 +135,15 @@ impl SourceCode for Drawing<'_> {
     }
 }
 
-impl fmt::Display for Drawing<'_> {
+impl fmt::Display for Snippet<'_> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.write_str(&self.message)
     }
 }
 
-impl std::error::Error for Drawing<'_> {}
+impl std::error::Error for Snippet<'_> {}
 
-impl miette::Diagnostic for Drawing<'_> {
+impl miette::Diagnostic for Snippet<'_> {
     fn code<'a>(&'a self) -> Option<Box<dyn fmt::Display + 'a>> {
         Some(Box::new(heading(self.diagnostic)))
     }

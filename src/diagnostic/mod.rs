@@ -8,7 +8,7 @@ mod source;
 pub(crate) mod words;
 
 pub(crate) use code::Code;
-pub(crate) use fault::{Fault, Origin, PropertyName, Written};
+pub(crate) use fault::{Fault, Origin, PropertyName, ValueSpans};
 pub use report::{Message, MessageFormat, Report};
 pub(crate) use source::{FileId, Sources, Span};
 
@@ -69,7 +69,7 @@ impl Diagnostic {
     }
 
     /// Suggests what was probably meant, if anything is near, in place of any other hint.
-    pub fn meant(self, near: Option<impl AsRef<str>>) -> Self {
+    pub fn suggest(self, near: Option<impl AsRef<str>>) -> Self {
         let Some(near) = near else { return self };
         self.help(format!("did you mean {}?", words::quote(near.as_ref()))).fix(near.as_ref())
     }

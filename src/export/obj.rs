@@ -7,7 +7,7 @@ use glam::DVec3;
 use super::decimal::{Decimals, push_whole};
 use super::{Job, Sink, Specification, stream};
 use crate::geometry::{Cloud, Drawing, Finish, Item, Representation, Shape, Surface, bytes};
-use crate::import::{Up, Z_UP_REMARK};
+use crate::import::{Up, Z_UP_COMMENT};
 
 const NORMAL: Decimals = Decimals::new(6);
 const COLOR: Decimals = Decimals::new(4);
@@ -31,7 +31,7 @@ pub const OBJ: Specification = Specification {
 
 fn write(job: Job, out: &mut Sink) -> io::Result<()> {
     if job.up == Up::Z {
-        writeln!(out, "{Z_UP_REMARK}")?;
+        writeln!(out, "{Z_UP_COMMENT}")?;
     }
     if let Some(name) = job.materials {
         writeln!(out, "mtllib {name}")?;

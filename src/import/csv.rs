@@ -84,10 +84,10 @@ pub fn read(text: &str) -> Result<Points, DataError> {
     }
     let separator = separator(text);
     let mut rows = rows(text, separator);
-    let is_remark = |row: &Row| {
+    let is_comment = |row: &Row| {
         text[row.place.clone()].starts_with('#') && !row.cell(0).starts_with("#N/A") && !row.cell(0).ends_with('!')
     };
-    rows.retain(|row| !is_remark(row) || row.is_header());
+    rows.retain(|row| !is_comment(row) || row.is_header());
     let layout = match rows.iter().position(Row::is_header) {
         Some(index) => named_layout(&rows, index)?,
         None => unnamed_layout(&rows)?,

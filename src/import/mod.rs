@@ -14,7 +14,7 @@ use std::path::Path;
 use glam::{DVec2, DVec3};
 
 use crate::diagnostic::{Code, Diagnostic, FileId, Span};
-pub use obj::{Up, Z_UP_REMARK};
+pub use obj::{Up, Z_UP_COMMENT};
 pub use text::decode;
 
 /// What a data file holds.

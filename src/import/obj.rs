@@ -18,13 +18,13 @@ pub enum Up {
 }
 
 /// The line by which a file says that z is up.
-pub const Z_UP_REMARK: &str = "# up: z";
+pub const Z_UP_COMMENT: &str = "# up: z";
 
 /// A word of the file, and where it starts.
 type Word<'a> = (usize, &'a str);
 
 pub fn read(text: &str, up: Option<Up>) -> Result<Data, DataError> {
-    let up = up.unwrap_or(if text.lines().take(5).any(|line| line == Z_UP_REMARK) { Up::Z } else { Up::Y });
+    let up = up.unwrap_or(if text.lines().take(5).any(|line| line == Z_UP_COMMENT) { Up::Z } else { Up::Y });
     let (mut points, mut faces, mut words) = (Vec::new(), Vec::new(), Vec::<Word>::new());
     for (start, line) in lines(text).chain([(text.len(), "")]) {
         let content = line.split('#').next().unwrap_or_default().trim_end();

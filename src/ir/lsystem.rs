@@ -65,7 +65,7 @@ impl Rule {
 /// The inputs of a rule's formulas: the parameters of its pattern from left to right, and then its random values.
 pub mod rule_input {
     /// Random value number n is input `CHANCE + 2n` if it is uniform, and the one after that if it is Gaussian.
-    pub const CHANCE: u32 = 256;
+    pub const FIRST_RANDOM: u32 = 256;
 }
 
 #[derive(Debug, Clone, PartialEq)]

@@ -27,7 +27,7 @@ pub fn items(workspace: &Workspace, place: &TextDocumentPositionParams) -> Optio
         Context::Start(Some((block, kind))) => properties(analysis, block, kind, cursor),
         Context::Value(property) => values(analysis, property, cursor),
         Context::Text(property) => match property.map(|property| property.takes) {
-            Some(Type::Paper) => PAPERS.iter().map(|(name, _)| item(name, ItemKind::EnumMember, "")).collect(),
+            Some(Type::PageSize) => PAPERS.iter().map(|(name, _)| item(name, ItemKind::EnumMember, "")).collect(),
             Some(takes) if takes.is_color() => {
                 let mut names: Vec<&str> = color_names().collect();
                 names.sort_unstable();
@@ -101,7 +101,7 @@ fn values(analysis: &Analysis, property: Option<&Property>, cursor: u32) -> Vec<
             .map(|name| item(name, ItemKind::Variable, "")),
     );
     // A `let` sees only those above it.
-    let lets = analysis.examined.glossary.lets.iter();
+    let lets = analysis.compilation.symbol_table.lets.iter();
     for entry in lets
         .filter(|entry| property.is_some() || entry.name.span.file != FileId::default() || entry.name.span.end < cursor)
     {

@@ -54,14 +54,13 @@ pub fn at(analysis: &Analysis, cursor: u32) -> Context<'_> {
     let block = last.filter(|_| closing.is_none()).and_then(|block| Some((block, schema::kind(&block.kind.text)?)));
     let (entry, (word, rest)) = (before[entry..].trim_start(), first_word(&before[entry..]));
     let property = block.and_then(|(_, kind)| kind.property(word));
-    let is_spelled =
-        matches!(word, "rule" | "draw") || property.is_some_and(|property| property.takes == Type::Symbols);
+    let is_word = matches!(word, "rule" | "draw") || property.is_some_and(|property| property.takes == Type::Symbols);
     match within {
         Some('#') => Context::Free,
         Some(_) => Context::Text(property),
         None if entry == word => Context::Start(block),
-        None if is_spelled && entry.matches('(').count() > entry.matches(')').count() => Context::Value(None),
-        None if is_spelled
+        None if is_word && entry.matches('(').count() > entry.matches(')').count() => Context::Value(None),
+        None if is_word
             || entry.trim_end_matches(is_letter).strip_suffix('.').is_some_and(|owner| !owner.ends_with('.')) =>
         {
             Context::Free

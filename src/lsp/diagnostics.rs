@@ -17,14 +17,14 @@ pub struct Publisher(BTreeMap<String, Vec<protocol::Diagnostic>>);
 
 impl Publisher {
     /// The messages of each file that was touched, or whose messages are no longer the same.
-    pub fn news(&mut self, workspace: &mut Workspace) -> Vec<PublishDiagnosticsParams> {
+    pub fn notifications(&mut self, workspace: &mut Workspace) -> Vec<PublishDiagnosticsParams> {
         let mut uris = std::mem::take(&mut workspace.touched);
         if uris.is_empty() {
             return Vec::new();
         }
         let mut all: BTreeMap<String, Vec<protocol::Diagnostic>> = BTreeMap::new();
         for analysis in workspace.uris().filter_map(|uri| workspace.analysis(uri)) {
-            for diagnostic in analysis.examined.report().parts().1 {
+            for diagnostic in analysis.compilation.report().parts().1 {
                 let found = all.entry(workspace.uri_of(analysis.sources().name(diagnostic.span.file))).or_default();
                 let shown = shown(workspace, analysis, diagnostic);
                 if !found.contains(&shown) {
@@ -35,14 +35,14 @@ impl Publisher {
         uris.extend(all.keys().chain(self.0.keys()).filter(|uri| all.get(*uri) != self.0.get(*uri)).cloned());
         self.0 = all;
         let first_mentions = uris.iter().enumerate().filter(|(index, uri)| !uris[..*index].contains(uri));
-        let news = |(_, uri): (usize, &String)| {
+        let notifications = |(_, uri): (usize, &String)| {
             PublishDiagnosticsParams::new(
                 uri.as_str().into(),
                 workspace.version(uri),
                 self.0.get(uri).cloned().unwrap_or_default(),
             )
         };
-        first_mentions.map(news).collect()
+        first_mentions.map(notifications).collect()
     }
 }
 
@@ -92,5 +92,5 @@ pub fn fixes(workspace: &Workspace, InRange { text_document, range }: &InRange) 
             ..Default::default()
         })
     };
-    Some(analysis.examined.report().parts().1.iter().filter_map(fix).collect())
+    Some(analysis.compilation.report().parts().1.iter().filter_map(fix).collect())
 }

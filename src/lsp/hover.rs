@@ -35,7 +35,7 @@ fn of_block(analysis: &Analysis, cursor: u32) -> Option<(Span, String)> {
     analysis.tree().blocks().find_map(|block| {
         let (kind, header) = (schema::kind(&block.kind.text)?, block.kind.span.to(block.name.as_ref().unwrap_or(&block.kind).span));
         if header.touches(cursor) {
-            let facts: String = analysis.examined.forecast(block.kind.span).iter().map(|fact| format!("\n- {fact}")).collect();
+            let facts: String = analysis.compilation.forecast(block.kind.span).iter().map(|fact| format!("\n- {fact}")).collect();
             return Some((header, format!("{}\n{facts}", kind.help)));
         }
         block.properties.iter().find_map(|written| {
@@ -48,11 +48,11 @@ fn of_block(analysis: &Analysis, cursor: u32) -> Option<(Span, String)> {
 }
 
 fn of_name(analysis: &Analysis, cursor: u32) -> Option<(Span, String)> {
-    let (glossary, &(span, definition)) =
-        (&analysis.examined.glossary, analysis.mentions.names.iter().find(|(span, _)| span.touches(cursor))?);
-    if let Some(Meaning::Builtin(builtin)) = glossary.meanings.get(&span) {
+    let (symbol_table, &(span, definition)) =
+        (&analysis.compilation.symbol_table, analysis.mentions.names.iter().find(|(span, _)| span.touches(cursor))?);
+    if let Some(Meaning::Builtin(builtin)) = symbol_table.meanings.get(&span) {
         return Some((span, format!("{}\n\n{}", builtin.usage(), builtin.help)));
     }
-    let entry = glossary.lets.iter().find(|entry| Some(entry.name.span) == definition)?;
+    let entry = symbol_table.lets.iter().find(|entry| Some(entry.name.span) == definition)?;
     Some((span, code(&format!("let {}{}", entry.name.text, entry.shown))))
 }

@@ -1,6 +1,6 @@
 //! One walk over a file's tree, for each name with the place that defines it, and for each colour.
 
-use crate::check::{Glossary, Meaning, color_parts};
+use crate::check::{Meaning, SymbolTable, color_parts};
 use crate::diagnostic::Span;
 use crate::schema::{self, Type};
 use crate::syntax::{Block, Clause, Expr, ExprKind, Letter, Name, RuleParts, Statement, Tree};
@@ -15,9 +15,9 @@ pub struct Mentions {
 }
 
 impl Mentions {
-    pub fn of(tree: &Tree, glossary: &Glossary) -> Self {
+    pub fn of(tree: &Tree, symbol_table: &SymbolTable) -> Self {
         let objects = tree.blocks().filter_map(|block| block.name.as_ref()).collect();
-        let mut walk = Walk { glossary, objects, locals: Vec::new(), may_be_color: true, found: Self::default() };
+        let mut walk = Walk { symbol_table, objects, locals: Vec::new(), may_be_color: true, found: Self::default() };
         for statement in &tree.statements {
             walk.locals.clear();
             match statement {
@@ -42,7 +42,7 @@ impl Mentions {
 }
 
 struct Walk<'a> {
-    glossary: &'a Glossary,
+    symbol_table: &'a SymbolTable,
     objects: Vec<&'a Name>,
     locals: Vec<&'a Name>,
     may_be_color: bool,
@@ -85,8 +85,8 @@ impl<'a> Walk<'a> {
     fn visit(&mut self, expr: &'a Expr) {
         match &expr.kind {
             ExprKind::Name(name) | ExprKind::Call(name, _) => {
-                let definition = match self.glossary.meanings.get(&name.span) {
-                    Some(Meaning::Let(number)) => Some(self.glossary.lets[*number].name.span),
+                let definition = match self.symbol_table.meanings.get(&name.span) {
+                    Some(Meaning::Let(number)) => Some(self.symbol_table.lets[*number].name.span),
                     Some(Meaning::Builtin(_)) => None,
                     None => self.locals.iter().rfind(|local| local.text == name.text).map(|local| local.span),
                 };

@@ -77,7 +77,7 @@ impl Server {
                     return Ok(self.is_shut_down);
                 }
                 Message::Notification(Notification { method, params }) => {
-                    self.take_notice(&method, params).unwrap_or_else(|error| ignore(&method, &error));
+                    self.handle_notification(&method, params).unwrap_or_else(|error| ignore(&method, &error));
                 }
                 Message::Response(_) => {}
             }
@@ -85,12 +85,15 @@ impl Server {
     }
 
     fn publish(&mut self, out: &mut impl Write) -> io::Result<()> {
-        let news = catch_unwind(AssertUnwindSafe(|| self.publisher.news(&mut self.workspace))).unwrap_or_default();
+        let notifications =
+            catch_unwind(AssertUnwindSafe(|| self.publisher.notifications(&mut self.workspace))).unwrap_or_default();
         let method = LspNotificationMethod::TextDocumentPublishDiagnostics;
-        news.into_iter().try_for_each(|news| Message::from(Notification::new(method.to_string(), news)).write(out))
+        notifications.into_iter().try_for_each(|notifications| {
+            Message::from(Notification::new(method.to_string(), notifications)).write(out)
+        })
     }
 
-    fn take_notice(&mut self, method: &str, parameters: Value) -> serde_json::Result<()> {
+    fn handle_notification(&mut self, method: &str, parameters: Value) -> serde_json::Result<()> {
         use LspNotificationMethod::*;
         match method.into() {
             TextDocumentDidOpen | TextDocumentDidChange => self.workspace.change(from_value(parameters)?),

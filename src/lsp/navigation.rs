@@ -122,7 +122,7 @@ fn bindings(analysis: &Analysis) -> (Vec<Option<usize>>, usize) {
     let mut firsts = HashMap::new();
     let names = analysis.mentions.names.iter().enumerate();
     let firsts = names.map(|(index, (_, definition))| Some(*firsts.entry((*definition)?).or_insert(index)));
-    (firsts.collect(), analysis.examined.report().parts().1.len())
+    (firsts.collect(), analysis.compilation.report().parts().1.len())
 }
 
 pub fn symbols(workspace: &Workspace, request: &InDocument) -> Option<Vec<DocumentSymbol>> {

@@ -13,7 +13,7 @@ use super::position::Positions;
 use crate::check::{FileError, Files};
 use crate::diagnostic::{FileId, Sources};
 use crate::folder::Folder;
-use crate::pipeline::{self, Examined, Options};
+use crate::pipeline::{self, Compilation, Options};
 use crate::syntax::Tree;
 
 const RESERVED: &AsciiSet =
@@ -37,17 +37,17 @@ struct Document {
 
 /// One scene, checked. Its own text is the default file among its sources.
 pub struct Analysis {
-    pub examined: Examined,
+    pub compilation: Compilation,
     pub mentions: Mentions,
 }
 
 impl Analysis {
     pub fn tree(&self) -> &Tree {
-        &self.examined.tree
+        &self.compilation.tree
     }
 
     pub fn sources(&self) -> &Sources {
-        self.examined.report().parts().0
+        self.compilation.report().parts().0
     }
 
     pub fn text(&self) -> &str {
@@ -114,7 +114,8 @@ impl Workspace {
         let path = path_of(uri);
         // A scene with errors may lack this very file.
         self.forget(|analysis| {
-            !analysis.examined.report().is_empty() || analysis.sources().all().any(|(_, name)| path == Path::new(name))
+            !analysis.compilation.report().is_empty()
+                || analysis.sources().all().any(|(_, name)| path == Path::new(name))
         });
         self.touched.retain(|other| other != uri);
         self.touched.insert(0, uri.into());
@@ -151,8 +152,8 @@ impl Workspace {
             folder: self.root.as_deref().or(path.parent().filter(|_| path.is_absolute())).map(Folder::new),
             texts: edited.iter().map(|(path, text)| (path.clone(), text.as_str())).chain(open).collect(),
         };
-        let examined = pipeline::examine(path, source, &Options::default(), &files);
-        Analysis { mentions: Mentions::of(&examined.tree, &examined.glossary), examined }
+        let compilation = pipeline::check_and_estimate(path, source, &Options::default(), &files);
+        Analysis { mentions: Mentions::of(&compilation.tree, &compilation.symbol_table), compilation }
     }
 }
 

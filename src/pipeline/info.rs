@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::Serialize;
 
-use super::{Examined, Scene, request};
+use super::{Compilation, Scene, request};
 use crate::diagnostic::{Report, Span, words};
 use crate::eval::{self, Basis, SizeHint};
 use crate::geometry::{self, Bounds, Content, Representation, Shape};
@@ -114,7 +114,7 @@ fn explained(basis: Basis) -> &'static str {
     }
 }
 
-impl Examined {
+impl Compilation {
     /// What can be said without building it of the object whose kind stands here, a line for each fact.
     pub(crate) fn forecast(&self, header: Span) -> Vec<String> {
         let Some(index) = self.scene.origins.iter().position(|origin| origin.header == header) else {

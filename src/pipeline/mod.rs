@@ -9,7 +9,7 @@ mod request;
 use std::path::Path;
 use std::sync::Arc;
 
-use crate::check::{self, Checked, Files, Glossary, Overrides};
+use crate::check::{self, Checked, Files, Overrides, SymbolTable};
 use crate::diagnostic::{Diagnostic, Origin, Report, Sources};
 use crate::eval::{self, Context};
 use crate::ir;
@@ -62,25 +62,25 @@ pub struct Scene {
 ///
 /// Every independent fault in the scene, along with any warnings.
 pub fn compile(path: &Path, source: &[u8], options: &Options, files: &dyn Files) -> Result<Scene, Report> {
-    let Examined { scene, is_sound, .. } = examine(path, source, options, files);
+    let Compilation { scene, is_sound, .. } = check_and_estimate(path, source, options, files);
     if is_sound { Ok(scene) } else { Err(scene.warnings) }
 }
 
 /// All that checking learns of a scene, whether or not it can be built.
-pub(crate) struct Examined {
+pub(crate) struct Compilation {
     /// Its warnings include the errors, and it has only the objects that are free of them.
     scene: Scene,
     is_sound: bool,
     /// Each object's segments, faces or points, or 0 if they cannot be foretold.
     counts: Vec<f64>,
-    pub glossary: Glossary,
+    pub symbol_table: SymbolTable,
     pub tree: Tree,
 }
 
-pub(crate) fn examine(path: &Path, source: &[u8], options: &Options, files: &dyn Files) -> Examined {
+pub(crate) fn check_and_estimate(path: &Path, source: &[u8], options: &Options, files: &dyn Files) -> Compilation {
     let overrides = Overrides { defines: &options.defines, seed: options.seed, size: options.size };
     let check = || check::check(path, source, overrides, files);
-    let Checked { scene, origins, sources, mut log, glossary, tree } = std::thread::scope(|scope| {
+    let Checked { scene, origins, sources, mut log, symbol_table, tree } = std::thread::scope(|scope| {
         match std::thread::Builder::new().stack_size(CHECK_STACK).spawn_scoped(scope, check) {
             Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
             Err(_) => check(),
@@ -95,16 +95,16 @@ pub(crate) fn examine(path: &Path, source: &[u8], options: &Options, files: &dyn
     }
     let (sources, is_sound) = (Arc::new(sources), log.errors() == 0);
     let warnings = Report::new(sources.clone(), log.into_sorted());
-    Examined {
+    Compilation {
         scene: Scene { is_flat: scene.is_flat(), ir: scene, origins, sources, warnings, options: options.clone() },
         is_sound,
         counts,
-        glossary,
+        symbol_table,
         tree,
     }
 }
 
-impl Examined {
+impl Compilation {
     pub fn report(&self) -> &Report {
         &self.scene.warnings
     }

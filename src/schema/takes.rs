@@ -73,12 +73,12 @@ pub const ONE_COLOR: Takes<Color> = takes(Type::Color);
 pub const COLOR_LIST: Takes<Vec<Color>> = takes(Type::Colors);
 pub const SURFACE_COLOR: Takes<Paint> = takes(Type::SurfaceColor);
 /// `period` is read as no colour.
-pub const COLOR_OR_PERIOD: Takes<Option<Color>> = takes(Type::Filling);
+pub const COLOR_OR_PERIOD: Takes<Option<Color>> = takes(Type::ColorOrPeriod);
 pub const POINT: Takes<DVec3> = takes(Type::Point);
 pub const FACTORS: Takes<DVec3> = takes(Type::Scale);
-pub const ANGLES: Takes<DVec3> = takes(Type::Turn);
+pub const ANGLES: Takes<DVec3> = takes(Type::Angles);
 pub const PIXELS: Takes<DVec2> = takes(Type::Size);
-pub const PAPER: Takes<DVec2> = takes(Type::Paper);
+pub const PAPER: Takes<DVec2> = takes(Type::PageSize);
 pub const INTERVAL: Takes<[f64; 2]> = takes(Type::Interval);
 pub const RECTANGLE: Takes<[DVec2; 2]> = takes(Type::Rectangle);
 pub const BOX: Takes<[DVec3; 2]> = takes(Type::Box);

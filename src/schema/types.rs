@@ -16,11 +16,11 @@ pub enum Type {
     /// One number for all axes, or one for each.
     Scale,
     /// Degrees about z, or about each axis.
-    Turn,
+    Angles,
     /// Width and height in pixels.
     Size,
     /// The name of a size of paper, or width and height in millimetres.
-    Paper,
+    PageSize,
     Colors,
     /// A list of names.
     Names,
@@ -57,7 +57,7 @@ pub enum Type {
     /// The name of an object.
     Object,
     /// A colour, `none` or `period`.
-    Filling,
+    ColorOrPeriod,
     Word(&'static [&'static str]),
     Words(&'static [&'static str]),
     Distribution,
@@ -72,7 +72,7 @@ impl Type {
         match self {
             Self::Word(words) | Self::Words(words) => words,
             Self::Color => &["none"],
-            Self::Filling => &["period", "none"],
+            Self::ColorOrPeriod => &["period", "none"],
             Self::Distribution => &["gaussian", "uniform"],
             _ => &[],
         }
@@ -98,9 +98,9 @@ impl Type {
             Self::Color => "a colour, or `none`".into(),
             Self::SurfaceColor => "a colour or an expression".into(),
             Self::Point => "a point".into(),
-            Self::Scale | Self::Turn => "a number or a point".into(),
+            Self::Scale | Self::Angles => "a number or a point".into(),
             Self::Size => "`(width, height)`".into(),
-            Self::Paper => "a name, or `(width, height)`".into(),
+            Self::PageSize => "a name, or `(width, height)`".into(),
             Self::Colors => "a list of colours".into(),
             Self::Names => "a list of texts".into(),
             Self::Symbols => "a word".into(),
@@ -115,13 +115,13 @@ impl Type {
             Self::Formula(..) => "an expression".into(),
             Self::Condition | Self::SurfaceCondition => "a condition".into(),
             Self::Object => "an object's name".into(),
-            Self::Filling => "a colour, `none` or `period`".into(),
+            Self::ColorOrPeriod => "a colour, `none` or `period`".into(),
             Self::Distribution => "`gaussian`, `uniform` or `table(n)`".into(),
         }
     }
 
     pub fn is_color(self) -> bool {
-        matches!(self, Self::Color | Self::Colors | Self::SurfaceColor | Self::Filling)
+        matches!(self, Self::Color | Self::Colors | Self::SurfaceColor | Self::ColorOrPeriod)
     }
 }
 

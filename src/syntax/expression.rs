@@ -116,8 +116,11 @@ impl Reader<'_> {
         let text = characters.as_str();
         if pair.as_rule() == Rule::bad_string {
             let style = if single { "single quotes" } else { "curly quotes" };
-            let error =
-                Diagnostic::error(Code::Habit, span, format!("text goes in straight double quotes, not {style}"));
+            let error = Diagnostic::error(
+                Code::ForeignSyntax,
+                span,
+                format!("text goes in straight double quotes, not {style}"),
+            );
             self.log.add(
                 error.label(style).fix(format!("\"{text}\"")).help(format!("write `\"{}\"`", words::excerpt(text))),
             );

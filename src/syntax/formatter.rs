@@ -138,13 +138,13 @@ impl Layout {
 
     /// Comments at the ends of neighbouring lines are aligned.
     fn finish(self) -> String {
-        let is_remarked = |line: &Line| !line.code.is_empty() && !line.comment.is_empty();
+        let has_trailing_comment = |line: &Line| !line.code.is_empty() && !line.comment.is_empty();
         let mut text = String::new();
-        for run in self.lines.chunk_by(|a, b| is_remarked(a) && is_remarked(b)) {
+        for run in self.lines.chunk_by(|a, b| has_trailing_comment(a) && has_trailing_comment(b)) {
             let width = |line: &Line| 2 * line.indent + line.code.chars().count();
             let column = run.iter().map(width).max().unwrap_or(0) + 2;
             for line in run {
-                let gap = if is_remarked(line) { column - width(line) } else { 0 };
+                let gap = if has_trailing_comment(line) { column - width(line) } else { 0 };
                 text.extend([&"  ".repeat(line.indent), &line.code, &" ".repeat(gap), &line.comment, "\n"]);
             }
         }

@@ -2,8 +2,8 @@
 
 mod expression;
 mod formatter;
-mod junk;
 mod nesting;
+mod recovery;
 mod tree;
 mod tree_builder;
 mod words;
@@ -100,7 +100,7 @@ impl Reader<'_> {
         match Grammar::parse(rule, text).map(|mut pairs| pairs.find(is_content)) {
             Ok(Some(pair)) => reader.expression(pair, 0),
             _ => {
-                reader.log.add(junk::Junk::new(span, text).diagnose(rule));
+                reader.log.add(recovery::Unparsed::new(span, text).diagnose(rule));
                 Expr::broken(span)
             }
         }
@@ -114,10 +114,10 @@ impl Reader<'_> {
         let comment = pair.as_str();
         if pair.as_rule() == Rule::COMMENT && comment.starts_with('/') {
             let span = self.span(pair);
-            let remark = comment[2..].lines().next().unwrap_or_default().trim_end_matches("*/").trim();
-            let help = format!("a comment runs from `#` to the end of its line: `# {}`", excerpt(remark));
+            let comment_text = comment[2..].lines().next().unwrap_or_default().trim_end_matches("*/").trim();
+            let help = format!("a comment runs from `#` to the end of its line: `# {}`", excerpt(comment_text));
             let message = format!("comments start with `#`, not `{}`", &comment[..2]);
-            let error = Diagnostic::error(Code::Habit, Span { end: span.start + 2, ..span }, message);
+            let error = Diagnostic::error(Code::ForeignSyntax, Span { end: span.start + 2, ..span }, message);
             let error = if comment.starts_with("//") { error.fix("#") } else { error };
             self.log.add(error.label("write `#` here").help(help));
         }

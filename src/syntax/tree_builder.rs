@@ -2,12 +2,12 @@
 
 use pest::iterators::{Pair, Pairs};
 
-use super::junk::Junk;
+use super::recovery::Unparsed;
 use super::{Block, Expr, Let, Name, Pin, Property, Reader, Rewriting, Rule, Statement, is_content, parts};
 use crate::diagnostic::{Code, Diagnostic, Span, words};
 
 /// A block whose `}` has not come yet.
-struct Open {
+struct OpenBlock {
     block: Block,
     header: Span,
     /// Where its last property ends.
@@ -19,18 +19,18 @@ struct Open {
 struct Builder<'a, 'b> {
     reader: &'a mut Reader<'b>,
     done: Vec<Statement>,
-    open: Vec<Open>,
+    open: Vec<OpenBlock>,
     /// Properties outside any block have been reported, so more of them and their `}` need no message.
-    adrift: bool,
+    in_stray_properties: bool,
 }
 
 pub fn build(reader: &mut Reader, entries: Pairs<Rule>) -> Vec<Statement> {
-    let mut builder = Builder { reader, done: Vec::new(), open: Vec::new(), adrift: false };
+    let mut builder = Builder { reader, done: Vec::new(), open: Vec::new(), in_stray_properties: false };
     let mut entries = entries.filter(is_content).peekable();
     while let Some(entry) = entries.next() {
-        let before_property = entries
-            .peek()
-            .is_some_and(|next| matches!(next.as_rule(), Rule::property | Rule::pin | Rule::spelled | Rule::rewriting));
+        let before_property = entries.peek().is_some_and(|next| {
+            matches!(next.as_rule(), Rule::property | Rule::pin | Rule::word_property | Rule::rewriting)
+        });
         builder.entry(entry, before_property);
     }
     builder.finish()
@@ -58,24 +58,24 @@ impl Builder<'_, '_> {
             }
             Rule::property => self.property(entry),
             Rule::pin => self.pin(entry),
-            Rule::spelled => self.spelled(entry),
+            Rule::word_property => self.word_property(entry),
             Rule::rewriting | Rule::bad_rule => self.rewriting(entry),
             Rule::bad_comma
-                if self.adrift
+                if self.in_stray_properties
                     || (self.open.len() > 1 && self.open.last().is_some_and(|open| open.block.broken_header)) => {}
             Rule::bad_comma => self.report(
-                Diagnostic::error(Code::Habit, span, "a comma does not separate properties")
+                Diagnostic::error(Code::ForeignSyntax, span, "a comma does not separate properties")
                     .label("remove this comma")
                     .fix(";")
                     .help("put each on its own line, or write `;` between them"),
             ),
-            Rule::bad_open => self.bad_header(&Junk::new(span, entry.as_str())),
-            _ => self.junk(&Junk::new(span, entry.as_str()), before_property),
+            Rule::bad_open => self.bad_header(&Unparsed::new(span, entry.as_str())),
+            _ => self.unparsed(&Unparsed::new(span, entry.as_str()), before_property),
         }
     }
 
     fn statement(&mut self, span: Span, statement: Statement) {
-        self.adrift = false;
+        self.in_stray_properties = false;
         match self.open.last_mut() {
             Some(open) => open.inner.push((span, statement)),
             None => self.done.push(statement),
@@ -95,12 +95,12 @@ impl Builder<'_, '_> {
             mentioned: vec![],
             broken_header,
         };
-        self.open.push(Open { block, header, last: header, inner: Vec::new() });
+        self.open.push(OpenBlock { block, header, last: header, inner: Vec::new() });
     }
 
     fn close(&mut self, brace: Span) {
-        let Some(Open { block, header, inner, .. }) = self.open.pop() else {
-            if !std::mem::take(&mut self.adrift) {
+        let Some(OpenBlock { block, header, inner, .. }) = self.open.pop() else {
+            if !std::mem::take(&mut self.in_stray_properties) {
                 let error = Diagnostic::error(Code::Bracket, brace, "this `}` closes no block");
                 self.report(error.label("no `{` is open here").help("remove it").fix(""));
             }
@@ -125,7 +125,7 @@ impl Builder<'_, '_> {
     }
 
     fn finish(mut self) -> Vec<Statement> {
-        for Open { block, header, last, inner } in std::mem::take(&mut self.open) {
+        for OpenBlock { block, header, last, inner } in std::mem::take(&mut self.open) {
             if !block.broken_header {
                 let message = format!("this {} block is never closed", words::quote(&block.kind.text));
                 let error = Diagnostic::error(Code::Bracket, block.brace, message).label("this `{` has no `}`");
@@ -159,7 +159,7 @@ impl Builder<'_, '_> {
 
     fn wrong_sign(&mut self, sign: &Pair<Rule>, message: &str, example: &str) {
         let right = if sign.as_str() == ":" { "=" } else { ":" };
-        let error = Diagnostic::error(Code::Habit, self.reader.span(sign), message);
+        let error = Diagnostic::error(Code::ForeignSyntax, self.reader.span(sign), message);
         self.report(error.label(format!("write `{right}` here")).help(format!("write it as {example}")).fix(right));
     }
 
@@ -169,8 +169,8 @@ impl Builder<'_, '_> {
         let (name, value) = (self.reader.name(&name), self.reader.expression(value, 0));
         let written = words::excerpt(&self.reader.text[value.span.range()]);
         let assigned = sign.as_rule() == Rule::equals;
-        if self.open.is_empty() && assigned && !self.adrift {
-            let error = Diagnostic::error(Code::Habit, name.span, "a new name needs `let` before it")
+        if self.open.is_empty() && assigned && !self.in_stray_properties {
+            let error = Diagnostic::error(Code::ForeignSyntax, name.span, "a new name needs `let` before it")
                 .fix_at(name.span.before(), "let ");
             self.report(error.help(format!("write `let {} = {written}`", words::excerpt(&name.text))));
             return self.done.push(Statement::Let(Let { name, parameters: None, value }.into()));
@@ -197,7 +197,7 @@ impl Builder<'_, '_> {
         }
     }
 
-    fn spelled(&mut self, entry: Pair<Rule>) {
+    fn word_property(&mut self, entry: Pair<Rule>) {
         let mut parts = parts(entry);
         let (Some(name), Some(sign), Some(symbols)) = (parts.next(), parts.next(), parts.next()) else { return };
         if sign.as_rule() == Rule::equals {
@@ -227,7 +227,7 @@ impl Builder<'_, '_> {
             if let Some(Statement::Block(closed_early)) = self.done.last_mut() {
                 closed_early.mentioned.push(name.text.clone());
             }
-            if !std::mem::replace(&mut self.adrift, true) {
+            if !std::mem::replace(&mut self.in_stray_properties, true) {
                 let message = format!("the property {} stands outside any block", words::quote(&name.text));
                 let help = "move it between a block's `{` and `}`; to give a value a name, write `let name = value`";
                 self.report(Diagnostic::error(Code::Misplaced, name.span, message).help(help));
@@ -238,17 +238,17 @@ impl Builder<'_, '_> {
         Some(&mut open.block)
     }
 
-    fn bad_header(&mut self, junk: &Junk) {
-        let Some(kind) = junk.word(0) else { return };
-        self.report(junk.diagnose_header(!self.open.is_empty()));
+    fn bad_header(&mut self, unparsed: &Unparsed) {
+        let Some(kind) = unparsed.word(0) else { return };
+        self.report(unparsed.diagnose_header(!self.open.is_empty()));
         if let Some(outer) = self.open.last_mut() {
             outer.block.mentioned.push(kind.text.clone());
         }
-        self.open(kind, None, junk.span, true);
+        self.open(kind, None, unparsed.span, true);
     }
 
-    fn junk(&mut self, junk: &Junk, before_property: bool) {
-        if let Some((kind, name)) = junk.as_header().filter(|_| before_property && self.open.is_empty()) {
+    fn unparsed(&mut self, unparsed: &Unparsed, before_property: bool) {
+        if let Some((kind, name)) = unparsed.as_header().filter(|_| before_property && self.open.is_empty()) {
             let header = kind.span.to(name.as_ref().unwrap_or(&kind).span);
             let text = words::excerpt(&self.reader.text[header.range()]);
             let error = Diagnostic::error(Code::Bracket, header, "this block has no `{`").fix_at(header.after(), " {");
@@ -256,17 +256,17 @@ impl Builder<'_, '_> {
             return self.open(kind, name, header, true);
         }
         if !self.reader.log.is_full() || self.reader.log.errors() == 0 {
-            self.report(junk.diagnose_entry(!self.open.is_empty()));
+            self.report(unparsed.diagnose_entry(!self.open.is_empty()));
         }
-        if let Some(name) = junk.defined_name(!self.open.is_empty()) {
-            self.done.push(Statement::Let(Let { name, parameters: None, value: Expr::broken(junk.span) }.into()));
-        } else if junk.is_import() {
+        if let Some(name) = unparsed.defined_name(!self.open.is_empty()) {
+            self.done.push(Statement::Let(Let { name, parameters: None, value: Expr::broken(unparsed.span) }.into()));
+        } else if unparsed.is_import() {
             self.done.push(Statement::Use(None));
         } else if let Some(open) = self.open.last_mut() {
-            open.last = junk.span;
-            open.block.mentioned.extend(junk.words());
-            if let Some(name) = junk.property_name() {
-                open.block.properties.push(Property { name, value: Expr::broken(junk.span) });
+            open.last = unparsed.span;
+            open.block.mentioned.extend(unparsed.words());
+            if let Some(name) = unparsed.property_name() {
+                open.block.properties.push(Property { name, value: Expr::broken(unparsed.span) });
             }
         }
     }

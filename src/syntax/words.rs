@@ -57,7 +57,7 @@ impl Reader<'_> {
         let text = &self.text[span.range()];
         let letters = match (self.split(span, &[":"]), text.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'))) {
             (_, Some(bare)) => {
-                let error = Diagnostic::error(Code::Habit, span, "a word is written without quotes");
+                let error = Diagnostic::error(Code::ForeignSyntax, span, "a word is written without quotes");
                 Err(self.log.add(error.help(format!("write `{}`", excerpt(bare))).fix(bare)))
             }
             ((before, Some(_)), _) => {
@@ -75,7 +75,7 @@ impl Reader<'_> {
         let rule = text.split_once(':').filter(|(label, _)| is_label(label)).map_or(text, |(_, rule)| rule.trim());
         let help = format!("write `rule {}`, one rule to a line", excerpt(rule));
         self.log.add(
-            Diagnostic::error(Code::Habit, span, "a rule starts with `rule` and a space")
+            Diagnostic::error(Code::ForeignSyntax, span, "a rule starts with `rule` and a space")
                 .help(help)
                 .fix(format!("rule {rule}")),
         )

@@ -34,17 +34,19 @@ pub fn parse_color(text: &str, span: Span) -> Outcome<[Real; 4]> {
         .help("write a CSS colour, such as `\"teal\"`, `\"#2255aa\"` or `\"hsl(200 60% 40%)\"`");
     Err(match text.len() > 4 && color_parts(&format!("#{text}")).is_some() {
         true => error.help(format!("write `\"#{text}\"`")).fix(format!("\"#{text}\"")),
-        false => error.meant(nearest_color(text).filter(|_| !text.starts_with('#')).map(|near| format!("\"{near}\""))),
+        false => {
+            error.suggest(nearest_color(text).filter(|_| !text.starts_with('#')).map(|near| format!("\"{near}\"")))
+        }
     }
     .into())
 }
 
 pub fn rgb(call: &mut Call) -> Outcome<Value> {
     let mut parts = [Real::ONE; 4];
-    for (part, given) in parts.iter_mut().zip(call.arguments) {
-        *part = match given.real()? {
+    for (part, operand) in parts.iter_mut().zip(call.arguments) {
+        *part = match operand.real()? {
             Real::Known(value) if !(-1e-9..=1.0 + 1e-9).contains(&value) => {
-                let error = given.refuse(Code::Range, "parts from 0 to 1", &words::number(value));
+                let error = operand.refuse(Code::Range, "parts from 0 to 1", &words::number(value));
                 return Err(error
                     .help("for parts from 0 to 255, write the CSS form in quotes: `\"rgb(34, 85, 170)\"`")
                     .into());
@@ -64,11 +66,11 @@ pub fn ramp(call: &mut Call) -> Outcome<Value> {
     let mut result = first.clone();
     result.value = blend(first, first, |part, _| part)?;
     let mut start = stops[0][0].real()?;
-    for [end_given, value] in &stops[1..] {
-        let end = end_given.real()?;
+    for [end_operand, value] in &stops[1..] {
+        let end = end_operand.real()?;
         let share = match call.tape.subtract(end, start) {
             Real::Known(length) if length < 0.0 => {
-                let error = end_given.refuse(Code::Range, "its stops in rising order", "below the one before");
+                let error = end_operand.refuse(Code::Range, "its stops in rising order", "below the one before");
                 return Err(error.help("list the lowest stop first").into());
             }
             Real::Known(0.0) => call.tape.binary(Binary::AtMost, end, place),

@@ -3,20 +3,20 @@
 use super::Call;
 use super::shapes::{MAX_CORNERS, mesh_value};
 use crate::check::Outcome;
-use crate::check::language::{Given, Value};
+use crate::check::language::{Operand, Value};
 use crate::diagnostic::{Code, Diagnostic, words};
 use crate::import::{Data, Points, Up};
 
 pub fn load(call: &mut Call) -> Outcome<Value> {
     let (name, option) = (&call.arguments[0], call.arguments.get(1));
-    let path = call.library.locate(&name.text("the name of a file, in quotes")?, name.span());
-    let bytes = call.library.read(&path, name.span())?;
+    let path = call.loader.locate(&name.text("the name of a file, in quotes")?, name.span());
+    let bytes = call.loader.read(&path, name.span())?;
     let up = option.and_then(|option| match &option.value {
         Value::Text(axis) if &**axis == "y" => Some(Up::Y),
         Value::Text(axis) if &**axis == "z" => Some(Up::Z),
         _ => None,
     });
-    let data = call.library.add_data(&path, &bytes).and_then(|file| call.library.parse_data(file, up));
+    let data = call.loader.add_data(&path, &bytes).and_then(|file| call.loader.parse_data(file, up));
     match (data.map_err(|error| error.related(call.span, "loaded here"))?, option) {
         (Data::Mesh(..), Some(option)) if up.is_none() => Err(option
             .mismatch("the axis that points up in this mesh")
@@ -32,24 +32,25 @@ pub fn load(call: &mut Call) -> Outcome<Value> {
         }
         (Data::Mesh(points, faces), _) => Ok(mesh_value(points, faces)),
         (Data::Points(mut found), _) => {
-            found.project(option.map(|given| origin(given, &found)).transpose()?);
+            found.project(option.map(|operand| origin(operand, &found)).transpose()?);
             Ok(Value::list(found.points.iter().map(|&point| Value::point(point, found.has_heights)).collect()))
         }
     }
 }
 
-fn origin(given: &Given, found: &Points) -> Outcome<glam::DVec2> {
+fn origin(operand: &Operand, found: &Points) -> Outcome<glam::DVec2> {
     if !found.in_degrees {
         let error = Diagnostic::error(
             Code::Conflict,
-            given.span(),
+            operand.span(),
             "an origin is for degrees, and this file holds plain x and y",
         );
         return Err(error.help("remove the origin, or name the file's columns `lon` and `lat`").into());
     }
-    let origin = given.flat_point()?;
+    let origin = operand.flat_point()?;
     if origin.x.abs() > 360.0 || origin.y.abs() >= 90.0 {
-        let error = given.refuse(Code::Range, "an origin of (longitude, latitude)", &words::point(&origin.to_array()));
+        let error =
+            operand.refuse(Code::Range, "an origin of (longitude, latitude)", &words::point(&origin.to_array()));
         return Err(error.help("the longitude comes first, and latitudes lie between -90 and 90").into());
     }
     Ok(origin)

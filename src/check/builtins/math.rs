@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::Call;
 use crate::check::Outcome;
-use crate::check::language::{Given, Real, Value, blend, quaternion};
+use crate::check::language::{Operand, Real, Value, blend, quaternion};
 use crate::diagnostic::{Code, Diagnostic, words};
 use crate::ir::{Binary, Unary, rule_input};
 
@@ -16,10 +16,10 @@ pub fn function(call: &mut Call, operation: Unary) -> Outcome<Value> {
 }
 
 pub fn abs(call: &mut Call) -> Outcome<Value> {
-    let given = &call.arguments[0];
-    Ok(Value::Number(match &given.value {
-        Value::Quaternion(_) | Value::Point(_) => call.tape.length(given.value.parts()),
-        _ => call.tape.unary(Unary::Abs, given.real()?),
+    let operand = &call.arguments[0];
+    Ok(Value::Number(match &operand.value {
+        Value::Quaternion(_) | Value::Point(_) => call.tape.length(operand.value.parts()),
+        _ => call.tape.unary(Unary::Abs, operand.real()?),
     }))
 }
 
@@ -47,8 +47,8 @@ pub fn scaled(call: &mut Call, times: f64, over: f64) -> Outcome<Value> {
 pub fn extreme(call: &mut Call, operation: Binary) -> Outcome<Value> {
     const WANTED: &str = "several numbers, or a list of them";
     let numbers = match call.arguments {
-        [list] => list.each(WANTED, Given::real)?,
-        several => several.iter().map(Given::real).collect::<Outcome<_>>()?,
+        [list] => list.each(WANTED, Operand::real)?,
+        several => several.iter().map(Operand::real).collect::<Outcome<_>>()?,
     };
     let extreme = numbers.into_iter().reduce(|a, b| call.tape.binary(operation, a, b));
     extreme.map(Value::Number).ok_or_else(|| call.arguments[0].mismatch(WANTED))
@@ -82,8 +82,8 @@ pub fn conj(call: &mut Call) -> Outcome<Value> {
     Ok(Value::Quaternion(Rc::new(quaternion::conjugate(call.tape, call.arguments[0].quaternion()?))))
 }
 
-pub fn chance(call: &mut Call, is_gaussian: bool) -> Outcome<Value> {
-    let Some(number) = call.tape.chances else {
+pub fn random_value(call: &mut Call, is_gaussian: bool) -> Outcome<Value> {
+    let Some(number) = call.tape.random_count else {
         let error = Diagnostic::error(
             Code::Misplaced,
             call.span,
@@ -91,6 +91,6 @@ pub fn chance(call: &mut Call, is_gaussian: bool) -> Outcome<Value> {
         );
         return Err(error.help("other kinds take their chance from `seed`, through `jitter` or `roughness`").into());
     };
-    call.tape.chances = Some(number + 1);
-    Ok(Value::Number(call.tape.input(rule_input::CHANCE + 2 * number + u32::from(is_gaussian))))
+    call.tape.random_count = Some(number + 1);
+    Ok(Value::Number(call.tape.input(rule_input::FIRST_RANDOM + 2 * number + u32::from(is_gaussian))))
 }

@@ -7,8 +7,8 @@ mod shapes;
 mod transform;
 
 use super::Outcome;
-use super::language::{Given, Tape, Value};
-use super::library::Library;
+use super::language::{Operand, Tape, Value};
+use super::loader::SourceLoader;
 use crate::diagnostic::Span;
 use crate::ir::{Binary, Unary};
 use crate::schema::object::TABLE_SIZE;
@@ -17,8 +17,8 @@ pub use color::{color_names, color_parts, nearest_color, parse_color};
 /// One use of a function, whose count of arguments is one that it takes.
 pub struct Call<'a, 'b> {
     pub tape: &'a mut Tape,
-    pub library: &'a mut Library<'b>,
-    pub arguments: &'a [Given<'a>],
+    pub loader: &'a mut SourceLoader<'b>,
+    pub arguments: &'a [Operand<'a>],
     pub span: Span,
 }
 
@@ -93,8 +93,8 @@ pub static BUILTINS: &[Builtin] = &[
     builtin(&["len(list)"], "The count of a list's items, or a point's distance from the origin.", math::len),
     builtin(&["quat(x, y, z, w)"], "x + y·i + z·j + w·k.", math::quat),
     builtin(&["conj(q)"], "The conjugate.", math::conj),
-    builtin(&["random()"], "In an L-system's words: a random number from 0 to 1.", |call| math::chance(call, false)),
-    builtin(&["gauss()"], "The same, with mean 0 and variance 1, spread as `random` says.", |call| math::chance(call, true)),
+    builtin(&["random()"], "In an L-system's words: a random number from 0 to 1.", |call| math::random_value(call, false)),
+    builtin(&["gauss()"], "The same, with mean 0 and variance 1, spread as `random` says.", |call| math::random_value(call, true)),
     builtin(&["rgb(r, g, b)"], "A colour, with parts from 0 to 1.", color::rgb),
     builtin(&["ramp(x, stops)"], "The colour at x between stops such as `[[0, \"olive\"], [1, \"white\"]]`.", color::ramp),
     builtin(&["polar(r, degrees)"], "The point at this distance and direction.", shapes::polar),

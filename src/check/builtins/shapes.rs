@@ -6,7 +6,7 @@ use glam::{DVec2, DVec3};
 
 use super::Call;
 use crate::check::Outcome;
-use crate::check::language::{Given, MAX_LIST, Real, Value};
+use crate::check::language::{MAX_LIST, Operand, Real, Value};
 use crate::diagnostic::{Code, words};
 use crate::geometry::triangulation;
 use crate::ir::{self, Initiator, Unary};
@@ -49,19 +49,19 @@ pub fn rect(call: &mut Call) -> Outcome<Value> {
 
 pub fn mesh(call: &mut Call) -> Outcome<Value> {
     const FACE: &str = "faces of three or more different points, such as `[1, 2, 3]`";
-    let points = call.arguments[0].each("a list of points", Given::point)?;
-    let corner = |given: &Given| {
-        let number = given.number_in(Range::whole(1, points.len() as u64));
+    let points = call.arguments[0].each("a list of points", Operand::point)?;
+    let corner = |operand: &Operand| {
+        let number = operand.number_in(Range::whole(1, points.len() as u64));
         number.map(|number| number as u32 - 1).map_err(|error| error.help("a mesh's points are numbered from 1").into())
     };
-    let faces = call.arguments[1].each("a list of faces, such as `[[1, 2, 3]]`", |given| {
-        let face = given.each(FACE, corner)?;
+    let faces = call.arguments[1].each("a list of faces, such as `[[1, 2, 3]]`", |operand| {
+        let face = operand.each(FACE, corner)?;
         if !(3..=MAX_CORNERS).contains(&face.len()) {
-            return Err(given.mismatch(FACE));
+            return Err(operand.mismatch(FACE));
         }
         match (1..face.len()).find(|&index| face[..index].contains(&face[index])) {
             Some(repeat) => {
-                Err(given.refuse(Code::Shape, FACE, &format!("one that has point {} twice", face[repeat] + 1)))
+                Err(operand.refuse(Code::Shape, FACE, &format!("one that has point {} twice", face[repeat] + 1)))
             }
             None => Ok(face),
         }

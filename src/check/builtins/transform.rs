@@ -6,12 +6,12 @@ use glam::{DAffine3, DMat3, DVec3};
 
 use super::Call;
 use crate::check::Outcome;
-use crate::check::language::{Given, Value};
+use crate::check::language::{Operand, Value};
 use crate::ir;
 use crate::schema::takes::Transform;
 
 fn numbers(call: &Call) -> Outcome<Vec<f64>> {
-    call.arguments.iter().map(Given::number).collect()
+    call.arguments.iter().map(Operand::number).collect()
 }
 
 fn transform(affine: DAffine3, spatial: bool) -> Outcome<Value> {

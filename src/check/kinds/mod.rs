@@ -98,8 +98,8 @@ pub fn scene(interpreter: &mut Interpreter, program: &Program, seed: Option<u64>
             None => drop(interpreter.log.add(unknown_kind(&block.kind))),
         }
     }
-    let staging = stage::read(interpreter, &program.scope, &blocks);
-    let mut scene = ir::Scene { stage: staging.stage.clone(), objects: Vec::new() };
+    let stage_settings = stage::read(interpreter, &program.scope, &blocks);
+    let mut scene = ir::Scene { stage: stage_settings.stage.clone(), objects: Vec::new() };
     let mut origins = Vec::new();
     blocks.retain(|(_, kind)| kind.is_object);
     if let Some(error) = too_many_objects(blocks.len(), |first| blocks[first].0.kind.span) {
@@ -107,7 +107,7 @@ pub fn scene(interpreter: &mut Interpreter, program: &Program, seed: Option<u64>
         return (scene, origins);
     }
     let names = names(interpreter, &blocks);
-    let roll: Vec<(&str, &str)> =
+    let objects: Vec<(&str, &str)> =
         names.iter().zip(&blocks).map(|(name, (_, kind))| (name.as_str(), kind.name)).collect();
     for (&(block, kind), name) in blocks.iter().zip(names.iter().cloned()) {
         let mut settings = Settings::read(interpreter, &program.scope, block, kind);
@@ -118,15 +118,15 @@ pub fn scene(interpreter: &mut Interpreter, program: &Program, seed: Option<u64>
         if settings.find(SHADING) != Some(Shading::Lit) {
             settings.warn_if_written(GLOSS, "only lit faces shine", "remove this, or `shading`", &mut interpreter.log);
         }
-        let object = object(name, kind, &settings, seed.unwrap_or(staging.seed));
-        object_faults(&object, &roll).into_iter().for_each(|fault| settings.report(fault, &mut interpreter.log));
+        let object = object(name, kind, &settings, seed.unwrap_or(stage_settings.seed));
+        object_faults(&object, &objects).into_iter().for_each(|fault| settings.report(fault, &mut interpreter.log));
         if settings.has_sound_shape() {
             scene.objects.push(object);
             origins.push(settings.origin);
         }
     }
     if interpreter.log.errors() == 0 {
-        staging.warn_of_unused(&scene, &mut interpreter.log);
+        stage_settings.warn_of_unused(&scene, &mut interpreter.log);
     }
     (scene, origins)
 }
@@ -138,7 +138,7 @@ fn unknown_kind(kind: &Name) -> Diagnostic {
     Diagnostic::error(Code::UnknownKind, kind.span, message)
         .label("unknown kind")
         .help(help)
-        .meant(words::nearest(&kind.text, kinds))
+        .suggest(words::nearest(&kind.text, kinds))
 }
 
 /// Each object's name. One that has none takes its kind's, numbered if that is taken.
@@ -208,10 +208,10 @@ pub fn validate_object(object: &Object) -> Valid {
     checker(&object.kind).validate()
 }
 
-/// The rules that an object breaks, given that each of its values is in range. `roll` is the name and the kind of
+/// The rules that an object breaks, given that each of its values is in range. `objects` is the name and the kind of
 /// each object of the scene.
-pub fn object_faults(object: &Object, roll: &[(&str, &str)]) -> Vec<Fault> {
-    let mut faults = checker(&object.kind).faults(object, roll);
+pub fn object_faults(object: &Object, objects: &[(&str, &str)]) -> Vec<Fault> {
+    let mut faults = checker(&object.kind).faults(object, objects);
     if object.placement.scale.abs().min_element() < 1.0 / schema::MAX_COORDINATE {
         let message = "a scale of 0, or so near it, leaves nothing to see";
         faults.push(Fault::error(Code::Range, SCALE, message, "1 keeps the size, and -1 mirrors"));

@@ -3,8 +3,8 @@
 use super::BlockContext;
 use super::sites::Vertex;
 use crate::check::block::Settings;
-use crate::check::language::{Given, Interpreter, Scope, Surroundings};
-use crate::diagnostic::{Code, Diagnostic, Fault, Log, PropertyName, Reported, Span, Written, words};
+use crate::check::language::{Interpreter, NameContext, Operand, Scope};
+use crate::diagnostic::{Code, Diagnostic, Fault, Log, PropertyName, Reported, Span, ValueSpans, words};
 use crate::ir::{Initiator, MAX_TERRAIN_DEPTH, NOH_PARENTS, Pin};
 use crate::schema::terrain::{INITIATOR, MIDPOINTS};
 use crate::schema::{FIX, Range, shared};
@@ -75,8 +75,8 @@ impl Reader<'_, '_> {
     /// Adds the block's `fix` lines to `placed`. Every pin's place in the source is recorded as an item of `fix`.
     fn fixes(mut self, block: &Block, settings: &mut Settings, mut placed: Vec<(Pin, Span)>) -> Vec<Pin> {
         for pin in &block.pins {
-            let to = self.value(&pin.value, "fix").and_then(|given| {
-                given
+            let to = self.value(&pin.value, "fix").and_then(|operand| {
+                operand
                     .point()
                     .map_err(|error| self.interpreter.log.add(error.help("write it as `fix mid(1, 2) = (3, 1, 0)`")))
             });
@@ -100,7 +100,7 @@ impl Reader<'_, '_> {
             }
         }
         let (pins, items): (Vec<Pin>, Vec<Span>) = placed.into_iter().unzip();
-        settings.origin.properties.extend(items.first().copied().map(|value| (FIX, Written { value, items })));
+        settings.origin.properties.extend(items.first().copied().map(|value| (FIX, ValueSpans { value, items })));
         pins
     }
 
@@ -108,10 +108,11 @@ impl Reader<'_, '_> {
         self.faces.as_deref().unwrap_or_default()
     }
 
-    fn value<'e>(&mut self, expr: &'e Expr, taker: &'e str) -> Result<Given<'e>, Reported> {
-        let around = Surroundings { scope: self.scope, place: expr.span, locals: &[], defining: None, property: None };
-        self.interpreter.resolve(expr, around);
-        Ok(Given::new(self.interpreter.run(expr, Vec::new())?, expr, taker))
+    fn value<'e>(&mut self, expr: &'e Expr, receiver: &'e str) -> Result<Operand<'e>, Reported> {
+        let name_context =
+            NameContext { scope: self.scope, place: expr.span, locals: &[], defining: None, property: None };
+        self.interpreter.resolve(expr, name_context);
+        Ok(Operand::new(self.interpreter.run(expr, Vec::new())?, expr, receiver))
     }
 
     fn fault(&mut self, span: Span, message: impl Into<String>, help: &str) -> Reported {
@@ -147,8 +148,8 @@ impl Reader<'_, '_> {
         if matches!(&expr.kind, ExprKind::Call(name, _) if name.text == "mid") {
             return self.midpoint(expr);
         }
-        let given = self.value(expr, "mid")?;
-        let number = given
+        let operand = self.value(expr, "mid")?;
+        let number = operand
             .number()
             .map_err(|error| self.interpreter.log.add(error.help("corners go by their numbers: `mid(1, 2)`")))?;
         let corner = Range::whole(1, self.points as u64).admits(number).then(|| {

@@ -12,7 +12,7 @@ use crate::schema::stage::{MAX_PIXELS, MAX_SIDE, camera, ground, light, scene};
 use crate::syntax::Block;
 
 /// The stage, and what is needed to speak of it later.
-pub struct Staging {
+pub struct StageSettings {
     pub stage: Stage,
     pub seed: u64,
     view: Option<Span>,
@@ -24,8 +24,8 @@ pub fn default() -> Stage {
     page(&Settings::defaults(&scene::KIND, Span::default()))
 }
 
-pub fn read(interpreter: &mut Interpreter, scope: &Scope, blocks: &[(&Block, &'static Kind)]) -> Staging {
-    let mut staging = Staging { stage: default(), seed: 0, view: None, spatial: None };
+pub fn read(interpreter: &mut Interpreter, scope: &Scope, blocks: &[(&Block, &'static Kind)]) -> StageSettings {
+    let mut stage_settings = StageSettings { stage: default(), seed: 0, view: None, spatial: None };
     let (mut camera, mut ground, mut lights, mut seen) = (None, None, Vec::new(), Vec::<&Block>::new());
     for &(block, kind) in blocks.iter().filter(|(_, kind)| !kind.is_object) {
         let mut settings = Settings::read(interpreter, scope, block, kind);
@@ -43,27 +43,27 @@ pub fn read(interpreter: &mut Interpreter, scope: &Scope, blocks: &[(&Block, &'s
             None => seen.push(block),
         }
         let faults = if kind.name == scene::KIND.name {
-            (staging.stage, staging.seed) = (page(&settings), settings.get(scene::SEED));
-            staging.view = settings.written(scene::VIEW).map(|written| written.value);
+            (stage_settings.stage, stage_settings.seed) = (page(&settings), settings.get(scene::SEED));
+            stage_settings.view = settings.written(scene::VIEW).map(|written| written.value);
             let atmosphere = settings.written(scene::SKY).or(settings.written(scene::HAZE));
-            staging.spatial = staging.spatial.or(atmosphere.map(|written| written.value));
-            page_faults(&staging.stage)
+            stage_settings.spatial = stage_settings.spatial.or(atmosphere.map(|written| written.value));
+            page_faults(&stage_settings.stage)
         } else if kind.name == ground::KIND.name {
             Vec::from_iter(ground_fault(ground.insert(read_ground(&settings))))
         } else if kind.name == camera::KIND.name {
             camera_faults(camera.insert(read_camera(&settings)))
         } else {
-            staging.spatial = staging.spatial.or(Some(block.kind.span));
+            stage_settings.spatial = stage_settings.spatial.or(Some(block.kind.span));
             lights.push(read_light(&settings));
             light_faults(&lights[lights.len() - 1], lights.len())
         };
         faults.into_iter().for_each(|fault| settings.report(fault, log));
     }
-    staging.stage = Stage { camera, ground, lights, ..staging.stage };
-    staging
+    stage_settings.stage = Stage { camera, ground, lights, ..stage_settings.stage };
+    stage_settings
 }
 
-impl Staging {
+impl StageSettings {
     pub fn warn_of_unused(&self, scene: &ir::Scene, log: &mut Log) {
         let (place, message, help) = match scene.is_flat() {
             true => (

@@ -66,7 +66,8 @@ impl Check for Terrain {
         if let Some(fault) = shape_fault(self) {
             return [fault].into_iter().chain(height_faults(self)).collect();
         }
-        let needs_shape = needs(self).into_iter().map(|fault| fault.depends_on(INITIATOR).depends_on(OUTLINE));
+        let needs_shape =
+            unsupported_properties(self).into_iter().map(|fault| fault.depends_on(INITIATOR).depends_on(OUTLINE));
         needs_shape.chain(height_faults(self)).collect()
     }
 }
@@ -127,7 +128,7 @@ fn is_convex(corners: &[DVec3]) -> bool {
 }
 
 /// Properties that the initiator, or another property, cannot carry.
-fn needs(terrain: &Terrain) -> Vec<Fault> {
+fn unsupported_properties(terrain: &Terrain) -> Vec<Fault> {
     const LATTICE: &str = "start from `rect(w, h)` or `grid(rows, cell)`";
     const PARALLELOGRAM: &str = "start from a shape whose opposite sides are parallel, such as `rect(w, h)`";
     let initiator = &terrain.initiator;

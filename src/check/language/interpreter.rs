@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use super::resolve::Target;
 use super::tape::MAX_FORMULA_STEPS;
-use super::{Given, MAX_LIST, Real, Tape, Value, operators};
+use super::{MAX_LIST, Operand, Real, Tape, Value, operators};
 use crate::check::Outcome;
 use crate::check::builtins::{Builtin, Call};
-use crate::check::library::Library;
+use crate::check::loader::SourceLoader;
 use crate::diagnostic::{Code, Diagnostic, Log, Reported, Span, words};
 use crate::schema::Range;
 use crate::syntax::{Clause, Expr, ExprKind, Let, Name, Operator};
@@ -35,7 +35,7 @@ pub enum Definition {
 }
 
 pub struct Interpreter<'a> {
-    pub library: Library<'a>,
+    pub loader: SourceLoader<'a>,
     pub log: Log,
     pub globals: Vec<Global>,
     /// What the name at each place means. A name that is not here has been reported.
@@ -54,10 +54,10 @@ pub struct Interpreter<'a> {
 }
 
 impl<'a> Interpreter<'a> {
-    pub fn new(library: Library<'a>) -> Self {
+    pub fn new(loader: SourceLoader<'a>) -> Self {
         let (log, globals, targets, tape, locals, whole) = Default::default();
         Self {
-            library,
+            loader,
             log,
             globals,
             targets,
@@ -153,17 +153,17 @@ impl<'a> Interpreter<'a> {
         self.log.add(Diagnostic::error(Code::Limit, span, message).help("make this list smaller"))
     }
 
-    fn given<'e>(&mut self, expr: &'e Expr, taker: &'e str) -> Result<Given<'e>, Reported> {
-        Ok(Given::new(self.evaluate(expr)?, expr, taker))
+    fn operand<'e>(&mut self, expr: &'e Expr, receiver: &'e str) -> Result<Operand<'e>, Reported> {
+        Ok(Operand::new(self.evaluate(expr)?, expr, receiver))
     }
 
     /// Goes on after a fault, since each part may have its own.
-    fn all_given<'e>(&mut self, exprs: &'e [Expr], taker: &'e str) -> Result<Vec<Given<'e>>, Reported> {
+    fn all_operands<'e>(&mut self, exprs: &'e [Expr], receiver: &'e str) -> Result<Vec<Operand<'e>>, Reported> {
         // Within a call, going on would repeat the same faults at a cost that doubles with each level.
         if self.call.is_some() {
-            return exprs.iter().map(|expr| self.given(expr, taker)).collect();
+            return exprs.iter().map(|expr| self.operand(expr, receiver)).collect();
         }
-        exprs.iter().map(|expr| self.given(expr, taker)).collect::<Vec<_>>().into_iter().collect()
+        exprs.iter().map(|expr| self.operand(expr, receiver)).collect::<Vec<_>>().into_iter().collect()
     }
 
     fn compute(&mut self, expr: &Expr) -> Evaluated {
@@ -177,11 +177,11 @@ impl<'a> Interpreter<'a> {
             }
             ExprKind::Name(name) => return self.named(name),
             ExprKind::Point(parts) => {
-                self.all_given(parts, "(x, y)")?.iter().map(Given::real).collect::<Outcome<_>>().map(Value::Point)
+                self.all_operands(parts, "(x, y)")?.iter().map(Operand::real).collect::<Outcome<_>>().map(Value::Point)
             }
             ExprKind::List(items) => {
                 self.spend(0, items.len())?;
-                Ok(Value::list(self.all_given(items, "[ ]")?.into_iter().map(|item| item.value).collect()))
+                Ok(Value::list(self.all_operands(items, "[ ]")?.into_iter().map(|item| item.value).collect()))
             }
             ExprKind::Comprehension(item, clauses) => {
                 let mut items = Vec::new();
@@ -190,16 +190,16 @@ impl<'a> Interpreter<'a> {
             }
             ExprKind::Call(name, arguments) => return self.call(name, arguments, expr.span),
             ExprKind::Index(parts) => {
-                let parts = self.all_given(&parts[..], "[ ]")?;
+                let parts = self.all_operands(&parts[..], "[ ]")?;
                 operators::index(&mut self.tape, &parts[0], &parts[1])
             }
-            ExprKind::Member(owner, name) => operators::member(&self.given(owner, ".")?, name),
+            ExprKind::Member(owner, name) => operators::member(&self.operand(owner, ".")?, name),
             ExprKind::Negate(operand) => {
-                let operand = self.given(operand, "-")?;
+                let operand = self.operand(operand, "-")?;
                 operators::negate(&mut self.tape, &operand)
             }
             ExprKind::Not(operand) => self
-                .given(operand, "not")?
+                .operand(operand, "not")?
                 .truth()
                 .map_err(operators::with_comparison)
                 .map(|truth| Value::Truth(self.tape.not(truth))),
@@ -225,15 +225,15 @@ impl<'a> Interpreter<'a> {
     fn binary(&mut self, operator: Operator, sides: &[Expr; 2]) -> Evaluated {
         let sign = operators::sign(operator);
         let sides = if matches!(operator, Operator::And | Operator::Or) {
-            let left = self.given(&sides[0], sign)?;
+            let left = self.operand(&sides[0], sign)?;
             if self.logged(left.truth().map_err(operators::with_comparison))?
                 == Real::Known((operator == Operator::Or).into())
             {
                 return Ok(left.value);
             }
-            vec![left, self.given(&sides[1], sign)?]
+            vec![left, self.operand(&sides[1], sign)?]
         } else {
-            self.all_given(sides, sign)?
+            self.all_operands(sides, sign)?
         };
         if sides.iter().any(|side| side.value.weight() > 1) {
             let weight = sides[0].value.weight().saturating_add(sides[1].value.weight());
@@ -244,12 +244,12 @@ impl<'a> Interpreter<'a> {
     }
 
     fn choice(&mut self, parts: &[Expr; 3]) -> Evaluated {
-        let condition = self.given(&parts[0], "if")?.truth();
+        let condition = self.operand(&parts[0], "if")?.truth();
         match self.logged(condition.map_err(operators::with_comparison))? {
             Real::Known(0.0) => self.evaluate(&parts[2]),
             Real::Known(_) => self.evaluate(&parts[1]),
             varying => {
-                let branches = self.all_given(&parts[1..], "if")?;
+                let branches = self.all_operands(&parts[1..], "if")?;
                 let outcome = operators::blend(&branches[0], &branches[1], |then, otherwise| {
                     self.tape.select(varying, then, otherwise)
                 });
@@ -259,7 +259,7 @@ impl<'a> Interpreter<'a> {
     }
 
     fn call(&mut self, name: &Name, arguments: &[Expr], span: Span) -> Evaluated {
-        let arguments = self.all_given(arguments, &name.text)?;
+        let arguments = self.all_operands(arguments, &name.text)?;
         let function = match *self.targets.get(&name.span).ok_or(Reported)? {
             Target::Builtin(builtin) => return self.call_builtin(builtin, &arguments, span),
             Target::Global(index) => match &self.globals[index].definition {
@@ -269,7 +269,7 @@ impl<'a> Interpreter<'a> {
             _ => return Err(Reported),
         };
         let outer_locals =
-            std::mem::replace(&mut self.locals, arguments.into_iter().map(|given| given.value).collect());
+            std::mem::replace(&mut self.locals, arguments.into_iter().map(|operand| operand.value).collect());
         let outer_call = self.call;
         self.call = outer_call.or(Some(span));
         let value = self.evaluate(&function.value);
@@ -277,11 +277,11 @@ impl<'a> Interpreter<'a> {
         value
     }
 
-    fn call_builtin(&mut self, builtin: &Builtin, arguments: &[Given], span: Span) -> Evaluated {
+    fn call_builtin(&mut self, builtin: &Builtin, arguments: &[Operand], span: Span) -> Evaluated {
         for argument in arguments.iter().filter(|_| builtin.reads_lists()) {
             self.spend(argument.value.weight(), 0)?;
         }
-        let outcome = builtin.run(&mut Call { tape: &mut self.tape, library: &mut self.library, arguments, span });
+        let outcome = builtin.run(&mut Call { tape: &mut self.tape, loader: &mut self.loader, arguments, span });
         let value = self.logged(outcome)?;
         self.spend(value.weight(), if matches!(value, Value::List(_)) { value.weight() } else { 0 })?;
         Ok(value)
@@ -309,20 +309,20 @@ impl<'a> Interpreter<'a> {
         let (over, end) = match clause {
             Clause::For { over, end, .. } => (over, end),
             Clause::If(condition) => {
-                let passes = self.given(condition, "if")?.switch().map_err(operators::with_comparison);
+                let passes = self.operand(condition, "if")?.switch().map_err(operators::with_comparison);
                 return if self.logged(passes)? { body(self) } else { Ok(()) };
             }
         };
-        let over = self.given(over, if end.is_some() { ".." } else { "for" })?;
+        let over = self.operand(over, if end.is_some() { ".." } else { "for" })?;
         let values: Box<dyn Iterator<Item = Value>> = match (&over.value, end) {
             (_, Some(end)) => {
-                let whole = |given: &Given| {
-                    let bound = given.number_in(Range { whole: true, ..Range::COORDINATE });
+                let whole = |operand: &Operand| {
+                    let bound = operand.number_in(Range { whole: true, ..Range::COORDINATE });
                     bound.map(|bound| bound as i64).map_err(|error| {
                         error.help("count in whole steps, and scale: `[n / 10 for n in 0..10]`").into()
                     })
                 };
-                let end = whole(&self.given(end, "..")?);
+                let end = whole(&self.operand(end, "..")?);
                 Box::new((self.logged(whole(&over))?..self.logged(end)?).map(|number| Value::number(number as f64)))
             }
             (Value::List(list), None) => Box::new(list.items.iter().cloned()),

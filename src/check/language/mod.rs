@@ -3,8 +3,8 @@
 //! One interpreter serves both plain values and formulas such as a colour by height. Every real number is either
 //! known or a step on a [`Tape`], and an operation on known numbers is simply carried out.
 
-mod given;
 mod interpreter;
+mod operand;
 mod operators;
 pub mod quaternion;
 mod resolve;
@@ -12,10 +12,10 @@ mod scope;
 mod tape;
 mod value;
 
-pub use given::Given;
 pub use interpreter::{Definition, Global, Interpreter};
+pub use operand::Operand;
 pub use operators::blend;
-pub use resolve::{CONSTANTS, Surroundings, Target};
+pub use resolve::{CONSTANTS, NameContext, Target};
 pub use scope::Scope;
 pub use tape::{MAX_FORMULA_STEPS, Real, Tape};
 pub use value::{MAX_LIST, Value};

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::{Given, Real, Tape, Value, quaternion};
+use super::{Operand, Real, Tape, Value, quaternion};
 use crate::check::Outcome;
 use crate::diagnostic::{Code, Diagnostic, words};
 use crate::ir::{Binary, Initiator, Unary};
@@ -28,9 +28,9 @@ pub fn sign(operator: Operator) -> &'static str {
     }
 }
 
-pub fn binary(tape: &mut Tape, operator: Operator, a: &Given, b: &Given) -> Outcome<Value> {
-    let truth = |given: &Given| given.truth().map_err(with_comparison);
-    let mut order = |operation, low: &Given, high: &Given| {
+pub fn binary(tape: &mut Tape, operator: Operator, a: &Operand, b: &Operand) -> Outcome<Value> {
+    let truth = |operand: &Operand| operand.truth().map_err(with_comparison);
+    let mut order = |operation, low: &Operand, high: &Operand| {
         if matches!(a.value, Value::Truth(_)) {
             return Err(a.mismatch("a number").help("for a range, write `a < b and b < c`").into());
         }
@@ -57,8 +57,8 @@ pub fn with_comparison(mut error: Box<Diagnostic>) -> Box<Diagnostic> {
     error
 }
 
-fn clash(a: &Given, b: &Given) -> Box<Diagnostic> {
-    let message = format!("`{}` cannot combine {} with {}", a.taker, a.value.describe(), b.value.describe());
+fn clash(a: &Operand, b: &Operand) -> Box<Diagnostic> {
+    let message = format!("`{}` cannot combine {} with {}", a.receiver, a.value.describe(), b.value.describe());
     let help = match (&a.value, &b.value) {
         (Value::List(_), _) | (_, Value::List(_)) => "to change every item of a list, write `[2 * q for q in list]`",
         (Value::Point(_), _) | (_, Value::Point(_)) => "a point adds to a point, and multiplies or divides by a number",
@@ -71,7 +71,7 @@ fn clash(a: &Given, b: &Given) -> Box<Diagnostic> {
 }
 
 /// Combines two values of one sort, part by part. Text counts as a colour, and a missing part as 0.
-pub fn blend(a: &Given, b: &Given, mut combine: impl FnMut(Real, Real) -> Real) -> Outcome<Value> {
+pub fn blend(a: &Operand, b: &Operand, mut combine: impl FnMut(Real, Real) -> Real) -> Outcome<Value> {
     let mut four = |p: [Real; 4], q: [Real; 4]| Rc::new(std::array::from_fn(|axis| combine(p[axis], q[axis])));
     Ok(match (&a.value, &b.value) {
         (Value::Number(p), Value::Number(q)) => Value::Number(combine(*p, *q)),
@@ -90,7 +90,7 @@ pub fn blend(a: &Given, b: &Given, mut combine: impl FnMut(Real, Real) -> Real) 
     })
 }
 
-fn equal(tape: &mut Tape, a: &Given, b: &Given) -> Outcome<Real> {
+fn equal(tape: &mut Tape, a: &Operand, b: &Operand) -> Outcome<Real> {
     if let (Value::Text(p), Value::Text(q)) = (&a.value, &b.value) {
         return Ok(Real::Known((p == q).into()));
     }
@@ -98,7 +98,7 @@ fn equal(tape: &mut Tape, a: &Given, b: &Given) -> Outcome<Real> {
     Ok(same_parts.parts().iter().fold(Real::ONE, |all, &same| tape.multiply(all, same)))
 }
 
-fn sum(tape: &mut Tape, operator: Operator, a: &Given, b: &Given) -> Outcome<Value> {
+fn sum(tape: &mut Tape, operator: Operator, a: &Operand, b: &Operand) -> Outcome<Value> {
     let operation = if operator == Operator::Add { Binary::Add } else { Binary::Subtract };
     match (&a.value, &b.value) {
         (Value::List(p), Value::List(q)) if operator == Operator::Add => {
@@ -111,7 +111,7 @@ fn sum(tape: &mut Tape, operator: Operator, a: &Given, b: &Given) -> Outcome<Val
     }
 }
 
-fn product(tape: &mut Tape, operator: Operator, a: &Given, b: &Given) -> Outcome<Value> {
+fn product(tape: &mut Tape, operator: Operator, a: &Operand, b: &Operand) -> Outcome<Value> {
     type Product = fn(&mut Tape, quaternion::Quaternion, quaternion::Quaternion) -> quaternion::Quaternion;
     let (operation, on_quaternions): (Binary, Product) = match operator {
         Operator::Multiply => (Binary::Multiply, quaternion::multiply),
@@ -132,16 +132,16 @@ fn product(tape: &mut Tape, operator: Operator, a: &Given, b: &Given) -> Outcome
     }
 }
 
-fn transformed(outer: &Transform, given: &Given) -> Outcome<Value> {
-    match &given.value {
+fn transformed(outer: &Transform, operand: &Operand) -> Outcome<Value> {
+    match &operand.value {
         Value::Transform(inner) => Ok(Value::Transform(Rc::new(Transform {
             affine: outer.affine * inner.affine,
             spatial: outer.spatial || inner.spatial,
         }))),
         Value::Point(_) => {
-            Ok(Value::point(outer.affine.transform_point3(given.point()?), outer.spatial || given.has_z()))
+            Ok(Value::point(outer.affine.transform_point3(operand.point()?), outer.spatial || operand.has_z()))
         }
-        Value::List(_) => given.each("a list", |item| transformed(outer, item)).map(Value::list),
+        Value::List(_) => operand.each("a list", |item| transformed(outer, item)).map(Value::list),
         Value::Mesh(mesh) => {
             let mut mesh = Initiator::clone(mesh);
             if let Initiator::Mesh { points, .. } | Initiator::Grid { points, .. } = &mut mesh {
@@ -149,42 +149,42 @@ fn transformed(outer: &Transform, given: &Given) -> Outcome<Value> {
             }
             Ok(Value::Mesh(Rc::new(mesh)))
         }
-        _ => Err(given
+        _ => Err(operand
             .mismatch("a transform, a point, a list or a mesh after a transform")
             .help("to scale, write `scale(2)`")
             .into()),
     }
 }
 
-pub fn negate(tape: &mut Tape, given: &Given) -> Outcome<Value> {
-    match &given.value {
+pub fn negate(tape: &mut Tape, operand: &Operand) -> Outcome<Value> {
+    match &operand.value {
         Value::Number(_) | Value::Quaternion(_) | Value::Point(_) => {
-            blend(given, given, |part, _| tape.subtract(Real::ZERO, part))
+            blend(operand, operand, |part, _| tape.subtract(Real::ZERO, part))
         }
-        _ => Err(given.mismatch("a number or a point")),
+        _ => Err(operand.mismatch("a number or a point")),
     }
 }
 
-pub fn member(given: &Given, name: &Name) -> Outcome<Value> {
-    let offered = match given.value {
+pub fn member(operand: &Operand, name: &Name) -> Outcome<Value> {
+    let offered = match operand.value {
         Value::Number(_) | Value::Quaternion(_) => &["x", "y", "z", "w"][..],
         Value::Point(_) => &["x", "y", "z"],
         _ => {
-            return Err(given
+            return Err(operand
                 .mismatch("a point or a number")
                 .help("an item of a list is `list[0]`, and its length `len(list)`")
                 .into());
         }
     };
     let Some(axis) = offered.iter().position(|offer| *offer == name.text) else {
-        let message = format!("{} has no part named {}", given.value.describe(), words::quote(&name.text));
+        let message = format!("{} has no part named {}", operand.value.describe(), words::quote(&name.text));
         let help = format!("its parts are {}", words::series(offered.iter().copied(), "and"));
         return Err(Diagnostic::error(Code::UnknownName, name.span, message).help(help).into());
     };
-    Ok(Value::Number(given.value.parts().get(axis).copied().unwrap_or(Real::ZERO)))
+    Ok(Value::Number(operand.value.parts().get(axis).copied().unwrap_or(Real::ZERO)))
 }
 
-pub fn index(tape: &mut Tape, list: &Given, index: &Given) -> Outcome<Value> {
+pub fn index(tape: &mut Tape, list: &Operand, index: &Operand) -> Outcome<Value> {
     let Value::List(items) = &list.value else {
         return Err(list.mismatch("a list").help("a point's parts are `.x`, `.y` and `.z`").into());
     };

@@ -42,7 +42,7 @@ const FOREIGN: [(&str, &str); 9] = [
 
 /// Where an expression stands.
 #[derive(Clone, Copy)]
-pub struct Surroundings<'a> {
+pub struct NameContext<'a> {
     pub scope: &'a Scope,
     pub place: Span,
     pub locals: &'a [&'a str],
@@ -53,13 +53,13 @@ pub struct Surroundings<'a> {
 
 struct Resolver<'a, 'b> {
     interpreter: &'a mut Interpreter<'b>,
-    around: Surroundings<'a>,
+    name_context: NameContext<'a>,
     locals: Vec<&'a str>,
 }
 
 impl Interpreter<'_> {
-    pub fn resolve(&mut self, expr: &Expr, around: Surroundings) {
-        Resolver { interpreter: self, around, locals: around.locals.to_vec() }.visit(expr);
+    pub fn resolve(&mut self, expr: &Expr, name_context: NameContext) {
+        Resolver { interpreter: self, name_context, locals: name_context.locals.to_vec() }.visit(expr);
     }
 }
 
@@ -95,7 +95,7 @@ impl<'a> Resolver<'a, '_> {
         let error = match (found, arguments) {
             (Some(target), Some(count)) => self.wrong_count(name, target, count),
             (Some(_), None) => None,
-            (None, _) if self.around.scope.is_partial => return,
+            (None, _) if self.name_context.scope.is_partial => return,
             (None, _) if self.interpreter.log.is_full() => {
                 Some(Diagnostic::error(Code::UnknownName, name.span, "unknown name"))
             }
@@ -109,7 +109,7 @@ impl<'a> Resolver<'a, '_> {
 
     /// The `let` of this name above the expression, and the one below it that a block may fall back on.
     fn globals(&self, name: &str, function: bool) -> [Option<Target>; 2] {
-        let Surroundings { scope, place, defining, .. } = self.around;
+        let NameContext { scope, place, defining, .. } = self.name_context;
         let fits = |&global: &usize| match self.interpreter.globals[global].definition {
             Definition::Broken => true,
             Definition::Function(_) => function,
@@ -120,7 +120,7 @@ impl<'a> Resolver<'a, '_> {
     }
 
     fn words(&self) -> &'static [&'static str] {
-        self.around.property.map_or(&[], |property| property.takes.words())
+        self.name_context.property.map_or(&[], |property| property.takes.words())
     }
 
     fn value(&self, name: &str) -> Option<Target> {
@@ -133,7 +133,7 @@ impl<'a> Resolver<'a, '_> {
 
     fn function(&self, name: &str) -> Option<Target> {
         let [earlier, later] = self.globals(name, true);
-        let takes_table = self.around.property.is_some_and(|property| property.takes == Type::Distribution);
+        let takes_table = self.name_context.property.is_some_and(|property| property.takes == Type::Distribution);
         let table = (takes_table && name == builtins::TABLE.name()).then_some(Target::Builtin(&builtins::TABLE));
         table.or(earlier).or(builtins::find(name).map(Target::Builtin)).or(later)
     }
@@ -156,7 +156,7 @@ impl<'a> Resolver<'a, '_> {
     fn unknown(&self, name: &Name, called: bool) -> Diagnostic {
         let (text, shown) = (name.text.as_str(), quote(&name.text));
         let error = |code, message: String| Diagnostic::error(code, name.span, message);
-        if self.around.defining.is_some_and(|defining| defining.text == text) && self.value(text).is_none() {
+        if self.name_context.defining.is_some_and(|defining| defining.text == text) && self.value(text).is_none() {
             return error(Code::Recursion, format!("{shown} cannot use itself"))
                 .help("there is no recursion, so that every scene finishes; to repeat, write `[f(n) for n in 0..6]`");
         }
@@ -170,12 +170,12 @@ impl<'a> Resolver<'a, '_> {
             return error(Code::Type, format!("{shown} is a function, so it needs brackets"))
                 .help(format!("write it as {usage}"));
         }
-        if let Some(later) = self.around.scope.declared_at(text) {
+        if let Some(later) = self.name_context.scope.declared_at(text) {
             return error(Code::UnknownName, format!("{shown} is used before its `let`"))
                 .related(later, "defined here")
                 .help("move that `let` above this one");
         }
-        match self.around.property {
+        match self.name_context.property {
             Some(property) if !self.words().is_empty() && !property.takes.is_color() => {
                 let mut offered = self.words().to_vec();
                 offered.extend((property.takes == Type::Distribution).then_some("table(n)"));
@@ -183,7 +183,7 @@ impl<'a> Resolver<'a, '_> {
                 let message = format!("`{}` has no choice named {shown}", property.name);
                 self.with_suggestion(error(Code::UnknownWord, message).help(choice), text, called)
             }
-            None if self.around.defining.is_none() && !called && !self.locals.is_empty() => {
+            None if self.name_context.defining.is_none() && !called && !self.locals.is_empty() => {
                 let help = format!("this rule's parameters are {}", words::series(self.locals.iter().copied(), "and"));
                 let error = error(Code::UnknownName, format!("there is no parameter or `let` named {shown}"));
                 self.with_suggestion(error.label("unknown name").help(help), text, called)
@@ -203,7 +203,7 @@ impl<'a> Resolver<'a, '_> {
 
     /// Replaces the error's hint if there is a better one.
     fn with_suggestion(&self, error: Diagnostic, text: &str, called: bool) -> Diagnostic {
-        let wants_color = self.around.property.is_some_and(|property| property.takes.is_color());
+        let wants_color = self.name_context.property.is_some_and(|property| property.takes.is_color());
         let quoted_color = |error: Diagnostic, color: &str| {
             error.help(format!("a colour's name goes in quotes: `\"{color}\"`")).fix(format!("\"{color}\""))
         };
@@ -216,7 +216,7 @@ impl<'a> Resolver<'a, '_> {
         if !called && builtins::color_names().any(|color| color == text) {
             return quoted_color(error, text);
         }
-        if !called && SURFACE_VARIABLES.contains(&text) && self.around.defining.is_some() {
+        if !called && SURFACE_VARIABLES.contains(&text) && self.name_context.defining.is_some() {
             return error.help(format!(
                 "`{text}` exists only in a terrain's `color`; make it a parameter: `let shade({text}) = ...`"
             ));
@@ -228,13 +228,13 @@ impl<'a> Resolver<'a, '_> {
             .chain(self.words().iter().copied())
             .chain([builtins::TABLE.name()])
             .collect();
-        let names = self.around.scope.names().chain(self.locals.iter().copied()).chain(fixed);
+        let names = self.name_context.scope.names().chain(self.locals.iter().copied()).chain(fixed);
         let visible =
             names.filter(|name| if called { self.function(name).is_some() } else { self.value(name).is_some() });
         let near = words::nearest(text, visible.chain(["true", "false"]));
         match builtins::nearest_color(text).filter(|_| near.is_none() && wants_color && !called) {
             Some(color) => quoted_color(error, color),
-            None => error.meant(near),
+            None => error.suggest(near),
         }
     }
 }

@@ -25,9 +25,9 @@ impl Real {
 pub struct Tape {
     steps: Vec<Step>,
     /// Where each step stands, so that none is made twice. A constant goes by its bits.
-    known: HashMap<[u64; 2], u32>,
+    step_numbers: HashMap<[u64; 2], u32>,
     /// The count of random values so far, where the formula may have them.
-    pub chances: Option<u32>,
+    pub random_count: Option<u32>,
 }
 
 fn fingerprint(step: Step) -> [u64; 2] {
@@ -54,7 +54,7 @@ impl Tape {
         if self.is_full() {
             return 0;
         }
-        *self.known.entry(fingerprint(step)).or_insert_with(|| {
+        *self.step_numbers.entry(fingerprint(step)).or_insert_with(|| {
             self.steps.push(step);
             self.steps.len() as u32 - 1
         })

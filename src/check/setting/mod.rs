@@ -5,8 +5,8 @@ mod typed;
 use glam::{DVec2, DVec3};
 
 use super::Outcome;
-use super::language::{Given, Interpreter, Real, Scope, Surroundings, Tape, Value};
-use super::library::{Library, NoFiles};
+use super::language::{Interpreter, NameContext, Operand, Real, Scope, Tape, Value};
+use super::loader::{NoFiles, SourceLoader};
 use crate::diagnostic::{Code, FileId, Reported, words};
 use crate::ir::{Color, Distribution, Figure, Formula, Initiator, Paint, orbit_input, surface_input};
 use crate::schema::stage::{MAX_SIDE, PAGE_SIDE, PAPERS};
@@ -46,17 +46,18 @@ pub fn evaluate(
     }
     let locals = property.takes.variables();
     interpreter
-        .resolve(expr, Surroundings { scope, place: expr.span, locals, defining: None, property: Some(property) });
+        .resolve(expr, NameContext { scope, place: expr.span, locals, defining: None, property: Some(property) });
     let mut run = |z_parts: u32| {
         let variables =
             locals.iter().map(|name| variable(name, property.takes, z_parts, &mut interpreter.tape)).collect();
         let value = interpreter.run(expr, variables);
         let tape = std::mem::take(&mut interpreter.tape);
-        convert(&Given::new(value?, expr, property.name.as_str()), property.takes, tape).map_err(|error| {
-            match error.help.as_str() {
-                "" => interpreter.log.add(error.help(format!("for example, `{}`", property.example()))),
-                _ => interpreter.log.add(*error),
-            }
+        convert(&Operand::new(value?, expr, property.name.as_str()), property.takes, tape).map_err(|error| match error
+            .help
+            .as_str()
+        {
+            "" => interpreter.log.add(error.help(format!("for example, `{}`", property.example()))),
+            _ => interpreter.log.add(*error),
         })
     };
     // Complex arithmetic is a quarter of the work, so a formula is also worked out for a `z` in the plane.
@@ -76,7 +77,7 @@ pub fn default_of(property: &'static Property) -> Option<Setting> {
 }
 
 fn evaluate_text(property: &'static Property, text: &str) -> Option<Setting> {
-    let mut interpreter = Interpreter::new(Library::new(&NoFiles));
+    let mut interpreter = Interpreter::new(SourceLoader::new(&NoFiles));
     let expr = syntax::parse_expression(FileId::default(), text, &mut interpreter.log);
     evaluate(&mut interpreter, property, &expr, &Scope::new(&[])).ok()
 }
@@ -101,80 +102,80 @@ fn variable(name: &str, takes: Type, z_parts: u32, tape: &mut Tape) -> Value {
     }
 }
 
-fn convert(given: &Given, takes: Type, tape: Tape) -> Outcome<Setting> {
+fn convert(operand: &Operand, takes: Type, tape: Tape) -> Outcome<Setting> {
     const POINTS: &str = "a list of points";
     let one = |point| Setting::Points(vec![point]);
-    let flat = |given: &Given| given.flat_point().map(|point| point.extend(0.0));
-    let is_point = matches!(given.value, Value::Point(_));
+    let flat = |operand: &Operand| operand.flat_point().map(|point| point.extend(0.0));
+    let is_point = matches!(operand.value, Value::Point(_));
     Ok(match takes {
-        Type::Number(range) => Setting::Number(given.number_in(range)?),
-        Type::Switch => Setting::Switch(given.switch()?),
-        Type::Color => Setting::Color(one_color(given)?),
-        Type::Colors => match given.each("a list of colours", one_color)? {
-            colors if colors.is_empty() => return Err(given.mismatch("one colour or more")),
+        Type::Number(range) => Setting::Number(operand.number_in(range)?),
+        Type::Switch => Setting::Switch(operand.switch()?),
+        Type::Color => Setting::Color(one_color(operand)?),
+        Type::Colors => match operand.each("a list of colours", one_color)? {
+            colors if colors.is_empty() => return Err(operand.mismatch("one colour or more")),
             colors => Setting::Colors(colors),
         },
         Type::Names => {
-            Setting::Names(given.each("a list of names", |item| Ok(item.text("names in quotes")?.to_string()))?)
+            Setting::Names(operand.each("a list of names", |item| Ok(item.text("names in quotes")?.to_string()))?)
         }
-        Type::Symbols => return Err(given.mismatch("a word")),
-        Type::Paper => one(paper(given)?.extend(0.0)),
-        Type::SurfaceColor => Setting::Paint(paint(given, tape)?),
-        Type::Point => one(given.point()?),
-        Type::Scale if is_point => one(given.point()? + if given.has_z() { DVec3::ZERO } else { DVec3::Z }),
-        Type::Scale => one(DVec3::splat(given.number_in(Range::COORDINATE)?)),
-        Type::Turn if is_point && given.has_z() => one(given.point()?),
-        Type::Turn => one(DVec3::Z * given.number_in(Range::COORDINATE)?),
-        Type::Size => one(size(given)?),
+        Type::Symbols => return Err(operand.mismatch("a word")),
+        Type::PageSize => one(paper(operand)?.extend(0.0)),
+        Type::SurfaceColor => Setting::Paint(paint(operand, tape)?),
+        Type::Point => one(operand.point()?),
+        Type::Scale if is_point => one(operand.point()? + if operand.has_z() { DVec3::ZERO } else { DVec3::Z }),
+        Type::Scale => one(DVec3::splat(operand.number_in(Range::COORDINATE)?)),
+        Type::Angles if is_point && operand.has_z() => one(operand.point()?),
+        Type::Angles => one(DVec3::Z * operand.number_in(Range::COORDINATE)?),
+        Type::Size => one(size(operand)?),
         Type::Rectangle => {
-            let [a, b] = given.pair("a list of two corners")?;
+            let [a, b] = operand.pair("a list of two corners")?;
             let (a, b) = (flat(&a)?, flat(&b)?);
             Setting::Points(vec![a.min(b), a.max(b)])
         }
-        Type::Polyline => Setting::Points(given.each(POINTS, flat)?),
-        Type::Plan | Type::Points => Setting::Points(given.each(POINTS, Given::point)?),
-        Type::Heights => Setting::Points(given.each("a list of points (x, y, z)", |item| match item.point()? {
+        Type::Polyline => Setting::Points(operand.each(POINTS, flat)?),
+        Type::Plan | Type::Points => Setting::Points(operand.each(POINTS, Operand::point)?),
+        Type::Heights => Setting::Points(operand.each("a list of points (x, y, z)", |item| match item.point()? {
             point if item.has_z() => Ok(point),
             _ => Err(item.mismatch("a height in each point")),
         })?),
-        Type::Surface => Setting::Surface(surface(given)?),
-        Type::Figure => Setting::Figure(figure(given)?),
-        Type::Numbers(range) => Setting::Numbers(given.each("a list of numbers", |item| item.number_in(range))?),
+        Type::Surface => Setting::Surface(surface(operand)?),
+        Type::Figure => Setting::Figure(figure(operand)?),
+        Type::Numbers(range) => Setting::Numbers(operand.each("a list of numbers", |item| item.number_in(range))?),
         Type::Interval => {
-            let [low, high] = given.pair("a list of two numbers")?;
+            let [low, high] = operand.pair("a list of two numbers")?;
             Setting::Numbers(vec![low.number_in(Range::COORDINATE)?, high.number_in(Range::COORDINATE)?])
         }
         Type::Box => {
-            let [a, b] = two_points(given, "a list of two corners")?;
+            let [a, b] = two_points(operand, "a list of two corners")?;
             Setting::Points(vec![a.min(b), a.max(b)])
         }
         Type::Segments => {
             const WANTED: &str = "a list of segments, each a list of two points";
-            match given.each(WANTED, |item| two_points(item, WANTED))? {
-                segments if segments.is_empty() => return Err(given.mismatch("one segment or more")),
+            match operand.each(WANTED, |item| two_points(item, WANTED))? {
+                segments if segments.is_empty() => return Err(operand.mismatch("one segment or more")),
                 segments => Setting::Points(segments.concat()),
             }
         }
-        Type::Transforms => Setting::Transforms(given.each("a list of transforms", |item| match &item.value {
+        Type::Transforms => Setting::Transforms(operand.each("a list of transforms", |item| match &item.value {
             Value::Transform(transform) => Ok(**transform),
             _ => Err(item.mismatch("transforms")),
         })?),
         Type::Formula(..) => {
-            let parts = given.quaternion()?;
-            let full = finished(given, tape, &parts)?;
+            let parts = operand.quaternion()?;
+            let full = finished(operand, tape, &parts)?;
             let complex =
                 (parts[2..] == [Real::ZERO; 2]).then(|| Formula { outputs: full.outputs[..2].into(), ..full.clone() });
             Setting::Formula(OrbitFormula { full, complex })
         }
-        Type::Object => Setting::Names(vec![given.text("the name of an object")?.to_string()]),
-        Type::Condition | Type::SurfaceCondition => Setting::Condition(finished(given, tape, &[given.truth()?])?),
-        Type::Filling if matches!(given.value, Value::Word("period")) => Setting::Words(vec!["period"]),
-        Type::Filling => Setting::Color(one_color(given)?),
-        Type::Word(offered) => Setting::Words(vec![word(given, offered)?]),
-        Type::Words(offered) => Setting::Words(given.each("a list of words", |item| word(item, offered))?),
-        Type::Distribution => Setting::Distribution(match given.value {
+        Type::Object => Setting::Names(vec![operand.text("the name of an object")?.to_string()]),
+        Type::Condition | Type::SurfaceCondition => Setting::Condition(finished(operand, tape, &[operand.truth()?])?),
+        Type::ColorOrPeriod if matches!(operand.value, Value::Word("period")) => Setting::Words(vec!["period"]),
+        Type::ColorOrPeriod => Setting::Color(one_color(operand)?),
+        Type::Word(offered) => Setting::Words(vec![word(operand, offered)?]),
+        Type::Words(offered) => Setting::Words(operand.each("a list of words", |item| word(item, offered))?),
+        Type::Distribution => Setting::Distribution(match operand.value {
             Value::Table(count) => Distribution::Table(count),
-            _ if word(given, takes.words())? == "uniform" => Distribution::Uniform,
+            _ if word(operand, takes.words())? == "uniform" => Distribution::Uniform,
             _ => Distribution::Gaussian,
         }),
     })
@@ -185,20 +186,20 @@ fn fixed_color(parts: [Real; 4]) -> Option<Color> {
     Some([r, g, b, a].map(|part| part.clamp(0.0, 1.0) as f32))
 }
 
-fn one_color(given: &Given) -> Outcome<Color> {
-    fixed_color(given.color()?).ok_or_else(|| given.mismatch("one fixed colour"))
+fn one_color(operand: &Operand) -> Outcome<Color> {
+    fixed_color(operand.color()?).ok_or_else(|| operand.mismatch("one fixed colour"))
 }
 
-fn paper(given: &Given) -> Outcome<DVec2> {
-    let Value::Text(text) = &given.value else {
+fn paper(operand: &Operand) -> Outcome<DVec2> {
+    let Value::Text(text) = &operand.value else {
         let sides =
-            given.flat_point().map_err(|_| given.mismatch("a name such as \"A4\", or a pair (width, height)"))?;
+            operand.flat_point().map_err(|_| operand.mismatch("a name such as \"A4\", or a pair (width, height)"))?;
         let wanted = format!("millimetres, each {}", PAGE_SIDE.describe(0.0));
         let fits = sides.to_array().iter().all(|&side| PAGE_SIDE.admits(side));
         return if fits {
             Ok(sides)
         } else {
-            Err(given.refuse(Code::Range, &wanted, &words::point(&sides.to_array())))
+            Err(operand.refuse(Code::Range, &wanted, &words::point(&sides.to_array())))
         };
     };
     let text = text.to_lowercase();
@@ -209,63 +210,63 @@ fn paper(given: &Given) -> Outcome<DVec2> {
         None => {
             let help =
                 format!("write {}; turn it with `\"A4 landscape\"`", words::series(PAPERS.map(|(name, _)| name), "or"));
-            Err(given.refuse(Code::UnknownWord, "a size of paper", &given.value.describe()).help(help).into())
+            Err(operand.refuse(Code::UnknownWord, "a size of paper", &operand.value.describe()).help(help).into())
         }
     }
 }
 
-fn paint(given: &Given, tape: Tape) -> Outcome<Paint> {
-    let parts = given.color()?;
+fn paint(operand: &Operand, tape: Tape) -> Outcome<Paint> {
+    let parts = operand.color()?;
     if !matches!(parts[3], Real::Known(opacity) if opacity > 0.999) {
-        let error = given.refuse(Code::Range, "an opaque colour for a surface", "see-through");
+        let error = operand.refuse(Code::Range, "an opaque colour for a surface", "see-through");
         return Err(error
             .help("leave the opacity out, or lighten the colour with `mix(colour, \"white\", 0.5)`")
             .into());
     }
     fixed_color(parts)
-        .map_or_else(|| finished(given, tape, &parts[..3]).map(Paint::Formula), |color| Ok(Paint::Plain(color)))
+        .map_or_else(|| finished(operand, tape, &parts[..3]).map(Paint::Formula), |color| Ok(Paint::Plain(color)))
 }
 
-fn finished(given: &Given, tape: Tape, outputs: &[Real]) -> Outcome<Formula> {
-    tape.finish(outputs).ok_or_else(|| given.refuse(Code::Limit, "a shorter formula", "too long"))
+fn finished(operand: &Operand, tape: Tape, outputs: &[Real]) -> Outcome<Formula> {
+    tape.finish(outputs).ok_or_else(|| operand.refuse(Code::Limit, "a shorter formula", "too long"))
 }
 
-fn two_points(given: &Given, wanted: &str) -> Outcome<[DVec3; 2]> {
-    let [a, b] = given.pair(wanted)?;
+fn two_points(operand: &Operand, wanted: &str) -> Outcome<[DVec3; 2]> {
+    let [a, b] = operand.pair(wanted)?;
     Ok([a.point()?, b.point()?])
 }
 
 /// Three or more points are a polygon, whether or not the last repeats the first.
-fn figure(given: &Given) -> Outcome<Figure> {
-    if let Value::Mesh(mesh) = &given.value {
+fn figure(operand: &Operand) -> Outcome<Figure> {
+    if let Value::Mesh(mesh) = &operand.value {
         return Ok(Figure::Mesh { points: mesh.points().into(), faces: mesh.faces() });
     }
-    let mut points = given.each("a list of points, or a mesh", Given::point)?;
+    let mut points = operand.each("a list of points, or a mesh", Operand::point)?;
     if points.len() > 2 && points.first() != points.last() {
         points.push(points[0]);
     }
     Ok(Figure::Line(points))
 }
 
-fn size(given: &Given) -> Outcome<DVec3> {
-    let sides = given.flat_point().map_err(|_| given.mismatch("a pair (width, height)"))?;
+fn size(operand: &Operand) -> Outcome<DVec3> {
+    let sides = operand.flat_point().map_err(|_| operand.mismatch("a pair (width, height)"))?;
     if !sides.to_array().iter().all(|&side| Range::whole(1, MAX_SIDE.into()).admits(side)) {
         let wanted = format!("whole numbers of pixels from 1 to {}", words::count(MAX_SIDE.into()));
-        return Err(given.refuse(Code::Range, &wanted, &words::point(&sides.to_array())));
+        return Err(operand.refuse(Code::Range, &wanted, &words::point(&sides.to_array())));
     }
     Ok(sides.extend(0.0))
 }
 
-fn surface(given: &Given) -> Outcome<Initiator> {
+fn surface(operand: &Operand) -> Outcome<Initiator> {
     const WANTED: &str = "three corners, four corners, or a mesh";
-    if let Value::Mesh(mesh) = &given.value {
+    if let Value::Mesh(mesh) = &operand.value {
         return Ok(Initiator::clone(mesh));
     }
-    let mut points = given.each(WANTED, Given::point)?;
+    let mut points = operand.each(WANTED, Operand::point)?;
     if points.len() > 3 && points.first() == points.last() {
         points.pop();
     }
-    let error = given.refuse(Code::Shape, WANTED, &format!("a shape of {}", words::counted(points.len(), "corner")));
+    let error = operand.refuse(Code::Shape, WANTED, &format!("a shape of {}", words::counted(points.len(), "corner")));
     match points.len() {
         3 | 4 => Ok(Initiator::Mesh { faces: vec![(0..points.len() as u32).collect()], points }),
         5.. => Err(error.help("for an island with this shore, write `outline` instead of `initiator`").into()),
@@ -274,17 +275,17 @@ fn surface(given: &Given) -> Outcome<Initiator> {
 }
 
 /// Text is taken too, so that a `let` or `-D` can make the choice.
-fn word(given: &Given, offered: &'static [&'static str]) -> Outcome<&'static str> {
+fn word(operand: &Operand, offered: &'static [&'static str]) -> Outcome<&'static str> {
     let wanted = words::series(offered.iter().copied(), "or");
-    match &given.value {
+    match &operand.value {
         Value::Word(word) => Ok(word),
         Value::Text(text) => offered.iter().copied().find(|word| *word == &**text).ok_or_else(|| {
-            given
-                .refuse(Code::UnknownWord, &wanted, &given.value.describe())
-                .meant(words::nearest(text, offered.iter().copied()))
+            operand
+                .refuse(Code::UnknownWord, &wanted, &operand.value.describe())
+                .suggest(words::nearest(text, offered.iter().copied()))
                 .into()
         }),
-        _ => Err(given.mismatch(&wanted)),
+        _ => Err(operand.mismatch(&wanted)),
     }
 }
 

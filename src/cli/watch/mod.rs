@@ -19,7 +19,7 @@ use worker::Event;
 
 /// How often the files are looked at. Looking sees a save by rename, a file that was missing, a link and a network
 /// drive alike, which the system's notices do not.
-const PULSE: Duration = Duration::from_millis(25);
+const POLL_INTERVAL: Duration = Duration::from_millis(25);
 
 pub fn run(request: &Watch, console: &Console) -> Result<(), Failure> {
     let Watch { build: job, port, worker } = request;
@@ -47,7 +47,7 @@ pub fn run(request: &Watch, console: &Console) -> Result<(), Failure> {
         _ = child.wait();
         // A save may take several writes.
         while refresh(&mut files) {
-            std::thread::sleep(PULSE);
+            std::thread::sleep(POLL_INTERVAL);
         }
     }
 }
@@ -70,7 +70,7 @@ fn start_worker() -> std::io::Result<(Child, Receiver<Event>)> {
 fn follow(events: &Receiver<Event>, preview: &Preview, files: &mut Vec<Stamp>) {
     let mut is_done = false;
     while files.iter().all(|file| *file == Stamp::of(file.path())) {
-        let (messages, has_failed) = match events.recv_timeout(PULSE) {
+        let (messages, has_failed) = match events.recv_timeout(POLL_INTERVAL) {
             Ok(Event::Read(read)) => {
                 *files = read;
                 continue;
@@ -84,7 +84,7 @@ fn follow(events: &Receiver<Event>, preview: &Preview, files: &mut Vec<Stamp>) {
                 ("The build was stopped. It may have run out of memory.".into(), true)
             }
             Err(RecvTimeoutError::Disconnected) => {
-                std::thread::sleep(PULSE);
+                std::thread::sleep(POLL_INTERVAL);
                 continue;
             }
             Err(RecvTimeoutError::Timeout) => continue,

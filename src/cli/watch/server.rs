@@ -7,7 +7,7 @@ use std::time::Duration;
 
 const USUAL_PORT: u16 = 8421;
 /// How long a request may take to arrive, and how long one that asks for news is kept waiting.
-const PATIENCE: Duration = Duration::from_secs(20);
+const TIMEOUT: Duration = Duration::from_secs(20);
 const LONGEST_REQUEST: usize = 32 << 10;
 /// The page loads nothing from elsewhere, and no other page may frame it or take its picture.
 const POLICY: &str = "Content-Security-Policy: default-src 'none'; img-src 'self'; connect-src 'self'; \
@@ -55,7 +55,7 @@ impl Preview {
 
     /// The state as JSON, once it is no longer that of this version.
     fn after(&self, version: Option<u64>) -> Vec<u8> {
-        let waited = self.changed.wait_timeout_while(self.state(), PATIENCE, |state| Some(state.version) == version);
+        let waited = self.changed.wait_timeout_while(self.state(), TIMEOUT, |state| Some(state.version) == version);
         serde_json::to_vec(&*waited.unwrap_or_else(PoisonError::into_inner).0).unwrap_or_default()
     }
 }
@@ -74,8 +74,8 @@ pub fn start(port: Option<u16>, preview: Arc<Preview>) -> io::Result<SocketAddr>
 }
 
 fn answer(mut stream: TcpStream, port: u16, preview: &Preview) -> io::Result<()> {
-    stream.set_read_timeout(Some(PATIENCE))?;
-    stream.set_write_timeout(Some(PATIENCE))?;
+    stream.set_read_timeout(Some(TIMEOUT))?;
+    stream.set_write_timeout(Some(TIMEOUT))?;
     let (mut bytes, mut length) = (vec![0; LONGEST_REQUEST], 0);
     loop {
         let (mut headers, read) = ([httparse::EMPTY_HEADER; 100], stream.read(&mut bytes[length..])?);

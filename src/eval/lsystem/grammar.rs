@@ -46,7 +46,7 @@ impl Grammar {
     pub fn new(object: &Object, system: &LSystem) -> Self {
         let formulas = system.rules.iter().flat_map(Rule::formulas).chain([&system.axiom.arguments]);
         let has_chance = system.rules.iter().any(|rule| rule.weight.is_some())
-            || formulas.flat_map(Formula::inputs).any(|input| input >= rule_input::CHANCE);
+            || formulas.flat_map(Formula::inputs).any(|input| input >= rule_input::FIRST_RANDOM);
         let successors = system.rules.iter().map(|rule| spelled(system, &rule.successor));
         Self {
             system: system.clone(),
@@ -93,7 +93,7 @@ impl Grammar {
 
     #[inline]
     fn input(&self, input: u32, parameters: &[f64], key: Key) -> f64 {
-        match input.checked_sub(rule_input::CHANCE) {
+        match input.checked_sub(rule_input::FIRST_RANDOM) {
             None => parameters[input as usize],
             Some(number) if number % 2 == 0 => key.with(input.into()).share(),
             Some(_) => self.chance.at(key.with(input.into())),

@@ -1,8 +1,8 @@
 //! The `lsystem` block.
 
-mod dead;
-mod spelling;
+mod dead_rules;
 mod stored;
+mod word_reader;
 
 use glam::DVec3;
 
@@ -10,13 +10,13 @@ use super::{BlockContext, Check, appearance};
 use crate::check::block::Settings;
 use crate::check::validate::{Valid, Validate};
 use crate::diagnostic::words::quote;
-use crate::diagnostic::{Code, Fault, Log, PropertyName, Written};
+use crate::diagnostic::{Code, Fault, Log, PropertyName, ValueSpans};
 use crate::ir::{Color, Dialect, Generator, LSystem, Object, Turtle};
 use crate::schema::RULE;
 use crate::schema::lsystem::*;
 use crate::schema::shared::Shading;
 use crate::syntax;
-use spelling::Speller;
+use word_reader::WordReader;
 
 const BARK: Color = [0.47, 0.37, 0.27, 1.0];
 const LEAF: Color = [0.36, 0.56, 0.22, 1.0];
@@ -25,22 +25,22 @@ impl Check for LSystem {
     fn build(settings: &mut Settings, context: &mut BlockContext) -> Self {
         let BlockContext { ref mut interpreter, scope, block, background } = *context;
         let modules = modules(settings, &mut interpreter.log);
-        let mut speller = Speller::new(interpreter, scope, &modules);
+        let mut reader = WordReader::new(interpreter, scope, &modules);
         let value = |name: PropertyName| {
             block.properties.iter().find(|property| property.name.text == name.as_str()).map(|property| &property.value)
         };
         // Without its long names a word would be misread, and so would be blamed for what is not its fault.
         let is_readable = !settings.is_broken(MODULES);
-        let axiom = value(AXIOM.name).filter(|_| is_readable).and_then(|value| speller.axiom(value).ok());
-        let ignore = value(IGNORE.name).map(|value| speller.names(value)).unwrap_or_default();
+        let axiom = value(AXIOM.name).filter(|_| is_readable).and_then(|value| reader.axiom(value).ok());
+        let ignore = value(IGNORE.name).map(|value| reader.names(value)).unwrap_or_default();
         let rules: Vec<_> =
-            block.rules.iter().filter(|_| is_readable).filter_map(|rule| speller.rule(rule).ok()).collect();
-        let symbols = speller.into_symbols();
+            block.rules.iter().filter(|_| is_readable).filter_map(|rule| reader.rule(rule).ok()).collect();
+        let symbols = reader.into_symbols();
         if axiom.is_none() || rules.len() < block.rules.len() {
             settings.mark_broken(AXIOM);
         }
         let items: Vec<_> = block.rules.iter().map(|rule| rule.span).collect();
-        settings.origin.properties.extend(items.first().copied().map(|value| (RULE, Written { value, items })));
+        settings.origin.properties.extend(items.first().copied().map(|value| (RULE, ValueSpans { value, items })));
 
         let leaves_the_plane =
             symbols.iter().any(|symbol| matches!(symbol.name.as_str(), "&" | "^" | "\\" | "/" | "$"));
@@ -102,7 +102,7 @@ impl Check for LSystem {
     }
 
     fn faults(&self, _: &Object, _: &[(&str, &str)]) -> Vec<Fault> {
-        dead::faults(self)
+        dead_rules::faults(self)
     }
 }
 

@@ -22,10 +22,10 @@ pub fn validate_words(system: &LSystem) -> Valid {
         require(symbols.iter().try_fold(0, nest) == Some(0), "a word's brackets balance")?;
         Ok::<usize, String>(symbols.iter().map(|&symbol| system.symbols[symbol as usize].parameters as usize).sum())
     };
-    formula(&system.axiom.arguments, |input| input >= rule_input::CHANCE, word(&system.axiom.symbols)?)?;
+    formula(&system.axiom.arguments, |input| input >= rule_input::FIRST_RANDOM, word(&system.axiom.symbols)?)?;
     for rule in &system.rules {
         let parameters = word(&rule.left)? + word(&[rule.symbol])? + word(&rule.right)?;
-        let is_input = |input: u32| (input as usize) < parameters || input >= rule_input::CHANCE;
+        let is_input = |input: u32| (input as usize) < parameters || input >= rule_input::FIRST_RANDOM;
         rule.condition.iter().chain(&rule.weight).try_for_each(|stored| formula(stored, is_input, 1))?;
         formula(&rule.successor.arguments, is_input, word(&rule.successor.symbols)?)?;
     }

@@ -39,7 +39,7 @@ impl Files for NoFiles {
     }
 }
 
-pub struct Library<'a> {
+pub struct SourceLoader<'a> {
     pub sources: Sources,
     files: &'a dyn Files,
     paths: HashMap<FileId, PathBuf>,
@@ -47,7 +47,7 @@ pub struct Library<'a> {
     bytes_read: usize,
 }
 
-impl<'a> Library<'a> {
+impl<'a> SourceLoader<'a> {
     pub fn new(files: &'a dyn Files) -> Self {
         Self { sources: Sources::default(), files, paths: HashMap::new(), reads: 0, bytes_read: 0 }
     }

@@ -8,7 +8,7 @@ use crate::diagnostic::Span;
 use crate::syntax::Name;
 
 #[derive(Default)]
-pub struct Glossary {
+pub struct SymbolTable {
     /// Those of the scene, and of the files that it uses.
     pub lets: Vec<Entry>,
     /// By where each is used.
@@ -28,7 +28,7 @@ pub enum Meaning {
     Builtin(&'static Builtin),
 }
 
-impl Glossary {
+impl SymbolTable {
     pub(super) fn of(interpreter: &Interpreter) -> Self {
         let lets = interpreter.globals.iter().map(|global| Entry {
             name: global.name.clone(),
@@ -38,7 +38,7 @@ impl Glossary {
                 Definition::Function(function) => {
                     let names: Vec<&str> =
                         function.parameters.iter().flatten().map(|name| name.text.as_str()).collect();
-                    format!("({}) = {:.200}", names.join(", "), interpreter.library.sources.slice(function.value.span))
+                    format!("({}) = {:.200}", names.join(", "), interpreter.loader.sources.slice(function.value.span))
                 }
                 Definition::Broken => String::new(),
             },

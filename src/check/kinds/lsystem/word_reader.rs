@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use crate::check::Outcome;
-use crate::check::language::{Given, Interpreter, Real, Scope, Surroundings, Value};
+use crate::check::language::{Interpreter, NameContext, Operand, Real, Scope, Value};
 use crate::diagnostic::words::quote;
 use crate::diagnostic::{Code, Diagnostic, Reported, Span};
 use crate::ir::{Formula, Rule, Symbol, Word, rule_input};
@@ -18,19 +18,19 @@ struct Module<'a> {
     arguments: &'a [Expr],
 }
 
-pub struct Speller<'a, 'b> {
+pub struct WordReader<'a, 'b> {
     interpreter: &'a mut Interpreter<'b>,
     scope: &'a Scope,
     /// Longest first.
     long_names: &'a [String],
     numbers: HashMap<Symbol, u32>,
     /// The random values so far in the rule in hand.
-    chances: u32,
+    random_count: u32,
 }
 
-impl<'a, 'b> Speller<'a, 'b> {
+impl<'a, 'b> WordReader<'a, 'b> {
     pub fn new(interpreter: &'a mut Interpreter<'b>, scope: &'a Scope, long_names: &'a [String]) -> Self {
-        Self { interpreter, scope, long_names, numbers: HashMap::new(), chances: 0 }
+        Self { interpreter, scope, long_names, numbers: HashMap::new(), random_count: 0 }
     }
 
     pub fn into_symbols(self) -> Vec<Symbol> {
@@ -58,11 +58,11 @@ impl<'a, 'b> Speller<'a, 'b> {
         let parts = written.parts.as_ref().ok_or(Reported)?;
         let [left, predecessor, right] =
             [&parts.left, &parts.predecessor, &parts.right].map(|letters| self.modules(letters));
-        self.chances = 0;
+        self.random_count = 0;
         let parameters = self.parameters(left.iter().chain(&predecessor).chain(&right))?;
         let pattern = self.check_pattern(&left, &predecessor, &right);
         let condition =
-            parts.condition.as_ref().map(|test| self.formula([test], &parameters, "a condition", Given::truth));
+            parts.condition.as_ref().map(|test| self.formula([test], &parameters, "a condition", Operand::truth));
         let weight = parts.weight.as_ref().map(|weight| self.formula([weight], &parameters, "a weight", self::weight));
         let successor = self.word(&parts.successor, &parameters);
         pattern?;
@@ -111,8 +111,8 @@ impl<'a, 'b> Speller<'a, 'b> {
         for argument in pattern.flat_map(|module| module.arguments) {
             let (code, message, help) = match &argument.kind {
                 ExprKind::Broken => return Err(Reported),
-                _ if names.len() == rule_input::CHANCE as usize => {
-                    (Code::Limit, format!("a rule may have {} parameters", rule_input::CHANCE), "use fewer")
+                _ if names.len() == rule_input::FIRST_RANDOM as usize => {
+                    (Code::Limit, format!("a rule may have {} parameters", rule_input::FIRST_RANDOM), "use fewer")
                 }
                 ExprKind::Name(name) if names.contains(&name.text.as_str()) => (
                     Code::Duplicate,
@@ -179,7 +179,7 @@ impl<'a, 'b> Speller<'a, 'b> {
     fn word(&mut self, letters: &[Letter], parameters: &[&str]) -> Read<Word> {
         let modules = self.modules(letters);
         let arguments =
-            self.formula(modules.iter().flat_map(|module| module.arguments), parameters, "an argument", Given::real);
+            self.formula(modules.iter().flat_map(|module| module.arguments), parameters, "an argument", Operand::real);
         self.check_brackets(&modules)?;
         Ok(Word { symbols: self.numbered(&modules), arguments: arguments? })
     }
@@ -188,32 +188,27 @@ impl<'a, 'b> Speller<'a, 'b> {
         &mut self,
         exprs: impl IntoIterator<Item = &'e Expr>,
         parameters: &[&str],
-        taker: &'static str,
-        convert: impl Fn(&Given<'e>) -> Outcome<Real>,
+        receiver: &'static str,
+        convert: impl Fn(&Operand<'e>) -> Outcome<Real>,
     ) -> Read<Formula> {
         let (interpreter, mut last) = (&mut *self.interpreter, None);
-        interpreter.tape.chances = Some(self.chances);
+        interpreter.tape.random_count = Some(self.random_count);
         let locals: Vec<Value> =
             (0..parameters.len() as u32).map(|input| Value::Number(interpreter.tape.input(input))).collect();
         let output = |expr: &'e Expr| {
             last = Some(expr.span);
-            let around = Surroundings {
-                scope: self.scope,
-                place: expr.span,
-                locals: parameters,
-                defining: None,
-                property: None,
-            };
-            interpreter.resolve(expr, around);
-            let given = Given::new(interpreter.run(expr, locals.clone())?, expr, taker);
-            convert(&given).map_err(|error| match error.help.as_str() {
+            let name_context =
+                NameContext { scope: self.scope, place: expr.span, locals: parameters, defining: None, property: None };
+            interpreter.resolve(expr, name_context);
+            let operand = Operand::new(interpreter.run(expr, locals.clone())?, expr, receiver);
+            convert(&operand).map_err(|error| match error.help.as_str() {
                 "" => interpreter.log.add(error.help("for example, `rule A(x) : x > 1 -> F(x)A(x / 2) : 0.5`")),
                 _ => interpreter.log.add(*error),
             })
         };
         let outputs: Vec<Read<Real>> = exprs.into_iter().map(output).collect();
         let tape = std::mem::take(&mut interpreter.tape);
-        self.chances = tape.chances.unwrap_or_default();
+        self.random_count = tape.random_count.unwrap_or_default();
         let formula = tape.finish(&outputs.into_iter().collect::<Read<Vec<_>>>()?);
         formula.ok_or_else(|| {
             self.fault(
@@ -226,9 +221,9 @@ impl<'a, 'b> Speller<'a, 'b> {
     }
 }
 
-fn weight(given: &Given) -> Outcome<Real> {
-    match given.real()? {
-        Real::Known(weight) if weight < 0.0 => Err(given.refuse(Code::Range, "a number from 0 up", "below 0")),
+fn weight(operand: &Operand) -> Outcome<Real> {
+    match operand.real()? {
+        Real::Known(weight) if weight < 0.0 => Err(operand.refuse(Code::Range, "a number from 0 up", "below 0")),
         weight => Ok(weight),
     }
 }

@@ -12,34 +12,34 @@ use crate::schema::{MAX_COORDINATE, Range};
 use crate::syntax::{Expr, ExprKind};
 
 #[derive(Clone)]
-pub struct Given<'a> {
+pub struct Operand<'a> {
     pub value: Value,
     /// The closest text that stands for it.
     expr: &'a Expr,
     /// Its place in a list that is not written out.
     item: Option<usize>,
     /// Who needs it: a name, or a phrase that starts with an article.
-    pub taker: &'a str,
+    pub receiver: &'a str,
 }
 
-impl<'a> Given<'a> {
-    pub fn new(value: Value, expr: &'a Expr, taker: &'a str) -> Self {
-        Self { value, expr, item: None, taker }
+impl<'a> Operand<'a> {
+    pub fn new(value: Value, expr: &'a Expr, receiver: &'a str) -> Self {
+        Self { value, expr, item: None, receiver }
     }
 
     pub fn span(&self) -> Span {
         self.expr.span
     }
 
-    /// "`taker` needs `wanted`, but this is `found`".
+    /// "`receiver` needs `wanted`, but this is `found`".
     pub fn refuse(&self, code: Code, wanted: &str, found: &str) -> Box<Diagnostic> {
         let subject = self.item.map_or("this".into(), |index| format!("item {index} of this list, counting from 0,"));
-        let taker = if self.taker.starts_with("a ") || self.taker.starts_with("an ") {
-            self.taker.into()
+        let receiver = if self.receiver.starts_with("a ") || self.receiver.starts_with("an ") {
+            self.receiver.into()
         } else {
-            format!("`{}`", self.taker)
+            format!("`{}`", self.receiver)
         };
-        Diagnostic::error(code, self.span(), format!("{taker} needs {wanted}, but {subject} is {found}")).into()
+        Diagnostic::error(code, self.span(), format!("{receiver} needs {wanted}, but {subject} is {found}")).into()
     }
 
     pub fn mismatch(&self, wanted: &str) -> Box<Diagnostic> {
@@ -167,7 +167,7 @@ impl<'a> Given<'a> {
                 ExprKind::List(written) if self.item.is_none() => (&written[index], None),
                 _ => (self.expr, self.item.or(Some(index))),
             };
-            Self { value: value.clone(), expr, item, taker: self.taker }
+            Self { value: value.clone(), expr, item, receiver: self.receiver }
         }))
     }
 

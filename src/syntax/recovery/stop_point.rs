@@ -24,14 +24,14 @@ const FOREIGN_SIGNS: [(&str, Option<&str>, &str); 14] = [
 ];
 
 /// What surrounds the place where the parser stopped.
-pub(super) struct Place<'a> {
+pub(super) struct StopPoint<'a> {
     pub previous: &'a Token<'a>,
     pub open: Option<&'a Token<'a>>,
     /// The token after the one that stopped it.
     pub next: Option<&'a Token<'a>>,
 }
 
-impl Place<'_> {
+impl StopPoint<'_> {
     pub fn at_end(&self) -> Diagnostic {
         match self.open {
             Some(open) if self.previous.ends_value() || matches!(self.previous.text, "," | "(" | "[") => {
@@ -72,7 +72,7 @@ impl Place<'_> {
     pub fn at(&self, found: &Token) -> Diagnostic {
         let unexpected = |code| found.error(code, format!("{} cannot stand here", quote(found.text)));
         if let Some((sign, ours, help)) = FOREIGN_SIGNS.iter().find(|(sign, ..)| *sign == found.text) {
-            let error = found.error(Code::Habit, format!("`{sign}` has no meaning in a value")).help(*help);
+            let error = found.error(Code::ForeignSyntax, format!("`{sign}` has no meaning in a value")).help(*help);
             return match ours {
                 Some(ours) => error.fix(*ours),
                 None => error,
@@ -92,7 +92,7 @@ impl Place<'_> {
             _ if !after_value => unexpected(Code::Syntax)
                 .label(format!("a value must follow {}", quote(self.previous.text)))
                 .help(A_VALUE),
-            ("=" | ":", _) if bracket.is_some_and(|open| open.text == "(") => unexpected(Code::Habit)
+            ("=" | ":", _) if bracket.is_some_and(|open| open.text == "(") => unexpected(Code::ForeignSyntax)
                 .help("give values in order, without names: `rect(2, 1)`; to compare, write `==`"),
             ("=", _) => unexpected(Code::Syntax).help("to compare two values, write `==`"),
             ("..", _) => unexpected(Code::Syntax).help("a range belongs in a list: `[n for n in 0..6]`"),
@@ -120,13 +120,18 @@ impl Place<'_> {
                 .fix_at(self.previous.span.after(), ";")
                 .help(format!("write `;` before `{right}`, or move it to its own line"))
         } else if glued && ["px", "deg", "mm", "cm", "km", "m", "pt"].contains(&found.text) {
-            found.error(Code::Habit, "numbers are written without units").fix("").help(format!("write `{left}` alone"))
+            found
+                .error(Code::ForeignSyntax, "numbers are written without units")
+                .fix("")
+                .help(format!("write `{left}` alone"))
         } else if glued
             && found.rule == Rule::word
             && found.text.starts_with('x')
             && found.text[1..].parse::<u32>().is_ok()
         {
-            found.error(Code::Habit, "a size is written as a pair").help(format!("write `({left}, {})`", &right[1..]))
+            found
+                .error(Code::ForeignSyntax, "a size is written as a pair")
+                .help(format!("write `({left}, {})`", &right[1..]))
         } else if glued && found.rule != Rule::number {
             let help = format!("write `{left} * {right}`{}", if found.rule == Rule::word { "" } else { " ..." });
             found

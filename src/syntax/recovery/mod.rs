@@ -1,6 +1,6 @@
 //! Explains text that did not parse. The parser says where it stopped, and the tokens around that place say why.
 
-mod place;
+mod stop_point;
 
 use pest::Parser as _;
 use pest::error::InputLocation;
@@ -8,7 +8,7 @@ use pest::error::InputLocation;
 use super::{Grammar, Name, Rule};
 use crate::diagnostic::words::{excerpt, quote};
 use crate::diagnostic::{Code, Diagnostic, Span};
-use place::Place;
+use stop_point::StopPoint;
 
 /// How other languages begin a definition, and an import.
 const FOREIGN_LET: [&str; 9] = ["const", "var", "val", "def", "fn", "function", "define", "Let", "LET"];
@@ -40,13 +40,13 @@ impl Token<'_> {
     }
 }
 
-pub struct Junk<'a> {
+pub struct Unparsed<'a> {
     pub span: Span,
     text: &'a str,
     tokens: Vec<Token<'a>>,
 }
 
-impl<'a> Junk<'a> {
+impl<'a> Unparsed<'a> {
     pub fn new(span: Span, text: &'a str) -> Self {
         let pairs = Grammar::parse(Rule::tokens, text).into_iter().flatten().flat_map(|all| all.into_inner());
         let tokens = pairs.filter(|pair| pair.as_rule() != Rule::EOI).map(|pair| {
@@ -97,8 +97,12 @@ impl<'a> Junk<'a> {
         let last = self.tokens.len().saturating_sub(1);
         let span_of = |index: usize| self.tokens.get(index).map_or(self.span, |token| token.span);
         if (in_block && matches!(self.text_of(1), ":" | "=")) || self.text_of(0) == "let" {
-            return Diagnostic::error(Code::Habit, span_of(last), "braces hold a block, and a block is not a value")
-                .help("a point is written `(x, y)` and a list `[a, b]`; a block stands alone: `curve name { ... }`");
+            return Diagnostic::error(
+                Code::ForeignSyntax,
+                span_of(last),
+                "braces hold a block, and a block is not a value",
+            )
+            .help("a point is written `(x, y)` and a list `[a, b]`; a block stands alone: `curve name { ... }`");
         }
         let middle = self.tokens.get(1..last).unwrap_or_default();
         let pieces = middle.iter().flat_map(|token| token.text.split(|c: char| !c.is_alphanumeric() && c != '_'));
@@ -142,11 +146,11 @@ impl<'a> Junk<'a> {
             "fix" => return None,
             _ if matches!(follows, ":" | "=") && first.rule == Rule::word => return None,
             word if FOREIGN_LET.contains(&word) => first
-                .error(Code::Habit, format!("names are defined with `let`, not `{word}`"))
+                .error(Code::ForeignSyntax, format!("names are defined with `let`, not `{word}`"))
                 .fix("let")
                 .help("write `let size = 2` for a value, or `let twice(x) = 2 * x` for a function"),
             word if FOREIGN_USE.contains(&word) => first
-                .error(Code::Habit, format!("another file is brought in with `use`, not `{word}`"))
+                .error(Code::ForeignSyntax, format!("another file is brought in with `use`, not `{word}`"))
                 .fix("use")
                 .help("write it as `use \"palette.frac\"`"),
             ")" | "]" => return Some(closes_nothing(first)),
@@ -180,7 +184,7 @@ impl<'a> Junk<'a> {
         let (before, after) = self.tokens.split_at(index);
         if let Some(color) = before.iter().chain(after.first()).find(|token| token.rule == Rule::bad_color) {
             return color
-                .error(Code::Habit, "a colour goes in quotes: without them, `#` starts a comment")
+                .error(Code::ForeignSyntax, "a colour goes in quotes: without them, `#` starts a comment")
                 .label("read as a comment")
                 .help(format!("write `\"{}\"`", color.text))
                 .fix(format!("\"{}\"", color.text));
@@ -189,10 +193,10 @@ impl<'a> Junk<'a> {
             let span = after.first().map_or(self.span, |token| token.span);
             return Diagnostic::error(Code::Syntax, span, "a value is expected here").help(A_VALUE);
         };
-        let place = Place { previous, open: innermost_open(before), next: after.get(1) };
+        let stop_point = StopPoint { previous, open: innermost_open(before), next: after.get(1) };
         match after.first() {
-            None => place.at_end(),
-            Some(found) => place.at(found),
+            None => stop_point.at_end(),
+            Some(found) => stop_point.at(found),
         }
     }
 }
