@@ -27,14 +27,14 @@ const BELTS: [Vec3; 6] = [
 
 /// What colours are measured against, in the object's own coordinates.
 #[derive(Clone, Copy)]
-pub struct Palette {
+pub struct ColorScale {
     /// Sets the size of `noise`.
     pub size: f64,
     /// The lowest and highest ground; nothing for a body that has no up and down.
     pub heights: Option<(f64, f64)>,
 }
 
-impl Palette {
+impl ColorScale {
     fn frame(self, object: &Object) -> Frame {
         Frame { grain: 12.0 / self.size, key: Key::new(object.seed).with(u64::MAX - 1) }
     }
@@ -186,9 +186,9 @@ impl ColorField for Natural {
 }
 
 /// Whether a condition on a surface's variables holds at each of these points, which are in the scene's coordinates.
-pub fn holds(condition: &Formula, palette: Palette, object: &Object, points: &[SurfacePoint]) -> Vec<bool> {
+pub fn holds(condition: &Formula, color_scale: ColorScale, object: &Object, points: &[SurfacePoint]) -> Vec<bool> {
     // As a grey, truth is white.
     let grey = Paint::Formula(Formula { outputs: condition.outputs.repeat(3), ..condition.clone() });
-    let material = palette.material(&grey, object).transformed(&object.placement.transform());
+    let material = color_scale.material(&grey, object).transformed(&object.placement.transform());
     material.colors_at(points).iter().map(|truth| truth[0] > 0.5).collect()
 }

@@ -6,7 +6,7 @@ use glam::{DAffine3, DMat3, DVec2, DVec3, IVec2};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::paint::{self, Palette};
+use super::paint::{self, ColorScale};
 use super::{Context, Estimate, Evaluate, Failure, Outcome, Request, SizeHint, SizeLimit, terrain};
 use crate::diagnostic::{Code, Fault, words};
 use crate::geometry::{Bounds, Content, Mesh, Node, Representation, SurfacePoint, pick, rise_to_triangle};
@@ -51,9 +51,9 @@ impl Evaluate for Scatter {
         let mut instances = Vec::new();
         if self.count > 0 {
             require_room(prototype.size(request.representation) as f64, self, context.limit)?;
-            let (mesh, palette) =
+            let (mesh, color_scale) =
                 terrain::footing(on, land, context).map_err(|fault| Failure { object: Some(on_number), fault })?;
-            let mut sites = sites(object, self, on, &mesh, palette)?;
+            let mut sites = sites(object, self, on, &mesh, color_scale)?;
             // This request may have the terrain at another level of detail, and the instances must stand on that.
             let drawn =
                 context.finished.iter().find(|(name, _)| *name == self.on).and_then(|(_, node)| node.placed_mesh());
@@ -88,10 +88,10 @@ fn require_room(each: f64, scatter: &Scatter, limit: SizeLimit) -> Result<f64, F
 
 /// The scatter's own placement acts on each instance, before it is sized and turned at random and stood on its site.
 fn instance(object: &Object, scatter: &Scatter, displace: Displace, key: Key, site: &SurfacePoint) -> DAffine3 {
-    let size = scatter.sizes[0] + (scatter.sizes[1] - scatter.sizes[0]) * key.with(3).share();
+    let size = scatter.sizes[0] + (scatter.sizes[1] - scatter.sizes[0]) * key.with(3).uniform();
     let up = if displace == Displace::Normal { site.normal } else { DVec3::Z };
     let across = up.any_orthonormal_vector();
-    let turn = DMat3::from_cols(across, up.cross(across), up) * ir::rotation(DVec3::Z * 360.0 * key.with(4).share());
+    let turn = DMat3::from_cols(across, up.cross(across), up) * ir::rotation(DVec3::Z * 360.0 * key.with(4).uniform());
     DAffine3::from_mat3_translation(turn * size, site.position) * object.placement.transform()
 }
 
@@ -102,7 +102,7 @@ fn sites(
     scatter: &Scatter,
     on: &Object,
     mesh: &Mesh,
-    palette: Palette,
+    color_scale: ColorScale,
 ) -> Result<Vec<(Key, SurfacePoint)>, Fault> {
     let areas = mesh.faces.iter().scan(0.0, |sum, face| {
         *sum += face.normal(&mesh.points).length();
@@ -113,10 +113,10 @@ fn sites(
     let root = object.name.bytes().fold(Key::new(object.seed), |key, byte| key.with(byte.into()));
     let place = |key: Key| {
         let index =
-            areas.partition_point(|&area| area < key.with(0).share() * areas[areas.len() - 1]).min(areas.len() - 1);
+            areas.partition_point(|&area| area < key.with(0).uniform() * areas[areas.len() - 1]).min(areas.len() - 1);
         let face = mesh.faces[index];
         let [a, b, c] = pick(&mesh.points, face.half(usize::from(face.is_quad() && key.bits() & 1 == 1)));
-        let (far, side) = (key.with(1).share().sqrt(), key.with(2).share());
+        let (far, side) = (key.with(1).uniform().sqrt(), key.with(2).uniform());
         SurfacePoint {
             position: a.lerp(b.lerp(c, side), far),
             normal: face.normal(&mesh.points).normalize_or(DVec3::Z),
@@ -127,7 +127,7 @@ fn sites(
     for first in (0..PATIENCE.max(50 * u64::from(scatter.count))).step_by(BATCH as usize) {
         let keys: Vec<Key> = (first..first + BATCH).map(|index| root.with(index)).collect();
         let places: Vec<SurfacePoint> = keys.par_iter().with_min_len(512).map(|&key| place(key)).collect();
-        let holds = paint::holds(&scatter.condition, palette, on, &places);
+        let holds = paint::holds(&scatter.condition, color_scale, on, &places);
         sites.extend(
             keys.into_iter()
                 .zip(places)

@@ -245,13 +245,11 @@ impl<'a> Document<'a> {
         };
         let mut attributes =
             json!({ "POSITION": self.positions(lines.vertices, lines.bounds, origin, (lines.blocks(), points)) });
-        if !drawing.inks.is_empty() {
+        if !drawing.palette.is_empty() {
             let colors = move |index, bytes: &mut Vec<u8>| {
-                lines
-                    .numbered_block(index)
-                    .vertices
-                    .iter()
-                    .for_each(|(_, style)| push_color(drawing.ink(*style).map_or(own, geometry::bytes), bytes));
+                lines.numbered_block(index).vertices.iter().for_each(|(_, style)| {
+                    push_color(drawing.palette_color(*style).map_or(own, geometry::bytes), bytes)
+                });
             };
             attributes["COLOR_0"] = self.colors(lines.vertices, (lines.blocks(), colors)).into();
         }
@@ -266,12 +264,13 @@ impl<'a> Document<'a> {
     fn points(&mut self, cloud: &'a Cloud, origin: DVec3) -> Value {
         let source = &cloud.points.source;
         let points = move |index, bytes: &mut Vec<u8>| {
-            source.block(index).iter().for_each(|dot| push_vector(dot.0 - origin, bytes))
+            source.block(index).iter().for_each(|colored| push_vector(colored.0 - origin, bytes))
         };
         let mut attributes = json!({ "POSITION": self.positions(cloud.points.count, cloud.points.bounds, origin, (source.blocks(), points)) });
         if cloud.points.is_varied {
-            let colors =
-                |index, bytes: &mut Vec<u8>| source.block(index).iter().for_each(|dot| push_color(dot.1, bytes));
+            let colors = |index, bytes: &mut Vec<u8>| {
+                source.block(index).iter().for_each(|colored| push_color(colored.1, bytes))
+            };
             attributes["COLOR_0"] = self.colors(cloud.points.count, (source.blocks(), colors)).into();
         }
         json!({ "mode": POINTS, "attributes": attributes })

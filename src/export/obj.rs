@@ -74,12 +74,12 @@ fn push_vertex(point: DVec3, color: Option<[u8; 3]>, decimals: Decimals, text: &
 
 fn write_lines(job: Job, drawing: &Drawing, decimals: Decimals, next: &mut Next, out: &mut Sink) -> io::Result<()> {
     let (first, lines) = (next.vertex, &drawing.lines);
-    let own = drawing.pen.map(|pen| pen.color).or(drawing.fill).filter(|_| !drawing.inks.is_empty());
+    let own = drawing.pen.map(|pen| pen.color).or(drawing.fill).filter(|_| !drawing.palette.is_empty());
     next.vertex += lines.vertices;
     stream::blocks(lines.blocks(), job.progress, out, |index, text| {
         let block = lines.numbered_block(index);
         for (vertex, style) in block.vertices {
-            push_vertex(job.turned(vertex), drawing.ink(style).or(own).map(bytes), decimals, text);
+            push_vertex(job.turned(vertex), drawing.palette_color(style).or(own).map(bytes), decimals, text);
         }
         for [from, to] in block.segments {
             text.extend_from_slice(b"l ");

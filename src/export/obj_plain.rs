@@ -38,7 +38,7 @@ fn write(job: Job, out: &mut Sink) -> io::Result<()> {
             }
             if let Some(cloud) = shape.cloud() {
                 stream::blocks(cloud.points.source.blocks(), job.progress, out, |index, text| {
-                    export(job, cloud.points.source.block(index).into_iter().map(|dot| dot.0), [], text);
+                    export(job, cloud.points.source.block(index).into_iter().map(|colored| colored.0), [], text);
                 })?;
                 first += cloud.points.count;
             }

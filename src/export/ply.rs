@@ -84,7 +84,7 @@ fn write(job: Job, out: &mut Sink) -> io::Result<()> {
             })?,
             Shape::Drawing(drawing) => stream::blocks(drawing.lines.blocks(), job.progress, out, |index, bytes| {
                 drawing.lines.numbered_block(index).vertices.into_iter().for_each(|(point, style)| {
-                    layout.push(point, DVec3::default, drawing.ink(style).map_or(own, geometry::bytes), bytes)
+                    layout.push(point, DVec3::default, drawing.palette_color(style).map_or(own, geometry::bytes), bytes)
                 });
             })?,
             _ => {}

@@ -66,7 +66,7 @@ fn write_drawing(job: Job, page: &Page, drawing: &Drawing, out: &mut Sink) -> io
     stream::items(fills.len(), job.progress, out, |index, text| push_fill(&fills[index].1, fills[index].0, text))?;
     let Some(pen) = drawing.pen else { return Ok(()) };
     write_strokes(job, drawing.lines.blocks(), pen, out, |block, text| {
-        push_strokes(&page.strokes(drawing, block, pen, GRAIN), drawing.pen_inks(), pen, text);
+        push_strokes(&page.strokes(drawing, block, pen, GRAIN), drawing.pen_palette(), pen, text);
     })
 }
 
@@ -122,7 +122,7 @@ fn write_space(job: Job, out: &mut Sink) -> io::Result<()> {
             match &alike[0].1 {
                 Mark::Pixels(image) => write_image(job, image, out),
                 Mark::Strokes(strokes) => write_strokes(job, strokes.blocks.len(), strokes.pen, out, |block, text| {
-                    push_strokes(&strokes.blocks[block], strokes.inks, strokes.pen, text);
+                    push_strokes(&strokes.blocks[block], strokes.palette, strokes.pen, text);
                 }),
                 _ => stream::items(alike.len(), job.progress, out, |index, text| push_mark(&alike[index].1, text)),
             }?;
@@ -172,13 +172,13 @@ fn push_fill(rings: &[Vec<DVec3>], color: Rgba, text: &mut Vec<u8>) {
 }
 
 /// The paths belong in a group that has the attributes of `pen`.
-fn push_strokes(lines: &Polylines, inks: &[Rgba], pen: Pen, text: &mut Vec<u8>) {
+fn push_strokes(lines: &Polylines, palette: &[Rgba], pen: Pen, text: &mut Vec<u8>) {
     let mut runs: Vec<(&[DVec3], RunStyle)> = lines.runs().collect();
     if runs.chunk_by(|a, b| a.1 == b.1).count() > PEN_CHANGES {
-        runs.sort_by_key(|(_, style)| (style.ink, style.width.to_bits()));
+        runs.sort_by_key(|(_, style)| (style.color_index, style.width.to_bits()));
     }
     for alike in runs.chunk_by(|a, b| a.1 == b.1) {
-        let (styled, mut attributes) = (pen.styled(alike[0].1, inks), String::new());
+        let (styled, mut attributes) = (pen.styled(alike[0].1, palette), String::new());
         if styled.color != pen.color {
             attributes += &paint("stroke", styled.color);
         }

@@ -73,9 +73,9 @@ impl Target<'_> {
     }
 
     fn shapes(self, geometry: Geometry, style: Style, transform: DAffine3) -> Vec<Shape> {
-        let Style { material, stroke: pen, fill, palette: inks } = style;
+        let Style { material, stroke: pen, fill, palette } = style;
         let normal = transform.x_axis.cross(transform.y_axis).normalize_or(DVec3::Z);
-        let drawing = |lines: Lines| Drawing { lines, pen, fill, normal, inks: inks.clone() };
+        let drawing = |lines: Lines| Drawing { lines, pen, fill, normal, palette: palette.clone() };
         let shape = match geometry {
             Geometry::Lines(lines) => lines.transformed(&transform, self.progress).map(drawing).map(Shape::Drawing),
             Geometry::Outlines(lines) => {
@@ -91,14 +91,21 @@ impl Target<'_> {
                 } else {
                     let (mesh, numbers) = polygons.into_mesh();
                     let mut surface =
-                        Surface { pen, ..Surface::inked(mesh, &numbers, &inks, fill.unwrap_or_default()) };
+                        Surface { pen, ..Surface::with_palette(mesh, &numbers, &palette, fill.unwrap_or_default()) };
                     surface.material.finish = material.finish;
                     Some(Shape::Surface(surface))
                 }
             }
-            Geometry::Mesh { mesh, vertex_colors, is_sealed } => {
+            Geometry::Mesh { mesh, vertex_colors, is_watertight } => {
                 let (mesh, material) = (mesh.transformed(&transform), material.transformed(&transform));
-                Some(Shape::Surface(Surface { mesh, material, vertex_colors, pen, instances: Vec::new(), is_sealed }))
+                Some(Shape::Surface(Surface {
+                    mesh,
+                    material,
+                    vertex_colors,
+                    pen,
+                    instances: Vec::new(),
+                    is_watertight,
+                }))
             }
             Geometry::Points(points) => {
                 let points = points.transformed(&transform, material.color);
@@ -132,7 +139,7 @@ impl Target<'_> {
         faces.material.finish = finish;
         let outlines = match self.representation {
             Representation::Picture if outlines.pen.is_none() || finish == Finish::Wire => None,
-            Representation::Picture => Some(Drawing { fill: None, inks: Vec::new(), ..outlines }),
+            Representation::Picture => Some(Drawing { fill: None, palette: Vec::new(), ..outlines }),
             _ => Some(outlines),
         };
         [Shape::Surface(faces)].into_iter().chain(outlines.map(Shape::Drawing)).collect()
@@ -158,7 +165,7 @@ mod tests {
             Mesh { points: vec![DVec3::ZERO, DVec3::X, DVec3::Y], faces: vec![Face::triangle(0, 1, 2)], normals: None };
         Node::shape(
             transform,
-            Geometry::Mesh { mesh: Arc::new(mesh), vertex_colors: Vec::new(), is_sealed: false },
+            Geometry::Mesh { mesh: Arc::new(mesh), vertex_colors: Vec::new(), is_watertight: false },
             Style::default(),
         )
     }

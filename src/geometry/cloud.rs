@@ -8,13 +8,13 @@ use rayon::prelude::*;
 use super::{Bounds, Rgba};
 
 /// A point and its colour.
-pub type Dot = (DVec3, [u8; 3]);
+pub type ColoredPoint = (DVec3, [u8; 3]);
 
 /// Makes the same blocks every time, however they are shared among threads.
 pub trait PointSource: Send + Sync {
     fn blocks(&self) -> usize;
 
-    fn block(&self, index: usize) -> Vec<Dot>;
+    fn block(&self, index: usize) -> Vec<ColoredPoint>;
 }
 
 impl PointSource for (Arc<dyn PointSource>, DAffine3) {
@@ -22,7 +22,7 @@ impl PointSource for (Arc<dyn PointSource>, DAffine3) {
         self.0.blocks()
     }
 
-    fn block(&self, index: usize) -> Vec<Dot> {
+    fn block(&self, index: usize) -> Vec<ColoredPoint> {
         let (source, transform) = self;
         source.block(index).into_iter().map(|(point, color)| (transform.transform_point3(point), color)).collect()
     }
@@ -45,9 +45,14 @@ impl Points {
     pub fn measure(source: Arc<dyn PointSource>, color: Rgba, spacing: Option<f64>) -> Self {
         let own = super::bytes(color);
         let measure = |index| {
-            let dots = source.block(index);
-            let points = || dots.iter().map(|dot| dot.0);
-            (dots.len(), Bounds::of(points()), points().all(DVec3::is_finite), dots.iter().any(|dot| dot.1 != own))
+            let colored_points = source.block(index);
+            let points = || colored_points.iter().map(|colored| colored.0);
+            (
+                colored_points.len(),
+                Bounds::of(points()),
+                points().all(DVec3::is_finite),
+                colored_points.iter().any(|colored| colored.1 != own),
+            )
         };
         let (count, bounds, is_finite, is_varied) = (0..source.blocks())
             .into_par_iter()
@@ -70,7 +75,7 @@ impl Points {
         Some(self.spacing? * axes.map(DVec3::length).fold(0.0, f64::max))
     }
 
-    pub fn blocks(&self) -> impl IndexedParallelIterator<Item = Vec<Dot>> {
+    pub fn blocks(&self) -> impl IndexedParallelIterator<Item = Vec<ColoredPoint>> {
         (0..self.source.blocks()).into_par_iter().map(|index| self.source.block(index))
     }
 }

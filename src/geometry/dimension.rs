@@ -10,7 +10,7 @@ const LEVELS: u32 = 10;
 
 /// Nothing if the object has too little detail to tell.
 pub fn box_dimension(item: &Item) -> Option<f64> {
-    let grid = Grid::round(item.bounds());
+    let grid = Grid::around(item.bounds());
     let of_shape = |shape: &Shape| match shape {
         Shape::Drawing(drawing) => {
             let of_block = |index| {
@@ -30,7 +30,12 @@ pub fn box_dimension(item: &Item) -> Option<f64> {
             (merged((0..count).into_par_iter().step_by(length).map(of_block)), count)
         }
         Shape::Cloud(cloud) => (
-            merged(cloud.points.blocks().map(|dots| grid.boxes(dots.into_iter().map(|dot| dot.0)))),
+            merged(
+                cloud
+                    .points
+                    .blocks()
+                    .map(|colored_points| grid.boxes(colored_points.into_iter().map(|colored| colored.0))),
+            ),
             cloud.points.count,
         ),
         _ => (Vec::new(), 0),
@@ -40,7 +45,7 @@ pub fn box_dimension(item: &Item) -> Option<f64> {
 }
 
 pub fn box_dimension_of_points(points: &[DVec3]) -> Option<f64> {
-    slope(&Grid::round(Bounds::of_many(points)).boxes(points.iter().copied()), points.len())
+    slope(&Grid::around(Bounds::of_many(points)).boxes(points.iter().copied()), points.len())
 }
 
 struct Grid {
@@ -49,7 +54,7 @@ struct Grid {
 }
 
 impl Grid {
-    fn round(bounds: Bounds) -> Self {
+    fn around(bounds: Bounds) -> Self {
         Self { low: bounds.low, scale: (f64::from(1 << LEVELS) - 1e-6) / bounds.size().max_element().max(1e-300) }
     }
 
@@ -60,11 +65,11 @@ impl Grid {
             let cell = ((point - self.low) * self.scale).as_ivec3();
             (spread(cell.x) | spread(cell.y) << 1 | spread(cell.z) << 2) as u32
         };
-        tidied(points.map(named).collect())
+        sorted_unique(points.map(named).collect())
     }
 }
 
-fn tidied(mut boxes: Vec<u32>) -> Vec<u32> {
+fn sorted_unique(mut boxes: Vec<u32>) -> Vec<u32> {
     boxes.sort();
     boxes.dedup();
     boxes
@@ -74,13 +79,13 @@ fn merged(parts: impl ParallelIterator<Item = Vec<u32>>) -> Vec<u32> {
     let gather = |(mut all, tidy): (Vec<u32>, usize), part: Vec<u32>| {
         all.extend(part);
         if all.len() > 2 * tidy {
-            all = tidied(all);
+            all = sorted_unique(all);
             let tidy = all.len();
             return (all, tidy);
         }
         (all, tidy)
     };
-    tidied(parts.fold(|| (Vec::new(), 0), gather).flat_map_iter(|(all, _)| all).collect())
+    sorted_unique(parts.fold(|| (Vec::new(), 0), gather).flat_map_iter(|(all, _)| all).collect())
 }
 
 /// Over the finest sizes at which a box still holds several samples; finer ones would count the samples themselves.

@@ -56,7 +56,7 @@ pub enum Geometry {
         /// Empty if the style gives the colours.
         vertex_colors: Vec<[u8; 3]>,
         /// It is known to be closed, with its faces outward.
-        is_sealed: bool,
+        is_watertight: bool,
     },
     Points(Points),
     /// A picture on the unit square. As a mesh, it has this many faces each way.

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use glam::DAffine3;
 
-use super::{Cloud, Dot, Drawing, LineSource, Lines, PointSource, Points, Polylines, Shape, Surface};
+use super::{Cloud, ColoredPoint, Drawing, LineSource, Lines, PointSource, Points, Polylines, Shape, Surface};
 use crate::progress::Progress;
 
 /// About how many segments or points make a block.
@@ -57,12 +57,12 @@ impl LineSource for Repeated<Polylines> {
     }
 }
 
-impl PointSource for Repeated<Vec<Dot>> {
+impl PointSource for Repeated<Vec<ColoredPoint>> {
     fn blocks(&self) -> usize {
         self.count()
     }
 
-    fn block(&self, index: usize) -> Vec<Dot> {
+    fn block(&self, index: usize) -> Vec<ColoredPoint> {
         let (block, instances) = self.part(index);
         instances
             .flat_map(|instance| block.iter().map(|&(point, color)| (instance.transform_point3(point), color)))
@@ -91,7 +91,7 @@ impl Shape {
                 let blocks = (0..drawing.lines.blocks()).map(|index| drawing.lines.block(index)).collect();
                 let lines = Lines::measure(Arc::new(Repeated::new(blocks, size, instances)), usize::MAX, progress);
                 let strokes = lines.ok().filter(|_| drawing.pen.is_some()).map(|lines| {
-                    Self::Drawing(Drawing { lines, fill: None, inks: drawing.pen_inks().into(), ..drawing })
+                    Self::Drawing(Drawing { lines, fill: None, palette: drawing.pen_palette().into(), ..drawing })
                 });
                 faces.into_iter().flatten().chain(strokes).collect()
             }

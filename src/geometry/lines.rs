@@ -14,14 +14,14 @@ use crate::progress::Progress;
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct RunStyle {
     /// A place among the drawing's inks, if it has one there.
-    pub ink: u32,
+    pub color_index: u32,
     /// Multiplies the pen's width.
     pub width: f32,
 }
 
 impl Default for RunStyle {
     fn default() -> Self {
-        Self { ink: u32::MAX, width: 1.0 }
+        Self { color_index: u32::MAX, width: 1.0 }
     }
 }
 

@@ -4,6 +4,7 @@
 //! turns the graph into a list of [`Shape`]s in the scene's coordinates, which the renderers and the writers read.
 
 mod bake;
+mod base;
 mod bounds;
 mod canvas;
 mod cloud;
@@ -20,7 +21,6 @@ mod paths;
 mod polygons;
 pub mod scan;
 mod shape;
-mod solid;
 mod source;
 mod stitch;
 mod streamed;
@@ -33,7 +33,7 @@ mod weld;
 pub use bake::Target;
 pub use bounds::Bounds;
 pub use canvas::{Canvas, Painter};
-pub use cloud::{Dot, PointSource, Points};
+pub use cloud::{ColoredPoint, PointSource, Points};
 pub use detail::{Framing, LevelOfDetail, Screen, Viewpoint};
 pub use dimension::{box_dimension, box_dimension_of_points};
 pub use graph::{Content, Geometry, Node, Representation, Style};

@@ -19,7 +19,7 @@ pub struct Polygons {
 
 impl Polygons {
     /// Repeated points are dropped, and so is a polygon with fewer than three left.
-    pub fn add(&mut self, corners: impl IntoIterator<Item = DVec3>, ink: u32) {
+    pub fn add(&mut self, corners: impl IntoIterator<Item = DVec3>, color_index: u32) {
         let mut ring: Vec<DVec3> = corners.into_iter().collect();
         let near = 1e-10 * super::Bounds::of(ring.iter().copied()).size().max_element();
         ring.dedup_by(|a, b| a.abs_diff_eq(*b, near));
@@ -27,7 +27,7 @@ impl Polygons {
             ring.pop();
         }
         if ring.len() >= 3 {
-            self.rings.push((self.points.len()..self.points.len() + ring.len(), ink));
+            self.rings.push((self.points.len()..self.points.len() + ring.len(), color_index));
             self.points.extend(ring);
         }
     }
@@ -47,13 +47,13 @@ impl Polygons {
     /// Triangles, which look up if they lie level, and each point's ink.
     pub fn into_mesh(self) -> (Mesh, Vec<u32>) {
         let mut triangulator = Triangulator::default();
-        let (mut faces, mut inks) = (Vec::new(), Vec::new());
-        for (range, ink) in &self.rings {
+        let (mut faces, mut color_indices) = (Vec::new(), Vec::new());
+        for (range, color_index) in &self.rings {
             let triangles = triangulator.triangles(&self.points[range.clone()]);
             faces.extend(triangles.map(|face| face.map(|corner| corner + range.start as u32)));
-            inks.resize(range.end, *ink);
+            color_indices.resize(range.end, *color_index);
         }
-        (Mesh { points: self.points, faces, normals: None }, inks)
+        (Mesh { points: self.points, faces, normals: None }, color_indices)
     }
 }
 
@@ -65,10 +65,10 @@ impl LineSource for Polygons {
     /// All rings run one way round, so that none cancels another where they overlap.
     fn block(&self, index: usize) -> Option<Polylines> {
         let mut lines = Polylines::default();
-        for (range, ink) in self.rings.iter().skip(index * BLOCK).take(BLOCK) {
+        for (range, color_index) in self.rings.iter().skip(index * BLOCK).take(BLOCK) {
             let ring = &self.points[range.clone()];
             let closed = ring.iter().chain(&ring[..1]).copied();
-            lines.style = RunStyle { ink: *ink, ..RunStyle::default() };
+            lines.style = RunStyle { color_index: *color_index, ..RunStyle::default() };
             if ring_normal(ring).z < 0.0 { lines.run(closed.rev()) } else { lines.run(closed) }
         }
         Some(lines)
@@ -78,18 +78,18 @@ impl LineSource for Polygons {
 impl Drawing {
     /// The insides of its rings.
     pub fn faces(&self) -> Surface {
-        let (mut polygons, mut ring, mut ink) = (Polygons::default(), Vec::new(), 0);
+        let (mut polygons, mut ring, mut color_index) = (Polygons::default(), Vec::new(), 0);
         for block in 0..self.lines.blocks() {
             for (index, (run, style)) in self.lines.block(block).runs().enumerate() {
                 if index > 0 || !self.lines.is_joined(block) {
-                    polygons.add(ring.drain(..), ink);
+                    polygons.add(ring.drain(..), color_index);
                 }
                 ring.extend(run);
-                ink = style.ink;
+                color_index = style.color_index;
             }
         }
-        polygons.add(ring, ink);
-        let (mesh, inks) = polygons.into_mesh();
-        Surface::inked(mesh, &inks, &self.inks, self.fill.unwrap_or_default())
+        polygons.add(ring, color_index);
+        let (mesh, color_indices) = polygons.into_mesh();
+        Surface::with_palette(mesh, &color_indices, &self.palette, self.fill.unwrap_or_default())
     }
 }

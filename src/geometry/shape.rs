@@ -106,24 +106,24 @@ pub struct Drawing {
     /// The normal of the plane that the lines lie in.
     pub normal: DVec3,
     /// The colours that styles name. They replace the fill's colour if there is one, and otherwise the pen's.
-    pub inks: Vec<Rgba>,
+    pub palette: Vec<Rgba>,
 }
 
 impl Drawing {
-    pub fn ink(&self, style: RunStyle) -> Option<Rgba> {
-        self.inks.get(style.ink as usize).copied()
+    pub fn palette_color(&self, style: RunStyle) -> Option<Rgba> {
+        self.palette.get(style.color_index as usize).copied()
     }
 
     /// The colours that styles give its pen.
-    pub fn pen_inks(&self) -> &[Rgba] {
-        if self.fill.is_none() { &self.inks } else { &[] }
+    pub fn pen_palette(&self) -> &[Rgba] {
+        if self.fill.is_none() { &self.palette } else { &[] }
     }
 }
 
 impl Pen {
-    pub fn styled(self, style: RunStyle, inks: &[Rgba]) -> Self {
+    pub fn styled(self, style: RunStyle, palette: &[Rgba]) -> Self {
         Self {
-            color: inks.get(style.ink as usize).copied().unwrap_or(self.color),
+            color: palette.get(style.color_index as usize).copied().unwrap_or(self.color),
             width: self.width * f64::from(style.width),
         }
     }

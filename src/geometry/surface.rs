@@ -22,7 +22,7 @@ pub struct Surface {
     /// None of these mirrors. With none, the mesh stands once, as it is.
     pub instances: Vec<DAffine3>,
     /// It is known to be closed with its faces outward, so back faces can be culled.
-    pub is_sealed: bool,
+    pub is_watertight: bool,
 }
 
 impl Surface {
@@ -33,13 +33,13 @@ impl Surface {
             vertex_colors: Vec::new(),
             pen: None,
             instances: Vec::new(),
-            is_sealed: false,
+            is_watertight: false,
         }
     }
 
-    /// Each point takes one of `inks` by its number, or else `color`.
-    pub fn inked(mesh: Mesh, numbers: &[u32], inks: &[Rgba], color: Rgba) -> Self {
-        let (material, vertex_colors) = Material::of_vertices(super::look_up(numbers, inks, color));
+    /// Each point takes one of `palette` by its number, or else `color`.
+    pub fn with_palette(mesh: Mesh, numbers: &[u32], palette: &[Rgba], color: Rgba) -> Self {
+        let (material, vertex_colors) = Material::of_vertices(super::look_up(numbers, palette, color));
         Self { vertex_colors, ..Self::new(mesh, material) }
     }
 

@@ -19,7 +19,7 @@ struct Limb {
     from: DVec3,
     to: DVec3,
     radius: f64,
-    ink: u32,
+    color_index: u32,
 }
 
 impl Limb {
@@ -38,11 +38,11 @@ impl Skeleton {
     pub const FACES: f64 = MOST_SIDES as f64;
 
     /// Returns the limb that the next one grows from.
-    pub fn add(&mut self, parent: Option<u32>, [from, to]: [DVec3; 2], radius: f64, ink: u32) -> Option<u32> {
+    pub fn add(&mut self, parent: Option<u32>, [from, to]: [DVec3; 2], radius: f64, color_index: u32) -> Option<u32> {
         if from == to || radius == 0.0 {
             return parent.filter(|_| from == to);
         }
-        self.limbs.push(Limb { parent, from, to, radius: radius.abs(), ink });
+        self.limbs.push(Limb { parent, from, to, radius: radius.abs(), color_index });
         Some(self.limbs.len() as u32 - 1)
     }
 
@@ -52,23 +52,23 @@ impl Skeleton {
 
     /// The tubes, and each point's ink.
     pub fn into_mesh(self) -> (Mesh, Vec<u32>) {
-        let (heirs, limbs) = (self.heirs(), &self.limbs);
+        let (continuations, limbs) = (self.continuations(), &self.limbs);
         let thickest = limbs.iter().map(|limb| limb.radius).fold(0.0, f64::max);
         let mut sweep = Sweep::default();
         for (index, limb) in (0..).zip(limbs) {
-            if limb.parent.is_none_or(|parent| heirs[parent as usize] != Some(index)) {
-                let chain = std::iter::successors(Some(index), |&limb| heirs[limb as usize]);
+            if limb.parent.is_none_or(|parent| continuations[parent as usize] != Some(index)) {
+                let chain = std::iter::successors(Some(index), |&limb| continuations[limb as usize]);
                 let chain: Vec<&Limb> = chain.map(|limb| &limbs[limb as usize]).collect();
                 let share = chain.iter().map(|limb| limb.radius).fold(0.0, f64::max) / thickest;
                 sweep.tube(&chain, ((MOST_SIDES as f64 * share.sqrt()).round() as usize).max(FEWEST_SIDES));
             }
         }
-        let Sweep { points, normals, faces, inks, .. } = sweep;
-        (Mesh { points, faces, normals: Some(Normals { vectors: normals, faces: None }) }, inks)
+        let Sweep { points, normals, faces, color_indices, .. } = sweep;
+        (Mesh { points, faces, normals: Some(Normals { vectors: normals, faces: None }) }, color_indices)
     }
 
     /// For each limb, the straightest and thickest of those that grow from it.
-    fn heirs(&self) -> Vec<Option<u32>> {
+    fn continuations(&self) -> Vec<Option<u32>> {
         let mut best: Vec<Option<(f64, u32)>> = vec![None; self.limbs.len()];
         for (index, limb) in (0..).zip(&self.limbs) {
             let Some(parent) = limb.parent.map(|parent| parent as usize) else { continue };
@@ -78,7 +78,7 @@ impl Skeleton {
                 best[parent] = Some((claim, index));
             }
         }
-        best.into_iter().map(|heir| heir.map(|(_, index)| index)).collect()
+        best.into_iter().map(|continuation| continuation.map(|(_, index)| index)).collect()
     }
 }
 
@@ -87,7 +87,7 @@ struct Sweep {
     points: Vec<DVec3>,
     normals: Vec<DVec3>,
     faces: Vec<Face>,
-    inks: Vec<u32>,
+    color_indices: Vec<u32>,
     /// From the axis to each corner of the tube in hand, square to its heading.
     spokes: Vec<DVec3>,
 }
@@ -102,15 +102,15 @@ impl Sweep {
             across * cos + first.heading().cross(across) * sin
         }));
         let (foot, sides) = (self.points.len() as u32, sides as u32);
-        self.point(first.from, -first.heading(), first.ink);
-        self.ring(first.from, first.radius, first.ink, |spoke| (spoke, spoke));
+        self.point(first.from, -first.heading(), first.color_index);
+        self.ring(first.from, first.radius, first.color_index, |spoke| (spoke, spoke));
         chain.windows(2).for_each(|pair| self.joint(pair[0], pair[1]));
-        self.ring(last.to, last.radius, last.ink, |spoke| (spoke, spoke));
+        self.ring(last.to, last.radius, last.color_index, |spoke| (spoke, spoke));
         if sides > 6 {
-            self.ring(last.to, last.radius, last.ink, |spoke| [(spoke + last.heading()).normalize(); 2].into());
+            self.ring(last.to, last.radius, last.color_index, |spoke| [(spoke + last.heading()).normalize(); 2].into());
         }
         let tip = self.points.len() as u32;
-        self.point(last.to + last.heading() * last.radius, last.heading(), last.ink);
+        self.point(last.to + last.heading() * last.radius, last.heading(), last.color_index);
         let pairs = |ring: u32| (0..sides).map(move |side| (ring + side, ring + (side + 1) % sides));
         self.faces.extend(pairs(foot + 1).map(|(a, b)| Face::triangle(foot, b, a)));
         for ring in (foot + 1..tip - sides).step_by(sides as usize) {
@@ -121,32 +121,32 @@ impl Sweep {
 
     fn joint(&mut self, before: &Limb, after: &Limb) {
         let (heading, next) = (before.heading(), after.heading());
-        if heading.dot(next) > 1.0 - 1e-12 && (before.radius, before.ink) == (after.radius, after.ink) {
+        if heading.dot(next) > 1.0 - 1e-12 && (before.radius, before.color_index) == (after.radius, after.color_index) {
             return;
         }
         let mitre = (heading + next).normalize();
         let turned = |spoke: DVec3| spoke - 2.0 * spoke.dot(mitre) * mitre;
         let on_mitre = |spoke: DVec3| spoke - heading * (spoke.dot(mitre) / heading.dot(mitre));
         let corner = |spoke: DVec3| (on_mitre(spoke), (spoke + turned(spoke)).normalize_or(spoke));
-        if before.ink != after.ink {
+        if before.color_index != after.color_index {
             // Colours blend from ring to ring, so one just before the joint keeps the change short.
-            self.ring(before.to.lerp(before.from, 0.02), after.radius, before.ink, corner);
+            self.ring(before.to.lerp(before.from, 0.02), after.radius, before.color_index, corner);
         }
-        self.ring(after.from, after.radius, after.ink, corner);
+        self.ring(after.from, after.radius, after.color_index, corner);
         self.spokes.iter_mut().for_each(|spoke| *spoke = turned(*spoke));
     }
 
     /// `corner` gives the offset at a radius of 1, and the normal, for each spoke.
-    fn ring(&mut self, centre: DVec3, radius: f64, ink: u32, corner: impl Fn(DVec3) -> (DVec3, DVec3)) {
+    fn ring(&mut self, centre: DVec3, radius: f64, color_index: u32, corner: impl Fn(DVec3) -> (DVec3, DVec3)) {
         for side in 0..self.spokes.len() {
             let (offset, normal) = corner(self.spokes[side]);
-            self.point(centre + offset * radius, normal, ink);
+            self.point(centre + offset * radius, normal, color_index);
         }
     }
 
-    fn point(&mut self, point: DVec3, normal: DVec3, ink: u32) {
+    fn point(&mut self, point: DVec3, normal: DVec3, color_index: u32) {
         self.points.push(point);
         self.normals.push(normal);
-        self.inks.push(ink);
+        self.color_indices.push(color_index);
     }
 }

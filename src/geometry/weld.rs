@@ -6,12 +6,12 @@ use super::{Bounds, Face, Mesh};
 
 impl Mesh {
     /// Points at one place become one if they have the same ink. Returns the inks of the points that are left.
-    pub fn weld(&mut self, inks: &[u32]) -> Vec<u32> {
+    pub fn weld(&mut self, color_indices: &[u32]) -> Vec<u32> {
         let bounds = Bounds::of_many(&self.points);
         // The odd offset keeps round coordinates away from the borders between cells.
         let scale = 1e11 / bounds.size().max_element();
         let cell = |(index, point): (usize, &glam::DVec3)| {
-            (((*point - bounds.low) * scale + 0.382_683).as_i64vec3().to_array(), inks[index], index as u32)
+            (((*point - bounds.low) * scale + 0.382_683).as_i64vec3().to_array(), color_indices[index], index as u32)
         };
         let mut sorted: Vec<_> = self.points.par_iter().enumerate().map(cell).collect();
         sorted.par_sort_unstable();
@@ -43,7 +43,7 @@ impl Mesh {
             .map(|(face, _)| face.map(&mut renumber))
             .collect();
         self.points = kept.iter().map(|&point| self.points[point]).collect();
-        kept.iter().map(|&point| inks[point]).collect()
+        kept.iter().map(|&point| color_indices[point]).collect()
     }
 }
 

@@ -7,7 +7,7 @@ use super::{Color, Detail, Generator, Pin, Stroke};
 #[derive(Debug, Clone, PartialEq)]
 pub struct Brownian {
     pub initiator: Vec<DVec2>,
-    pub wander: Wander,
+    pub displacement: Displacement,
     /// A site's face is a segment of the initiator, and its `v` is 0.
     pub pins: Vec<Pin>,
     pub window: Option<[f64; 2]>,
@@ -18,7 +18,7 @@ pub struct Brownian {
 
 /// How a midpoint moves.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Wander {
+pub enum Displacement {
     Normal(Roughness),
     Free(Roughness),
     Vertical { roughness: f64, hurst: f64 },

@@ -9,14 +9,14 @@ pub struct Ifs {
     pub maps: Vec<DAffine3>,
     /// If not, what the maps do to z counts for nothing.
     pub is_spatial: bool,
-    pub play: Play,
+    pub method: IfsMethod,
     /// Each map's part takes the next of these, in a circle. With none, polygons are left empty.
     pub colors: Vec<Color>,
     pub stroke: Option<Stroke>,
 }
 
 #[derive(Debug, Clone, PartialEq)]
-pub enum Play {
+pub enum IfsMethod {
     Copies { initiator: Figure, detail: Detail },
     Chaos { points: u64, weights: Option<Vec<f64>> },
 }

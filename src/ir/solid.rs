@@ -17,7 +17,7 @@ pub struct Solid {
     pub from: Vec<[DVec3; 2]>,
     pub adjacency: u32,
     pub scan: u32,
-    pub surface: Skin,
+    pub surface: SurfaceStyle,
     pub color: Paint,
     /// Each phase takes the next of these, in a circle.
     pub colors: Vec<Color>,
@@ -43,7 +43,7 @@ pub enum Side {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Skin {
+pub enum SurfaceStyle {
     Smooth,
     Voxels,
     Points,

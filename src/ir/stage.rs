@@ -32,7 +32,7 @@ impl Stage {
     }
 
     /// The pixels left inside the margin.
-    pub fn room(&self) -> DVec2 {
+    pub fn inner_size(&self) -> DVec2 {
         self.pixels() - 2.0 * self.margin * self.pixels().min_element()
     }
 }

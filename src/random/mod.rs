@@ -50,19 +50,19 @@ impl Key {
     }
 
     /// Between 0 and 1.
-    pub fn share(self) -> f64 {
+    pub fn uniform(self) -> f64 {
         self.signed().abs()
     }
 }
 
 /// Random values of mean 0 and variance 1.
-pub enum Chance {
+pub enum Sampler {
     Gaussian(&'static Ziggurat),
     Uniform,
     Table(Vec<f64>),
 }
 
-impl Chance {
+impl Sampler {
     pub fn new(distribution: Distribution) -> Self {
         match distribution {
             Distribution::Gaussian => Self::Gaussian(&ZIGGURAT),
@@ -146,12 +146,12 @@ impl Ziggurat {
     fn at_the_edge(&self, mut key: Key, layer: usize, x: f64) -> f64 {
         if layer > 0 {
             let (below, above) = (bell(self.widths[layer]), bell(self.widths[layer + 1]));
-            let under_the_curve = below + key.with(Self::RETRY[0]).share() * (above - below) < bell(x);
+            let under_the_curve = below + key.with(Self::RETRY[0]).uniform() * (above - below) < bell(x);
             return if under_the_curve { x } else { self.value(key.with(Self::RETRY[1])) };
         }
         loop {
             let [first, second] = Self::RETRY.map(|retry| key.with(retry));
-            let (beyond, height) = (-libm::log(first.share()) / TAIL, -libm::log(second.share()));
+            let (beyond, height) = (-libm::log(first.uniform()) / TAIL, -libm::log(second.uniform()));
             if 2.0 * height > beyond * beyond {
                 return (TAIL + beyond).copysign(x);
             }
@@ -165,8 +165,8 @@ mod tests {
     use super::*;
 
     fn draws(distribution: Distribution) -> Vec<f64> {
-        let chance = Chance::new(distribution);
-        (0..1_000_000).map(|index| chance.at(Key::new(1).with(index))).collect()
+        let sampler = Sampler::new(distribution);
+        (0..1_000_000).map(|index| sampler.at(Key::new(1).with(index))).collect()
     }
 
     #[test]

@@ -32,8 +32,8 @@ pub enum Medium {
 
 pub fn screen(stage: &Stage, is_flat: bool) -> Screen {
     let framing = match is_flat {
-        true => stage.view.map_or(Framing::Plan(stage.room()), Framing::Window),
-        false => Framing::Space(stage.room().min_element()),
+        true => stage.view.map_or(Framing::Plan(stage.inner_size()), Framing::Window),
+        false => Framing::Space(stage.inner_size().min_element()),
     };
     Screen { resolution: stage.pixels(), framing }
 }

@@ -27,8 +27,8 @@ impl Dust {
         let counts: Vec<AtomicU32> = std::iter::repeat_with(Default::default).take(size).collect();
         let sums: Vec<[AtomicU64; 3]> =
             std::iter::repeat_with(Default::default).take(size * usize::from(cloud.points.is_varied)).collect();
-        cloud.points.blocks().for_each(|dots| {
-            for (point, color) in dots {
+        cloud.points.blocks().for_each(|colored_points| {
+            for (point, color) in colored_points {
                 let Some(at) = place(point).filter(|at| at.min_element() >= 0.0 && at.cmplt(pixels).all()) else {
                     continue;
                 };

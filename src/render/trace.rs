@@ -77,7 +77,10 @@ pub fn fills(
     let (Some(fill), lines) = (drawing.fill, &drawing.lines) else { return Vec::new() };
     let of_block = |index| {
         let block = lines.block(index);
-        block.runs().map(|(run, style)| (each_piece(run), drawing.ink(style).unwrap_or(fill))).collect::<Vec<_>>()
+        block
+            .runs()
+            .map(|(run, style)| (each_piece(run), drawing.palette_color(style).unwrap_or(fill)))
+            .collect::<Vec<_>>()
     };
     let blocks: Vec<_> = (0..lines.blocks()).into_par_iter().map(of_block).collect();
     let mut runs: Vec<(Vec<DVec3>, Rgba)> = Vec::new();

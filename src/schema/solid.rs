@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 
-use crate::ir::{Color, Formula, Paint, Side, Skin};
+use crate::ir::{Color, Formula, Paint, Side, SurfaceStyle};
 use crate::schema::takes::*;
 use crate::schema::{Kind, properties, shared};
 
@@ -25,7 +25,7 @@ pub const KIND: Kind = Kind {
 };
 
 words!(Side: "inside" => Inside, "outside" => Outside);
-words!(Skin: "smooth" => Smooth, "voxels" => Voxels, "points" => Points);
+words!(SurfaceStyle: "smooth" => Smooth, "voxels" => Voxels, "points" => Points);
 
 properties! {
     OWN;
@@ -54,7 +54,7 @@ properties! {
     /// Without `from`, looks for components at every so many samples.
     SCAN: u32 = whole(1, 65_536).default("4");
     /// What is made of the boundary.
-    SURFACE: Skin = choice().default("smooth");
+    SURFACE: SurfaceStyle = choice().default("smooth");
     /// A colour, or an expression as for a terrain.
     COLOR: Paint = SURFACE_COLOR.default("\"#e6d5b8\"").known_as(&["colour", "fill"]);
     /// Instead: a colour for each phase, repeated as needed.

@@ -14,19 +14,19 @@ pub fn stroke(color: Color, settings: &Settings) -> Option<Stroke> {
 pub fn line(settings: &Settings, background: Color) -> (Option<Stroke>, Option<Color>) {
     let fill = settings.get(FILL).filter(|fill| fill[3] > 0.0);
     let outlined = fill.is_none() || settings.is_written(WIDTH);
-    let ink = settings.get(STROKE).or(settings.get(COLOR)).or(outlined.then(|| contrasting(background)));
-    (ink.and_then(|color| stroke(color, settings)), fill)
+    let line_color = settings.get(STROKE).or(settings.get(COLOR)).or(outlined.then(|| contrasting(background)));
+    (line_color.and_then(|color| stroke(color, settings)), fill)
 }
 
 /// The stroke along the edges of faces. A wire drawing always has one.
 pub fn edges(settings: &mut Settings, background: Color, log: &mut Log) -> Option<Stroke> {
     let is_wire = settings.get(SHADING) == Shading::Wire;
-    let ink = settings.get(STROKE).filter(|color| color[3] > 0.0).or(is_wire.then(|| contrasting(background)));
-    if ink.is_none() {
+    let line_color = settings.get(STROKE).filter(|color| color[3] > 0.0).or(is_wire.then(|| contrasting(background)));
+    if line_color.is_none() {
         let message = "this is the width of a stroke, and the object has none";
         settings.warn_if_written(WIDTH, message, "add `stroke: \"black\"` to draw its edges", log);
     }
-    stroke(ink?, settings)
+    stroke(line_color?, settings)
 }
 
 /// Black, or white on a dark background.

@@ -6,7 +6,7 @@ use super::{BlockContext, Check, appearance};
 use crate::check::block::Settings;
 use crate::check::validate::{self, Valid, Validate};
 use crate::diagnostic::{Code, Fault};
-use crate::ir::{Brownian, Detail, Object, Roughness, Wander};
+use crate::ir::{Brownian, Detail, Displacement, Object, Roughness};
 use crate::schema::FIX;
 use crate::schema::brownian::*;
 
@@ -16,14 +16,15 @@ impl Check for Brownian {
         let (stated, hurst) = (settings.get(ROUGHNESS), settings.get(HURST));
         let dimension = settings.get(DIMENSION);
         let roughness = dimension.map_or(Roughness::Stated(stated), Roughness::Dimension);
-        let wander = match settings.get(DISPLACE) {
-            Direction::Vertical => {
-                Wander::Vertical { roughness: stated, hurst: dimension.map_or(hurst, |dimension| 2.0 - dimension) }
-            }
-            Direction::Free => Wander::Free(roughness),
-            Direction::Normal => Wander::Normal(roughness),
+        let displacement = match settings.get(DISPLACE) {
+            Direction::Vertical => Displacement::Vertical {
+                roughness: stated,
+                hurst: dimension.map_or(hurst, |dimension| 2.0 - dimension),
+            },
+            Direction::Free => Displacement::Free(roughness),
+            Direction::Normal => Displacement::Normal(roughness),
         };
-        if !matches!(wander, Wander::Vertical { .. }) {
+        if !matches!(displacement, Displacement::Vertical { .. }) {
             let help = "add `displace: vertical`, or state a `dimension` instead";
             settings.warn_if_written(
                 HURST,
@@ -44,7 +45,7 @@ impl Check for Brownian {
         let (stroke, fill) = appearance::line(settings, context.background);
         Self {
             initiator: settings.get(INITIATOR),
-            wander,
+            displacement,
             pins,
             window: settings.get(WINDOW),
             detail: super::detail(settings),
@@ -60,9 +61,9 @@ impl Check for Brownian {
         self.initiator.validate(INITIATOR)?;
         self.window.validate(WINDOW)?;
         validate::pins(&self.pins, &vec![vec![0; 2]; self.initiator.len().saturating_sub(1)])?;
-        match self.wander {
-            Wander::Vertical { roughness, hurst } => roughness.validate(ROUGHNESS).and(hurst.validate(HURST)),
-            Wander::Normal(roughness) | Wander::Free(roughness) => match roughness {
+        match self.displacement {
+            Displacement::Vertical { roughness, hurst } => roughness.validate(ROUGHNESS).and(hurst.validate(HURST)),
+            Displacement::Normal(roughness) | Displacement::Free(roughness) => match roughness {
                 Roughness::Stated(roughness) => roughness.validate(ROUGHNESS),
                 Roughness::Dimension(dimension) => dimension.validate(DIMENSION),
             },

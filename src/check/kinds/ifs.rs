@@ -5,7 +5,7 @@ use crate::check::block::Settings;
 use crate::check::validate::{self, Valid, Validate};
 use crate::diagnostic::words::{self, counted};
 use crate::diagnostic::{Code, Fault};
-use crate::ir::{self, Color, Figure, Ifs, Object, Play};
+use crate::ir::{self, Color, Figure, Ifs, IfsMethod, Object};
 use crate::schema::MAX_COORDINATE;
 use crate::schema::ifs::*;
 
@@ -15,28 +15,29 @@ const MAX_MAPS: usize = 65_536;
 impl Check for Ifs {
     fn build(settings: &mut Settings, context: &mut BlockContext) -> Self {
         let maps = settings.get(MAPS);
-        let play = match settings.get(INITIATOR) {
-            Some(initiator) => Play::Copies { initiator, detail: super::detail(settings) },
-            None => Play::Chaos { points: settings.get(POINTS).unwrap_or(1), weights: settings.get(WEIGHTS) },
+        let method = match settings.get(INITIATOR) {
+            Some(initiator) => IfsMethod::Copies { initiator, detail: super::detail(settings) },
+            None => IfsMethod::Chaos { points: settings.get(POINTS).unwrap_or(1), weights: settings.get(WEIGHTS) },
         };
         let (background, log) = (context.background, &mut context.interpreter.log);
-        let figure = if let Play::Copies { initiator, .. } = &play { Some(initiator) } else { None };
+        let figure = if let IfsMethod::Copies { initiator, .. } = &method { Some(initiator) } else { None };
         let is_mesh = matches!(figure, Some(Figure::Mesh { .. }));
         let leaves_the_plane = figure.is_some_and(|figure| figure.points().iter().any(|point| point.z != 0.0));
         let is_spatial = is_mesh || leaves_the_plane || maps.iter().any(|map| map.spatial);
 
         let mut colors = settings.get(COLORS);
         colors.extend(settings.get(COLOR).or(settings.get(FILL)));
-        let (ink, outline) = (appearance::contrasting(background), settings.get(STROKE).filter(|color| color[3] > 0.0));
+        let (line_color, outline) =
+            (appearance::contrasting(background), settings.get(STROKE).filter(|color| color[3] > 0.0));
         let stroke = match figure.map(Figure::has_area) {
             Some(true) => {
                 if colors.is_empty() && (is_mesh || outline.is_none()) {
-                    colors.push(if is_spatial { STONE } else { ink });
+                    colors.push(if is_spatial { STONE } else { line_color });
                 }
                 appearance::edges(settings, background, log)
             }
             has_area => {
-                colors.extend(colors.is_empty().then(|| outline.unwrap_or(ink)));
+                colors.extend(colors.is_empty().then(|| outline.unwrap_or(line_color)));
                 has_area.and_then(|_| appearance::stroke(colors[0], settings))
             }
         };
@@ -51,16 +52,16 @@ impl Check for Ifs {
         if !is_mesh && colors.iter().all(|color| color[3] == 0.0) && stroke.is_some() {
             colors.clear();
         }
-        Self { maps: maps.iter().map(|map| map.affine).collect(), is_spatial, play, colors, stroke }
+        Self { maps: maps.iter().map(|map| map.affine).collect(), is_spatial, method, colors, stroke }
     }
 
     fn validate(&self) -> Valid {
         self.colors.validate(COLORS)?;
-        match &self.play {
-            Play::Chaos { points, weights } => {
+        match &self.method {
+            IfsMethod::Chaos { points, weights } => {
                 points.validate(POINTS).and(weights.as_deref().unwrap_or_default().validate(WEIGHTS))
             }
-            Play::Copies { initiator, detail } => {
+            IfsMethod::Copies { initiator, detail } => {
                 validate::detail(*detail)?;
                 self.stroke.validate(STROKE)?;
                 initiator.validate(INITIATOR)
@@ -87,8 +88,8 @@ impl Check for Ifs {
             ];
         }
         let mut faults = Vec::new();
-        match &self.play {
-            Play::Chaos { weights: Some(weights), .. } if weights.len() != count => {
+        match &self.method {
+            IfsMethod::Chaos { weights: Some(weights), .. } if weights.len() != count => {
                 let message = format!(
                     "there are {}, and this list has {}",
                     counted(count, "map"),
@@ -97,7 +98,7 @@ impl Check for Ifs {
                 faults
                     .push(Fault::error(Code::Shape, WEIGHTS, message, "give one weight for each map").depends_on(MAPS));
             }
-            Play::Chaos { weights: Some(weights), .. } if weights.iter().all(|&weight| weight == 0.0) => {
+            IfsMethod::Chaos { weights: Some(weights), .. } if weights.iter().all(|&weight| weight == 0.0) => {
                 faults.push(Fault::error(
                     Code::Range,
                     WEIGHTS,
@@ -105,8 +106,8 @@ impl Check for Ifs {
                     "make one of them 1",
                 ));
             }
-            Play::Chaos { .. } => {}
-            Play::Copies { initiator, .. } => {
+            IfsMethod::Chaos { .. } => {}
+            IfsMethod::Copies { initiator, .. } => {
                 let points = initiator.points();
                 if points.iter().all(|point| *point == points[0])
                     || matches!(initiator, Figure::Mesh { faces, .. } if faces.is_empty())

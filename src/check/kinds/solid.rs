@@ -4,7 +4,7 @@ use super::{BlockContext, Check, appearance, orbit};
 use crate::check::block::Settings;
 use crate::check::validate::{Valid, Validate};
 use crate::diagnostic::{Code, Fault};
-use crate::ir::{Body, Finish, Object, Skin, Solid};
+use crate::ir::{Body, Finish, Object, Solid, SurfaceStyle};
 use crate::schema::solid::*;
 
 impl Check for Solid {
@@ -77,7 +77,7 @@ impl Check for Solid {
         }
         match self.adjacency {
             26 => {}
-            6 | 18 if self.surface == Skin::Points => {}
+            6 | 18 if self.surface == SurfaceStyle::Points => {}
             6 | 18 => {
                 let message = "a mesh closes only round a component that is followed through all 26 neighbours";
                 faults.push(
@@ -92,7 +92,7 @@ impl Check for Solid {
                 "write one of those",
             )),
         }
-        if self.surface == Skin::Points && self.stroke.is_some() {
+        if self.surface == SurfaceStyle::Points && self.stroke.is_some() {
             let property = if object.finish == Finish::Wire { SHADING.name } else { STROKE.name };
             faults.push(Fault::error(
                 Code::Conflict,

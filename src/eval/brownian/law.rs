@@ -3,27 +3,28 @@
 use glam::DVec2;
 
 use crate::eval::subdivision::bisect;
-use crate::ir::{Distribution, Roughness, Wander};
-use crate::random::{Chance, Key};
+use crate::ir::{Displacement, Distribution, Roughness};
+use crate::random::{Key, Sampler};
 
 pub struct Law {
-    wander: Wander,
+    displacement: Displacement,
     pub roughness: f64,
     /// Nothing if pieces do not shrink on the whole.
     pub dimension: Option<f64>,
-    chance: Chance,
+    sampler: Sampler,
 }
 
 impl Law {
-    pub fn new(wander: Wander, random: Distribution) -> Self {
-        let chance = Chance::new(random);
-        let (roughness, dimension) = match wander {
-            Wander::Vertical { roughness, hurst } => {
+    pub fn new(displacement: Displacement, random: Distribution) -> Self {
+        let sampler = Sampler::new(random);
+        let (roughness, dimension) = match displacement {
+            Displacement::Vertical { roughness, hurst } => {
                 (roughness, Some(if roughness > 0.0 { (2.0 - hurst).max(1.0) } else { 1.0 }))
             }
-            Wander::Normal(stated) | Wander::Free(stated) => {
-                let across = nodes(&chance);
-                let along = if matches!(wander, Wander::Free(_)) { across.clone() } else { vec![(0.0, 1.0)] };
+            Displacement::Normal(stated) | Displacement::Free(stated) => {
+                let across = nodes(&sampler);
+                let along =
+                    if matches!(displacement, Displacement::Free(_)) { across.clone() } else { vec![(0.0, 1.0)] };
                 // The similarity equation holds in the mean: the two halves' lengths to the power D add up to 1.
                 let sum = |roughness: f64, power: f64| {
                     let term = |&(x, weight): &(f64, f64), &(y, other): &(f64, f64)| {
@@ -45,11 +46,11 @@ impl Law {
                 }
             }
         };
-        Self { wander, roughness, dimension, chance }
+        Self { displacement, roughness, dimension, sampler }
     }
 
     pub fn hurst(&self) -> Option<f64> {
-        if let Wander::Vertical { hurst, .. } = self.wander { Some(hurst) } else { None }
+        if let Displacement::Vertical { hurst, .. } = self.displacement { Some(hurst) } else { None }
     }
 
     /// The standard deviation of a move at this level, for each unit of the piece's size.
@@ -60,16 +61,16 @@ impl Law {
     /// Along and across a piece, or in x and y if vertical, in standard deviations.
     #[inline]
     pub fn step(&self, key: Key) -> DVec2 {
-        let along = if matches!(self.wander, Wander::Free(_)) { self.chance.at(key.with(1)) } else { 0.0 };
-        DVec2::new(along, self.chance.at(key.with(0)))
+        let along = if matches!(self.displacement, Displacement::Free(_)) { self.sampler.at(key.with(1)) } else { 0.0 };
+        DVec2::new(along, self.sampler.at(key.with(0)))
     }
 }
 
 /// Values and their weights, for taking a mean over the distribution.
-fn nodes(chance: &Chance) -> Vec<(f64, f64)> {
-    let values: Vec<(f64, f64)> = match chance {
-        Chance::Table(values) if values.len() <= 40 => values.iter().map(|&value| (value, 1.0)).collect(),
-        Chance::Uniform => (0..32).map(|step| ((f64::from(step) - 15.5) / 85.25f64.sqrt(), 1.0)).collect(),
+fn nodes(sampler: &Sampler) -> Vec<(f64, f64)> {
+    let values: Vec<(f64, f64)> = match sampler {
+        Sampler::Table(values) if values.len() <= 40 => values.iter().map(|&value| (value, 1.0)).collect(),
+        Sampler::Uniform => (0..32).map(|step| ((f64::from(step) - 15.5) / 85.25f64.sqrt(), 1.0)).collect(),
         _ => {
             (-16..=16).map(|step| f64::from(step) / 3.0).map(|value| (value, libm::exp(-value * value / 2.0))).collect()
         }

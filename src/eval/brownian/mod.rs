@@ -53,7 +53,8 @@ impl Evaluate for Brownian {
     }
 
     fn statistics(&self, object: &Object, _: Context) -> Statistics {
-        let dimension = Law::new(self.wander, object.random).dimension.map(|dimension| (dimension, Basis::Expected));
+        let dimension =
+            Law::new(self.displacement, object.random).dimension.map(|dimension| (dimension, Basis::Expected));
         Statistics { dimension, depth: self.detail.depth(), ..Statistics::default() }
     }
 }

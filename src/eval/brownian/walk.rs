@@ -45,7 +45,7 @@ pub struct Walk {
 
 impl Walk {
     pub fn new(object: &Object, curve: &Brownian) -> Self {
-        let (law, mut pins) = (Law::new(curve.wander, object.random), curve.pins.clone());
+        let (law, mut pins) = (Law::new(curve.displacement, object.random), curve.pins.clone());
         pins.sort_by_key(|pin| (pin.site.face, pin.site.u << (63 - pin.site.level)));
         let window = DVec2::from(curve.window.unwrap_or([0.0, 1.0])) * (curve.initiator.len() - 1) as f64;
         // A bound that is a point of the initiator but for rounding must not take in one more segment.

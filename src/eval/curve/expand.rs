@@ -6,7 +6,7 @@ use super::size::Growth;
 use crate::eval::subdivision::{Stop, Subdivision, descend};
 use crate::geometry::Polylines;
 use crate::ir::{Curve, Object, Segment};
-use crate::random::{Chance, Key};
+use crate::random::{Key, Sampler};
 
 /// How the generator is laid on a piece: a sum of these.
 const MIRRORED: u8 = 1;
@@ -37,7 +37,7 @@ pub struct Expansion {
     parts: [Vec<Part>; 4],
     stop: Stop,
     jitter: f64,
-    chance: Chance,
+    sampler: Sampler,
     /// How far the curve over a piece can lie from its middle, for each unit of its length.
     reach: f64,
     dimension: f64,
@@ -88,7 +88,7 @@ impl Expansion {
             parts: [0, 1, 2, 3].map(|laid| parts(curve, laid)),
             stop: Stop { view: stop.view.filter(|_| reach.is_finite()), ..stop.for_span(2.0 * reach) },
             jitter: curve.jitter,
-            chance: Chance::new(object.random),
+            sampler: Sampler::new(object.random),
             reach,
             dimension: growth.dimension().unwrap_or(64.0),
             by_depth: growth.segments_by_depth().take(stop.depth as usize + 1).collect(),
@@ -151,7 +151,7 @@ impl Subdivision for Expansion {
             let (mut key, mut end) = (piece.key, part.end);
             if self.jitter > 0.0 {
                 key = key.with(index as u64 + 2);
-                end += self.jitter * DVec2::new(self.chance.at(key.with(0)), self.chance.at(key.with(1)));
+                end += self.jitter * DVec2::new(self.sampler.at(key.with(0)), self.sampler.at(key.with(1)));
             }
             let to = if index + 1 == parts.len() { piece.to } else { piece.from + chord.rotate(end) };
             if part.segment != Segment::Gap {

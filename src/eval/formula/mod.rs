@@ -171,7 +171,7 @@ mod tests {
     fn vector_instructions_agree_with_plain_arithmetic_to_the_bit() {
         for formula in (0..300).map(|seed| random_formula(Key::new(seed))) {
             let program = Program::new(&formula);
-            let input = |number: u32, lane: usize| Key::new(number.into()).with(lane as u64).share() + 0.2;
+            let input = |number: u32, lane: usize| Key::new(number.into()).with(lane as u64).uniform() + 0.2;
             for level in [Level::new(), Level::baseline()] {
                 let mut machine = Machine::new(&program);
                 (0..2).for_each(|number| {

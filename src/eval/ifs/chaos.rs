@@ -5,7 +5,7 @@ use std::sync::Arc;
 use glam::{DAffine3, DMat3, DVec3};
 
 use crate::diagnostic::{Code, Fault, words};
-use crate::geometry::{self, Dot, Geometry, Material, PointSource, Points, Style};
+use crate::geometry::{self, ColoredPoint, Geometry, Material, PointSource, Points, Style};
 use crate::ir::{self, Ifs, Object};
 use crate::random::Key;
 use crate::schema::ifs::MAPS;
@@ -56,7 +56,7 @@ fn odds(weights: &[f64]) -> Vec<f64> {
 
 #[inline]
 fn pick(odds: &[f64], key: Key) -> usize {
-    let share = key.share();
+    let share = key.uniform();
     odds[..odds.len() - 1].partition_point(|&odds| odds <= share)
 }
 
@@ -110,15 +110,15 @@ impl PointSource for Game {
         self.points.div_ceil(BLOCK) as usize
     }
 
-    fn block(&self, index: usize) -> Vec<Dot> {
+    fn block(&self, index: usize) -> Vec<ColoredPoint> {
         let (key, count, mut point) =
             (self.key.with(index as u64), BLOCK.min(self.points - index as u64 * BLOCK), self.start);
-        let mut dots = Vec::with_capacity(count as usize);
+        let mut colored_points = Vec::with_capacity(count as usize);
         for turn in 0..WARM_UP + count {
             let map = pick(&self.odds, key.with(turn));
             point = self.maps[map].transform_point3(point);
-            dots.extend((turn >= WARM_UP).then(|| (point, self.colors[map])));
+            colored_points.extend((turn >= WARM_UP).then(|| (point, self.colors[map])));
         }
-        dots
+        colored_points
     }
 }

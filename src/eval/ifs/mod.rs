@@ -12,13 +12,13 @@ use super::subdivision::{Stop, Subdivision, similarity_dimension, too_many};
 use super::{Basis, Context, Estimate, Evaluate, Outcome, SizeHint, Statistics};
 use crate::diagnostic::{Fault, words};
 use crate::geometry::{Bounds, Geometry, Material, Node, Representation, Style};
-use crate::ir::{self, Detail, Figure, Ifs, Object, Play};
+use crate::ir::{self, Detail, Figure, Ifs, IfsMethod, Object};
 use crate::schema::ifs::{MAPS, POINTS};
 use crate::schema::shared::detail_property;
 use outlines::Outlines;
 
 fn has_faces(system: &Ifs) -> bool {
-    matches!(&system.play, Play::Copies { initiator, .. } if initiator.has_area() && !system.colors.is_empty())
+    matches!(&system.method, IfsMethod::Copies { initiator, .. } if initiator.has_area() && !system.colors.is_empty())
 }
 
 /// An IFS's copies of one figure.
@@ -40,17 +40,17 @@ impl Evaluate for Ifs {
     }
 
     fn size_hint(&self) -> SizeHint {
-        SizeHint::Unit(match &self.play {
-            Play::Chaos { .. } => "points",
-            Play::Copies { initiator: Figure::Mesh { .. }, .. } => "faces",
-            Play::Copies { .. } => "segments",
+        SizeHint::Unit(match &self.method {
+            IfsMethod::Chaos { .. } => "points",
+            IfsMethod::Copies { initiator: Figure::Mesh { .. }, .. } => "faces",
+            IfsMethod::Copies { .. } => "segments",
         })
     }
 
     fn estimate(&self, object: &Object, context: Context) -> Estimate {
         let limit = context.limit;
-        match &self.play {
-            Play::Chaos { points, .. } if *points as f64 > limit.left() => {
+        match &self.method {
+            IfsMethod::Chaos { points, .. } if *points as f64 > limit.left() => {
                 let remedy = format!("`points: {}` is the most that fits", limit.left());
                 Estimate::refused(
                     limit
@@ -58,9 +58,9 @@ impl Evaluate for Ifs {
                         .fix(Some(limit.left())),
                 )
             }
-            Play::Chaos { points, weights } => chaos::require_contraction(self, weights)
+            IfsMethod::Chaos { points, weights } => chaos::require_contraction(self, weights)
                 .map_or_else(Estimate::refused, |()| Estimate::of(*points as f64)),
-            Play::Copies { initiator, detail } => {
+            IfsMethod::Copies { initiator, detail } => {
                 let copies =
                     Copies { object, system: self, figure: initiator, detail: *detail, maps: self.acting_maps() };
                 let stop = copies.stop(context);
@@ -78,9 +78,9 @@ impl Evaluate for Ifs {
     }
 
     fn evaluate(&self, object: &Object, context: Context) -> Outcome {
-        let (geometry, style) = match &self.play {
-            Play::Chaos { points, weights } => chaos::play(object, self, *points, weights)?,
-            Play::Copies { initiator, detail } => {
+        let (geometry, style) = match &self.method {
+            IfsMethod::Chaos { points, weights } => chaos::play(object, self, *points, weights)?,
+            IfsMethod::Copies { initiator, detail } => {
                 Copies { object, system: self, figure: initiator, detail: *detail, maps: self.acting_maps() }
                     .shape(context)?
             }
@@ -96,8 +96,7 @@ impl Evaluate for Ifs {
             (ratio < 1.0 && (measure(map.matrix3, self.is_spatial) / libm::pow(ratio, axes) - 1.0).abs() < 1e-6)
                 .then_some(ratio)
         };
-        let is_picked =
-            |index: usize| !matches!(&self.play, Play::Chaos { weights: Some(weights), .. } if weights[index] == 0.0);
+        let is_picked = |index: usize| !matches!(&self.method, IfsMethod::Chaos { weights: Some(weights), .. } if weights[index] == 0.0);
         let ratios: Option<Vec<f64>> = self
             .acting_maps()
             .iter()
@@ -107,7 +106,7 @@ impl Evaluate for Ifs {
             .collect();
         let dimension =
             ratios.map(|ratios| similarity_dimension(&ratios)).filter(|&dimension| dimension <= axes + 1e-6);
-        let depth = if let Play::Copies { detail, .. } = self.play { detail.depth() } else { None };
+        let depth = if let IfsMethod::Copies { detail, .. } = self.method { detail.depth() } else { None };
         Statistics { dimension: dimension.map(|dimension| (dimension, Basis::Exact)), depth, ..Statistics::default() }
     }
 }
@@ -173,7 +172,7 @@ impl Copies<'_> {
         if let Figure::Mesh { points, faces } = self.figure {
             let (mesh, colors) = stacking::stacked(self, points, faces, stop.depth, context.progress)?;
             let (material, vertex_colors) = Material::of_vertices(colors);
-            let mesh = Geometry::Mesh { mesh: Arc::new(mesh), vertex_colors, is_sealed: false };
+            let mesh = Geometry::Mesh { mesh: Arc::new(mesh), vertex_colors, is_watertight: false };
             return Ok((mesh, super::style(object, material, system.stroke)));
         }
         let lines = Outlines::new(self, stop).lines(object, detail_property(self.detail, MAPS), context)?;

@@ -13,7 +13,7 @@ pub struct Image {
     map: DAffine3,
     levels: u32,
     /// Nothing for the whole.
-    ink: Option<u32>,
+    color_index: Option<u32>,
 }
 
 pub struct Outlines {
@@ -23,7 +23,7 @@ pub struct Outlines {
     /// The figure's size along each axis.
     size: DVec3,
     stop: Stop,
-    inks: u32,
+    palette_size: u32,
     dimension: f64,
     /// A ball that holds the figure and all of its copies.
     centre: DVec3,
@@ -47,7 +47,7 @@ impl Outlines {
             is_ring: copies.figure.has_area(),
             size: bounds.size(),
             stop: stop.for_span(2.0 * radius / copies.size()),
-            inks: copies.system.colors.len().max(1) as u32,
+            palette_size: copies.system.colors.len().max(1) as u32,
             dimension: similarity_dimension(&ratios),
             centre,
             radius,
@@ -70,7 +70,7 @@ impl Subdivision for Outlines {
     type Piece = Image;
 
     fn roots(&self) -> Vec<Image> {
-        vec![Image { map: DAffine3::IDENTITY, levels: self.stop.depth, ink: None }]
+        vec![Image { map: DAffine3::IDENTITY, levels: self.stop.depth, color_index: None }]
     }
 
     fn is_final(&self, copy: &Image) -> bool {
@@ -86,8 +86,11 @@ impl Subdivision for Outlines {
 
     fn split(&self, copy: &Image, mut visit: impl FnMut(Image)) {
         for (index, map) in (0..).zip(&self.maps) {
-            let child =
-                Image { map: copy.map * *map, levels: copy.levels - 1, ink: copy.ink.or(Some(index % self.inks)) };
+            let child = Image {
+                map: copy.map * *map,
+                levels: copy.levels - 1,
+                color_index: copy.color_index.or(Some(index % self.palette_size)),
+            };
             if !self.is_unseen(&child) {
                 visit(child);
             }
@@ -97,7 +100,7 @@ impl Subdivision for Outlines {
     /// All rings run one way round, so that none cancels another where they overlap.
     fn draw(&self, copy: &Image, lines: &mut Polylines) {
         let points = self.points.iter().map(|&point| copy.map.transform_point3(point));
-        lines.style = RunStyle { ink: copy.ink.unwrap_or(0), ..RunStyle::default() };
+        lines.style = RunStyle { color_index: copy.color_index.unwrap_or(0), ..RunStyle::default() };
         if self.is_ring && copy.map.x_axis.cross(copy.map.y_axis).z < 0.0 {
             lines.run(points.rev())
         } else {

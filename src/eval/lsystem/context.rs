@@ -40,7 +40,7 @@ pub fn derive(grammar: &Grammar, steps: u32, mut work: f64) -> Result<Spelled, S
                     grammar.apply(rule, key, &mut scratch, &mut next.arguments)?;
                     next.symbols.extend(successor.iter().map(|&(symbol, first)| (symbol, base + first)));
                     next.keys.extend(
-                        (0..successor.len()).filter(|_| grammar.has_chance).map(|index| Grammar::child(key, index)),
+                        (0..successor.len()).filter(|_| grammar.is_stochastic).map(|index| Grammar::child(key, index)),
                     );
                 }
                 None => {

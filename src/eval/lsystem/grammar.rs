@@ -1,7 +1,7 @@
 //! An L-system's rules, arranged for choosing and applying them quickly.
 
 use crate::ir::{Formula, LSystem, Object, Rule, Word, rule_input};
-use crate::random::{Chance, Key};
+use crate::random::{Key, Sampler};
 
 /// Why a derivation ended early.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -28,8 +28,8 @@ pub struct Grammar {
     pub choices: Vec<[Vec<usize>; 2]>,
     /// Each rule's successor, without its arguments; and then each symbol as a word by itself.
     pub successors: Vec<Vec<(u32, u32)>>,
-    pub has_chance: bool,
-    chance: Chance,
+    pub is_stochastic: bool,
+    sampler: Sampler,
     root: Key,
 }
 
@@ -45,15 +45,15 @@ pub struct Scratch {
 impl Grammar {
     pub fn new(object: &Object, system: &LSystem) -> Self {
         let formulas = system.rules.iter().flat_map(Rule::formulas).chain([&system.axiom.arguments]);
-        let has_chance = system.rules.iter().any(|rule| rule.weight.is_some())
+        let is_stochastic = system.rules.iter().any(|rule| rule.weight.is_some())
             || formulas.flat_map(Formula::inputs).any(|input| input >= rule_input::FIRST_RANDOM);
         let successors = system.rules.iter().map(|rule| spelled(system, &rule.successor));
         Self {
             system: system.clone(),
             choices: choices(system),
             successors: successors.chain((0..system.symbols.len() as u32).map(|symbol| vec![(symbol, 0)])).collect(),
-            has_chance,
-            chance: Chance::new(object.random),
+            is_stochastic,
+            sampler: Sampler::new(object.random),
             root: Key::new(object.seed),
         }
     }
@@ -72,8 +72,10 @@ impl Grammar {
         let (axiom, mut arguments) = (&self.system.axiom, Vec::new());
         self.work_out(&axiom.arguments, self.root, &mut Scratch::default(), &mut arguments)
             .ok_or(Stop::Undefined(None))?;
-        let keys =
-            (0..axiom.symbols.len()).filter(|_| self.has_chance).map(|index| Self::child(self.root, index)).collect();
+        let keys = (0..axiom.symbols.len())
+            .filter(|_| self.is_stochastic)
+            .map(|index| Self::child(self.root, index))
+            .collect();
         Ok(Spelled { symbols: spelled(&self.system, axiom), arguments, keys })
     }
 
@@ -95,8 +97,8 @@ impl Grammar {
     fn input(&self, input: u32, parameters: &[f64], key: Key) -> f64 {
         match input.checked_sub(rule_input::FIRST_RANDOM) {
             None => parameters[input as usize],
-            Some(number) if number % 2 == 0 => key.with(input.into()).share(),
-            Some(_) => self.chance.at(key.with(input.into())),
+            Some(number) if number % 2 == 0 => key.with(input.into()).uniform(),
+            Some(_) => self.sampler.at(key.with(input.into())),
         }
     }
 
@@ -143,7 +145,7 @@ impl Grammar {
                 (_, Some(weight)) => weighted.push((index, value(weight)?)),
             }
         }
-        let mut left = key.with(0).share() * weighted.iter().map(|(_, weight)| weight).sum::<f64>();
+        let mut left = key.with(0).uniform() * weighted.iter().map(|(_, weight)| weight).sum::<f64>();
         let chosen = weighted.iter().find(|(_, weight)| {
             left -= weight;
             left < 0.0

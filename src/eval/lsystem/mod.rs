@@ -156,30 +156,32 @@ fn nodes(object: &Object, system: &LSystem, context: Context) -> Result<Vec<Node
         derivation.walk(&mut derivation.start(), |_, _| true).map_err(refuse)?;
         return Ok(vec![shape(Geometry::Text(Arc::new(derivation)), Style::default())]);
     }
-    let inks = inks(system);
-    let (trail, gathered) = Trail::walk(derivation, Habits::new(system, inks.len()), limit.left()).map_err(refuse)?;
-    let ink = system.stroke.map_or([0.0, 0.0, 0.0, 1.0], |stroke| stroke.color);
+    let palette = palette(system);
+    let (trail, gathered) =
+        Trail::walk(derivation, Habits::new(system, palette.len()), limit.left()).map_err(refuse)?;
+    let line_color = system.stroke.map_or([0.0, 0.0, 0.0, 1.0], |stroke| stroke.color);
     // The stroke's colour is that of tubes and polygons, whose edges only a wire drawing shows.
     let edges = system.stroke.filter(|_| object.finish == ir::Finish::Wire);
     let mut nodes = Vec::new();
     if !gathered.skeleton.is_empty() && system.stroke.is_some() {
         let (mesh, numbers) = gathered.skeleton.into_mesh();
         require_near(object, &mesh.points)?;
-        let (material, vertex_colors) = Material::of_vertices(look_up(&numbers, &inks, ink));
-        let mesh = Geometry::Mesh { mesh: Arc::new(mesh), vertex_colors, is_sealed: false };
+        let (material, vertex_colors) = Material::of_vertices(look_up(&numbers, &palette, line_color));
+        let mesh = Geometry::Mesh { mesh: Arc::new(mesh), vertex_colors, is_watertight: false };
         nodes.push(shape(mesh, super::style(object, material, edges)));
     }
-    let (fill, palette) = system.fill.map_or((ink, inks.clone()), |fill| (fill, Vec::new()));
+    let (fill, fill_palette) = system.fill.map_or((line_color, palette.clone()), |fill| (fill, Vec::new()));
     if !gathered.polygons.is_empty() && fill[3] > 0.0 {
         require_near(object, gathered.polygons.points())?;
-        let style = Style { fill: Some(fill), palette, ..super::style(object, Material::default(), edges) };
+        let style =
+            Style { fill: Some(fill), palette: fill_palette, ..super::style(object, Material::default(), edges) };
         nodes.push(shape(Geometry::Polygons(Arc::new(gathered.polygons)), style));
     }
     if gathered.segments > 0 && system.radius().is_none() {
         let lines = Lines::measure(Arc::new(trail), usize::MAX, context.progress)
             .map_err(|TooMany| refuse(Stop::TooManySegments))?;
         require_near(object, &if lines.length.is_finite() { lines.bounds } else { Bounds::EMPTY }.corners())?;
-        let style = Style { palette: inks, ..super::style(object, Material::default(), system.stroke) };
+        let style = Style { palette, ..super::style(object, Material::default(), system.stroke) };
         nodes.push(shape(Geometry::Lines(lines), style));
     }
     Ok(nodes)
@@ -195,7 +197,7 @@ fn require_near(object: &Object, points: &[DVec3]) -> Result<(), Fault> {
 }
 
 /// The colours that the turtle chooses from.
-fn inks(system: &LSystem) -> Vec<Rgba> {
+fn palette(system: &LSystem) -> Vec<Rgba> {
     let picks_colors = system.symbols.iter().any(|symbol| matches!(symbol.name.as_str(), "C" | "c" | "<" | ">"));
     if system.turtle.dialect != Dialect::Fractint || !system.colors.is_empty() || !picks_colors {
         return system.colors.clone();

@@ -23,7 +23,7 @@ pub struct Motif {
 pub fn abridge(derivation: &mut Derivation, habits: &mut Habits) {
     let system = &derivation.grammar.system;
     let is_plain = |rule: &Rule| !rule.has_context() && system.symbols[rule.symbol as usize].parameters == 0;
-    if derivation.grammar.has_chance
+    if derivation.grammar.is_stochastic
         || !system.rules.iter().all(is_plain)
         || system.radius().is_some()
         || !habits.is_rigid()

@@ -36,7 +36,7 @@ impl Paper for Gathered {
     fn line(&mut self, from: DVec3, pose: &mut Pose) {
         self.segments += 1;
         if let Some(radius) = self.radius.filter(|_| !self.only_counts) {
-            pose.limb = self.skeleton.add(pose.limb, [from, pose.position], radius * pose.width, pose.ink);
+            pose.limb = self.skeleton.add(pose.limb, [from, pose.position], radius * pose.width, pose.color_index);
         }
     }
 
@@ -44,8 +44,8 @@ impl Paper for Gathered {
         self.segments += motif.lines.segments();
     }
 
-    fn open(&mut self, ink: u32) {
-        self.open.push((ink, Vec::new()));
+    fn open(&mut self, color_index: u32) {
+        self.open.push((color_index, Vec::new()));
         self.corners += 1;
     }
 
@@ -58,8 +58,8 @@ impl Paper for Gathered {
     }
 
     fn close(&mut self) {
-        if let Some((ink, corners)) = self.open.pop().filter(|_| !self.only_counts) {
-            self.polygons.add(corners, ink);
+        if let Some((color_index, corners)) = self.open.pop().filter(|_| !self.only_counts) {
+            self.polygons.add(corners, color_index);
         }
     }
 }
@@ -67,12 +67,12 @@ impl Paper for Gathered {
 impl Paper for Polylines {
     #[inline]
     fn line(&mut self, from: DVec3, pose: &mut Pose) {
-        self.style = RunStyle { ink: pose.ink, width: pose.width.min(1e6) as f32 };
+        self.style = RunStyle { color_index: pose.color_index, width: pose.width.min(1e6) as f32 };
         self.segment(from, pose.position);
     }
 
     fn lay(&mut self, motif: &Motif, axes: &DMat3, pose: &Pose) {
-        self.style = RunStyle { ink: pose.ink, width: 1.0 };
+        self.style = RunStyle { color_index: pose.color_index, width: 1.0 };
         let placed = |point: &DVec3| pose.position + *axes * *point;
         motif.lines.runs().for_each(|(run, _)| self.join(placed(&run[0]), run[1..].iter().map(placed)));
     }

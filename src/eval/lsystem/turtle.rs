@@ -90,7 +90,7 @@ pub struct Pose {
     handedness: f64,
     step: f64,
     pub width: f64,
-    pub ink: u32,
+    pub color_index: u32,
     /// Left to whoever draws: the limb that the turtle stands on the end of.
     pub limb: Option<u32>,
 }
@@ -128,11 +128,11 @@ pub struct Habits {
     /// The cosine and sine of the usual turn, and of turning around.
     turn: DVec2,
     about_turn: DVec2,
-    inks: f64,
+    palette_size: f64,
 }
 
 impl Habits {
-    pub fn new(system: &LSystem, inks: usize) -> Self {
+    pub fn new(system: &LSystem, palette_size: usize) -> Self {
         let (mut manner, is_fractint) = (system.turtle.clone(), system.turtle.dialect == Dialect::Fractint);
         if !system.is_spatial() {
             manner.tropism.z = 0.0;
@@ -150,7 +150,7 @@ impl Habits {
             turn: direction(manner.angle),
             about_turn: direction(if is_short { -around } else { 180.0 }),
             manner,
-            inks: inks.max(1) as f64,
+            palette_size: palette_size.max(1) as f64,
         }
     }
 
@@ -167,7 +167,7 @@ impl Habits {
             handedness: 1.0,
             step: self.manner.step,
             width: 1.0,
-            ink: if self.manner.dialect == Dialect::Fractint { self.ink(15.0) } else { 0 },
+            color_index: if self.manner.dialect == Dialect::Fractint { self.color_index(15.0) } else { 0 },
             limb: None,
         };
         Turtle { pose, saved: Vec::new(), skipping: 0 }
@@ -198,8 +198,8 @@ impl Habits {
         }
     }
 
-    fn ink(&self, number: f64) -> u32 {
-        number.floor().rem_euclid(self.inks) as u32
+    fn color_index(&self, number: f64) -> u32 {
+        number.floor().rem_euclid(self.palette_size) as u32
     }
 
     #[inline(always)]
@@ -237,7 +237,7 @@ impl Habits {
             }
             Action::Save => turtle.saved.push(*pose),
             Action::Restore => *pose = turtle.saved.pop().unwrap_or(*pose),
-            Action::Open => paper.open(pose.ink),
+            Action::Open => paper.open(pose.color_index),
             Action::Mark => paper.mark(pose.position),
             Action::Close => paper.close(),
             Action::Cut => turtle.skipping = 1,
@@ -251,18 +251,20 @@ impl Habits {
             Action::TurnAround => pose.turn(AHEAD, LEFT, self.about_turn),
             Action::Level => pose.level(),
             Action::Taper => pose.width = argument.map_or(pose.width * self.manner.taper, f64::abs),
-            Action::NextColor => pose.ink = self.ink(argument.unwrap_or(f64::from(pose.ink) + 1.0)),
+            Action::NextColor => {
+                pose.color_index = self.color_index(argument.unwrap_or(f64::from(pose.color_index) + 1.0))
+            }
             Action::Stretch => pose.step *= argument.unwrap_or(1.0),
             Action::SecondTurn(sign) => {
                 pose.second =
                     pose.second.rotate(direction(sign * pose.handedness * argument.unwrap_or(self.manner.angle)));
             }
             Action::Mirror => pose.handedness = -pose.handedness,
-            Action::SetColor => pose.ink = self.ink(argument.unwrap_or(0.0)),
+            Action::SetColor => pose.color_index = self.color_index(argument.unwrap_or(0.0)),
             // Colour 0 is the background, which a shift steps over.
             Action::ShiftColor(sign) => {
-                let shifted = self.ink(f64::from(pose.ink) + sign * argument.unwrap_or(1.0).trunc());
-                pose.ink = if shifted == 0 { self.ink(sign) } else { shifted };
+                let shifted = self.color_index(f64::from(pose.color_index) + sign * argument.unwrap_or(1.0).trunc());
+                pose.color_index = if shifted == 0 { self.color_index(sign) } else { shifted };
             }
             _ => {}
         }

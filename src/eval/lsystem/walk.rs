@@ -121,7 +121,7 @@ impl Derivation {
         let mut step = if growing.is_empty() { frame.step.max(depth) } else { frame.step };
         while step < self.steps && (step < depth || !drawing.is_empty()) {
             let key = match frame.rule {
-                _ if !grammar.has_chance => frame.key,
+                _ if !grammar.is_stochastic => frame.key,
                 Some(_) => Grammar::child(frame.key, frame.next as usize).with(step.into()),
                 None => self.start.keys[frame.next as usize].with(step.into()),
             };
@@ -133,7 +133,7 @@ impl Derivation {
                 return Ok(Some((rule, step, key)));
             }
             // Without chance, a symbol that no rule takes now is never taken.
-            step = if grammar.has_chance { step + 1 } else { depth.max(step + 1) };
+            step = if grammar.is_stochastic { step + 1 } else { depth.max(step + 1) };
             *work += 1;
         }
         Ok(None)

@@ -13,12 +13,12 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use glam::{DVec3, IVec3};
 
-use super::paint::Palette;
+use super::paint::ColorScale;
 use super::{Context, Estimate, Evaluate, Evaluated, Outcome, SizeHint, SizeLimit};
 use crate::diagnostic::{Code, Fault, words};
 use crate::geometry::{
-    self, Bounds, Dot, Geometry, LevelOfDetail, Material, Node, PointSource, Points, Representation, SurfacePoint,
-    TooMany,
+    self, Bounds, ColoredPoint, Geometry, LevelOfDetail, Material, Node, PointSource, Points, Representation,
+    SurfacePoint, TooMany,
 };
 use crate::ir::{self, Object, Solid};
 use crate::schema::object::SCALE;
@@ -36,7 +36,7 @@ impl Evaluate for Solid {
     fn offers(&self, representation: Representation, _: &[Object]) -> bool {
         match representation {
             Representation::Picture | Representation::Model => true,
-            Representation::Faces | Representation::Patches => self.surface != ir::Skin::Points,
+            Representation::Faces | Representation::Patches => self.surface != ir::SurfaceStyle::Points,
             _ => false,
         }
     }
@@ -75,7 +75,7 @@ fn estimate(solid: &Solid, limit: SizeLimit) -> Estimate {
 fn cells(solid: &Solid, wanted: &LevelOfDetail) -> u32 {
     solid.grid.min(match solid.surface {
         _ if !solid.from.is_empty() => u32::MAX,
-        ir::Skin::Points => wanted.max_point_cells,
+        ir::SurfaceStyle::Points => wanted.max_point_cells,
         _ => wanted.max_mesh_cells,
     })
 }
@@ -93,35 +93,35 @@ fn evaluate(object: &Object, solid: &Solid, context: Context) -> Result<Evaluate
     advice::require_boundary(solid, &judge, &boundary)?;
     let warnings = Vec::from_iter(advice::cut(solid, &judge, &boundary));
 
-    let (placed, palette) = (
+    let (placed, color_scale) = (
         object.placement.transform(),
-        Palette { size: (solid.bounds[1] - solid.bounds[0]).max_element(), heights: None },
+        ColorScale { size: (solid.bounds[1] - solid.bounds[0]).max_element(), heights: None },
     );
     let reach = Bounds::of(solid.bounds).transformed(&placed);
     super::require_in_range(reach, SCALE, "use a smaller `scale`")?;
-    let inks: Vec<[u8; 3]> = solid.colors.iter().copied().map(geometry::bytes).collect();
+    let palette: Vec<[u8; 3]> = solid.colors.iter().copied().map(geometry::bytes).collect();
     let is_model = context.wants(Representation::Model);
-    let (geometry, material) = if solid.surface == ir::Skin::Points {
+    let (geometry, material) = if solid.surface == ir::SurfaceStyle::Points {
         let material = solid
             .colors
             .first()
-            .map_or_else(|| palette.material(&solid.color, object), |&color| Material::plain(color));
+            .map_or_else(|| color_scale.material(&solid.color, object), |&color| Material::plain(color));
         let own = Material { field: material.field.clone().filter(|_| is_model), ..material.clone() };
-        let source = BoundaryPoints { boundary, inks, material: own };
+        let source = BoundaryPoints { boundary, palette, material: own };
         (Geometry::Points(Points::measure(Arc::new(source), material.color, Some(grid.cell))), material)
     } else {
-        let (skin, is_smooth) = (Skin::new(&boundary), solid.surface == ir::Skin::Smooth);
+        let (skin, is_smooth) = (Skin::new(&boundary), solid.surface == ir::SurfaceStyle::Smooth);
         (skin.edges() as f64 <= limit.left()).then_some(()).ok_or(TooMany).map_err(too_many)?;
         context.progress.begin("meshing", 0);
         let mesh = if is_smooth { skin.smooth(&judge, solid.bounds[1]) } else { skin.voxels() };
-        let (material, vertex_colors) = match inks.len() {
-            0 => palette.paint(&solid.color, object, &mesh, is_model)?,
+        let (material, vertex_colors) = match palette.len() {
+            0 => color_scale.paint(&solid.color, object, &mesh, is_model)?,
             count => Material::of_vertices(
-                skin.phases(is_smooth).iter().map(|&phase| inks[usize::from(phase) % count]).collect(),
+                skin.phases(is_smooth).iter().map(|&phase| palette[usize::from(phase) % count]).collect(),
             ),
         };
         // What `from` finds may be only the wall of a cavity.
-        (Geometry::Mesh { mesh: Arc::new(mesh), vertex_colors, is_sealed: solid.from.is_empty() }, material)
+        (Geometry::Mesh { mesh: Arc::new(mesh), vertex_colors, is_watertight: solid.from.is_empty() }, material)
     };
     let node = Node::shape(placed, geometry, super::style(object, material, solid.stroke));
     Ok(Evaluated { node, warnings, points: Some(points), evaluations: Some(evaluations) })
@@ -130,7 +130,7 @@ fn evaluate(object: &Object, solid: &Solid, context: Context) -> Result<Evaluate
 struct BoundaryPoints {
     boundary: Boundary,
     /// One for each phase, in a circle; or none, and then the material gives the colour.
-    inks: Vec<[u8; 3]>,
+    palette: Vec<[u8; 3]>,
     material: Material,
 }
 
@@ -148,21 +148,27 @@ impl PointSource for BoundaryPoints {
         self.boundary.bricks.len().div_ceil(BLOCK)
     }
 
-    fn block(&self, index: usize) -> Vec<Dot> {
-        let (mut dots, mut spots, own) = (Vec::new(), Vec::new(), geometry::bytes(self.material.color));
+    fn block(&self, index: usize) -> Vec<ColoredPoint> {
+        let (mut colored_points, mut spots, own) = (Vec::new(), Vec::new(), geometry::bytes(self.material.color));
         for brick in self.boundary.bricks.iter().skip(index * BLOCK).take(BLOCK) {
             brick.found.each(|number| {
                 let cell = brick.corner + place_of(number);
                 let position = self.boundary.grid.sample(cell);
                 let phase =
                     || if brick.inside.has(number) { brick.phase(number) } else { self.boundary.phase_near(cell) };
-                dots.push((position, if self.inks.is_empty() { own } else { self.inks[phase() % self.inks.len()] }));
+                colored_points.push((
+                    position,
+                    if self.palette.is_empty() { own } else { self.palette[phase() % self.palette.len()] },
+                ));
                 if self.material.field.is_some() {
                     spots.push(SurfacePoint { position, normal: self.normal(cell), color: [0.0; 3] });
                 }
             });
         }
-        dots.iter_mut().zip(self.material.colors_at(&spots)).for_each(|(dot, color)| dot.1 = color.map(geometry::byte));
-        dots
+        colored_points
+            .iter_mut()
+            .zip(self.material.colors_at(&spots))
+            .for_each(|(colored, color)| colored.1 = color.map(geometry::byte));
+        colored_points
     }
 }

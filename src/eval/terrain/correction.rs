@@ -179,7 +179,7 @@ impl Coefficients {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::random::{Chance, Key};
+    use crate::random::{Key, Sampler};
 
     fn sample(place: DVec2, value: f64) -> Sample {
         Sample { place, value, reach: f64::INFINITY }
@@ -188,9 +188,9 @@ mod tests {
     #[test]
     fn a_thousand_samples_of_a_wave_are_met_and_filled_in() {
         let wave = |place: DVec2| libm::sin(5.0 * place.x) * libm::cos(4.0 * place.y);
-        let chance = Chance::new(crate::ir::Distribution::Uniform);
+        let sampler = Sampler::new(crate::ir::Distribution::Uniform);
         let place =
-            |index: u64| DVec2::from([0, 1].map(|axis| chance.at(Key::new(index).with(axis)))) / 12f64.sqrt() + 0.5;
+            |index: u64| DVec2::from([0, 1].map(|axis| sampler.at(Key::new(index).with(axis)))) / 12f64.sqrt() + 0.5;
         let points: Vec<_> = (0..1000).map(place).map(|place| sample(place, wave(place))).collect();
         let correction = Correction::through(&points, DAffine2::IDENTITY, false);
         assert!(points.iter().all(|point| (correction.at(point.place) - point.value).abs() < 1e-8));

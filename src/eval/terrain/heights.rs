@@ -60,7 +60,8 @@ pub fn sample(
     let on_nodes = regular.filter(|lattice| {
         !lattice.is_uneven() && samples_per_cell == DVec2::ONE && land.terrain.patch != Patch::Bspline
     });
-    let sampler = Sampler { land, depth, onto, width, cuts: samples_per_cell.max_element().ceil().min(64.0) as u32 };
+    let sampler =
+        HeightSampler { land, depth, onto, width, cuts: samples_per_cell.max_element().ceil().min(64.0) as u32 };
 
     let tile = if by_tiles {
         (TILE * samples_per_cell).clamp(DVec2::ONE, DVec2::splat(TILE)).as_i64vec2()
@@ -157,7 +158,7 @@ fn bounding_sheet(land: &Land, placed: DAffine3, depth: u32, whole: Option<&Mesh
     Sheet { onto: DAffine3::from_scale(DVec3::new(1.0 / size.x, -1.0 / size.y, 1.0)) * corner * placed, cells }
 }
 
-struct Sampler<'a> {
+struct HeightSampler<'a> {
     land: &'a Land<'a>,
     depth: u32,
     /// From the object's coordinates to column, row and height.
@@ -166,7 +167,7 @@ struct Sampler<'a> {
     cuts: u32,
 }
 
-impl Sampler<'_> {
+impl HeightSampler<'_> {
     /// Where the window's corners lie in the object's plan.
     fn corners(&self, window: &Window) -> [DVec2; 4] {
         let plan = DAffine2::from_cols(

@@ -27,7 +27,7 @@ mod topology;
 
 use std::sync::Arc;
 
-use super::paint::Palette;
+use super::paint::ColorScale;
 use super::{Basis, Context, Estimate, Evaluate, Outcome, SizeHint, Statistics};
 use crate::diagnostic::{Code, Fault, words};
 use crate::geometry::{
@@ -126,8 +126,8 @@ fn streamed_mesh(land: Land, object: &Object, depth: u32) -> Result<(Geometry, M
         None => Arc::new(Mesh::default()),
     };
     require_in_range(mesh.bounds(), object)?;
-    let material = palette(terrain, size, mesh.bounds()).material(&terrain.color, object);
-    Ok((Geometry::Mesh { mesh, vertex_colors: Vec::new(), is_sealed: false }, material))
+    let material = color_scale(terrain, size, mesh.bounds()).material(&terrain.color, object);
+    Ok((Geometry::Mesh { mesh, vertex_colors: Vec::new(), is_watertight: false }, material))
 }
 
 fn held_mesh(
@@ -146,13 +146,13 @@ fn held_mesh(
     if turns_over(land, object) {
         mesh.flip();
     }
-    let (palette, is_model) = (palette(terrain, land.size(), bounds), context.wants(Representation::Model));
-    let (material, vertex_colors) = palette.paint(&terrain.color, object, &mesh, is_model)?;
-    Ok((Geometry::Mesh { mesh: Arc::new(mesh), vertex_colors, is_sealed: false }, material))
+    let (color_scale, is_model) = (color_scale(terrain, land.size(), bounds), context.wants(Representation::Model));
+    let (material, vertex_colors) = color_scale.paint(&terrain.color, object, &mesh, is_model)?;
+    Ok((Geometry::Mesh { mesh: Arc::new(mesh), vertex_colors, is_watertight: false }, material))
 }
 
-fn palette(terrain: &Terrain, size: f64, bounds: Bounds) -> Palette {
-    Palette {
+fn color_scale(terrain: &Terrain, size: f64, bounds: Bounds) -> ColorScale {
+    ColorScale {
         size,
         heights: (terrain.displace == Displace::Vertical)
             .then(|| (terrain.floor.unwrap_or(bounds.low.z), terrain.ceiling.unwrap_or(bounds.high.z))),
@@ -160,7 +160,7 @@ fn palette(terrain: &Terrain, size: f64, bounds: Bounds) -> Palette {
 }
 
 /// The placed surface on which copies choose their places. It is the same for every output and every size of picture.
-pub fn footing(object: &Object, terrain: &Terrain, context: Context) -> Result<(Mesh, Palette), Fault> {
+pub fn footing(object: &Object, terrain: &Terrain, context: Context) -> Result<(Mesh, ColorScale), Fault> {
     const FACES: [f64; 2] = [3e5, 5e6];
     let land = Land::new(object, terrain).map_err(|mut faults| faults.swap_remove(0))?;
     let uncapped = LevelOfDetail { max_surface_faces: f64::INFINITY, ..*context.detail() };
@@ -170,12 +170,12 @@ pub fn footing(object: &Object, terrain: &Terrain, context: Context) -> Result<(
     let depth =
         land.topology.deepest_within(most, if is_stated { stated.depth } else { MAX_TERRAIN_DEPTH }).unwrap_or(0);
     let mut mesh = land.whole(depth, context.progress).into_mesh(terrain, stated.cuts);
-    let palette = palette(terrain, land.size(), Bounds::of_many(&mesh.points));
+    let color_scale = color_scale(terrain, land.size(), Bounds::of_many(&mesh.points));
     if turns_over(&land, object) {
         mesh.flip();
     }
     mesh.place_solid(&object.placement.transform());
-    Ok((mesh, palette))
+    Ok((mesh, color_scale))
 }
 
 fn patches(land: &Land, object: &Object, depth: u32, context: Context) -> Result<Patches, Fault> {

@@ -3,7 +3,7 @@
 use glam::DVec3;
 
 use crate::ir::{Displace, Distribution, Method, Terrain};
-use crate::random::{Chance, Key};
+use crate::random::{Key, Sampler};
 
 pub struct Rule {
     roughness: f64,
@@ -13,7 +13,7 @@ pub struct Rule {
     pub method: Method,
     /// Whether [`Self::displace`] reads its room, which is costly to measure.
     pub needs_room: bool,
-    pub chance: Chance,
+    pub sampler: Sampler,
 }
 
 /// What the faces around a new point leave it.
@@ -56,7 +56,7 @@ impl Rule {
             along_normal,
             method: terrain.method,
             needs_room: terrain.drift > 0.0 || along_normal || bends_in_plan,
-            chance: Chance::new(distribution),
+            sampler: Sampler::new(distribution),
         }
     }
 
@@ -113,7 +113,7 @@ impl Rule {
 
     #[inline]
     pub fn displace(&self, point: NewPoint, amplitude: f64) -> DVec3 {
-        let rise = amplitude * point.length * self.chance.at(point.key);
+        let rise = amplitude * point.length * self.sampler.at(point.key);
         if self.needs_room {
             self.displace_in_room(&point, rise)
         } else {
@@ -127,7 +127,7 @@ impl Rule {
         let mut aside = point.bend - up * lift;
         if self.drift > 0.0 {
             let east = DVec3::Y.cross(up).normalize_or(DVec3::X);
-            let [x, y] = [0, 1].map(|axis| self.chance.at(point.key.with(axis)));
+            let [x, y] = [0, 1].map(|axis| self.sampler.at(point.key.with(axis)));
             aside += (east * x + up.cross(east) * y) * (self.drift * point.length);
         }
         // A fifth of the least altitude cannot fold a child even if all of its corners move toward each other.

@@ -73,7 +73,7 @@ pub fn painted<'a>(
                     let near = (0..drawing.lines.blocks())
                         .filter(|&block| page.reach(drawing, block, *pen).meets_in_plan(bounds, 0.0));
                     band.stroke(near.map(|block| page.strokes(drawing, block, *pen, grain)), |style| {
-                        pen.styled(style, drawing.pen_inks())
+                        pen.styled(style, drawing.pen_palette())
                     });
                 }
                 Layer::Canvas(canvas) => band.paint(canvas, page, stage.samples),

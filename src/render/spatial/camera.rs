@@ -40,15 +40,15 @@ fn fitted(items: &[Item], cast: &Cast, stage: &Stage) -> Projection {
         }
         (true, ..) => {
             let seen = centred(cast.extent(items, |point| aimed.relative(point)));
-            let scale = (stage.room() / seen.size().truncate().max(DVec2::splat(1e-9 * size))).min_element();
+            let scale = (stage.inner_size() / seen.size().truncate().max(DVec2::splat(1e-9 * size))).min_element();
             Projection { eye: target + axes * seen.centre(), scale: DVec2::splat(scale), ..aimed }
         }
         (false, Some(from), _) => {
             Projection { eye: from, near: Some(1e-4 * from.distance(target).clamp(1e-6 * size, size)), ..aimed }
         }
         (false, None, _) => {
-            let eye =
-                target + axes * fitted_eye(items, cast, &aimed, stage.room() / 2.0 / focal, camera.at.is_some(), size);
+            let eye = target
+                + axes * fitted_eye(items, cast, &aimed, stage.inner_size() / 2.0 / focal, camera.at.is_some(), size);
             Projection { eye, near: Some(1e-4 * size), ..aimed }
         }
     }

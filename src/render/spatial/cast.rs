@@ -81,7 +81,7 @@ impl<'a> Cast<'a> {
                     if cloud.points.is_varied { 1 << 24 } else { 1 },
                 ),
                 Shape::Drawing(drawing @ Drawing { fill: Some(fill), .. }) if fill[3] >= 1.0 => {
-                    (Body::Fill(drawing), Material::plain(*fill), if drawing.inks.is_empty() { 1 } else { 1 << 24 })
+                    (Body::Fill(drawing), Material::plain(*fill), if drawing.palette.is_empty() { 1 } else { 1 << 24 })
                 }
                 _ => continue,
             };
@@ -126,7 +126,7 @@ impl<'a> Cast<'a> {
             Shape::Cloud(cloud) => cloud
                 .points
                 .blocks()
-                .map(|dots| of_points(&mut dots.into_iter().map(|dot| dot.0)))
+                .map(|colored_points| of_points(&mut colored_points.into_iter().map(|colored| colored.0)))
                 .reduce(|| Bounds::EMPTY, Bounds::union),
             _ => Bounds::EMPTY,
         };
@@ -148,8 +148,8 @@ impl<'a> Cast<'a> {
             match member.body {
                 _ if is_flat && for_shadows => {}
                 Body::Faces(surface, _) => member.draw_faces(surface, &raster, &mut corners),
-                Body::Skin(cloud, spacing) => cloud.points.blocks().for_each(|dots| {
-                    for (point, color) in dots {
+                Body::Skin(cloud, spacing) => cloud.points.blocks().for_each(|colored_points| {
+                    for (point, color) in colored_points {
                         raster.splat(
                             point,
                             SPLAT * spacing,
@@ -159,7 +159,7 @@ impl<'a> Cast<'a> {
                 }),
                 Body::Fill(drawing) => cover(drawing, &view, T::ROWS, |column, row, nearness, color| {
                     let id =
-                        member.first_id + if drawing.inks.is_empty() { 0 } else { color_id(geometry::bytes(color)) };
+                        member.first_id + if drawing.palette.is_empty() { 0 } else { color_id(geometry::bytes(color)) };
                     target.put(column, row, view.nearer_by(nearness, raster.bias) as f32, id);
                 }),
             }
@@ -174,7 +174,7 @@ impl Member<'_> {
         let [red, green, blue, _] = id.to_le_bytes().map(|part| f32::from(part) / 255.0);
         match self.body {
             Body::Skin(Cloud { points: Points { is_varied: true, .. }, .. }, _) => [red, green, blue],
-            Body::Fill(drawing) if !drawing.inks.is_empty() => [red, green, blue],
+            Body::Fill(drawing) if !drawing.palette.is_empty() => [red, green, blue],
             _ => Vec3A::from_slice(&self.material.color).into(),
         }
     }
@@ -192,7 +192,7 @@ impl Member<'_> {
             // A mirrored view is cut open at the ground, as any is by the near plane.
             let is_whole = view.axes.determinant() > 0.0
                 && reach.iter().all(|corner| view.near.is_none_or(|near| corner.z > near));
-            let skips_backs = surface.is_sealed && is_whole;
+            let skips_backs = surface.is_watertight && is_whole;
             mesh.points
                 .par_iter()
                 .with_min_len(TASK)

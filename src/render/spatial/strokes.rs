@@ -19,7 +19,7 @@ pub struct Strokes<'a> {
     pub blocks: Vec<Polylines>,
     pub pen: Pen,
     /// The colours that styles name.
-    pub inks: &'a [Rgba],
+    pub palette: &'a [Rgba],
 }
 
 pub fn pen_of(shape: &Shape) -> Option<Pen> {
@@ -34,7 +34,7 @@ pub fn strokes<'a>(shape: &'a Shape, view: &Projection, depths: &DepthMap, grain
     if let Some(drawing) = shape.drawing() {
         let blocks =
             (0..drawing.lines.blocks()).into_par_iter().map(|index| seen(drawing.lines.block(index))).collect();
-        return Some(Strokes { blocks, pen, inks: drawing.pen_inks() });
+        return Some(Strokes { blocks, pen, palette: drawing.pen_palette() });
     }
     let surface = shape.surface()?;
     let mesh = surface.mesh.whole();
@@ -49,7 +49,7 @@ pub fn strokes<'a>(shape: &'a Shape, view: &Projection, depths: &DepthMap, grain
         };
         paths.par_chunks(256).map(of_paths).collect::<Vec<_>>()
     };
-    Some(Strokes { blocks: surface.placements().par_iter().flat_map_iter(of_copy).collect(), pen, inks: &[] })
+    Some(Strokes { blocks: surface.placements().par_iter().flat_map_iter(of_copy).collect(), pen, palette: &[] })
 }
 
 /// With nearness as z.
@@ -103,6 +103,6 @@ fn unhidden(lines: &Polylines, depths: &DepthMap, fineness: f64) -> Polylines {
 
 impl Strokes<'_> {
     pub fn styled(&self, style: RunStyle) -> Pen {
-        self.pen.styled(style, self.inks)
+        self.pen.styled(style, self.palette)
     }
 }

@@ -31,8 +31,8 @@ same_fields! {
     Light = Light { from, color, intensity, shadows, glow }
     Ground = Ground { height, color, gloss, waves, clarity }
     Curve = Curve { initiator, generator, segments, jitter, detail, stroke, fill }
-    Brownian = Brownian { initiator, wander, pins, window, detail, stroke, fill }
-    Ifs = Ifs { maps, is_spatial, play, colors, stroke }
+    Brownian = Brownian { initiator, wander as displacement, pins, window, detail, stroke, fill }
+    Ifs = Ifs { maps, is_spatial, play as method, colors, stroke }
     Orbit = Orbit { map, start, iterations, bailout }
     Escape = Escape { orbit, region, inside, colors }
     Solid = Solid { body, bounds, cut, grid, side, from, adjacency, scan, surface, color, colors, stroke }
@@ -58,13 +58,13 @@ same_variants! {
     Finish = Finish { Lit { gloss }, Unlit, Wire }
     View = View { Top, Front, Side }
     Segment = Segment { Plain, Mirror, Reverse, Both, Gap, Fixed }
-    Wander = Wander { Normal(a), Free(a), Vertical { roughness, hurst } }
+    Wander = Displacement { Normal(a), Free(a), Vertical { roughness, hurst } }
     Roughness = Roughness { Stated(a), Dimension(a) }
-    Play = Play { Copies { initiator, detail }, Chaos { points, weights } }
+    Play = IfsMethod { Copies { initiator, detail }, Chaos { points, weights } }
     Figure = Figure { Line(a), Mesh { points, faces } }
     Body = Body { Condition(a), Orbit { orbit, cycle, phase } }
     Side = Side { Inside, Outside }
-    Skin = Skin { Smooth, Voxels, Points }
+    Skin = SurfaceStyle { Smooth, Voxels, Points }
     Dialect = Dialect { Flat, Spatial { radius }, Fractint }
     Initiator = Initiator { Mesh { points, faces }, Grid { points, columns }, Outline(a) }
     Displace = Displace { Vertical, Normal }

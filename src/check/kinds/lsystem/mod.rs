@@ -60,10 +60,10 @@ impl Check for LSystem {
             elasticity,
             tropism: settings.get(TROPISM).unwrap_or_default(),
         };
-        let (colors, ink) = (settings.get(COLORS), settings.get(STROKE).or(settings.get(COLOR)));
+        let (colors, line_color) = (settings.get(COLORS), settings.get(STROKE).or(settings.get(COLOR)));
         let is_plant =
-            ink.is_none() && colors.is_empty() && matches!(dialect, Dialect::Spatial { radius } if radius > 0.0);
-        let ink = ink.or(colors.first().copied()).unwrap_or(if is_plant {
+            line_color.is_none() && colors.is_empty() && matches!(dialect, Dialect::Spatial { radius } if radius > 0.0);
+        let line_color = line_color.or(colors.first().copied()).unwrap_or(if is_plant {
             BARK
         } else {
             appearance::contrasting(background)
@@ -75,7 +75,7 @@ impl Check for LSystem {
             ignore,
             depth: settings.get(DEPTH).unwrap_or(0),
             turtle,
-            stroke: appearance::stroke(ink, settings),
+            stroke: appearance::stroke(line_color, settings),
             fill: settings.get(FILL).or(is_plant.then_some(LEAF)),
             colors,
         };

@@ -88,35 +88,35 @@ impl Lattice {
         let (mask, is_gaddis) = (self.wrapped(level, -1), self.rule.method == Method::Gaddis);
         // Each part of the rows makes the old row below its first again, and so waits for no other part.
         let fill = |first: i64, rows: &mut [DVec3]| {
-            let mut chances = vec![0.0; columns];
-            let split = |y: i64, row: &mut [DVec3], chances: &mut [f64]| {
-                let (old, chances) = (old_row(y), &mut chances[..columns / 2]);
-                self.rule.chance.fill(self.row_key(level, 2 * y), fine.low.x + 1, 2, mask, chances);
-                for ((pair, ends), chance) in row.chunks_exact_mut(2).zip(old.windows(2)).zip(chances) {
-                    (pair[0], pair[1]) = (ends[0], raised((ends[0] + ends[1]) / 2.0, along * *chance));
+            let mut deviates = vec![0.0; columns];
+            let split = |y: i64, row: &mut [DVec3], deviates: &mut [f64]| {
+                let (old, deviates) = (old_row(y), &mut deviates[..columns / 2]);
+                self.rule.sampler.fill(self.row_key(level, 2 * y), fine.low.x + 1, 2, mask, deviates);
+                for ((pair, ends), deviate) in row.chunks_exact_mut(2).zip(old.windows(2)).zip(deviates) {
+                    (pair[0], pair[1]) = (ends[0], raised((ends[0] + ends[1]) / 2.0, along * *deviate));
                 }
                 row[columns - 1] = old[columns / 2];
             };
             let mut lowest = vec![DVec3::ZERO; columns];
-            split(first, &mut lowest, &mut chances);
+            split(first, &mut lowest, &mut deviates);
             let mut below = &lowest[..];
             for (y, two) in (first..).zip(rows.chunks_exact_mut(2 * columns)) {
                 let (middle, above) = two.split_at_mut(columns);
-                split(y + 1, above, &mut chances);
-                self.rule.chance.fill(self.row_key(level, 2 * y + 1), fine.low.x, 1, mask, &mut chances);
-                let mut west = raised((below[0] + above[0]) / 2.0, across * chances[0]);
+                split(y + 1, above, &mut deviates);
+                self.rule.sampler.fill(self.row_key(level, 2 * y + 1), fine.low.x, 1, mask, &mut deviates);
+                let mut west = raised((below[0] + above[0]) / 2.0, across * deviates[0]);
                 middle[0] = west;
-                let parts = middle[1..].chunks_exact_mut(2).zip(chances[1..].chunks_exact(2));
-                for ((pair, chances), (south, north)) in
+                let parts = middle[1..].chunks_exact_mut(2).zip(deviates[1..].chunks_exact(2));
+                for ((pair, deviates), (south, north)) in
                     parts.zip(below.windows(3).step_by(2).zip(above.windows(3).step_by(2)))
                 {
-                    let east = raised((south[2] + north[2]) / 2.0, across * chances[1]);
+                    let east = raised((south[2] + north[2]) / 2.0, across * deviates[1]);
                     let sum = if is_gaddis {
                         (south[0] + north[2]) + (south[2] + north[0])
                     } else {
                         (south[1] + north[1]) + (east + west)
                     };
-                    (pair[0], pair[1], west) = (raised(sum / 4.0, (along + across) / 2.0 * chances[0]), east, east);
+                    (pair[0], pair[1], west) = (raised(sum / 4.0, (along + across) / 2.0 * deviates[0]), east, east);
                 }
                 below = above;
             }
