@@ -5,7 +5,7 @@ use std::sync::Arc;
 use glam::{DAffine3, DVec2, DVec3, DVec4, Vec4};
 use rayon::prelude::*;
 
-use super::orbit::{End, Orbits, Rules};
+use super::orbit::{OrbitEnd, OrbitLimits, Orbits};
 use super::{Basis, Context, Estimate, Evaluate, Outcome, SizeHint, Statistics};
 use crate::geometry::{self, Bounds, Geometry, Material, Node, Painter, Representation, Rgba};
 use crate::ir::{Escape, Object};
@@ -13,7 +13,7 @@ use crate::ir::{Escape, Object};
 /// The longest cycle that is told apart.
 const LONGEST_PERIOD: u32 = 256;
 /// The samples each way from which the range of escape times is judged.
-const SURVEY: usize = 96;
+const RANGE_SAMPLES: usize = 96;
 /// For cycles of length 1, 2, 3 and so on; longer ones start again from the second.
 const PERIOD_COLORS: [[u8; 3]; 12] = [
     [38, 42, 66],
@@ -30,7 +30,7 @@ const PERIOD_COLORS: [[u8; 3]; 12] = [
     [226, 218, 160],
 ];
 
-struct Plane {
+struct EscapePainter {
     picture: Escape,
     orbits: Orbits,
     /// The width of a pixel, near enough.
@@ -62,19 +62,21 @@ impl Evaluate for Escape {
             let seen = Bounds::of(window.map(|corner| corner.extend(0.0))).transformed(&placed.inverse());
             [seen.low, seen.high].map(|corner| corner.truncate().clamp(DVec2::ZERO, DVec2::ONE))
         });
-        let mut plane =
-            Plane::new(self, ((high - low) * (shown[1] - shown[0])).max_element() / screen.resolution.max_element());
-        plane.judge_range(shown);
-        let canvas = Geometry::Canvas(Arc::new(plane), context.detail().canvas_cells);
+        let mut painter = EscapePainter::new(
+            self,
+            ((high - low) * (shown[1] - shown[0])).max_element() / screen.resolution.max_element(),
+        );
+        painter.fit_color_range(shown);
+        let canvas = Geometry::Canvas(Arc::new(painter), context.detail().canvas_cells);
         Ok(Node::shape(placed, canvas, super::style(object, Material::plain(self.colors[0]), None)).into())
     }
 
     /// The dimension is that of the border between the points that stay and those that do not.
     fn statistics(&self, _: &Object, _: Context) -> Statistics {
         const SIDE: usize = 1024;
-        let plane = Plane::new(self, (self.region[1] - self.region[0]).max_element() / SIDE as f64);
-        let samples: Vec<DVec3> = lattice(SIDE).map(|place| plane.sample(place)).collect();
-        let of_row = |row| plane.ends(row).into_iter().map(|end| end.stays_within(self.orbit.bailout));
+        let painter = EscapePainter::new(self, (self.region[1] - self.region[0]).max_element() / SIDE as f64);
+        let samples: Vec<DVec3> = lattice(SIDE).map(|place| painter.sample(place)).collect();
+        let of_row = |row| painter.ends(row).into_iter().map(|end| end.stays_within(self.orbit.bailout));
         let stays: Vec<bool> = samples.par_chunks(SIDE).flat_map_iter(of_row).collect();
         let is_border = |&index: &usize| {
             index % SIDE > 0 && (stays[index] != stays[index - 1] || stays[index] != stays[index - SIDE])
@@ -89,7 +91,7 @@ impl Evaluate for Escape {
 
 /// The natural logarithm of a positive number, to 1e-7, which is far finer than a colour.
 #[inline]
-fn rough_log(number: f64) -> f64 {
+fn fast_log(number: f64) -> f64 {
     // It is a power of two times a number near 1, whose logarithm is a quick series.
     let power = (number.to_bits() as i64).wrapping_sub(std::f64::consts::FRAC_1_SQRT_2.to_bits() as i64) >> 52;
     let near = f64::from_bits((number.to_bits() as i64).wrapping_sub(power << 52) as u64);
@@ -103,23 +105,23 @@ fn lattice(side: usize) -> impl Iterator<Item = DVec2> {
     (0..side * side).map(move |index| DVec2::new((index % side) as f64, (index / side) as f64) / (side - 1) as f64)
 }
 
-impl Plane {
+impl EscapePainter {
     fn new(picture: &Escape, pixel: f64) -> Self {
-        let mut plane = Self {
+        let mut painter = Self {
             picture: picture.clone(),
             orbits: Orbits::new(&picture.orbit),
             pixel,
             log_degree: None,
             range: (0.0, 1.0),
         };
-        let far = [1e7, 1e8].map(|length| End { z: DVec4::new(0.6, 0.8, 0.0, 0.0) * length, steps: 0 });
+        let far = [1e7, 1e8].map(|length| OrbitEnd { z: DVec4::new(0.6, 0.8, 0.0, 0.0) * length, steps: 0 });
         let mut lengths = [0.0; 2];
-        plane
+        painter
             .orbits
-            .trace(&[plane.sample(DVec2::new(0.41, 0.67)); 2], &far, 1, |orbit, _, z| lengths[orbit] = z.length());
-        plane.log_degree =
+            .trace(&[painter.sample(DVec2::new(0.41, 0.67)); 2], &far, 1, |orbit, _, z| lengths[orbit] = z.length());
+        painter.log_degree =
             Some(libm::log10(lengths[1] / lengths[0])).filter(|degree| (1.2..30.0).contains(degree)).map(libm::log);
-        plane
+        painter
     }
 
     fn sample(&self, place: DVec2) -> DVec3 {
@@ -127,18 +129,22 @@ impl Plane {
         (low + (high - low) * place).extend(0.0)
     }
 
-    fn ends(&self, samples: &[DVec3]) -> Vec<End> {
+    fn ends(&self, samples: &[DVec3]) -> Vec<OrbitEnd> {
         let orbit = &self.picture.orbit;
         self.orbits.follow(
             samples,
-            Rules { iterations: orbit.iterations, bailout: orbit.bailout, settled: (1e-3 * self.pixel).min(1e-9) },
+            OrbitLimits {
+                iterations: orbit.iterations,
+                bailout: orbit.bailout,
+                cycle_tolerance: (1e-3 * self.pixel).min(1e-9),
+            },
         )
     }
 
     /// The logarithm of each orbit's time of escape, with a fraction that hides the steps between whole numbers.
-    fn times(&self, samples: &[DVec3], ends: &[End]) -> Vec<f32> {
+    fn times(&self, samples: &[DVec3], ends: &[OrbitEnd]) -> Vec<f32> {
         let bailout = self.picture.orbit.bailout;
-        let logarithm = |steps: f64| rough_log(steps.max(0.0) + 2.0) as f32;
+        let logarithm = |steps: f64| fast_log(steps.max(0.0) + 2.0) as f32;
         let Some(log_degree) = self.log_degree else {
             return ends
                 .iter()
@@ -148,18 +154,23 @@ impl Plane {
         // Only far out does the highest power rule, so the orbit is taken on to there.
         let far = 30.0 * bailout.max(2.0);
         let (later, at_far) = (
-            self.orbits.resume(samples, ends, Rules { iterations: 24, bailout: far, settled: 0.0 }),
+            self.orbits.resume(samples, ends, OrbitLimits { iterations: 24, bailout: far, cycle_tolerance: 0.0 }),
             libm::log(far * far),
         );
-        let time = |(end, later): (&End, End)| {
-            let overshoot = (rough_log(later.z.length_squared().min(f64::MAX)) / at_far).clamp(1.0, 1e3);
-            logarithm(f64::from(end.steps + later.steps) - rough_log(overshoot) / log_degree)
+        let time = |(end, later): (&OrbitEnd, OrbitEnd)| {
+            let overshoot = (fast_log(later.z.length_squared().min(f64::MAX)) / at_far).clamp(1.0, 1e3);
+            logarithm(f64::from(end.steps + later.steps) - fast_log(overshoot) / log_degree)
         };
         ends.iter().zip(later).map(time).collect()
     }
 
     /// The numbers, samples and ends of the orbits that stay, or of those that escape.
-    fn those(&self, stay: bool, samples: &[DVec3], ends: &[End]) -> (Vec<usize>, Vec<DVec3>, Vec<End>) {
+    fn select_orbits(
+        &self,
+        stay: bool,
+        samples: &[DVec3],
+        ends: &[OrbitEnd],
+    ) -> (Vec<usize>, Vec<DVec3>, Vec<OrbitEnd>) {
         let numbers: Vec<usize> =
             (0..ends.len()).filter(|&index| ends[index].stays_within(self.picture.orbit.bailout) == stay).collect();
         let (samples, ends) =
@@ -168,13 +179,13 @@ impl Plane {
     }
 
     /// Spreads the colours over the times that occur, so that a deep zoom is as rich as the whole.
-    fn judge_range(&mut self, [low, high]: [DVec2; 2]) {
-        let samples: Vec<DVec3> = lattice(SURVEY).map(|place| self.sample(low + (high - low) * place)).collect();
+    fn fit_color_range(&mut self, [low, high]: [DVec2; 2]) {
+        let samples: Vec<DVec3> = lattice(RANGE_SAMPLES).map(|place| self.sample(low + (high - low) * place)).collect();
         let of_rows = |samples| {
-            let (_, samples, ends) = self.those(false, samples, &self.ends(samples));
+            let (_, samples, ends) = self.select_orbits(false, samples, &self.ends(samples));
             self.times(&samples, &ends)
         };
-        let mut times: Vec<f32> = samples.par_chunks(8 * SURVEY).flat_map_iter(of_rows).collect();
+        let mut times: Vec<f32> = samples.par_chunks(8 * RANGE_SAMPLES).flat_map_iter(of_rows).collect();
         times.sort_by(f32::total_cmp);
         if let Some(&first) = times.first() {
             self.range = (first, times[times.len() * 997 / 1000].max(first + 0.05));
@@ -189,14 +200,14 @@ impl Plane {
     }
 }
 
-impl Painter for Plane {
+impl Painter for EscapePainter {
     fn colors(&self, places: &[DVec2]) -> Vec<Rgba> {
         let samples: Vec<DVec3> = places.iter().map(|&place| self.sample(place)).collect();
         let (ends, mut colors) = (self.ends(&samples), vec![self.picture.inside.unwrap_or_default(); places.len()]);
-        let (numbers, gone, last) = self.those(false, &samples, &ends);
+        let (numbers, gone, last) = self.select_orbits(false, &samples, &ends);
         numbers.into_iter().zip(self.times(&gone, &last)).for_each(|(index, time)| colors[index] = self.ramp(time));
         if self.picture.inside.is_none() {
-            let (numbers, held, last) = self.those(true, &samples, &ends);
+            let (numbers, held, last) = self.select_orbits(true, &samples, &ends);
             for (index, (period, _)) in
                 numbers.into_iter().zip(self.orbits.periods(&held, &last, LONGEST_PERIOD, 0.02 * self.pixel))
             {
@@ -212,6 +223,6 @@ impl Painter for Plane {
 #[test]
 fn the_rough_logarithm_is_near_the_true_one() {
     for number in (-3000..3000).map(|power| libm::pow(1.23, power.into())) {
-        assert!((rough_log(number) - libm::log(number)).abs() < 1e-7, "{number}");
+        assert!((fast_log(number) - libm::log(number)).abs() < 1e-7, "{number}");
     }
 }

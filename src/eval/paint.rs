@@ -16,7 +16,7 @@ use crate::schema::shared::COLOR;
 const EARTH: Rgba = [0.56, 0.55, 0.40, 1.0];
 const ROCK: Vec3 = Vec3::new(0.56, 0.52, 0.47);
 /// From the lowest ground to the highest.
-const BELTS: [Vec3; 6] = [
+const HEIGHT_BANDS: [Vec3; 6] = [
     Vec3::new(0.33, 0.47, 0.27),
     Vec3::new(0.42, 0.53, 0.29),
     Vec3::new(0.58, 0.58, 0.36),
@@ -35,21 +35,21 @@ pub struct ColorScale {
 }
 
 impl ColorScale {
-    fn frame(self, object: &Object) -> Frame {
-        Frame { grain: 12.0 / self.size, key: Key::new(object.seed).with(u64::MAX - 1) }
+    fn noise_field(self, object: &Object) -> NoiseField {
+        NoiseField { frequency: 12.0 / self.size, key: Key::new(object.seed).with(u64::MAX - 1) }
     }
 
     pub fn material(self, paint: &Paint, object: &Object) -> Material {
-        let frame = self.frame(object);
+        let noise_field = self.noise_field(object);
         let field: Arc<dyn ColorField> = match paint {
             Paint::Plain(color) => return Material::plain(*color),
-            Paint::Natural => Arc::new(Natural {
-                frame,
+            Paint::Natural => Arc::new(EarthColors {
+                noise_field,
                 range: self.heights.unwrap_or((0.0, self.size)),
                 is_boulder: self.heights.is_none(),
             }),
             Paint::Formula(formula) => {
-                Arc::new(Written { frame, program: Program::new(formula), formula: formula.clone() })
+                Arc::new(FormulaColors { noise_field, program: Program::new(formula), formula: formula.clone() })
             }
         };
         Material { field: Some(field), ..Material::plain(EARTH) }
@@ -101,15 +101,15 @@ fn undefined(place: DVec3) -> Fault {
 
 /// The `noise` variable of one object.
 #[derive(Clone, Copy)]
-struct Frame {
+struct NoiseField {
     /// The coarsest features of `noise` in a unit of length.
-    grain: f64,
+    frequency: f64,
     key: Key,
 }
 
-impl Frame {
-    fn noise(&self, own_position: DVec3) -> f64 {
-        (1.2 * noise::fractal(self.key, own_position * self.grain, 4, 0.6)).clamp(-1.0, 1.0)
+impl NoiseField {
+    fn at(&self, own_position: DVec3) -> f64 {
+        (1.2 * noise::fractal(self.key, own_position * self.frequency, 4, 0.6)).clamp(-1.0, 1.0)
     }
 }
 
@@ -118,13 +118,13 @@ fn levelness(point: &SurfacePoint) -> f64 {
     point.normal.normalize_or(DVec3::Z).z.abs().min(1.0)
 }
 
-struct Written {
-    frame: Frame,
+struct FormulaColors {
+    noise_field: NoiseField,
     formula: Formula,
     program: Program,
 }
 
-impl ColorField for Written {
+impl ColorField for FormulaColors {
     fn has_edges(&self) -> bool {
         let jumps = |step: &Step| {
             matches!(
@@ -143,7 +143,7 @@ impl ColorField for Written {
                     let position = point.position;
                     *lane = match input {
                         surface_input::SLOPE => libm::acos(levelness(point)).to_degrees(),
-                        surface_input::NOISE => self.frame.noise(position),
+                        surface_input::NOISE => self.noise_field.at(position),
                         axis => position[axis as usize],
                     };
                 }
@@ -156,15 +156,15 @@ impl ColorField for Written {
 }
 
 /// Green lowlands, bare heights and snow, with rock wherever it is steep.
-struct Natural {
-    frame: Frame,
+struct EarthColors {
+    noise_field: NoiseField,
     /// The lowest and highest ground.
     range: (f64, f64),
     /// It has no up and down, so it is rock all over.
     is_boulder: bool,
 }
 
-impl ColorField for Natural {
+impl ColorField for EarthColors {
     fn has_edges(&self) -> bool {
         false
     }
@@ -175,10 +175,11 @@ impl ColorField for Natural {
             (self.range.0, (self.range.1 - self.range.0).max(1e-13 * self.range.0.abs()).max(f64::MIN_POSITIVE));
         colors.extend(points.iter().map(|point| {
             let position = point.position;
-            let noise = self.frame.noise(position) as f32;
+            let noise = self.noise_field.at(position) as f32;
             let share = ((position.z - low) / relief) as f32;
-            let belt = (share * (1.0 + 0.15 * noise)).clamp(0.0, 0.9999) * (BELTS.len() - 1) as f32;
-            let ground = BELTS[belt as usize].lerp(BELTS[belt as usize + 1], belt - (belt as usize) as f32);
+            let band = (share * (1.0 + 0.15 * noise)).clamp(0.0, 0.9999) * (HEIGHT_BANDS.len() - 1) as f32;
+            let ground =
+                HEIGHT_BANDS[band as usize].lerp(HEIGHT_BANDS[band as usize + 1], band - (band as usize) as f32);
             let bare = if self.is_boulder { 1.0 } else { ((0.8 - levelness(point) as f32) * 3.0).clamp(0.0, 0.65) };
             (ground.lerp(ROCK, bare) * (1.0 + 0.06 * noise)).min(Vec3::ONE).to_array()
         }));

@@ -16,7 +16,7 @@ use crate::schema::scatter::{COUNT, SIZES, WHERE};
 
 /// The places that are tried at once, and the fewest that are tried before giving up.
 const BATCH: u64 = 1 << 12;
-const PATIENCE: u64 = 2_000_000;
+const MIN_ATTEMPTS: u64 = 2_000_000;
 
 impl Evaluate for Scatter {
     fn offers(&self, representation: Representation, objects: &[Object]) -> bool {
@@ -51,8 +51,8 @@ impl Evaluate for Scatter {
         let mut instances = Vec::new();
         if self.count > 0 {
             require_room(prototype.size(request.representation) as f64, self, context.limit)?;
-            let (mesh, color_scale) =
-                terrain::footing(on, land, context).map_err(|fault| Failure { object: Some(on_number), fault })?;
+            let (mesh, color_scale) = terrain::scatter_surface(on, land, context)
+                .map_err(|fault| Failure { object: Some(on_number), fault })?;
             let mut sites = sites(object, self, on, &mesh, color_scale)?;
             // This request may have the terrain at another level of detail, and the instances must stand on that.
             let drawn =
@@ -60,7 +60,7 @@ impl Evaluate for Scatter {
             if let Some(drawn) =
                 drawn.filter(|drawn| land.displace == Displace::Vertical && drawn.vertex_count() != mesh.points.len())
             {
-                settle(&mut sites, drawn.whole());
+                drop_onto(&mut sites, drawn.whole());
             }
             instances.extend(sites.iter().map(|(key, site)| instance(object, self, land.displace, *key, site)));
             let reach = instances.iter().flat_map(|each| [each.translation, each.x_axis, each.y_axis, each.z_axis]);
@@ -124,7 +124,7 @@ fn sites(
         }
     };
     let (count, mut sites) = (scatter.count as usize, Vec::new());
-    for first in (0..PATIENCE.max(50 * u64::from(scatter.count))).step_by(BATCH as usize) {
+    for first in (0..MIN_ATTEMPTS.max(50 * u64::from(scatter.count))).step_by(BATCH as usize) {
         let keys: Vec<Key> = (first..first + BATCH).map(|index| root.with(index)).collect();
         let places: Vec<SurfacePoint> = keys.par_iter().with_min_len(512).map(|&key| place(key)).collect();
         let holds = paint::holds(&scatter.condition, color_scale, on, &places);
@@ -139,7 +139,7 @@ fn sites(
         if sites.len() == count {
             return Ok(sites);
         }
-        if sites.is_empty() && first > PATIENCE {
+        if sites.is_empty() && first > MIN_ATTEMPTS {
             break;
         }
     }
@@ -158,7 +158,7 @@ fn sites(
 }
 
 /// Moves each site up or down onto the face of `mesh` that is nearest to it there.
-fn settle(sites: &mut [(Key, SurfacePoint)], mesh: &Mesh) {
+fn drop_onto(sites: &mut [(Key, SurfacePoint)], mesh: &Mesh) {
     let bounds = Bounds::of(sites.iter().map(|(_, site)| site.position));
     let side = (4.0 * (sites.len() as f64).sqrt()).ceil();
     let cell = |place: DVec2| {

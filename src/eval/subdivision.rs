@@ -126,25 +126,25 @@ impl<S: Subdivision> LineSource for Blocks<S> {
 
 /// When a piece is drawn as it is.
 #[derive(Clone, Copy)]
-pub struct Stop {
+pub struct StopRule {
     pub depth: u32,
     /// The stated tolerance, or the size of a pixel if nothing is stated.
     pub length: f64,
     /// A picture cannot show detail within less than this.
-    pub grain: f64,
+    pub invisible_size: f64,
     /// A piece that cannot reach this part of the scene is split no further.
-    pub view: Option<Sight>,
+    pub view: Option<ViewCulling>,
 }
 
 #[derive(Clone, Copy)]
-pub struct Sight {
+pub struct ViewCulling {
     view: Bounds,
     placed: DAffine3,
     /// The most that placing lengthens anything.
     scale: f64,
 }
 
-impl Sight {
+impl ViewCulling {
     /// Whether nothing within `reach` of a point of the object can be seen.
     #[inline]
     pub fn misses(&self, point: DVec3, reach: f64) -> bool {
@@ -152,9 +152,9 @@ impl Sight {
     }
 }
 
-impl Stop {
+impl StopRule {
     pub fn at_depth(depth: u32) -> Self {
-        Self { depth, length: 0.0, grain: 0.0, view: None }
+        Self { depth, length: 0.0, invisible_size: 0.0, view: None }
     }
 
     pub fn at_length(length: f64) -> Self {
@@ -174,7 +174,7 @@ impl Stop {
             Detail::Tolerance(length) => Self::at_length(length),
             Detail::Visible => Self::at_length(0.0),
         };
-        let Some(grain) = (if detail == Detail::Visible { Some(0.0) } else { wanted.line_error }) else {
+        let Some(invisible_size) = (if detail == Detail::Visible { Some(0.0) } else { wanted.line_error }) else {
             return stated;
         };
         let on_page = wanted.screen.scale(rough().size());
@@ -184,12 +184,12 @@ impl Stop {
             let half: DVec2 =
                 (wanted.screen.resolution / 2.0 + stroke.map_or(0.0, |stroke| stroke.width) + 2.0) / on_page;
             let view = Bounds::of([-half, half].map(|corner| ((low + high) / 2.0 + corner).extend(0.0)));
-            Sight { view, placed: object.placement.transform(), scale }
+            ViewCulling { view, placed: object.placement.transform(), scale }
         });
         let pixel = 1.0 / (on_page * scale);
         Self {
             length: if detail == Detail::Visible { pixel } else { stated.length },
-            grain: grain * pixel,
+            invisible_size: invisible_size * pixel,
             view,
             ..stated
         }
@@ -197,7 +197,7 @@ impl Stop {
 
     /// For pieces whose detail spreads over `span` times their length.
     pub fn for_span(self, span: f64) -> Self {
-        Self { length: self.length.max(self.grain / span), ..self }
+        Self { length: self.length.max(self.invisible_size / span), ..self }
     }
 
     /// Lengths that equal the tolerance but for rounding count as within it.
@@ -215,10 +215,10 @@ pub fn too_many(
     detail: Detail,
     blamed: PropertyName,
     limit: SizeLimit,
-    count: impl Fn(Stop) -> f64,
+    count: impl Fn(StopRule) -> f64,
 ) -> Fault {
     let fits = |stop| count(stop) <= limit.left();
-    let deepest = (0..=MAX_LEVELS).take_while(|&depth| fits(Stop::at_depth(depth))).last();
+    let deepest = (0..=MAX_LEVELS).take_while(|&depth| fits(StopRule::at_depth(depth))).last();
     let (amount, shorter) = (format!("{} {noun}", words::count(amount)), || "use a shorter initiator".to_owned());
     match detail {
         Detail::Depth(_) => limit
@@ -231,7 +231,7 @@ pub fn too_many(
         Detail::Tolerance(tolerance) => {
             let coarser = (libm::log10(tolerance).ceil() as i32..=15)
                 .map(|power| libm::exp10(power.into()))
-                .find(|&length| fits(Stop::at_length(length)));
+                .find(|&length| fits(StopRule::at_length(length)));
             let remedy = coarser.map_or_else(shorter, |length| format!("`tolerance: {}` fits", words::number(length)));
             limit.refusal(TOLERANCE, &format!("at least {amount}"), &remedy).fix(coarser.map(words::number))
         }

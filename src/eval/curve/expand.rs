@@ -3,7 +3,7 @@
 use glam::{DVec2, DVec3};
 
 use super::size::Growth;
-use crate::eval::subdivision::{Stop, Subdivision, descend};
+use crate::eval::subdivision::{StopRule, Subdivision, descend};
 use crate::geometry::Polylines;
 use crate::ir::{Curve, Object, Segment};
 use crate::random::{Key, Sampler};
@@ -19,7 +19,7 @@ pub struct Piece {
     to: DVec2,
     /// The levels left to it.
     levels: u32,
-    laid: u8,
+    orientation: u8,
     key: Key,
 }
 
@@ -29,13 +29,13 @@ struct Part {
     /// Along and across the replaced piece.
     end: DVec2,
     segment: Segment,
-    laid: u8,
+    orientation: u8,
 }
 
 pub struct Expansion {
     /// For each way of laying the generator.
     parts: [Vec<Part>; 4],
-    stop: Stop,
+    stop: StopRule,
     jitter: f64,
     sampler: Sampler,
     /// How far the curve over a piece can lie from its middle, for each unit of its length.
@@ -55,38 +55,42 @@ struct LastLevels {
     shortest: f64,
 }
 
-fn parts(curve: &Curve, laid: u8) -> Vec<Part> {
+fn parts(curve: &Curve, orientation: u8) -> Vec<Part> {
     let unit = curve.unit_generator();
     let part = |(index, &segment): (usize, &Segment)| {
-        let end = unit[index + usize::from(laid & REVERSED == 0)];
-        let end = if laid & MIRRORED == 0 { end } else { end.with_y(-end.y) };
+        let end = unit[index + usize::from(orientation & REVERSED == 0)];
+        let end = if orientation & MIRRORED == 0 { end } else { end.with_y(-end.y) };
         let turn = match segment {
             Segment::Mirror => MIRRORED,
             Segment::Reverse => REVERSED,
             Segment::Both => MIRRORED | REVERSED,
             _ => 0,
         };
-        Part { end: if laid & REVERSED == 0 { end } else { DVec2::X - end }, segment, laid: laid ^ turn }
+        Part {
+            end: if orientation & REVERSED == 0 { end } else { DVec2::X - end },
+            segment,
+            orientation: orientation ^ turn,
+        }
     };
     let parts = curve.segments.iter().enumerate().map(part);
-    if laid & REVERSED == 0 { parts.collect() } else { parts.rev().collect() }
+    if orientation & REVERSED == 0 { parts.collect() } else { parts.rev().collect() }
 }
 
 impl Expansion {
-    pub fn new(object: &Object, curve: &Curve, stop: Stop) -> Self {
+    pub fn new(object: &Object, curve: &Curve, stop: StopRule) -> Self {
         let piece = |(index, ends): (u64, &[DVec2])| Piece {
             from: ends[0],
             to: ends[1],
             levels: stop.depth,
-            laid: 0,
+            orientation: 0,
             key: Key::new(object.seed).with(index),
         };
         let growth = Growth::new(curve);
         let reach = growth.reach().unwrap_or(f64::INFINITY);
         let mut expansion = Self {
             last_levels: None,
-            parts: [0, 1, 2, 3].map(|laid| parts(curve, laid)),
-            stop: Stop { view: stop.view.filter(|_| reach.is_finite()), ..stop.for_span(2.0 * reach) },
+            parts: [0, 1, 2, 3].map(|orientation| parts(curve, orientation)),
+            stop: StopRule { view: stop.view.filter(|_| reach.is_finite()), ..stop.for_span(2.0 * reach) },
             jitter: curve.jitter,
             sampler: Sampler::new(object.random),
             reach,
@@ -100,12 +104,12 @@ impl Expansion {
         };
         let levels = expansion.by_depth.iter().take(9).rposition(|&segments| segments <= 256.0).unwrap_or(0) as u32;
         if curve.jitter == 0.0 && stop.view.is_none() && levels > 0 {
-            let stop = std::mem::replace(&mut expansion.stop, Stop::at_depth(levels));
-            let lines = [0, 1, 2, 3].map(|laid| {
+            let stop = std::mem::replace(&mut expansion.stop, StopRule::at_depth(levels));
+            let lines = [0, 1, 2, 3].map(|orientation| {
                 let mut lines = Polylines::default();
                 descend(
                     &expansion,
-                    &Piece { from: DVec2::ZERO, to: DVec2::X, levels, laid, key: Key::new(0) },
+                    &Piece { from: DVec2::ZERO, to: DVec2::X, levels, orientation, key: Key::new(0) },
                     &mut lines,
                 );
                 lines
@@ -145,7 +149,7 @@ impl Subdivision for Expansion {
 
     #[inline]
     fn split(&self, piece: &Piece, mut visit: impl FnMut(Piece)) {
-        let (parts, chord) = (&self.parts[piece.laid as usize], piece.to - piece.from);
+        let (parts, chord) = (&self.parts[piece.orientation as usize], piece.to - piece.from);
         let mut from = piece.from;
         for (index, part) in parts.iter().enumerate() {
             let (mut key, mut end) = (piece.key, part.end);
@@ -156,7 +160,7 @@ impl Subdivision for Expansion {
             let to = if index + 1 == parts.len() { piece.to } else { piece.from + chord.rotate(end) };
             if part.segment != Segment::Gap {
                 let levels = if part.segment == Segment::Fixed { 0 } else { piece.levels - 1 };
-                visit(Piece { from, to, levels, laid: part.laid, key });
+                visit(Piece { from, to, levels, orientation: part.orientation, key });
             }
             from = to;
         }
@@ -173,7 +177,7 @@ impl Subdivision for Expansion {
         let placed = |unit: &DVec3| {
             if *unit == DVec3::X { piece.to } else { piece.from + chord.rotate(unit.truncate()) }.extend(0.0)
         };
-        last.lines[piece.laid as usize]
+        last.lines[piece.orientation as usize]
             .runs()
             .for_each(|(run, _)| lines.join(placed(&run[0]), run[1..].iter().map(placed)));
         true

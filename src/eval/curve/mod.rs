@@ -3,7 +3,7 @@
 mod expand;
 mod size;
 
-use super::subdivision::{MAX_LEVELS, Stop, Subdivision, too_many};
+use super::subdivision::{MAX_LEVELS, StopRule, Subdivision, too_many};
 use super::{Basis, Context, Estimate, Evaluate, Outcome, SizeHint, Statistics};
 use crate::diagnostic::{Code, Fault};
 use crate::geometry::{Geometry, LevelOfDetail, Material, Node, Representation, Style};
@@ -66,11 +66,12 @@ impl Evaluate for Curve {
     }
 }
 
-fn stop(object: &Object, curve: &Curve, wanted: &LevelOfDetail) -> Stop {
-    Stop::new(object, curve.detail, curve.stroke, wanted, || {
+fn stop(object: &Object, curve: &Curve, wanted: &LevelOfDetail) -> StopRule {
+    StopRule::new(object, curve.detail, curve.stroke, wanted, || {
         let growth = Growth::new(curve);
-        let is_small = |&depth: &u32| growth.segments(Stop::at_depth(depth), 0.0).is_some_and(|count| count <= 4096.0);
+        let is_small =
+            |&depth: &u32| growth.segments(StopRule::at_depth(depth), 0.0).is_some_and(|count| count <= 4096.0);
         let depth = (0..=curve.detail.depth().unwrap_or(16).min(16)).take_while(is_small).last().unwrap_or(0);
-        Expansion::new(object, curve, Stop::at_depth(depth)).bounds(&object.placement.transform())
+        Expansion::new(object, curve, StopRule::at_depth(depth)).bounds(&object.placement.transform())
     })
 }

@@ -4,22 +4,22 @@ use std::collections::BTreeMap;
 
 use glam::DVec2;
 
-use crate::eval::subdivision::{MAX_LEVELS, Stop, similarity_dimension};
+use crate::eval::subdivision::{MAX_LEVELS, StopRule, similarity_dimension};
 use crate::ir::{Curve, Segment};
 
 /// Lengths with how many there are of each. Those within a part in 4,096 count as one, which keeps the tally short.
 #[derive(Default)]
-struct Tally(BTreeMap<i64, (f64, f64)>);
+struct LengthHistogram(BTreeMap<i64, (f64, f64)>);
 
-impl Tally {
+impl LengthHistogram {
     fn add(&mut self, length: f64, count: f64) {
         self.0.entry((libm::log(length) * 4096.0) as i64).or_insert((length, 0.0)).1 += count;
     }
 
     fn of(lengths: impl Iterator<Item = f64>) -> Self {
-        let mut tally = Self::default();
-        lengths.for_each(|length| tally.add(length, 1.0));
-        tally
+        let mut histogram = Self::default();
+        lengths.for_each(|length| histogram.add(length, 1.0));
+        histogram
     }
 
     fn total(&self) -> f64 {
@@ -47,15 +47,16 @@ impl<'a> Growth<'a> {
 
     /// The count of segments, before any jitter. When it stops at a length, counting ends once it passes `enough`.
     /// Nothing if that takes too many levels.
-    pub fn segments(&self, stop: Stop, enough: f64) -> Option<f64> {
+    pub fn segments(&self, stop: StopRule, enough: f64) -> Option<f64> {
         let lengths =
             self.curve.initiator.windows(2).map(|ends| ends[0].distance(ends[1])).filter(|&length| length > 0.0);
         if stop.length == 0.0 {
             return Some(self.segments_by_depth().nth(stop.depth as usize)? * lengths.count() as f64);
         }
-        let (ratios, mut open, mut done) = (Tally::of(self.ratios.iter().copied()), Tally::of(lengths), 0.0);
+        let (ratios, mut open, mut done) =
+            (LengthHistogram::of(self.ratios.iter().copied()), LengthHistogram::of(lengths), 0.0);
         for _ in 0..=MAX_LEVELS {
-            let mut next = Tally::default();
+            let mut next = LengthHistogram::default();
             for &(length, count) in open.0.values() {
                 if stop.is_short(length * length) {
                     done += count;

@@ -111,9 +111,9 @@ impl<'a> Machine<'a> {
                             register.set::<S>(first + vector, *sum);
                         }
                     }
-                    Instruction::Singly(step) => {
+                    Instruction::Scalar(step) => {
                         let lanes = first * S::f64s::LEN..(first + VECTORS) * S::f64s::LEN;
-                        singly(self.program.formula.steps[step as usize], step as usize, lanes, registers);
+                        scalar_step(self.program.formula.steps[step as usize], step as usize, lanes, registers);
                         // Nothing reads the accumulator now, and saying so spares saving it across the call.
                         each!(|_| S::f64s::splat(simd, 0.0));
                     }
@@ -124,7 +124,7 @@ impl<'a> Machine<'a> {
 }
 
 #[inline(never)]
-fn singly(step: Step, index: usize, lanes: std::ops::Range<usize>, registers: &mut [Register]) {
+fn scalar_step(step: Step, index: usize, lanes: std::ops::Range<usize>, registers: &mut [Register]) {
     let (earlier, rest) = registers.split_at_mut(index);
     let (results, of) =
         (&mut rest[0].0[lanes.clone()], |operand: u32| earlier[operand as usize].0[lanes.clone()].iter());

@@ -18,7 +18,7 @@ pub enum Instruction {
     Abs,
     Store(u32),
     /// Works this step out a lane at a time, from registers to its register.
-    Singly(u32),
+    Scalar(u32),
 }
 
 #[derive(Debug, Clone)]
@@ -71,7 +71,7 @@ impl Compiler<'_> {
     /// Makes sure that a step's register holds it, and returns that.
     fn store(&mut self, step: u32) -> u32 {
         if !self.is_stored[step as usize] {
-            if self.work_out(step) {
+            if self.emit(step) {
                 self.instructions.push(Instruction::Store(step));
             }
             self.is_stored[step as usize] = true;
@@ -79,16 +79,16 @@ impl Compiler<'_> {
         step
     }
 
-    fn is_passing(&self, step: u32) -> bool {
+    fn is_single_use(&self, step: u32) -> bool {
         self.uses[step as usize] == 1 && !self.is_stored[step as usize]
     }
 
     /// Brings a step into the accumulator.
     fn load(&mut self, step: u32) {
-        if self.is_passing(step) && self.work_out(step) {
+        if self.is_single_use(step) && self.emit(step) {
             return;
         }
-        self.is_stored[step as usize] |= self.instructions.last() == Some(&Instruction::Singly(step));
+        self.is_stored[step as usize] |= self.instructions.last() == Some(&Instruction::Scalar(step));
         self.store(step);
         if self.instructions.last() != Some(&Instruction::Store(step)) {
             self.instructions.push(Instruction::Load(step));
@@ -96,35 +96,35 @@ impl Compiler<'_> {
     }
 
     /// Returns whether the result is in the accumulator, and not in the step's register.
-    fn work_out(&mut self, step: u32) -> bool {
+    fn emit(&mut self, step: u32) -> bool {
         use Instruction::*;
         let (first, then) = match self.steps[step as usize] {
             Step::Binary(Binary::Add, a, b) if a == b => (Some(a), Double),
             Step::Binary(operation @ (Binary::Add | Binary::Subtract), a, b) => {
                 let adds = operation == Binary::Add;
-                let (a, b) = if adds && !self.is_passing(a) { (b, a) } else { (a, b) };
+                let (a, b) = if adds && !self.is_single_use(a) { (b, a) } else { (a, b) };
                 (
                     Some(a),
                     match self.steps[b as usize] {
-                        Step::Binary(Binary::Multiply, c, d) if self.is_passing(b) => {
+                        Step::Binary(Binary::Multiply, c, d) if self.is_single_use(b) => {
                             (if adds { AddProduct } else { SubtractProduct })(self.store(c), self.store(d))
                         }
                         _ => (if adds { Add } else { Subtract })(self.store(b)),
                     },
                 )
             }
-            Step::Binary(Binary::Multiply, a, b) if self.is_passing(a) => (Some(a), Multiply(self.store(b))),
+            Step::Binary(Binary::Multiply, a, b) if self.is_single_use(a) => (Some(a), Multiply(self.store(b))),
             Step::Binary(Binary::Multiply, a, b) => (None, LoadProduct(self.store(a), self.store(b))),
             Step::Binary(Binary::Divide, a, b) => (Some(a), Divide(self.store(b))),
             Step::Unary(Unary::Sqrt, a) => (Some(a), Sqrt),
             Step::Unary(Unary::Abs, a) => (Some(a), Abs),
             other => {
                 other.map_operands(|operand| self.store(operand));
-                (None, Singly(step))
+                (None, Scalar(step))
             }
         };
         first.into_iter().for_each(|first| self.load(first));
         self.instructions.push(then);
-        then != Singly(step)
+        then != Scalar(step)
     }
 }

@@ -14,10 +14,10 @@ use crate::schema::ifs::MAPS;
 const BLOCK: u64 = 1 << 14;
 const WARM_UP: u64 = 200;
 
-struct Game {
+struct ChaosGame {
     maps: Vec<DAffine3>,
     /// The chance of each map and those before it.
-    odds: Vec<f64>,
+    cumulative: Vec<f64>,
     colors: Vec<[u8; 3]>,
     start: DVec3,
     points: u64,
@@ -43,7 +43,7 @@ fn weights(system: &Ifs, stated: &Option<Vec<f64>>) -> Vec<f64> {
     stated.clone().unwrap_or_else(|| system.acting_maps().iter().map(by_area).collect())
 }
 
-fn odds(weights: &[f64]) -> Vec<f64> {
+fn cumulative(weights: &[f64]) -> Vec<f64> {
     let total: f64 = weights.iter().sum();
     weights
         .iter()
@@ -55,9 +55,9 @@ fn odds(weights: &[f64]) -> Vec<f64> {
 }
 
 #[inline]
-fn pick(odds: &[f64], key: Key) -> usize {
+fn pick(cumulative: &[f64], key: Key) -> usize {
     let share = key.uniform();
-    odds[..odds.len() - 1].partition_point(|&odds| odds <= share)
+    cumulative[..cumulative.len() - 1].partition_point(|&cumulative| cumulative <= share)
 }
 
 /// One map may stretch, so long as a long run of them shrinks.
@@ -70,9 +70,9 @@ pub fn require_contraction(system: &Ifs, stated: &Option<Vec<f64>>) -> Result<()
     else {
         return Ok(());
     };
-    let (odds, mut product, mut growth) = (odds(&weights), DMat3::IDENTITY, 0.0);
+    let (cumulative, mut product, mut growth) = (cumulative(&weights), DMat3::IDENTITY, 0.0);
     for turn in 0..TURNS {
-        product = maps[pick(&odds, Key::new(turn))].matrix3 * product;
+        product = maps[pick(&cumulative, Key::new(turn))].matrix3 * product;
         let size = product.to_cols_array().iter().fold(f64::MIN_POSITIVE, |size, part| part.abs().max(size));
         (product, growth) = (product / size, growth + libm::log(size));
     }
@@ -91,9 +91,9 @@ pub fn play(object: &Object, system: &Ifs, points: u64, stated: &Option<Vec<f64>
         maps.iter().zip(&weights).find(|(map, weight)| **weight > 0.0 && ir::stretch(map.matrix3) < 0.999);
     let color =
         |index: usize| system.colors.get(index % system.colors.len().max(1)).copied().unwrap_or([0.0, 0.0, 0.0, 1.0]);
-    let game = Game {
+    let game = ChaosGame {
         start: contracting.map_or(DVec3::ZERO, |(map, _)| fixed_point(map)),
-        odds: odds(&weights),
+        cumulative: cumulative(&weights),
         colors: (0..maps.len()).map(color).map(geometry::bytes).collect(),
         maps,
         points,
@@ -105,7 +105,7 @@ pub fn play(object: &Object, system: &Ifs, points: u64, stated: &Option<Vec<f64>
     Ok((Geometry::Points(points), crate::eval::style(object, Material::plain(color(0)), None)))
 }
 
-impl PointSource for Game {
+impl PointSource for ChaosGame {
     fn blocks(&self) -> usize {
         self.points.div_ceil(BLOCK) as usize
     }
@@ -115,7 +115,7 @@ impl PointSource for Game {
             (self.key.with(index as u64), BLOCK.min(self.points - index as u64 * BLOCK), self.start);
         let mut colored_points = Vec::with_capacity(count as usize);
         for turn in 0..WARM_UP + count {
-            let map = pick(&self.odds, key.with(turn));
+            let map = pick(&self.cumulative, key.with(turn));
             point = self.maps[map].transform_point3(point);
             colored_points.extend((turn >= WARM_UP).then(|| (point, self.colors[map])));
         }

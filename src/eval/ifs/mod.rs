@@ -1,14 +1,14 @@
 //! Iterated function systems: every copy of a figure, or the chaos game.
 
 mod chaos;
+mod meshes;
 mod outlines;
-mod stacking;
 
 use std::sync::Arc;
 
 use glam::{DAffine3, DMat3};
 
-use super::subdivision::{Stop, Subdivision, similarity_dimension, too_many};
+use super::subdivision::{StopRule, Subdivision, similarity_dimension, too_many};
 use super::{Basis, Context, Estimate, Evaluate, Outcome, SizeHint, Statistics};
 use crate::diagnostic::{Fault, words};
 use crate::geometry::{Bounds, Geometry, Material, Node, Representation, Style};
@@ -130,7 +130,7 @@ impl Copies<'_> {
     }
 
     /// Exact for a depth, and otherwise about the fewest.
-    fn count(&self, stop: Stop) -> f64 {
+    fn count(&self, stop: StopRule) -> f64 {
         let by_depth = libm::pow(self.maps.len() as f64, stop.depth.into());
         if stop.length == 0.0 {
             return self.each() * by_depth;
@@ -140,37 +140,40 @@ impl Copies<'_> {
     }
 
     /// In space, all copies go to one depth, so that neighbours meet face to face.
-    fn evened(&self, stop: Stop) -> Stop {
+    fn evened(&self, stop: StopRule) -> StopRule {
         if !self.system.is_spatial || stop.length == 0.0 {
             return stop;
         }
         let ratio = self.maps.iter().map(|map| ir::stretch(map.matrix3)).fold(1e-9, f64::max);
-        Stop::at_depth(((libm::log(stop.length / self.size()) / libm::log(ratio) - 1e-9).ceil() as u32).min(stop.depth))
+        StopRule::at_depth(
+            ((libm::log(stop.length / self.size()) / libm::log(ratio) - 1e-9).ceil() as u32).min(stop.depth),
+        )
     }
 
     fn deepest_within(&self, count: f64, depth: u32) -> u32 {
-        (0..=depth).take_while(|&depth| self.count(Stop::at_depth(depth)) <= count).last().unwrap_or(0)
+        (0..=depth).take_while(|&depth| self.count(StopRule::at_depth(depth)) <= count).last().unwrap_or(0)
     }
 
-    fn stop(&self, context: Context) -> Stop {
+    fn stop(&self, context: Context) -> StopRule {
         let rough = || {
             let depth = self.deepest_within(4096.0, self.detail.depth().unwrap_or(16).min(16));
-            Outlines::new(self, Stop::at_depth(depth)).bounds(&self.object.placement.transform())
+            Outlines::new(self, StopRule::at_depth(depth)).bounds(&self.object.placement.transform())
         };
-        let stop = Stop::new(self.object, self.detail, self.system.stroke, context.detail(), rough);
+        let stop = StopRule::new(self.object, self.detail, self.system.stroke, context.detail(), rough);
         if self.detail != Detail::Visible {
             return self.evened(stop);
         }
         // Copies of one pixel would be too faint to see.
-        let stop = self.evened(Stop { length: stop.length * if self.figure.has_area() { 2.0 } else { 1.0 }, ..stop });
+        let stop =
+            self.evened(StopRule { length: stop.length * if self.figure.has_area() { 2.0 } else { 1.0 }, ..stop });
         let most = context.detail().copied_faces.min(context.limit.most as f64);
-        if self.system.is_spatial { Stop::at_depth(self.deepest_within(most, stop.depth)) } else { stop }
+        if self.system.is_spatial { StopRule::at_depth(self.deepest_within(most, stop.depth)) } else { stop }
     }
 
     fn shape(&self, context: Context) -> Result<(Geometry, Style), Fault> {
         let (object, system, stop) = (self.object, self.system, self.stop(context));
         if let Figure::Mesh { points, faces } = self.figure {
-            let (mesh, colors) = stacking::stacked(self, points, faces, stop.depth, context.progress)?;
+            let (mesh, colors) = meshes::copy_mesh(self, points, faces, stop.depth, context.progress)?;
             let (material, vertex_colors) = Material::of_vertices(colors);
             let mesh = Geometry::Mesh { mesh: Arc::new(mesh), vertex_colors, is_watertight: false };
             return Ok((mesh, super::style(object, material, system.stroke)));

@@ -3,13 +3,13 @@
 use glam::{DAffine3, DMat3, DVec3};
 
 use super::{Copies, chaos};
-use crate::eval::subdivision::{Stop, Subdivision, similarity_dimension};
+use crate::eval::subdivision::{StopRule, Subdivision, similarity_dimension};
 use crate::geometry::{Bounds, Polylines, RunStyle};
 use crate::ir::{self, Figure};
 
 /// The figure under some of the maps in turn.
 #[derive(Clone, Copy)]
-pub struct Image {
+pub struct MappedFigure {
     map: DAffine3,
     levels: u32,
     /// Nothing for the whole.
@@ -22,7 +22,7 @@ pub struct Outlines {
     is_ring: bool,
     /// The figure's size along each axis.
     size: DVec3,
-    stop: Stop,
+    stop: StopRule,
     palette_size: u32,
     dimension: f64,
     /// A ball that holds the figure and all of its copies.
@@ -31,7 +31,7 @@ pub struct Outlines {
 }
 
 impl Outlines {
-    pub(super) fn new(copies: &Copies, stop: Stop) -> Self {
+    pub(super) fn new(copies: &Copies, stop: StopRule) -> Self {
         let bounds = Bounds::of(copies.figure.points().iter().copied());
         let ratios: Vec<f64> = copies.maps.iter().map(|map| ir::stretch(map.matrix3)).collect();
         let centre = copies.maps.iter().map(chaos::fixed_point).sum::<DVec3>() / ratios.len() as f64;
@@ -54,11 +54,11 @@ impl Outlines {
         }
     }
 
-    fn width(&self, copy: &Image) -> f64 {
+    fn width(&self, copy: &MappedFigure) -> f64 {
         (copy.map.matrix3.abs() * self.size).max_element()
     }
 
-    fn is_unseen(&self, copy: &Image) -> bool {
+    fn is_unseen(&self, copy: &MappedFigure) -> bool {
         let most = |matrix: DMat3| matrix.to_cols_array().iter().map(|part| part * part).sum::<f64>().sqrt();
         self.stop.view.as_ref().is_some_and(|view| {
             view.misses(copy.map.transform_point3(self.centre), self.radius * most(copy.map.matrix3))
@@ -67,26 +67,26 @@ impl Outlines {
 }
 
 impl Subdivision for Outlines {
-    type Piece = Image;
+    type Piece = MappedFigure;
 
-    fn roots(&self) -> Vec<Image> {
-        vec![Image { map: DAffine3::IDENTITY, levels: self.stop.depth, color_index: None }]
+    fn roots(&self) -> Vec<MappedFigure> {
+        vec![MappedFigure { map: DAffine3::IDENTITY, levels: self.stop.depth, color_index: None }]
     }
 
-    fn is_final(&self, copy: &Image) -> bool {
+    fn is_final(&self, copy: &MappedFigure) -> bool {
         copy.levels == 0 || self.stop.is_short(self.width(copy) * self.width(copy))
     }
 
-    fn work(&self, copy: &Image) -> (f64, f64) {
+    fn work(&self, copy: &MappedFigure) -> (f64, f64) {
         let (maps, each) = (self.maps.len() as f64, self.points.len() as f64);
         let copies =
             libm::pow(maps, copy.levels.into()).min(libm::pow(self.width(copy) / self.stop.length, self.dimension));
         (each * copies, each * maps)
     }
 
-    fn split(&self, copy: &Image, mut visit: impl FnMut(Image)) {
+    fn split(&self, copy: &MappedFigure, mut visit: impl FnMut(MappedFigure)) {
         for (index, map) in (0..).zip(&self.maps) {
-            let child = Image {
+            let child = MappedFigure {
                 map: copy.map * *map,
                 levels: copy.levels - 1,
                 color_index: copy.color_index.or(Some(index % self.palette_size)),
@@ -98,7 +98,7 @@ impl Subdivision for Outlines {
     }
 
     /// All rings run one way round, so that none cancels another where they overlap.
-    fn draw(&self, copy: &Image, lines: &mut Polylines) {
+    fn draw(&self, copy: &MappedFigure, lines: &mut Polylines) {
         let points = self.points.iter().map(|&point| copy.map.transform_point3(point));
         lines.style = RunStyle { color_index: copy.color_index.unwrap_or(0), ..RunStyle::default() };
         if self.is_ring && copy.map.x_axis.cross(copy.map.y_axis).z < 0.0 {

@@ -1,6 +1,6 @@
 //! Rewrites a whole word step by step, for rules that look at their neighbours.
 
-use super::grammar::{Grammar, Scratch, Spelled, Stop};
+use super::grammar::{DerivationError, Grammar, ModuleString, Scratch};
 use crate::ir::Rule;
 use crate::random::Key;
 
@@ -16,7 +16,7 @@ enum Role {
 }
 
 /// The word after `steps` steps; the one past the system's depth is for drawing. `work` is the most symbols to look at.
-pub fn derive(grammar: &Grammar, steps: u32, mut work: f64) -> Result<Spelled, Stop> {
+pub fn derive(grammar: &Grammar, steps: u32, mut work: f64) -> Result<ModuleString, DerivationError> {
     let system = &grammar.system;
     let role = |symbol: &crate::ir::Symbol| match symbol.name.as_str() {
         "[" => Role::Open,
@@ -27,7 +27,7 @@ pub fn derive(grammar: &Grammar, steps: u32, mut work: f64) -> Result<Spelled, S
     let roles: Vec<Role> = system.symbols.iter().map(role).collect();
     let (mut word, mut scratch) = (grammar.axiom()?, Scratch::default());
     for step in 0..steps {
-        let (mut neighbours, mut next) = (Neighbours::new(grammar, &word, &roles), Spelled::default());
+        let (mut neighbours, mut next) = (Neighbours::new(grammar, &word, &roles), ModuleString::default());
         for (at, &(symbol, first)) in word.symbols.iter().enumerate() {
             let key = word.keys.get(at).map_or(Key::new(0), |key| key.with(step.into()));
             let candidates = &grammar.choices[symbol as usize][usize::from(step == system.depth)];
@@ -51,10 +51,10 @@ pub fn derive(grammar: &Grammar, steps: u32, mut work: f64) -> Result<Spelled, S
             }
             work -= 1.0 + std::mem::take(&mut neighbours.looks) as f64;
             if work < 0.0 {
-                return Err(Stop::TooMuchWork);
+                return Err(DerivationError::TooMuchWork);
             }
             if next.symbols.len() + next.arguments.len() > MAX_STORED_WORD {
-                return Err(Stop::WordTooLong);
+                return Err(DerivationError::WordTooLong);
             }
         }
         word = next;
@@ -64,7 +64,7 @@ pub fn derive(grammar: &Grammar, steps: u32, mut work: f64) -> Result<Spelled, S
 
 struct Neighbours<'a> {
     grammar: &'a Grammar,
-    word: &'a Spelled,
+    word: &'a ModuleString,
     roles: &'a [Role],
     /// For each bracket, where the other one of its pair is.
     partners: Vec<u32>,
@@ -72,7 +72,7 @@ struct Neighbours<'a> {
 }
 
 impl<'a> Neighbours<'a> {
-    fn new(grammar: &'a Grammar, word: &'a Spelled, roles: &'a [Role]) -> Self {
+    fn new(grammar: &'a Grammar, word: &'a ModuleString, roles: &'a [Role]) -> Self {
         let (mut partners, mut open) = (vec![0; word.symbols.len()], Vec::new());
         for (at, &(symbol, _)) in (0..).zip(&word.symbols) {
             match roles[symbol as usize] {

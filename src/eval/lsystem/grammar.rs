@@ -5,7 +5,7 @@ use crate::random::{Key, Sampler};
 
 /// Why a derivation ended early.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Stop {
+pub enum DerivationError {
     /// This rule, or else the axiom, gave a number that is not finite, or a weight below 0.
     Undefined(Option<usize>),
     TooMuchWork,
@@ -15,7 +15,7 @@ pub enum Stop {
 
 /// A word with the place of each symbol's first argument.
 #[derive(Default)]
-pub struct Spelled {
+pub struct ModuleString {
     pub symbols: Vec<(u32, u32)>,
     pub arguments: Vec<f64>,
     /// Each symbol's place in the derivation, if chance plays a part.
@@ -47,7 +47,7 @@ impl Grammar {
         let formulas = system.rules.iter().flat_map(Rule::formulas).chain([&system.axiom.arguments]);
         let is_stochastic = system.rules.iter().any(|rule| rule.weight.is_some())
             || formulas.flat_map(Formula::inputs).any(|input| input >= rule_input::FIRST_RANDOM);
-        let successors = system.rules.iter().map(|rule| spelled(system, &rule.successor));
+        let successors = system.rules.iter().map(|rule| with_offsets(system, &rule.successor));
         Self {
             system: system.clone(),
             choices: choices(system),
@@ -68,15 +68,15 @@ impl Grammar {
         self.system.rules.len() as u32 + symbol
     }
 
-    pub fn axiom(&self) -> Result<Spelled, Stop> {
+    pub fn axiom(&self) -> Result<ModuleString, DerivationError> {
         let (axiom, mut arguments) = (&self.system.axiom, Vec::new());
-        self.work_out(&axiom.arguments, self.root, &mut Scratch::default(), &mut arguments)
-            .ok_or(Stop::Undefined(None))?;
+        self.evaluate_into(&axiom.arguments, self.root, &mut Scratch::default(), &mut arguments)
+            .ok_or(DerivationError::Undefined(None))?;
         let keys = (0..axiom.symbols.len())
             .filter(|_| self.is_stochastic)
             .map(|index| Self::child(self.root, index))
             .collect();
-        Ok(Spelled { symbols: spelled(&self.system, axiom), arguments, keys })
+        Ok(ModuleString { symbols: with_offsets(&self.system, axiom), arguments, keys })
     }
 
     /// The key of a symbol in the successor of an application that has this key.
@@ -87,7 +87,7 @@ impl Grammar {
 
     /// Adds the formula's outputs to `values`. Nothing if one is not finite.
     #[inline]
-    fn work_out(&self, formula: &Formula, key: Key, scratch: &mut Scratch, values: &mut Vec<f64>) -> Option<()> {
+    fn evaluate_into(&self, formula: &Formula, key: Key, scratch: &mut Scratch, values: &mut Vec<f64>) -> Option<()> {
         let first = values.len();
         values.extend(formula.run(|input| self.input(input, &scratch.parameters, key), &mut scratch.results));
         values[first..].iter().all(|value| value.is_finite()).then_some(())
@@ -104,12 +104,18 @@ impl Grammar {
 
     /// Adds the arguments of a rule's successor to `values`, from the parameters in `scratch`.
     #[inline]
-    pub fn apply(&self, rule: usize, key: Key, scratch: &mut Scratch, values: &mut Vec<f64>) -> Result<(), Stop> {
+    pub fn apply(
+        &self,
+        rule: usize,
+        key: Key,
+        scratch: &mut Scratch,
+        values: &mut Vec<f64>,
+    ) -> Result<(), DerivationError> {
         let formula = &self.system.rules[rule].successor.arguments;
         if formula.outputs.is_empty() {
             return Ok(());
         }
-        self.work_out(formula, key, scratch, values).ok_or(Stop::Undefined(Some(rule)))
+        self.evaluate_into(formula, key, scratch, values).ok_or(DerivationError::Undefined(Some(rule)))
     }
 
     /// The rule that fires, with its parameters left in `scratch`. `bind` matches a rule's pattern, and gives those.
@@ -120,7 +126,7 @@ impl Grammar {
         key: Key,
         scratch: &mut Scratch,
         mut bind: impl FnMut(&Rule, &mut Vec<f64>) -> bool,
-    ) -> Result<Option<usize>, Stop> {
+    ) -> Result<Option<usize>, DerivationError> {
         let Scratch { results, weighted, parameters } = scratch;
         weighted.clear();
         for &index in candidates {
@@ -137,7 +143,9 @@ impl Grammar {
                 let value = formula
                     .run(|input| self.input(input, parameters, key.with(2 << 32 | index as u64)), results)
                     .next();
-                value.filter(|value| (0.0..f64::INFINITY).contains(value)).ok_or(Stop::Undefined(Some(index)))
+                value
+                    .filter(|value| (0.0..f64::INFINITY).contains(value))
+                    .ok_or(DerivationError::Undefined(Some(index)))
             };
             match (rule.condition.as_ref().map_or(Ok(1.0), &mut value)?, &rule.weight) {
                 (0.0, _) => {}
@@ -166,7 +174,7 @@ pub fn choices(system: &LSystem) -> Vec<[Vec<usize>; 2]> {
     choices
 }
 
-fn spelled(system: &LSystem, word: &Word) -> Vec<(u32, u32)> {
+fn with_offsets(system: &LSystem, word: &Word) -> Vec<(u32, u32)> {
     let place = |next: &mut u32, &symbol: &u32| {
         Some((symbol, std::mem::replace(next, *next + system.symbols[symbol as usize].parameters)))
     };

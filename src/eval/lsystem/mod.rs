@@ -1,12 +1,12 @@
 //! L-systems, as in Prusinkiewicz and Lindenmayer's *The Algorithmic Beauty of Plants*.
 
 mod context;
+mod derivation;
 mod forecast;
 mod grammar;
 mod motif;
-mod trail;
+mod path;
 mod turtle;
-mod walk;
 
 use std::sync::Arc;
 
@@ -21,11 +21,11 @@ use crate::ir::{self, Dialect, LSystem, Object, Rule};
 use crate::schema::RULE;
 use crate::schema::lsystem::{AXIOM, DEPTH};
 use context::MAX_STORED_WORD;
+use derivation::Derivation;
 use forecast::Forecast;
-use grammar::{Grammar, Stop};
-use trail::Trail;
-use turtle::Habits;
-use walk::Derivation;
+use grammar::{DerivationError, Grammar};
+use path::TurtlePath;
+use turtle::TurtleInterpreter;
 
 impl Evaluate for LSystem {
     fn offers(&self, representation: Representation, _: &[Object]) -> bool {
@@ -64,15 +64,15 @@ fn estimate(system: &LSystem, limit: SizeLimit) -> Estimate {
     let (weight, noun) = if system.radius().is_some() { (Skeleton::FACES, "faces") } else { (1.0, "segments") };
     let is_stored = system.rules.iter().any(Rule::has_context);
     let excess = |forecast: &Forecast| match () {
-        () if forecast.segments * weight > limit.left() => Some(Stop::TooManySegments),
-        () if is_stored && forecast.symbols > MAX_STORED_WORD as f64 => Some(Stop::WordTooLong),
-        () => (forecast.work > most_work(limit)).then_some(Stop::TooMuchWork),
+        () if forecast.segments * weight > limit.left() => Some(DerivationError::TooManySegments),
+        () if is_stored && forecast.symbols > MAX_STORED_WORD as f64 => Some(DerivationError::WordTooLong),
+        () => (forecast.work > most_work(limit)).then_some(DerivationError::TooMuchWork),
     };
     let forecasts: Vec<Forecast> = forecast::by_depth(system).take(system.depth as usize + 1).collect();
     let Some(forecast) = forecasts.get(system.depth as usize) else {
         return Estimate { count: 0.0, faults: Vec::new() };
     };
-    let Some(stop) = excess(forecast) else {
+    let Some(error) = excess(forecast) else {
         return Estimate {
             count: forecast.segments * weight,
             faults: Vec::from_iter((!forecast.may_draw).then(|| emptiness(system))),
@@ -82,17 +82,17 @@ fn estimate(system: &LSystem, limit: SizeLimit) -> Estimate {
     let remedy =
         deepest.map_or("use a shorter axiom".into(), |depth| format!("`depth: {depth}` is the most that fits"));
     let amount = format!("{} {noun}", words::count(forecast.segments * weight));
-    Estimate { count: 0.0, faults: vec![refusal(stop, &amount, &remedy, limit).fix(deepest)] }
+    Estimate { count: 0.0, faults: vec![refusal(error, &amount, &remedy, limit).fix(deepest)] }
 }
 
-fn refusal(stop: Stop, amount: &str, remedy: &str, limit: SizeLimit) -> Fault {
-    match stop {
-        Stop::TooManySegments => limit.refusal(DEPTH, amount, remedy),
-        Stop::TooMuchWork => {
+fn refusal(error: DerivationError, amount: &str, remedy: &str, limit: SizeLimit) -> Fault {
+    match error {
+        DerivationError::TooManySegments => limit.refusal(DEPTH, amount, remedy),
+        DerivationError::TooMuchWork => {
             let message = format!("deriving this word takes more than {} symbols", words::count(most_work(limit)));
             Fault::error(Code::TooLarge, DEPTH, message, format!("{remedy}; or raise the limit with `--limit`"))
         }
-        Stop::WordTooLong => {
+        DerivationError::WordTooLong => {
             let most = words::count(MAX_STORED_WORD as f64);
             Fault::error(
                 Code::Limit,
@@ -101,7 +101,7 @@ fn refusal(stop: Stop, amount: &str, remedy: &str, limit: SizeLimit) -> Fault {
                 remedy,
             )
         }
-        Stop::Undefined(rule) => {
+        DerivationError::Undefined(rule) => {
             let help = "guard against dividing by 0 and against roots of negative numbers with a condition: `: x > 0`";
             match rule {
                 Some(rule) => Fault::error(
@@ -148,7 +148,7 @@ fn why_empty(system: &LSystem) -> Option<Fault> {
 
 fn nodes(object: &Object, system: &LSystem, context: Context) -> Result<Vec<Node>, Fault> {
     let (limit, is_drawn) = (context.limit, !context.wants(Representation::Word));
-    let refuse = |stop| refusal(stop, "ever more segments", "use a smaller `depth`", limit);
+    let refuse = |error| refusal(error, "ever more segments", "use a smaller `depth`", limit);
     let shape = |geometry, style| Node::shape(DAffine3::IDENTITY, geometry, style);
     let derivation = Derivation::new(Grammar::new(object, system), is_drawn, most_work(limit)).map_err(refuse)?;
     if !is_drawn {
@@ -157,29 +157,29 @@ fn nodes(object: &Object, system: &LSystem, context: Context) -> Result<Vec<Node
         return Ok(vec![shape(Geometry::Text(Arc::new(derivation)), Style::default())]);
     }
     let palette = palette(system);
-    let (trail, gathered) =
-        Trail::walk(derivation, Habits::new(system, palette.len()), limit.left()).map_err(refuse)?;
+    let (path, collector) =
+        TurtlePath::walk(derivation, TurtleInterpreter::new(system, palette.len()), limit.left()).map_err(refuse)?;
     let line_color = system.stroke.map_or([0.0, 0.0, 0.0, 1.0], |stroke| stroke.color);
     // The stroke's colour is that of tubes and polygons, whose edges only a wire drawing shows.
     let edges = system.stroke.filter(|_| object.finish == ir::Finish::Wire);
     let mut nodes = Vec::new();
-    if !gathered.skeleton.is_empty() && system.stroke.is_some() {
-        let (mesh, numbers) = gathered.skeleton.into_mesh();
+    if !collector.skeleton.is_empty() && system.stroke.is_some() {
+        let (mesh, numbers) = collector.skeleton.into_mesh();
         require_near(object, &mesh.points)?;
         let (material, vertex_colors) = Material::of_vertices(look_up(&numbers, &palette, line_color));
         let mesh = Geometry::Mesh { mesh: Arc::new(mesh), vertex_colors, is_watertight: false };
         nodes.push(shape(mesh, super::style(object, material, edges)));
     }
     let (fill, fill_palette) = system.fill.map_or((line_color, palette.clone()), |fill| (fill, Vec::new()));
-    if !gathered.polygons.is_empty() && fill[3] > 0.0 {
-        require_near(object, gathered.polygons.points())?;
+    if !collector.polygons.is_empty() && fill[3] > 0.0 {
+        require_near(object, collector.polygons.points())?;
         let style =
             Style { fill: Some(fill), palette: fill_palette, ..super::style(object, Material::default(), edges) };
-        nodes.push(shape(Geometry::Polygons(Arc::new(gathered.polygons)), style));
+        nodes.push(shape(Geometry::Polygons(Arc::new(collector.polygons)), style));
     }
-    if gathered.segments > 0 && system.radius().is_none() {
-        let lines = Lines::measure(Arc::new(trail), usize::MAX, context.progress)
-            .map_err(|TooMany| refuse(Stop::TooManySegments))?;
+    if collector.segments > 0 && system.radius().is_none() {
+        let lines = Lines::measure(Arc::new(path), usize::MAX, context.progress)
+            .map_err(|TooMany| refuse(DerivationError::TooManySegments))?;
         require_near(object, &if lines.length.is_finite() { lines.bounds } else { Bounds::EMPTY }.corners())?;
         let style = Style { palette, ..super::style(object, Material::default(), system.stroke) };
         nodes.push(shape(Geometry::Lines(lines), style));

@@ -2,8 +2,8 @@
 
 use glam::{DMat3, DVec3};
 
-use super::turtle::{Habits, Pose};
-use super::walk::Derivation;
+use super::derivation::Derivation;
+use super::turtle::{Pose, TurtleInterpreter};
 use crate::geometry::Polylines;
 use crate::ir::Rule;
 
@@ -20,30 +20,31 @@ pub struct Motif {
 }
 
 /// Takes the last steps off the derivation and gives the turtle motifs instead, if a symbol always draws the same.
-pub fn abridge(derivation: &mut Derivation, habits: &mut Habits) {
+pub fn memoize(derivation: &mut Derivation, interpreter: &mut TurtleInterpreter) {
     let system = &derivation.grammar.system;
     let is_plain = |rule: &Rule| !rule.has_context() && system.symbols[rule.symbol as usize].parameters == 0;
     if derivation.grammar.is_stochastic
         || !system.rules.iter().all(is_plain)
         || system.radius().is_some()
-        || !habits.is_rigid()
+        || !interpreter.is_rigid()
     {
         return;
     }
-    let tries = (1..=system.depth.min(MOST_STEPS)).map_while(|steps| Some((steps, motifs(derivation, habits, steps)?)));
+    let tries =
+        (1..=system.depth.min(MOST_STEPS)).map_while(|steps| Some((steps, motifs(derivation, interpreter, steps)?)));
     if let Some((steps, motifs)) = tries.last() {
         derivation.leave_out(steps);
-        habits.learn(motifs);
+        interpreter.set_motifs(motifs);
     }
 }
 
 /// Of each symbol that has a rule. Nothing if they are too long.
-fn motifs(derivation: &Derivation, habits: &Habits, steps: u32) -> Option<Vec<(u32, Motif)>> {
+fn motifs(derivation: &Derivation, interpreter: &TurtleInterpreter, steps: u32) -> Option<Vec<(u32, Motif)>> {
     let mut symbols = 0;
     let of_symbol = |symbol: u32| {
-        let (mut turtle, mut lines) = (habits.at_the_origin(), Polylines::default());
+        let (mut turtle, mut lines) = (interpreter.at_the_origin(), Polylines::default());
         let has_more = derivation.walk(&mut derivation.start_at(symbol, steps), |symbol, arguments| {
-            habits.act(&mut turtle, symbol, arguments.first().copied(), &mut lines);
+            interpreter.act(&mut turtle, symbol, arguments.first().copied(), &mut lines);
             symbols += 1;
             symbols < MOST_SYMBOLS
         });

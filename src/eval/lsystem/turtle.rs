@@ -3,14 +3,14 @@
 use glam::{DMat3, DVec2, DVec3};
 
 use super::motif::Motif;
-use crate::ir::{Dialect, Generator, LSystem, Turtle as Manner, direction};
+use crate::ir::{Dialect, Generator, LSystem, Turtle as TurtleSettings, direction};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Action {
     Nothing,
     Move {
         draws: bool,
-        marks: bool,
+        is_vertex: bool,
     },
     /// Turns one axis of the frame toward another.
     Turn(usize, usize),
@@ -19,14 +19,14 @@ enum Action {
     Save,
     Restore,
     Open,
-    Mark,
+    RecordVertex,
     Close,
     Taper,
     NextColor,
     Stretch,
     Cut,
     /// Lays down the motif with this number.
-    Lay(usize),
+    DrawMotif(usize),
     // Only Fractint has the rest.
     SecondMove {
         draws: bool,
@@ -44,7 +44,9 @@ const UP: usize = 2;
 
 fn usual(name: &str) -> Action {
     match name {
-        "F" | "G" | "f" | "g" => Action::Move { draws: matches!(name, "F" | "G"), marks: matches!(name, "F" | "f") },
+        "F" | "G" | "f" | "g" => {
+            Action::Move { draws: matches!(name, "F" | "G"), is_vertex: matches!(name, "F" | "f") }
+        }
         "+" => Action::Turn(AHEAD, LEFT),
         "-" => Action::Turn(LEFT, AHEAD),
         "^" => Action::Turn(AHEAD, UP),
@@ -56,7 +58,7 @@ fn usual(name: &str) -> Action {
         "[" => Action::Save,
         "]" => Action::Restore,
         "{" => Action::Open,
-        "." => Action::Mark,
+        "." => Action::RecordVertex,
         "}" => Action::Close,
         "!" => Action::Taper,
         "'" => Action::NextColor,
@@ -68,7 +70,7 @@ fn usual(name: &str) -> Action {
 
 fn fractint(name: &str) -> Action {
     match name {
-        "F" | "f" | "G" | "g" => Action::Move { draws: matches!(name, "F" | "f"), marks: false },
+        "F" | "f" | "G" | "g" => Action::Move { draws: matches!(name, "F" | "f"), is_vertex: false },
         "D" | "d" | "M" | "m" => Action::SecondMove { draws: matches!(name, "D" | "d") },
         "\\" => Action::SecondTurn(1.0),
         "/" => Action::SecondTurn(-1.0),
@@ -96,13 +98,13 @@ pub struct Pose {
 }
 
 /// What the turtle draws on.
-pub trait Paper {
+pub trait TurtleSink {
     /// From `from` to where it stands.
     fn line(&mut self, from: DVec3, pose: &mut Pose);
     /// From where it stands, along these axes.
-    fn lay(&mut self, motif: &Motif, axes: &DMat3, pose: &Pose);
+    fn draw_motif(&mut self, motif: &Motif, axes: &DMat3, pose: &Pose);
     fn open(&mut self, _ink: u32) {}
-    fn mark(&mut self, _point: DVec3) {}
+    fn record_vertex(&mut self, _point: DVec3) {}
     fn close(&mut self) {}
 }
 
@@ -121,24 +123,24 @@ impl Turtle {
     }
 }
 
-pub struct Habits {
+pub struct TurtleInterpreter {
     actions: Vec<Action>,
     motifs: Vec<Motif>,
-    manner: Manner,
+    settings: TurtleSettings,
     /// The cosine and sine of the usual turn, and of turning around.
     turn: DVec2,
     about_turn: DVec2,
     palette_size: f64,
 }
 
-impl Habits {
+impl TurtleInterpreter {
     pub fn new(system: &LSystem, palette_size: usize) -> Self {
-        let (mut manner, is_fractint) = (system.turtle.clone(), system.turtle.dialect == Dialect::Fractint);
+        let (mut settings, is_fractint) = (system.turtle.clone(), system.turtle.dialect == Dialect::Fractint);
         if !system.is_spatial() {
-            manner.tropism.z = 0.0;
+            settings.tropism.z = 0.0;
         }
         // Fractint turns around by whole turns, which falls short of half a circle if their number is odd.
-        let around = (180.0 / manner.angle.abs() + 1e-6).floor() * manner.angle.abs();
+        let around = (180.0 / settings.angle.abs() + 1e-6).floor() * settings.angle.abs();
         let is_short = is_fractint && (around - 180.0).abs() > 1e-6;
         Self {
             actions: system
@@ -147,16 +149,16 @@ impl Habits {
                 .map(|symbol| if is_fractint { fractint } else { usual }(&symbol.name))
                 .collect(),
             motifs: Vec::new(),
-            turn: direction(manner.angle),
+            turn: direction(settings.angle),
             about_turn: direction(if is_short { -around } else { 180.0 }),
-            manner,
+            settings,
             palette_size: palette_size.max(1) as f64,
         }
     }
 
     pub fn start(&self) -> Turtle {
-        let heading = direction(self.manner.heading);
-        let frame = match self.manner.dialect {
+        let heading = direction(self.settings.heading);
+        let frame = match self.settings.dialect {
             Dialect::Spatial { .. } => [heading, heading.perp()].map(|axis| DVec3::new(axis.x, 0.0, axis.y)),
             _ => [heading, heading.perp()].map(|axis| axis.extend(0.0)),
         };
@@ -165,9 +167,9 @@ impl Habits {
             frame: [frame[0], frame[1], frame[0].cross(frame[1])],
             second: heading,
             handedness: 1.0,
-            step: self.manner.step,
+            step: self.settings.step,
             width: 1.0,
-            color_index: if self.manner.dialect == Dialect::Fractint { self.color_index(15.0) } else { 0 },
+            color_index: if self.settings.dialect == Dialect::Fractint { self.color_index(15.0) } else { 0 },
             limb: None,
         };
         Turtle { pose, saved: Vec::new(), skipping: 0 }
@@ -183,7 +185,7 @@ impl Habits {
     /// Whether a word draws the same figure wherever the turtle starts, and changes only its place and its axes.
     pub fn is_rigid(&self) -> bool {
         use Action::*;
-        self.manner.tropism == DVec3::ZERO
+        self.settings.tropism == DVec3::ZERO
             && self
                 .actions
                 .iter()
@@ -191,9 +193,9 @@ impl Habits {
     }
 
     /// These symbols now stand for these motifs.
-    pub fn learn(&mut self, motifs: Vec<(u32, Motif)>) {
+    pub fn set_motifs(&mut self, motifs: Vec<(u32, Motif)>) {
         for (symbol, motif) in motifs {
-            self.actions[symbol as usize] = Action::Lay(self.motifs.len());
+            self.actions[symbol as usize] = Action::DrawMotif(self.motifs.len());
             self.motifs.push(motif);
         }
     }
@@ -203,7 +205,7 @@ impl Habits {
     }
 
     #[inline(always)]
-    pub fn act(&self, turtle: &mut Turtle, symbol: u32, argument: Option<f64>, paper: &mut impl Paper) {
+    pub fn act(&self, turtle: &mut Turtle, symbol: u32, argument: Option<f64>, sink: &mut impl TurtleSink) {
         let (action, pose) = (self.actions[symbol as usize], &mut turtle.pose);
         if turtle.skipping > 0 {
             turtle.skipping =
@@ -214,34 +216,34 @@ impl Habits {
         }
         match action {
             Action::Nothing => {}
-            Action::Move { draws, marks } => {
-                pose.go(pose.frame[AHEAD], argument, draws, paper);
-                if marks {
-                    paper.mark(pose.position);
+            Action::Move { draws, is_vertex } => {
+                pose.go(pose.frame[AHEAD], argument, draws, sink);
+                if is_vertex {
+                    sink.record_vertex(pose.position);
                 }
-                if draws && self.manner.tropism != DVec3::ZERO {
-                    pose.bend(self.manner.tropism * self.manner.elasticity);
+                if draws && self.settings.tropism != DVec3::ZERO {
+                    pose.bend(self.settings.tropism * self.settings.elasticity);
                 }
             }
             Action::Turn(from, toward) => {
                 let turn = argument.map_or(self.turn, direction);
                 pose.turn(from, toward, turn.with_y(turn.y * pose.handedness));
             }
-            Action::Lay(number) => {
+            Action::DrawMotif(number) => {
                 let (motif, axes) =
                     (&self.motifs[number], DMat3::from_cols(pose.frame[0], pose.frame[1], pose.frame[2]));
-                paper.lay(motif, &axes, pose);
+                sink.draw_motif(motif, &axes, pose);
                 // Rounding in a motif's turn would otherwise stretch the axes a little more each time.
                 let (ahead, up) = ((axes * motif.turn.x_axis).normalize(), (axes * motif.turn.z_axis).normalize());
                 (pose.position, pose.frame) = (pose.position + axes * motif.end, [ahead, up.cross(ahead), up]);
             }
             Action::Save => turtle.saved.push(*pose),
             Action::Restore => *pose = turtle.saved.pop().unwrap_or(*pose),
-            Action::Open => paper.open(pose.color_index),
-            Action::Mark => paper.mark(pose.position),
-            Action::Close => paper.close(),
+            Action::Open => sink.open(pose.color_index),
+            Action::RecordVertex => sink.record_vertex(pose.position),
+            Action::Close => sink.close(),
             Action::Cut => turtle.skipping = 1,
-            Action::SecondMove { draws } => pose.go(pose.second.extend(0.0), argument, draws, paper),
+            Action::SecondMove { draws } => pose.go(pose.second.extend(0.0), argument, draws, sink),
             _ => self.adjust(pose, action, argument),
         }
     }
@@ -250,14 +252,14 @@ impl Habits {
         match action {
             Action::TurnAround => pose.turn(AHEAD, LEFT, self.about_turn),
             Action::Level => pose.level(),
-            Action::Taper => pose.width = argument.map_or(pose.width * self.manner.taper, f64::abs),
+            Action::Taper => pose.width = argument.map_or(pose.width * self.settings.taper, f64::abs),
             Action::NextColor => {
                 pose.color_index = self.color_index(argument.unwrap_or(f64::from(pose.color_index) + 1.0))
             }
             Action::Stretch => pose.step *= argument.unwrap_or(1.0),
             Action::SecondTurn(sign) => {
                 pose.second =
-                    pose.second.rotate(direction(sign * pose.handedness * argument.unwrap_or(self.manner.angle)));
+                    pose.second.rotate(direction(sign * pose.handedness * argument.unwrap_or(self.settings.angle)));
             }
             Action::Mirror => pose.handedness = -pose.handedness,
             Action::SetColor => pose.color_index = self.color_index(argument.unwrap_or(0.0)),
@@ -273,10 +275,10 @@ impl Habits {
 
 impl Pose {
     #[inline(always)]
-    fn go(&mut self, heading: DVec3, distance: Option<f64>, draws: bool, paper: &mut impl Paper) {
+    fn go(&mut self, heading: DVec3, distance: Option<f64>, draws: bool, sink: &mut impl TurtleSink) {
         let from = self.position;
         self.position += heading * distance.unwrap_or(self.step);
-        if draws { paper.line(from, self) } else { self.limb = None }
+        if draws { sink.line(from, self) } else { self.limb = None }
     }
 
     #[inline(always)]

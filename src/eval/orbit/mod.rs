@@ -3,28 +3,28 @@
 //! Orbits run in rounds. Within a round, one that has ended stands still; between rounds, those that go on are packed
 //! together. The rounds are the same for every orbit, so its end does not depend on its neighbours.
 
+mod quadratic;
 mod round;
-mod square;
 
 use fearless_simd::{Level, dispatch};
 use glam::{DVec3, DVec4};
 
 use super::formula::{LANES, Machine, Program, Register};
 use crate::ir::{Formula, Orbit, Step, orbit_input};
-use round::{Pack, Round};
-use square::Square;
+use quadratic::QuadraticKernel;
+use round::{ActiveOrbits, Round};
 
 /// An orbit of no more steps than this takes one round.
 const SHORT: u32 = 16;
 
 /// Where an orbit ended, and after how many steps.
 #[derive(Debug, Clone, Copy, Default)]
-pub struct End {
+pub struct OrbitEnd {
     pub z: DVec4,
     pub steps: u32,
 }
 
-impl End {
+impl OrbitEnd {
     /// An iterate with no value counts as gone.
     #[inline]
     pub fn stays_within(self, bailout: f64) -> bool {
@@ -34,11 +34,11 @@ impl End {
 }
 
 #[derive(Clone, Copy)]
-pub struct Rules {
+pub struct OrbitLimits {
     pub iterations: u32,
     pub bailout: f64,
     /// An orbit that comes back this near to where it has been is on its cycle, and stops.
-    pub settled: f64,
+    pub cycle_tolerance: f64,
 }
 
 pub struct Orbits {
@@ -49,7 +49,7 @@ pub struct Orbits {
     setup: Program,
     /// Its inputs are the iterate's parts and then the setup's outputs, and those are its first steps.
     map: Program,
-    square: Option<Square>,
+    kernel: Option<QuadraticKernel>,
 }
 
 impl Orbits {
@@ -91,7 +91,7 @@ impl Orbits {
         let map = Formula { steps: looping, outputs };
         Self {
             parts,
-            square: Square::of(&map),
+            kernel: QuadraticKernel::of(&map),
             start: Program::new(&orbit.start),
             setup: Program::new(&Formula { steps: fixed.collect(), outputs: carried }),
             map: Program::new(&map),
@@ -99,18 +99,18 @@ impl Orbits {
     }
 
     /// From each sample's first iterate.
-    pub fn follow(&self, samples: &[DVec3], rules: Rules) -> Vec<End> {
-        self.run(self.pack(samples, None), rules)
+    pub fn follow(&self, samples: &[DVec3], limits: OrbitLimits) -> Vec<OrbitEnd> {
+        self.run(self.prepare(samples, None), limits)
     }
 
     /// 1 for each sample whose orbit stays, and otherwise 0. Short orbits need no packing, and leave no ends.
-    pub fn stays(&self, samples: &[DVec3], rules: Rules) -> Vec<u8> {
-        let Some(square) = self.square.as_ref().filter(|_| rules.iterations <= SHORT) else {
-            return self.follow(samples, rules).iter().map(|end| end.stays_within(rules.bailout).into()).collect();
+    pub fn stays(&self, samples: &[DVec3], limits: OrbitLimits) -> Vec<u8> {
+        let Some(kernel) = self.kernel.as_ref().filter(|_| limits.iterations <= SHORT) else {
+            return self.follow(samples, limits).iter().map(|end| end.stays_within(limits.bailout).into()).collect();
         };
         let start = &self.start.formula;
         let is_zero =
-            |part: usize| square.lacks(part) && start.steps[start.outputs[part] as usize] == Step::Constant(0.0);
+            |part: usize| kernel.lacks(part) && start.steps[start.outputs[part] as usize] == Step::Constant(0.0);
         let parts = if self.parts == 4 && is_zero(3) { 3 } else { self.parts };
         let [mut start, mut setup, mut map] = [&self.start, &self.setup, &self.map].map(Machine::new);
         let mut stays = Vec::with_capacity(samples.len() + LANES);
@@ -123,9 +123,9 @@ impl Orbits {
                 (0..outputs).zip(&mut inputs).for_each(|(number, input)| input.0 = *machine.output(number));
             }
             let bits = dispatch!(Level::new(), simd => match parts {
-            2 => square.stays::<_, 2>(simd, rules, &map.registers),
-            3 => square.stays::<_, 3>(simd, rules, &map.registers),
-            _ => square.stays::<_, 4>(simd, rules, &map.registers),
+            2 => kernel.stays::<_, 2>(simd, limits, &map.registers),
+            3 => kernel.stays::<_, 3>(simd, limits, &map.registers),
+            _ => kernel.stays::<_, 4>(simd, limits, &map.registers),
             });
             // The product puts each of a byte's bits in a byte of its own.
             let spread = |byte: u8| {
@@ -140,16 +140,16 @@ impl Orbits {
     }
 
     /// On from earlier ends, whose steps are not counted again.
-    pub fn resume(&self, samples: &[DVec3], from: &[End], rules: Rules) -> Vec<End> {
-        self.run(self.pack(samples, Some(from)), rules)
+    pub fn resume(&self, samples: &[DVec3], from: &[OrbitEnd], limits: OrbitLimits) -> Vec<OrbitEnd> {
+        self.run(self.prepare(samples, Some(from)), limits)
     }
 
     /// Calls `visit` with the number of each orbit, each of its next `steps` steps from 1, and the iterate there.
-    pub fn trace(&self, samples: &[DVec3], from: &[End], steps: u32, mut visit: impl FnMut(usize, u32, DVec4)) {
-        let (pack, mut machine) = (self.pack(samples, Some(from)), Machine::new(&self.map));
+    pub fn trace(&self, samples: &[DVec3], from: &[OrbitEnd], steps: u32, mut visit: impl FnMut(usize, u32, DVec4)) {
+        let (active, mut machine) = (self.prepare(samples, Some(from)), Machine::new(&self.map));
         let mut next = [Register::ZERO; 4];
         for first in (0..samples.len()).step_by(LANES) {
-            pack.load(first, &mut machine);
+            active.load(first, &mut machine);
             for step in 1..=steps {
                 machine.run_again();
                 (0..self.parts).for_each(|part| next[part].0 = *machine.output(part));
@@ -166,7 +166,7 @@ impl Orbits {
     }
 
     /// The length of the cycle, up to `longest`, that each orbit is nearest to. Returns closer than `near` count alike.
-    pub fn periods(&self, samples: &[DVec3], from: &[End], longest: u32, near: f64) -> Vec<(u32, f64)> {
+    pub fn periods(&self, samples: &[DVec3], from: &[OrbitEnd], longest: u32, near: f64) -> Vec<(u32, f64)> {
         let mut best = vec![(1, f64::INFINITY); samples.len()];
         self.trace(samples, from, longest, |orbit, step, z| {
             // A multiple of the period comes back a little closer too, so only a far closer return counts.
@@ -178,14 +178,14 @@ impl Orbits {
         best
     }
 
-    fn pack(&self, samples: &[DVec3], from: Option<&[End]>) -> Pack {
-        let mut pack = Pack::new(self.parts + self.setup.formula.outputs.len(), samples.len());
+    fn prepare(&self, samples: &[DVec3], from: Option<&[OrbitEnd]>) -> ActiveOrbits {
+        let mut active = ActiveOrbits::new(self.parts + self.setup.formula.outputs.len(), samples.len());
         let mut fill = |program: &Program, first_column: usize| {
             let mut machine = Machine::new(program);
             for (index, batch) in samples.chunks(LANES).enumerate().filter(|_| !program.formula.outputs.is_empty()) {
                 machine.run_at(batch);
                 for number in 0..program.formula.outputs.len() {
-                    pack.columns[first_column + number][index * LANES..][..LANES]
+                    active.columns[first_column + number][index * LANES..][..LANES]
                         .copy_from_slice(machine.output(number));
                 }
             }
@@ -194,28 +194,34 @@ impl Orbits {
         match from {
             None => fill(&self.start, 0),
             Some(ends) => {
-                for (part, column) in pack.columns[..self.parts].iter_mut().enumerate() {
+                for (part, column) in active.columns[..self.parts].iter_mut().enumerate() {
                     column.iter_mut().zip(ends).for_each(|(value, end)| *value = end.z.as_ref()[part]);
                 }
             }
         }
-        pack
+        active
     }
 
-    fn run(&self, mut pack: Pack, rules: Rules) -> Vec<End> {
-        let (mut ends, mut machine) = (vec![End::default(); pack.count], Machine::new(&self.map));
+    fn run(&self, mut active: ActiveOrbits, limits: OrbitLimits) -> Vec<OrbitEnd> {
+        let (mut ends, mut machine) = (vec![OrbitEnd::default(); active.count], Machine::new(&self.map));
         let (mut done, mut number) = (0, 0);
-        while pack.count > 0 {
-            let steps = if rules.iterations <= SHORT {
-                rules.iterations
+        while active.count > 0 {
+            let steps = if limits.iterations <= SHORT {
+                limits.iterations
             } else {
-                (done / 2).clamp(8, 64).min(rules.iterations - done)
+                (done / 2).clamp(8, 64).min(limits.iterations - done)
             };
             // Watching for a return costs a third more, and late in an orbit it seldom pays.
-            let watches = rules.settled > 0.0 && done >= 16 && (done < 128 || number % 4 == 0);
-            let round =
-                Round { done, steps, watches, rules, outputs: &self.map.formula.outputs, square: self.square.as_ref() };
-            round.run(&mut machine, &mut pack, &mut ends);
+            let detects_cycles = limits.cycle_tolerance > 0.0 && done >= 16 && (done < 128 || number % 4 == 0);
+            let round = Round {
+                done,
+                steps,
+                detects_cycles,
+                limits,
+                outputs: &self.map.formula.outputs,
+                kernel: self.kernel.as_ref(),
+            };
+            round.run(&mut machine, &mut active, &mut ends);
             (done, number) = (done + steps, number + 1);
         }
         ends

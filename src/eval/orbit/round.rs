@@ -3,18 +3,18 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch};
 
-use super::square::Square;
-use super::{End, Rules};
+use super::quadratic::QuadraticKernel;
+use super::{OrbitEnd, OrbitLimits};
 use crate::eval::formula::{LANES, Machine, Register};
 
 /// The orbits that are still going.
-pub struct Pack {
+pub struct ActiveOrbits {
     /// The map's inputs, and last each orbit's number. Each is a whole number of batches long.
     pub columns: Vec<Vec<f64>>,
     pub count: usize,
 }
 
-impl Pack {
+impl ActiveOrbits {
     pub fn new(inputs: usize, count: usize) -> Self {
         let length = count.next_multiple_of(LANES);
         let mut columns = vec![vec![0.0; length]; inputs];
@@ -34,11 +34,11 @@ pub struct Round<'a> {
     /// The steps before it, and in it.
     pub done: u32,
     pub steps: u32,
-    pub watches: bool,
-    pub rules: Rules,
+    pub detects_cycles: bool,
+    pub limits: OrbitLimits,
     /// The registers of the next iterate.
     pub outputs: &'a [u32],
-    pub square: Option<&'a Square>,
+    pub kernel: Option<&'a QuadraticKernel>,
 }
 
 /// The most vectors in a batch.
@@ -46,22 +46,28 @@ const MOST_VECTORS: usize = LANES / 2;
 
 impl Round<'_> {
     /// Takes the orbits that end out of the pack, and notes their ends.
-    pub fn run(&self, machine: &mut Machine, pack: &mut Pack, ends: &mut [End]) {
+    pub fn run(&self, machine: &mut Machine, active: &mut ActiveOrbits, ends: &mut [OrbitEnd]) {
         dispatch!(Level::new(), simd => match self.outputs.len() {
-            2 => self.run_with::<_, 2>(simd, machine, pack, ends),
-            _ => self.run_with::<_, 4>(simd, machine, pack, ends),
+            2 => self.run_with::<_, 2>(simd, machine, active, ends),
+            _ => self.run_with::<_, 4>(simd, machine, active, ends),
         });
     }
 
     #[inline(always)]
-    fn run_with<S: Simd, const PARTS: usize>(&self, simd: S, machine: &mut Machine, pack: &mut Pack, ends: &mut [End]) {
-        let (width, is_last, mut kept) = (S::f64s::LEN, self.done + self.steps == self.rules.iterations, 0);
-        for first in (0..pack.count).step_by(LANES) {
-            pack.load(first, machine);
-            let present = u64::MAX >> (LANES - LANES.min(pack.count - first));
+    fn run_with<S: Simd, const PARTS: usize>(
+        &self,
+        simd: S,
+        machine: &mut Machine,
+        active: &mut ActiveOrbits,
+        ends: &mut [OrbitEnd],
+    ) {
+        let (width, is_last, mut kept) = (S::f64s::LEN, self.done + self.steps == self.limits.iterations, 0);
+        for first in (0..active.count).step_by(LANES) {
+            active.load(first, machine);
+            let present = u64::MAX >> (LANES - LANES.min(active.count - first));
             let mut steps = Register::ZERO;
-            let going = match self.square {
-                Some(square) => square.iterate::<S, PARTS>(simd, self, machine, present, &mut steps),
+            let going = match self.kernel {
+                Some(kernel) => kernel.iterate::<S, PARTS>(simd, self, machine, present, &mut steps),
                 None => self.iterate::<S, PARTS>(simd, machine, present, &mut steps),
             };
             let going = if is_last { 0 } else { going };
@@ -69,14 +75,14 @@ impl Round<'_> {
             let mut ended = present & !going;
             while ended != 0 {
                 let lane = ended.trailing_zeros() as usize;
-                let end = &mut ends[pack.columns[pack.columns.len() - 1][first + lane] as i32 as usize];
+                let end = &mut ends[active.columns[active.columns.len() - 1][first + lane] as i32 as usize];
                 for part in 0..PARTS {
                     end.z[part] = machine.registers[part].0[lane];
                 }
                 end.steps = self.done + steps.0[lane] as i32 as u32;
                 ended &= ended - 1;
             }
-            for (number, column) in pack.columns.iter_mut().enumerate().filter(|_| going != 0) {
+            for (number, column) in active.columns.iter_mut().enumerate().filter(|_| going != 0) {
                 let mut next = kept;
                 for vector in 0..LANES / width {
                     let values = match number < PARTS {
@@ -90,7 +96,7 @@ impl Round<'_> {
             }
             kept += going.count_ones() as usize;
         }
-        pack.count = kept;
+        active.count = kept;
     }
 
     /// One step of one vector of orbits, however the map was worked out. The lanes that are still going take `next` and
@@ -107,13 +113,14 @@ impl Round<'_> {
             z[part] = going.select(next[part], z[part]);
         }
         *count = going.select(*count + 1.0, *count);
-        *going &= length_squared::<S, PARTS>(*z).simd_le(self.rules.bailout * self.rules.bailout);
-        if self.watches {
+        *going &= length_squared::<S, PARTS>(*z).simd_le(self.limits.bailout * self.limits.bailout);
+        if self.detects_cycles {
             let mut change = *z;
             for part in 0..PARTS {
                 change[part] -= starts[part].get(simd, vector);
             }
-            *going &= length_squared::<S, PARTS>(change).simd_gt(self.rules.settled * self.rules.settled);
+            *going &=
+                length_squared::<S, PARTS>(change).simd_gt(self.limits.cycle_tolerance * self.limits.cycle_tolerance);
         }
     }
 

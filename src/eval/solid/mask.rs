@@ -100,7 +100,7 @@ impl Mask {
 
     /// Its cells and those that differ from one by a step on up to `reach` axes. `visit` gets them in parts, each with
     /// the number of its brick among the 27 around this one.
-    pub fn spread(self, reach: usize, mut visit: impl FnMut(usize, Self)) {
+    pub fn dilate(self, reach: usize, mut visit: impl FnMut(usize, Self)) {
         let mut own = self;
         let mut give = |brick: usize, mask: Self| {
             if brick == 13 {
@@ -196,7 +196,7 @@ mod tests {
             mask.add(cell);
             let count = |reach| {
                 let mut around = [Mask::EMPTY; 27];
-                mask.spread(reach, |brick, mask| around[brick] |= mask);
+                mask.dilate(reach, |brick, mask| around[brick] |= mask);
                 around.iter().map(Mask::count).sum::<usize>() - 1
             };
             assert_eq!([1, 2, 3].map(count), [6, 18, 26]);

@@ -1,11 +1,11 @@
 //! Norton's solids: the boundary of a body, tracked on a grid. Time and memory follow its surface, not its volume.
 
-mod advice;
-mod cubes;
-mod judge;
+mod classifier;
+mod faults;
+mod marching_cubes;
 mod mask;
+mod mesher;
 mod scan;
-mod skin;
 mod track;
 
 use std::sync::Arc;
@@ -23,10 +23,10 @@ use crate::geometry::{
 use crate::ir::{self, Object, Solid};
 use crate::schema::object::SCALE;
 use crate::schema::solid::GRID;
-use judge::{Grid, Judge};
+use classifier::{Classifier, Grid};
 use mask::place_of;
+use mesher::Mesher;
 use scan::Scan;
-use skin::Skin;
 use track::{Boundary, offset_of};
 
 /// The bricks in one block of points.
@@ -83,15 +83,15 @@ fn cells(solid: &Solid, wanted: &LevelOfDetail) -> u32 {
 fn evaluate(object: &Object, solid: &Solid, context: Context) -> Result<Evaluated, Fault> {
     let (grid, limit) = (Grid::new(solid.bounds, cells(solid, context.detail())), context.limit);
     let too_many = |TooMany| limit.refusal(GRID, "ever more points", "use a smaller `grid`");
-    let (judge, mut scan) = (Judge::new(solid, grid), Scan::plan(grid, solid.scan));
+    let (classifier, mut scan) = (Classifier::new(solid, grid), Scan::plan(grid, solid.scan));
     if solid.from.is_empty() {
-        scan = scan.take(grid, &judge, limit.left(), context.progress).map_err(too_many)?;
+        scan = scan.take(grid, &classifier, limit.left(), context.progress).map_err(too_many)?;
     }
     context.progress.begin("tracking", 0);
-    let boundary = track::track(solid, grid, &judge, &scan, limit.left()).map_err(too_many)?;
-    let (points, evaluations) = (boundary.points as u64, judge.evaluations.load(Relaxed));
-    advice::require_boundary(solid, &judge, &boundary)?;
-    let warnings = Vec::from_iter(advice::cut(solid, &judge, &boundary));
+    let boundary = track::track(solid, grid, &classifier, &scan, limit.left()).map_err(too_many)?;
+    let (points, evaluations) = (boundary.points as u64, classifier.evaluations.load(Relaxed));
+    faults::require_boundary(solid, &classifier, &boundary)?;
+    let warnings = Vec::from_iter(faults::cut(solid, &classifier, &boundary));
 
     let (placed, color_scale) = (
         object.placement.transform(),
@@ -110,14 +110,14 @@ fn evaluate(object: &Object, solid: &Solid, context: Context) -> Result<Evaluate
         let source = BoundaryPoints { boundary, palette, material: own };
         (Geometry::Points(Points::measure(Arc::new(source), material.color, Some(grid.cell))), material)
     } else {
-        let (skin, is_smooth) = (Skin::new(&boundary), solid.surface == ir::SurfaceStyle::Smooth);
-        (skin.edges() as f64 <= limit.left()).then_some(()).ok_or(TooMany).map_err(too_many)?;
+        let (mesher, is_smooth) = (Mesher::new(&boundary), solid.surface == ir::SurfaceStyle::Smooth);
+        (mesher.edges() as f64 <= limit.left()).then_some(()).ok_or(TooMany).map_err(too_many)?;
         context.progress.begin("meshing", 0);
-        let mesh = if is_smooth { skin.smooth(&judge, solid.bounds[1]) } else { skin.voxels() };
+        let mesh = if is_smooth { mesher.smooth(&classifier, solid.bounds[1]) } else { mesher.voxels() };
         let (material, vertex_colors) = match palette.len() {
             0 => color_scale.paint(&solid.color, object, &mesh, is_model)?,
             count => Material::of_vertices(
-                skin.phases(is_smooth).iter().map(|&phase| palette[usize::from(phase) % count]).collect(),
+                mesher.phases(is_smooth).iter().map(|&phase| palette[usize::from(phase) % count]).collect(),
             ),
         };
         // What `from` finds may be only the wall of a cavity.

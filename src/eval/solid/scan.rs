@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use glam::IVec3;
 use rayon::prelude::*;
 
-use super::judge::{Grid, Judge, Verdict};
+use super::classifier::{Classifier, Grid, Label};
 use crate::geometry::TooMany;
 use crate::progress::Progress;
 
@@ -20,7 +20,7 @@ pub struct Scan {
     first: IVec3,
     size: IVec3,
     /// For each z, the end of each run through its rows, and the run's verdict.
-    planes: Vec<Vec<(u32, Verdict)>>,
+    planes: Vec<Vec<(u32, Label)>>,
 }
 
 impl Scan {
@@ -35,19 +35,25 @@ impl Scan {
     }
 
     /// Stops once it is clear that the boundary has more points than `allowed`.
-    pub fn take(mut self, grid: Grid, judge: &Judge, allowed: f64, progress: &Progress) -> Result<Self, TooMany> {
+    pub fn take(
+        mut self,
+        grid: Grid,
+        classifier: &Classifier,
+        allowed: f64,
+        progress: &Progress,
+    ) -> Result<Self, TooMany> {
         let (changes, rows) = (AtomicU64::new(0), (BATCH / self.size.x as usize).max(1));
         progress.begin("scanning", self.size.z as usize);
         let xs: Vec<f64> = (0..self.size.x).map(|x| grid.sample(self.cell(IVec3::X * x)).x).collect();
         let plane = |z: i32| {
-            let (mut runs, mut samples) = (Vec::<(u32, Verdict)>::new(), Vec::new());
+            let (mut runs, mut samples) = (Vec::<(u32, Label)>::new(), Vec::new());
             for first in (0..self.size.y).step_by(rows) {
                 samples.clear();
                 for y in first..self.size.y.min(first + rows as i32) {
                     let row = grid.sample(self.cell(IVec3::new(0, y, z)));
                     samples.extend(xs.iter().map(|&x| row.with_x(x)));
                 }
-                for alike in judge.verdicts(&samples).chunk_by(|a, b| a == b) {
+                for alike in classifier.classify(&samples).chunk_by(|a, b| a == b) {
                     let end = runs.last().map_or(0, |run| run.0) + alike.len() as u32;
                     runs.pop_if(|run| run.1 == alike[0]);
                     runs.push((end, alike[0]));
@@ -72,7 +78,7 @@ impl Scan {
     }
 
     /// Calls `visit` with each cell of the brick at `corner` that has been judged.
-    pub fn recall(&self, corner: IVec3, mut visit: impl FnMut(IVec3, Verdict)) {
+    pub fn each_label(&self, corner: IVec3, mut visit: impl FnMut(IVec3, Label)) {
         let from = |cell: IVec3| {
             (cell - self.first + self.step - 1).div_euclid(IVec3::splat(self.step)).clamp(IVec3::ZERO, self.size)
         };
@@ -93,9 +99,9 @@ impl Scan {
     fn insides(&self, z: i32) -> Vec<bool> {
         let (width, mut start) = (self.size.x as usize, 0);
         let mut insides = vec![false; (width + 2) * (self.size.y as usize + 2)];
-        for &(end, verdict) in self.planes.get(z as usize).into_iter().flatten() {
+        for &(end, label) in self.planes.get(z as usize).into_iter().flatten() {
             (start..end as usize)
-                .take_while(|_| verdict > 0)
+                .take_while(|_| label > 0)
                 .for_each(|index| insides[(index / width + 1) * (width + 2) + index % width + 1] = true);
             start = end as usize;
         }

@@ -6,7 +6,7 @@ use glam::{DVec3, IVec3};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::judge::{Grid, Judge, Verdict};
+use super::classifier::{Classifier, Grid, Label};
 use super::mask::{Mask, number_of, place_of};
 use super::scan::Scan;
 use crate::geometry::TooMany;
@@ -31,11 +31,11 @@ pub struct Brick {
 
 impl Brick {
     #[inline]
-    fn learn(&mut self, cell: usize, verdict: Verdict, keeps_phases: bool) {
+    fn record(&mut self, cell: usize, label: Label, keeps_phases: bool) {
         self.known.add(cell);
-        self.inside.0[cell >> 6] |= u64::from(verdict > 0) << (cell & 63);
-        if keeps_phases && verdict > 1 {
-            self.phases.get_or_insert_with(|| Box::new([0; 512]))[cell] = verdict - 1;
+        self.inside.0[cell >> 6] |= u64::from(label > 0) << (cell & 63);
+        if keeps_phases && label > 1 {
+            self.phases.get_or_insert_with(|| Box::new([0; 512]))[cell] = label - 1;
         }
     }
 
@@ -109,24 +109,36 @@ pub fn cells_along(grid: Grid, ends: [DVec3; 2]) -> Vec<IVec3> {
 
 struct Tracker<'a> {
     boundary: Boundary,
-    judge: &'a Judge,
+    classifier: &'a Classifier,
     scan: &'a Scan,
     keeps_phases: bool,
     /// The bricks that have a part in the set that is being gathered.
     touched: Vec<u32>,
     /// The count of bricks that have been told what is known already.
-    briefed: usize,
+    initialized: usize,
 }
 
-pub fn track(solid: &Solid, grid: Grid, judge: &Judge, scan: &Scan, allowed: f64) -> Result<Boundary, TooMany> {
+pub fn track(
+    solid: &Solid,
+    grid: Grid,
+    classifier: &Classifier,
+    scan: &Scan,
+    allowed: f64,
+) -> Result<Boundary, TooMany> {
     let boundary = Boundary {
         grid,
         bricks: Vec::with_capacity(scan.bricks().min(1 << 18)),
         numbers: FxHashMap::default(),
         points: 0,
     };
-    let mut tracker =
-        Tracker { boundary, judge, scan, keeps_phases: !solid.colors.is_empty(), touched: Vec::new(), briefed: 0 };
+    let mut tracker = Tracker {
+        boundary,
+        classifier,
+        scan,
+        keeps_phases: !solid.colors.is_empty(),
+        touched: Vec::new(),
+        initialized: 0,
+    };
     let fits = |tracker: &Tracker| {
         tracker.boundary.points.max(tracker.boundary.bricks.len().saturating_sub(1 << 16) * 32) as f64 <= allowed
     };
@@ -145,20 +157,20 @@ pub fn track(solid: &Solid, grid: Grid, judge: &Judge, scan: &Scan, allowed: f64
     let unfound = |brick: &Brick| brick.tried & side(brick) & !brick.found;
     // A candidate is a boundary point if it is on the right side, and one of its six neighbours is not.
     while !tracker.touched.is_empty() {
-        let candidates = tracker.settle(untried, |brick, cells| {
+        let candidates = tracker.classify_gathered(untried, |brick, cells| {
             brick.tried |= cells;
             cells & side(brick)
         });
-        tracker.spread(&candidates, 1, unlike);
-        let opposite = tracker.settle(unlike, |brick, cells| cells & !side(brick));
-        tracker.spread(&opposite, 1, unfound);
-        let found = tracker.settle(unfound, |brick, cells| {
+        tracker.dilate(&candidates, 1, unlike);
+        let opposite = tracker.classify_gathered(unlike, |brick, cells| cells & !side(brick));
+        tracker.dilate(&opposite, 1, unfound);
+        let found = tracker.classify_gathered(unfound, |brick, cells| {
             brick.found |= cells;
             cells
         });
         tracker.boundary.points += found.iter().map(|(_, cells)| cells.count()).sum::<usize>();
         fits(&tracker).then_some(()).ok_or(TooMany)?;
-        tracker.spread(&found, reach, untried);
+        tracker.dilate(&found, reach, untried);
     }
     Ok(tracker.boundary)
 }
@@ -173,15 +185,15 @@ impl Tracker<'_> {
     }
 
     /// Tells each new brick what the scan found in it, and that all beyond the grid is outside.
-    fn brief(&mut self) {
+    fn initialize_new_bricks(&mut self) {
         let Boundary { grid, bricks, .. } = &mut self.boundary;
-        let first = std::mem::replace(&mut self.briefed, bricks.len());
+        let first = std::mem::replace(&mut self.initialized, bricks.len());
         bricks[first..].par_iter_mut().with_min_len(64).for_each(|brick| {
             let corner = brick.corner;
             if !grid.holds(corner) || !grid.holds(corner + 7) {
                 (0..512).filter(|&cell| !grid.holds(corner + place_of(cell))).for_each(|cell| brick.known.add(cell));
             }
-            self.scan.recall(corner, |cell, verdict| brick.learn(number_of(cell), verdict, self.keeps_phases));
+            self.scan.each_label(corner, |cell, label| brick.record(number_of(cell), label, self.keeps_phases));
         });
     }
 
@@ -200,12 +212,12 @@ impl Tracker<'_> {
     }
 
     /// Takes the gathered cells that `keep` allows, judges those that have no verdict yet, and gives them to `finish`.
-    fn settle(
+    fn classify_gathered(
         &mut self,
         keep: impl Fn(&Brick) -> Mask + Sync,
         finish: impl Fn(&mut Brick, Mask) -> Mask + Sync,
     ) -> Cells {
-        self.brief();
+        self.initialize_new_bricks();
         let (mut touched, grid) = (std::mem::take(&mut self.touched), self.boundary.grid);
         touched.par_sort_unstable();
         // In order, the numbers cut the bricks into stretches that can each go to a thread.
@@ -223,10 +235,11 @@ impl Tracker<'_> {
                 (kept & !brick.known).each(|cell| samples.push(grid.sample(brick.corner + place_of(cell))));
                 cells.push((number, kept));
             }
-            let mut verdicts = if samples.is_empty() { Vec::new() } else { self.judge.verdicts(&samples) }.into_iter();
+            let mut labels =
+                if samples.is_empty() { Vec::new() } else { self.classifier.classify(&samples) }.into_iter();
             cells.retain_mut(|(number, cells)| {
                 let brick = &mut bricks[(*number - first) as usize];
-                (*cells & !brick.known).each(|cell| brick.learn(cell, verdicts.next().unwrap_or(0), self.keeps_phases));
+                (*cells & !brick.known).each(|cell| brick.record(cell, labels.next().unwrap_or(0), self.keeps_phases));
                 *cells = finish(brick, *cells);
                 !cells.is_empty()
             });
@@ -236,19 +249,19 @@ impl Tracker<'_> {
     }
 
     /// Gathers the cells within `reach` of these. Those that `keep` forbids may be left out.
-    fn spread(&mut self, cells: &Cells, reach: usize, keep: impl Fn(&Brick) -> Mask + Sync) {
+    fn dilate(&mut self, cells: &Cells, reach: usize, keep: impl Fn(&Brick) -> Mask + Sync) {
         for part in cells.chunks(1 << 12) {
-            let (boundary, briefed) = (&self.boundary, self.briefed);
+            let (boundary, initialized) = (&self.boundary, self.initialized);
             // Each reached brick's number, or else its corner, with the cells that may be kept.
             let reached = |part: &[(u32, Mask)]| {
                 let mut reached = Vec::with_capacity(4 * part.len());
                 for &(number, mask) in part {
                     let corner = boundary.bricks[number as usize].corner;
-                    mask.spread(reach, |neighbour, mask| {
+                    mask.dilate(reach, |neighbour, mask| {
                         let corner = corner + offset_of(neighbour);
                         let number = if neighbour == 13 { Some(number) } else { boundary.number(corner) };
                         let kept = number
-                            .filter(|&number| (number as usize) < briefed)
+                            .filter(|&number| (number as usize) < initialized)
                             .map_or(mask, |number| mask & keep(&boundary.bricks[number as usize]));
                         reached.extend((!kept.is_empty()).then_some((number.ok_or(corner), kept)));
                     });

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use super::cells::Cells;
 use super::land::Land;
-use super::lattice::{Lattice, Tract};
+use super::lattice::{CellRange, Lattice};
 use super::net::Net;
 use super::topology::Topology;
 use crate::eval::Context;
@@ -17,7 +17,7 @@ const UNSEEN: f64 = 10.0;
 /// The cells each way in a tile of a lattice.
 const TILE: i64 = 16;
 
-struct Eye {
+struct Refiner {
     placed: DAffine3,
     viewpoint: Viewpoint,
     /// Nearer than this, nothing gets finer.
@@ -33,15 +33,15 @@ pub fn mesh(land: &Land, object: &Object, context: Context) -> Option<Mesh> {
     let viewpoint = context.detail().viewpoint.filter(|_| terrain.detail == Detail::Visible && is_plain)?;
     let target = viewpoint.target.unwrap_or(placed.transform_point3(land.bounds.centre()));
     let most_faces = viewpoint.max_faces.min(context.limit.most as f64);
-    let eye = Eye { placed, viewpoint, nearest: 0.01 * viewpoint.position.distance(target), most_faces };
+    let refiner = Refiner { placed, viewpoint, nearest: 0.01 * viewpoint.position.distance(target), most_faces };
     context.progress.begin("subdividing", 0);
     Some(Mesh::stitched(match &land.topology {
-        Topology::Lattice(lattice) => eye.tiles(land, lattice),
-        Topology::Net(net) => eye.layers(land, net),
+        Topology::Lattice(lattice) => refiner.tiles(land, lattice),
+        Topology::Net(net) => refiner.layers(land, net),
     }))
 }
 
-impl Eye {
+impl Refiner {
     /// Whether faces `cells` across these points are too wide.
     fn wants_finer(&self, points: impl Iterator<Item = DVec3>, cells: f64) -> bool {
         let Viewpoint { position, frustum, error_per_distance, .. } = self.viewpoint;
@@ -60,16 +60,16 @@ impl Eye {
     }
 
     fn tiles(&self, land: &Land, lattice: &Lattice) -> Vec<(u32, Mesh)> {
-        let cut = |whole: Tract| {
+        let cut = |whole: CellRange| {
             let corners = (whole.low.y..whole.high.y)
                 .step_by(TILE as usize)
                 .flat_map(move |y| (whole.low.x..whole.high.x).step_by(TILE as usize).map(move |x| I64Vec2::new(x, y)));
-            corners.map(move |low| Tract { low, high: (low + TILE).min(whole.high) })
+            corners.map(move |low| CellRange { low, high: (low + TILE).min(whole.high) })
         };
         let (mut tiles, mut parts, mut faces) =
             (cut(lattice.shown(0)).collect::<Vec<_>>(), Vec::new(), lattice.count(0));
         for level in 0.. {
-            let built = |tile: Tract| {
+            let built = |tile: CellRange| {
                 let mesh = land.finished(Cells::grid(lattice, lattice.block(tile, level), 0)).into_faces();
                 (self.wants_finer(mesh.points.iter().copied(), tile.size().max_element() as f64), tile, mesh)
             };
@@ -81,7 +81,7 @@ impl Eye {
             );
             for (is_coarse, tile, mesh) in built {
                 if is_coarse && goes_on {
-                    tiles.extend(cut(Tract { low: tile.low * 2, high: tile.high * 2 }))
+                    tiles.extend(cut(CellRange { low: tile.low * 2, high: tile.high * 2 }))
                 } else {
                     parts.push((level, mesh))
                 }

@@ -19,7 +19,7 @@ pub struct Coast {
     pub shore: Shore,
     pub region: Region,
     /// The point farthest from the shore, and that distance.
-    pub heart: (DVec2, f64),
+    pub pole: (DVec2, f64),
 }
 
 impl Coast {
@@ -64,11 +64,11 @@ impl Coast {
             return Err(crossing(junction));
         }
         let shore = Shore::new(ring.clone());
-        let heart = heart(&shore, &triangles);
-        if heart.1 <= 1e-9 * shore.bounds.plan_size() {
+        let pole = pole(&shore, &triangles);
+        if pole.1 <= 1e-9 * shore.bounds.plan_size() {
             return Err(empty());
         }
-        Ok(Self { ring, shore, region, heart })
+        Ok(Self { ring, shore, region, pole })
     }
 }
 
@@ -99,7 +99,7 @@ fn cleaned(outline: &[DVec2]) -> Vec<DVec2> {
 }
 
 /// Climbs away from the shore from the most promising triangles.
-fn heart(shore: &Shore, triangles: &[[DVec2; 3]]) -> (DVec2, f64) {
+fn pole(shore: &Shore, triangles: &[[DVec2; 3]]) -> (DVec2, f64) {
     let measured = |point: DVec2| (point, shore.distance(point));
     let mut largest = triangles.to_vec();
     largest.sort_by(|a, b| signed_area(b).total_cmp(&signed_area(a)));

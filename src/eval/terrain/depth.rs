@@ -1,7 +1,7 @@
 //! How far to subdivide.
 
 use super::land::Land;
-use super::rule::Rule;
+use super::rule::DisplacementRule;
 use super::topology::Topology;
 use crate::diagnostic::{Code, Fault, words};
 use crate::eval::SizeLimit;
@@ -13,13 +13,13 @@ use crate::schema::shared::detail_property;
 use crate::schema::terrain::{DEPTH, TESSELLATE, WINDOW, initiator_property};
 
 #[derive(Debug, Clone, Copy)]
-pub struct Fineness {
+pub struct Resolution {
     pub depth: u32,
     /// The faces that a patch is cut into, each way.
     pub cuts: u32,
 }
 
-impl Fineness {
+impl Resolution {
     pub fn faces(self, land: &Land) -> f64 {
         land.topology.count(self.depth) * f64::from(self.cuts * self.cuts)
     }
@@ -34,9 +34,9 @@ impl Fineness {
             Detail::Tolerance(tolerance) => depth_for(land, tolerance),
             Detail::Visible => deepest_within(wanted.surface_faces.min(limit.left())).unwrap_or(0),
         };
-        let mut fineness = Self { depth, cuts };
-        if fineness.faces(land) > limit.left() {
-            return Err(fineness.refusal(land, deepest_within(limit.left()), limit));
+        let mut resolution = Self { depth, cuts };
+        if resolution.faces(land) > limit.left() {
+            return Err(resolution.refusal(land, deepest_within(limit.left()), limit));
         }
         if depth > MAX_TERRAIN_DEPTH {
             let message = format!(
@@ -49,14 +49,14 @@ impl Fineness {
                 format!("write `depth: {MAX_TERRAIN_DEPTH}` or less"),
             ));
         }
-        while fineness.faces(land) > wanted.max_surface_faces && (fineness.depth > 0 || fineness.cuts > 1) {
-            fineness = if fineness.cuts > 1 {
-                Self { cuts: fineness.cuts / 2, ..fineness }
+        while resolution.faces(land) > wanted.max_surface_faces && (resolution.depth > 0 || resolution.cuts > 1) {
+            resolution = if resolution.cuts > 1 {
+                Self { cuts: resolution.cuts / 2, ..resolution }
             } else {
-                Self { depth: fineness.depth - 1, ..fineness }
+                Self { depth: resolution.depth - 1, ..resolution }
             };
         }
-        Ok(fineness)
+        Ok(resolution)
     }
 
     fn refusal(self, land: &Land, deepest: Option<u32>, limit: SizeLimit) -> Fault {
@@ -88,7 +88,7 @@ fn depth_for(land: &Land, tolerance: f64) -> u32 {
         (Topology::Net(net), Initiator::Outline(_)) => net.first.longest_edge_in_plan(),
         _ => {
             let whole = crate::ir::Terrain { window: None, ..terrain.clone() };
-            let calm = Topology::new(&whole, &whole.pins, Rule::calm(&whole), Key::new(0));
+            let calm = Topology::new(&whole, &whole.pins, DisplacementRule::calm(&whole), Key::new(0));
             let mesh = calm.map(|calm| calm.whole(level, 0, &Progress::default()).into_faces()).unwrap_or_default();
             let edges = mesh.faces.iter().flat_map(|face| face.edges());
             edges.map(|[a, b]| mesh.points[a as usize].distance(mesh.points[b as usize])).fold(0.0, f64::max)

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use super::cells::Cells;
 use super::land::Land;
-use super::lattice::{Lattice, Tract};
+use super::lattice::{CellRange, Lattice};
 use super::topology::Topology;
 use crate::diagnostic::{Code, Fault, words};
 use crate::geometry::scan::{self, Window};
@@ -21,7 +21,7 @@ const TILE: f64 = 128.0;
 const MAX_SAMPLES: f64 = 16_385.0 * 16_385.0;
 
 /// The part of the terrain that the map shows.
-struct Sheet {
+struct MapFrame {
     /// From the object's coordinates to (east, south, height), where east and south run from 0 to 1 over the map.
     onto: DAffine3,
     /// The cells across and down.
@@ -43,20 +43,21 @@ pub fn sample(
         _ => None,
     };
     let whole = (!by_tiles).then(|| land.whole(depth, progress).into_mesh(land.terrain, land.terrain.tessellate));
-    let sheet = regular.map_or_else(
-        || bounding_sheet(land, placed, depth, whole.as_ref()),
-        |lattice| lattice_sheet(lattice, placed, depth),
+    let map_frame = regular.map_or_else(
+        || bounding_frame(land, placed, depth, whole.as_ref()),
+        |lattice| lattice_frame(lattice, placed, depth),
     );
-    let [width, height] = size.map_or_else(|| natural_size(land, &sheet), Ok)?.map(|side| side as usize);
+    let [width, height] = size.map_or_else(|| natural_size(land, &map_frame), Ok)?.map(|side| side as usize);
 
     // Heights are kept in 32 bits, so they are measured from a level near the surface. With a floor that is the floor,
     // which makes a shared edge the same in both of its tiles.
-    let level = |z: f64| is_upright.then(|| sheet.onto.transform_point3(DVec3::Z * z).z);
+    let level = |z: f64| is_upright.then(|| map_frame.onto.transform_point3(DVec3::Z * z).z);
     let (floor, ceiling) = (land.terrain.floor.and_then(level), land.terrain.ceiling.and_then(level));
-    let datum = floor.unwrap_or_else(|| sheet.onto.transform_point3(any_point(land, depth)).z);
+    let datum = floor.unwrap_or_else(|| map_frame.onto.transform_point3(any_point(land, depth)).z);
     let last = DVec2::new(width as f64 - 1.0, height as f64 - 1.0).max(DVec2::splat(1e-3));
-    let onto = DAffine3::from_translation(DVec3::NEG_Z * datum) * DAffine3::from_scale(last.extend(1.0)) * sheet.onto;
-    let samples_per_cell = last / sheet.cells;
+    let onto =
+        DAffine3::from_translation(DVec3::NEG_Z * datum) * DAffine3::from_scale(last.extend(1.0)) * map_frame.onto;
+    let samples_per_cell = last / map_frame.cells;
     let on_nodes = regular.filter(|lattice| {
         !lattice.is_uneven() && samples_per_cell == DVec2::ONE && land.terrain.patch != Patch::Bspline
     });
@@ -90,8 +91,8 @@ pub fn sample(
     Ok(HeightMap::new([width as u32, height as u32], heights, low, high))
 }
 
-fn natural_size(land: &Land, sheet: &Sheet) -> Result<[u32; 2], Fault> {
-    let samples = sheet.cells + 1.0;
+fn natural_size(land: &Land, map_frame: &MapFrame) -> Result<[u32; 2], Fault> {
+    let samples = map_frame.cells + 1.0;
     if samples.element_product() <= MAX_SAMPLES {
         return Ok([samples.x as u32, samples.y as u32]);
     }
@@ -109,13 +110,13 @@ fn natural_size(land: &Land, sheet: &Sheet) -> Result<[u32; 2], Fault> {
 fn any_point(land: &Land, depth: u32) -> DVec3 {
     let Topology::Lattice(lattice) = &land.topology else { return land.bounds.centre() };
     let corner = lattice.shown(depth).low;
-    land.finished(Cells::grid(lattice, lattice.block(Tract { low: corner, high: corner + 1 }, depth), 0))
+    land.finished(Cells::grid(lattice, lattice.block(CellRange { low: corner, high: corner + 1 }, depth), 0))
         .into_faces()
         .points[0]
 }
 
 /// The shown cells of a regular lattice, turned so that the side nearest to north is the top.
-fn lattice_sheet(lattice: &Lattice, placed: DAffine3, depth: u32) -> Sheet {
+fn lattice_frame(lattice: &Lattice, placed: DAffine3, depth: u32) -> MapFrame {
     let (shown, cell) = (lattice.shown(depth), libm::exp2(-f64::from(depth)));
     let cells = shown.size().as_dvec2();
     let from_window =
@@ -132,14 +133,14 @@ fn lattice_sheet(lattice: &Lattice, placed: DAffine3, depth: u32) -> Sheet {
         * exchange
         * from_window.inverse();
     let matrix = DMat3::from_cols(plan.x_axis.extend(0.0), plan.y_axis.extend(0.0), DVec3::Z * placed.z_axis.z);
-    Sheet {
+    MapFrame {
         onto: DAffine3::from_mat3_translation(matrix, plan.translation.extend(0.0)),
         cells: exchange.transform_vector2(cells),
     }
 }
 
 /// The bounds seen from above, with a power of two cells along the longer side.
-fn bounding_sheet(land: &Land, placed: DAffine3, depth: u32, whole: Option<&Mesh>) -> Sheet {
+fn bounding_frame(land: &Land, placed: DAffine3, depth: u32, whole: Option<&Mesh>) -> MapFrame {
     let level = land.topology.deepest_within(300_000.0, depth).unwrap_or(0);
     let placed_bounds = |mesh: &Mesh| Bounds::of(mesh.points.iter().map(|&point| placed.transform_point3(point)));
     let bounds = whole.map_or_else(
@@ -155,7 +156,7 @@ fn bounding_sheet(land: &Land, placed: DAffine3, depth: u32, whole: Option<&Mesh
         .max(DVec2::ONE),
     };
     let corner = DAffine3::from_translation(-DVec3::new(bounds.low.x, bounds.high.y, 0.0));
-    Sheet { onto: DAffine3::from_scale(DVec3::new(1.0 / size.x, -1.0 / size.y, 1.0)) * corner * placed, cells }
+    MapFrame { onto: DAffine3::from_scale(DVec3::new(1.0 / size.x, -1.0 / size.y, 1.0)) * corner * placed, cells }
 }
 
 struct HeightSampler<'a> {
@@ -211,8 +212,8 @@ impl HeightSampler<'_> {
         let [first, right, below, last] =
             self.corners(window).map(|corner| to_nodes.transform_point2(corner).round().as_i64vec2());
         let (across, down) = ((right - first).signum(), (below - first).signum());
-        let tract = Tract { low: first.min(last), high: first.max(last).max(first.min(last) + 1) };
-        let Cells::Grid { block, .. } = self.land.finished(Cells::grid(lattice, lattice.block(tract, self.depth), 0))
+        let range = CellRange { low: first.min(last), high: first.max(last).max(first.min(last) + 1) };
+        let Cells::Grid { block, .. } = self.land.finished(Cells::grid(lattice, lattice.block(range, self.depth), 0))
         else {
             return;
         };

@@ -7,7 +7,7 @@ use glam::{DVec2, DVec3};
 use super::coast::Coast;
 use super::correction::Sample;
 use super::net::Net;
-use super::rule::Rule;
+use super::rule::DisplacementRule;
 use super::shore::Shore;
 use crate::diagnostic::{Code, Fault, words};
 use crate::geometry::signed_area;
@@ -29,7 +29,7 @@ pub struct Profile {
 impl Profile {
     /// For an island that is given no heights.
     pub fn unguided(coast: &Coast) -> Self {
-        Self::new(coast.heart.0.extend(coast.heart.1 / 10.0), &coast.shore)
+        Self::new(coast.pole.0.extend(coast.pole.1 / 10.0), &coast.shore)
     }
 
     fn new(summit: DVec3, shore: &Shore) -> Self {
@@ -70,7 +70,7 @@ impl Profile {
     }
 
     /// The steering that meets each mark, or nothing where it is no vertex of the net.
-    pub fn steering(&self, net: &Net, marks: impl Iterator<Item = DVec3>) -> Vec<Option<Sample>> {
+    pub fn steering(&self, net: &Net, targets: impl Iterator<Item = DVec3>) -> Vec<Option<Sample>> {
         let place = |point: &DVec3| (point.truncate() + 0.0).to_array().map(f64::to_bits);
         let vertices: HashMap<_, _> = net
             .first
@@ -80,31 +80,31 @@ impl Profile {
             .zip(&net.first.rest)
             .map(|(point, &rest)| (place(point), (rest, point.z)))
             .collect();
-        let steering = |mark: DVec3| {
-            let &(rest, noise) = vertices.get(&place(&mark))?;
+        let steering = |target: DVec3| {
+            let &(rest, noise) = vertices.get(&place(&target))?;
             let bare = self.height(rest, noise);
             let fullness = self.fullness(bare);
-            let value = libm::log(mark.z * (1.0 - fullness) / (bare - mark.z * fullness));
+            let value = libm::log(target.z * (1.0 - fullness) / (bare - target.z * fullness));
             // A cliff at the shore needs strong steering, which must not spread over the whole island.
-            Some(Sample { place: mark.truncate(), value, reach: 4.0 * rest.z })
+            Some(Sample { place: target.truncate(), value, reach: 4.0 * rest.z })
         };
-        marks.map(steering).collect()
+        targets.map(steering).collect()
     }
 }
 
-/// The net of an island and its profile. `marks` are the `through` points before any ceiling; each becomes a vertex.
+/// The net of an island and its profile. `targets` are the `through` points before any ceiling; each becomes a vertex.
 pub fn build(
     terrain: &Terrain,
     outline: &[DVec2],
-    marks: &[DVec3],
-    rule: Rule,
+    targets: &[DVec3],
+    rule: DisplacementRule,
     key: Key,
 ) -> Result<(Net, Profile), Vec<Fault>> {
     let coast = Coast::new(outline).map_err(|fault| vec![fault])?;
-    let on_land = coast.region.contains(marks.iter().map(|mark| mark.truncate()));
+    let on_land = coast.region.contains(targets.iter().map(|target| target.truncate()));
     let is_inland =
-        |index: usize| on_land[index] && coast.shore.distance(marks[index].truncate()) > 1e-9 * coast.heart.1;
-    let at_sea: Vec<Fault> = (0..marks.len())
+        |index: usize| on_land[index] && coast.shore.distance(targets[index].truncate()) > 1e-9 * coast.pole.1;
+    let at_sea: Vec<Fault> = (0..targets.len())
         .filter(|&index| !is_inland(index))
         .map(|index| {
             let message = format!("{} is not inside the outline", words::point(&terrain.through[index].to_array()));
@@ -119,21 +119,21 @@ pub fn build(
     if !at_sea.is_empty() {
         return Err(at_sea);
     }
-    let highest = marks.iter().copied().reduce(|a, b| if b.z > a.z { b } else { a });
+    let highest = targets.iter().copied().reduce(|a, b| if b.z > a.z { b } else { a });
     let mut profile = highest.map_or_else(|| Profile::unguided(&coast), |summit| Profile::new(summit, &coast.shore));
 
-    let Coast { ring, shore, mut region, heart } = coast;
+    let Coast { ring, shore, mut region, pole } = coast;
     let area = signed_area(&ring).abs();
-    let coarse = (heart.1 / 2.5).max((area / 1000.0).sqrt());
+    let coarse = (pole.1 / 2.5).max((area / 1000.0).sqrt());
     // Every face is subdivided equally often, so a detailed shore needs as many faces inland as it has beside it.
     let spacing = coarse.min((2.0 * area / ring.len() as f64).sqrt());
-    marks.iter().chain([&profile.summit]).for_each(|mark| region.insert(mark.truncate()));
+    targets.iter().chain([&profile.summit]).for_each(|target| region.insert(target.truncate()));
     region.refine(0.5 * spacing * spacing);
     region.split_chords();
     let on_shore = region.boundary_vertices();
     let mut mesh = region.into_mesh();
     let rest_of = |(point, on_shore): (&DVec3, bool)| {
-        point.with_z(if on_shore { 0.0 } else { shore.smooth_distance(point.truncate()).max(1e-12 * heart.1) })
+        point.with_z(if on_shore { 0.0 } else { shore.smooth_distance(point.truncate()).max(1e-12 * pole.1) })
     };
     let rest = mesh.points.iter().zip(on_shore).map(rest_of).collect();
 

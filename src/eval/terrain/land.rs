@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::cells::Cells;
 use super::correction::{Correction, Sample};
 use super::island::{self, Profile};
-use super::rule::Rule;
+use super::rule::DisplacementRule;
 use super::topology::Topology;
 use crate::diagnostic::{Code, Fault, words};
 use crate::geometry::{Bounds, Mesh, pick, rise_to_triangle};
@@ -44,30 +44,30 @@ impl<'a> Land<'a> {
                 "thin them out, or start from a `grid` of heights",
             )]);
         }
-        let (rule, key) = (Rule::new(terrain, object.random), Key::new(object.seed));
+        let (rule, key) = (DisplacementRule::new(terrain, object.random), Key::new(object.seed));
         // Points that must be met are aimed higher by as much as the ceiling will take off them.
         let aim = |point: DVec3| point.with_z(before_ceiling(terrain, point.z));
-        let marks: Vec<DVec3> = terrain.through.iter().copied().map(aim).collect();
+        let targets: Vec<DVec3> = terrain.through.iter().copied().map(aim).collect();
         let pins: Vec<Pin> = terrain.pins.iter().map(|pin| Pin { to: aim(pin.to), ..*pin }).collect();
         let held: Vec<DVec3> =
             terrain.initiator.points().iter().copied().chain(pins.iter().map(|pin| pin.to)).collect();
         let (topology, island, bounds) = match &terrain.initiator {
             Initiator::Outline(outline) => {
-                let (net, profile) = island::build(terrain, outline, &marks, rule, key)?;
+                let (net, profile) = island::build(terrain, outline, &targets, rule, key)?;
                 let bounds = Bounds::of(outline.iter().map(|point| point.extend(0.0)));
                 (Topology::Net(Box::new(net)), Some(profile), bounds)
             }
             _ => (Topology::new(terrain, &pins, rule, key).map_err(|fault| vec![fault])?, None, Bounds::of_many(&held)),
         };
         let mut land = Self { terrain, topology, bounds, island, correction: Correction::default() };
-        if !marks.is_empty() {
-            land.correction = land.correct(&marks, &held)?;
+        if !targets.is_empty() {
+            land.correction = land.correct(&targets, &held)?;
         }
         Ok(land)
     }
 
-    /// What must be added to meet `marks` and to leave `held` where they are.
-    fn correct(&self, marks: &[DVec3], held: &[DVec3]) -> Result<Correction, Vec<Fault>> {
+    /// What must be added to meet `targets` and to leave `held` where they are.
+    fn correct(&self, targets: &[DVec3], held: &[DVec3]) -> Result<Correction, Vec<Fault>> {
         if held.len() > MAX_HELD {
             let message = format!("`through` needs an initiator of at most {} points", words::count(MAX_HELD as f64));
             return Err(vec![Fault::error(
@@ -89,13 +89,13 @@ impl<'a> Land<'a> {
                     * DAffine2::from_scale(DVec2::splat(self.bounds.plan_size()))
             }
         };
-        let settled = self.settled(marks, held, frame.inverse())?;
-        let open: Vec<usize> = (0..marks.len()).filter(|&index| !settled[index]).collect();
+        let settled = self.settled(targets, held, frame.inverse())?;
+        let open: Vec<usize> = (0..targets.len()).filter(|&index| !settled[index]).collect();
         let missing: Vec<Option<Sample>> = match (&self.topology, &self.island) {
-            (Topology::Net(net), Some(profile)) => profile.steering(net, open.iter().map(|&index| marks[index])),
+            (Topology::Net(net), Some(profile)) => profile.steering(net, open.iter().map(|&index| targets[index])),
             _ => open
                 .par_iter()
-                .map(|&index| Some(free_sample(marks[index], marks[index].z - self.limit_height(marks[index])?)))
+                .map(|&index| Some(free_sample(targets[index], targets[index].z - self.limit_height(targets[index])?)))
                 .collect(),
         };
         let off_surface = open
@@ -112,16 +112,16 @@ impl<'a> Land<'a> {
     }
 
     /// For each mark, whether an earlier point has its place and height already. It is an error if only the place agrees.
-    fn settled(&self, marks: &[DVec3], held: &[DVec3], frame: DAffine2) -> Result<Vec<bool>, Vec<Fault>> {
+    fn settled(&self, targets: &[DVec3], held: &[DVec3], frame: DAffine2) -> Result<Vec<bool>, Vec<Fault>> {
         const STEPS: f64 = 1e9;
         let place = |point: &DVec3| {
             let steps = (frame.transform_point2(point.truncate()) * STEPS).round();
             (if self.terrain.wrap { steps.rem_euclid(DVec2::splat(STEPS)) } else { steps }).as_i64vec2()
         };
         let mut heights: HashMap<_, f64> = held.iter().map(|point| (place(point), point.z)).collect();
-        let earlier: Vec<Option<f64>> = marks.iter().map(|mark| heights.insert(place(mark), mark.z)).collect();
+        let earlier: Vec<Option<f64>> = targets.iter().map(|target| heights.insert(place(target), target.z)).collect();
         let conflict = |(index, earlier): (usize, &Option<f64>)| {
-            let earlier = earlier.filter(|earlier| (earlier - marks[index].z).abs() > 1e-9 * earlier.abs())?;
+            let earlier = earlier.filter(|earlier| (earlier - targets[index].z).abs() > 1e-9 * earlier.abs())?;
             let point = words::point(&self.terrain.through[index].to_array());
             let message = format!(
                 "{point} cannot be met: another point already sets the height there to {}",
@@ -193,7 +193,7 @@ impl<'a> Land<'a> {
 fn limited(terrain: &Terrain, z: f64) -> f64 {
     let z = terrain.floor.map_or(z, |floor| z.max(floor));
     match soft_ceiling(terrain) {
-        Some((knee, room)) if z > knee => knee + room * (z - knee) / (room + z - knee),
+        Some((knee, headroom)) if z > knee => knee + headroom * (z - knee) / (headroom + z - knee),
         _ => z,
     }
 }
@@ -205,13 +205,13 @@ fn free_sample(point: DVec3, value: f64) -> Sample {
 /// The height at which the ceiling begins to press down, and the room above that.
 #[inline]
 fn soft_ceiling(terrain: &Terrain) -> Option<(f64, f64)> {
-    let room = (terrain.ceiling? - terrain.floor.unwrap_or(0.0)) / 2.0;
-    Some((terrain.ceiling? - room, room))
+    let headroom = (terrain.ceiling? - terrain.floor.unwrap_or(0.0)) / 2.0;
+    Some((terrain.ceiling? - headroom, headroom))
 }
 
 fn before_ceiling(terrain: &Terrain, z: f64) -> f64 {
     match soft_ceiling(terrain) {
-        Some((knee, room)) if z > knee => knee + room * (z - knee) / (room - (z - knee)),
+        Some((knee, headroom)) if z > knee => knee + headroom * (z - knee) / (headroom - (z - knee)),
         _ => z,
     }
 }

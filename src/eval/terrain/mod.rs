@@ -36,10 +36,10 @@ use crate::geometry::{
 use crate::ir::{Detail, Displace, MAX_TERRAIN_DEPTH, Object, Patch, Terrain};
 use crate::progress::Progress;
 use crate::schema::terrain::{BASE, ROUGHNESS};
-use depth::Fineness;
+use depth::Resolution;
 use land::Land;
 
-const CALMER: &str = "use less `roughness`, or a smaller `scale`";
+const OUT_OF_RANGE_HELP: &str = "use less `roughness`, or a smaller `scale`";
 
 impl Evaluate for Terrain {
     fn offers(&self, representation: Representation, _: &[Object]) -> bool {
@@ -56,31 +56,36 @@ impl Evaluate for Terrain {
             Err(faults) => return Estimate { count: 0.0, faults },
         };
         let mut faults = pins::folds(&land);
-        let fineness =
-            Fineness::choose(&land, context.detail(), context.limit).map_err(|fault| faults.push(fault)).ok();
-        if let Some(Fineness { depth, .. }) = fineness {
+        let resolution =
+            Resolution::choose(&land, context.detail(), context.limit).map_err(|fault| faults.push(fault)).ok();
+        if let Some(Resolution { depth, .. }) = resolution {
             faults.extend(pins::too_deep(self, depth));
-            faults.extend(self.base.and_then(|base| foresee_base(&land, base, depth).err()));
+            faults.extend(self.base.and_then(|base| check_base_early(&land, base, depth).err()));
         }
-        Estimate { count: fineness.map_or(0.0, |fineness| fineness.faces(&land)), faults }
+        Estimate { count: resolution.map_or(0.0, |resolution| resolution.faces(&land)), faults }
     }
 
     fn evaluate(&self, object: &Object, context: Context) -> Outcome {
         let land = Land::new(object, self).map_err(|mut faults| faults.swap_remove(0))?;
-        let fineness = Fineness::choose(&land, context.detail(), context.limit)?;
+        let resolution = Resolution::choose(&land, context.detail(), context.limit)?;
         let (geometry, material) = match context.request.representation {
             Representation::Heights => {
-                let map =
-                    heights::sample(&land, object, fineness.depth, context.detail().height_samples, context.progress)?;
+                let map = heights::sample(
+                    &land,
+                    object,
+                    resolution.depth,
+                    context.detail().height_samples,
+                    context.progress,
+                )?;
                 (Geometry::Heights(Arc::new(map)), Material::default())
             }
             Representation::Patches => {
-                (Geometry::Patches(patches(&land, object, fineness.depth, context)?), Material::default())
+                (Geometry::Patches(patches(&land, object, resolution.depth, context)?), Material::default())
             }
-            _ if context.request.streams && streamed::applies(&land, fineness.depth) => {
-                streamed_mesh(land, object, fineness.depth)?
+            _ if context.request.streams && streamed::applies(&land, resolution.depth) => {
+                streamed_mesh(land, object, resolution.depth)?
             }
-            _ => held_mesh(&land, object, fineness, context)?,
+            _ => held_mesh(&land, object, resolution, context)?,
         };
         Ok(Node::shape(object.placement.transform(), geometry, super::style(object, material, self.stroke)).into())
     }
@@ -89,8 +94,8 @@ impl Evaluate for Terrain {
         let land = Land::new(object, self).ok();
         let depth = land
             .as_ref()
-            .and_then(|land| Fineness::choose(land, context.detail(), context.limit).ok())
-            .map(|fineness| fineness.depth);
+            .and_then(|land| Resolution::choose(land, context.detail(), context.limit).ok())
+            .map(|resolution| resolution.depth);
         let dimension = if self.roughness > 0.0 { (3.0 - self.hurst).max(2.0) } else { 2.0 };
         Statistics {
             dimension: Some((dimension, Basis::Expected)),
@@ -101,7 +106,7 @@ impl Evaluate for Terrain {
 }
 
 /// A coarse surface's vertices are all on the fine one, so a base that cuts through it is wrong for certain.
-fn foresee_base(land: &Land, base: f64, depth: u32) -> Result<(), Fault> {
+fn check_base_early(land: &Land, base: f64, depth: u32) -> Result<(), Fault> {
     if land.topology.is_closed() {
         return Err(Fault::error(
             Code::Conflict,
@@ -133,12 +138,12 @@ fn streamed_mesh(land: Land, object: &Object, depth: u32) -> Result<(Geometry, M
 fn held_mesh(
     land: &Land,
     object: &Object,
-    fineness: Fineness,
+    resolution: Resolution,
     context: Context,
 ) -> Result<(Geometry, Material), Fault> {
     let terrain = land.terrain;
     let mut mesh = adaptive::mesh(land, object, context)
-        .unwrap_or_else(|| land.whole(fineness.depth, context.progress).into_mesh(terrain, fineness.cuts));
+        .unwrap_or_else(|| land.whole(resolution.depth, context.progress).into_mesh(terrain, resolution.cuts));
     let bounds = Bounds::of_many(&mesh.points);
     let within_reach = mesh.points.iter().all(|point| point.is_finite());
     require_in_range(if within_reach { bounds } else { Bounds::EMPTY }, object)?;
@@ -160,11 +165,11 @@ fn color_scale(terrain: &Terrain, size: f64, bounds: Bounds) -> ColorScale {
 }
 
 /// The placed surface on which copies choose their places. It is the same for every output and every size of picture.
-pub fn footing(object: &Object, terrain: &Terrain, context: Context) -> Result<(Mesh, ColorScale), Fault> {
+pub fn scatter_surface(object: &Object, terrain: &Terrain, context: Context) -> Result<(Mesh, ColorScale), Fault> {
     const FACES: [f64; 2] = [3e5, 5e6];
     let land = Land::new(object, terrain).map_err(|mut faults| faults.swap_remove(0))?;
     let uncapped = LevelOfDetail { max_surface_faces: f64::INFINITY, ..*context.detail() };
-    let stated = Fineness::choose(&land, &uncapped, context.limit)?;
+    let stated = Resolution::choose(&land, &uncapped, context.limit)?;
     let is_stated = terrain.detail != Detail::Visible;
     let most = FACES[usize::from(is_stated)] / f64::from(stated.cuts * stated.cuts);
     let depth =
@@ -222,5 +227,5 @@ fn require_above(bounds: Bounds, base: f64) -> Result<(), Fault> {
 }
 
 fn require_in_range(bounds: Bounds, object: &Object) -> Result<(), Fault> {
-    super::require_in_range(bounds.transformed(&object.placement.transform()), ROUGHNESS, CALMER)
+    super::require_in_range(bounds.transformed(&object.placement.transform()), ROUGHNESS, OUT_OF_RANGE_HELP)
 }

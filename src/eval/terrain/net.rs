@@ -8,8 +8,8 @@ use std::collections::HashMap;
 use glam::DVec3;
 use rayon::prelude::*;
 
-use super::pins::Lineage;
-use super::rule::{NewPoint, Room, Rule};
+use super::pins::PinPath;
+use super::rule::{DisplacementRule, Neighbourhood, NewPoint};
 use super::shore::Shore;
 use crate::geometry::{Bounds, Edges, Face, Mesh};
 use crate::ir::Pin;
@@ -32,24 +32,24 @@ pub struct Layer {
 }
 
 pub struct Net {
-    pub rule: Rule,
+    pub rule: DisplacementRule,
     pub first: Layer,
     pub shore: Option<Shore>,
-    pins: Vec<(Lineage, DVec3)>,
+    pins: Vec<(PinPath, DVec3)>,
 }
 
 impl Net {
     /// `faces` are the initiator's as written, which pins refer to; the mesh's have been turned to face outward.
-    pub fn new(mut mesh: Mesh, faces: &[Vec<u32>], pins: &[Pin], rule: Rule, key: Key) -> Self {
+    pub fn new(mut mesh: Mesh, faces: &[Vec<u32>], pins: &[Pin], rule: DisplacementRule, key: Key) -> Self {
         mesh.faces.sort_by_key(Face::is_quad);
         let keys: Vec<Key> = (0..mesh.points.len() as u64).map(|index| key.with(index)).collect();
         let pins =
-            pins.iter().map(|pin| (Lineage::of(pin.site, &faces[pin.site.face as usize], &keys), pin.to)).collect();
+            pins.iter().map(|pin| (PinPath::of(pin.site, &faces[pin.site.face as usize], &keys), pin.to)).collect();
         let first = Layer { level: 0, edges: Edges::of(&mesh.faces), mesh, keys, rest: Vec::new() };
         Self { rule, first: first.keeping(|_| true), shore: None, pins }
     }
 
-    pub fn island(mesh: Mesh, rest: Vec<DVec3>, shore: Shore, rule: Rule, key: Key) -> Self {
+    pub fn island(mesh: Mesh, rest: Vec<DVec3>, shore: Shore, rule: DisplacementRule, key: Key) -> Self {
         let keys = (0..mesh.points.len() as u64).map(|index| key.with(index)).collect();
         let first = Layer { level: 0, edges: Edges::of(&mesh.faces), mesh, keys, rest };
         Self { rule, first: first.keeping(|_| true), shore: Some(shore), pins: Vec::new() }
@@ -103,8 +103,8 @@ impl Net {
     /// For each face, whether its descendants may reach `region`.
     fn hits(&self, layer: &Layer, region: Bounds) -> Vec<bool> {
         let mut pulls: HashMap<Key, Bounds> = HashMap::new();
-        for (lineage, to) in &self.pins {
-            if let Some(&cell) = lineage.cells.get(layer.level as usize) {
+        for (path, to) in &self.pins {
+            if let Some(&cell) = path.cells.get(layer.level as usize) {
                 pulls.entry(cell).and_modify(|bounds| *bounds = bounds.including(*to)).or_insert(Bounds::of([*to]));
             }
         }
@@ -121,9 +121,9 @@ impl Net {
     fn refine(&self, layer: &Layer, is_last: bool) -> Layer {
         let (level, Mesh { points: old, faces, .. }, ends) = (layer.level + 1, &layer.mesh, &layer.edges.ends);
         let triangles = faces.partition_point(|face| !face.is_quad());
-        let (amplitude, rooms) = (self.rule.amplitude(level), self.rooms(layer));
-        let pins = self.pins.iter().filter(|(lineage, _)| lineage.cells.len() == level as usize);
-        let pinned: HashMap<Key, DVec3> = pins.map(|(lineage, to)| (lineage.vertex, *to)).collect();
+        let (amplitude, neighbourhoods) = (self.rule.amplitude(level), self.neighbourhoods(layer));
+        let pins = self.pins.iter().filter(|(path, _)| path.cells.len() == level as usize);
+        let pinned: HashMap<Key, DVec3> = pins.map(|(path, to)| (path.vertex, *to)).collect();
         let place =
             |point: NewPoint| pinned.get(&point.key).copied().unwrap_or_else(|| self.rule.displace(point, amplitude));
 
@@ -135,14 +135,16 @@ impl Net {
         let mut points = Vec::with_capacity(keys.len());
         points.extend_from_slice(old);
         points.par_extend(ends.par_iter().with_min_len(TASK).enumerate().map(|(edge, ends)| {
-            let ([a, b], room) =
-                (ends.map(|end| old[end as usize]), rooms.get(edge).copied().unwrap_or(Room::UNBOUNDED));
+            let ([a, b], neighbourhood) = (
+                ends.map(|end| old[end as usize]),
+                neighbourhoods.get(edge).copied().unwrap_or(Neighbourhood::UNBOUNDED),
+            );
             place(NewPoint {
                 key: keys[old.len() + edge],
                 mean: (a + b) / 2.0,
                 bend: DVec3::ZERO,
                 length: self.rule.length(a, b),
-                room,
+                neighbourhood,
             })
         }));
         let first_centre = points.len();
@@ -152,9 +154,12 @@ impl Net {
                 points[old.len() + layer.edges.sides[triangles + quad].corners()[index] as usize]
             });
             let (mean, length) = self.rule.centre(corners, mids);
-            let room =
-                if self.rule.needs_room { self.rule.room_at_centre(corners, mids, mean) } else { Room::UNBOUNDED };
-            place(NewPoint { key: keys[first_centre + quad], mean, bend: DVec3::ZERO, length, room })
+            let neighbourhood = if self.rule.needs_neighbourhood {
+                self.rule.neighbourhood_of_centre(corners, mids, mean)
+            } else {
+                Neighbourhood::UNBOUNDED
+            };
+            place(NewPoint { key: keys[first_centre + quad], mean, bend: DVec3::ZERO, length, neighbourhood })
         };
         let centres: Vec<DVec3> = (0..faces.len() - triangles).into_par_iter().with_min_len(TASK).map(centre).collect();
         points.extend(centres);
@@ -177,21 +182,28 @@ impl Net {
     }
 
     /// The room of each edge; empty if the rule needs none.
-    fn rooms(&self, layer: &Layer) -> Vec<Room> {
-        let mut rooms = vec![Room::UNBOUNDED; if self.rule.needs_room { layer.edges.ends.len() } else { 0 }];
-        for (face, sides) in layer.mesh.faces.iter().zip(&layer.edges.sides).filter(|_| self.rule.needs_room) {
+    fn neighbourhoods(&self, layer: &Layer) -> Vec<Neighbourhood> {
+        let mut neighbourhoods =
+            vec![Neighbourhood::UNBOUNDED; if self.rule.needs_neighbourhood { layer.edges.ends.len() } else { 0 }];
+        for (face, sides) in layer.mesh.faces.iter().zip(&layer.edges.sides).filter(|_| self.rule.needs_neighbourhood) {
             let at = |index: usize| layer.mesh.points[face.corners()[index] as usize];
-            let room =
-                if face.is_quad() { self.rule.room([0, 1, 2, 3].map(at)) } else { self.rule.room([0, 1, 2].map(at)) };
-            sides.corners().iter().for_each(|&edge| rooms[edge as usize] = rooms[edge as usize].with(room));
+            let neighbourhood = if face.is_quad() {
+                self.rule.neighbourhood([0, 1, 2, 3].map(at))
+            } else {
+                self.rule.neighbourhood([0, 1, 2].map(at))
+            };
+            sides
+                .corners()
+                .iter()
+                .for_each(|&edge| neighbourhoods[edge as usize] = neighbourhoods[edge as usize].with(neighbourhood));
         }
         // On an island only the shore drifts. Inland, drift would move nothing but the noise, and smear it into streaks.
-        for (room, ends) in rooms.iter_mut().zip(&layer.edges.ends).filter(|_| self.shore.is_some()) {
+        for (neighbourhood, ends) in neighbourhoods.iter_mut().zip(&layer.edges.ends).filter(|_| self.shore.is_some()) {
             if ends.iter().any(|&end| layer.rest[end as usize].z > 0.0) {
-                room.clearance = 0.0;
+                neighbourhood.clearance = 0.0;
             }
         }
-        rooms
+        neighbourhoods
     }
 }
 

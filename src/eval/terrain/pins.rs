@@ -12,7 +12,7 @@ use crate::random::Key;
 use crate::schema::FIX;
 
 /// The way down to a site, in the keys that [`super::net`] gives.
-pub struct Lineage {
+pub struct PinPath {
     /// A face that holds the site, at each level before its own.
     pub cells: Vec<Key>,
     pub vertex: Key,
@@ -21,7 +21,7 @@ pub struct Lineage {
 /// A vertex's place in a face of the initiator, in units of the site's level, and its key.
 type Corner = ([i128; 2], Key);
 
-impl Lineage {
+impl PinPath {
     pub fn of(site: Site, face: &[u32], keys: &[Key]) -> Self {
         let (side, target) = (1i128 << site.level, [site.u, site.v].map(i128::from));
         let places = if face.len() == 3 {

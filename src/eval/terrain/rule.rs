@@ -5,27 +5,27 @@ use glam::DVec3;
 use crate::ir::{Displace, Distribution, Method, Terrain};
 use crate::random::{Key, Sampler};
 
-pub struct Rule {
+pub struct DisplacementRule {
     roughness: f64,
     hurst: f64,
     pub drift: f64,
     pub along_normal: bool,
     pub method: Method,
     /// Whether [`Self::displace`] reads its room, which is costly to measure.
-    pub needs_room: bool,
+    pub needs_neighbourhood: bool,
     pub sampler: Sampler,
 }
 
 /// What the faces around a new point leave it.
 #[derive(Debug, Clone, Copy)]
-pub struct Room {
+pub struct Neighbourhood {
     /// The sum of their normals.
     pub normal: DVec3,
     /// The least altitude of a triangle at any of their corners; 0 if one of them is folded.
     pub clearance: f64,
 }
 
-impl Room {
+impl Neighbourhood {
     pub const UNBOUNDED: Self = Self { normal: DVec3::ZERO, clearance: f64::INFINITY };
 
     pub fn with(self, other: Self) -> Self {
@@ -42,10 +42,10 @@ pub struct NewPoint {
     pub bend: DVec3,
     /// Of the edge that it splits.
     pub length: f64,
-    pub room: Room,
+    pub neighbourhood: Neighbourhood,
 }
 
-impl Rule {
+impl DisplacementRule {
     pub fn new(terrain: &Terrain, distribution: Distribution) -> Self {
         let along_normal = terrain.displace == Displace::Normal;
         let bends_in_plan = terrain.method == Method::Smooth && !terrain.pins.is_empty();
@@ -55,7 +55,7 @@ impl Rule {
             drift: terrain.drift,
             along_normal,
             method: terrain.method,
-            needs_room: terrain.drift > 0.0 || along_normal || bends_in_plan,
+            needs_neighbourhood: terrain.drift > 0.0 || along_normal || bends_in_plan,
             sampler: Sampler::new(distribution),
         }
     }
@@ -80,7 +80,7 @@ impl Rule {
         self.measured(b - a).length()
     }
 
-    pub fn room<const N: usize>(&self, corners: [DVec3; N]) -> Room {
+    pub fn neighbourhood<const N: usize>(&self, corners: [DVec3; N]) -> Neighbourhood {
         let edges: [DVec3; N] = std::array::from_fn(|index| self.measured(corners[(index + 1) % N] - corners[index]));
         let turns: [DVec3; N] = std::array::from_fn(|index| edges[index].cross(edges[(index + 1) % N]));
         let normal = turns.iter().sum::<DVec3>().normalize_or_zero();
@@ -92,15 +92,15 @@ impl Rule {
                 0.0
             }
         };
-        Room { normal, clearance: (0..N).map(altitude_squared).fold(f64::INFINITY, f64::min).sqrt() }
+        Neighbourhood { normal, clearance: (0..N).map(altitude_squared).fold(f64::INFINITY, f64::min).sqrt() }
     }
 
     /// The room of a quadrilateral's centre. Its children's altitudes are half their parent's, and no neighbour moves
     /// after it, so they count double.
-    pub fn room_at_centre(&self, corners: [DVec3; 4], mids: [DVec3; 4], centre: DVec3) -> Room {
-        let child = |index: usize| self.room([corners[index], mids[index], centre, mids[(index + 3) % 4]]);
-        let room = (0..4).map(child).fold(Room::UNBOUNDED, Room::with);
-        Room { clearance: 2.0 * room.clearance, ..room }
+    pub fn neighbourhood_of_centre(&self, corners: [DVec3; 4], mids: [DVec3; 4], centre: DVec3) -> Neighbourhood {
+        let child = |index: usize| self.neighbourhood([corners[index], mids[index], centre, mids[(index + 3) % 4]]);
+        let neighbourhood = (0..4).map(child).fold(Neighbourhood::UNBOUNDED, Neighbourhood::with);
+        Neighbourhood { clearance: 2.0 * neighbourhood.clearance, ..neighbourhood }
     }
 
     /// The mean that a quadrilateral's centre starts from, and the mean side of the quadrilateral.
@@ -114,15 +114,15 @@ impl Rule {
     #[inline]
     pub fn displace(&self, point: NewPoint, amplitude: f64) -> DVec3 {
         let rise = amplitude * point.length * self.sampler.at(point.key);
-        if self.needs_room {
-            self.displace_in_room(&point, rise)
+        if self.needs_neighbourhood {
+            self.displace_within(&point, rise)
         } else {
             point.mean.with_z(point.mean.z + point.bend.z + rise)
         }
     }
 
-    fn displace_in_room(&self, point: &NewPoint, rise: f64) -> DVec3 {
-        let up = if self.along_normal { point.room.normal.normalize_or(DVec3::Z) } else { DVec3::Z };
+    fn displace_within(&self, point: &NewPoint, rise: f64) -> DVec3 {
+        let up = if self.along_normal { point.neighbourhood.normal.normalize_or(DVec3::Z) } else { DVec3::Z };
         let lift = point.bend.dot(up);
         let mut aside = point.bend - up * lift;
         if self.drift > 0.0 {
@@ -131,7 +131,7 @@ impl Rule {
             aside += (east * x + up.cross(east) * y) * (self.drift * point.length);
         }
         // A fifth of the least altitude cannot fold a child even if all of its corners move toward each other.
-        let most = point.room.clearance / 5.0;
+        let most = point.neighbourhood.clearance / 5.0;
         let excess = aside.length_squared() / (most * most);
         let kept = if excess.is_finite() { 1.0 / (1.0 + excess * excess).sqrt().sqrt() } else { 0.0 };
         point.mean + aside * kept + up * (lift + rise)

@@ -9,19 +9,19 @@ use crate::geometry::Bounds;
 /// Segments that are summed one by one.
 const LEAF: usize = 4;
 
-struct Stretch {
+struct SegmentRun {
     segments: Range<usize>,
     /// Its centre of mass, and a circle about that which holds it.
     centre: DVec2,
     radius: f64,
     length: f64,
-    halves: Option<Box<[Stretch; 2]>>,
+    halves: Option<Box<[SegmentRun; 2]>>,
 }
 
 pub struct Shore {
     /// The last point is the first again.
     ring: Vec<DVec2>,
-    whole: Stretch,
+    whole: SegmentRun,
     pub bounds: Bounds,
 }
 
@@ -29,7 +29,7 @@ impl Shore {
     pub fn new(mut ring: Vec<DVec2>) -> Self {
         ring.push(ring[0]);
         Self {
-            whole: Stretch::new(&ring, 0..ring.len() - 1),
+            whole: SegmentRun::new(&ring, 0..ring.len() - 1),
             bounds: Bounds::of(ring.iter().map(|point| point.extend(0.0))),
             ring,
         }
@@ -39,15 +39,15 @@ impl Shore {
         self.nearest(&self.whole, point, f64::INFINITY)
     }
 
-    fn nearest(&self, stretch: &Stretch, point: DVec2, best: f64) -> f64 {
-        if point.distance(stretch.centre) - stretch.radius >= best {
+    fn nearest(&self, run: &SegmentRun, point: DVec2, best: f64) -> f64 {
+        if point.distance(run.centre) - run.radius >= best {
             return best;
         }
-        let Some([first, second]) = stretch.halves.as_deref() else {
+        let Some([first, second]) = run.halves.as_deref() else {
             let to_segment = |[a, b]: [DVec2; 2]| {
                 point.distance(a.lerp(b, ((point - a).dot(b - a) / a.distance_squared(b)).clamp(0.0, 1.0)))
             };
-            return self.segments(stretch).map(to_segment).fold(best, f64::min);
+            return self.segments(run).map(to_segment).fold(best, f64::min);
         };
         let in_order = if point.distance_squared(first.centre) < point.distance_squared(second.centre) {
             [first, second]
@@ -57,33 +57,32 @@ impl Shore {
         in_order.into_iter().fold(best, |best, half| self.nearest(half, point, best))
     }
 
-    fn segments(&self, stretch: &Stretch) -> impl Iterator<Item = [DVec2; 2]> {
-        stretch.segments.clone().map(|index| [self.ring[index], self.ring[index + 1]])
+    fn segments(&self, run: &SegmentRun) -> impl Iterator<Item = [DVec2; 2]> {
+        run.segments.clone().map(|index| [self.ring[index], self.ring[index + 1]])
     }
 
     /// Equal to the distance beside a long straight shore, and smooth everywhere inside, where the distance itself
     /// has a ridge between every two bays. It comes from the integral of 1 / r³ along the shore.
     pub fn smooth_distance(&self, point: DVec2) -> f64 {
-        (2.0 / self.nearness(&self.whole, point)).sqrt()
+        (2.0 / self.inverse_cube_integral(&self.whole, point)).sqrt()
     }
 
-    fn nearness(&self, stretch: &Stretch, point: DVec2) -> f64 {
-        let Some(halves) = &stretch.halves else {
+    fn inverse_cube_integral(&self, run: &SegmentRun, point: DVec2) -> f64 {
+        let Some(halves) = &run.halves else {
             let of_segment = |[a, b]: [DVec2; 2]| {
                 let (to_a, to_b) = (point.distance(a), point.distance(b));
                 a.distance(b) * (to_a + to_b)
                     / (to_a * to_b * (to_a * to_b + (a - point).dot(b - point))).max(f64::MIN_POSITIVE)
             };
-            return self.segments(stretch).map(of_segment).sum();
+            return self.segments(run).map(of_segment).sum();
         };
         // From afar a stretch counts as one point. Blending into that leaves no step for a low sun to find.
-        let distance = point.distance(stretch.centre);
-        let (far, as_point) =
-            ((distance / stretch.radius - 4.0) / 3.0, stretch.length / (distance * distance * distance));
+        let distance = point.distance(run.centre);
+        let (far, as_point) = ((distance / run.radius - 4.0) / 3.0, run.length / (distance * distance * distance));
         if far >= 1.0 {
             return as_point;
         }
-        let in_halves: f64 = halves.iter().map(|half| self.nearness(half, point)).sum();
+        let in_halves: f64 = halves.iter().map(|half| self.inverse_cube_integral(half, point)).sum();
         if far <= 0.0 { in_halves } else { in_halves + (as_point - in_halves) * far * far * (3.0 - 2.0 * far) }
     }
 
@@ -96,7 +95,7 @@ impl Shore {
     }
 }
 
-impl Stretch {
+impl SegmentRun {
     fn new(ring: &[DVec2], segments: Range<usize>) -> Self {
         let points = &ring[segments.start..=segments.end];
         let length: f64 = points.windows(2).map(|ends| ends[0].distance(ends[1])).sum();

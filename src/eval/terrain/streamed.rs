@@ -1,7 +1,7 @@
 //! A large terrain on a lattice, made again band by band as it is written.
 
 use super::land::Land;
-use super::lattice::Tract;
+use super::lattice::CellRange;
 use super::topology::Topology;
 use crate::geometry::StreamedGrid;
 use crate::ir::{Object, Paint, Patch};
@@ -22,7 +22,7 @@ pub fn grid(land: Land, object: &Object, depth: u32) -> Option<StreamedGrid> {
     let (Topology::Lattice(lattice), height) = land.into_parts() else { return None };
     let (shown, is_flipped) = (lattice.shown(depth), turns_over != lattice.is_clockwise());
     let rows = move |rows: std::ops::Range<usize>| {
-        let band = Tract {
+        let band = CellRange {
             low: shown.low.with_y(shown.low.y + rows.start as i64),
             high: shown.high.with_y(shown.low.y + rows.end as i64),
         };

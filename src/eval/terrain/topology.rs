@@ -4,7 +4,7 @@ use super::cells::Cells;
 use super::lattice::Lattice;
 use super::net::Net;
 use super::orient;
-use super::rule::Rule;
+use super::rule::DisplacementRule;
 use crate::diagnostic::{Code, Fault};
 use crate::geometry::Bounds;
 use crate::ir::{Pin, Terrain};
@@ -19,7 +19,7 @@ pub enum Topology {
 
 impl Topology {
     /// For any initiator but an outline.
-    pub fn new(terrain: &Terrain, pins: &[Pin], rule: Rule, key: Key) -> Result<Self, Fault> {
+    pub fn new(terrain: &Terrain, pins: &[Pin], rule: DisplacementRule, key: Key) -> Result<Self, Fault> {
         if !terrain.initiator.is_lattice() {
             let faces = terrain.initiator.faces();
             return Ok(Self::Net(Box::new(Net::new(

@@ -4,12 +4,12 @@ use glam::{DVec3, I64Vec2};
 
 /// The cells from `low` up to but not including `high`; their nodes include `high`.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Tract {
+pub struct CellRange {
     pub low: I64Vec2,
     pub high: I64Vec2,
 }
 
-impl Tract {
+impl CellRange {
     pub fn size(self) -> I64Vec2 {
         self.high - self.low
     }
@@ -38,7 +38,7 @@ impl Tract {
 /// The nodes of some cells, row by row.
 pub struct Block {
     pub level: u32,
-    pub cells: Tract,
+    pub cells: CellRange,
     pub nodes: Vec<DVec3>,
 }
 
@@ -63,7 +63,7 @@ impl Block {
         [first, first + 1, first + 1 + columns, first + columns].map(|index| self.nodes[index])
     }
 
-    pub fn cropped(mut self, cells: Tract) -> Self {
+    pub fn cropped(mut self, cells: CellRange) -> Self {
         if cells != self.cells {
             let columns = cells.size().x as usize + 1;
             for (row, y) in (cells.low.y..=cells.high.y).enumerate() {

@@ -8,11 +8,11 @@ mod refine;
 
 use glam::{DAffine2, DVec2, DVec3, I64Vec2};
 
-use super::rule::{NewPoint, Room, Rule};
+use super::rule::{DisplacementRule, Neighbourhood, NewPoint};
 use crate::geometry::Bounds;
 use crate::ir::{Initiator, Method, Pin, Terrain};
 use crate::random::Key;
-pub use block::{Block, Tract};
+pub use block::{Block, CellRange};
 
 /// A node that is put at a given place.
 struct Fixed {
@@ -22,7 +22,7 @@ struct Fixed {
 }
 
 pub struct Lattice {
-    pub rule: Rule,
+    pub rule: DisplacementRule,
     key: Key,
     /// The initiator.
     first: Block,
@@ -35,12 +35,12 @@ pub struct Lattice {
 
 impl Lattice {
     /// The initiator must be a lattice.
-    pub fn new(terrain: &Terrain, pins: &[Pin], rule: Rule, key: Key) -> Self {
+    pub fn new(terrain: &Terrain, pins: &[Pin], rule: DisplacementRule, key: Key) -> Self {
         let (nodes, columns) = match (&terrain.initiator, terrain.initiator.single_face()) {
             (Initiator::Grid { points, columns }, _) => (points.clone(), i64::from(*columns)),
             (_, corners) => (corners.map_or(Vec::new(), |[a, b, c, d]| vec![a, b, d, c]), 2),
         };
-        let cells = Tract { low: I64Vec2::ZERO, high: I64Vec2::new(columns, nodes.len() as i64 / columns) - 1 };
+        let cells = CellRange { low: I64Vec2::ZERO, high: I64Vec2::new(columns, nodes.len() as i64 / columns) - 1 };
         let fixed = pins.iter().map(|&Pin { site, to }| {
             let cell = I64Vec2::new(i64::from(site.face) % cells.high.x, i64::from(site.face) / cells.high.x);
             Fixed { level: site.level, node: (cell << site.level) + I64Vec2::new(site.u as i64, site.v as i64), to }
@@ -70,18 +70,18 @@ impl Lattice {
 
     /// Whether a node can be anywhere in plan but where an even grid has it.
     pub fn is_uneven(&self) -> bool {
-        self.rule.needs_room || !self.fixed.is_empty() || !self.is_endless
+        self.rule.needs_neighbourhood || !self.fixed.is_empty() || !self.is_endless
     }
 
     /// The cells of the window, or of the whole initiator.
-    pub fn shown(&self, level: u32) -> Tract {
+    pub fn shown(&self, level: u32) -> CellRange {
         let Some([low, high]) = self.window else { return self.initiator(level) };
         let cells = libm::exp2(level.into());
         // A bound that is a whole number of cells but for rounding must not take in one more.
         let snap =
             |bound: DVec2| DVec2::select((bound - bound.round()).abs().cmplt(DVec2::splat(1e-6)), bound.round(), bound);
         let low = snap(low * cells).floor().as_i64vec2();
-        Tract { low, high: snap(high * cells).ceil().as_i64vec2().max(low + 1) }
+        CellRange { low, high: snap(high * cells).ceil().as_i64vec2().max(low + 1) }
     }
 
     /// How many cells are shown, which may be more than an integer holds.
@@ -89,18 +89,18 @@ impl Lattice {
         self.shown(level).size().as_dvec2().element_product()
     }
 
-    fn initiator(&self, level: u32) -> Tract {
-        Tract { low: I64Vec2::ZERO, high: self.first.cells.high << level }
+    fn initiator(&self, level: u32) -> CellRange {
+        CellRange { low: I64Vec2::ZERO, high: self.first.cells.high << level }
     }
 
     /// The cells on each side that refining needs.
     fn halo(&self) -> i64 {
-        (self.rule.needs_room || self.rule.method == Method::Smooth).into()
+        (self.rule.needs_neighbourhood || self.rule.method == Method::Smooth).into()
     }
 
-    pub fn block(&self, cells: Tract, level: u32) -> Block {
+    pub fn block(&self, cells: CellRange, level: u32) -> Block {
         if level == 0 {
-            let nodes = Tract { high: cells.high + 1, ..cells }.cells().map(|node| self.root(node)).collect();
+            let nodes = CellRange { high: cells.high + 1, ..cells }.cells().map(|node| self.root(node)).collect();
             return Block { level, cells, nodes };
         }
         self.refine(&self.block(cells.coarser().grown(self.halo()), level - 1), cells.coarser()).cropped(cells)
@@ -120,10 +120,12 @@ impl Lattice {
         if self.wrap || self.first.nodes.len() > 4 {
             return mean;
         }
-        let (length, room) =
-            (2.0 * self.rule.centre(corners, corners).1, Room { clearance: 0.0, ..self.rule.room(corners) });
+        let (length, neighbourhood) = (
+            2.0 * self.rule.centre(corners, corners).1,
+            Neighbourhood { clearance: 0.0, ..self.rule.neighbourhood(corners) },
+        );
         let key = self.row_key(0, node.y).with(node.x as u64);
-        self.rule.displace(NewPoint { key, mean, bend: DVec3::ZERO, length, room }, self.rule.amplitude(0))
+        self.rule.displace(NewPoint { key, mean, bend: DVec3::ZERO, length, neighbourhood }, self.rule.amplitude(0))
     }
 
     #[inline]
@@ -136,14 +138,14 @@ impl Lattice {
     }
 
     /// Each copy of a fixed node of `level` that lies among the nodes of `cells`, which are of that level too.
-    fn fixed_in(&self, cells: Tract, level: u32) -> Vec<(I64Vec2, DVec3)> {
+    fn fixed_in(&self, cells: CellRange, level: u32) -> Vec<(I64Vec2, DVec3)> {
         let copies = |fixed: &Fixed| {
             let (node, to, frame) = (fixed.node, fixed.to, self.frame().matrix2);
-            let reach = Tract { low: (cells.low - node) >> level, high: ((cells.high - node) >> level) + 1 };
-            let tiles = if self.wrap { reach } else { Tract { low: I64Vec2::ZERO, high: I64Vec2::ONE } };
+            let reach = CellRange { low: (cells.low - node) >> level, high: ((cells.high - node) >> level) + 1 };
+            let tiles = if self.wrap { reach } else { CellRange { low: I64Vec2::ZERO, high: I64Vec2::ONE } };
             tiles.cells().map(move |tile| (node + (tile << level), to + (frame * tile.as_dvec2()).extend(0.0)))
         };
-        let nodes = Tract { high: cells.high + 1, ..cells };
+        let nodes = CellRange { high: cells.high + 1, ..cells };
         self.fixed
             .iter()
             .filter(|fixed| fixed.level == level)
@@ -161,11 +163,11 @@ impl Lattice {
             let reach = Bounds::of(region.corners().map(|corner| back.transform_point2(corner.truncate()).extend(0.0)));
             let [low, high] = [reach.low, reach.high]
                 .map(|bound| bound.truncate().clamp(DVec2::splat(-1e5), DVec2::splat(1e5)).floor().as_i64vec2());
-            let near = Tract { low, high: high + 1 }.grown(1);
+            let near = CellRange { low, high: high + 1 }.grown(1);
             // A pin can carry a cell anywhere.
             candidates = match (beyond, self.fixed.is_empty()) {
                 (true, _) => near,
-                (false, true) => Tract { low: near.low.max(candidates.low), high: near.high.min(candidates.high) },
+                (false, true) => CellRange { low: near.low.max(candidates.low), high: near.high.min(candidates.high) },
                 (false, false) => candidates,
             };
         }
@@ -185,8 +187,8 @@ impl Lattice {
     }
 
     /// The candidates whose descendants may reach `region`.
-    fn hits(&self, block: &Block, candidates: Tract, region: Bounds) -> Option<Tract> {
-        let stray = if self.rule.needs_room { 0.5 } else { 1e-6 };
+    fn hits(&self, block: &Block, candidates: CellRange, region: Bounds) -> Option<CellRange> {
+        let stray = if self.rule.needs_neighbourhood { 0.5 } else { 1e-6 };
         let is_hit = |&cell: &I64Vec2| {
             let bounds = Bounds::of(block.corners(cell));
             bounds.meets_in_plan(region, stray * bounds.plan_size())
@@ -194,20 +196,20 @@ impl Lattice {
         let pulled = self.fixed.iter().filter(|fixed| fixed.level > block.level).flat_map(|fixed| {
             let cell = fixed.node >> (fixed.level - block.level);
             let near =
-                Tract { low: cell, high: cell + 1 }.grown(1).cells().filter(move |&cell| candidates.has_cell(cell));
+                CellRange { low: cell, high: cell + 1 }.grown(1).cells().filter(move |&cell| candidates.has_cell(cell));
             near.filter(|&cell| {
                 let bounds = Bounds::of(block.corners(cell)).including(fixed.to);
                 bounds.meets_in_plan(region, stray * bounds.plan_size())
             })
         });
-        let cells = candidates.cells().filter(is_hit).chain(pulled).map(|cell| Tract { low: cell, high: cell + 1 });
-        cells.reduce(|a, b| Tract { low: a.low.min(b.low), high: a.high.max(b.high) })
+        let cells = candidates.cells().filter(is_hit).chain(pulled).map(|cell| CellRange { low: cell, high: cell + 1 });
+        cells.reduce(|a, b| CellRange { low: a.low.min(b.low), high: a.high.max(b.high) })
     }
 
     /// A pin, by its number, whose node `wrap` also gives to an earlier pin at another place.
     pub fn wrap_conflict(&self) -> Option<usize> {
         self.fixed.iter().position(|fixed| {
-            let copies = self.fixed_in(Tract { low: fixed.node, high: fixed.node }, fixed.level);
+            let copies = self.fixed_in(CellRange { low: fixed.node, high: fixed.node }, fixed.level);
             self.wrap && !copies[0].1.abs_diff_eq(fixed.to, 1e-9 * fixed.to.abs().max_element())
         })
     }

@@ -3,8 +3,8 @@
 use glam::{DVec3, I64Vec2};
 use rayon::prelude::*;
 
-use super::{Block, Lattice, Tract};
-use crate::eval::terrain::rule::{NewPoint, Room};
+use super::{Block, CellRange, Lattice};
+use crate::eval::terrain::rule::{Neighbourhood, NewPoint};
 use crate::ir::Method;
 use crate::random::Key;
 
@@ -13,14 +13,14 @@ const NODES_PER_TASK: usize = 1 << 17;
 
 impl Lattice {
     /// Splits `cells` in four. The parent holds them and their halo.
-    pub(super) fn refine(&self, parent: &Block, cells: Tract) -> Block {
+    pub(super) fn refine(&self, parent: &Block, cells: CellRange) -> Block {
         if !self.is_uneven() && self.rule.method != Method::Smooth {
             return self.refine_evenly(parent, cells);
         }
         let (level, fine) = (parent.level + 1, cells.finer());
         let (columns, amplitude, fixed) =
             (fine.size().x as usize + 1, self.rule.amplitude(level), self.fixed_in(fine, level));
-        let rooms = Rooms::measure(self, parent, cells.grown(1));
+        let neighbourhoods = Neighbourhoods::measure(self, parent, cells.grown(1));
         let smooth = self.rule.method == Method::Smooth;
         let midpoint = |row: Key, from: I64Vec2, step: I64Vec2| {
             let (a, b) = (parent.at(from), parent.at(from + step));
@@ -29,10 +29,14 @@ impl Lattice {
             } else {
                 DVec3::ZERO
             };
-            let room = rooms.as_ref().map_or(Room::UNBOUNDED, |rooms| rooms.at(from).with(rooms.at(from + step - 1)));
+            let neighbourhood = neighbourhoods.as_ref().map_or(Neighbourhood::UNBOUNDED, |neighbourhoods| {
+                neighbourhoods.at(from).with(neighbourhoods.at(from + step - 1))
+            });
             let key = row.with(self.wrapped(level, 2 * from.x + step.x));
-            self.rule
-                .displace(NewPoint { key, mean: (a + b) / 2.0, bend, length: self.rule.length(a, b), room }, amplitude)
+            self.rule.displace(
+                NewPoint { key, mean: (a + b) / 2.0, bend, length: self.rule.length(a, b), neighbourhood },
+                amplitude,
+            )
         };
         let pin = |row: &mut [DVec3], y: i64| {
             fixed
@@ -67,10 +71,13 @@ impl Lattice {
                     (parent.corners(cell), [old_rows[index][at], row[at + 1], old_rows[index + 1][at], row[at - 1]]);
                 let (mean, length) = self.rule.centre(corners, mids);
                 let bend = if smooth { bend_at_centre(parent, cell) } else { DVec3::ZERO };
-                let room =
-                    if self.rule.needs_room { self.rule.room_at_centre(corners, mids, mean) } else { Room::UNBOUNDED };
+                let neighbourhood = if self.rule.needs_neighbourhood {
+                    self.rule.neighbourhood_of_centre(corners, mids, mean)
+                } else {
+                    Neighbourhood::UNBOUNDED
+                };
                 let key = key.with(self.wrapped(level, 2 * x + 1));
-                row[at] = self.rule.displace(NewPoint { key, mean, bend, length, room }, amplitude);
+                row[at] = self.rule.displace(NewPoint { key, mean, bend, length, neighbourhood }, amplitude);
             }
             pin(row, 2 * y + 1);
         });
@@ -78,7 +85,7 @@ impl Lattice {
     }
 
     /// The same as [`Self::refine`] where all cells are alike in plan and no stencil is wider than one, a row at a time.
-    fn refine_evenly(&self, parent: &Block, cells: Tract) -> Block {
+    fn refine_evenly(&self, parent: &Block, cells: CellRange) -> Block {
         let (level, fine) = (parent.level + 1, cells.finer());
         let (columns, frame) = (fine.size().x as usize + 1, self.frame());
         let [along, across] = [frame.x_axis, frame.y_axis]
@@ -133,31 +140,31 @@ impl Lattice {
 }
 
 /// The room that each cell gives.
-struct Rooms {
-    cells: Tract,
-    rooms: Vec<Room>,
+struct Neighbourhoods {
+    cells: CellRange,
+    neighbourhoods: Vec<Neighbourhood>,
 }
 
-impl Rooms {
-    fn measure(lattice: &Lattice, block: &Block, cells: Tract) -> Option<Self> {
-        if !lattice.rule.needs_room {
+impl Neighbourhoods {
+    fn measure(lattice: &Lattice, block: &Block, cells: CellRange) -> Option<Self> {
+        if !lattice.rule.needs_neighbourhood {
             return None;
         }
-        let mut rooms = vec![Room::UNBOUNDED; cells.size().element_product() as usize];
+        let mut neighbourhoods = vec![Neighbourhood::UNBOUNDED; cells.size().element_product() as usize];
         let inner = lattice.initiator(block.level);
-        each_row(&mut rooms.chunks_mut(cells.size().x as usize).collect::<Vec<_>>(), cells.low.y, |y, row| {
-            for (cell, room) in (cells.low.x..).map(|x| I64Vec2::new(x, y)).zip(row) {
+        each_row(&mut neighbourhoods.chunks_mut(cells.size().x as usize).collect::<Vec<_>>(), cells.low.y, |y, row| {
+            for (cell, neighbourhood) in (cells.low.x..).map(|x| I64Vec2::new(x, y)).zip(row) {
                 if lattice.is_endless || inner.has_cell(cell) {
-                    *room = lattice.rule.room(block.corners(cell));
+                    *neighbourhood = lattice.rule.neighbourhood(block.corners(cell));
                 }
             }
         });
-        Some(Self { cells, rooms })
+        Some(Self { cells, neighbourhoods })
     }
 
-    fn at(&self, cell: I64Vec2) -> Room {
+    fn at(&self, cell: I64Vec2) -> Neighbourhood {
         let place = cell - self.cells.low;
-        self.rooms[(place.y * self.cells.size().x + place.x) as usize]
+        self.neighbourhoods[(place.y * self.cells.size().x + place.x) as usize]
     }
 }
 

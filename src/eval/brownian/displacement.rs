@@ -6,7 +6,7 @@ use crate::eval::subdivision::bisect;
 use crate::ir::{Displacement, Distribution, Roughness};
 use crate::random::{Key, Sampler};
 
-pub struct Law {
+pub struct DisplacementModel {
     displacement: Displacement,
     pub roughness: f64,
     /// Nothing if pieces do not shrink on the whole.
@@ -14,7 +14,7 @@ pub struct Law {
     sampler: Sampler,
 }
 
-impl Law {
+impl DisplacementModel {
     pub fn new(displacement: Displacement, random: Distribution) -> Self {
         let sampler = Sampler::new(random);
         let (roughness, dimension) = match displacement {

@@ -2,7 +2,7 @@
 
 use fearless_simd::prelude::*;
 
-use super::Rules;
+use super::OrbitLimits;
 use super::round::{Round, length_squared, mask_of};
 use crate::eval::formula::{LANES, Machine, Register};
 use crate::ir::{Binary, Formula, Step};
@@ -13,9 +13,9 @@ const TOGETHER: usize = 4;
 type Group<S, const PARTS: usize> = [[<S as Simd>::f64s; PARTS]; TOGETHER];
 
 /// For each part of c, the register that holds it and its sign; nothing where it is 0.
-pub struct Square(Vec<Option<(usize, f64)>>);
+pub struct QuadraticKernel(Vec<Option<(usize, f64)>>);
 
-impl Square {
+impl QuadraticKernel {
     /// The map's first steps are the iterate's parts, and every other input is fixed for an orbit.
     pub fn of(map: &Formula) -> Option<Self> {
         let parts = map.outputs.len() as u32;
@@ -57,13 +57,13 @@ impl Square {
 
     /// A bit for each lane whose orbit stays for all of the iterations. The parts past `PARTS` must be 0 throughout.
     #[inline(always)]
-    pub fn stays<S: Simd, const PARTS: usize>(&self, simd: S, rules: Rules, registers: &[Register]) -> u64 {
+    pub fn stays<S: Simd, const PARTS: usize>(&self, simd: S, limits: OrbitLimits, registers: &[Register]) -> u64 {
         let (width, zero, reach, mut bits) =
-            (S::f64s::LEN, S::f64s::splat(simd, 0.0), rules.bailout * rules.bailout, 0);
+            (S::f64s::LEN, S::f64s::splat(simd, 0.0), limits.bailout * limits.bailout, 0);
         for first in (0..LANES / width).step_by(TOGETHER) {
             let (mut z, c) = self.load::<S, PARTS>(simd, registers, first);
             let mut going = [zero.simd_le(zero); TOGETHER];
-            for _ in 0..rules.iterations {
+            for _ in 0..limits.iterations {
                 let mut any = zero.simd_lt(zero);
                 for vector in 0..TOGETHER {
                     z[vector] = next::<S, PARTS>(z[vector], c[vector]);

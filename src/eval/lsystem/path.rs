@@ -2,10 +2,10 @@
 
 use glam::{DMat3, DVec3};
 
-use super::grammar::Stop;
+use super::derivation::{Cursor, Derivation};
+use super::grammar::DerivationError;
 use super::motif::Motif;
-use super::turtle::{Habits, Paper, Pose, Turtle};
-use super::walk::{Cursor, Derivation};
+use super::turtle::{Pose, Turtle, TurtleInterpreter, TurtleSink};
 use crate::geometry::{LineSource, Polygons, Polylines, RunStyle, Skeleton};
 
 /// The fewest segments in a block, and the most blocks: past that they double in length.
@@ -13,7 +13,7 @@ const BLOCK: usize = 8192;
 const MOST_BLOCKS: usize = 4096;
 
 #[derive(Default)]
-pub struct Gathered {
+pub struct Collector {
     pub segments: usize,
     pub skeleton: Skeleton,
     pub polygons: Polygons,
@@ -24,14 +24,14 @@ pub struct Gathered {
     corners: usize,
 }
 
-impl Gathered {
+impl Collector {
     /// What counts toward the limit.
     fn count(&self) -> f64 {
         self.segments as f64 * if self.radius.is_some() { Skeleton::FACES } else { 1.0 } + self.corners as f64
     }
 }
 
-impl Paper for Gathered {
+impl TurtleSink for Collector {
     #[inline]
     fn line(&mut self, from: DVec3, pose: &mut Pose) {
         self.segments += 1;
@@ -40,7 +40,7 @@ impl Paper for Gathered {
         }
     }
 
-    fn lay(&mut self, motif: &Motif, _: &DMat3, _: &Pose) {
+    fn draw_motif(&mut self, motif: &Motif, _: &DMat3, _: &Pose) {
         self.segments += motif.lines.segments();
     }
 
@@ -50,7 +50,7 @@ impl Paper for Gathered {
     }
 
     #[inline]
-    fn mark(&mut self, point: DVec3) {
+    fn record_vertex(&mut self, point: DVec3) {
         if let Some((_, corners)) = self.open.last_mut() {
             corners.extend((!self.only_counts).then_some(point));
             self.corners += 1;
@@ -64,14 +64,14 @@ impl Paper for Gathered {
     }
 }
 
-impl Paper for Polylines {
+impl TurtleSink for Polylines {
     #[inline]
     fn line(&mut self, from: DVec3, pose: &mut Pose) {
         self.style = RunStyle { color_index: pose.color_index, width: pose.width.min(1e6) as f32 };
         self.segment(from, pose.position);
     }
 
-    fn lay(&mut self, motif: &Motif, axes: &DMat3, pose: &Pose) {
+    fn draw_motif(&mut self, motif: &Motif, axes: &DMat3, pose: &Pose) {
         self.style = RunStyle { color_index: pose.color_index, width: 1.0 };
         let placed = |point: &DVec3| pose.position + *axes * *point;
         motif.lines.runs().for_each(|(run, _)| self.join(placed(&run[0]), run[1..].iter().map(placed)));
@@ -79,67 +79,71 @@ impl Paper for Polylines {
 }
 
 /// Where a block starts, and the count of segments before it.
-type Start = (Cursor, Turtle, usize);
+type Checkpoint = (Cursor, Turtle, usize);
 
-pub struct Trail {
+pub struct TurtlePath {
     derivation: Derivation,
-    habits: Habits,
-    starts: Vec<Start>,
+    interpreter: TurtleInterpreter,
+    checkpoints: Vec<Checkpoint>,
 }
 
-impl Trail {
-    pub fn walk(mut derivation: Derivation, mut habits: Habits, allowed: f64) -> Result<(Self, Gathered), Stop> {
-        super::motif::abridge(&mut derivation, &mut habits);
-        let mut trail = Self { derivation, habits, starts: Vec::new() };
-        let system = &trail.derivation.grammar.system;
+impl TurtlePath {
+    pub fn walk(
+        mut derivation: Derivation,
+        mut interpreter: TurtleInterpreter,
+        allowed: f64,
+    ) -> Result<(Self, Collector), DerivationError> {
+        super::motif::memoize(&mut derivation, &mut interpreter);
+        let mut path = Self { derivation, interpreter, checkpoints: Vec::new() };
+        let system = &path.derivation.grammar.system;
         let (radius, has_faces) = (system.radius(), system.radius().is_some() || system.has_polygons());
         // Faces are stored, so they are counted first: a system that passes the limit is then refused in little memory.
         if has_faces {
-            trail.starts(&mut Gathered { radius, only_counts: true, ..Gathered::default() }, allowed)?;
+            path.checkpoints(&mut Collector { radius, only_counts: true, ..Collector::default() }, allowed)?;
         }
-        let mut gathered = Gathered { radius, ..Gathered::default() };
-        trail.starts = trail.starts(&mut gathered, allowed)?;
-        Ok((trail, gathered))
+        let mut collector = Collector { radius, ..Collector::default() };
+        path.checkpoints = path.checkpoints(&mut collector, allowed)?;
+        Ok((path, collector))
     }
 
-    fn starts(&self, gathered: &mut Gathered, allowed: f64) -> Result<Vec<Start>, Stop> {
-        let Self { derivation, habits, .. } = self;
-        let (mut cursor, mut turtle) = (derivation.start(), habits.start());
-        let (mut starts, mut block, mut has_more) = (Vec::<Start>::new(), BLOCK, true);
+    fn checkpoints(&self, collector: &mut Collector, allowed: f64) -> Result<Vec<Checkpoint>, DerivationError> {
+        let Self { derivation, interpreter, .. } = self;
+        let (mut cursor, mut turtle) = (derivation.start(), interpreter.start());
+        let (mut checkpoints, mut block, mut has_more) = (Vec::<Checkpoint>::new(), BLOCK, true);
         while has_more {
             // A copy of a deep stack must stand for enough segments to be worth its memory.
-            let since = starts.last().map_or(usize::MAX, |(.., before)| gathered.segments - before);
+            let since = checkpoints.last().map_or(usize::MAX, |(.., before)| collector.segments - before);
             if since >= block.max(16 * (cursor.size() + turtle.size())) {
-                starts.push((cursor.clone(), turtle.clone(), gathered.segments));
+                checkpoints.push((cursor.clone(), turtle.clone(), collector.segments));
             }
-            if starts.len() > MOST_BLOCKS {
-                (starts, block) = (starts.into_iter().step_by(2).collect(), 2 * block);
+            if checkpoints.len() > MOST_BLOCKS {
+                (checkpoints, block) = (checkpoints.into_iter().step_by(2).collect(), 2 * block);
             }
-            let pause = gathered.segments + gathered.corners + BLOCK;
+            let pause = collector.segments + collector.corners + BLOCK;
             has_more = derivation.walk(&mut cursor, |symbol, arguments| {
-                habits.act(&mut turtle, symbol, arguments.first().copied(), gathered);
-                gathered.segments + gathered.corners < pause
+                interpreter.act(&mut turtle, symbol, arguments.first().copied(), collector);
+                collector.segments + collector.corners < pause
             })?;
-            if gathered.count() > allowed {
-                return Err(Stop::TooManySegments);
+            if collector.count() > allowed {
+                return Err(DerivationError::TooManySegments);
             }
         }
-        starts.push((cursor, turtle, gathered.segments));
-        Ok(starts)
+        checkpoints.push((cursor, turtle, collector.segments));
+        Ok(checkpoints)
     }
 }
 
-impl LineSource for Trail {
+impl LineSource for TurtlePath {
     fn blocks(&self) -> usize {
-        self.starts.len() - 1
+        self.checkpoints.len() - 1
     }
 
     fn block(&self, index: usize) -> Option<Polylines> {
-        let ((mut cursor, mut turtle, before), mut lines) = (self.starts[index].clone(), Polylines::default());
-        let segments = self.starts[index + 1].2 - before;
+        let ((mut cursor, mut turtle, before), mut lines) = (self.checkpoints[index].clone(), Polylines::default());
+        let segments = self.checkpoints[index + 1].2 - before;
         lines.points.reserve(segments + 1);
         let draw = |symbol, arguments: &[f64]| {
-            self.habits.act(&mut turtle, symbol, arguments.first().copied(), &mut lines);
+            self.interpreter.act(&mut turtle, symbol, arguments.first().copied(), &mut lines);
             lines.segments() < segments
         };
         self.derivation.walk(&mut cursor, draw).ok()?;

@@ -4,7 +4,7 @@ use std::fmt::Write as _;
 use std::io::{self, Write};
 
 use super::context;
-use super::grammar::{Grammar, Scratch, Spelled, Stop};
+use super::grammar::{DerivationError, Grammar, ModuleString, Scratch};
 use crate::geometry::Text;
 use crate::ir::Rule;
 use crate::random::Key;
@@ -12,7 +12,7 @@ use crate::random::Key;
 /// A word, and the steps that are still to be applied to it.
 pub struct Derivation {
     pub grammar: Grammar,
-    start: Spelled,
+    start: ModuleString,
     first_step: u32,
     /// One past the system's depth if the rules for drawing are applied.
     steps: u32,
@@ -50,7 +50,7 @@ impl Cursor {
 }
 
 impl Derivation {
-    pub fn new(grammar: Grammar, for_drawing: bool, work: f64) -> Result<Self, Stop> {
+    pub fn new(grammar: Grammar, for_drawing: bool, work: f64) -> Result<Self, DerivationError> {
         let steps = grammar.system.depth + u32::from(for_drawing);
         let first_step = if grammar.system.rules.iter().any(Rule::has_context) { steps } else { 0 };
         Ok(Self { start: context::derive(&grammar, first_step, work)?, grammar, first_step, steps, work: work as u64 })
@@ -76,7 +76,11 @@ impl Derivation {
 
     /// Calls `visit` with each symbol and its arguments for as long as it returns true. Returns whether any may be left.
     #[inline]
-    pub fn walk(&self, cursor: &mut Cursor, mut visit: impl FnMut(u32, &[f64]) -> bool) -> Result<bool, Stop> {
+    pub fn walk(
+        &self,
+        cursor: &mut Cursor,
+        mut visit: impl FnMut(u32, &[f64]) -> bool,
+    ) -> Result<bool, DerivationError> {
         let (grammar, Cursor { frames, values, scratch, work }) = (&self.grammar, cursor);
         'frames: while let Some(mut frame) = frames.pop() {
             let symbols = frame.rule.map_or(&self.start.symbols, |rule| &grammar.successors[rule as usize]);
@@ -92,7 +96,7 @@ impl Derivation {
                     frames.extend([frame, inner]);
                     *work += grammar.successors[rule].len() as u64;
                     if *work > self.work {
-                        return Err(Stop::TooMuchWork);
+                        return Err(DerivationError::TooMuchWork);
                     }
                     continue 'frames;
                 }
@@ -115,7 +119,7 @@ impl Derivation {
         frame: Frame,
         scratch: &mut Scratch,
         work: &mut u64,
-    ) -> Result<Option<(usize, u32, Key)>, Stop> {
+    ) -> Result<Option<(usize, u32, Key)>, DerivationError> {
         let (grammar, depth) = (&self.grammar, self.grammar.system.depth);
         let [growing, drawing] = &grammar.choices[symbol as usize];
         let mut step = if growing.is_empty() { frame.step.max(depth) } else { frame.step };

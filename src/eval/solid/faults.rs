@@ -3,7 +3,7 @@
 use glam::{DVec3, IVec3};
 use rayon::prelude::*;
 
-use super::judge::{Grid, Judge};
+use super::classifier::{Classifier, Grid};
 use super::mask::place_of;
 use super::track::{Boundary, cells_along};
 use crate::diagnostic::{Code, Fault, words};
@@ -22,14 +22,14 @@ fn samples(grid: Grid) -> Vec<DVec3> {
 }
 
 /// The body's bounds, if a look at a larger box finds all of it.
-fn whole_body(solid: &Solid, judge: &Judge) -> Option<Bounds> {
+fn whole_body(solid: &Solid, classifier: &Classifier) -> Option<Bounds> {
     let stated = Bounds::of(solid.bounds);
     [1.0, 2.0, 4.0, 16.0, 64.0].into_iter().find_map(|times| {
         let reach = times * stated.size().max_element();
         let grid = Grid::new([stated.centre() - reach, stated.centre() + reach], PROBE);
         let inside = |batch: &[DVec3]| {
             Bounds::of(
-                batch.iter().zip(judge.verdicts(batch)).filter(|(_, verdict)| *verdict > 0).map(|(sample, _)| *sample),
+                batch.iter().zip(classifier.classify(batch)).filter(|(_, label)| *label > 0).map(|(sample, _)| *sample),
             )
         };
         let body =
@@ -48,7 +48,7 @@ fn written(bounds: Bounds) -> String {
 }
 
 /// An error if there is no boundary, or if a segment of `from` meets none.
-pub fn require_boundary(solid: &Solid, judge: &Judge, boundary: &Boundary) -> Result<(), Fault> {
+pub fn require_boundary(solid: &Solid, classifier: &Classifier, boundary: &Boundary) -> Result<(), Fault> {
     let missed =
         solid.from.iter().position(|&ends| !cells_along(boundary.grid, ends).iter().any(|&cell| boundary.has(cell)));
     if boundary.points > 0 && missed.is_none() {
@@ -57,12 +57,12 @@ pub fn require_boundary(solid: &Solid, judge: &Judge, boundary: &Boundary) -> Re
     if let Body::Orbit { cycle: Some(cycle), orbit, .. } = &solid.body {
         let ends = solid.from.concat();
         let batches = [samples(Grid::new(solid.bounds, PROBE)), ends].concat();
-        let mut cycles: Vec<u32> = batches.par_chunks(2048).flat_map_iter(|batch| judge.cycles(batch)).collect();
+        let mut cycles: Vec<u32> = batches.par_chunks(2048).flat_map_iter(|batch| classifier.cycles(batch)).collect();
         cycles.sort_unstable();
         cycles.dedup();
         let lengths: Vec<String> = cycles.iter().take(6).map(|length| format!("cycle: {length}")).collect();
         let help = match cycles.contains(cycle) {
-            true if missed.is_some() || judge.verdicts(&batches).iter().any(|&verdict| verdict > 0) => None,
+            true if missed.is_some() || classifier.classify(&batches).iter().any(|&label| label > 0) => None,
             true => {
                 Some(format!("there is one, but orbits need more than {} `iterations` to reach it", orbit.iterations))
             }
@@ -81,13 +81,13 @@ pub fn require_boundary(solid: &Solid, judge: &Judge, boundary: &Boundary) -> Re
         }
     }
     if let Some(index) = missed {
-        let side = if judge.verdicts(&solid.from[index][..1])[0] > 0 { "inside" } else { "outside" };
+        let side = if classifier.classify(&solid.from[index][..1])[0] > 0 { "inside" } else { "outside" };
         let message = format!("this segment does not cross the boundary: it stays {side}");
         return Err(
             Fault::error(Code::Body, FROM, message, "put one end inside the body and the other outside").item(index)
         );
     }
-    let help = match whole_body(solid, judge) {
+    let help = match whole_body(solid, classifier) {
         Some(body) => {
             format!(
                 "the body lies within `bounds: {}`; if it is very small, a finer `grid` or `scan: 1` finds it",
@@ -105,7 +105,7 @@ pub fn require_boundary(solid: &Solid, judge: &Judge, boundary: &Boundary) -> Re
 }
 
 /// A warning if the body reaches the edge of the grid.
-pub fn cut(solid: &Solid, judge: &Judge, boundary: &Boundary) -> Option<Fault> {
+pub fn cut(solid: &Solid, classifier: &Classifier, boundary: &Boundary) -> Option<Fault> {
     let grid = boundary.grid;
     let is_at_the_edge = |cell: IVec3| !grid.holds(cell - 1) || !grid.holds(cell + 1);
     let mut reached = Bounds::EMPTY;
@@ -119,8 +119,8 @@ pub fn cut(solid: &Solid, judge: &Judge, boundary: &Boundary) -> Option<Fault> {
         });
     }
     (!solid.cut && !reached.is_empty()).then(|| {
-        let wider =
-            whole_body(solid, judge).map(|body| written(body.union(reached.padded(0.1 * body.size().max_element()))));
+        let wider = whole_body(solid, classifier)
+            .map(|body| written(body.union(reached.padded(0.1 * body.size().max_element()))));
         let help = wider
             .as_ref()
             .map_or("it goes on far beyond them".into(), |wider| format!("`bounds: {wider}` would hold it"));

@@ -6,8 +6,8 @@
 use glam::{DVec3, IVec3};
 use rayon::prelude::*;
 
-use super::cubes::FACES;
-use super::judge::Judge;
+use super::classifier::Classifier;
+use super::marching_cubes::FACES;
 use super::mask::{Mask, number_of, place_of};
 use super::track::{Boundary, Brick, offset_of};
 use crate::geometry::{Face, Mesh, Normals};
@@ -48,12 +48,12 @@ impl Numbering {
     }
 }
 
-pub struct Skin<'a> {
+pub struct Mesher<'a> {
     boundary: &'a Boundary,
     crossed: Vec<Crossed>,
 }
 
-impl<'a> Skin<'a> {
+impl<'a> Mesher<'a> {
     pub fn new(boundary: &'a Boundary) -> Self {
         let cross = |brick: &Brick| {
             let (mut inside, mut found) = ([Mask::EMPTY; 8], [Mask::EMPTY; 8]);
@@ -152,9 +152,9 @@ impl<'a> Skin<'a> {
         Mesh { points, faces, normals: None }
     }
 
-    pub fn smooth(&self, judge: &Judge, high: DVec3) -> Mesh {
+    pub fn smooth(&self, classifier: &Classifier, high: DVec3) -> Mesh {
         let numbering = Numbering::new(self.crossed.iter().flat_map(|crossed| crossed.edges).collect());
-        let points = self.collect(self.edges(), |bricks, crossed| self.crossings(bricks, crossed, judge, high));
+        let points = self.collect(self.edges(), |bricks, crossed| self.crossings(bricks, crossed, classifier, high));
         let faces = self.collect(self.edges() * 3 / 2, |bricks, crossed| self.faces(bricks, crossed, &numbering));
         let mut mesh = Mesh { points, faces, normals: None };
         mesh.normals = Some(Normals { vectors: mesh.vertex_normals(), faces: None });
@@ -195,7 +195,7 @@ impl<'a> Skin<'a> {
     }
 
     /// Where the surface crosses each of these bricks' edges.
-    fn crossings(&self, bricks: &[Brick], crossed: &[Crossed], judge: &Judge, high: DVec3) -> Vec<DVec3> {
+    fn crossings(&self, bricks: &[Brick], crossed: &[Crossed], classifier: &Classifier, high: DVec3) -> Vec<DVec3> {
         let (grid, count) =
             (self.boundary.grid, crossed.iter().flat_map(|crossed| &crossed.edges).map(Mask::count).sum());
         // Each point with its next step toward the outside, and those that lie on a wall of the bounds instead.
@@ -216,9 +216,9 @@ impl<'a> Skin<'a> {
         // A few at a time, so that they stay in the nearest cache.
         for (points, steps) in points.chunks_mut(512).zip(steps.chunks(512)) {
             for share in (0..HALVINGS).map(|halving| 1.0 / f64::from(1 << halving)) {
-                let verdicts = judge.verdicts(points);
-                for ((point, step), verdict) in points.iter_mut().zip(steps).zip(verdicts) {
-                    *point += *step * [-share, share][usize::from(verdict > 0)];
+                let labels = classifier.classify(points);
+                for ((point, step), label) in points.iter_mut().zip(steps).zip(labels) {
+                    *point += *step * [-share, share][usize::from(label > 0)];
                 }
             }
         }

@@ -2,8 +2,8 @@
 
 use glam::DVec2;
 
-use super::law::Law;
-use crate::eval::subdivision::{MAX_LEVELS, Stop, Subdivision};
+use super::displacement::DisplacementModel;
+use crate::eval::subdivision::{MAX_LEVELS, StopRule, Subdivision};
 use crate::geometry::Polylines;
 use crate::ir::{Brownian, Detail, Object, Pin};
 use crate::random::Key;
@@ -30,9 +30,9 @@ impl Piece {
     }
 }
 
-pub struct Walk {
-    pub law: Law,
-    pub stop: Stop,
+pub struct MidpointSubdivision {
+    pub model: DisplacementModel,
+    pub stop: StopRule,
     pub last_level: i32,
     /// Without a stated detail, a function of x is fine enough once it has a value at every pixel.
     stops_by_x: bool,
@@ -43,9 +43,9 @@ pub struct Walk {
     roots: Vec<Piece>,
 }
 
-impl Walk {
+impl MidpointSubdivision {
     pub fn new(object: &Object, curve: &Brownian) -> Self {
-        let (law, mut pins) = (Law::new(curve.displacement, object.random), curve.pins.clone());
+        let (model, mut pins) = (DisplacementModel::new(curve.displacement, object.random), curve.pins.clone());
         pins.sort_by_key(|pin| (pin.site.face, pin.site.u << (63 - pin.site.level)));
         let window = DVec2::from(curve.window.unwrap_or([0.0, 1.0])) * (curve.initiator.len() - 1) as f64;
         // A bound that is a point of the initiator but for rounding must not take in one more segment.
@@ -58,20 +58,20 @@ impl Walk {
             window: window - f64::from(index),
             pins: [index, index + 1].map(|face| pins.partition_point(|pin| pin.site.face < face) as u32),
         };
-        let mut walk = Self {
-            stop: Stop::at_depth(0),
+        let mut subdivision = Self {
+            stop: StopRule::at_depth(0),
             last_level: 0,
-            stops_by_x: law.hurst().is_some() && curve.detail == Detail::Visible,
-            deviations: (-MOST_DOUBLINGS..=MAX_LEVELS as i32).map(|level| law.deviation(level)).collect(),
+            stops_by_x: model.hurst().is_some() && curve.detail == Detail::Visible,
+            deviations: (-MOST_DOUBLINGS..=MAX_LEVELS as i32).map(|level| model.deviation(level)).collect(),
             roots: (0..).zip(curve.initiator.windows(2)).map(piece).collect(),
             pins,
-            law,
+            model,
         };
-        if let [only] = walk.roots[..] {
-            walk.extrapolate(only);
+        if let [only] = subdivision.roots[..] {
+            subdivision.extrapolate(only);
         }
-        walk.roots.retain(|piece| piece.is_shown() && (piece.from != piece.to || piece.pins[0] < piece.pins[1]));
-        walk
+        subdivision.roots.retain(|piece| piece.is_shown() && (piece.from != piece.to || piece.pins[0] < piece.pins[1]));
+        subdivision
     }
 
     /// Takes what there is as one half of a longer piece, and solves for that one's far end; forward and backward by turns.
@@ -80,9 +80,9 @@ impl Walk {
         while (whole.window.x < 0.0 || whole.window.y > 1.0) && whole.level > -MOST_DOUBLINGS {
             let (forward, key) = (whole.level % 2 == 0, beyond.with(whole.level.unsigned_abs().into()));
             let (start, middle) = if forward { (whole.from, whole.to) } else { (whole.to, whole.from) };
-            let (step, half) = (self.law.step(key) * self.deviation(whole.level - 1), middle - start);
+            let (step, half) = (self.model.step(key) * self.deviation(whole.level - 1), middle - start);
             let end = start
-                + match self.law.hurst() {
+                + match self.model.hurst() {
                     Some(_) => 2.0 * (half - step * 2.0 * half.x.abs()),
                     None => {
                         let share = step + DVec2::X / 2.0;
@@ -112,32 +112,32 @@ impl Walk {
         let chord = piece.to - piece.from;
         chord.length() / 2.0
             + self.deviation(piece.level)
-                * match self.law.hurst() {
+                * match self.model.hurst() {
                     Some(hurst) => chord.x.abs() * 6.0 / hurst.clamp(0.01, 1.0).sqrt(),
                     None => chord.length() * 12.0,
                 }
     }
 
     /// The segments of the whole: exact for a depth, and otherwise about the fewest that chance may give.
-    pub fn count(&self, stop: &Stop) -> f64 {
+    pub fn count(&self, stop: &StopRule) -> f64 {
         self.roots.iter().map(|piece| self.segments(piece, stop.depth as i32, stop.length)).sum()
     }
 
     fn segments(&self, piece: &Piece, last_level: i32, length: f64) -> f64 {
         let chord = piece.to - piece.from;
-        let by_length = match self.law.hurst() {
+        let by_length = match self.model.hurst() {
             _ if length == 0.0 => f64::INFINITY,
             Some(_) if self.stops_by_x => chord.x.abs() / length,
             Some(hurst) => (chord.length() / length)
                 .max(libm::pow(self.deviation(piece.level) * chord.x.abs() / length, 1.0 / hurst)),
-            None => libm::pow(chord.length() / length, self.law.dimension.unwrap_or(2.0)),
+            None => libm::pow(chord.length() / length, self.model.dimension.unwrap_or(2.0)),
         };
         let all = libm::exp2((last_level - piece.level).into()).min(by_length).max(1.0);
         ((piece.window.y.min(1.0) * all).ceil() - (piece.window.x.max(0.0) * all).floor()).min(f64::INFINITY)
     }
 }
 
-impl Subdivision for Walk {
+impl Subdivision for MidpointSubdivision {
     type Piece = Piece;
 
     fn roots(&self) -> Vec<Piece> {
@@ -149,7 +149,7 @@ impl Subdivision for Walk {
         let (chord, stop) = (piece.to - piece.from, &self.stop);
         let is_fine = || {
             stop.is_short(if self.stops_by_x { chord.x * chord.x } else { chord.length_squared() })
-                || stop.grain > 0.0 && self.reach(piece) < stop.grain
+                || stop.invisible_size > 0.0 && self.reach(piece) < stop.invisible_size
                 || stop
                     .view
                     .as_ref()
@@ -159,16 +159,16 @@ impl Subdivision for Walk {
     }
 
     fn work(&self, piece: &Piece) -> (f64, f64) {
-        (self.segments(piece, self.last_level, self.stop.length.max(self.stop.grain / 4.0)), 2.0)
+        (self.segments(piece, self.last_level, self.stop.length.max(self.stop.invisible_size / 4.0)), 2.0)
     }
 
     #[inline]
     fn split(&self, piece: &Piece, mut visit: impl FnMut(Piece)) {
         let (chord, level) = (piece.to - piece.from, piece.level + 1);
-        let step = self.law.step(piece.key) * self.deviation(piece.level);
+        let step = self.model.step(piece.key) * self.deviation(piece.level);
         let mut middle = piece.from
             + chord / 2.0
-            + if self.law.hurst().is_some() { step * chord.x.abs() } else { chord.rotate(step) };
+            + if self.model.hurst().is_some() { step * chord.x.abs() } else { chord.rotate(step) };
         // A pin's bit for this level says which half it is in, and the midpoint's own pin is the first with that set.
         let pins = &self.pins[piece.pins[0] as usize..piece.pins[1] as usize];
         let before = pins.partition_point(|pin| pin.site.u >> (pin.site.level as i32 - level) & 1 == 0);

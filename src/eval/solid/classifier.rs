@@ -6,14 +6,14 @@ use std::sync::atomic::Ordering::Relaxed;
 use glam::{DVec3, DVec4, IVec3};
 
 use crate::eval::formula::{LANES, Machine, Program};
-use crate::eval::orbit::{End, Orbits, Rules};
+use crate::eval::orbit::{OrbitEnd, OrbitLimits, Orbits};
 use crate::ir::{Body, Solid};
 
 /// An orbit that comes back this near, as a share of the bailout, is at its cycle.
 const ON_A_CYCLE: f64 = 2.5e-4;
 
 /// 0 for a sample that is outside, and otherwise one more than its phase.
-pub type Verdict = u8;
+pub type Label = u8;
 
 /// The cells, counted from the lower corner of the bounds.
 #[derive(Clone, Copy)]
@@ -42,65 +42,65 @@ impl Grid {
 
 enum Test {
     Condition(Program),
-    Orbit { orbits: Box<Orbits>, rules: Rules, cycle: Option<u32>, phase: Option<u32> },
+    Orbit { orbits: Box<Orbits>, limits: OrbitLimits, cycle: Option<u32>, phase: Option<u32> },
 }
 
-pub struct Judge {
+pub struct Classifier {
     test: Test,
     pub evaluations: AtomicU64,
 }
 
-impl Judge {
+impl Classifier {
     pub fn new(solid: &Solid, grid: Grid) -> Self {
         let test = match &solid.body {
             Body::Condition(condition) => Test::Condition(Program::new(condition)),
             Body::Orbit { orbit, cycle, phase } => {
-                let rules = Rules {
+                let limits = OrbitLimits {
                     iterations: orbit.iterations,
                     bailout: orbit.bailout,
-                    settled: (1e-4 * grid.cell).min(1e-7),
+                    cycle_tolerance: (1e-4 * grid.cell).min(1e-7),
                 };
-                Test::Orbit { orbits: Box::new(Orbits::new(orbit)), rules, cycle: *cycle, phase: *phase }
+                Test::Orbit { orbits: Box::new(Orbits::new(orbit)), limits, cycle: *cycle, phase: *phase }
             }
         };
         Self { test, evaluations: AtomicU64::new(0) }
     }
 
-    pub fn verdicts(&self, samples: &[DVec3]) -> Vec<Verdict> {
+    pub fn classify(&self, samples: &[DVec3]) -> Vec<Label> {
         self.evaluations.fetch_add(samples.len() as u64, Relaxed);
-        let (orbits, rules, cycle, wanted) = match &self.test {
-            Test::Orbit { orbits, rules, cycle, phase } => (orbits, *rules, *cycle, *phase),
+        let (orbits, limits, cycle, wanted) = match &self.test {
+            Test::Orbit { orbits, limits, cycle, phase } => (orbits, *limits, *cycle, *phase),
             Test::Condition(program) => {
-                let (mut machine, mut verdicts) = (Machine::new(program), Vec::with_capacity(samples.len()));
+                let (mut machine, mut labels) = (Machine::new(program), Vec::with_capacity(samples.len()));
                 for batch in samples.chunks(LANES) {
                     machine.run_at(batch);
-                    verdicts.extend(machine.output(0)[..batch.len()].iter().map(|&truth| Verdict::from(truth > 0.0)));
+                    labels.extend(machine.output(0)[..batch.len()].iter().map(|&truth| Label::from(truth > 0.0)));
                 }
-                return verdicts;
+                return labels;
             }
         };
-        let Some(cycle) = cycle else { return orbits.stays(samples, rules) };
-        let ends = orbits.follow(samples, rules);
-        let mut verdicts: Vec<Verdict> = ends.iter().map(|end| end.stays_within(rules.bailout).into()).collect();
-        let (held, ends) = staying(samples, &ends, rules);
-        let phases = phases(orbits, &held, &ends, cycle, near(rules));
-        for (verdict, phase) in verdicts.iter_mut().filter(|verdict| **verdict > 0).zip(phases) {
-            *verdict = phase
+        let Some(cycle) = cycle else { return orbits.stays(samples, limits) };
+        let ends = orbits.follow(samples, limits);
+        let mut labels: Vec<Label> = ends.iter().map(|end| end.stays_within(limits.bailout).into()).collect();
+        let (held, ends) = staying(samples, &ends, limits);
+        let phases = phases(orbits, &held, &ends, cycle, near(limits));
+        for (label, phase) in labels.iter_mut().filter(|label| **label > 0).zip(phases) {
+            *label = phase
                 .filter(|&phase| wanted.is_none_or(|wanted| wanted == phase))
-                .map_or(0, |phase| phase as Verdict + 1);
+                .map_or(0, |phase| phase as Label + 1);
         }
-        verdicts
+        labels
     }
 
     /// The lengths of the cycles that these samples are drawn to, given time.
     pub fn cycles(&self, samples: &[DVec3]) -> Vec<u32> {
-        let Test::Orbit { orbits, rules, .. } = &self.test else { return Vec::new() };
+        let Test::Orbit { orbits, limits, .. } = &self.test else { return Vec::new() };
         let (held, ends) = staying(
             samples,
-            &orbits.follow(samples, Rules { iterations: rules.iterations.max(2000), ..*rules }),
-            *rules,
+            &orbits.follow(samples, OrbitLimits { iterations: limits.iterations.max(2000), ..*limits }),
+            *limits,
         );
-        let near = near(*rules) / 8.0;
+        let near = near(*limits) / 8.0;
         let periods =
             orbits.periods(&held, &ends, 255, near).into_iter().filter(|&(_, miss)| miss <= 64.0 * near * near);
         let mut lengths: Vec<u32> = periods.map(|(period, _)| period).collect();
@@ -110,15 +110,15 @@ impl Judge {
     }
 }
 
-fn near(rules: Rules) -> f64 {
-    ON_A_CYCLE * rules.bailout.min(4.0)
+fn near(limits: OrbitLimits) -> f64 {
+    ON_A_CYCLE * limits.bailout.min(4.0)
 }
 
-fn staying(samples: &[DVec3], ends: &[End], rules: Rules) -> (Vec<DVec3>, Vec<End>) {
+fn staying(samples: &[DVec3], ends: &[OrbitEnd], limits: OrbitLimits) -> (Vec<DVec3>, Vec<OrbitEnd>) {
     samples
         .iter()
         .zip(ends)
-        .filter(|(_, end)| end.stays_within(rules.bailout))
+        .filter(|(_, end)| end.stays_within(limits.bailout))
         .map(|(sample, end)| (*sample, *end))
         .unzip()
 }
@@ -128,7 +128,7 @@ fn staying(samples: &[DVec3], ends: &[End], rules: Rules) -> (Vec<DVec3>, Vec<En
 fn phases(
     orbits: &Orbits,
     samples: &[DVec3],
-    ends: &[End],
+    ends: &[OrbitEnd],
     cycle: u32,
     near: f64,
 ) -> impl Iterator<Item = Option<u32>> + use<> {

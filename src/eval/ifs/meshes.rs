@@ -10,7 +10,7 @@ use crate::schema::ifs::MAPS;
 
 /// Each level is made of the last. Closed copies are welded as they go, so that inner faces never multiply.
 /// Returns the colour of each vertex too.
-pub(super) fn stacked(
+pub(super) fn copy_mesh(
     copies: &Copies,
     points: &[DVec3],
     faces: &[Vec<u32>],
