@@ -179,9 +179,9 @@ impl<'a> Document<'a> {
         )
         .into();
         let mesh = push(&mut self.meshes, json!({ "name": name, "primitives": [primitive] }));
-        let node = |copy: &DAffine3| {
+        let node = |instance: &DAffine3| {
             let upright = DAffine3::from_mat3(UPRIGHT);
-            match DMat4::from(upright * *copy * DAffine3::from_translation(origin) * upright.inverse()) {
+            match DMat4::from(upright * *instance * DAffine3::from_translation(origin) * upright.inverse()) {
                 matrix if matrix == DMat4::IDENTITY => json!({ "mesh": mesh }),
                 matrix => json!({ "mesh": mesh, "matrix": matrix.to_cols_array() }),
             }
@@ -190,7 +190,7 @@ impl<'a> Document<'a> {
             .surface()
             .map_or(&[DAffine3::IDENTITY][..], Surface::placements)
             .iter()
-            .map(|copy| push(&mut self.nodes, node(copy)))
+            .map(|instance| push(&mut self.nodes, node(instance)))
             .collect()
     }
 

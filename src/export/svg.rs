@@ -10,12 +10,12 @@ use super::decimal::Decimals;
 use super::{Job, Sink, Specification, raster, stream};
 use crate::geometry::{Drawing, Pen, Polylines, Representation, Rgba, RunStyle, Shape, byte};
 use crate::render::flat::{self, Page};
-use crate::render::spatial::{self, Mark};
-use crate::render::{Image, trace};
+use crate::render::spatial::{self, Primitive};
+use crate::render::{Image, clip};
 
 const PIXEL: Decimals = Decimals::new(2);
 /// In pixels, the finest detail that is written.
-const GRAIN: f64 = 0.04;
+const TOLERANCE: f64 = 0.04;
 /// The most points in one stroked path, and in one fill, which cannot be split.
 const STROKE_POINTS: usize = 1 << 14;
 const FILL_POINTS: usize = 600_000;
@@ -62,11 +62,11 @@ fn write(job: Job, out: &mut Sink) -> io::Result<()> {
 }
 
 fn write_drawing(job: Job, page: &Page, drawing: &Drawing, out: &mut Sink) -> io::Result<()> {
-    let fills = page.fills(drawing, GRAIN);
+    let fills = page.fills(drawing, TOLERANCE);
     stream::items(fills.len(), job.progress, out, |index, text| push_fill(&fills[index].1, fills[index].0, text))?;
     let Some(pen) = drawing.pen else { return Ok(()) };
     write_strokes(job, drawing.lines.blocks(), pen, out, |block, text| {
-        push_strokes(&page.strokes(drawing, block, pen, GRAIN), drawing.pen_palette(), pen, text);
+        push_strokes(&page.strokes(drawing, block, pen, TOLERANCE), drawing.pen_palette(), pen, text);
     })
 }
 
@@ -106,25 +106,27 @@ fn write_image(job: Job, image: &Image, out: &mut Sink) -> io::Result<()> {
 
 /// An object whose facets lie both behind and before another's takes several groups. The first has its name as `id`.
 fn write_space(job: Job, out: &mut Sink) -> io::Result<()> {
-    let (backdrop, marks) = spatial::marks(job.items, &job.scene.stage, GRAIN, job.progress);
+    let (backdrop, primitives) = spatial::primitives(job.items, &job.scene.stage, TOLERANCE, job.progress);
     if !backdrop.is_empty() {
         writeln!(out, r#"<g stroke-width="{SEAM}">"#)?;
-        stream::items(backdrop.len(), job.progress, out, |index, text| push_mark(&backdrop[index], text))?;
+        stream::items(backdrop.len(), job.progress, out, |index, text| push_primitive(&backdrop[index], text))?;
         writeln!(out, "</g>")?;
     }
     let mut named = vec![false; job.items.len()];
-    for run in marks.chunk_by(|a, b| a.0 == b.0) {
+    for run in primitives.chunk_by(|a, b| a.0 == b.0) {
         let item = run[0].0;
         let attribute = if std::mem::replace(&mut named[item], true) { "class" } else { "id" };
         writeln!(out, r#"<g {attribute}="{}" stroke-width="{SEAM}">"#, job.items[item].name)?;
-        let is_small = |mark: &Mark| matches!(mark, Mark::Facet { .. } | Mark::Fill { .. });
+        let is_small = |primitive: &Primitive| matches!(primitive, Primitive::Facet { .. } | Primitive::Fill { .. });
         for alike in run.chunk_by(|a, b| is_small(&a.1) && is_small(&b.1)) {
             match &alike[0].1 {
-                Mark::Pixels(image) => write_image(job, image, out),
-                Mark::Strokes(strokes) => write_strokes(job, strokes.blocks.len(), strokes.pen, out, |block, text| {
-                    push_strokes(&strokes.blocks[block], strokes.palette, strokes.pen, text);
-                }),
-                _ => stream::items(alike.len(), job.progress, out, |index, text| push_mark(&alike[index].1, text)),
+                Primitive::Pixels(image) => write_image(job, image, out),
+                Primitive::Strokes(strokes) => {
+                    write_strokes(job, strokes.blocks.len(), strokes.pen, out, |block, text| {
+                        push_strokes(&strokes.blocks[block], strokes.palette, strokes.pen, text);
+                    })
+                }
+                _ => stream::items(alike.len(), job.progress, out, |index, text| push_primitive(&alike[index].1, text)),
             }?;
         }
         writeln!(out, "</g>")?;
@@ -151,22 +153,23 @@ fn pen_attributes(Pen { color, width }: Pen) -> String {
     format!(r#" fill="none" stroke="{}" stroke-width="{width}"{opacity}"#, hex(color))
 }
 
-fn push_mark(mark: &Mark, text: &mut Vec<u8>) {
-    match mark {
-        Mark::Facet { corners, color: [red, green, blue] } => {
+fn push_primitive(primitive: &Primitive, text: &mut Vec<u8>) {
+    match primitive {
+        Primitive::Facet { corners, color: [red, green, blue] } => {
             let color = [*red, *green, *blue, 1.0];
             push_path([&corners[..]], true, &(paint("fill", color) + &paint("stroke", color)), text);
         }
-        Mark::Fill { rings, color } => push_fill(rings, *color, text),
-        Mark::Strokes(_) | Mark::Pixels(_) => {}
+        Primitive::Fill { rings, color } => push_fill(rings, *color, text),
+        Primitive::Strokes(_) | Primitive::Pixels(_) => {}
     }
 }
 
 fn push_fill(rings: &[Vec<DVec3>], color: Rgba, text: &mut Vec<u8>) {
-    let (mut rings, mut grain) = (rings.to_vec(), GRAIN);
+    let (mut rings, mut tolerance) = (rings.to_vec(), TOLERANCE);
     while rings.iter().map(Vec::len).sum::<usize>() > FILL_POINTS {
-        grain *= 1.5;
-        rings = rings.into_iter().map(|ring| trace::thinned(ring, grain)).filter(|ring| ring.len() >= 3).collect();
+        tolerance *= 1.5;
+        rings =
+            rings.into_iter().map(|ring| clip::simplified(ring, tolerance)).filter(|ring| ring.len() >= 3).collect();
     }
     push_path(rings.iter().map(Vec::as_slice), true, &paint("fill", color), text);
 }

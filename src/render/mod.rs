@@ -2,11 +2,11 @@
 //!
 //! Pictures are drawn in bands of a fixed height, so the threads that share them cannot change a pixel.
 
+pub mod clip;
+mod density;
 mod detail;
-mod dust;
 pub mod flat;
 pub mod spatial;
-pub mod trace;
 
 use glam::Vec4;
 

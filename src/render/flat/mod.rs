@@ -1,7 +1,7 @@
 //! Flat scenes, drawn one band of rows at a time: fills with tiny-skia, and strokes through a stencil.
 
+mod coverage;
 mod page;
-mod stencil;
 
 use std::borrow::Borrow;
 
@@ -9,17 +9,17 @@ use glam::{DVec2, DVec3, Vec4};
 use rayon::prelude::*;
 use tiny_skia::{FillRule, Mask, Transform};
 
-use super::dust::Dust;
-use super::{Image, blend, trace};
+use super::density::DensityMap;
+use super::{Image, blend, clip};
 use crate::geometry::{self, Bounds, Canvas, Drawing, Item, Pen, Polylines, Rgba, RunStyle, Shape, byte};
 use crate::ir::Stage;
 use crate::progress::Progress;
+use coverage::CoverageMask;
 pub use page::Page;
-use stencil::Stencil;
 
 const BAND: usize = 128;
 /// In pixels, the finest detail that is drawn.
-pub const GRAIN: f64 = 0.3;
+pub const TOLERANCE: f64 = 0.3;
 /// A thinner line could fall between the stencil's samples, so it is drawn this wide and fainter.
 const THINNEST: f64 = 0.25;
 
@@ -28,7 +28,7 @@ enum Layer<'a> {
     Fill(Rgba, Vec<(Bounds, Vec<DVec3>)>),
     Strokes(&'a Drawing, Pen),
     Canvas(&'a Canvas),
-    Dust(Dust),
+    DensityMap(DensityMap),
 }
 
 fn layers<'a>(shape: &'a Shape, page: &Page) -> Vec<Layer<'a>> {
@@ -36,12 +36,14 @@ fn layers<'a>(shape: &'a Shape, page: &Page) -> Vec<Layer<'a>> {
         Shape::Drawing(drawing) => drawing,
         Shape::Canvas(canvas) => return vec![Layer::Canvas(canvas)],
         Shape::Cloud(cloud) => {
-            return vec![Layer::Dust(Dust::gather(cloud, page.pixels, |point| Some(page.place(point).truncate())))];
+            return vec![Layer::DensityMap(DensityMap::gather(cloud, page.pixels, |point| {
+                Some(page.place(point).truncate())
+            }))];
         }
         _ => return Vec::new(),
     };
     let bounded = |ring: Vec<DVec3>| (Bounds::of(ring.iter().copied()), ring);
-    let fills = page.fills(drawing, GRAIN).into_iter();
+    let fills = page.fills(drawing, TOLERANCE).into_iter();
     let fills = fills.map(|(color, rings)| Layer::Fill(color, rings.into_iter().map(bounded).collect()));
     fills.chain(drawing.pen.map(|pen| Layer::Strokes(drawing, pen))).collect()
 }
@@ -69,17 +71,17 @@ pub fn painted<'a>(
                 Layer::Fill(color, rings) => band.fill(rings, *color),
                 Layer::Strokes(drawing, pen) => {
                     // A broad pen hides small bends, and each of its steps is costly.
-                    let (bounds, grain) = (band.bounds(), GRAIN.max(pen.width / 100.0));
+                    let (bounds, tolerance) = (band.bounds(), TOLERANCE.max(pen.width / 100.0));
                     let near = (0..drawing.lines.blocks())
                         .filter(|&block| page.reach(drawing, block, *pen).meets_in_plan(bounds, 0.0));
-                    band.stroke(near.map(|block| page.strokes(drawing, block, *pen, grain)), |style| {
+                    band.stroke(near.map(|block| page.strokes(drawing, block, *pen, tolerance)), |style| {
                         pen.styled(style, drawing.pen_palette())
                     });
                 }
                 Layer::Canvas(canvas) => band.paint(canvas, page, stage.samples),
-                Layer::Dust(dust) => (band.top * width..)
+                Layer::DensityMap(density) => (band.top * width..)
                     .zip(&mut *band.pixels)
-                    .for_each(|(index, pixel)| blend(pixel, dust.color(index), 1.0)),
+                    .for_each(|(index, pixel)| blend(pixel, density.color(index), 1.0)),
             }
         }
         progress.advance(BAND);
@@ -123,7 +125,7 @@ impl Band<'_> {
     fn fill(&mut self, rings: &[(Bounds, Vec<DVec3>)], color: Rgba) {
         let band = self.bounds();
         let near = || rings.iter().filter(|(bounds, _)| bounds.meets_in_plan(band, 0.0));
-        let Some(path) = trace::path(near().map(|(_, ring)| ring.as_slice())) else { return };
+        let Some(path) = clip::path(near().map(|(_, ring)| ring.as_slice())) else { return };
         let all = near().fold(Bounds::EMPTY, |all, (bounds, _)| all.union(*bounds));
         let (low, high) = (all.low.floor().max(band.low), all.high.ceil().min(band.high));
         let Some(mut mask) = Mask::new((high.x - low.x) as u32, (high.y - low.y) as u32) else { return };
@@ -136,23 +138,23 @@ impl Band<'_> {
     }
 
     fn stroke<B: Borrow<Polylines>>(&mut self, blocks: impl Iterator<Item = B>, styled: impl Fn(RunStyle) -> Pen) {
-        let (mut blocks, mut wet) = (blocks.peekable(), [0.0; 4]);
+        let (mut blocks, mut current_color) = (blocks.peekable(), [0.0; 4]);
         if blocks.peek().is_none() {
             return;
         }
-        let mut stencil = Stencil::new(self.width, self.height());
+        let mut coverage = CoverageMask::new(self.width, self.height());
         for block in blocks {
             for (run, style) in block.borrow().runs() {
                 let Pen { mut color, width } = styled(style);
                 color[3] *= (width / THINNEST).min(1.0) as f32;
-                if color != wet {
-                    stencil.drain(|column, row, share| self.blend(column, row, wet, share));
-                    wet = color;
+                if color != current_color {
+                    coverage.drain(|column, row, share| self.blend(column, row, current_color, share));
+                    current_color = color;
                 }
-                stencil.stroke(run, self.top, width.max(THINNEST));
+                coverage.stroke(run, self.top, width.max(THINNEST));
             }
         }
-        stencil.drain(|column, row, share| self.blend(column, row, wet, share));
+        coverage.drain(|column, row, share| self.blend(column, row, current_color, share));
     }
 
     /// Averages `samples`² looks at each pixel.

@@ -4,8 +4,8 @@ use glam::{DAffine2, DMat2, DVec2, DVec3};
 
 use crate::geometry::{Bounds, Canvas, Drawing, Item, Pen, Polylines};
 use crate::ir::Stage;
+use crate::render::clip::{self, Fills};
 use crate::render::detail;
-use crate::render::trace::{self, Fills};
 
 /// From the scene to pixels.
 pub struct Page {
@@ -39,8 +39,8 @@ impl Page {
         DAffine2::from_mat2_translation(on_page, self.place(canvas.placed.translation).truncate()).inverse()
     }
 
-    fn traced(&self, run: &[DVec3], grain: f64) -> Vec<DVec3> {
-        trace::thinned(run.iter().map(|&point| self.place(point)), grain)
+    fn simplified(&self, run: &[DVec3], tolerance: f64) -> Vec<DVec3> {
+        clip::simplified(run.iter().map(|&point| self.place(point)), tolerance)
     }
 
     /// The part of the page that the pen can touch in one block.
@@ -52,19 +52,19 @@ impl Page {
     }
 
     /// What the pen draws of one block.
-    pub fn strokes(&self, drawing: &Drawing, block: usize, pen: Pen, grain: f64) -> Polylines {
-        let (mut strokes, mut traced, lines) = (Polylines::default(), Vec::new(), drawing.lines.block(block));
-        let (reach, page) = (self.reach(drawing, block, pen), trace::frame(self.pixels, pen.width + 2.0));
+    pub fn strokes(&self, drawing: &Drawing, block: usize, pen: Pen, tolerance: f64) -> Polylines {
+        let (mut strokes, mut simplified, lines) = (Polylines::default(), Vec::new(), drawing.lines.block(block));
+        let (reach, page) = (self.reach(drawing, block, pen), clip::frame(self.pixels, pen.width + 2.0));
         strokes.points.reserve(lines.points.len());
         for (run, style) in lines.runs() {
             strokes.style = style;
-            trace::thin(run.iter().map(|&point| self.place(point)), grain, &mut traced);
+            clip::simplify_into(run.iter().map(|&point| self.place(point)), tolerance, &mut simplified);
             if page.union(reach) == page {
-                strokes.join(traced[0], traced[1..].iter().copied());
+                strokes.join(simplified[0], simplified[1..].iter().copied());
             } else {
-                trace::add_clipped(
-                    &traced,
-                    trace::frame(self.pixels, pen.width * f64::from(style.width) + 2.0),
+                clip::add_clipped(
+                    &simplified,
+                    clip::frame(self.pixels, pen.width * f64::from(style.width) + 2.0),
                     &mut strokes,
                 );
             }
@@ -72,7 +72,7 @@ impl Page {
         strokes
     }
 
-    pub fn fills(&self, drawing: &Drawing, grain: f64) -> Fills {
-        trace::fills(drawing, |run| self.traced(run, grain), |ring| ring, trace::frame(self.pixels, 2.0))
+    pub fn fills(&self, drawing: &Drawing, tolerance: f64) -> Fills {
+        clip::fills(drawing, |run| self.simplified(run, tolerance), |ring| ring, clip::frame(self.pixels, 2.0))
     }
 }

@@ -6,9 +6,9 @@ use std::sync::atomic::{AtomicU32, AtomicU64};
 use glam::{DVec2, DVec3};
 use rayon::prelude::*;
 
-use super::cast::Cast;
+use super::draw_list::DrawList;
 use super::projection::Projection;
-use super::raster::{ACROSS, Target, sortable, unsortable};
+use super::raster::{SAMPLE_OFFSETS, SampleTarget, sortable, unsortable};
 
 fn zeroed<T: Default + Send>(count: usize) -> Vec<T> {
     (0..count).into_par_iter().with_min_len(1 << 16).map(|_| T::default()).collect()
@@ -16,9 +16,9 @@ fn zeroed<T: Default + Send>(count: usize) -> Vec<T> {
 
 /// The nearness of a plane across the picture.
 #[derive(Clone, Copy)]
-pub struct Level(DVec3);
+pub struct PlaneDepth(DVec3);
 
-impl Level {
+impl PlaneDepth {
     /// Of the level plane at this height. A hair's breadth more lets a sea cover land that is just as high.
     pub fn new(height: f64, view: &Projection) -> Self {
         let at = |place: DVec2| view.nearer_by(view.nearness_of_plane(DVec3::Z * height, DVec3::Z, place), 0.02);
@@ -43,10 +43,10 @@ pub struct DepthMap {
     pub view: Projection,
     width: usize,
     nearness: Vec<AtomicU32>,
-    ground: Option<Level>,
+    ground: Option<PlaneDepth>,
 }
 
-impl Target for DepthMap {
+impl SampleTarget for DepthMap {
     const ROWS: usize = 1;
 
     #[inline]
@@ -59,15 +59,15 @@ impl Target for DepthMap {
 }
 
 impl DepthMap {
-    pub fn new(cast: &Cast, view: Projection, for_shadows: bool) -> Self {
-        let ground = cast.ground.filter(|_| !for_shadows).map(|height| Level::new(height, &view));
+    pub fn new(draw_list: &DrawList, view: Projection, for_shadows: bool) -> Self {
+        let ground = draw_list.ground.filter(|_| !for_shadows).map(|height| PlaneDepth::new(height, &view));
         let map = Self {
             view,
             width: view.pixels.x as usize,
             nearness: zeroed(view.pixels.element_product() as usize),
             ground,
         };
-        cast.draw(view, &map, for_shadows);
+        draw_list.draw(view, &map, for_shadows);
         map
     }
 
@@ -107,16 +107,16 @@ impl DepthMap {
 }
 
 /// What each of a pixel's four samples shows, and how near that is.
-pub struct Samples {
+pub struct MultisampleBuffer {
     pub view: Projection,
     pub width: usize,
     cells: Vec<[AtomicU64; 4]>,
-    pub ground: Option<Level>,
+    pub ground: Option<PlaneDepth>,
     /// The eye looks up through the ground, as in a mirror, and what lies before that is left out.
     is_mirrored: bool,
 }
 
-impl Target for Samples {
+impl SampleTarget for MultisampleBuffer {
     const ROWS: usize = 4;
 
     #[inline]
@@ -134,15 +134,18 @@ impl Target for Samples {
 /// Where one of a pixel's samples lies.
 #[inline]
 pub fn place(column: usize, row: usize, sample: usize) -> DVec2 {
-    DVec2::new(f64::from(column as i32) + ACROSS[sample], f64::from(row as i32) + [0.125, 0.375, 0.625, 0.875][sample])
+    DVec2::new(
+        f64::from(column as i32) + SAMPLE_OFFSETS[sample],
+        f64::from(row as i32) + [0.125, 0.375, 0.625, 0.875][sample],
+    )
 }
 
-impl Samples {
-    pub fn new(cast: &Cast, view: Projection, is_mirrored: bool) -> Self {
-        let (width, ground) = (view.pixels.x as usize, cast.ground.map(|height| Level::new(height, &view)));
+impl MultisampleBuffer {
+    pub fn new(draw_list: &DrawList, view: Projection, is_mirrored: bool) -> Self {
+        let (width, ground) = (view.pixels.x as usize, draw_list.ground.map(|height| PlaneDepth::new(height, &view)));
         let mut samples =
             Self { view, width, cells: zeroed(view.pixels.element_product() as usize), ground, is_mirrored };
-        cast.draw(view, &samples, false);
+        draw_list.draw(view, &samples, false);
         samples.ground = ground.filter(|_| !is_mirrored);
         samples
     }

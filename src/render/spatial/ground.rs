@@ -2,14 +2,14 @@
 
 use glam::{DVec2, DVec3, Vec2, Vec3, Vec4};
 
-use super::air::Air;
-use super::light::{Lighting, Spot, fresnel};
+use super::atmosphere::Atmosphere;
+use super::light::{Lighting, ShadingPoint, fresnel};
 use super::srgb;
 use super::waves::Waves;
 use crate::ir::Ground;
 use crate::render::Image;
 
-pub struct Sheet {
+pub struct GroundPlane {
     pub ground: Ground,
     waves: Waves,
     /// The scene as the mirror shows it, clear where that is the sky.
@@ -17,49 +17,50 @@ pub struct Sheet {
 }
 
 /// The ground at one place.
-pub struct Look {
+pub struct GroundShading {
     /// What comes from within it, what the surface gives back, and the share of the first that gets out.
-    pub body: Vec3,
-    pub sheen: Vec3,
-    pub passing: f32,
+    pub diffuse: Vec3,
+    pub specular: Vec3,
+    pub transmittance: f32,
 }
 
-impl Sheet {
+impl GroundPlane {
     pub fn new(ground: Ground, mirror: Option<Image>) -> Self {
         Self { ground, waves: Waves::new(ground.waves), mirror }
     }
 
     /// `sides` are those of the pixel on the ground, `place` is in the mirror's picture, and `focal` is its pixels to a radian.
-    pub fn look(
+    pub fn shade(
         &self,
-        spot: Spot,
+        shading_point: ShadingPoint,
         sides: [DVec2; 2],
         place: DVec2,
         focal: f64,
         lighting: &Lighting,
-        air: &Air,
-    ) -> Look {
+        atmosphere: &Atmosphere,
+    ) -> GroundShading {
         let (gloss, [red, green, blue, _]) = (self.ground.gloss as f32, self.ground.color);
-        let (slope, unseen) = self.waves.slope(spot.position.truncate(), sides);
-        let spot = Spot { normal: (spot.facing - slope.extend(0.0)).normalize(), ..spot };
+        let (slope, unseen) = self.waves.slope(shading_point.position.truncate(), sides);
+        let shading_point =
+            ShadingPoint { normal: (shading_point.face_normal - slope.extend(0.0)).normalize(), ..shading_point };
         let roughness = ((0.4 - 0.37 * gloss) * (0.4 - 0.37 * gloss) + unseen).sqrt();
-        let (matt, highlights) = lighting.at(&spot, (gloss > 0.0).then_some(roughness));
-        let body = srgb::linear([red, green, blue]) * matt;
+        let (matt, highlights) = lighting.at(&shading_point, (gloss > 0.0).then_some(roughness));
+        let diffuse = srgb::linear([red, green, blue]) * matt;
         if gloss == 0.0 {
-            return Look { body, sheen: Vec3::ZERO, passing: 1.0 };
+            return GroundShading { diffuse, specular: Vec3::ZERO, transmittance: 1.0 };
         }
         // Far off, only the sides of waves that lean toward the eye are seen, and they mirror a higher and darker sky.
-        let (cosine, lean) = (spot.normal.dot(spot.to_eye).max(0.0), unseen.sqrt());
-        let mirrored = 2.0 * cosine * spot.normal - spot.to_eye;
-        let sky = air.toward(DVec3::from(mirrored.with_z(mirrored.z.abs() + lean).normalize())).truncate();
-        let ahead = -spot.to_eye.truncate().normalize_or(Vec2::Y);
+        let (cosine, lean) = (shading_point.normal.dot(shading_point.to_eye).max(0.0), unseen.sqrt());
+        let mirrored = 2.0 * cosine * shading_point.normal - shading_point.to_eye;
+        let sky = atmosphere.toward(DVec3::from(mirrored.with_z(mirrored.z.abs() + lean).normalize())).truncate();
+        let ahead = -shading_point.to_eye.truncate().normalize_or(Vec2::Y);
         let shift = DVec2::from(Vec2::new(0.03 * slope.perp_dot(ahead), 0.22 * slope.dot(ahead))) * focal;
         let scene = self.mirrored(place + shift, f64::from(0.1 * lean + 0.02 * (1.0 - gloss)) * focal);
         let share = gloss * fresnel(cosine + 0.8 * lean, 0.05);
-        Look {
-            body,
-            sheen: (scene.truncate() + sky * (1.0 - scene.w)) * share + highlights * gloss * 0.5,
-            passing: 1.0 - share,
+        GroundShading {
+            diffuse,
+            specular: (scene.truncate() + sky * (1.0 - scene.w)) * share + highlights * gloss * 0.5,
+            transmittance: 1.0 - share,
         }
     }
 

@@ -2,14 +2,14 @@
 
 use glam::{DMat3, DVec3, Mat3, Vec3};
 
-use super::depth::Samples;
+use super::depth::MultisampleBuffer;
 use crate::geometry::{Mesh, Surface, pick};
 
 /// The normals are in the scene, of length 1, and on the side of the eye.
 #[derive(Clone, Copy)]
 pub struct Hit {
     pub normal: Vec3,
-    pub facing: Vec3,
+    pub face_normal: Vec3,
     pub color: Vec3,
     /// Where it is in the mesh as that is stored.
     pub own_position: DVec3,
@@ -22,12 +22,12 @@ pub fn on_face(surface: &Surface, mesh: &Mesh, triangle: u32, position: DVec3, t
     if surface.instances.is_empty() {
         return in_mesh(surface, mesh, face, half, position, to_eye);
     }
-    let copy = &surface.instances[face / mesh.faces.len()];
-    let back: DMat3 = copy.matrix3.inverse();
+    let instance = &surface.instances[face / mesh.faces.len()];
+    let back: DMat3 = instance.matrix3.inverse();
     let hit =
-        in_mesh(surface, mesh, face % mesh.faces.len(), half, back * (position - copy.translation), back * to_eye);
+        in_mesh(surface, mesh, face % mesh.faces.len(), half, back * (position - instance.translation), back * to_eye);
     let turned = |normal: Vec3| (back.transpose() * normal.as_dvec3()).normalize_or(DVec3::Z).as_vec3();
-    Hit { normal: turned(hit.normal), facing: turned(hit.facing), ..hit }
+    Hit { normal: turned(hit.normal), face_normal: turned(hit.face_normal), ..hit }
 }
 
 #[inline]
@@ -36,9 +36,13 @@ fn in_mesh(surface: &Surface, mesh: &Mesh, face: usize, half: usize, position: D
     let [a, b, c] = pick(&mesh.points, corners);
     let front = (b - a).cross(c - a);
     let unit = |normal: DVec3| (normal * (1f64.copysign(front.dot(to_eye)) / normal.length().max(1e-300))).as_vec3();
-    let facing = unit(front);
-    let mut hit =
-        Hit { normal: facing, facing, color: Vec3::from_slice(&surface.material.color), own_position: position };
+    let face_normal = unit(front);
+    let mut hit = Hit {
+        normal: face_normal,
+        face_normal,
+        color: Vec3::from_slice(&surface.material.color),
+        own_position: position,
+    };
     // Both halves of a quadrilateral are shaded alike, or their common diagonal would show as a grain.
     if mesh.normals.is_none() && mesh.faces[face].is_quad() {
         hit.normal = unit(mesh.faces[face].normal(&mesh.points));
@@ -62,7 +66,7 @@ fn in_mesh(surface: &Surface, mesh: &Mesh, face: usize, half: usize, position: D
 }
 
 /// Norton's normal for a point: that of the plane which best fits the depths around it. `spacing` is that of the points.
-pub fn normal_from_depths(samples: &Samples, seen: DVec3, spacing: f64) -> Vec3 {
+pub fn normal_from_depths(samples: &MultisampleBuffer, seen: DVec3, spacing: f64) -> Vec3 {
     /// Two rings of directions.
     const AROUND: [(f64, f64); 16] = [
         (1.0, 0.0),

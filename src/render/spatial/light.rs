@@ -2,10 +2,10 @@
 
 use glam::{DVec3, Vec3};
 
-use super::air::Air;
-use super::cast::Cast;
+use super::atmosphere::Atmosphere;
+use super::draw_list::DrawList;
 use super::projection::Projection;
-use super::shadow::Shadow;
+use super::shadow::CascadedShadowMap;
 use super::srgb;
 use crate::geometry::{Bounds, Finish};
 use crate::ir::{Light, Stage};
@@ -19,7 +19,7 @@ const SHADOW_BUDGET: f64 = 64e6;
 struct Lamp {
     toward: Vec3,
     color: Vec3,
-    shadow: Option<Shadow>,
+    shadow: Option<CascadedShadowMap>,
 }
 
 pub struct Lighting {
@@ -29,23 +29,30 @@ pub struct Lighting {
 
 /// A point of a surface that the eye sees.
 #[derive(Clone, Copy)]
-pub struct Spot {
+pub struct ShadingPoint {
     /// Where shadows are looked up.
     pub position: DVec3,
     /// That by which it is shaded, and that of the flat face that it lies in. Both are on the eye's side.
     pub normal: Vec3,
-    pub facing: Vec3,
+    pub face_normal: Vec3,
     pub to_eye: Vec3,
     /// The share of the sky that it sees.
-    pub openness: f32,
+    pub sky_visibility: f32,
 }
 
 impl Lighting {
     /// `seen` are some of the points that `view` shows.
-    pub fn new(cast: &Cast, stage: &Stage, air: &Air, camera: &Projection, view: &Projection, seen: &[DVec3]) -> Self {
-        let lights = if stage.lights.is_empty() { &supplied(camera)[..] } else { &stage.lights };
-        let is_lit = cast.ground.is_some()
-            || cast.members.iter().any(|member| matches!(member.material.finish, Finish::Lit { .. }));
+    pub fn new(
+        draw_list: &DrawList,
+        stage: &Stage,
+        atmosphere: &Atmosphere,
+        camera: &Projection,
+        view: &Projection,
+        seen: &[DVec3],
+    ) -> Self {
+        let lights = if stage.lights.is_empty() { &default_lights(camera)[..] } else { &stage.lights };
+        let is_lit = draw_list.ground.is_some()
+            || draw_list.drawables.iter().any(|drawable| matches!(drawable.material.finish, Finish::Lit { .. }));
         let casts = |light: &Light| light.shadows && is_lit && light.intensity > 0.0;
         let budget = SHADOW_BUDGET / lights.iter().filter(|light| casts(light)).count() as f64;
         // A map has a few more samples across than what it shades has pixels.
@@ -57,10 +64,11 @@ impl Lighting {
             Lamp {
                 toward: toward.as_vec3(),
                 color: srgb::premultiplied(light.color).truncate() * light.intensity as f32,
-                shadow: casts(light).then(|| Shadow::new(cast, toward, view, seen, side, budget)),
+                shadow: casts(light).then(|| CascadedShadowMap::new(draw_list, toward, view, seen, side, budget)),
             }
         };
-        let tinted = (0.3 * SKY + air.mean()) / (0.3 * SKY + air.mean()).max_element().max(0.45) * SKY.max_element();
+        let tinted = (0.3 * SKY + atmosphere.mean()) / (0.3 * SKY + atmosphere.mean()).max_element().max(0.45)
+            * SKY.max_element();
         Self {
             lamps: lights.iter().map(lamp).collect(),
             sky: if stage.sky.is_empty() { SKY } else { SKY.lerp(tinted, 0.6) },
@@ -69,22 +77,22 @@ impl Lighting {
 
     /// The light that a matt white surface would give back, and the highlights of one whose facets tilt by `roughness`.
     #[inline]
-    pub fn at(&self, spot: &Spot, roughness: Option<f32>) -> (Vec3, Vec3) {
-        let (mut matt, mut highlights) = (EARTH.lerp(self.sky, 0.5 + 0.5 * spot.normal.z) * spot.openness, Vec3::ZERO);
+    pub fn at(&self, shading_point: &ShadingPoint, roughness: Option<f32>) -> (Vec3, Vec3) {
+        let (mut matt, mut highlights) =
+            (EARTH.lerp(self.sky, 0.5 + 0.5 * shading_point.normal.z) * shading_point.sky_visibility, Vec3::ZERO);
         for lamp in &self.lamps {
-            let slant = spot.normal.dot(lamp.toward);
+            let slant = shading_point.normal.dot(lamp.toward);
             if slant <= 0.0 {
                 continue;
             }
             // A lamp without shadows stands for scattered light, so crevices keep it out as they do the sky's.
-            let reaching = lamp
-                .shadow
-                .as_ref()
-                .map_or(spot.openness, |shadow| shadow.reaching(spot.position, spot.facing.as_dvec3()));
-            let color = lamp.color * reaching * (0.7 + 0.3 * spot.openness);
+            let reaching = lamp.shadow.as_ref().map_or(shading_point.sky_visibility, |shadow| {
+                shadow.reaching(shading_point.position, shading_point.face_normal.as_dvec3())
+            });
+            let color = lamp.color * reaching * (0.7 + 0.3 * shading_point.sky_visibility);
             matt += color * slant;
             if let Some(roughness) = roughness.filter(|_| reaching > 0.0) {
-                highlights += color * highlight(spot, lamp.toward, roughness);
+                highlights += color * highlight(shading_point, lamp.toward, roughness);
             }
         }
         (matt, highlights)
@@ -92,15 +100,16 @@ impl Lighting {
 
     /// The linear colour that the eye sees where a surface has this sRGB one.
     #[inline]
-    pub fn shade(&self, finish: Finish, color: [f32; 3], spot: &Spot) -> Vec3 {
+    pub fn shade(&self, finish: Finish, color: [f32; 3], shading_point: &ShadingPoint) -> Vec3 {
         let Finish::Lit { gloss } = finish else { return srgb::linear(color) };
-        let (matt, highlights) = self.at(spot, (gloss > 0.0).then_some(0.45 - 0.37 * gloss));
+        let (matt, highlights) = self.at(shading_point, (gloss > 0.0).then_some(0.45 - 0.37 * gloss));
         let mut light = srgb::linear(color) * matt;
         if gloss > 0.0 {
-            let mirrored = self.sky * spot.openness * fresnel(spot.normal.dot(spot.to_eye), 0.04);
+            let mirrored =
+                self.sky * shading_point.sky_visibility * fresnel(shading_point.normal.dot(shading_point.to_eye), 0.04);
             light += (highlights * 1.5 + mirrored) * (4.0 * gloss).min(1.0);
         }
-        srgb::softened(light)
+        srgb::tone_mapped(light)
     }
 }
 
@@ -114,17 +123,17 @@ pub fn fresnel(cosine: f32, head_on: f32) -> f32 {
 /// Torrance and Sparrow's facets: how many face the right way, how many of those are not hidden by their neighbours, and
 /// how much each reflects.
 #[inline]
-fn highlight(spot: &Spot, toward: Vec3, roughness: f32) -> f32 {
-    let halfway = (toward + spot.to_eye).normalize_or(spot.normal);
-    let (aligned, incidence) = (spot.normal.dot(halfway), halfway.dot(toward).max(1e-3));
-    let (viewed, lit) = (spot.normal.dot(spot.to_eye).max(0.05), spot.normal.dot(toward));
+fn highlight(shading_point: &ShadingPoint, toward: Vec3, roughness: f32) -> f32 {
+    let halfway = (toward + shading_point.to_eye).normalize_or(shading_point.normal);
+    let (aligned, incidence) = (shading_point.normal.dot(halfway), halfway.dot(toward).max(1e-3));
+    let (viewed, lit) = (shading_point.normal.dot(shading_point.to_eye).max(0.05), shading_point.normal.dot(toward));
     let spread = roughness / (1.0 + aligned * aligned * (roughness * roughness - 1.0));
     let unhidden = (2.0 * aligned * viewed.min(lit) / incidence).clamp(0.0, 1.0);
     spread * spread * unhidden * fresnel(incidence, 0.04) / (4.0 * viewed)
 }
 
 /// A warm key light from the left that brings out relief, and a weak cool one from the right to open its shadows.
-fn supplied(view: &Projection) -> [Light; 2] {
+fn default_lights(view: &Projection) -> [Light; 2] {
     let (right, ahead) = (view.axes.x_axis, DVec3::Z.cross(view.axes.x_axis));
     // On a map, relief reads the right way round only when it is lit from the top of the page.
     let key_ahead = if view.axes.z_axis.z < -0.9 { 0.55 } else { -0.25 };

@@ -2,7 +2,7 @@
 
 use glam::{DMat3, DVec2, DVec3};
 
-use crate::render::trace;
+use crate::render::clip;
 
 /// Takes a point to (x, y, nearness), where nearness grows toward the eye and is linear across a flat face's picture.
 #[derive(Debug, Clone, Copy)]
@@ -109,7 +109,7 @@ impl Projection {
 
     /// The same, for corners that are relative to the eye.
     pub fn outline(&self, relative: Vec<DVec3>) -> Vec<DVec3> {
-        let visible = trace::cut_ring(relative, |point| self.near.map_or(0.0, |near| point.z - near));
+        let visible = clip::cut_ring(relative, |point| self.near.map_or(0.0, |near| point.z - near));
         visible.into_iter().map(|point| self.flatten(point)).collect()
     }
 

@@ -7,20 +7,20 @@ use glam::{DVec2, DVec3, Vec3A, Vec4};
 
 use super::projection::Projection;
 use crate::geometry::scan::{self, TriangleEdges};
-use crate::render::trace;
+use crate::render::clip;
 
 /// Where the sample of each of a pixel's four rows lies across it.
-pub const ACROSS: [f64; 4] = [0.625, 0.125, 0.875, 0.375];
+pub const SAMPLE_OFFSETS: [f64; 4] = [0.625, 0.125, 0.875, 0.375];
 /// The same twice over, so that four rows can be read from any start.
-const TWICE_ACROSS: [f32; 8] = {
-    let [a, b, c, d] = ACROSS;
+const REPEATED_OFFSETS: [f32; 8] = {
+    let [a, b, c, d] = SAMPLE_OFFSETS;
     [a as f32, b as f32, c as f32, d as f32, a as f32, b as f32, c as f32, d as f32]
 };
 /// In pixels, how far beyond the picture a corner may lie before its face is clipped.
 const GUARD: f64 = 4096.0;
 
 /// Keeps the nearest of what is put in each sample, in whatever order that comes.
-pub trait Target: Sync {
+pub trait SampleTarget: Sync {
     /// The rows of samples in a row of pixels: 1 or 4.
     const ROWS: usize;
 
@@ -46,14 +46,14 @@ pub fn area([a, b, c]: [Vec3A; 3]) -> f32 {
     (b - a).truncate().perp_dot((c - a).truncate())
 }
 
-pub struct Raster<'a, T> {
+pub struct Rasterizer<'a, T> {
     pub view: Projection,
     pub target: &'a T,
     /// In pixels, how far toward the eye everything is brought.
     pub bias: f64,
 }
 
-impl<T: Target> Raster<'_, T> {
+impl<T: SampleTarget> Rasterizer<'_, T> {
     /// With whole values of y on the rows of samples.
     #[inline]
     fn on_rows(&self, projected: DVec3) -> Vec3A {
@@ -80,7 +80,7 @@ impl<T: Target> Raster<'_, T> {
             return;
         }
         let ring =
-            trace::clipped_ring(view.outline(relative.into()), trace::frame(view.pixels, GUARD)).unwrap_or_default();
+            clip::clipped_ring(view.outline(relative.into()), clip::frame(view.pixels, GUARD)).unwrap_or_default();
         (2..ring.len()).for_each(|last| {
             self.triangle([ring[0], ring[last - 1], ring[last]].map(|corner| self.on_rows(corner)), id)
         });
@@ -96,7 +96,7 @@ impl<T: Target> Raster<'_, T> {
         let (xs, ys) = if T::ROWS == 1 {
             (Vec4::new(0.5, 1.5, 0.5, 1.5), Vec4::new(0.0, 0.0, 1.0, 1.0))
         } else {
-            (Vec4::from_slice(&TWICE_ACROSS), Vec4::new(0.0, 1.0, 2.0, 3.0))
+            (Vec4::from_slice(&REPEATED_OFFSETS), Vec4::new(0.0, 1.0, 2.0, 3.0))
         };
         let farthest = (low + Vec3A::new(5.0, 5.0 * T::ROWS as f32, 0.0)).min(Vec3A::new(
             (width - 2) as f32,
@@ -118,7 +118,7 @@ impl<T: Target> Raster<'_, T> {
             let y = ys + top as f32;
             let (ay, by, cy) = (a.y - y, b.y - y, c.y - y);
             // The rows of samples take their places across the pixel in turn.
-            let xs = if T::ROWS == 1 { xs } else { Vec4::from_slice(&TWICE_ACROSS[top as usize & 3..]) };
+            let xs = if T::ROWS == 1 { xs } else { Vec4::from_slice(&REPEATED_OFFSETS[top as usize & 3..]) };
             let mut first = left;
             while first <= right {
                 let x = xs + first as f32;
@@ -148,7 +148,7 @@ impl<T: Target> Raster<'_, T> {
     /// Where the samples of a row lie across their pixels.
     #[inline(always)]
     fn offset(row: usize) -> f64 {
-        if T::ROWS == 1 { 0.5 } else { ACROSS[row & 3] }
+        if T::ROWS == 1 { 0.5 } else { SAMPLE_OFFSETS[row & 3] }
     }
 
     /// In columns and rows of samples.

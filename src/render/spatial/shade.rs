@@ -4,13 +4,13 @@
 
 use glam::{DVec2, DVec3, Vec3, Vec4};
 
-use super::air::Air;
-use super::cast::{Body, Cast};
-use super::depth::{self, Samples};
-use super::ground::Sheet;
+use super::ambient_occlusion::AmbientOcclusion;
+use super::atmosphere::Atmosphere;
+use super::depth::{self, MultisampleBuffer};
+use super::draw_list::{DrawKind, DrawList};
+use super::ground::GroundPlane;
 use super::hit::{self, Hit};
-use super::light::{Lighting, Spot};
-use super::occlusion::Occlusion;
+use super::light::{Lighting, ShadingPoint};
 use super::srgb;
 use crate::geometry::{Finish, SurfacePoint};
 
@@ -18,25 +18,25 @@ use crate::geometry::{Finish, SurfacePoint};
 const TOGETHER: f64 = 6.0;
 
 pub struct Shader<'a> {
-    pub cast: &'a Cast<'a>,
-    pub samples: &'a Samples,
+    pub draw_list: &'a DrawList<'a>,
+    pub samples: &'a MultisampleBuffer,
     pub lighting: &'a Lighting,
-    pub occlusion: Option<&'a Occlusion>,
-    pub air: &'a Air,
-    pub sheet: Option<&'a Sheet>,
+    pub ambient_occlusion: Option<&'a AmbientOcclusion>,
+    pub atmosphere: &'a Atmosphere,
+    pub ground_plane: Option<&'a GroundPlane>,
     /// Leaves the sky clear.
     pub is_cut_out: bool,
     /// Leaves all but this shape clear.
     pub only: Option<usize>,
     /// From this picture to the whole one at its own size: where its first row lies, and how much finer it is.
     pub top: f64,
-    pub fineness: f64,
+    pub supersampling: f64,
 }
 
 /// Some samples of one pixel.
 struct Group {
     column: usize,
-    member: usize,
+    drawable: usize,
     weight: f32,
     /// The place and the nearness of its first.
     seen: DVec3,
@@ -44,20 +44,20 @@ struct Group {
     /// Its normal and its colour are sums.
     hit: Hit,
     /// The share of its light that the water above it lets through, if there is any.
-    wetness: Option<f32>,
+    water_transmittance: Option<f32>,
 }
 
 impl Shader<'_> {
-    /// Adds each pixel's premultiplied linear colour to `pixels`, `fineness` of them to one.
+    /// Adds each pixel's premultiplied linear colour to `pixels`, `supersampling` of them to one.
     pub fn add_row(&self, row: usize, pixels: &mut [Vec4]) {
         let (mut groups, mut grounds) = (Vec::with_capacity(self.samples.width), Vec::new());
-        let (plain, share) = (self.air.plain(), self.fineness as usize);
+        let (plain, share) = (self.atmosphere.plain(), self.supersampling as usize);
         for column in 0..self.samples.width {
             let (sky, ground) = self.gather(column, row, &mut groups);
             if sky > 0.0 && !self.is_cut_out {
-                pixels[column / share] += plain
-                    .unwrap_or_else(|| self.air.behind(self.in_whole(DVec2::new(column as f64, row as f64) + 0.5)))
-                    * sky;
+                pixels[column / share] += plain.unwrap_or_else(|| {
+                    self.atmosphere.behind(self.in_whole(DVec2::new(column as f64, row as f64) + 0.5))
+                }) * sky;
             }
             grounds.extend(ground.filter(|_| self.only.is_none()).map(|(seen, weight)| (column, seen, weight)));
         }
@@ -66,13 +66,14 @@ impl Shader<'_> {
         let mut bottoms = vec![Vec4::ZERO; if grounds.is_empty() { 0 } else { self.samples.width }];
         for group in &groups {
             let (light, weight) = (self.lit(group), group.weight / 4.0);
-            match group.wetness {
+            match group.water_transmittance {
                 Some(clear) => bottoms
                     .get_mut(group.column)
                     .into_iter()
                     .for_each(|bottom| *bottom += light.extend(1.0) * clear * weight),
                 None => {
-                    pixels[group.column / share] += self.air.veiled(light, group.position, &self.samples.view) * weight
+                    pixels[group.column / share] +=
+                        self.atmosphere.through_haze(light, group.position, &self.samples.view) * weight
                 }
             }
         }
@@ -82,7 +83,7 @@ impl Shader<'_> {
     }
 
     fn in_whole(&self, place: DVec2) -> DVec2 {
-        (place + DVec2::Y * self.top) / self.fineness
+        (place + DVec2::Y * self.top) / self.supersampling
     }
 
     /// Adds a pixel's groups. Returns the share of it that shows the sky, and a sample of the ground with its share.
@@ -93,49 +94,49 @@ impl Shader<'_> {
         for sample in 0..4 {
             let ((nearness, id), place) = (samples.at(column, row, sample), depth::place(column, row, sample));
             let (level, seen) = (samples.ground_at(place), place.extend(nearness.into()));
-            let mut wetness = None;
+            let mut water_transmittance = None;
             if level > nearness {
                 ground.get_or_insert((place.extend(level.into()), 0.0)).1 += 0.25;
-                let clarity = self.sheet.map_or(0.0, |sheet| sheet.ground.clarity);
-                let depth = || (self.cast.ground.unwrap_or(0.0) - view.unproject(seen).z).abs() / clarity;
+                let clarity = self.ground_plane.map_or(0.0, |ground_plane| ground_plane.ground.clarity);
+                let depth = || (self.draw_list.ground.unwrap_or(0.0) - view.unproject(seen).z).abs() / clarity;
                 if !(clarity > 0.0 && nearness.is_finite() && depth() < 7.0) {
                     continue;
                 }
-                wetness = Some(0.85 * libm::exp2f(-depth() as f32));
+                water_transmittance = Some(0.85 * libm::exp2f(-depth() as f32));
             } else if nearness == f32::NEG_INFINITY {
                 sky += 0.25;
                 continue;
             }
-            let number = self.cast.member(id);
-            let member = &self.cast.members[number];
-            if member.material.finish == Finish::Wire || self.only.is_some_and(|only| only != member.shape) {
-                sky += if wetness.is_none() { 0.25 } else { 0.0 };
+            let number = self.draw_list.drawable(id);
+            let drawable = &self.draw_list.drawables[number];
+            if drawable.material.finish == Finish::Wire || self.only.is_some_and(|only| only != drawable.shape) {
+                sky += if water_transmittance.is_none() { 0.25 } else { 0.0 };
                 continue;
             }
-            let shares = member.material.field.as_ref().is_none_or(|field| !field.has_edges());
+            let shares = drawable.material.field.as_ref().is_none_or(|field| !field.has_edges());
             let is_near = |group: &&mut Group| {
                 let gap = view.nearer_by(seen.z, TOGETHER) - seen.z;
                 shares
-                    && group.member == number
+                    && group.drawable == number
                     && (group.seen.z - seen.z).abs() < gap
-                    && group.wetness.is_some() == wetness.is_some()
+                    && group.water_transmittance.is_some() == water_transmittance.is_some()
             };
             let group = groups[first..].iter_mut().find(is_near);
-            let hit = match (last.filter(|&(other, _)| other == id && group.is_some()), member.body) {
+            let hit = match (last.filter(|&(other, _)| other == id && group.is_some()), drawable.kind) {
                 (Some((_, hit)), _) => hit,
-                (None, Body::Faces(surface, mesh)) => {
+                (None, DrawKind::Faces(surface, mesh)) => {
                     let position = view.unproject(seen);
-                    hit::on_face(surface, mesh, id - member.first_id, position, view.toward_eye(position))
+                    hit::on_face(surface, mesh, id - drawable.first_id, position, view.toward_eye(position))
                 }
-                (None, body) => {
-                    let normal = match (body, &group) {
-                        (Body::Skin(_, spacing), None) => hit::normal_from_depths(samples, seen, spacing),
+                (None, kind) => {
+                    let normal = match (kind, &group) {
+                        (DrawKind::Splats(_, spacing), None) => hit::normal_from_depths(samples, seen, spacing),
                         _ => Vec3::ZERO,
                     };
                     Hit {
                         normal,
-                        facing: normal,
-                        color: member.color(id - member.first_id).into(),
+                        face_normal: normal,
+                        color: drawable.color(id - drawable.first_id).into(),
                         own_position: view.unproject(seen),
                     }
                 }
@@ -149,17 +150,17 @@ impl Shader<'_> {
                 }
                 None => groups.push(Group {
                     column,
-                    member: number,
+                    drawable: number,
                     weight: 1.0,
                     seen,
                     position: view.unproject(seen),
                     hit,
-                    wetness,
+                    water_transmittance,
                 }),
             }
         }
         for group in &mut groups[first..] {
-            group.hit.normal = group.hit.normal.normalize_or(group.hit.facing);
+            group.hit.normal = group.hit.normal.normalize_or(group.hit.face_normal);
             group.hit.color /= group.weight;
         }
         (sky, ground)
@@ -167,16 +168,18 @@ impl Shader<'_> {
 
     /// Colours that are formulas are worked out in batches, one for each surface.
     fn apply_fields(&self, groups: &mut [Group]) {
-        let mut painted: Vec<&mut Group> =
-            groups.iter_mut().filter(|group| self.cast.members[group.member].material.field.is_some()).collect();
-        painted.sort_by_key(|group| group.member);
-        for batch in painted.chunk_by_mut(|a, b| a.member == b.member) {
+        let mut painted: Vec<&mut Group> = groups
+            .iter_mut()
+            .filter(|group| self.draw_list.drawables[group.drawable].material.field.is_some())
+            .collect();
+        painted.sort_by_key(|group| group.drawable);
+        for batch in painted.chunk_by_mut(|a, b| a.drawable == b.drawable) {
             let point = |Group { hit, .. }: &Group| SurfacePoint {
                 position: hit.own_position,
                 normal: hit.normal.as_dvec3(),
                 color: hit.color.into(),
             };
-            let colors = self.cast.members[batch[0].member]
+            let colors = self.draw_list.drawables[batch[0].drawable]
                 .material
                 .colors_at(&batch.iter().map(|group| point(group)).collect::<Vec<_>>());
             batch.iter_mut().zip(colors).for_each(|(group, color)| group.hit.color = color.into());
@@ -184,48 +187,59 @@ impl Shader<'_> {
     }
 
     #[inline]
-    fn spot(&self, seen: DVec3, position: DVec3, normal: Vec3, facing: Vec3) -> Spot {
+    fn shading_point(&self, seen: DVec3, position: DVec3, normal: Vec3, face_normal: Vec3) -> ShadingPoint {
         let view = &self.samples.view;
-        let openness = self.occlusion.map_or(1.0, |occlusion| occlusion.at(seen.truncate(), view.depth(seen.z)));
-        Spot { position, normal, facing, to_eye: view.toward_eye(position).normalize_or(DVec3::Z).as_vec3(), openness }
+        let sky_visibility = self
+            .ambient_occlusion
+            .map_or(1.0, |ambient_occlusion| ambient_occlusion.at(seen.truncate(), view.depth(seen.z)));
+        ShadingPoint {
+            position,
+            normal,
+            face_normal,
+            to_eye: view.toward_eye(position).normalize_or(DVec3::Z).as_vec3(),
+            sky_visibility,
+        }
     }
 
     #[inline]
     fn lit(&self, group: &Group) -> Vec3 {
-        let (member, hit) = (&self.cast.members[group.member], &group.hit);
-        if member.material.finish == Finish::Unlit {
+        let (drawable, hit) = (&self.draw_list.drawables[group.drawable], &group.hit);
+        if drawable.material.finish == Finish::Unlit {
             return srgb::linear(hit.color.into());
         }
         // A point is drawn as a square, and must be clear of its neighbours' squares not to be shaded by them.
-        let lift =
-            if let Body::Skin(_, spacing) = member.body { 2.2 * spacing * hit.normal.as_dvec3() } else { DVec3::ZERO };
+        let lift = if let DrawKind::Splats(_, spacing) = drawable.kind {
+            2.2 * spacing * hit.normal.as_dvec3()
+        } else {
+            DVec3::ZERO
+        };
         self.lighting.shade(
-            member.material.finish,
+            drawable.material.finish,
             hit.color.into(),
-            &self.spot(group.seen, group.position + lift, hit.normal, hit.facing),
+            &self.shading_point(group.seen, group.position + lift, hit.normal, hit.face_normal),
         )
     }
 
     /// `bottom` is what shows through from below, premultiplied.
     fn ground(&self, seen: DVec3, bottom: Vec4) -> Vec4 {
-        let (view, Some(sheet)) = (&self.samples.view, self.sheet) else { return Vec4::ZERO };
-        let position = view.unproject(seen).with_z(self.cast.ground.unwrap_or(0.0));
+        let (view, Some(ground_plane)) = (&self.samples.view, self.ground_plane) else { return Vec4::ZERO };
+        let position = view.unproject(seen).with_z(self.draw_list.ground.unwrap_or(0.0));
         let up = Vec3::Z * view.toward_eye(position).z.signum() as f32;
         let side = |step: DVec2| {
             let place = seen.truncate() + step;
             (view.unproject(place.extend(self.samples.ground_at(place).into())) - position).truncate()
         };
-        let sides = if sheet.ground.waves > 0.0 { DVec2::AXES.map(side) } else { DVec2::AXES };
-        let focal = if view.near.is_some() { view.scale.x } else { view.pixels.x } / self.fineness;
-        let look = sheet.look(
-            self.spot(seen, position, up, up),
+        let sides = if ground_plane.ground.waves > 0.0 { DVec2::AXES.map(side) } else { DVec2::AXES };
+        let focal = if view.near.is_some() { view.scale.x } else { view.pixels.x } / self.supersampling;
+        let shading = ground_plane.shade(
+            self.shading_point(seen, position, up, up),
             sides,
             self.in_whole(seen.truncate()),
             focal,
             self.lighting,
-            self.air,
+            self.atmosphere,
         );
-        let light = (look.body * (1.0 - bottom.w) + bottom.truncate()) * look.passing + look.sheen;
-        self.air.veiled(srgb::softened(light), position, view)
+        let light = (shading.diffuse * (1.0 - bottom.w) + bottom.truncate()) * shading.transmittance + shading.specular;
+        self.atmosphere.through_haze(srgb::tone_mapped(light), position, view)
     }
 }

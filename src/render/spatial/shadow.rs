@@ -2,8 +2,8 @@
 
 use glam::{DVec2, DVec3};
 
-use super::cast::Cast;
 use super::depth::DepthMap;
+use super::draw_list::DrawList;
 use super::projection::{Projection, axes_along};
 use crate::geometry::Bounds;
 
@@ -11,16 +11,16 @@ use crate::geometry::Bounds;
 const MOST_MAPS: f64 = 4.0;
 const RATIO: f64 = 3.0;
 
-pub struct Shadow {
+pub struct CascadedShadowMap {
     /// From the nearest to the farthest.
     maps: Vec<DepthMap>,
 }
 
-impl Shadow {
+impl CascadedShadowMap {
     /// `seen` are some of the points that the eye sees, and `samples` is the most that all maps may have.
-    pub fn new(cast: &Cast, toward: DVec3, eye: &Projection, seen: &[DVec3], side: f64, samples: f64) -> Self {
+    pub fn new(draw_list: &DrawList, toward: DVec3, eye: &Projection, seen: &[DVec3], side: f64, samples: f64) -> Self {
         let axes = axes_along(-toward);
-        let casters = Bounds::of(cast.bounds.corners().map(|corner| axes.transpose() * corner));
+        let casters = Bounds::of(draw_list.bounds.corners().map(|corner| axes.transpose() * corner));
         let depth = |point: DVec3| if eye.near.is_some() { eye.relative(point).z } else { 1.0 };
         let shaded: Vec<(DVec3, f64)> = seen
             .iter()
@@ -46,7 +46,7 @@ impl Shadow {
                 (reach.size().truncate().max(DVec2::splat(1e-2 * reach.plan_size().max(1e-150))), DVec2::splat(side));
             let eye = axes * reach.centre().with_z(casters.centre().z);
             DepthMap::new(
-                cast,
+                draw_list,
                 Projection { eye, axes, near: None, scale: (pixels - 8.0) / size, centre: pixels / 2.0, pixels },
                 true,
             )
@@ -56,10 +56,10 @@ impl Shadow {
 
     /// The share of the light that reaches a point of a face with this normal.
     #[inline]
-    pub fn reaching(&self, point: DVec3, facing: DVec3) -> f32 {
+    pub fn reaching(&self, point: DVec3, face_normal: DVec3) -> f32 {
         for map in &self.maps {
             let view = &map.view;
-            let (place, normal) = (view.project(point), view.axes.transpose() * facing);
+            let (place, normal) = (view.project(point), view.axes.transpose() * face_normal);
             if place.truncate().min_element() > 2.0 && place.truncate().max_element() < view.pixels.x - 2.0 {
                 // Lifting the point by as much as its plane can rise between samples stops it shading itself.
                 let lift = 1.25 * (normal.truncate().abs() / view.scale).element_sum() + 0.1 / view.scale.min_element();

@@ -54,7 +54,7 @@ pub fn pixel(premultiplied: Vec4) -> [u8; 4] {
 
 /// Bends what is nearly too bright, so that it keeps its shape instead of burning out.
 #[inline]
-pub fn softened(light: Vec3) -> Vec3 {
+pub fn tone_mapped(light: Vec3) -> Vec3 {
     const KNEE: f32 = 0.75;
     let over = (light - KNEE).max(Vec3::ZERO);
     light - over + over * (1.0 - KNEE) / (over + (1.0 - KNEE))

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use super::depth::DepthMap;
 use super::projection::Projection;
 use crate::geometry::{Pen, Polylines, Rgba, RunStyle, Shape};
-use crate::render::trace;
+use crate::render::clip;
 
 /// In samples of the depth map, how far a line is brought toward the eye, so that it shows in a crease.
 const BIAS: f64 = 3.0;
@@ -27,10 +27,11 @@ pub fn pen_of(shape: &Shape) -> Option<Pen> {
 }
 
 /// `depths` may be finer than `view`.
-pub fn strokes<'a>(shape: &'a Shape, view: &Projection, depths: &DepthMap, grain: f64) -> Option<Strokes<'a>> {
+pub fn strokes<'a>(shape: &'a Shape, view: &Projection, depths: &DepthMap, tolerance: f64) -> Option<Strokes<'a>> {
     let pen = pen_of(shape)?;
-    let seen =
-        |lines: Polylines| unhidden(&projected(&lines, view, pen, grain), depths, depths.view.scale.x / view.scale.x);
+    let seen = |lines: Polylines| {
+        unhidden(&projected(&lines, view, pen, tolerance), depths, depths.view.scale.x / view.scale.x)
+    };
     if let Some(drawing) = shape.drawing() {
         let blocks =
             (0..drawing.lines.blocks()).into_par_iter().map(|index| seen(drawing.lines.block(index))).collect();
@@ -39,21 +40,21 @@ pub fn strokes<'a>(shape: &'a Shape, view: &Projection, depths: &DepthMap, grain
     let surface = shape.surface()?;
     let mesh = surface.mesh.whole();
     let paths = mesh.edge_paths();
-    let of_copy = |copy: &glam::DAffine3| {
+    let of_instance = |instance: &glam::DAffine3| {
         let of_paths = |paths: &[Vec<u32>]| {
             let mut lines = Polylines::default();
             paths.iter().for_each(|path| {
-                lines.run(path.iter().map(|&point| copy.transform_point3(mesh.points[point as usize])))
+                lines.run(path.iter().map(|&point| instance.transform_point3(mesh.points[point as usize])))
             });
             seen(lines)
         };
         paths.par_chunks(256).map(of_paths).collect::<Vec<_>>()
     };
-    Some(Strokes { blocks: surface.placements().par_iter().flat_map_iter(of_copy).collect(), pen, palette: &[] })
+    Some(Strokes { blocks: surface.placements().par_iter().flat_map_iter(of_instance).collect(), pen, palette: &[] })
 }
 
 /// With nearness as z.
-fn projected(lines: &Polylines, view: &Projection, pen: Pen, grain: f64) -> Polylines {
+fn projected(lines: &Polylines, view: &Projection, pen: Pen, tolerance: f64) -> Polylines {
     let (mut ahead, mut clipped, near) =
         (Polylines::default(), Polylines::default(), view.near.unwrap_or(f64::NEG_INFINITY));
     for (ends, style) in lines.pairs() {
@@ -71,22 +72,22 @@ fn projected(lines: &Polylines, view: &Projection, pen: Pen, grain: f64) -> Poly
         // Only short steps are dropped here: a stretch that looks straight may still bend in depth.
         let mut run = run.to_vec();
         let end = run[run.len() - 1];
-        run.dedup_by(|next, kept| (*next - *kept).truncate().length_squared() < grain * grain && *next != end);
-        trace::add_clipped(&run, trace::frame(view.pixels, pen.width * f64::from(style.width) + 2.0), &mut clipped);
+        run.dedup_by(|next, kept| (*next - *kept).truncate().length_squared() < tolerance * tolerance && *next != end);
+        clip::add_clipped(&run, clip::frame(view.pixels, pen.width * f64::from(style.width) + 2.0), &mut clipped);
     }
     clipped
 }
 
 /// Walks each segment a sample at a time, and keeps the stretches that nothing hides.
-fn unhidden(lines: &Polylines, depths: &DepthMap, fineness: f64) -> Polylines {
+fn unhidden(lines: &Polylines, depths: &DepthMap, supersampling: f64) -> Polylines {
     let mut kept = Polylines::default();
     for ([from, to], style) in lines.pairs() {
         kept.style = style;
-        let steps = ((to - from).truncate().length() * fineness).ceil().max(1.0);
+        let steps = ((to - from).truncate().length() * supersampling).ceil().max(1.0);
         let at = |step: f64| if step == steps { to } else { from + (to - from) * (step / steps) };
         let mut start = None;
         for step in (0..=steps as u32).map(f64::from) {
-            if step < steps && depths.shows(at(step + 0.5) * DVec3::new(fineness, fineness, 1.0), BIAS) {
+            if step < steps && depths.shows(at(step + 0.5) * DVec3::new(supersampling, supersampling, 1.0), BIAS) {
                 start = start.or(Some(step));
             } else if let Some(start) = start.take().filter(|start| step - start >= STUB.min(steps)) {
                 kept.segment(at(start), at(step));
@@ -96,7 +97,7 @@ fn unhidden(lines: &Polylines, depths: &DepthMap, fineness: f64) -> Polylines {
     let mut merged = Polylines::default();
     for (run, style) in kept.runs() {
         merged.style = style;
-        merged.run(trace::thinned(run.iter().map(|point| point.with_z(0.0)), 0.0));
+        merged.run(clip::simplified(run.iter().map(|point| point.with_z(0.0)), 0.0));
     }
     merged
 }

@@ -47,7 +47,7 @@ impl Stamps {
     }
 }
 
-pub struct Stencil {
+pub struct CoverageMask {
     stamps: Stamps,
     /// Each row of samples, with room at its end for a whole word.
     bits: Vec<u8>,
@@ -60,7 +60,7 @@ pub struct Stencil {
 
 const UNTOUCHED: Range<usize> = Range { start: usize::MAX, end: 0 };
 
-impl Stencil {
+impl CoverageMask {
     pub fn new(width: usize, height: usize) -> Self {
         let (stride, size) = (width + 8, DVec2::new(width as f64, height as f64) * SIDE as f64);
         Self { stamps: Stamps::default(), bits: vec![0; stride * height * SIDE], stride, size, touched: [UNTOUCHED; 2] }
@@ -198,9 +198,9 @@ mod tests {
         for (degrees, pieces) in [(0.0, 1), (90.0, 1), (33.0, 1), (33.0, 500), (200.0, 7), (-30.0, 1), (180.0, 9)] {
             let end = crate::ir::direction(degrees) * 20.0;
             let point = |piece| (DVec2::splat(30.3) + end * f64::from(piece) / f64::from(pieces)).extend(0.0);
-            let (mut stencil, mut area) = (Stencil::new(60, 60), 0.0);
-            stencil.stroke(&(0..=pieces).map(point).collect::<Vec<_>>(), 0, 3.0);
-            stencil.drain(|_, _, share| area += share);
+            let (mut coverage, mut area) = (CoverageMask::new(60, 60), 0.0);
+            coverage.stroke(&(0..=pieces).map(point).collect::<Vec<_>>(), 0, 3.0);
+            coverage.drain(|_, _, share| area += share);
             assert!((area - (60.0 + std::f32::consts::PI * 2.25)).abs() < 0.3, "{area} at {degrees}");
         }
     }

@@ -11,7 +11,7 @@ use crate::geometry::{Cloud, Rgba};
 /// This share of the pixels that are hit at all is drawn at full strength.
 const SATURATED: f64 = 0.08;
 
-pub struct Dust {
+pub struct DensityMap {
     counts: Vec<AtomicU32>,
     /// The sums of red, green and blue in each pixel, if the points differ in colour.
     sums: Vec<[AtomicU64; 3]>,
@@ -20,7 +20,7 @@ pub struct Dust {
     full: f32,
 }
 
-impl Dust {
+impl DensityMap {
     /// `place` gives where a point falls in the picture, unless it is hidden.
     pub fn gather(cloud: &Cloud, pixels: DVec2, place: impl Fn(DVec3) -> Option<DVec2> + Sync) -> Self {
         let (width, size) = (pixels.x as usize, pixels.element_product() as usize);

@@ -10,14 +10,14 @@ pub fn frame(pixels: DVec2, border: f64) -> Bounds {
     Bounds { low: DVec2::splat(-border).extend(f64::NEG_INFINITY), high: (pixels + border).extend(f64::INFINITY) }
 }
 
-pub fn thinned(points: impl IntoIterator<Item = DVec3>, grain: f64) -> Vec<DVec3> {
+pub fn simplified(points: impl IntoIterator<Item = DVec3>, tolerance: f64) -> Vec<DVec3> {
     let mut kept = Vec::new();
-    thin(points, grain, &mut kept);
+    simplify_into(points, tolerance, &mut kept);
     kept
 }
 
-/// Leaves out points within `grain` of the last one kept, and those in the middle of a straight stretch.
-pub fn thin(points: impl IntoIterator<Item = DVec3>, grain: f64, kept: &mut Vec<DVec3>) {
+/// Leaves out points within `tolerance` of the last one kept, and those in the middle of a straight stretch.
+pub fn simplify_into(points: impl IntoIterator<Item = DVec3>, tolerance: f64, kept: &mut Vec<DVec3>) {
     let mut points = points.into_iter();
     kept.clear();
     let Some(mut last) = points.next() else { return };
@@ -34,7 +34,7 @@ pub fn thin(points: impl IntoIterator<Item = DVec3>, grain: f64, kept: &mut Vec<
         *last = point;
     };
     for point in points {
-        skipped = ((point - last).truncate().length_squared() < grain * grain).then_some(point);
+        skipped = ((point - last).truncate().length_squared() < tolerance * tolerance).then_some(point);
         if skipped.is_none() {
             go_to(&mut last, point);
         }
@@ -151,7 +151,7 @@ mod tests {
     #[test]
     fn thinning_keeps_the_ends_and_the_corners() {
         let run = flat(&[(0.0, 0.0), (0.1, 0.1), (1.0, 0.0), (2.0, 0.0), (2.0, 3.0), (2.1, 3.0)]);
-        assert_eq!(thinned(run, 0.5), flat(&[(0.0, 0.0), (2.0, 0.0), (2.0, 3.0), (2.1, 3.0)]));
+        assert_eq!(simplified(run, 0.5), flat(&[(0.0, 0.0), (2.0, 0.0), (2.0, 3.0), (2.1, 3.0)]));
     }
 
     #[test]

@@ -7,7 +7,7 @@ use super::srgb;
 use crate::geometry::Rgba;
 use crate::ir::Stage;
 
-pub struct Air {
+pub struct Atmosphere {
     /// From the bottom to the top.
     colors: Vec<Rgba>,
     view: Projection,
@@ -21,7 +21,7 @@ pub struct Air {
     setback: f64,
 }
 
-impl Air {
+impl Atmosphere {
     /// `distance` is that of what the camera looks at.
     pub fn new(stage: &Stage, view: Projection, distance: f64) -> Self {
         let glow = |light: &crate::ir::Light| {
@@ -84,12 +84,12 @@ impl Air {
             (color + color.max_element()) * ((DISC - toward.distance(ray.as_vec3())) * 1e3).clamp(0.0, 4.0)
         };
         let glow = self.halo(ray.as_vec3()) + self.suns.iter().map(disc).sum::<Vec3>();
-        srgb::softened(sky.truncate() + glow).extend(sky.w.max(glow.max_element().min(1.0)))
+        srgb::tone_mapped(sky.truncate() + glow).extend(sky.w.max(glow.max_element().min(1.0)))
     }
 
     /// A colour at a point, as `eye` sees it through the haze. Premultiplied.
     #[inline]
-    pub fn veiled(&self, color: Vec3, point: DVec3, eye: &Projection) -> Vec4 {
+    pub fn through_haze(&self, color: Vec3, point: DVec3, eye: &Projection) -> Vec4 {
         if self.thickness == 0.0 {
             return color.extend(1.0);
         }
@@ -98,7 +98,7 @@ impl Air {
             None => (eye.axes.z_axis, (eye.relative(point).z + self.setback).max(0.0)),
         };
         let haze = self.toward(ray.with_z(ray.z.min(0.02)));
-        let haze = if self.suns.is_empty() { haze } else { srgb::softened(haze.truncate()).extend(haze.w) };
+        let haze = if self.suns.is_empty() { haze } else { srgb::tone_mapped(haze.truncate()).extend(haze.w) };
         // Blended as the eye judges brightness: in linear light, a little haze would wash out every shadow.
         let root = |light: Vec4| Vec4::from(light.to_array().map(f32::sqrt));
         let blend = root(haze).lerp(root(color.extend(1.0)), libm::expf(self.thickness * distance as f32));

@@ -5,22 +5,22 @@
 use glam::{DVec2, IVec2, Vec3};
 use rayon::prelude::*;
 
-use super::depth::Samples;
+use super::depth::MultisampleBuffer;
 
 /// The pixels each way that share one judgement.
 const CELL: usize = 2;
-/// The looks from each cell. A square of `TURNS`² cells turn theirs differently, and are then averaged.
-const LOOKS: usize = 8;
-const TURNS: usize = 4;
+/// The looks from each cell. A square of `ROTATIONS`² cells turn theirs differently, and are then averaged.
+const TAPS: usize = 8;
+const ROTATIONS: usize = 4;
 /// The farthest look, as a share of the picture's shorter side.
 pub const REACH: f64 = 0.06;
 const STRENGTH: f32 = 1.9;
 
-pub struct Occlusion {
+pub struct AmbientOcclusion {
     size: IVec2,
     /// Each cell's point relative to the eye; NaN where it shows nothing.
     points: Vec<Vec3>,
-    openness: Vec<f32>,
+    sky_visibility: Vec<f32>,
     pixel: PixelWidth,
 }
 
@@ -43,9 +43,9 @@ impl PixelWidth {
     }
 }
 
-impl Occlusion {
+impl AmbientOcclusion {
     /// `side` is the whole picture's shorter one.
-    pub fn new(samples: &Samples, side: f64) -> Self {
+    pub fn new(samples: &MultisampleBuffer, side: f64) -> Self {
         let (view, width) = (&samples.view, samples.width.div_ceil(CELL));
         let size = IVec2::new(width as i32, samples.height().div_ceil(CELL) as i32);
         let point = |index: usize| {
@@ -59,28 +59,31 @@ impl Occlusion {
         } else {
             PixelWidth { at_zero: unit, per_depth: 0.0 }
         };
-        let mut occlusion = Self { size, points, openness: Vec::new(), pixel };
-        let look = |index: usize| {
-            let (turn, look) = ((index / LOOKS * 7 % (TURNS * TURNS)) as f64, (index % LOOKS) as f64);
-            let share = (look + (turn + 0.5) / (TURNS * TURNS) as f64) / LOOKS as f64;
+        let mut ambient_occlusion = Self { size, points, sky_visibility: Vec::new(), pixel };
+        let tap = |index: usize| {
+            let (rotation, tap) = ((index / TAPS * 7 % (ROTATIONS * ROTATIONS)) as f64, (index % TAPS) as f64);
+            let share = (tap + (rotation + 0.5) / (ROTATIONS * ROTATIONS) as f64) / TAPS as f64;
             let distance = 1.0 + REACH * side / CELL as f64 * share * share;
             (
-                (crate::ir::direction(137.508 * look + 67.5 * (index / LOOKS) as f64) * distance).round().as_ivec2(),
+                (crate::ir::direction(137.508 * tap + 67.5 * (index / TAPS) as f64) * distance).round().as_ivec2(),
                 (CELL as f64 * distance) as f32,
             )
         };
-        let looks: Vec<(IVec2, f32)> = (0..LOOKS * TURNS * TURNS).map(look).collect();
-        occlusion.openness = occlusion.each(|cell| {
-            occlusion
-                .judged(cell, &looks[(cell.x as usize % TURNS + cell.y as usize % TURNS * TURNS) * LOOKS..][..LOOKS])
+        let taps: Vec<(IVec2, f32)> = (0..TAPS * ROTATIONS * ROTATIONS).map(tap).collect();
+        ambient_occlusion.sky_visibility = ambient_occlusion.each(|cell| {
+            ambient_occlusion.visibility(
+                cell,
+                &taps[(cell.x as usize % ROTATIONS + cell.y as usize % ROTATIONS * ROTATIONS) * TAPS..][..TAPS],
+            )
         });
         for axis in IVec2::AXES {
             let weights = [(-2, 0.5), (-1, 1.0), (0, 1.0), (1, 1.0), (2, 0.5)];
-            occlusion.openness = occlusion.each(|cell| {
-                occlusion.mean(occlusion.point(cell).z, weights.map(|(step, weight)| (cell + axis * step, weight)))
+            ambient_occlusion.sky_visibility = ambient_occlusion.each(|cell| {
+                ambient_occlusion
+                    .mean(ambient_occlusion.point(cell).z, weights.map(|(step, weight)| (cell + axis * step, weight)))
             });
         }
-        occlusion
+        ambient_occlusion
     }
 
     fn each(&self, value: impl Fn(IVec2) -> f32 + Sync) -> Vec<f32> {
@@ -107,7 +110,7 @@ impl Occlusion {
     }
 
     #[inline]
-    fn judged(&self, cell: IVec2, looks: &[(IVec2, f32)]) -> f32 {
+    fn visibility(&self, cell: IVec2, taps: &[(IVec2, f32)]) -> f32 {
         let centre = self.point(cell);
         let unit = 1.0 / self.pixel.at(centre.z);
         // Of the two neighbours along an axis, the one nearer in depth is likelier to be on the same surface.
@@ -121,14 +124,14 @@ impl Occlusion {
             }
         });
         let (normal, mut hidden) = (down.cross(right).normalize_or(Vec3::NEG_Z), 0.0);
-        for &(step, reach) in looks {
+        for &(step, reach) in taps {
             let offset = (self.point(cell + step) - centre) * unit;
             let distance = offset.length();
             // `max` also turns the NaN of a look at nothing into 0.
-            let nearness = (1.6 - distance / (3.0 * reach + 6.0)).max(0.0);
-            hidden += (offset.dot(normal) / distance - 0.12).max(0.0) * nearness.min(1.0);
+            let falloff = (1.6 - distance / (3.0 * reach + 6.0)).max(0.0);
+            hidden += (offset.dot(normal) / distance - 0.12).max(0.0) * falloff.min(1.0);
         }
-        (1.0 - STRENGTH * hidden / LOOKS as f32).max(0.0)
+        (1.0 - STRENGTH * hidden / TAPS as f32).max(0.0)
     }
 
     #[inline]
@@ -137,7 +140,7 @@ impl Occlusion {
         for (cell, weight) in cells {
             let index = self.index(cell);
             let weight = weight * self.pixel.likeness(depth, self.points[index].z);
-            (sum, total) = (sum + weight * self.openness[index], total + weight);
+            (sum, total) = (sum + weight * self.sky_visibility[index], total + weight);
         }
         sum / total
     }

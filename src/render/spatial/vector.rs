@@ -3,16 +3,16 @@
 use glam::{DVec2, DVec3, Vec3, Vec4};
 use rayon::prelude::*;
 
-use super::cast::{self, Body, Member, numbered};
-use super::depth::Level;
-use super::ground::Sheet;
-use super::light::{Lighting, Spot};
+use super::depth::PlaneDepth;
+use super::draw_list::{self, DrawKind, Drawable, numbered};
+use super::ground::GroundPlane;
+use super::light::{Lighting, ShadingPoint};
 use super::strokes::{self, Strokes};
-use super::{Pass, Set, hit, srgb};
+use super::{Pass, Renderer, hit, srgb};
 use crate::geometry::{Bounds, Finish, Item, Rgba, Shape, Surface, SurfacePoint};
 use crate::ir::{Ground, Stage};
 use crate::progress::Progress;
-use crate::render::{Image, trace};
+use crate::render::{Image, clip};
 
 /// The faces in one task.
 const TASK: usize = 1 << 10;
@@ -22,7 +22,7 @@ const SMALL: f64 = 8.0;
 const BANDS: usize = 96;
 
 /// In pixels.
-pub enum Mark<'a> {
+pub enum Primitive<'a> {
     Facet {
         corners: Vec<DVec3>,
         color: [f32; 3],
@@ -39,43 +39,43 @@ pub enum Mark<'a> {
 /// A mark with its item and its turn: first by the filled planes that it is in front of, and then by nearness.
 struct Queued<'a> {
     item: usize,
-    mark: Mark<'a>,
-    turn: (usize, f64),
+    primitive: Primitive<'a>,
+    sort_key: (usize, f64),
 }
 
 /// A point of a filled plane, and its normal on the eye's side.
 type Plane = (DVec3, DVec3);
 
 /// The sky and the ground; and then each other mark with the number of its item, from back to front.
-pub fn marks<'a>(
+pub fn primitives<'a>(
     items: &'a [Item],
     stage: &'a Stage,
-    grain: f64,
+    tolerance: f64,
     progress: &'a Progress,
-) -> (Vec<Mark<'a>>, Vec<(usize, Mark<'a>)>) {
-    let set = Set::new(items, stage, progress);
-    let view = &set.view;
-    set.depths();
+) -> (Vec<Primitive<'a>>, Vec<(usize, Primitive<'a>)>) {
+    let renderer = Renderer::new(items, stage, progress);
+    let view = &renderer.view;
+    renderer.depths();
     let (mut fills, mut planes) = (Vec::new(), Vec::new());
     for (item, drawing) in numbered(items).filter_map(|(item, shape)| Some((item, shape.drawing()?))) {
-        let (stretches, origin) = cast::fills(drawing, view, grain);
+        let (stretches, origin) = draw_list::fills(drawing, view, tolerance);
         for (color, rings) in stretches {
-            fills.push((item, Mark::Fill { rings, color }));
+            fills.push((item, Primitive::Fill { rings, color }));
             planes.push((origin, drawing.normal * drawing.normal.dot(view.toward_eye(origin)).signum()));
         }
     }
-    let queue = |((item, mark), &(origin, _)): (_, &Plane)| Queued {
+    let queue = |((item, primitive), &(origin, _)): (_, &Plane)| Queued {
         item,
-        mark,
-        turn: (layer(origin, &planes), f64::INFINITY),
+        primitive,
+        sort_key: (layer(origin, &planes), f64::INFINITY),
     };
     let mut queued: Vec<Queued> = fills.into_iter().zip(&planes).map(queue).collect();
 
-    let faced = set.cast.members.iter().filter(|member| member.material.finish != Finish::Wire);
+    let faced = renderer.draw_list.drawables.iter().filter(|drawable| drawable.material.finish != Finish::Wire);
     let faced: Vec<_> = faced
-        .filter_map(|member| {
-            if let Body::Faces(surface, _) = member.body {
-                Some((member, surface, set.outlines(surface)))
+        .filter_map(|drawable| {
+            if let DrawKind::Faces(surface, _) = drawable.kind {
+                Some((drawable, surface, renderer.outlines(surface)))
             } else {
                 None
             }
@@ -83,33 +83,34 @@ pub fn marks<'a>(
         .collect();
     let seen: Vec<DVec3> =
         faced.iter().flat_map(|(.., outlines)| outlines.iter().map(|outline| outline.middle)).collect();
-    let lighting = Lighting::new(&set.cast, stage, &set.air, view, view, &seen);
-    for (member, surface, outlines) in faced {
+    let lighting = Lighting::new(&renderer.draw_list, stage, &renderer.atmosphere, view, view, &seen);
+    for (drawable, surface, outlines) in faced {
         queued.par_extend(
             outlines
                 .into_par_iter()
                 .chunks(TASK)
-                .flat_map_iter(|outlines| set.facets(member, surface, outlines, &lighting, &planes)),
+                .flat_map_iter(|outlines| renderer.facets(drawable, surface, outlines, &lighting, &planes)),
         );
     }
-    queued.par_sort_by(|a, b| a.turn.0.cmp(&b.turn.0).then(a.turn.1.total_cmp(&b.turn.1)));
-    let mut marks: Vec<_> = queued.into_iter().map(|queued| (queued.item, queued.mark)).collect();
+    queued.par_sort_by(|a, b| a.sort_key.0.cmp(&b.sort_key.0).then(a.sort_key.1.total_cmp(&b.sort_key.1)));
+    let mut primitives: Vec<_> = queued.into_iter().map(|queued| (queued.item, queued.primitive)).collect();
 
     for (index, (item, shape)) in numbered(items).enumerate() {
-        marks.extend(
-            strokes::strokes(shape, view, set.depths(), grain).map(|strokes| (item, Mark::Strokes(Box::new(strokes)))),
+        primitives.extend(
+            strokes::strokes(shape, view, renderer.depths(), tolerance)
+                .map(|strokes| (item, Primitive::Strokes(Box::new(strokes)))),
         );
         if let Shape::Cloud(cloud) = shape {
             let mut image = if cloud.points.spacing.is_some() {
-                set.shaded(Pass { only: Some(index), ..Pass::default() })
+                renderer.shaded(Pass { only: Some(index), ..Pass::default() })
             } else {
                 Image::blank(stage.size)
             };
-            cloud.points.spacing.is_none().then(|| set.sprinkle(cloud, &mut image));
-            marks.push((item, Mark::Pixels(image)));
+            cloud.points.spacing.is_none().then(|| renderer.draw_density(cloud, &mut image));
+            primitives.push((item, Primitive::Pixels(image)));
         }
     }
-    (set.backdrop(&lighting), marks)
+    (renderer.backdrop(&lighting), primitives)
 }
 
 fn layer(point: DVec3, planes: &[Plane]) -> usize {
@@ -123,10 +124,10 @@ struct Outline {
     corners: Vec<DVec3>,
 }
 
-impl Set<'_> {
+impl Renderer<'_> {
     /// The faces that may show.
     fn outlines(&self, surface: &Surface) -> Vec<Outline> {
-        let (mesh, frame) = (surface.mesh.whole(), trace::frame(self.view.pixels, 2.0));
+        let (mesh, frame) = (surface.mesh.whole(), clip::frame(self.view.pixels, 2.0));
         let outline = |face: usize| {
             let instance = surface.instances.get(face / mesh.faces.len());
             let own = mesh.faces[face % mesh.faces.len()].corners().iter().map(|&corner| mesh.points[corner as usize]);
@@ -135,10 +136,10 @@ impl Set<'_> {
             let middle = if let [a, _, c, _] = points[..] { (a + c) / 2.0 } else { points.iter().sum::<DVec3>() / 3.0 };
             let shows = points.iter().chain([&middle]).any(|&point| self.shows(point));
             let side = |height: f64| self.view.toward_eye(middle.with_z(height)).z.signum();
-            let above = trace::cut_ring(points, |point| {
-                self.cast.ground.map_or(0.0, |height| (point.z - height) * side(height) - 1e-300)
+            let above = clip::cut_ring(points, |point| {
+                self.draw_list.ground.map_or(0.0, |height| (point.z - height) * side(height) - 1e-300)
             });
-            let corners = trace::clipped_ring(self.view.polygon(above), frame)?;
+            let corners = clip::clipped_ring(self.view.polygon(above), frame)?;
             (shows || Bounds::of(corners.iter().copied()).plan_size() > SMALL).then_some(Outline {
                 face,
                 middle,
@@ -148,24 +149,24 @@ impl Set<'_> {
         (0..surface.face_count()).into_par_iter().with_min_len(TASK).filter_map(outline).collect()
     }
 
-    fn spot(&self, position: DVec3, normal: Vec3, facing: Vec3) -> Spot {
-        Spot {
+    fn shading_point(&self, position: DVec3, normal: Vec3, face_normal: Vec3) -> ShadingPoint {
+        ShadingPoint {
             position,
             normal,
-            facing,
+            face_normal,
             to_eye: self.view.toward_eye(position).normalize_or(DVec3::Z).as_vec3(),
-            openness: 1.0,
+            sky_visibility: 1.0,
         }
     }
 
-    fn veiled(&self, light: Vec3, point: DVec3) -> [f32; 3] {
-        let veiled = self.air.veiled(light, point, &self.view);
-        srgb::encoded(veiled.truncate() / veiled.w.max(1e-6))
+    fn through_haze(&self, light: Vec3, point: DVec3) -> [f32; 3] {
+        let through_haze = self.atmosphere.through_haze(light, point, &self.view);
+        srgb::encoded(through_haze.truncate() / through_haze.w.max(1e-6))
     }
 
     fn facets(
         &self,
-        member: &Member,
+        drawable: &Drawable,
         surface: &Surface,
         outlines: Vec<Outline>,
         lighting: &Lighting,
@@ -186,37 +187,46 @@ impl Set<'_> {
             normal: hit.normal.as_dvec3(),
             color: hit.color.into(),
         });
-        let colors = member.material.colors_at(&points.collect::<Vec<_>>());
+        let colors = drawable.material.colors_at(&points.collect::<Vec<_>>());
         let queue = |((Outline { middle, corners, .. }, hit), color): ((Outline, hit::Hit), _)| {
             // By its far corner, a large face goes under the small ones that stand on it.
             let (far, sum) =
                 corners.iter().fold((f64::INFINITY, 0.0), |(far, sum), corner| (far.min(corner.z), sum + corner.z));
-            let turn = (layer(middle, planes), 0.99 * far + 0.01 * sum / corners.len() as f64);
-            let light = lighting.shade(member.material.finish, color, &self.spot(middle, hit.normal, hit.facing));
-            Queued { item: member.item, mark: Mark::Facet { corners, color: self.veiled(light, middle) }, turn }
+            let sort_key = (layer(middle, planes), 0.99 * far + 0.01 * sum / corners.len() as f64);
+            let light = lighting.shade(
+                drawable.material.finish,
+                color,
+                &self.shading_point(middle, hit.normal, hit.face_normal),
+            );
+            Queued {
+                item: drawable.item,
+                primitive: Primitive::Facet { corners, color: self.through_haze(light, middle) },
+                sort_key,
+            }
         };
         outlines.into_iter().zip(hits).zip(colors).map(queue).collect()
     }
 
     /// The sky and the ground, as level bands. The camera never rolls, so the horizon is level too.
-    fn backdrop(&self, lighting: &Lighting) -> Vec<Mark<'static>> {
+    fn backdrop(&self, lighting: &Lighting) -> Vec<Primitive<'static>> {
         let (view, pixels) = (&self.view, self.view.pixels);
-        let ground = self
-            .stage
-            .ground
-            .zip(self.cast.ground)
-            .map(|(ground, height)| (Sheet::new(Ground { waves: 0.0, ..ground }, None), Level::new(height, view)));
+        let ground = self.stage.ground.zip(self.draw_list.ground).map(|(ground, height)| {
+            (GroundPlane::new(Ground { waves: 0.0, ..ground }, None), PlaneDepth::new(height, view))
+        });
         let ground_at = |y: f64| {
-            let (place, (sheet, level)) = (DVec2::new(pixels.x / 2.0, y), ground.as_ref()?);
+            let (place, (ground_plane, level)) = (DVec2::new(pixels.x / 2.0, y), ground.as_ref()?);
             let point = view
                 .unproject(place.extend(Some(level.at(place, view)).filter(|nearness| nearness.is_finite())?.into()));
             // Far aside, so that no shadow falls on the whole band.
-            let spot = Spot { position: DVec3::splat(1e30), ..self.spot(point, Vec3::Z, Vec3::Z) };
-            let look = sheet.look(spot, DVec2::AXES, place, 0.0, lighting, &self.air);
-            Some(self.veiled(srgb::softened(look.body * look.passing + look.sheen), point))
+            let shading_point =
+                ShadingPoint { position: DVec3::splat(1e30), ..self.shading_point(point, Vec3::Z, Vec3::Z) };
+            let shading = ground_plane.shade(shading_point, DVec2::AXES, place, 0.0, lighting, &self.atmosphere);
+            Some(
+                self.through_haze(srgb::tone_mapped(shading.diffuse * shading.transmittance + shading.specular), point),
+            )
         };
         let sky_at = |y: f64| {
-            let sky: Vec4 = self.air.behind(DVec2::new(pixels.x / 2.0, y));
+            let sky: Vec4 = self.atmosphere.behind(DVec2::new(pixels.x / 2.0, y));
             (!self.stage.sky.is_empty()).then(|| srgb::encoded(sky.truncate() / sky.w.max(1e-6)))
         };
         let horizon = (1..pixels.y as usize)
@@ -230,7 +240,7 @@ impl Set<'_> {
             let color = ground_at(ends[0].midpoint(ends[1])).or_else(|| sky_at(ends[0].midpoint(ends[1])))?;
             let corners = [(0.0, ends[0]), (pixels.x, ends[0]), (pixels.x, ends[1]), (0.0, ends[1])]
                 .map(|(x, y)| DVec3::new(x, y, 0.0));
-            Some(Mark::Facet { corners: corners.into(), color })
+            Some(Primitive::Facet { corners: corners.into(), color })
         };
         edges.windows(2).filter_map(band).collect()
     }

@@ -7,12 +7,12 @@ use rayon::prelude::*;
 use tiny_skia::{FillRule, Mask, Transform};
 
 use super::projection::Projection;
-use super::raster::{self, ACROSS, Raster, Target};
+use super::raster::{self, Rasterizer, SAMPLE_OFFSETS, SampleTarget};
 use crate::geometry::{
     self, Bounds, Cloud, Drawing, Face, Finish, Item, Material, Mesh, Points, Rgba, Shape, Surface, pick,
 };
 use crate::ir::Stage;
-use crate::render::trace::{self, Fills};
+use crate::render::clip::{self, Fills};
 
 /// The points or faces in one task.
 const TASK: usize = 1 << 12;
@@ -22,17 +22,17 @@ const SPLAT: f64 = 0.83;
 const LAYER: f64 = 0.01;
 
 #[derive(Clone, Copy)]
-pub enum Body<'a> {
+pub enum DrawKind<'a> {
     /// Each face of each copy has two numbers, one for each triangle.
     Faces(&'a Surface, &'a Mesh),
     /// A point's number is its colour.
-    Skin(&'a Cloud, f64),
+    Splats(&'a Cloud, f64),
     /// A ring's number is its colour.
     Fill(&'a Drawing),
 }
 
-pub struct Member<'a> {
-    pub body: Body<'a>,
+pub struct Drawable<'a> {
+    pub kind: DrawKind<'a>,
     /// The place of its item, and of its shape among all shapes.
     pub item: usize,
     pub shape: usize,
@@ -42,8 +42,8 @@ pub struct Member<'a> {
     own_bounds: Bounds,
 }
 
-pub struct Cast<'a> {
-    pub members: Vec<Member<'a>>,
+pub struct DrawList<'a> {
+    pub drawables: Vec<Drawable<'a>>,
     pub bounds: Bounds,
     /// The height of the ground.
     pub ground: Option<f64>,
@@ -60,39 +60,41 @@ fn color_id([red, green, blue]: [u8; 3]) -> u32 {
     u32::from_le_bytes([red, green, blue, 0])
 }
 
-impl<'a> Cast<'a> {
+impl<'a> DrawList<'a> {
     pub fn new(items: &'a [Item], stage: &Stage) -> Self {
-        let (mut members, mut next, mut bounds) = (Vec::new(), 0u32, Bounds::EMPTY);
+        let (mut drawables, mut next, mut bounds) = (Vec::new(), 0u32, Bounds::EMPTY);
         for (index, (item, shape)) in numbered(items).enumerate() {
             let own_bounds = shape.surface().map_or_else(|| shape.bounds(), |surface| surface.mesh.bounds());
             let placements = shape.surface().map_or(&[DAffine3::IDENTITY][..], Surface::placements);
             let corners = placements
                 .iter()
                 .filter(|_| !own_bounds.is_empty())
-                .flat_map(|copy| own_bounds.corners().map(|corner| copy.transform_point3(corner)));
+                .flat_map(|instance| own_bounds.corners().map(|corner| instance.transform_point3(corner)));
             bounds = bounds.union(Bounds::of(corners));
-            let (body, material, ids) = match shape {
+            let (kind, material, ids) = match shape {
                 Shape::Surface(surface) => {
-                    (Body::Faces(surface, surface.mesh.whole()), surface.material.clone(), 2 * surface.face_count())
+                    (DrawKind::Faces(surface, surface.mesh.whole()), surface.material.clone(), 2 * surface.face_count())
                 }
                 Shape::Cloud(cloud @ Cloud { points: Points { spacing: Some(spacing), .. }, .. }) => (
-                    Body::Skin(cloud, *spacing),
+                    DrawKind::Splats(cloud, *spacing),
                     cloud.material.clone(),
                     if cloud.points.is_varied { 1 << 24 } else { 1 },
                 ),
-                Shape::Drawing(drawing @ Drawing { fill: Some(fill), .. }) if fill[3] >= 1.0 => {
-                    (Body::Fill(drawing), Material::plain(*fill), if drawing.palette.is_empty() { 1 } else { 1 << 24 })
-                }
+                Shape::Drawing(drawing @ Drawing { fill: Some(fill), .. }) if fill[3] >= 1.0 => (
+                    DrawKind::Fill(drawing),
+                    Material::plain(*fill),
+                    if drawing.palette.is_empty() { 1 } else { 1 << 24 },
+                ),
                 _ => continue,
             };
             // Numbers run out only after thousands of millions of faces.
             let Some(end) = u32::try_from(ids).ok().and_then(|ids| next.checked_add(ids)) else { break };
-            members.push(Member { body, item, shape: index, first_id: next, material, own_bounds });
+            drawables.push(Drawable { kind, item, shape: index, first_id: next, material, own_bounds });
             next = end;
         }
         let lowest = if bounds.is_empty() { 0.0 } else { bounds.low.z };
         Self {
-            members,
+            drawables,
             bounds,
             corners: Mutex::default(),
             ground: stage.ground.map(|ground| ground.height.unwrap_or(lowest)),
@@ -100,8 +102,8 @@ impl<'a> Cast<'a> {
     }
 
     #[inline]
-    pub fn member(&self, id: u32) -> usize {
-        self.members.partition_point(|member| member.first_id <= id).saturating_sub(1)
+    pub fn drawable(&self, id: u32) -> usize {
+        self.drawables.partition_point(|drawable| drawable.first_id <= id).saturating_sub(1)
     }
 
     /// The bounds of all of it, or a little more, once `measure` has been applied.
@@ -114,7 +116,10 @@ impl<'a> Cast<'a> {
             Shape::Surface(surface) => {
                 let corners = surface.mesh.bounds().corners();
                 of_points(
-                    &mut surface.instances.iter().flat_map(|copy| corners.map(|corner| copy.transform_point3(corner))),
+                    &mut surface
+                        .instances
+                        .iter()
+                        .flat_map(|instance| corners.map(|corner| instance.transform_point3(corner))),
                 )
             }
             Shape::Drawing(drawing) => {
@@ -134,32 +139,32 @@ impl<'a> Cast<'a> {
     }
 
     /// With `for_shadows`, flat things are left out.
-    pub fn draw<T: Target>(&self, view: Projection, target: &T, for_shadows: bool) {
+    pub fn draw<T: SampleTarget>(&self, view: Projection, target: &T, for_shadows: bool) {
         let spare = || self.corners.lock().unwrap_or_else(PoisonError::into_inner);
         let mut corners = std::mem::take(&mut *spare());
-        for (number, member) in (1..).zip(&self.members) {
-            let is_flat = member.material.finish == Finish::Unlit && member.own_bounds.size().z == 0.0
-                || matches!(member.body, Body::Fill(_));
-            let raster = Raster {
+        for (number, drawable) in (1..).zip(&self.drawables) {
+            let is_flat = drawable.material.finish == Finish::Unlit && drawable.own_bounds.size().z == 0.0
+                || matches!(drawable.kind, DrawKind::Fill(_));
+            let raster = Rasterizer {
                 view,
                 target,
                 bias: if is_flat { 4.0 * LAYER + LAYER * f64::from(number.min(100)) } else { 0.0 },
             };
-            match member.body {
+            match drawable.kind {
                 _ if is_flat && for_shadows => {}
-                Body::Faces(surface, _) => member.draw_faces(surface, &raster, &mut corners),
-                Body::Skin(cloud, spacing) => cloud.points.blocks().for_each(|colored_points| {
+                DrawKind::Faces(surface, _) => drawable.draw_faces(surface, &raster, &mut corners),
+                DrawKind::Splats(cloud, spacing) => cloud.points.blocks().for_each(|colored_points| {
                     for (point, color) in colored_points {
                         raster.splat(
                             point,
                             SPLAT * spacing,
-                            member.first_id + if cloud.points.is_varied { color_id(color) } else { 0 },
+                            drawable.first_id + if cloud.points.is_varied { color_id(color) } else { 0 },
                         );
                     }
                 }),
-                Body::Fill(drawing) => cover(drawing, &view, T::ROWS, |column, row, nearness, color| {
-                    let id =
-                        member.first_id + if drawing.palette.is_empty() { 0 } else { color_id(geometry::bytes(color)) };
+                DrawKind::Fill(drawing) => cover(drawing, &view, T::ROWS, |column, row, nearness, color| {
+                    let id = drawable.first_id
+                        + if drawing.palette.is_empty() { 0 } else { color_id(geometry::bytes(color)) };
                     target.put(column, row, view.nearer_by(nearness, raster.bias) as f32, id);
                 }),
             }
@@ -168,22 +173,22 @@ impl<'a> Cast<'a> {
     }
 }
 
-impl Member<'_> {
+impl Drawable<'_> {
     /// The colour of a point or a ring with this number, counted from the member's first.
     pub fn color(&self, id: u32) -> [f32; 3] {
         let [red, green, blue, _] = id.to_le_bytes().map(|part| f32::from(part) / 255.0);
-        match self.body {
-            Body::Skin(Cloud { points: Points { is_varied: true, .. }, .. }, _) => [red, green, blue],
-            Body::Fill(drawing) if !drawing.palette.is_empty() => [red, green, blue],
+        match self.kind {
+            DrawKind::Splats(Cloud { points: Points { is_varied: true, .. }, .. }, _) => [red, green, blue],
+            DrawKind::Fill(drawing) if !drawing.palette.is_empty() => [red, green, blue],
             _ => Vec3A::from_slice(&self.material.color).into(),
         }
     }
 
-    fn draw_faces<T: Target>(&self, surface: &Surface, raster: &Raster<T>, corners: &mut Vec<Vec3A>) {
+    fn draw_faces<T: SampleTarget>(&self, surface: &Surface, raster: &Rasterizer<T>, corners: &mut Vec<Vec3A>) {
         let (mesh, view) = (surface.mesh.whole(), &raster.view);
-        let draw_copy = |corners: &mut Vec<Vec3A>, (number, copy): (usize, &DAffine3)| {
+        let draw_instance = |corners: &mut Vec<Vec3A>, (number, instance): (usize, &DAffine3)| {
             let relative = |point: DVec3| {
-                view.relative(if surface.instances.is_empty() { point } else { copy.transform_point3(point) })
+                view.relative(if surface.instances.is_empty() { point } else { instance.transform_point3(point) })
             };
             let reach = self.own_bounds.corners().map(relative);
             if view.misses(reach) {
@@ -218,17 +223,17 @@ impl Member<'_> {
             mesh.faces.par_chunks(TASK).enumerate().for_each(draw_some);
         };
         match surface.placements() {
-            [only] => draw_copy(corners, (0, only)),
-            copies => copies.par_iter().enumerate().for_each_init(Vec::new, draw_copy),
+            [only] => draw_instance(corners, (0, only)),
+            instances => instances.par_iter().enumerate().for_each_init(Vec::new, draw_instance),
         }
     }
 }
 
 /// A drawing's rings in the picture, in stretches of one colour, and a point of their plane.
-pub fn fills(drawing: &Drawing, view: &Projection, grain: f64) -> (Fills, DVec3) {
+pub fn fills(drawing: &Drawing, view: &Projection, tolerance: f64) -> (Fills, DVec3) {
     let origin = (0..drawing.lines.blocks()).find_map(|block| drawing.lines.block(block).points.first().copied());
-    let seen = |run: Vec<DVec3>| trace::thinned(view.polygon(run), grain);
-    (trace::fills(drawing, <[DVec3]>::to_vec, seen, trace::frame(view.pixels, 2.0)), origin.unwrap_or_default())
+    let seen = |run: Vec<DVec3>| clip::simplified(view.polygon(run), tolerance);
+    (clip::fills(drawing, <[DVec3]>::to_vec, seen, clip::frame(view.pixels, 2.0)), origin.unwrap_or_default())
 }
 
 /// Calls `visit` with the column, the row, the nearness and the colour of each sample that a drawing's fill covers.
@@ -238,7 +243,7 @@ pub fn cover(drawing: &Drawing, view: &Projection, rows: usize, visit: impl Fn(u
         (fills(drawing, view, 0.3), view.pixels.x as usize, view.pixels.y as usize * rows);
     for (color, rings) in stretches {
         let (Some(path), bounds) =
-            (trace::path(rings.iter().map(Vec::as_slice)), Bounds::of(rings.iter().flatten().copied()))
+            (clip::path(rings.iter().map(Vec::as_slice)), Bounds::of(rings.iter().flatten().copied()))
         else {
             continue;
         };
@@ -253,7 +258,7 @@ pub fn cover(drawing: &Drawing, view: &Projection, rows: usize, visit: impl Fn(u
                 Transform::from_scale(rows as f32, rows as f32).post_translate(-((left * rows) as f32), -(top as f32));
             mask.fill_path(&path, FillRule::Winding, false, to_mask);
             for (row, line) in (top..).zip(mask.data().chunks(mask.width() as usize)) {
-                let across = if rows == 1 { 0.5 } else { ACROSS[row & 3] };
+                let across = if rows == 1 { 0.5 } else { SAMPLE_OFFSETS[row & 3] };
                 for column in
                     (left..right).filter(|column| line[(column - left) * rows + (across * rows as f64) as usize] > 0)
                 {
