@@ -1,4 +1,6 @@
 //! How far a long step has come, for another thread to show.
+//!
+//! Workers add to an atomic counter, and the command line polls it. Nothing here prints, so the library stays silent.
 
 use std::sync::Mutex;
 use std::sync::atomic::AtomicU64;

@@ -1,4 +1,7 @@
-//! One block's properties: which are unknown, repeated, missing or in conflict, and the values of the rest.
+//! Reads one block's properties against its kind's schema.
+//!
+//! Unknown, repeated, missing and conflicting properties are reported here, for every kind alike. The rest are
+//! evaluated into [`Settings`], which a kind reads through its typed declarations.
 
 use std::collections::HashMap;
 
@@ -33,6 +36,7 @@ impl Settings {
         Self { kind, values, broken: Vec::new(), names: HashMap::new(), breaks_a_rule: false, origin }
     }
 
+    /// Evaluates each property that is written, over the defaults.
     pub fn read(interpreter: &mut Interpreter, scope: &Scope, block: &Block, kind: &'static Kind) -> Self {
         let mut settings = Self::defaults(kind, block.kind.span);
         settings.broken.extend(block.mentioned.iter().filter_map(|word| meant_property(kind, word)));
@@ -82,6 +86,7 @@ impl Settings {
         settings
     }
 
+    /// The fix for a missing property is inserted after `brace`, and followed by `end`.
     fn report_missing_and_conflicting(&mut self, kind: &Kind, (brace, end): (Span, &str), log: &mut Log) {
         let absent =
             |choices: &&[PropertyName]| !choices.iter().any(|&name| self.is_written(name) || self.is_broken(name));

@@ -1,4 +1,7 @@
-//! The files that a scene reads, decoded and kept for messages to point into.
+//! Loads the files that a scene names, and keeps their texts for messages to point into.
+//!
+//! All bytes come through the [`Files`] trait, so the compiler does no I/O of its own, and the caller decides what a
+//! scene may read. The number and the size of the reads are bounded.
 
 use std::collections::HashMap;
 use std::io;
@@ -62,6 +65,7 @@ impl<'a> SourceLoader<'a> {
         Ok(file)
     }
 
+    /// Decodes a file and adds it to the sources. It is added even on failure, so that the error can name it.
     pub fn add_data(&mut self, path: &Path, bytes: &[u8]) -> Outcome<FileId> {
         let text = (bytes.len() <= MAX_FILE_BYTES).then(|| import::decode(bytes)).flatten();
         let is_text = text.is_some();
@@ -87,6 +91,7 @@ impl<'a> SourceLoader<'a> {
         tidy(&namer.parent().unwrap_or(Path::new("")).join(written.replace('\\', "/")))
     }
 
+    /// `place` is where the path is written, which an error points at.
     pub fn read(&mut self, path: &Path, place: Span) -> Outcome<Vec<u8>> {
         self.reads += 1;
         if self.reads > MAX_READS || self.bytes_read > MAX_FILE_BYTES {

@@ -1,6 +1,11 @@
-//! From the tree to the IR: names are resolved, expressions worked out, and properties held to the schema.
+//! Semantic analysis: from the syntax tree to the IR.
 //!
-//! Checking goes on after a fault. Whatever depends on a broken value is dropped without a message of its own.
+//! [`program`] evaluates a file's `let`s and `use`s. [`block`] then holds each block's properties to the schema, and
+//! [`kinds`] builds the IR and applies each kind's rules. A stored scene enters through [`stored`], and meets the same
+//! rules.
+//!
+//! Checking goes on after a fault. Whatever depends on a broken value is dropped without a message of its own, so every
+//! independent fault is reported, and no other.
 
 mod block;
 mod builtins;

@@ -1,4 +1,7 @@
 //! The top level of a scene: its `let`s in order, the files that it `use`s, and values set from the command line.
+//!
+//! Each `let` is evaluated at once, and sees only those above it, so there can be no cycle among values. A file that is
+//! used twice is read once.
 
 use std::collections::HashMap;
 use std::path::PathBuf;
@@ -56,6 +59,7 @@ impl Reader<'_, '_> {
         Program { scope, tree }
     }
 
+    /// The names that a `use` brings in.
     fn used(&mut self, written: &Name) -> Result<Rc<Scope>, Reported> {
         let Interpreter { loader, log, .. } = self.interpreter;
         let path = loader.locate(&written.text, written.span);
@@ -74,6 +78,7 @@ impl Reader<'_, '_> {
         Ok(scope)
     }
 
+    /// The expression's names are resolved even where `-D` replaces its value, so its faults are still reported.
     fn binding(&mut self, binding: &Arc<Let>, scope: &mut Scope) {
         let name = binding.name.clone();
         let parameters = binding.parameters.as_deref().unwrap_or_default();

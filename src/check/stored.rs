@@ -1,4 +1,7 @@
-//! A stored `.ron` scene is input like any other: its values are held to the schema, and then to each kind's rules.
+//! Checks a stored `.ron` scene.
+//!
+//! It may have been edited or damaged, so it is input like any other. Its values are held to the schema, and then to
+//! each kind's rules, before evaluation sees them.
 
 use std::collections::{HashMap, HashSet};
 use std::path::Path;

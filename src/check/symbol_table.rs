@@ -1,4 +1,7 @@
-//! What the names in a scene were found to mean, for an editor.
+//! The symbol table that checking leaves for the language server.
+//!
+//! It holds each `let` with its value, and what each use of a name resolved to, so the editor never resolves a name
+//! differently from the compiler.
 
 use std::collections::HashMap;
 
@@ -24,6 +27,7 @@ pub struct Entry {
 
 #[derive(Clone, Copy)]
 pub enum Meaning {
+    /// An index into the table's `lets`.
     Let(usize),
     Builtin(&'static Builtin),
 }

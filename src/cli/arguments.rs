@@ -1,4 +1,6 @@
 //! The commands and their flags.
+//!
+//! clap turns the doc comments on these types into the text of `--help`.
 
 use std::path::PathBuf;
 

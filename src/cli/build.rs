@@ -1,4 +1,6 @@
-//! `frac build`.
+//! `frac build`: checks a scene once, and writes it in each format that is asked for.
+//!
+//! No output takes its place until all have been written, and none may replace a file that the scene reads.
 
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
@@ -101,7 +103,7 @@ fn summary(path: &Path, contents: &str, size: Option<u64>) -> String {
     format!("wrote {name}: {contents}{size}")
 }
 
-/// `--format` applies to the outputs that have its ending, or none that is known.
+/// The files to write, each with its format. `--format` applies to those that have its ending, or none that is known.
 pub fn targets(request: &Build) -> Result<Vec<Target>, String> {
     if request.outputs.is_empty() {
         let format = request.format.unwrap_or(Format::Png);

@@ -1,4 +1,7 @@
 //! Messages, data and progress on the terminal.
+//!
+//! Results go to standard output and all else to standard error, so frac can stand in a pipe. The exception is JSON
+//! messages, which are the result when a command has no other.
 
 use std::io::{self, IsTerminal, Write};
 use std::sync::mpsc::{self, RecvTimeoutError};

@@ -1,4 +1,6 @@
-//! `frac fmt`.
+//! `frac fmt`: rewrites a scene in the standard style, or with `--check` only says whether it would.
+//!
+//! A file with a syntax error is left as it is.
 
 use std::path::Path;
 use std::sync::Arc;

@@ -1,11 +1,14 @@
-//! Takes half-written files away when the run is stopped from outside.
+//! Deletes temporary files when the run is stopped by a signal.
+//!
+//! Destructors do not run then, so a thread waits for the signal, removes the files, and lets the default action
+//! follow.
 
 use std::path::PathBuf;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 static TEMPORARY: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
-/// The files to delete. While this is held the run is not stopped, so that several steps happen together or not at all.
+/// Locks the list of files to delete. A signal waits for this lock, so steps that hold it are never cut in two.
 pub fn temporary_files() -> MutexGuard<'static, Vec<PathBuf>> {
     #[cfg(unix)]
     {
@@ -15,7 +18,7 @@ pub fn temporary_files() -> MutexGuard<'static, Vec<PathBuf>> {
     TEMPORARY.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// `end` must not return.
+/// Deletes the files and calls `end`, which must not return.
 pub fn stop(end: impl FnOnce()) {
     let files = TEMPORARY.lock().unwrap_or_else(PoisonError::into_inner);
     files.iter().for_each(|path| _ = std::fs::remove_file(path));

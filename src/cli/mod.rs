@@ -1,4 +1,7 @@
 //! The command line: files, terminals and the preview's socket.
+//!
+//! Each command calls the library's pipeline, and shows its reports through a [`Console`]. Every way of failing ends in
+//! a [`Failure`], which decides the exit status.
 
 mod arguments;
 mod build;

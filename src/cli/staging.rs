@@ -1,4 +1,7 @@
-//! Files are written beside their places and moved there together, so a failed run leaves earlier output whole.
+//! Atomic output: a failed run leaves earlier files whole.
+//!
+//! Each file is written to a temporary one in the same folder, and all are renamed into place once the last is
+//! complete. Standard output, pipes and devices cannot be replaced, and are written directly.
 
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Seek};

@@ -1,4 +1,6 @@
 //! The stable name of each kind of fault.
+//!
+//! One list gives the enum, the names that are printed, and the table in the manual.
 
 macro_rules! codes {
     ($($variant:ident $name:literal $meaning:literal,)*) => {

@@ -1,4 +1,7 @@
 //! Faults found in the IR, which has no spans, and the way back from them to the source.
+//!
+//! A [`Fault`] blames a property by name, and an object's [`Origin`] knows where that property was written. So one rule
+//! serves both a `.frac` scene and a stored one, where the message names the object instead.
 
 use std::collections::HashMap;
 use std::fmt;
@@ -64,6 +67,7 @@ impl Fault {
         Self { severity: Severity::Warning, ..Self::error(code, property, message, help) }
     }
 
+    /// Blames one item of the property's list.
     pub fn item(self, index: usize) -> Self {
         Self { item: Some(index as u32), ..self }
     }
@@ -96,6 +100,7 @@ pub(crate) struct Origin {
 }
 
 impl Origin {
+    /// Points the fault at its property's value, or at the block's header if the property is not written.
     pub fn locate(&self, fault: Fault) -> Diagnostic {
         let Fault { severity, code, property, item, mut message, help, fix, .. } = fault;
         let span = match self.properties.get(&property) {

@@ -58,6 +58,7 @@ struct Window {
     lead: usize,
 }
 
+/// A message in the form that miette draws. It is its own source text, which consists of the windows.
 #[derive(Debug)]
 struct Snippet<'a> {
     diagnostic: &'a Diagnostic,
@@ -67,6 +68,7 @@ struct Snippet<'a> {
 }
 
 impl Snippet<'_> {
+    /// Adds a label, and a window round it unless one shows that place already.
     fn show(&mut self, sources: &Sources, span: Span, label: &str) {
         let holds = |window: &Window| {
             window.source.file == span.file && (window.source.start..=window.source.end).contains(&span.start)

@@ -1,4 +1,8 @@
 //! Errors and warnings: where they point, what they say, and their three printed forms.
+//!
+//! Each phase adds [`Diagnostic`]s to a [`Log`] and goes on, so one run finds every independent fault. A phase that has
+//! no spans gives a [`Fault`] instead, which names a property. A [`Report`] is the finished list, with the source
+//! texts.
 
 mod code;
 mod fault;

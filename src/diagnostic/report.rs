@@ -1,4 +1,6 @@
 //! A run's messages with the texts that they point into.
+//!
+//! A report owns its sources, so it can outlive the compilation, and be printed in any [`MessageFormat`] later.
 
 use std::fmt;
 use std::sync::Arc;

@@ -1,4 +1,6 @@
-//! The texts that messages point into.
+//! Source texts and spans.
+//!
+//! A span is a range of bytes in one text. Lines and columns are worked out only when a message is shown.
 
 use std::ops::Range;
 

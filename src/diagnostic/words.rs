@@ -1,6 +1,12 @@
-//! Phrases that many messages share.
+//! Helpers for the text of messages: suggestions, quotations, lists and numbers.
+//!
+//! Whatever comes from a user's file passes through [`excerpt`] or [`printable`], so a message stays short, and cannot
+//! carry a terminal's escape codes.
 
 /// The candidate that `written` is most likely a slip for, if any is close.
+///
+/// Closeness is edit distance with transpositions (optimal string alignment), ignoring case. A third of the letters may
+/// differ, or one word may be the start of the other.
 pub fn nearest<'a>(written: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let lower = written.to_lowercase();
     let length = lower.chars().count();
@@ -33,7 +39,7 @@ pub fn quote(text: &str) -> String {
     format!("`{}`", excerpt(text))
 }
 
-/// Keeps a file's control characters from reaching a terminal.
+/// Replaces control characters and bidirectional overrides, which could rewrite or reorder a terminal's text.
 pub fn printable(character: char) -> char {
     match character {
         '\t' | '\n' | '\r' => ' ',

@@ -1,4 +1,4 @@
-//! Bézier patches as text: their count, and then for each the line `3 3` and sixteen points.
+//! Bicubic Bézier patches as text: their count, and then for each the line `3 3` and sixteen control points.
 
 use std::io;
 

@@ -1,4 +1,7 @@
-//! Numbers as text, to a fixed number of decimals and without trailing zeros.
+//! Formats numbers to a fixed number of decimals, without trailing zeros.
+//!
+//! Formatting is most of the cost of a large OBJ or SVG. So a number is rounded to an integer once, and its digits are
+//! found eight at a time within one 64-bit word (SWAR).
 
 use glam::DVec3;
 
@@ -18,7 +21,7 @@ impl Decimals {
         Self { places, scale: unit as f64, unit }
     }
 
-    /// Enough to be exact to 1e-7 of the extent, with a digit in hand. Past 16, numbers are written in full.
+    /// Enough places to be exact to 1e-7 of the extent, with a digit to spare. Past 16, numbers are written in full.
     pub fn for_extent(bounds: Bounds) -> Self {
         match (7.7 - libm::log10(bounds.size().max_element())).ceil().max(0.0) {
             places @ ..=16.0 => Self::new(places as usize),
@@ -41,6 +44,7 @@ impl Decimals {
         }
     }
 
+    /// Writes a value that [`Self::units`] gave.
     #[inline(always)]
     pub fn push_units(self, units: i64, text: &mut Vec<u8>) {
         let (whole, fraction) = (units.unsigned_abs() / self.unit, units.unsigned_abs() % self.unit);
@@ -94,7 +98,9 @@ pub fn push_whole(number: usize, text: &mut Vec<u8>) {
 const EIGHT_DIGITS: u64 = 100_000_000;
 const ZEROS: u64 = u64::from_le_bytes([b'0'; 8]);
 
-/// A digit in each byte, the first in the lowest. The number is cut in two, four and eight parts within one word.
+/// The eight digits of a number below 10⁸, one in each byte, with the first in the lowest.
+///
+/// The number is split into two, four and then eight lanes. Each multiplication and shift divides all lanes at once.
 #[inline(always)]
 fn digits(number: u64) -> u64 {
     let halves = (number / 10_000) | (number % 10_000) << 32;
@@ -104,7 +110,7 @@ fn digits(number: u64) -> u64 {
     tens | (pairs - tens * 10) << 8
 }
 
-/// Adding a whole word and taking some back needs neither a branch nor a call.
+/// Appends the first `count` bytes of a word. Adding all eight and truncating needs neither a branch nor a call.
 #[inline(always)]
 fn push_first(bytes: u64, count: usize, text: &mut Vec<u8>) {
     let length = text.len();

@@ -1,4 +1,7 @@
-//! Binary glTF. Copies of a surface are nodes that share one mesh.
+//! Binary glTF 2.0.
+//!
+//! Each object is a node, and instances of a surface are nodes that share one mesh. The JSON header needs every array's
+//! size, so the arrays are planned first, and are then written in blocks without being held.
 
 use std::io;
 
@@ -124,7 +127,7 @@ fn itemwise(count: usize, item: impl Blocks) -> (usize, impl Blocks) {
 }
 
 impl<'a> Document<'a> {
-    /// Returns the accessor's number.
+    /// Plans an array of `count` elements of `each` bytes. Returns its accessor's number.
     fn array(
         &mut self,
         mut accessor: Value,
@@ -145,7 +148,8 @@ impl<'a> Document<'a> {
         push(&mut self.accessors, accessor)
     }
 
-    /// The blocks hold points less `origin`.
+    /// glTF requires the exact bounds of positions, so they are rounded as the points are. The blocks hold each point
+    /// less `origin`.
     fn positions(&mut self, count: usize, bounds: Bounds, origin: DVec3, blocks: (usize, impl Blocks + 'a)) -> usize {
         let Bounds { low, high } =
             Bounds::of([bounds.low, bounds.high].map(|corner| (UPRIGHT * (corner - origin)).as_vec3().as_dvec3()));

@@ -1,4 +1,7 @@
-//! Wavefront OBJ and its materials, streamed.
+//! Wavefront OBJ and its materials.
+//!
+//! Vertices, normals and faces are formatted in parallel blocks, so a streamed mesh is never held whole. Vertex colours
+//! follow the coordinates on each `v` line, which is a common extension.
 
 use std::io;
 

@@ -1,4 +1,6 @@
 //! Binary PLY: coloured vertices, triangles, and edges for lines.
+//!
+//! All shapes share one list of vertices, and so one layout: normals are written only if every shape has them.
 
 use std::io;
 

@@ -1,4 +1,6 @@
 //! PNG pictures, and height maps as PNG or raw numbers.
+//!
+//! A picture that is opaque all over is written without an alpha channel.
 
 use std::io;
 

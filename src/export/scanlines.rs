@@ -1,4 +1,8 @@
-//! A PNG's rows, filtered and compressed on all cores, in strips that join into one zlib stream.
+//! Encodes a PNG's rows on all cores.
+//!
+//! Strips of rows are filtered with the Paeth predictor and deflated separately. Each ends on a whole byte, so they
+//! join into one zlib stream, and their Adler-32 checksums are combined. A strip's size depends only on the picture's
+//! width, so the bytes do not depend on the threads.
 
 use std::io::{self, Write};
 use std::sync::atomic::AtomicU32;
@@ -53,6 +57,7 @@ fn plain(error: png::EncodingError) -> io::Error {
     if let png::EncodingError::IoError(error) = error { error } else { io::Error::other(error) }
 }
 
+/// Writes each buffer as one IDAT chunk.
 struct Chunks<W: Write>(png::Writer<W>);
 
 impl<W: Write> Write for Chunks<W> {
@@ -65,7 +70,8 @@ impl<W: Write> Write for Chunks<W> {
     }
 }
 
-/// Each byte less whichever of its left, upper and upper left neighbours is nearest to the plane through all three.
+/// The Paeth filter: each byte less whichever of its left, upper and upper left neighbours is nearest to the plane
+/// through all three.
 #[inline(always)]
 fn paeth(row: &[u8], above: &[u8], depth: usize, filtered: &mut [u8]) {
     let count = filtered.len();
@@ -79,7 +85,8 @@ fn paeth(row: &[u8], above: &[u8], depth: usize, filtered: &mut [u8]) {
     }
 }
 
-/// Adds one block that is not the last, and then an empty one, which ends on a whole byte. Returns the checksum.
+/// Deflates a strip as a block that is not the last, followed by an empty stored block to end on a whole byte. fdeflate
+/// writes only whole streams, so its header, checksum and final flag are taken off. Returns the checksum.
 fn compress(bytes: &[u8], packed: &mut Vec<u8>) -> Option<u32> {
     let mut compressor = fdeflate::Compressor::new(&mut *packed).ok()?;
     compressor.write_data(bytes).and_then(|()| compressor.finish()).ok()?;
@@ -93,7 +100,7 @@ fn compress(bytes: &[u8], packed: &mut Vec<u8>) -> Option<u32> {
     Some(checksum)
 }
 
-/// The Adler-32 of some bytes followed by `length` more.
+/// The Adler-32 of two runs of bytes in turn, from that of each and the second one's length.
 fn joined_adler(first: u32, (second, length): (u32, usize)) -> u32 {
     const MODULUS: u64 = 65_521;
     let [first, second] = [first, second].map(u64::from);

@@ -1,4 +1,4 @@
-//! Binary STL.
+//! Binary STL: each triangle by itself, with its normal, in the scene's own axes.
 
 use std::io;
 

@@ -1,4 +1,6 @@
 //! Output in blocks that are formatted on all cores and written in order.
+//!
+//! There are two batches of buffers, so memory is bounded however large the file is, and writing overlaps formatting.
 
 use std::io;
 use std::ops::Range;

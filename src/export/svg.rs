@@ -1,4 +1,10 @@
-//! SVG, kept within what libxml2 readers accept: no attribute near 10 MB, and a pause after every megabyte.
+//! SVG, for flat scenes and for scenes in space.
+//!
+//! Coordinates are in pixels, to two decimals, and each object is a group with its name. Whatever is made of pixels is
+//! embedded as PNG.
+//!
+//! Readers that are built on libxml2 refuse very large attributes and long unbroken input. So no attribute comes near
+//! 10 MB, and a run of white space follows every megabyte.
 
 use std::io::{self, Write};
 use std::sync::LazyLock;
@@ -164,6 +170,7 @@ fn push_primitive(primitive: &Primitive, text: &mut Vec<u8>) {
     }
 }
 
+/// A fill cannot be split into several paths, so it is simplified until it fits in one.
 fn push_fill(rings: &[Vec<DVec3>], color: Rgba, text: &mut Vec<u8>) {
     let (mut rings, mut tolerance) = (rings.to_vec(), TOLERANCE);
     while rings.iter().map(Vec::len).sum::<usize>() > FILL_POINTS {
@@ -213,7 +220,7 @@ static SHORT_STEPS: LazyLock<Vec<(u64, usize)>> = LazyLock::new(|| {
     (-SHORT..=SHORT).map(written).collect()
 });
 
-/// Steps are differences of rounded places, so their errors do not add up.
+/// Writes one `<path>` in relative steps. They are differences of rounded points, so their errors do not add up.
 fn push_path<'a>(runs: impl IntoIterator<Item = &'a [DVec3]>, are_rings: bool, attributes: &str, text: &mut Vec<u8>) {
     let (mut runs, steps) = (runs.into_iter().peekable(), &*SHORT_STEPS);
     if runs.peek().is_none() {
@@ -252,7 +259,7 @@ fn push_path<'a>(runs: impl IntoIterator<Item = &'a [DVec3]>, are_rings: bool, a
     text.extend_from_slice(b"\"/>\n");
 }
 
-/// libxml2 lets go of what it has read only in a long run of white space between elements, and gives up at 10 MB.
+/// Inserts white space between elements. libxml2 frees what it has read only there, and gives up at 10 MB.
 struct Paced<'a, 'b> {
     out: &'a mut Sink<'b>,
     since_pause: usize,

@@ -1,4 +1,7 @@
-//! Points from a table of text, whatever separates its columns.
+//! Reads points from CSV and similar tables, as spreadsheets and surveying programs save them.
+//!
+//! The separator, the header row and the decimal mark are detected. Titles above the table and `#` comments are
+//! skipped. Every other row must hold a point, so a faulty row is an error and is never dropped.
 
 use std::ops::Range;
 
@@ -53,6 +56,8 @@ impl Row {
         self.cells.get(column).map_or("", String::as_str)
     }
 
+    /// Where a cell stands in the text. The csv crate gives only the row's place, so the cells are searched for in
+    /// turn.
     fn place_of(&self, column: usize, text: &str) -> Range<usize> {
         let mut from = self.place.start;
         for (index, cell) in self.cells.iter().enumerate() {
@@ -84,6 +89,7 @@ pub fn read(text: &str) -> Result<Points, DataError> {
     }
     let separator = separator(text);
     let mut rows = rows(text, separator);
+    // A spreadsheet's error values, such as `#N/A` and `#DIV/0!`, are faulty cells and not comments.
     let is_comment = |row: &Row| {
         text[row.place.clone()].starts_with('#') && !row.cell(0).starts_with("#N/A") && !row.cell(0).ends_with('!')
     };
@@ -184,6 +190,7 @@ fn rows(text: &str, separator: u8) -> Vec<Row> {
     rows
 }
 
+/// The layout that the header in row `index` gives.
 fn named_layout(rows: &[Row], index: usize) -> Result<Layout, DataError> {
     let header = &rows[index];
     if rows[..index].iter().any(|row| row.cells.len() > 1 && row.numbers() == row.cells.len()) {
@@ -213,6 +220,7 @@ fn named_layout(rows: &[Row], index: usize) -> Result<Layout, DataError> {
     Ok(Layout { columns, width: header.cells.len() - lead, in_degrees, first_row: index + 1 })
 }
 
+/// Without a header, the columns that hold numbers are x, y and z in order.
 fn unnamed_layout(rows: &[Row]) -> Result<Layout, DataError> {
     let Some(model) = rows.iter().find(|row| row.numbers() >= 2 && (row.numbers() + 1 >= row.cells.len())) else {
         return Err(DataError::new("no row of this file holds a point", NAME_THE_COLUMNS));

@@ -1,4 +1,7 @@
-//! Longitude and latitude to kilometres on a plane.
+//! Projects longitude and latitude to kilometres on a plane.
+//!
+//! This is the equirectangular projection, true to scale at the origin's latitude. It suits an island or a small
+//! country, and distorts more the farther the points lie to the north or south.
 
 use glam::{DVec2, DVec3};
 
@@ -14,6 +17,7 @@ fn near(longitude: f64, reference: f64) -> f64 {
     longitude - 360.0 * ((longitude - reference) / 360.0).round()
 }
 
+/// The origin is by default the middle of the points' bounds.
 pub fn to_kilometres(points: &mut [DVec3], origin: Option<DVec2>) {
     let Some(mut previous) = points.first().map(|first| first.x) else { return };
     let (mut low, mut high) = (DVec2::INFINITY, DVec2::NEG_INFINITY);

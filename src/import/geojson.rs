@@ -1,4 +1,7 @@
-//! Points from GeoJSON: its largest polygon, or else its line, or else its points.
+//! Reads points from GeoJSON.
+//!
+//! A file gives the outer ring of its largest polygon, or else its line, or else its points. They are returned in
+//! degrees, for the caller to project.
 
 use geojson::{Feature, FeatureCollection, Geometry, GeometryValue, Position};
 use glam::DVec3;
@@ -114,6 +117,7 @@ fn positions(positions: &[Position]) -> Result<Points, DataError> {
     Ok(Points { points: positions.iter().map(point).collect::<Result<_, _>>()?, has_heights, in_degrees: true })
 }
 
+/// Twice the ring's area in square kilometres, by the shoelace formula.
 fn area(ring: &[DVec3]) -> f64 {
     let mut plan = ring.to_vec();
     degrees::to_kilometres(&mut plan, None);

@@ -1,4 +1,7 @@
-//! Users' data files, from bytes to points and meshes.
+//! Reads users' data files: tables of points, GeoJSON, OBJ meshes, and Fractint's systems.
+//!
+//! The readers take text and do no I/O. Where a file could be read in two ways, or a row cannot be understood, the
+//! result is a [`DataError`] that points at the place.
 
 mod csv;
 mod degrees;

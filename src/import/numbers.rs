@@ -1,4 +1,7 @@
 //! Numbers as spreadsheets write them, with either decimal mark and with thousands marked.
+//!
+//! `1,234` can be read in two ways, so the decimal mark is chosen for a whole file, from the first cell that settles
+//! it.
 
 /// A cell with its signs made plain and its harmless grouping marks taken out.
 fn plain(cell: &str) -> String {

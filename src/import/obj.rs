@@ -1,4 +1,6 @@
 //! A mesh from Wavefront OBJ: its vertices and faces, and nothing else.
+//!
+//! Normals, texture coordinates, groups and materials mean nothing to a subdivision, so their lines are passed over.
 
 use std::collections::HashMap;
 
@@ -69,6 +71,7 @@ fn face(tag: Word, corners: &[Word], vertices: usize) -> Result<Vec<u32>, DataEr
     }
     let corner = |word: &Word| {
         let number = word.1.split('/').next().and_then(|number| number.parse::<i64>().ok());
+        // A negative number counts back from the last vertex so far.
         let index = number.map(|number| if number < 0 { vertices as i64 + number } else { number - 1 });
         index.filter(|index| (0..vertices as i64).contains(index)).map(|index| index as u32).ok_or_else(|| {
             fault(*word, format!("{} is not one of the {} so far", quote(word.1), counted(vertices, "point")), HELP)

@@ -1,4 +1,7 @@
-//! Text as people save it, in any encoding and with any line ends.
+//! Decodes text in any common encoding, with any line ends.
+//!
+//! A byte order mark decides, if there is one. Otherwise UTF-16 and UTF-8 are recognised by their bytes, and chardetng
+//! guesses among the legacy encodings.
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};

@@ -1,4 +1,4 @@
-//! A curve made by moving midpoints at random.
+//! A curve made by random midpoint displacement.
 
 use glam::DVec2;
 
@@ -10,6 +10,7 @@ pub struct Brownian {
     pub displacement: Displacement,
     /// A site's face is a segment of the initiator, and its `v` is 0.
     pub pins: Vec<Pin>,
+    /// The part of the curve that is made, where the whole runs from 0 to 1.
     pub window: Option<[f64; 2]>,
     pub detail: Detail,
     pub stroke: Option<Stroke>,
@@ -19,8 +20,11 @@ pub struct Brownian {
 /// How a midpoint moves.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Displacement {
+    /// At right angles to its segment.
     Normal(Roughness),
+    /// Both along its segment and across it.
     Free(Roughness),
+    /// In y alone, which gives the graph of a function.
     Vertical { roughness: f64, hurst: f64 },
 }
 

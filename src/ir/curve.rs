@@ -1,4 +1,4 @@
-//! A curve made by an initiator and a generator.
+//! A Koch curve: each segment of the initiator is replaced by the generator, again and again.
 
 use glam::DVec2;
 
@@ -10,6 +10,7 @@ pub struct Curve {
     pub generator: Vec<DVec2>,
     /// One for each segment of the generator.
     pub segments: Vec<Segment>,
+    /// The standard deviation of the generator's inner points, as a share of the replaced segment.
     pub jitter: f64,
     pub detail: Detail,
     pub stroke: Option<Stroke>,
@@ -20,10 +21,14 @@ pub struct Curve {
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Segment {
     Plain,
+    /// The generator is laid on its other side.
     Mirror,
+    /// The generator is laid from its other end.
     Reverse,
     Both,
+    /// It is not drawn.
     Gap,
+    /// It is drawn, and not replaced.
     Fixed,
 }
 

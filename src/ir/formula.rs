@@ -1,12 +1,16 @@
-//! An expression that is worked out at many points, as a flat tape of steps on real numbers.
+//! A formula: an expression that is evaluated at many points, as a flat list of steps on real numbers.
 //!
-//! Points, quaternions and colours have been taken apart into their parts, and truth is 1 or 0. A result with no
-//! value is NaN, and stays NaN through every later step that uses it.
+//! The list is in static single assignment form: each step is computed once, from earlier ones. Points, quaternions and
+//! colours have been split into their parts, and a condition is 1 or 0. A result with no value is NaN, and stays NaN
+//! through every later step that uses it.
+//!
+//! [`Formula::run`] defines the meaning. The vector machine in `eval::formula` must give the same bits.
 
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Formula {
     /// Each names its operands by their places in this list, all earlier than its own.
     pub steps: Vec<Step>,
+    /// The steps whose results are the formula's value.
     pub outputs: Vec<u32>,
 }
 
@@ -20,7 +24,7 @@ impl Formula {
         if let Step::Constant(value) = self.steps.get(*self.outputs.first()? as usize)? { Some(*value) } else { None }
     }
 
-    /// Its outputs at one point. `results` is room to work in.
+    /// Its outputs at one point. `results` is a buffer that the caller can reuse.
     #[inline]
     pub fn run<'a>(&'a self, input: impl Fn(u32) -> f64, results: &'a mut Vec<f64>) -> impl Iterator<Item = f64> {
         results.clear();

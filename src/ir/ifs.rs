@@ -1,4 +1,4 @@
-//! An iterated function system.
+//! An iterated function system: affine maps whose attractor is made of their images of it.
 
 use glam::{DAffine3, DMat3, DVec3};
 
@@ -7,17 +7,19 @@ use super::{Color, Detail, Generator, Stroke};
 #[derive(Debug, Clone, PartialEq)]
 pub struct Ifs {
     pub maps: Vec<DAffine3>,
-    /// If not, what the maps do to z counts for nothing.
+    /// If not, the maps act in the plane, and what they do to z is ignored.
     pub is_spatial: bool,
     pub method: IfsMethod,
-    /// Each map's part takes the next of these, in a circle. With none, polygons are left empty.
+    /// One for each map's part, repeated as needed. With none, polygons are left empty.
     pub colors: Vec<Color>,
     pub stroke: Option<Stroke>,
 }
 
 #[derive(Debug, Clone, PartialEq)]
 pub enum IfsMethod {
+    /// The deterministic algorithm: the figure under every sequence of maps.
     Copies { initiator: Figure, detail: Detail },
+    /// The chaos game: one point under a random sequence of maps.
     Chaos { points: u64, weights: Option<Vec<f64>> },
 }
 
@@ -50,9 +52,10 @@ impl Ifs {
     }
 }
 
-/// The most that a matrix lengthens any vector.
+/// The spectral norm: the most that a matrix lengthens any vector. A map contracts if this is below 1.
 pub fn stretch(matrix: DMat3) -> f64 {
-    // Squaring over and over leaves only the greatest eigenvalue; each scale that is taken out is a root of it.
+    // Repeated squaring of MᵀM leaves only its greatest eigenvalue. The trace is divided out each time to prevent
+    // overflow, and the logarithms of those traces add up to that of the result.
     let (mut power, mut logarithm, mut share) = (matrix.transpose() * matrix, 0.0, 0.5);
     for _ in 0..40 {
         let trace = power.x_axis.x + power.y_axis.y + power.z_axis.z;

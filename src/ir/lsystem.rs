@@ -1,4 +1,6 @@
-//! A word that is rewritten by rules, and the turtle that draws it.
+//! An L-system: an axiom, rewriting rules, and the turtle that draws the derived word.
+//!
+//! Rules may be parametric, stochastic and context-sensitive, in any combination.
 
 use glam::DVec3;
 
@@ -34,7 +36,7 @@ pub struct Word {
     pub arguments: Formula,
 }
 
-/// Its formulas take the inputs in [`rule_input`].
+/// `left < symbol > right : condition -> successor : weight`. Its formulas take the inputs in [`rule_input`].
 #[derive(Debug, Clone, PartialEq)]
 pub struct Rule {
     /// It runs once, after the last step, and only for drawing.
@@ -64,7 +66,7 @@ impl Rule {
 
 /// The inputs of a rule's formulas: the parameters of its pattern from left to right, and then its random values.
 pub mod rule_input {
-    /// Random value number n is input `CHANCE + 2n` if it is uniform, and the one after that if it is Gaussian.
+    /// Random value n is input `FIRST_RANDOM + 2n` if it is uniform, and the next one if it is Gaussian.
     pub const FIRST_RANDOM: u32 = 256;
 }
 
@@ -74,11 +76,14 @@ pub struct Turtle {
     pub angle: f64,
     pub step: f64,
     pub heading: f64,
+    /// What `!` multiplies the width by.
     pub taper: f64,
+    /// A pull that bends the heading after each line, by `elasticity` radians for each unit across it.
     pub tropism: DVec3,
     pub elasticity: f64,
 }
 
+/// Which meanings the symbols have.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Dialect {
     Flat,

@@ -1,4 +1,4 @@
-//! A map that is applied over and over, which `escape` and `solid` share.
+//! An iterated map of the complex numbers or the quaternions, which `escape` and `solid` share.
 
 use super::Formula;
 
@@ -6,8 +6,10 @@ use super::Formula;
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Orbit {
     pub map: Formula,
+    /// The first iterate, from the sample.
     pub start: Formula,
     pub iterations: u32,
+    /// An orbit has escaped once its iterate is longer than this.
     pub bailout: f64,
 }
 

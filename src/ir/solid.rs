@@ -11,15 +11,18 @@ pub struct Solid {
     pub bounds: [DVec3; 2],
     /// The bounds are meant to cut the body.
     pub cut: bool,
+    /// The cells along the longest side of the bounds.
     pub grid: u32,
     pub side: Side,
-    /// With none, a scan finds the components.
+    /// Segments that cross the boundary, from which tracking starts. With none, a coarse scan finds the components.
     pub from: Vec<[DVec3; 2]>,
+    /// The neighbours that join a component: 6, 18 or 26.
     pub adjacency: u32,
+    /// The cells from one sample of the coarse scan to the next.
     pub scan: u32,
     pub surface: SurfaceStyle,
     pub color: Paint,
-    /// Each phase takes the next of these, in a circle.
+    /// One for each phase of the cycle, repeated as needed.
     pub colors: Vec<Color>,
     pub stroke: Option<Stroke>,
 }
@@ -29,11 +32,8 @@ pub struct Solid {
 pub enum Body {
     /// Takes the sample's three parts.
     Condition(Formula),
-    Orbit {
-        orbit: Orbit,
-        cycle: Option<u32>,
-        phase: Option<u32>,
-    },
+    /// Those whose orbits stay bounded, and if stated, tend to a cycle of this length and arrive in this phase.
+    Orbit { orbit: Orbit, cycle: Option<u32>, phase: Option<u32> },
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]

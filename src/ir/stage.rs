@@ -17,9 +17,10 @@ pub struct Stage {
     pub page: Option<DVec2>,
     /// From the bottom up. With none, the background is the sky.
     pub sky: Vec<Color>,
+    /// The share of light that is lost between the camera and what it looks at.
     pub haze: f64,
     pub ground: Option<Ground>,
-    /// How many times finer the picture is drawn each way.
+    /// The supersampling factor along each axis.
     pub samples: u32,
     pub camera: Option<Camera>,
     /// With none, two are supplied.
@@ -77,7 +78,7 @@ pub struct Ground {
 }
 
 impl Camera {
-    /// The pixels across something as wide as it is far, in a picture of this size.
+    /// The focal length in pixels, for a picture of this size.
     pub fn focal(&self, pixels: DVec2) -> f64 {
         pixels.y / 2.0 / libm::tan(self.fov.unwrap_or(35.0).to_radians() / 2.0)
     }

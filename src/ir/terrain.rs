@@ -15,13 +15,17 @@ pub const NOH_PARENTS: [[usize; 2]; 12] =
 pub struct Terrain {
     pub initiator: Initiator,
     pub detail: Detail,
+    /// The standard deviation of the first displacements, as a share of their edges.
     pub roughness: f64,
+    /// The Hurst exponent H: each level's displacements are 2^−H times those of the last.
     pub hurst: f64,
+    /// The same as `roughness`, for sideways moves.
     pub drift: f64,
     pub displace: Displace,
     pub method: Method,
     /// From `fix` and `midpoints`.
     pub pins: Vec<Pin>,
+    /// Points that the surface must interpolate, wherever they lie.
     pub through: Vec<DVec3>,
     pub floor: Option<f64>,
     pub ceiling: Option<f64>,
@@ -30,6 +34,7 @@ pub struct Terrain {
     pub wrap: bool,
     pub patch: Patch,
     pub tessellate: u32,
+    /// The height of a level bottom, to which walls run down from the rim.
     pub base: Option<f64>,
     pub color: Paint,
 
@@ -100,6 +105,7 @@ pub struct Site {
     pub v: u64,
 }
 
+/// A vertex that is put at a stated place instead of being displaced.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Pin {
     pub site: Site,
@@ -112,10 +118,14 @@ pub enum Displace {
     Normal,
 }
 
+/// Where a quadrilateral's new points lie before they are displaced.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Method {
+    /// The centre starts from the mean of the four displaced edge midpoints.
     Carpenter,
+    /// The centre starts from the mean of the four corners.
     Gaddis,
+    /// Points start from cubic interpolation, which leaves no creases.
     Smooth,
 }
 

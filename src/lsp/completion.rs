@@ -1,4 +1,7 @@
-//! What may be typed at the cursor. The editor filters these by what has been typed so far.
+//! Completion: what may be typed at the cursor.
+//!
+//! The candidates come from the schema, the built-ins and the symbol table, with the most specific first. The editor
+//! filters them by what has been typed so far.
 
 use gen_lsp_types::{CompletionItem, CompletionItemKind as ItemKind, TextDocumentPositionParams};
 
@@ -45,7 +48,7 @@ fn item(label: &str, kind: ItemKind, help: &str) -> CompletionItem {
     CompletionItem { label: label.into(), kind: Some(kind), documentation, ..Default::default() }
 }
 
-/// Those that the block does not have yet.
+/// The properties that the block does not have yet, and the keywords that its kind takes.
 fn properties(analysis: &Analysis, block: &Block, kind: &Kind, cursor: u32) -> Vec<CompletionItem> {
     let is_set = |name: &str| {
         block.properties.iter().any(|written| written.name.text == name && !written.name.span.touches(cursor))

@@ -1,4 +1,7 @@
-//! What is being typed at the cursor. The text there is seldom whole, so this reads it afresh from the last brace.
+//! Finds what is being typed at the cursor, for completion.
+//!
+//! The entry there seldom parses yet. So the tree gives only the enclosing block, and the text from its brace to the
+//! cursor is scanned for brackets, quotes and the start of the entry.
 
 use super::workspace::Analysis;
 use crate::schema::{self, Kind, Property, Type};
@@ -9,7 +12,9 @@ pub enum Context<'a> {
     Free,
     /// The first word of an entry, within this block or outside all.
     Start(Option<(&'a Block, &'static Kind)>),
+    /// An expression, for this property if it is known.
     Value(Option<&'static Property>),
+    /// The inside of a string.
     Text(Option<&'static Property>),
 }
 
@@ -34,6 +39,7 @@ pub fn at(analysis: &Analysis, cursor: u32) -> Context<'_> {
     let closing = last.and_then(|block| block.closing).filter(|closing| closing.end <= cursor);
     let start = closing.or(last.map(|block| block.brace)).map_or(0, |brace| brace.end);
     let before = analysis.text().get(start as usize..cursor as usize).unwrap_or_default();
+    // Where the current entry starts, the brackets that are open, and the `"` or `#` that the scan is within.
     let (mut entry, mut depth, mut within) = (0, 0usize, None);
     for (index, character) in before.char_indices() {
         match (character, within) {

@@ -1,4 +1,6 @@
 //! Errors and warnings for the editor, and their hints as quick fixes.
+//!
+//! A fault can lie in a file that an open scene uses, so messages are gathered from all open scenes, and sent by file.
 
 use std::collections::BTreeMap;
 
@@ -66,6 +68,7 @@ fn shown(workspace: &Workspace, analysis: &Analysis, diagnostic: &Diagnostic) ->
     }
 }
 
+/// A code action for each message in the range that carries a fix.
 pub fn fixes(workspace: &Workspace, InRange { text_document, range }: &InRange) -> Option<Vec<CodeAction>> {
     let analysis = workspace.analysis(text_document.uri.as_ref())?;
     let positions = analysis.positions(FileId::default());

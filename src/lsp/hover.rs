@@ -1,4 +1,4 @@
-//! What is said of the word under the pointer.
+//! Hover text: a property's help, a function's usage, a `let`'s value, or an object's predicted size.
 
 use gen_lsp_types::{Hover, MarkupContent, MarkupKind, TextDocumentPositionParams};
 

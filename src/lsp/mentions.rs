@@ -1,4 +1,7 @@
-//! One walk over a file's tree, for each name with the place that defines it, and for each colour.
+//! An index of one file's names and colours, for navigation and swatches.
+//!
+//! One walk over the tree finds each name and the place that defines it. `let`s come from the checker's symbol table,
+//! and parameters and loop variables from a stack that the walk keeps.
 
 use crate::check::{Meaning, SymbolTable, color_parts};
 use crate::diagnostic::Span;

@@ -1,4 +1,7 @@
 //! The language server. It checks scenes as `frac check` does, and never builds their geometry.
+//!
+//! One thread reads messages, and another answers them in order. A document is checked only when its analysis is
+//! needed, and that one analysis serves every request until the next edit.
 
 mod colors;
 mod completion;
@@ -63,7 +66,7 @@ struct Server {
 impl Server {
     fn run(mut self, inbox: &mpsc::Receiver<Message>, out: &mut impl Write) -> io::Result<bool> {
         loop {
-            // Checking waits until no message does, so that quick typing never builds a queue.
+            // Diagnostics are published only when no message is waiting, so quick typing never builds a queue.
             let Ok(message) =
                 inbox.try_recv().or_else(|_| self.publish(out).map(|()| inbox.recv()).unwrap_or(Err(mpsc::RecvError)))
             else {

@@ -1,4 +1,6 @@
 //! Definitions, references, renaming and the outline of a file.
+//!
+//! A rename is tried on copies of the texts first, and refused if any name would then resolve differently.
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};

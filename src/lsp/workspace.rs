@@ -1,4 +1,7 @@
-//! The open documents, and what checking has found in each. Unsaved text takes the place of a file's.
+//! The open documents, and the analysis of each.
+//!
+//! An analysis is made when it is first needed, and dropped when any file that it read changes. A scene that uses an
+//! open file sees its unsaved text.
 
 use std::cell::OnceCell;
 use std::collections::BTreeMap;
@@ -157,6 +160,7 @@ impl Workspace {
     }
 }
 
+/// The files on disk, with the editor's texts over them. The folder's limits apply to both.
 struct Overlay<'a> {
     folder: Option<Folder>,
     texts: Vec<(PathBuf, &'a str)>,

@@ -1,4 +1,4 @@
-//! From an outline's file to the text of a scene that imitates it with a few control points.
+//! `frac fit`: from an outline's file to the text of a terrain that imitates it with a few control points.
 
 use std::collections::HashMap;
 use std::fmt::Write as _;

@@ -1,13 +1,12 @@
-//! From a Fractint file to the names of its entries, or to the text of a scene.
+//! `frac import`: from a Fractint file to the names of its entries, or to the text of a scene.
 
 use std::path::Path;
 use std::sync::Arc;
 
-use crate::check;
 use crate::diagnostic::{Diagnostic, FileId, Report, Severity, words};
 use crate::import::DataError;
 use crate::import::fractint::{self, Imported};
-use crate::syntax;
+use crate::{check, syntax};
 
 /// The text to print, and any warnings.
 pub fn import(path: &Path, bytes: &[u8], entry: Option<&str>, depth: Option<u32>) -> Result<(String, Report), Report> {

@@ -1,4 +1,7 @@
-//! What is in a scene, measured on the geometry that a mesh file would hold.
+//! The report of `frac info`: each object's bounds, size and dimension.
+//!
+//! It is measured on the geometry that a mesh file would hold. The dimension comes from theory where the kind has one,
+//! and otherwise from box counting.
 
 use std::fmt;
 

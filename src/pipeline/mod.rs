@@ -1,4 +1,7 @@
-//! The way through, from text to files, and the library's public face.
+//! The library's public interface, which joins the phases.
+//!
+//! [`compile`] checks a scene and estimates its size, [`Scene::evaluate`] builds its geometry for one format, and
+//! [`Output::write`] writes that. Files are read only through the caller's [`Files`], and written only to its writer.
 
 pub(crate) mod fit;
 pub(crate) mod fractint;
@@ -17,7 +20,7 @@ use crate::progress::Progress;
 use crate::syntax::Tree;
 pub use output::Output;
 
-/// Room for the deepest expression that the limits let through, whatever thread the caller is on.
+/// Enough stack for the deepest expression that the limits let through, whatever thread the caller is on.
 pub(crate) const CHECK_STACK: usize = 64 << 20;
 
 /// Settings from outside the scene.
@@ -77,6 +80,7 @@ pub(crate) struct Compilation {
     pub tree: Tree,
 }
 
+/// The first half of the compiler. The estimates refuse a scene that is too large before any of it is built.
 pub(crate) fn check_and_estimate(path: &Path, source: &[u8], options: &Options, files: &dyn Files) -> Compilation {
     let overrides = Overrides { defines: &options.defines, seed: options.seed, size: options.size };
     let check = || check::check(path, source, overrides, files);

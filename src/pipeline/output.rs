@@ -1,4 +1,7 @@
-//! A scene's geometry for one format.
+//! Evaluates a scene for one format, and writes it.
+//!
+//! The format's specification says which representation it needs. An object that has none is left out with a warning,
+//! and it is an error if that leaves nothing.
 
 use std::io::{self, Write};
 

@@ -1,4 +1,7 @@
-//! Gives the parser's flat expressions their precedence.
+//! Builds expression trees by Pratt parsing.
+//!
+//! The grammar gives an expression as a flat list of operands and operators, which keeps its own recursion shallow.
+//! Precedence is applied here. The height of a tree is bounded, so later phases may recurse over it.
 
 use std::cell::RefCell;
 use std::sync::LazyLock;
@@ -12,6 +15,7 @@ use crate::diagnostic::{Code, Diagnostic, Span, words};
 /// The most terms and operators in an expression and those around it. It bounds the height of the tree.
 pub const MAX_TERMS: usize = 1000;
 
+/// From the loosest to the tightest. A power binds tighter than a sign, so `-x^2` is `-(x^2)`.
 static PRECEDENCE: LazyLock<PrattParser<Rule>> = LazyLock::new(|| {
     let left = |rule| Op::infix(rule, Assoc::Left);
     let orders = left(Rule::less) | left(Rule::at_most) | left(Rule::greater) | left(Rule::at_least);
@@ -57,6 +61,7 @@ impl Reader<'_> {
             self.log.add(Diagnostic::error(Code::Limit, span, message).help("give its parts names with `let`"));
             return Expr::broken(span);
         }
+        // The parser's four callbacks all need the reader, but never at the same time.
         let reader = RefCell::new(self);
         PRECEDENCE
             .map_primary(|pair| reader.borrow_mut().operand(pair, terms))
@@ -96,6 +101,7 @@ impl Reader<'_> {
         Expr { kind, span }
     }
 
+    /// A suffix of `i`, `j` or `k` makes the number imaginary.
     fn number(&mut self, text: &str, span: Span) -> ExprKind {
         let axis = ['i', 'j', 'k'].iter().position(|&unit| text.ends_with(unit)).map_or(0, |axis| axis + 1);
         match text[..text.len() - axis.min(1)].replace('−', "-").parse::<f64>() {
@@ -128,6 +134,7 @@ impl Reader<'_> {
         Name { text: text.into(), span }
     }
 
+    /// Round brackets hold either one expression or the two or three parts of a point.
     fn group(&mut self, pair: Pair<Rule>, terms: usize) -> ExprKind {
         let span = self.span(&pair);
         let mut items = self.expressions(pair, terms);
@@ -145,6 +152,7 @@ impl Reader<'_> {
         ExprKind::Broken
     }
 
+    /// Square brackets hold either a list's items, or one item and the clauses of a comprehension.
     fn list(&mut self, pair: Pair<Rule>, terms: usize) -> ExprKind {
         let (mut items, mut clauses) = (Vec::new(), Vec::new());
         for part in parts(pair) {
@@ -165,6 +173,7 @@ impl Reader<'_> {
         }
     }
 
+    /// `if a then b else` counts as a prefix operator, whose operand is the last branch.
     fn prefixed(&mut self, pair: Pair<Rule>, operand: Expr, terms: usize) -> Expr {
         let span = self.span(&pair).to(operand.span);
         let kind = match pair.as_rule() {

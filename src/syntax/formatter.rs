@@ -1,4 +1,8 @@
-//! The one style of a scene's text. Line breaks within brackets are the author's, and all other space is set here.
+//! The formatter behind `frac fmt` and the editor's command.
+//!
+//! It works on tokens and not on the tree, so comments and the spelling of numbers are kept. Line breaks within
+//! brackets are the author's, and all other space is set here. The result is tokenised again and compared with the
+//! input, so formatting never changes what a scene means.
 
 use pest::Parser as _;
 
@@ -33,6 +37,7 @@ struct Token<'a> {
     starts_entry: bool,
 }
 
+/// The leaves of the parse tree. `(`, `[` and `.` have no rule of their own, so they are found between the leaves.
 fn tokens(text: &str) -> Option<Vec<Token<'_>>> {
     let (mut tokens, mut at, mut breaks) = (Vec::new(), 0, 0);
     for entry in Grammar::parse(Rule::file, text).ok()? {
@@ -63,6 +68,7 @@ struct Line {
     comment: String,
 }
 
+/// The output so far. It is kept as lines, because a block that turns out to be short is joined into one.
 #[derive(Default)]
 struct Layout {
     lines: Vec<Line>,
@@ -81,6 +87,7 @@ impl Layout {
         self.lines.push(Line { indent, ..Line::default() });
     }
 
+    /// Appends the token at `index`, on a new line if it needs one.
     fn add(&mut self, tokens: &[Token], index: usize) {
         let token = tokens[index];
         if let Some((_, is_short)) = &mut self.block {
@@ -123,6 +130,7 @@ impl Layout {
         self.block = Some((first, is_short));
     }
 
+    /// A block that was written on one line stays on one line, if it still fits.
     fn close_block(&mut self) {
         let Some((first, is_short)) = self.block.take() else { return };
         let entries: Vec<&str> = self.lines[first + 1..].iter().map(|line| line.code.as_str()).collect();
@@ -152,6 +160,7 @@ impl Layout {
     }
 }
 
+/// Whether a space goes before the token at `index`.
 fn is_spaced(tokens: &[Token], index: usize) -> bool {
     let (before, token) = (tokens[index - 1], tokens[index]);
     let rule_at = |index: usize| tokens.get(index).map(|token| token.rule);

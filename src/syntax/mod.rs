@@ -1,4 +1,8 @@
-//! Text to a tree with spans. Broken text still yields a tree, with [`ExprKind::Broken`] where a value was unreadable.
+//! Parses text into a tree with spans.
+//!
+//! `grammar/frac.pest` reads a file as a flat run of entries, [`tree_builder`] matches the braces, and [`expression`]
+//! applies precedence. Any text yields a tree: error recovery skips to the next entry, and leaves [`ExprKind::Broken`]
+//! where a value was unreadable. So the checker and the editor can work on a file that is half typed.
 
 mod expression;
 mod formatter;
@@ -93,7 +97,7 @@ impl Reader<'_> {
         Span::new(self.file, self.offset + pair.as_span().start()..self.offset + pair.as_span().end())
     }
 
-    /// The expression that fills a part of the file.
+    /// Parses one part of the file by itself, such as a rule's condition or a symbol's argument.
     fn lone(&mut self, span: Span, rule: Rule) -> Expr {
         let text = &self.text[span.range()];
         let mut reader = Reader { file: self.file, text: self.text, offset: span.range().start, log: self.log };
@@ -110,6 +114,7 @@ impl Reader<'_> {
         Name { text: pair.as_str().into(), span: self.span(pair) }
     }
 
+    /// The grammar skips `//` and `/* */` as comments, so that each costs one message and the rest still parses.
     fn report_foreign_comment(&mut self, pair: &Pair<Rule>) {
         let comment = pair.as_str();
         if pair.as_rule() == Rule::COMMENT && comment.starts_with('/') {
@@ -124,7 +129,7 @@ impl Reader<'_> {
     }
 }
 
-/// Leaves out what only guides the parser.
+/// False for comments, keywords and punctuation, which the grammar names only to place its errors.
 fn is_content(pair: &Pair<Rule>) -> bool {
     use Rule::*;
     !matches!(pair.as_rule(), COMMENT | EOI | comma | dots | open_brace | close_paren | close_bracket)

@@ -1,4 +1,7 @@
-//! Refuses deep nesting before the parser, which recurses, can meet it.
+//! Refuses deep nesting before the text is parsed.
+//!
+//! The parser recurses at each bracket and each `if`, and so does every later pass over the tree. One linear scan here
+//! bounds that depth for them all.
 
 use super::Reader;
 use crate::diagnostic::{Code, Diagnostic, Span};
@@ -16,6 +19,8 @@ impl Reader<'_> {
     }
 }
 
+/// The offset of the first bracket or `if` that is nested too deeply.
+///
 /// A bracket in a string or a comment closes nothing outside it. Should broken quotes mislead this count, pest's stack
 /// guard still stops the parser, with a vaguer message.
 fn too_deep_at(text: &str) -> Option<usize> {

@@ -1,4 +1,6 @@
-//! The shape of a parsed file.
+//! The abstract syntax tree of one file.
+//!
+//! Every node has a span. Nothing is resolved yet: kinds, properties and names are still text, and may mean nothing.
 
 use std::sync::Arc;
 
@@ -43,6 +45,7 @@ pub struct Let {
     pub value: Expr,
 }
 
+/// `kind name { ... }`: an object, or a part of the stage.
 #[derive(Debug)]
 pub struct Block {
     pub kind: Name,
@@ -53,7 +56,7 @@ pub struct Block {
     pub properties: Vec<Property>,
     pub pins: Vec<Pin>,
     pub rules: Vec<Rewriting>,
-    /// Words in unreadable text, any of which may have been meant as a property.
+    /// The words in text that did not parse. Any may have been meant as a property, so none is reported as missing.
     pub mentioned: Vec<String>,
     /// The text before the `{` has been reported, so `kind` is a guess.
     pub broken_header: bool,
@@ -77,6 +80,7 @@ pub struct Pin {
 #[derive(Debug)]
 pub struct Rewriting {
     pub span: Span,
+    /// It starts with `draw`, and so applies once after the last step.
     pub draws: bool,
     /// Missing where a fault in them has been reported.
     pub parts: Option<RuleParts>,

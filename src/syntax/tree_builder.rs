@@ -1,4 +1,7 @@
 //! Gathers a file's flat entries into blocks, and reports those that stand in the wrong place.
+//!
+//! Braces are matched here with a stack, and not by the grammar. A missing or a surplus brace therefore costs one
+//! message, and every entry after it is still read.
 
 use pest::iterators::{Pair, Pairs};
 
@@ -41,6 +44,7 @@ impl Builder<'_, '_> {
         self.reader.log.add(diagnostic);
     }
 
+    /// `before_property` says that the next entry belongs in a block, so this one may be a header without its `{`.
     fn entry(&mut self, entry: Pair<Rule>, before_property: bool) {
         let span = self.reader.span(&entry);
         match entry.as_rule() {
@@ -98,6 +102,7 @@ impl Builder<'_, '_> {
         self.open.push(OpenBlock { block, header, last: header, inner: Vec::new() });
     }
 
+    /// Blocks do not nest, so any statement inside this one is reported, and then kept as if it stood above it.
     fn close(&mut self, brace: Span) {
         let Some(OpenBlock { block, header, inner, .. }) = self.open.pop() else {
             if !std::mem::take(&mut self.in_stray_properties) {
@@ -124,6 +129,7 @@ impl Builder<'_, '_> {
         self.statement(header, Statement::Block(Block { closing: Some(brace), ..block }));
     }
 
+    /// Reports the blocks that are still open. The statements inside one are taken to follow its missing `}`.
     fn finish(mut self) -> Vec<Statement> {
         for OpenBlock { block, header, last, inner } in std::mem::take(&mut self.open) {
             if !block.broken_header {
@@ -197,6 +203,7 @@ impl Builder<'_, '_> {
         }
     }
 
+    /// `axiom` or `ignore`, whose value is an L-system's word and not an expression.
     fn word_property(&mut self, entry: Pair<Rule>) {
         let mut parts = parts(entry);
         let (Some(name), Some(sign), Some(symbols)) = (parts.next(), parts.next(), parts.next()) else { return };
@@ -221,7 +228,7 @@ impl Builder<'_, '_> {
         }
     }
 
-    /// The block that a property belongs to.
+    /// The open block, which a property belongs to. Without one, only the first of a run of properties is reported.
     fn block_for(&mut self, name: &Name, value: Span) -> Option<&mut Block> {
         if self.open.is_empty() {
             if let Some(Statement::Block(closed_early)) = self.done.last_mut() {
@@ -238,6 +245,7 @@ impl Builder<'_, '_> {
         Some(&mut open.block)
     }
 
+    /// The block is opened all the same, so that its properties and its `}` find it.
     fn bad_header(&mut self, unparsed: &Unparsed) {
         let Some(kind) = unparsed.word(0) else { return };
         self.report(unparsed.diagnose_header(!self.open.is_empty()));
@@ -247,6 +255,7 @@ impl Builder<'_, '_> {
         self.open(kind, None, unparsed.span, true);
     }
 
+    /// Reports the text, and leaves a broken stand-in for the `let`, `use` or property that it was meant to be.
     fn unparsed(&mut self, unparsed: &Unparsed, before_property: bool) {
         if let Some((kind, name)) = unparsed.as_header().filter(|_| before_property && self.open.is_empty()) {
             let header = kind.span.to(name.as_ref().unwrap_or(&kind).span);

@@ -1,4 +1,8 @@
-//! An L-system's words and rules, read from the text that the grammar has marked off.
+//! Reads an L-system's words and rules.
+//!
+//! Almost any character can be a symbol, so the grammar only finds where a word ends. Here a rule is split at its
+//! arrow, its colons and its context signs, and its arguments go back to the parser as expressions. Rules pasted from a
+//! book keep working: printed minus signs, primes and arrows are read as their plain forms.
 
 use super::{Expr, ExprKind, Letter, Reader, Rule, RuleParts};
 use crate::diagnostic::words::excerpt;
@@ -69,6 +73,7 @@ impl Reader<'_> {
         Expr { kind: letters.map_or(ExprKind::Broken, ExprKind::Word), span }
     }
 
+    /// For a rule without its keyword. A label as books print it, such as `p1:`, is left out of the fix.
     pub(super) fn report_bare_rule(&mut self, span: Span) -> Reported {
         let text = &self.text[span.range()];
         let is_label = |label: &str| label.trim().len() > 1 && label.trim().chars().all(char::is_alphanumeric);
@@ -100,6 +105,7 @@ impl Reader<'_> {
             (rest, None) => (None, rest),
         };
         let (predecessor, right) = self.split(rest, &[">"]);
+        // `*` stands for any context, or for no condition.
         let [left, right, condition] = [left, right, condition]
             .map(|part| part.filter(|part| !matches!(&self.text[part.range()], "*" | "∗" | "")));
         let [left, predecessor, right, successor] = [left, Some(predecessor), right, Some(successor)]
@@ -120,6 +126,7 @@ impl Reader<'_> {
         })
     }
 
+    /// One letter for each character, with the arguments that follow it in brackets.
     fn letters(&mut self, span: Span) -> Read<Vec<Letter>> {
         let (mut letters, mut at) = (Vec::<Letter>::new(), span.range().start);
         while let Some(symbol) = self.text[at..span.range().end].chars().next() {
@@ -153,6 +160,7 @@ impl Reader<'_> {
         Ok(letters)
     }
 
+    /// Splits at the commas that stand outside all brackets.
     fn arguments(&mut self, list: Span) -> Vec<Expr> {
         let (mut arguments, mut start, mut depth) = (Vec::new(), list.start, 0);
         let ends = (list.start..).zip(self.text[list.range()].bytes()).chain([(list.end, b',')]);

@@ -1,4 +1,6 @@
 //! Colours from text, from parts, and along a ramp.
+//!
+//! Text is parsed as a CSS colour. Colours are mixed in sRGB, as CSS gradients are by default.
 
 use std::rc::Rc;
 
@@ -57,6 +59,8 @@ pub fn rgb(call: &mut Call) -> Outcome<Value> {
     Ok(Value::Color(Rc::new(parts)))
 }
 
+/// Piecewise linear interpolation. The place may vary, so there is no search for its stop: each stop in turn is mixed
+/// into the result by a share that is clamped to 0 before it and 1 after it.
 pub fn ramp(call: &mut Call) -> Outcome<Value> {
     const STOPS: &str = "a list of stops, such as `[[0, \"olive\"], [1, \"white\"]]`";
     let place = call.arguments[0].real()?;

@@ -1,4 +1,4 @@
-//! `load`.
+//! The `load` function, which reads points or a mesh from a data file.
 
 use super::Call;
 use super::shapes::{MAX_CORNERS, mesh_value};
@@ -7,6 +7,7 @@ use crate::check::language::{Operand, Value};
 use crate::diagnostic::{Code, Diagnostic, words};
 use crate::import::{Data, Points, Up};
 
+/// The second argument is the up axis for a mesh, and the origin for points in degrees.
 pub fn load(call: &mut Call) -> Outcome<Value> {
     let (name, option) = (&call.arguments[0], call.arguments.get(1));
     let path = call.loader.locate(&name.text("the name of a file, in quotes")?, name.span());

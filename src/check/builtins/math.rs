@@ -1,4 +1,4 @@
-//! Functions of numbers.
+//! The built-in functions of numbers, points and quaternions.
 
 use std::rc::Rc;
 
@@ -8,6 +8,7 @@ use crate::check::language::{Operand, Real, Value, blend, quaternion};
 use crate::diagnostic::{Code, Diagnostic, words};
 use crate::ir::{Binary, Unary, rule_input};
 
+/// An elementary function, of a real number or a quaternion.
 pub fn function(call: &mut Call, operation: Unary) -> Outcome<Value> {
     Ok(match &call.arguments[0].value {
         Value::Quaternion(parts) => Value::Quaternion(Rc::new(quaternion::function(call.tape, operation, **parts))),
@@ -39,6 +40,7 @@ pub fn atan2(call: &mut Call) -> Outcome<Value> {
     Ok(Value::Number(call.tape.binary(Binary::Atan2, call.arguments[0].real()?, call.arguments[1].real()?)))
 }
 
+/// The argument times a fraction. Dividing first makes `rad(180)` exactly π.
 pub fn scaled(call: &mut Call, times: f64, over: f64) -> Outcome<Value> {
     let share = call.tape.divide(call.arguments[0].real()?, Real::Known(over));
     Ok(Value::Number(call.tape.multiply(share, Real::Known(times))))
@@ -82,6 +84,7 @@ pub fn conj(call: &mut Call) -> Outcome<Value> {
     Ok(Value::Quaternion(Rc::new(quaternion::conjugate(call.tape, call.arguments[0].quaternion()?))))
 }
 
+/// A new input of the tape, which the L-system fills from its seed each time that the rule fires.
 pub fn random_value(call: &mut Call, is_gaussian: bool) -> Outcome<Value> {
     let Some(number) = call.tape.random_count else {
         let error = Diagnostic::error(

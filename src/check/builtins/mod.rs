@@ -1,4 +1,7 @@
-//! The functions that every scene has.
+//! The built-in functions.
+//!
+//! One table gives each function's forms, help and body, and so serves the interpreter, the count of arguments,
+//! completion and the manual. A body does its arithmetic on the tape, so it also works inside a formula.
 
 mod color;
 mod load;
@@ -52,6 +55,7 @@ impl Builtin {
         self.name() != "len"
     }
 
+    /// An error without a hint of its own gets the function's usage.
     pub fn run(&self, call: &mut Call) -> Outcome<Value> {
         (self.body)(call).map_err(|error| match error.help.as_str() {
             "" => error.help(format!("write it as {}", self.usage())).into(),

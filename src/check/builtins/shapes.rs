@@ -1,4 +1,4 @@
-//! Points, polygons and meshes.
+//! The built-in functions that make points, polygons and meshes.
 
 use std::rc::Rc;
 

@@ -1,4 +1,6 @@
-//! Transforms.
+//! The built-in functions that make affine transforms.
+//!
+//! A transform remembers whether it was written with a z, since that decides whether an IFS is flat or in space.
 
 use std::rc::Rc;
 

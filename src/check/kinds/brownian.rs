@@ -1,4 +1,7 @@
-//! The `brownian` block.
+//! Checks a `brownian` block.
+//!
+//! `dimension` has two meanings. For a vertical curve it sets the Hurst exponent, as 2 − D. For the others it sets the
+//! roughness, which evaluation solves for.
 
 use std::collections::HashSet;
 

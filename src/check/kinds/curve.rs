@@ -1,4 +1,6 @@
-//! The `curve` block.
+//! Checks a `curve` block.
+//!
+//! A generator must shrink, or subdivision by length would never end. With a stated `depth` it need not.
 
 use super::{BlockContext, Check, appearance};
 use crate::check::block::Settings;

@@ -1,4 +1,4 @@
-//! The `escape` block.
+//! Checks an `escape` block, and supplies its default palette.
 
 use super::{BlockContext, Check, orbit};
 use crate::check::block::Settings;

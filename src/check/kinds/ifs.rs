@@ -1,4 +1,7 @@
-//! The `ifs` block.
+//! Checks an `ifs` block.
+//!
+//! A system is in space if any map was written with a z, or its figure leaves the plane. For copies of a figure, every
+//! map must contract. The chaos game needs that only on average, which `eval` tests.
 
 use super::{BlockContext, Check, appearance};
 use crate::check::block::Settings;

@@ -88,7 +88,7 @@ pub fn empty_scene() -> ir::Scene {
     ir::Scene { stage: stage::default(), objects: Vec::new() }
 }
 
-/// The scene with the objects that are sound enough to survey, and where each of them stands.
+/// Checks every block. Returns the scene with the objects that are sound enough to estimate, and their origins.
 pub fn scene(interpreter: &mut Interpreter, program: &Program, seed: Option<u64>) -> (ir::Scene, Vec<Origin>) {
     let mut blocks = Vec::new();
     for block in program.tree.blocks() {
@@ -208,8 +208,8 @@ pub fn validate_object(object: &Object) -> Valid {
     checker(&object.kind).validate()
 }
 
-/// The rules that an object breaks, given that each of its values is in range. `objects` is the name and the kind of
-/// each object of the scene.
+/// The rules that an object breaks, given that each of its values is in range. `objects` has the name and the kind of
+/// each object in the scene.
 pub fn object_faults(object: &Object, objects: &[(&str, &str)]) -> Vec<Fault> {
     let mut faults = checker(&object.kind).faults(object, objects);
     if object.placement.scale.abs().min_element() < 1.0 / schema::MAX_COORDINATE {

@@ -1,4 +1,7 @@
-//! `fix` lines and a terrain's `midpoints`, which both become pins.
+//! Reads `fix` lines and a terrain's `midpoints`, which both become pins.
+//!
+//! A pin names its vertex by how subdivision reaches it, as in `mid(1, mid(1, 2))`. That is resolved here to a site in
+//! a face of the initiator, without subdividing anything.
 
 use super::BlockContext;
 use super::sites::Vertex;
@@ -43,6 +46,7 @@ pub fn read_on_line(context: &mut BlockContext, settings: &mut Settings) -> Vec<
     Reader { interpreter, scope, points, is_ring, faces }.fixes(block, settings, Vec::new())
 }
 
+/// The pins for Noh's numbered midpoints of one triangle, each with its place in the source.
 fn midpoints(settings: &mut Settings, initiator: &Initiator, faces: &[Vec<u32>], log: &mut Log) -> Vec<(Pin, Span)> {
     let Some(written) = settings.written(MIDPOINTS).cloned() else { return Vec::new() };
     let points = settings.get(MIDPOINTS);

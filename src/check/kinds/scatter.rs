@@ -1,4 +1,4 @@
-//! The `scatter` block.
+//! Checks a `scatter` block, and that the objects which it names exist and are of the right kinds.
 
 use super::{BlockContext, Check};
 use crate::check::block::Settings;

@@ -1,4 +1,7 @@
-//! Which vertex of the subdivision `mid(a, b)` names.
+//! Finds the vertex of the subdivision that `mid(a, b)` names.
+//!
+//! A vertex is given by dyadic coordinates within a face of the initiator, which are exact. One on an edge or at a
+//! corner lies in several faces, and keeps a site in each, so that it can be joined to a vertex of any of them.
 
 use crate::ir::Site;
 
@@ -40,6 +43,8 @@ impl Vertex {
     }
 }
 
+/// The site halfway between two of one face, if subdivision makes a vertex there. They must be neighbours at the finer
+/// one's level, or lie opposite each other across a quadrilateral.
 fn between(a: Site, b: Site, in_quadrilateral: bool) -> Option<Site> {
     let level = a.level.max(b.level);
     let [(au, av), (bu, bv)] = [a, b].map(|site| (site.u << (level - site.level), site.v << (level - site.level)));

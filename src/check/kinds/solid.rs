@@ -1,4 +1,6 @@
-//! The `solid` block.
+//! Checks a `solid` block.
+//!
+//! Whether the bounds hold a body at all shows only when it is sampled, so `eval` reports that.
 
 use super::{BlockContext, Check, appearance, orbit};
 use crate::check::block::Settings;

@@ -1,4 +1,6 @@
-//! The `scene`, `camera`, `light` and `ground` blocks.
+//! Checks the `scene`, `camera`, `light` and `ground` blocks, which together make the stage.
+//!
+//! They are read before the objects, whose seeds and default colours depend on them.
 
 use glam::{DVec2, DVec3};
 
@@ -11,7 +13,7 @@ use crate::schema::Kind;
 use crate::schema::stage::{MAX_PIXELS, MAX_SIDE, camera, ground, light, scene};
 use crate::syntax::Block;
 
-/// The stage, and what is needed to speak of it later.
+/// The stage, and the places of the settings that may turn out to have no effect.
 pub struct StageSettings {
     pub stage: Stage,
     pub seed: u64,
@@ -64,6 +66,7 @@ pub fn read(interpreter: &mut Interpreter, scope: &Scope, blocks: &[(&Block, &'s
 }
 
 impl StageSettings {
+    /// Whether the scene is flat is known only once its objects have been read.
     pub fn warn_of_unused(&self, scene: &ir::Scene, log: &mut Log) {
         let (place, message, help) = match scene.is_flat() {
             true => (

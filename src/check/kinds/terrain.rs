@@ -1,4 +1,7 @@
-//! The `terrain` block. What can be known only by subdividing is found by `eval`'s survey.
+//! Checks a `terrain` block: the shape of its initiator, which properties that shape can carry, and its heights.
+//!
+//! Faults that show only by subdividing, such as a folded face or a point off the surface, are found by its estimate in
+//! `eval`.
 
 use std::collections::HashMap;
 
@@ -72,6 +75,7 @@ impl Check for Terrain {
     }
 }
 
+/// Why the initiator cannot be subdivided, if it cannot.
 fn shape_fault(terrain: &Terrain) -> Option<Fault> {
     let initiator = &terrain.initiator;
     let fault = |message: &str, help: &str| {
@@ -192,6 +196,7 @@ fn unsupported_properties(terrain: &Terrain) -> Vec<Fault> {
     faults
 }
 
+/// Control points that the floor or the ceiling puts out of reach, and pins that contradict each other.
 fn height_faults(terrain: &Terrain) -> Vec<Fault> {
     let (floor, ceiling) = (terrain.floor.unwrap_or(f64::NEG_INFINITY), terrain.ceiling.unwrap_or(f64::INFINITY));
     if ceiling <= terrain.floor.unwrap_or(0.0) {

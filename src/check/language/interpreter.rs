@@ -1,4 +1,7 @@
-//! Works out an expression whose names have been resolved.
+//! A tree-walking interpreter for expressions whose names have been resolved.
+//!
+//! The language has no recursion, but nested calls and comprehensions can still take exponential time. So every
+//! operation and list item is counted against a budget for the whole scene, and checking always ends soon.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -23,6 +26,7 @@ const MAX_LIST_NESTING: usize = 64;
 
 type Evaluated = Result<Value, Reported>;
 
+/// A `let`, of any file.
 pub struct Global {
     pub name: Name,
     pub definition: Definition,
@@ -41,7 +45,7 @@ pub struct Interpreter<'a> {
     /// What the name at each place means. A name that is not here has been reported.
     pub targets: HashMap<Span, Target>,
     pub tape: Tape,
-    /// Those of the function or property in hand.
+    /// The parameters and loop variables of the function or property that is being evaluated.
     locals: Vec<Value>,
     /// The whole expression being run, which a limit is blamed on, and the outermost call within it.
     whole: Span,
@@ -95,6 +99,7 @@ impl<'a> Interpreter<'a> {
         self.log.add(Diagnostic::error(Code::Limit, self.whole, message).help(help))
     }
 
+    /// Counts operations and list items against the scene's budget.
     fn spend(&mut self, work: usize, items: usize) -> Result<(), Reported> {
         (self.work, self.items) = (self.work.saturating_add(work), self.items.saturating_add(items));
         if self.exhausted {
@@ -119,7 +124,7 @@ impl<'a> Interpreter<'a> {
         self.admit(value?, expr)
     }
 
-    /// Holds every result to the limits, and to being finite.
+    /// Refuses a result that is not finite, or that passes a limit, at the expression where it first arises.
     fn admit(&mut self, value: Value, expr: &Expr) -> Evaluated {
         if self.tape.is_full() {
             let message = format!("this formula has more than {} steps", words::count(MAX_FORMULA_STEPS as f64));
@@ -157,7 +162,7 @@ impl<'a> Interpreter<'a> {
         Ok(Operand::new(self.evaluate(expr)?, expr, receiver))
     }
 
-    /// Goes on after a fault, since each part may have its own.
+    /// Evaluates them all even after a fault, since each may have its own.
     fn all_operands<'e>(&mut self, exprs: &'e [Expr], receiver: &'e str) -> Result<Vec<Operand<'e>>, Reported> {
         // Within a call, going on would repeat the same faults at a cost that doubles with each level.
         if self.call.is_some() {
@@ -222,6 +227,7 @@ impl<'a> Interpreter<'a> {
         }
     }
 
+    /// `and` and `or` short-circuit where their left side is known.
     fn binary(&mut self, operator: Operator, sides: &[Expr; 2]) -> Evaluated {
         let sign = operators::sign(operator);
         let sides = if matches!(operator, Operator::And | Operator::Or) {
@@ -243,6 +249,7 @@ impl<'a> Interpreter<'a> {
         self.logged(outcome)
     }
 
+    /// A known condition evaluates one branch. A varying one evaluates both, and selects between them on the tape.
     fn choice(&mut self, parts: &[Expr; 3]) -> Evaluated {
         let condition = self.operand(&parts[0], "if")?.truth();
         match self.logged(condition.map_err(operators::with_comparison))? {

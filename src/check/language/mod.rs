@@ -1,7 +1,8 @@
-//! Values and expressions.
+//! The expression language: its values, name resolution and interpreter.
 //!
-//! One interpreter serves both plain values and formulas such as a colour by height. Every real number is either
-//! known or a step on a [`Tape`], and an operation on known numbers is simply carried out.
+//! One interpreter serves both plain values and formulas, such as a colour by height, by partial evaluation. Every real
+//! number is either known, or a step on a [`Tape`]. An operation on known numbers is carried out, and any other is
+//! recorded. Functions are inlined and loops unrolled on the way, so a formula comes out as a flat list of steps.
 
 mod interpreter;
 mod operand;

@@ -1,4 +1,7 @@
-//! A value handed to a property, a function or an operator, and its conversion to what that one needs.
+//! An operand: a value on its way to a property, a function or an operator.
+//!
+//! It carries its expression and the name of its receiver. So each conversion, such as to a number or a point, can fail
+//! with a message that says who needed what, and points at the very item of a list that is wrong.
 
 use std::rc::Rc;
 
@@ -31,7 +34,7 @@ impl<'a> Operand<'a> {
         self.expr.span
     }
 
-    /// "`receiver` needs `wanted`, but this is `found`".
+    /// The error "`receiver` needs `wanted`, but this is `found`".
     pub fn refuse(&self, code: Code, wanted: &str, found: &str) -> Box<Diagnostic> {
         let subject = self.item.map_or("this".into(), |index| format!("item {index} of this list, counting from 0,"));
         let receiver = if self.receiver.starts_with("a ") || self.receiver.starts_with("an ") {
@@ -42,6 +45,7 @@ impl<'a> Operand<'a> {
         Diagnostic::error(code, self.span(), format!("{receiver} needs {wanted}, but {subject} is {found}")).into()
     }
 
+    /// The error for a value of the wrong type.
     pub fn mismatch(&self, wanted: &str) -> Box<Diagnostic> {
         let error = self.refuse(Code::Type, wanted, &self.value.describe());
         match (&self.value, &self.expr.kind) {
@@ -57,6 +61,7 @@ impl<'a> Operand<'a> {
         }
     }
 
+    /// A real number, which may vary.
     pub fn real(&self) -> Outcome<Real> {
         match &self.value {
             Value::Number(real) => Ok(*real),
@@ -76,6 +81,7 @@ impl<'a> Operand<'a> {
         }
     }
 
+    /// A real number that is known now.
     pub fn number(&self) -> Outcome<f64> {
         self.known(self.real()?)
     }
@@ -101,6 +107,7 @@ impl<'a> Operand<'a> {
         }
     }
 
+    /// A condition, which may vary.
     pub fn truth(&self) -> Outcome<Real> {
         match self.value {
             Value::Truth(truth) => Ok(truth),
@@ -108,6 +115,7 @@ impl<'a> Operand<'a> {
         }
     }
 
+    /// A condition that is known now.
     pub fn switch(&self) -> Outcome<bool> {
         Ok(self.known(self.truth()?)? != 0.0)
     }
@@ -171,6 +179,7 @@ impl<'a> Operand<'a> {
         }))
     }
 
+    /// Converts each item of a list.
     pub fn each<T>(&self, wanted: &str, convert: impl Fn(&Self) -> Outcome<T>) -> Outcome<Vec<T>> {
         self.items(wanted)?.map(|item| convert(&item)).collect()
     }

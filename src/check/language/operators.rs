@@ -1,4 +1,6 @@
 //! What the operators mean for each sort of value.
+//!
+//! Points, colours and quaternions are taken apart here, so only operations on real numbers reach the tape.
 
 use std::rc::Rc;
 
@@ -51,12 +53,13 @@ pub fn binary(tape: &mut Tape, operator: Operator, a: &Operand, b: &Operand) -> 
     }
 }
 
-/// For a value that should have been true or false.
+/// Adds the hint for a value that should have been true or false.
 pub fn with_comparison(mut error: Box<Diagnostic>) -> Box<Diagnostic> {
     error.help = "compare it with something, as in `n > 0`".into();
     error
 }
 
+/// The error for two operands whose types do not go together.
 fn clash(a: &Operand, b: &Operand) -> Box<Diagnostic> {
     let message = format!("`{}` cannot combine {} with {}", a.receiver, a.value.describe(), b.value.describe());
     let help = match (&a.value, &b.value) {
@@ -132,6 +135,7 @@ fn product(tape: &mut Tape, operator: Operator, a: &Operand, b: &Operand) -> Out
     }
 }
 
+/// `transform * operand`: composes two transforms, or applies one to a point, a mesh or each item of a list.
 fn transformed(outer: &Transform, operand: &Operand) -> Outcome<Value> {
     match &operand.value {
         Value::Transform(inner) => Ok(Value::Transform(Rc::new(Transform {
@@ -184,6 +188,7 @@ pub fn member(operand: &Operand, name: &Name) -> Outcome<Value> {
     Ok(Value::Number(operand.value.parts().get(axis).copied().unwrap_or(Real::ZERO)))
 }
 
+/// `list[index]`. A varying index becomes a chain of selections, one for each item.
 pub fn index(tape: &mut Tape, list: &Operand, index: &Operand) -> Outcome<Value> {
     let Value::List(items) = &list.value else {
         return Err(list.mismatch("a list").help("a point's parts are `.x`, `.y` and `.z`").into());

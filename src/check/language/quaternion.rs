@@ -1,4 +1,7 @@
-//! Quaternion arithmetic. Complex numbers are those whose j and k parts are known to be zero.
+//! Quaternion arithmetic, in terms of real operations on the tape.
+//!
+//! A complex number is a quaternion whose j and k parts are known to be zero. The tape folds those zeros away, so
+//! complex arithmetic needs no code of its own, and costs no more than if it had.
 
 use super::{Real, Tape};
 use crate::ir::{Binary, Unary};
@@ -15,6 +18,10 @@ pub fn conjugate(tape: &mut Tape, [x, y, z, w]: Quaternion) -> Quaternion {
     [x, y, z, w]
 }
 
+/// The Hamilton product.
+///
+/// A square has a cheaper form, since its cross terms cancel. `eval::orbit` recognises that form's steps to choose its
+/// kernel for z² + c, so their order must not change.
 pub fn multiply(tape: &mut Tape, p: Quaternion, q: Quaternion) -> Quaternion {
     // The product of axes m and n lies along axis m xor n, and is negative where this table says so.
     const NEGATIVE: [[bool; 4]; 4] =
@@ -51,6 +58,7 @@ pub fn divide(tape: &mut Tape, p: Quaternion, q: Quaternion) -> Quaternion {
     )
 }
 
+/// A whole exponent multiplies, a real one uses the polar form, and any other is exp(ln(base) · exponent).
 pub fn power(tape: &mut Tape, base: Quaternion, exponent: Quaternion) -> Quaternion {
     match exponent {
         [Real::Known(whole), Real::ZERO, Real::ZERO, Real::ZERO] if whole.fract() == 0.0 && whole.abs() <= 1024.0 => {
@@ -68,6 +76,7 @@ pub fn power(tape: &mut Tape, base: Quaternion, exponent: Quaternion) -> Quatern
     }
 }
 
+/// Exponentiation by squaring.
 fn whole_power(tape: &mut Tape, base: Quaternion, exponent: u32) -> Quaternion {
     if exponent == 0 {
         return from_real(Real::ONE);
@@ -119,7 +128,8 @@ fn polar(tape: &mut Tape, length: Real, radians: Real) -> [Real; 2] {
     })
 }
 
-/// Applies a complex function in the plane that holds `q` and the real axis.
+/// Extends a complex function to quaternions. The plane through `q` and the real axis is a copy of the complex plane,
+/// with the direction of `q`'s imaginary part as i. A real `q` has no such direction, and uses i itself.
 fn in_its_plane(
     tape: &mut Tape,
     q: Quaternion,

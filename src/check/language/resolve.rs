@@ -1,5 +1,7 @@
-//! Finds what each name means. This runs over all of an expression, so also over functions that are never called
-//! and branches that are never taken.
+//! Name resolution: finds what each name in an expression means, and suggests a name for each that means nothing.
+//!
+//! It is a pass of its own, before evaluation, so it also checks functions that are never called and branches that are
+//! never taken. Values and functions are looked up separately.
 
 use super::{Definition, Interpreter, Scope};
 use crate::check::builtins::{self, Builtin};
@@ -123,6 +125,7 @@ impl<'a> Resolver<'a, '_> {
         self.name_context.property.map_or(&[], |property| property.takes.words())
     }
 
+    /// The order of precedence is a local, a word of the property, an earlier `let`, a constant, and a later `let`.
     fn value(&self, name: &str) -> Option<Target> {
         let [earlier, later] = self.globals(name, false);
         let local = self.locals.iter().rposition(|local| *local == name).map(Target::Local);
@@ -131,6 +134,7 @@ impl<'a> Resolver<'a, '_> {
         local.or(word).or(earlier).or(constant).or(later)
     }
 
+    /// A scene's own function hides a built-in one only below its `let`.
     fn function(&self, name: &str) -> Option<Target> {
         let [earlier, later] = self.globals(name, true);
         let takes_table = self.name_context.property.is_some_and(|property| property.takes == Type::Distribution);
@@ -153,6 +157,7 @@ impl<'a> Resolver<'a, '_> {
         Some(Diagnostic::error(Code::Arguments, name.span, message).help(format!("write it as {usage}")))
     }
 
+    /// The error for a name that did not resolve, with the likeliest reason.
     fn unknown(&self, name: &Name, called: bool) -> Diagnostic {
         let (text, shown) = (name.text.as_str(), quote(&name.text));
         let error = |code, message: String| Diagnostic::error(code, name.span, message);

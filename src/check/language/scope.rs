@@ -1,4 +1,7 @@
 //! Which `let` a name means at each place in one file.
+//!
+//! A name can mean several things in turn, since a `let` may replace one that a `use` brought in. Its definitions are
+//! kept in the order of the text, and searched by position.
 
 use std::collections::HashMap;
 
@@ -8,6 +11,7 @@ use crate::syntax::{Name, Statement};
 struct Entry {
     /// The `let` or the `use` that brought the name in.
     place: Span,
+    /// An index into the interpreter's globals.
     global: usize,
     imported: bool,
 }

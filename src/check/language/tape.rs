@@ -1,4 +1,8 @@
-//! Arithmetic on numbers that are known now, or only when a formula is run.
+//! Records arithmetic on numbers that are not known until a formula is run.
+//!
+//! The tape optimises as it records. Constant folding carries out operations on known numbers, and common subexpression
+//! elimination (by hash-consing) gives a repeated step the number of the first. [`Tape::finish`] then does dead code
+//! elimination. Nothing is reassociated, so sums and products round as they are written.
 
 use std::collections::HashMap;
 
@@ -24,12 +28,13 @@ impl Real {
 #[derive(Default)]
 pub struct Tape {
     steps: Vec<Step>,
-    /// Where each step stands, so that none is made twice. A constant goes by its bits.
+    /// The number of each step by its [`fingerprint`], for common subexpression elimination.
     step_numbers: HashMap<[u64; 2], u32>,
-    /// The count of random values so far, where the formula may have them.
+    /// The random values that the formula has drawn so far. It is `None` where none may be drawn.
     pub random_count: Option<u32>,
 }
 
+/// A key that is equal for steps that must give the same result. Sums and products match in either order.
 fn fingerprint(step: Step) -> [u64; 2] {
     let pair = |a: u32, b: u32| u64::from(a) << 32 | u64::from(b);
     match step {
@@ -78,7 +83,7 @@ impl Tape {
         }
     }
 
-    /// Zeros and ones are folded away, which is what makes complex arithmetic as cheap as it can be.
+    /// Adding zero and multiplying by zero or one are folded away, which is what makes complex arithmetic cheap.
     pub fn binary(&mut self, operation: Binary, a: Real, b: Real) -> Real {
         use Binary::*;
         match (operation, a, b) {
@@ -150,12 +155,13 @@ impl Tape {
         self.unary(Unary::Sqrt, squared)
     }
 
-    /// The steps that `outputs` depend on.
+    /// The formula of only those steps that `outputs` depend on. Nothing if the tape has overflowed.
     pub fn finish(mut self, outputs: &[Real]) -> Option<Formula> {
         let outputs: Vec<u32> = outputs.iter().map(|&output| self.step_of(output)).collect();
         if self.is_full() {
             return None;
         }
+        // Operands come before their users, so one backward pass marks every live step.
         let mut needed = vec![false; self.steps.len()];
         let need = |needed: &mut [bool], step: u32| {
             needed[step as usize] = true;

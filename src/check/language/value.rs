@@ -1,4 +1,6 @@
-//! What an expression comes to.
+//! The values of the expression language.
+//!
+//! They are immutable and share their contents, so a clone is cheap. Any number within one may be a step on the tape.
 
 use std::rc::Rc;
 
@@ -37,6 +39,7 @@ pub struct List {
     pub items: Vec<Value>,
     /// The count of values in it at all levels.
     weight: usize,
+    /// The levels of lists in it, counting itself.
     pub nesting: usize,
 }
 
@@ -65,7 +68,7 @@ impl Value {
         Self::List(Rc::new(List { items, weight, nesting: inner.unwrap_or(0) + 1 }))
     }
 
-    /// The work of reading all of it.
+    /// The cost of reading all of it, which counts against the interpreter's budget.
     pub fn weight(&self) -> usize {
         match self {
             Self::List(list) => list.weight,

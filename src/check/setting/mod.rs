@@ -1,4 +1,7 @@
-//! One property's value, worked out and held to its type in the schema.
+//! Evaluates one property's expression, and converts the value to the property's type in the schema.
+//!
+//! A property such as `color` or `map` may use variables. They are bound to the inputs of a tape, so the same
+//! evaluation yields either a plain value or a formula.
 
 mod typed;
 
@@ -15,6 +18,7 @@ use crate::schema::{Property, Range, Sample, Type};
 use crate::syntax::{self, Expr, ExprKind};
 pub use typed::{FromSetting, Placeholder};
 
+/// A checked value. [`typed`] turns it into the Rust type that its property declares.
 pub enum Setting {
     Number(f64),
     Switch(bool),
@@ -47,6 +51,7 @@ pub fn evaluate(
     let locals = property.takes.variables();
     interpreter
         .resolve(expr, NameContext { scope, place: expr.span, locals, defining: None, property: Some(property) });
+    // `z_parts` is 2 for a complex `z`, and 4 for a quaternion.
     let mut run = |z_parts: u32| {
         let variables =
             locals.iter().map(|name| variable(name, property.takes, z_parts, &mut interpreter.tape)).collect();
@@ -82,6 +87,7 @@ fn evaluate_text(property: &'static Property, text: &str) -> Option<Setting> {
     evaluate(&mut interpreter, property, &expr, &Scope::new(&[])).ok()
 }
 
+/// The value of one of a property's variables, made of the tape's inputs.
 fn variable(name: &str, takes: Type, z_parts: u32, tape: &mut Tape) -> Value {
     let mut number = |first: u32, parts: u32| {
         Value::Quaternion(
@@ -102,6 +108,7 @@ fn variable(name: &str, takes: Type, z_parts: u32, tape: &mut Tape) -> Value {
     }
 }
 
+/// `tape` holds the steps behind the value, if it depends on a variable.
 fn convert(operand: &Operand, takes: Type, tape: Tape) -> Outcome<Setting> {
     const POINTS: &str = "a list of points";
     let one = |point| Setting::Points(vec![point]);
@@ -215,6 +222,7 @@ fn paper(operand: &Operand) -> Outcome<DVec2> {
     }
 }
 
+/// A plain colour if it is the same everywhere, and otherwise a formula.
 fn paint(operand: &Operand, tape: Tape) -> Outcome<Paint> {
     let parts = operand.color()?;
     if !matches!(parts[3], Real::Known(opacity) if opacity > 0.999) {

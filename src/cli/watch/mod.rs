@@ -1,4 +1,7 @@
-//! `frac watch`. Each build is a process of its own, so that a newer save can stop it at once and get its memory back.
+//! `frac watch`: builds a scene again whenever it, or a file that it reads, is saved.
+//!
+//! Each build is a child process, so a newer save can stop it at once and get its memory back. The watcher passes the
+//! child's picture and messages to the preview's [`server`].
 
 mod server;
 mod worker;
@@ -17,8 +20,8 @@ use crate::folder::Stamp;
 use server::Preview;
 use worker::Event;
 
-/// How often the files are looked at. Looking sees a save by rename, a file that was missing, a link and a network
-/// drive alike, which the system's notices do not.
+/// How often the files are polled. Polling sees a save by rename, a file that was missing, a link and a network drive
+/// alike, which the system's notifications do not.
 const POLL_INTERVAL: Duration = Duration::from_millis(25);
 
 pub fn run(request: &Watch, console: &Console) -> Result<(), Failure> {
@@ -94,7 +97,7 @@ fn follow(events: &Receiver<Event>, preview: &Preview, files: &mut Vec<Stamp>) {
     }
 }
 
-/// Returns whether any had changed.
+/// Stamps the files again, and returns whether any had changed.
 fn refresh(files: &mut Vec<Stamp>) -> bool {
     let now: Vec<Stamp> = files.iter().map(|file| Stamp::of(file.path())).collect();
     std::mem::replace(files, now) != *files

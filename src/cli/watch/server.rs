@@ -1,4 +1,7 @@
-//! The preview's page and picture, for a browser on this machine alone.
+//! A small HTTP server for the preview's page and picture.
+//!
+//! The page learns of changes by long polling. The server listens on the loopback address alone, and checks each
+//! request's `Host` against DNS rebinding, so no other machine or site can see the scene.
 
 use std::io::{self, Read, Write};
 use std::net::{Ipv4Addr, SocketAddr, TcpListener, TcpStream};

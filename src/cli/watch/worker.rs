@@ -1,4 +1,6 @@
-//! One build for a watcher, which it reports to in lines of JSON.
+//! The child process that does one build for `frac watch`.
+//!
+//! It reports [`Event`]s as lines of JSON on standard output, and exits as soon as its standard input closes.
 
 use std::io::{self, Write};
 
@@ -15,6 +17,7 @@ use crate::folder::Stamp;
 
 #[derive(Serialize, Deserialize)]
 pub enum Event {
+    /// The files that the scene depends on, as they were when it read them.
     Read(Vec<Stamp>),
     /// A PNG in base 64.
     Picture(String),

@@ -1,4 +1,6 @@
 //! An entry of an `.ifs` file as a scene.
+//!
+//! Each row holds an affine map and its probability: 7 numbers in the plane, and 13 in space.
 
 use super::Entry;
 use crate::diagnostic::words::{counted, quote};
@@ -14,6 +16,7 @@ pub fn scene(entry: &Entry, name: &str) -> Result<String, DataError> {
             .split(|symbol: char| symbol.is_whitespace() || matches!(symbol, ',' | '\''))
             .filter(|word| !word.is_empty())
         {
+            // Whatever follows a number within one word is ignored, so the longest prefix that parses is taken.
             let prefixes = (1..=word.len().min(64)).rev().filter_map(|end| word.get(..end)?.parse::<f64>().ok());
             let error = || {
                 DataError::new(format!("{} is not a number", quote(word)), "a comment starts with `;`").at(line.place())

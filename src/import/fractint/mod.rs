@@ -1,4 +1,7 @@
 //! Fractint's `.l` and `.ifs` files: their entries, each of which can become the text of a scene.
+//!
+//! Many of these files were written by hand, and rely on what Fractint's own reader lets pass. They are read as it
+//! reads them, with a warning wherever a line is taken in another way.
 
 mod ifs;
 mod statements;
@@ -41,6 +44,7 @@ pub struct Imported {
     pub warnings: Vec<DataError>,
 }
 
+/// The entries in order. Of several with one name, the first is kept.
 pub fn entries(text: &str) -> Vec<Entry<'_>> {
     let line = |(start, line): (usize, &'_ str)| {
         let line = &text[start..start + line.len()];

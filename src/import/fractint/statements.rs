@@ -1,4 +1,6 @@
-//! The statements of an entry in an `.l` file.
+//! Parses the statements of an entry in an `.l` file: its angle, its axiom and its rules.
+//!
+//! Letter case does not matter, and several rules for one symbol are joined into one.
 
 use super::{Entry, Line};
 use crate::diagnostic::words::quote;
@@ -21,6 +23,7 @@ pub struct Token {
     pub number: Number,
 }
 
+/// The number after a command. The prefix `q` takes its square root, and `i` its inverse.
 #[derive(Clone, Copy, Default)]
 pub struct Number {
     pub written: f64,
@@ -128,6 +131,7 @@ fn angle(value: &str, line: Line, warnings: &mut Vec<DataError>) -> Result<u32, 
     Ok(turns.unwrap_or(written))
 }
 
+/// Splits a word into symbols, and balances its brackets.
 fn tokens(body: &Body, warnings: &mut Vec<DataError>) -> Vec<Token> {
     let (mut tokens, mut open, mut symbols) = (Vec::new(), 0, body.text.chars().peekable());
     let mut warn = |message: &str, help: &str| warnings.push(DataError::new(message, help).at(body.line.place()));

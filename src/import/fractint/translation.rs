@@ -1,4 +1,7 @@
-//! A Fractint L-system as a scene: with the usual turtle where that can say the same, and otherwise with Fractint's.
+//! Writes a Fractint L-system as the text of a scene.
+//!
+//! Fractint's turtle has two separate headings, mirrored turns and numbered colours. An entry that needs none of these
+//! is translated to the usual turtle, so that it reads like any other scene. The rest get `turtle: fractint`.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write as _;
@@ -119,6 +122,7 @@ impl Spelling {
     }
 }
 
+/// The greatest depth, up to 24, that stays within [`SEGMENTS`]. Symbols are counted without deriving the word.
 fn pleasing_depth(system: &System) -> u32 {
     // The segments and the symbols that each symbol with a rule comes to.
     let total = |word: &[Token], sizes: &BTreeMap<char, [f64; 2]>| {

@@ -1,4 +1,11 @@
-//! Explains text that did not parse. The parser says where it stopped, and the tokens around that place say why.
+//! Error recovery: explains text that did not parse.
+//!
+//! pest has no recovery of its own, so the grammar takes whatever is not an entry as `unparsed`, up to where the next
+//! entry can begin (panic-mode recovery). That text is parsed again by itself to find where the parser stops, and the
+//! tokens around that place choose the message. Each piece gets one message.
+//!
+//! The text is also searched for the name that it was meant to define, so that later uses of that name are not reported
+//! as well.
 
 mod stop_point;
 
@@ -40,6 +47,7 @@ impl Token<'_> {
     }
 }
 
+/// A stretch of text that the grammar skipped, split into tokens.
 pub struct Unparsed<'a> {
     pub span: Span,
     text: &'a str,
@@ -70,7 +78,7 @@ impl<'a> Unparsed<'a> {
         self.tokens.iter().filter(|token| token.rule == Rule::word).map(|token| token.text.into())
     }
 
-    /// `kind` or `kind name`, and nothing else.
+    /// The kind and the name, if the text is `kind` or `kind name`: a block whose `{` is missing.
     pub fn as_header(&self) -> Option<(Name, Option<Name>)> {
         let plain = self.tokens.len() <= 2 && self.tokens.iter().all(|token| token.rule == Rule::word);
         Some((self.word(0).filter(|_| plain)?, self.word(1)))
@@ -117,6 +125,7 @@ impl<'a> Unparsed<'a> {
         .help(format!("write `{} {} {{`", excerpt(self.text_of(0)), excerpt(&name)))
     }
 
+    /// The message for text that stands where a `let`, a `use`, a block or a property should.
     pub fn diagnose_entry(&self, in_block: bool) -> Diagnostic {
         self.wrong_start(in_block).unwrap_or_else(|| self.diagnose(Rule::lone_entry))
     }
@@ -203,10 +212,11 @@ impl<'a> Unparsed<'a> {
 
 const A_VALUE: &str = "write a number, a name, \"text\", a point `(x, y)` or a list `[a, b]`";
 
-/// The bracket, `if` or `then` that is still waiting for its partner.
+/// The innermost bracket, `if` or `then` that is still waiting for its partner at the end of these tokens.
 fn innermost_open<'a>(tokens: &'a [Token<'a>]) -> Option<&'a Token<'a>> {
     let mut open: Vec<&Token> = Vec::new();
     for (index, token) in tokens.iter().enumerate() {
+        // An `if` that follows a value filters a comprehension, and has no `then`.
         let filters_a_list = index > 0 && tokens[index - 1].ends_value();
         match token.text {
             "(" | "[" => open.push(token),

@@ -1,4 +1,7 @@
-//! Why the parser stopped within a value, judged from the tokens on each side.
+//! Chooses the message for a syntax error within a value.
+//!
+//! The parser knows only where it stopped and which rules it expected. The token there, the one before it and the open
+//! bracket say more: a missing comma, a unit after a number, or an operator from another language.
 
 use super::{A_VALUE, Token, closes_nothing};
 use crate::diagnostic::words::{excerpt, quote};
@@ -32,6 +35,7 @@ pub(super) struct StopPoint<'a> {
 }
 
 impl StopPoint<'_> {
+    /// The text ended while more was expected.
     pub fn at_end(&self) -> Diagnostic {
         match self.open {
             Some(open) if self.previous.ends_value() || matches!(self.previous.text, "," | "(" | "[") => {
@@ -69,6 +73,7 @@ impl StopPoint<'_> {
         self.previous.error(Code::Syntax, message).help(help)
     }
 
+    /// The parser could not take `found`.
     pub fn at(&self, found: &Token) -> Diagnostic {
         let unexpected = |code| found.error(code, format!("{} cannot stand here", quote(found.text)));
         if let Some((sign, ours, help)) = FOREIGN_SIGNS.iter().find(|(sign, ..)| *sign == found.text) {
@@ -111,6 +116,7 @@ impl StopPoint<'_> {
         error.related(open.span, "opened here").help(format!("close the `{}` with `{closer}` first", open.text))
     }
 
+    /// One value follows another with no operator between them.
     fn two_values(&self, found: &Token, in_brackets: bool) -> Diagnostic {
         let (left, right) = (excerpt(self.previous.text), excerpt(found.text));
         let glued = self.previous.rule == Rule::number && self.previous.span.end == found.span.start;

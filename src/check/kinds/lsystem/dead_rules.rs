@@ -1,4 +1,7 @@
-//! Rules that can never fire.
+//! Warns of rules that can never fire.
+//!
+//! A rule is dead if one of its symbols never appears, if an earlier rule always takes its place, or if its condition
+//! is always false. The tests are conservative: a rule that might fire is never reported.
 
 use std::collections::HashMap;
 
@@ -46,6 +49,7 @@ fn appearing(system: &LSystem) -> Vec<bool> {
     appears
 }
 
+/// The reason and the hint for a symbol that never appears.
 fn absence(system: &LSystem, absent: u32, appears: &[bool]) -> (String, String) {
     let wanted = &system.symbols[absent as usize];
     let present = || system.symbols.iter().zip(appears).filter(|(_, appears)| **appears).map(|(symbol, _)| symbol);

@@ -1,4 +1,7 @@
-//! The `lsystem` block.
+//! Checks an `lsystem` block.
+//!
+//! The turtle is in space if a word pitches or rolls, or if a `radius` is given. Tubes without a stated colour get
+//! those of bark and leaves.
 
 mod dead_rules;
 mod stored;

@@ -1,4 +1,7 @@
-//! From letters to symbols, and from their arguments to formulas.
+//! Turns an L-system's written words into numbered symbols, and their arguments into formulas.
+//!
+//! Letters are grouped into long names by the longest match. A symbol is a name with a count of parameters, so `A` and
+//! `A(x)` get different numbers. Every word's brackets must balance, which evaluation relies on.
 
 use std::collections::HashMap;
 
@@ -24,7 +27,7 @@ pub struct WordReader<'a, 'b> {
     /// Longest first.
     long_names: &'a [String],
     numbers: HashMap<Symbol, u32>,
-    /// The random values so far in the rule in hand.
+    /// The random values that the current rule has drawn so far.
     random_count: u32,
 }
 
@@ -75,6 +78,7 @@ impl<'a, 'b> WordReader<'a, 'b> {
         self.interpreter.log.add(Diagnostic::error(code, span, message).help(help))
     }
 
+    /// Groups letters into symbols. Only the last letter of a long name may have arguments.
     fn modules<'e>(&self, mut letters: &'e [Letter]) -> Vec<Module<'e>> {
         let mut modules = Vec::new();
         while let Some(first) = letters.first() {
@@ -95,6 +99,7 @@ impl<'a, 'b> WordReader<'a, 'b> {
         modules
     }
 
+    /// Each symbol's number, which is given out when it is first met.
     fn numbered(&mut self, modules: &[Module]) -> Vec<u32> {
         let number = |module: &Module| {
             let next = self.numbers.len() as u32;
@@ -184,6 +189,7 @@ impl<'a, 'b> WordReader<'a, 'b> {
         Ok(Word { symbols: self.numbered(&modules), arguments: arguments? })
     }
 
+    /// One formula with an output for each expression. The rule's parameters are its inputs.
     fn formula<'e>(
         &mut self,
         exprs: impl IntoIterator<Item = &'e Expr>,
