@@ -45,7 +45,7 @@ impl Folder {
         self.asked.lock().into_iter().for_each(|mut asked| asked.push(Stamp::of(path)));
     }
 
-    /// Each file that was asked for, as it was just before.
+    /// Each file that the scene asked for, stamped just before it was read. A watcher compares these to see a change.
     pub(crate) fn asked(&self) -> Vec<Stamp> {
         self.asked.lock().map(|asked| asked.clone()).unwrap_or_default()
     }

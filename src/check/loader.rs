@@ -91,7 +91,7 @@ impl<'a> SourceLoader<'a> {
         tidy(&namer.parent().unwrap_or(Path::new("")).join(written.replace('\\', "/")))
     }
 
-    /// `place` is where the path is written, which an error points at.
+    /// The bytes of a file. An error points at `place`, where its path is written.
     pub fn read(&mut self, path: &Path, place: Span) -> Outcome<Vec<u8>> {
         self.reads += 1;
         if self.reads > MAX_READS || self.bytes_read > MAX_FILE_BYTES {

@@ -14,7 +14,7 @@ use crate::{ir, syntax};
 
 const REBUILD: &str = "correct it, or write the file again from its scene with `frac build scene.frac -o scene.ron`";
 
-/// By its ending, or for a text that has none, by its first character.
+/// Whether a file is a stored scene. Its ending decides, or if it has none, its first character.
 pub fn is_stored(path: &Path, text: &str) -> bool {
     path.extension().map_or_else(|| text.starts_with('('), |ending| ending.eq_ignore_ascii_case("ron"))
 }

@@ -187,7 +187,8 @@ pub fn pins(pins: &[ir::Pin], faces: &[Vec<u32>]) -> Valid {
     require(pins.iter().all(|pin| is_site(pin.site)), "a pin's site is a midpoint within the initiator")
 }
 
-/// Its steps must read only inputs that `is_input` allows and earlier steps, and it must have this many outputs.
+/// Requires that a formula reads only its earlier steps and the inputs that `is_input` allows, and has this many
+/// outputs.
 pub fn formula(formula: &Formula, is_input: impl Fn(u32) -> bool, outputs: usize) -> Valid {
     let is_sound = |(index, step): (u32, &Step)| {
         let mut earlier = true;

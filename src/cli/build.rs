@@ -39,7 +39,7 @@ pub fn run(request: &Build, console: &Console) -> Result<(), Failure> {
     Ok(())
 }
 
-/// Returns the warnings that it has shown.
+/// Writes every target, or none. Returns the warnings that it has shown.
 pub fn write_all(
     scene: &Scene,
     folder: &Folder,
@@ -69,7 +69,7 @@ pub fn write_all(
     Ok(written.into_iter().map(|(warnings, _)| warnings).collect())
 }
 
-/// Returns what the format left out, and a line of summary for each file.
+/// Stages one target. Returns its warnings, and a line of summary for each file.
 fn write(
     scene: &Scene,
     target: &Target,

@@ -1,4 +1,6 @@
 //! Reads the files that the command line names, or standard input.
+//!
+//! These are the user's own choice, so unlike the files that a scene names, they may lie in any folder.
 
 use std::fs::File;
 use std::io;
@@ -13,7 +15,7 @@ pub fn name_of(path: &Path) -> &Path {
     if is_standard(path) { Path::new("<stdin>") } else { path }
 }
 
-/// The same, with an ending that says what standard input holds.
+/// What messages call a data file. Standard input gets an ending that says which format it seems to hold.
 pub fn data_name(path: &Path, bytes: &[u8]) -> PathBuf {
     match bytes.iter().find(|byte| byte.is_ascii_graphic()) {
         _ if !is_standard(path) => path.into(),

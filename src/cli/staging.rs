@@ -29,7 +29,8 @@ pub struct Staging {
 }
 
 impl Staging {
-    /// Returns the size, unless the bytes went straight to a stream or a device.
+    /// Writes a file, to be put in place by [`Self::commit`]. Returns its size, unless the bytes went straight to a
+    /// stream or a device.
     pub fn write(
         &mut self,
         destination: Destination,

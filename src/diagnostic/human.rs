@@ -17,7 +17,7 @@ use super::{Diagnostic, Severity, Sources, Span, words};
 const BEFORE: usize = 70;
 const AFTER: usize = 90;
 
-/// `error[code]`.
+/// The start of a message, such as `error[syntax]`.
 pub fn heading(diagnostic: &Diagnostic) -> String {
     let severity = if diagnostic.severity == Severity::Error { "error" } else { "warning" };
     format!("{severity}[{}]", diagnostic.code.name())

@@ -1,4 +1,8 @@
-//! Escape-time pictures of the plane.
+//! Escape-time pictures of the plane, such as the Mandelbrot set and Julia sets.
+//!
+//! Evaluation returns a painter and no pixels, so the picture is sampled at whatever size and place it is drawn. Points
+//! that escape are coloured by a smooth iteration count, on a logarithmic scale. Points that stay get one colour, or
+//! one for the period of their cycle.
 
 use std::sync::Arc;
 
@@ -12,7 +16,7 @@ use crate::ir::{Escape, Object};
 
 /// The longest cycle that is told apart.
 const LONGEST_PERIOD: u32 = 256;
-/// The samples each way from which the range of escape times is judged.
+/// The samples each way from which the range of escape times is estimated.
 const RANGE_SAMPLES: usize = 96;
 /// For cycles of length 1, 2, 3 and so on; longer ones start again from the second.
 const PERIOD_COLORS: [[u8; 3]; 12] = [
@@ -92,7 +96,7 @@ impl Evaluate for Escape {
 /// The natural logarithm of a positive number, to 1e-7, which is far finer than a colour.
 #[inline]
 fn fast_log(number: f64) -> f64 {
-    // It is a power of two times a number near 1, whose logarithm is a quick series.
+    // The number is a power of two times one near 1, whose logarithm is the series for 2 · artanh((x − 1) / (x + 1)).
     let power = (number.to_bits() as i64).wrapping_sub(std::f64::consts::FRAC_1_SQRT_2.to_bits() as i64) >> 52;
     let near = f64::from_bits((number.to_bits() as i64).wrapping_sub(power << 52) as u64);
     let ratio = (near - 1.0) / (near + 1.0);
@@ -114,6 +118,8 @@ impl EscapePainter {
             log_degree: None,
             range: (0.0, 1.0),
         };
+        // The map's degree is measured, and not read from its formula: an iterate ten times as long comes out 10^degree
+        // times as long.
         let far = [1e7, 1e8].map(|length| OrbitEnd { z: DVec4::new(0.6, 0.8, 0.0, 0.0) * length, steps: 0 });
         let mut lengths = [0.0; 2];
         painter
@@ -141,7 +147,10 @@ impl EscapePainter {
         )
     }
 
-    /// The logarithm of each orbit's time of escape, with a fraction that hides the steps between whole numbers.
+    /// The logarithm of each orbit's smooth escape time.
+    ///
+    /// For a map of degree d, this is the normalised iteration count n − log(log|z| / log R) / log d, which is
+    /// continuous where n jumps. Other maps interpolate by how far the last iterate passed the bailout.
     fn times(&self, samples: &[DVec3], ends: &[OrbitEnd]) -> Vec<f32> {
         let bailout = self.picture.orbit.bailout;
         let logarithm = |steps: f64| fast_log(steps.max(0.0) + 2.0) as f32;
@@ -151,7 +160,7 @@ impl EscapePainter {
                 .map(|end| logarithm(f64::from(end.steps) + (bailout / end.z.length()).min(1.0)))
                 .collect();
         };
-        // Only far out does the highest power rule, so the orbit is taken on to there.
+        // That formula holds only where the highest power dominates, so each orbit is continued to a larger radius.
         let far = 30.0 * bailout.max(2.0);
         let (later, at_far) = (
             self.orbits.resume(samples, ends, OrbitLimits { iterations: 24, bailout: far, cycle_tolerance: 0.0 }),
@@ -178,7 +187,8 @@ impl EscapePainter {
         (numbers, samples, ends)
     }
 
-    /// Spreads the colours over the times that occur, so that a deep zoom is as rich as the whole.
+    /// Fits the palette to the escape times that occur between these corners, so that a deep zoom is as rich as the
+    /// whole. The slowest 0.3% are left out, or a few pixels would take most of the colours.
     fn fit_color_range(&mut self, [low, high]: [DVec2; 2]) {
         let samples: Vec<DVec3> = lattice(RANGE_SAMPLES).map(|place| self.sample(low + (high - low) * place)).collect();
         let of_rows = |samples| {

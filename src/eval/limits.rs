@@ -1,4 +1,7 @@
 //! The limits on what evaluation may make: the count of segments and faces, and the size of a coordinate.
+//!
+//! A size is checked against an estimate before anything is built, so a refusal is quick and can name the setting that
+//! would fit. Where no estimate is possible, the count is checked as it grows.
 
 use crate::diagnostic::{Code, Fault, PropertyName, words};
 use crate::geometry::Bounds;
@@ -20,7 +23,8 @@ impl SizeLimit {
         (self.most as f64 - self.used).min(Self::MOST_IN_ONE_OBJECT)
     }
 
-    /// `amount` is such as "1,000 faces", and `remedy` such as "`depth: 9` is the most that fits".
+    /// The error for passing the limit. `amount` is such as "1,000 faces", and `remedy` such as "`depth: 9` is the most
+    /// that fits".
     pub fn refusal(self, property: impl Into<PropertyName>, amount: &str, remedy: &str) -> Fault {
         let limit = words::count(self.most as f64);
         let message = match self.used {
@@ -40,7 +44,8 @@ impl SizeLimit {
 /// The largest coordinate that evaluation may give: the binary formats hold no more, once it is squared.
 pub const MAX_RESULT: f64 = 1e18;
 
-/// Empty bounds stand for points that are not finite.
+/// Refuses geometry that reaches past [`MAX_RESULT`]. Empty bounds stand for points that are not finite, and are
+/// refused too.
 pub fn require_in_range(bounds: Bounds, property: impl Into<PropertyName>, help: &str) -> Result<(), Fault> {
     if bounds.corners().iter().all(|corner| corner.length() <= MAX_RESULT) {
         return Ok(());

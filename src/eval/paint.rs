@@ -1,4 +1,7 @@
-//! A surface's colour at any point of it.
+//! Colours over a surface: a scene's own colour formula, or the default earth colours.
+//!
+//! Both are solid textures, which take a point and its normal in the object's own coordinates. A picture evaluates them
+//! at each pixel, and a model at each vertex.
 
 use std::sync::Arc;
 
@@ -55,7 +58,7 @@ impl ColorScale {
         Material { field: Some(field), ..Material::plain(EARTH) }
     }
 
-    /// The mesh's material, and for a model the colour of each vertex.
+    /// The mesh's material, and for a model the colour of each vertex. It is an error if the colour is NaN at a vertex.
     pub fn paint(
         self,
         paint: &Paint,
@@ -67,7 +70,8 @@ impl ColorScale {
         let Some(field) = material.field.clone().filter(|_| matches!(paint, Paint::Formula(_))) else {
             return Ok((material, Vec::new()));
         };
-        // A picture looks at other points than these, but it too should be refused where the colour has no value.
+        // A picture samples other points than these, but it too should be refused where the colour has no value. Some
+        // tens of thousands of vertices are enough to tell.
         let (normals, step) = (mesh.vertex_normals(), if is_model { 1 } else { mesh.points.len() / 50_000 + 1 });
         let of_chunk = |(positions, normals): (&[DVec3], &[DVec3])| {
             let points = positions.iter().zip(normals).step_by(step).map(|(&position, &normal)| SurfacePoint {
@@ -102,7 +106,7 @@ fn undefined(place: DVec3) -> Fault {
 /// The `noise` variable of one object.
 #[derive(Clone, Copy)]
 struct NoiseField {
-    /// The coarsest features of `noise` in a unit of length.
+    /// How many of its coarsest features lie in a unit of length.
     frequency: f64,
     key: Key,
 }
@@ -118,6 +122,7 @@ fn levelness(point: &SurfacePoint) -> f64 {
     point.normal.normalize_or(DVec3::Z).z.abs().min(1.0)
 }
 
+/// The colours of a scene's own formula.
 struct FormulaColors {
     noise_field: NoiseField,
     formula: Formula,

@@ -1,4 +1,9 @@
-//! Copies of one object, stood on a terrain by chance.
+//! Instances of one object, placed at random on a terrain.
+//!
+//! Sites come from rejection sampling: points are drawn over the surface, faces weighted by area, and kept where the
+//! condition holds. The result is one prototype and a list of transforms.
+//!
+//! Sites are chosen on a mesh whose detail does not depend on the output, so a picture and a model agree on them.
 
 use std::sync::Arc;
 
@@ -14,7 +19,7 @@ use crate::ir::{self, Displace, Kind, Object, Scatter};
 use crate::random::Key;
 use crate::schema::scatter::{COUNT, SIZES, WHERE};
 
-/// The places that are tried at once, and the fewest that are tried before giving up.
+/// The points that are tried at once, and the fewest that are tried before giving up.
 const BATCH: u64 = 1 << 12;
 const MIN_ATTEMPTS: u64 = 2_000_000;
 
@@ -75,6 +80,7 @@ fn named<'a>(objects: &'a [Object], name: &str) -> Option<(usize, &'a Object)> {
     objects.iter().enumerate().find(|(_, object)| object.name == name)
 }
 
+/// The size of all the instances together, if that fits the limit.
 fn require_room(each: f64, scatter: &Scatter, limit: SizeLimit) -> Result<f64, Fault> {
     let all = each * f64::from(scatter.count);
     let most = (limit.left() / each).floor();
@@ -95,8 +101,8 @@ fn instance(object: &Object, scatter: &Scatter, displace: Displace, key: Key, si
     DAffine3::from_mat3_translation(turn * size, site.position) * object.placement.transform()
 }
 
-/// The first places, of an endless run of them that is even over the surface, at which the condition holds. So a greater
-/// count only adds copies.
+/// The first `count` points of an endless random sequence at which the condition holds. So a greater count only adds
+/// instances, and moves none.
 fn sites(
     object: &Object,
     scatter: &Scatter,
@@ -116,6 +122,7 @@ fn sites(
             areas.partition_point(|&area| area < key.with(0).uniform() * areas[areas.len() - 1]).min(areas.len() - 1);
         let face = mesh.faces[index];
         let [a, b, c] = pick(&mesh.points, face.half(usize::from(face.is_quad() && key.bits() & 1 == 1)));
+        // The square root makes the point uniform over the triangle.
         let (far, side) = (key.with(1).uniform().sqrt(), key.with(2).uniform());
         SurfacePoint {
             position: a.lerp(b.lerp(c, side), far),
@@ -157,7 +164,8 @@ fn sites(
     Err(Fault::error(Code::Range, WHERE, message, help))
 }
 
-/// Moves each site up or down onto the face of `mesh` that is nearest to it there.
+/// Moves each site up or down onto the nearest face of `mesh`. The sites are put in a uniform grid, so each triangle
+/// tests only those near it.
 fn drop_onto(sites: &mut [(Key, SurfacePoint)], mesh: &Mesh) {
     let bounds = Bounds::of(sites.iter().map(|(_, site)| site.position));
     let side = (4.0 * (sites.len() as f64).sqrt()).ceil();

@@ -1,4 +1,10 @@
-//! Lines made by splitting pieces depth first, in blocks of about equal size that can be made in any order.
+//! Recursive subdivision of lines, which `curve`, `brownian` and `ifs` share.
+//!
+//! A kind says how one piece splits, and this module walks the tree of pieces depth first. The top of the tree is cut
+//! into blocks of about equal work, which can be generated in any order and on any thread. So the lines are never held
+//! whole, and their order does not depend on the threads.
+//!
+//! A [`StopRule`] ends the recursion: at a depth, at a length, below what a picture can show, or outside its view.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -13,12 +19,13 @@ use crate::schema::shared::{DEPTH, TOLERANCE};
 
 /// The most levels of splitting.
 pub const MAX_LEVELS: u32 = 1000;
-/// The segments that a block aims at, and the most that it may come to through chance.
+/// The segments that a block aims at, and the most that a random curve's block may come to.
 const BLOCK: f64 = 8192.0;
 const LARGEST_BLOCK: usize = 1 << 22;
 /// The most pieces that blocks may start from; each stands for thousands of segments.
 const MOST_PIECES: usize = 1 << 22;
 
+/// A rule for replacing a piece of a line with smaller ones. Pieces are values, and splitting one has no side effect.
 pub trait Subdivision: Sized + Send + Sync + 'static {
     type Piece: Copy + Send + Sync;
 
@@ -26,13 +33,14 @@ pub trait Subdivision: Sized + Send + Sync + 'static {
 
     fn is_final(&self, piece: &Self::Piece) -> bool;
 
-    /// About how many segments a piece comes to, and how many one split of it does.
+    /// An estimate of the segments that a piece finally comes to, and of those that one split of it gives. It only
+    /// sizes the blocks, and so need not be exact.
     fn work(&self, piece: &Self::Piece) -> (f64, f64);
 
     /// Calls `visit` with each of the pieces that replace this one, in order.
     fn split(&self, piece: &Self::Piece, visit: impl FnMut(Self::Piece));
 
-    /// For a final piece.
+    /// Draws a piece that is split no further.
     fn draw(&self, piece: &Self::Piece, lines: &mut Polylines);
 
     /// Draws all that a piece comes to, if there is a quicker way than splitting it. Returns whether there was.
@@ -62,11 +70,13 @@ pub trait Subdivision: Sized + Send + Sync + 'static {
     }
 }
 
+/// Adds all the lines that a piece comes to.
 #[inline(always)]
 pub fn descend<S: Subdivision>(subdivision: &S, piece: &S::Piece, lines: &mut Polylines) {
     if subdivision.is_final(piece) { subdivision.draw(piece, lines) } else { descend_within(subdivision, piece, lines) }
 }
 
+/// Kept apart so that [`descend`] can be inlined, and a final piece then costs no call.
 fn descend_within<S: Subdivision>(subdivision: &S, piece: &S::Piece, lines: &mut Polylines) {
     if lines.points.len() <= LARGEST_BLOCK && !subdivision.draw_at_once(piece, lines) {
         subdivision.split(
@@ -77,6 +87,7 @@ fn descend_within<S: Subdivision>(subdivision: &S, piece: &S::Piece, lines: &mut
     }
 }
 
+/// The top of the tree of pieces. Each block is a range of `pieces`.
 struct Blocks<S: Subdivision> {
     subdivision: S,
     pieces: Vec<S::Piece>,
@@ -124,7 +135,7 @@ impl<S: Subdivision> LineSource for Blocks<S> {
     }
 }
 
-/// When a piece is drawn as it is.
+/// Says when a piece is drawn as it is, and split no further.
 #[derive(Clone, Copy)]
 pub struct StopRule {
     pub depth: u32,
@@ -136,6 +147,7 @@ pub struct StopRule {
     pub view: Option<ViewCulling>,
 }
 
+/// The part of a flat scene that is shown, for leaving out detail that lies beyond it.
 #[derive(Clone, Copy)]
 pub struct ViewCulling {
     view: Bounds,
@@ -161,7 +173,10 @@ impl StopRule {
         Self { length, ..Self::at_depth(MAX_LEVELS) }
     }
 
-    /// `rough` gives the placed object's bounds after a few levels.
+    /// Combines the detail that an object states with the level of detail that the output wants.
+    ///
+    /// The size of a pixel depends on the bounds, which are not known until the curve is made. So `rough` gives the
+    /// placed object's bounds after a few levels.
     pub fn new(
         object: &Object,
         detail: Detail,
@@ -195,7 +210,8 @@ impl StopRule {
         }
     }
 
-    /// For pieces whose detail spreads over `span` times their length.
+    /// For pieces whose final lines spread over `span` times their length: such a piece can stop once all of that is
+    /// too small to see.
     pub fn for_span(self, span: f64) -> Self {
         Self { length: self.length.max(self.invisible_size / span), ..self }
     }
@@ -207,8 +223,8 @@ impl StopRule {
     }
 }
 
-/// The refusal of `amount` things, with the finest detail at which `count` of them fits. Without a stated detail, `blamed`
-/// is at fault.
+/// The error for a subdivision that comes to `amount` things. It suggests the finest detail at which `count` fits the
+/// limit. Without a stated detail, `blamed` is at fault.
 pub fn too_many(
     amount: f64,
     noun: &str,
@@ -242,7 +258,7 @@ pub fn too_many(
     }
 }
 
-/// The place from `low` to `high` at which `is_past` turns true.
+/// Finds by bisection the place from `low` to `high` at which `is_past` turns true.
 pub fn bisect(mut low: f64, mut high: f64, is_past: impl Fn(f64) -> bool) -> f64 {
     for _ in 0..48 {
         let middle = (low + high) / 2.0;
@@ -251,7 +267,7 @@ pub fn bisect(mut low: f64, mut high: f64, is_past: impl Fn(f64) -> bool) -> f64
     low
 }
 
-/// The D at which the ratios' D-th powers add up to 1. Each must be below 1.
+/// Solves Moran's equation for the D at which the ratios' D-th powers add up to 1. Each ratio must be below 1.
 pub fn similarity_dimension(ratios: &[f64]) -> f64 {
     let dimension = bisect(0.0, 64.0, |power| ratios.iter().map(|&ratio| libm::pow(ratio, power)).sum::<f64>() <= 1.0);
     (dimension * 1e10).round() / 1e10

@@ -72,7 +72,7 @@ impl Decimals {
         }
     }
 
-    /// `x y z`.
+    /// Writes `x y z`.
     #[inline]
     pub fn push_point(self, point: DVec3, text: &mut Vec<u8>) {
         self.push(point.x, text);

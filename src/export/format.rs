@@ -1,4 +1,7 @@
 //! What the rest of the compiler needs to know of a format.
+//!
+//! The pipeline evaluates a scene from a format's [`Specification`], and the command line lists and selects formats by
+//! it, so neither needs to change for a new one.
 
 use std::io;
 use std::path::Path;

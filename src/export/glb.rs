@@ -164,7 +164,7 @@ impl<'a> Document<'a> {
         self.array(json!({ "componentType": INT, "type": "SCALAR" }), count, 4, blocks)
     }
 
-    /// Returns the shape's nodes.
+    /// Adds a shape's mesh and material, and a node for each instance. Returns those nodes' numbers.
     fn add(&mut self, name: &str, shape: &'a Shape) -> Vec<usize> {
         let bounds = shape.surface().map_or_else(|| shape.bounds(), |surface| surface.mesh.bounds());
         // 32 bits would blur a small object that lies far from the origin, so its node carries it there.

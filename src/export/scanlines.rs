@@ -19,7 +19,7 @@ const STRIP: usize = 1 << 18;
 const ZLIB_HEADER: [u8; 2] = [0x78, 0x01];
 const PAETH: u8 = 4;
 
-/// `fill` writes the row with that number, at `depth` bytes to a pixel.
+/// Writes a whole PNG. `fill` gives the row with that number, at `depth` bytes to a pixel.
 pub fn write(
     encoder: png::Encoder<&mut Sink>,
     [width, height]: [u32; 2],

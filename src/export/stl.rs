@@ -1,4 +1,6 @@
 //! Binary STL: each triangle by itself, with its normal, in the scene's own axes.
+//!
+//! STL has no colours, lines or instances, so every instance is written out in full.
 
 use std::io;
 

@@ -13,7 +13,7 @@ use crate::progress::Progress;
 /// The items in one block.
 const BLOCK: usize = 1 << 12;
 
-/// `format` adds block number n to an empty buffer. One batch is written while the next is formatted.
+/// Writes `count` blocks. `format` adds block number n to an empty buffer.
 pub fn blocks(
     count: usize,
     progress: &Progress,
@@ -38,7 +38,7 @@ pub fn blocks(
     ready.iter().try_for_each(|buffer| out.write_all(buffer))
 }
 
-/// `format` adds item number n to a buffer.
+/// Writes `count` small items, some thousands to a block. `format` adds item number n to a buffer.
 pub fn items(
     count: usize,
     progress: &Progress,
@@ -48,7 +48,7 @@ pub fn items(
     ranges(count, BLOCK, progress, out, |range, buffer| range.for_each(|item| format(item, buffer)))
 }
 
-/// `format` adds a range of `count` items, which is at most `length` long, to an empty buffer.
+/// Writes `count` items, `length` to a block. `format` adds a range of them to an empty buffer.
 pub fn ranges(
     count: usize,
     length: usize,

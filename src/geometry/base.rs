@@ -1,4 +1,4 @@
-//! Closes an open mesh with walls and a level bottom.
+//! Gives an open mesh walls and a level bottom, so that it is watertight and can be printed.
 
 use std::collections::HashMap;
 
@@ -7,6 +7,8 @@ use glam::DVec3;
 use super::{Face, Mesh, Region};
 
 impl Mesh {
+    /// Each edge of the rim gets a wall down to the height `base`. The bottom is a triangulation of the rim. Where that
+    /// crosses itself from above, a flattened copy of the top serves instead, which always fits the walls.
     pub fn close_down_to(&mut self, base: f64) {
         let (rim, top_faces) = (self.rim(), self.faces.len());
         let bottom = self.bottom_within(&rim).unwrap_or_else(|| self.faces.clone());
@@ -20,6 +22,7 @@ impl Mesh {
         };
         self.faces.extend(rim.iter().map(|&[a, b]| Face::quad(b, a, sink(a), sink(b))));
         self.faces.extend(bottom.iter().map(|face| face.map(&mut sink).flipped()));
+        // The walls and the bottom are flat, so each of their faces gets a normal of its own.
         if let Some(normals) = &mut self.normals {
             let normal_faces = normals.faces.get_or_insert_with(|| self.faces[..top_faces].to_vec());
             for face in &self.faces[top_faces..] {

@@ -1,4 +1,6 @@
-//! Boxes along the axes.
+//! Axis-aligned bounding boxes.
+//!
+//! Methods that speak of the plan ignore z: they see the box from above.
 
 use glam::{DAffine3, DVec3};
 use rayon::prelude::*;
@@ -10,12 +12,14 @@ pub struct Bounds {
 }
 
 impl Bounds {
+    /// Its corners are the wrong way round, so a union with it changes nothing.
     pub const EMPTY: Self = Self { low: DVec3::INFINITY, high: DVec3::NEG_INFINITY };
 
     pub fn of(points: impl IntoIterator<Item = DVec3>) -> Self {
         points.into_iter().fold(Self::EMPTY, Self::including)
     }
 
+    /// The same as [`Self::of`], on all cores.
     pub fn of_many(points: &[DVec3]) -> Self {
         points.par_chunks(1 << 14).map(|chunk| Self::of(chunk.iter().copied())).reduce(|| Self::EMPTY, Self::union)
     }

@@ -1,4 +1,6 @@
-//! A picture that is computed wherever it is sampled, so that it stays sharp at any zoom.
+//! A procedural texture: a picture that is computed wherever it is sampled, so that it stays sharp at any zoom.
+//!
+//! A flat picture samples it at each pixel. In space it becomes the colour field of a flat mesh.
 
 use std::sync::Arc;
 
@@ -13,6 +15,7 @@ pub struct Canvas {
     pub painter: Arc<dyn Painter>,
 }
 
+/// Computes a canvas's colours. It takes many places at once, so that it can work in vectors.
 pub trait Painter: Send + Sync {
     /// The colour at each of these places in the unit square.
     fn colors(&self, places: &[DVec2]) -> Vec<Rgba>;

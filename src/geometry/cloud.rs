@@ -1,4 +1,6 @@
-//! Points that are made block by block each time they are read, so that their number costs no memory.
+//! Point clouds that are generated block by block each time they are read, so that their size costs no memory.
+//!
+//! The first pass only counts the points and finds their bounds, which a camera or a file's header needs beforehand.
 
 use std::sync::Arc;
 
@@ -36,7 +38,8 @@ pub struct Points {
     pub bounds: Bounds,
     /// Whether any differs in colour from its material.
     pub is_varied: bool,
-    /// The distance between neighbours, if they lie on a grid and make an opaque skin. Otherwise they are dust.
+    /// The distance between neighbours, if they lie on a grid. Such points are drawn as an opaque surface, and any
+    /// others by their density.
     pub spacing: Option<f64>,
 }
 

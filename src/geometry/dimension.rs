@@ -1,4 +1,8 @@
-//! Dimension, measured by counting the boxes of each size that a shape touches.
+//! The box-counting dimension of a shape.
+//!
+//! The shape's samples are put in the cells of a 1024³ grid, and each occupied cell is kept as a Morton code. In that
+//! order the cells of any coarser box are adjacent, so one sorted list gives the count at every size. The dimension is
+//! the slope of log count against log size.
 
 use glam::DVec3;
 use rayon::prelude::*;
@@ -8,7 +12,7 @@ use super::{Bounds, Item, Shape};
 /// The finest boxes are 2 to this power along a side.
 const LEVELS: u32 = 10;
 
-/// Nothing if the object has too little detail to tell.
+/// The dimension of an object's lines, vertices and points together. Nothing if it has too little detail to tell.
 pub fn box_dimension(item: &Item) -> Option<f64> {
     let grid = Grid::around(item.bounds());
     let of_shape = |shape: &Shape| match shape {
@@ -58,7 +62,7 @@ impl Grid {
         Self { low: bounds.low, scale: (f64::from(1 << LEVELS) - 1e-6) / bounds.size().max_element().max(1e-300) }
     }
 
-    /// In order, each named by the interleaved bits of its coordinates, so that a coarser box is a prefix.
+    /// The sorted Morton codes of the finest boxes that hold these points.
     fn boxes(&self, points: impl Iterator<Item = DVec3>) -> Vec<u32> {
         let spread = |part: i32| (0..LEVELS).fold(0, |bits, bit| bits | (part >> bit & 1) << (3 * bit));
         let named = |point: DVec3| {
@@ -75,6 +79,7 @@ fn sorted_unique(mut boxes: Vec<u32>) -> Vec<u32> {
     boxes
 }
 
+/// The union of the parts. Duplicates are removed whenever the list has doubled, so memory follows the count of boxes.
 fn merged(parts: impl ParallelIterator<Item = Vec<u32>>) -> Vec<u32> {
     let gather = |(mut all, tidy): (Vec<u32>, usize), part: Vec<u32>| {
         all.extend(part);
@@ -88,7 +93,8 @@ fn merged(parts: impl ParallelIterator<Item = Vec<u32>>) -> Vec<u32> {
     sorted_unique(parts.fold(|| (Vec::new(), 0), gather).flat_map_iter(|(all, _)| all).collect())
 }
 
-/// Over the finest sizes at which a box still holds several samples; finer ones would count the samples themselves.
+/// The slope over the finest sizes at which a box still holds several samples. Finer boxes would count the samples
+/// themselves, and give a dimension of 0.
 fn slope(boxes: &[u32], samples: usize) -> Option<f64> {
     let count = |level: u32| boxes.chunk_by(|a, b| (a ^ b) >> (3 * (LEVELS - level)) == 0).count();
     let finest = (4..=LEVELS).rev().find(|&level| (1..=samples / 4).contains(&count(level)))?;

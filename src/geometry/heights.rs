@@ -1,4 +1,6 @@
-//! Heights on a regular grid.
+//! A height map: heights on a regular grid, and their quantisation to 16 bits.
+//!
+//! The range is the terrain's floor and ceiling where it states them, so that separate tiles share one scale.
 
 use glam::Vec4;
 use rayon::prelude::*;

@@ -1,4 +1,8 @@
-//! Lines that are made block by block each time they are read, so that their length costs no memory.
+//! Lines that are generated block by block each time they are read, so that their length costs no memory.
+//!
+//! A [`LineSource`] makes any block by its number. [`Lines::measure`] makes each one once, and keeps a summary of it.
+//! The summaries let a writer number the vertices of all blocks in parallel, and let a renderer skip the blocks that
+//! miss its band.
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicUsize;
@@ -13,7 +17,7 @@ use crate::progress::Progress;
 /// How one run differs from its drawing's own colour and width.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct RunStyle {
-    /// A place among the drawing's inks, if it has one there.
+    /// An index into the drawing's palette. One past its end leaves the drawing's own colour.
     pub color_index: u32,
     /// Multiplies the pen's width.
     pub width: f32,
@@ -25,7 +29,7 @@ impl Default for RunStyle {
     }
 }
 
-/// Connected runs of segments.
+/// One block of lines. A run is a polyline in one style, and all runs share one array of points.
 #[derive(Default)]
 pub struct Polylines {
     pub points: Vec<DVec3>,
@@ -52,7 +56,7 @@ impl Polylines {
         self.points.extend(points);
     }
 
-    /// Adds a run that goes on from the last if it can, as its first segment would.
+    /// Adds a polyline, which continues the last run if it starts where that ends and has its style.
     #[inline]
     pub fn join(&mut self, from: DVec3, mut rest: impl Iterator<Item = DVec3>) {
         if let Some(to) = rest.next() {
@@ -100,9 +104,11 @@ impl LineSource for (Arc<dyn LineSource>, DAffine3) {
 #[derive(Debug)]
 pub struct TooMany;
 
+/// What is kept of a block.
 #[derive(Clone, Copy)]
 struct Summary {
     bounds: Bounds,
+    /// Its first point and its last, with their styles. Nothing if it is empty.
     ends: Option<[(DVec3, RunStyle); 2]>,
     /// The greatest width of a style.
     widest: f32,
@@ -155,6 +161,7 @@ impl Lines {
         let measured: Vec<(Summary, f64)> =
             (0..source.blocks()).into_par_iter().map(measure).collect::<Result<_, _>>()?;
         let (mut summaries, lengths): (Vec<Summary>, Vec<f64>) = measured.into_iter().unzip();
+        // A block that starts where the one before it ends shares that vertex, so a line stays one line in a file.
         let (mut vertices, mut pen, mut last_block) = (0, None, None);
         for (index, summary) in summaries.iter_mut().enumerate() {
             let Some([first, last]) = summary.ends else { continue };
@@ -201,6 +208,7 @@ impl Lines {
         self.summaries[index].joined
     }
 
+    /// A closed line ends on vertex 0, and does not repeat it.
     pub fn numbered_block(&self, index: usize) -> NumberedBlock {
         let (block, summary) = (self.block(index), self.summaries[index]);
         let mut next = summary.offset - usize::from(summary.joined);

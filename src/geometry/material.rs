@@ -1,4 +1,7 @@
-//! How a surface or a point is coloured and lit.
+//! Materials: how a surface or a point is coloured and lit.
+//!
+//! A material has one colour, and may have a [`ColorField`], which is a solid texture. A picture evaluates the field at
+//! each pixel, so its detail does not depend on the mesh's.
 
 use std::sync::Arc;
 

@@ -1,9 +1,11 @@
-//! Triangles and quadrilaterals over shared vertices.
+//! An indexed mesh of triangles and quadrilaterals.
+//!
+//! Faces keep no adjacency. [`Edges`] and [`Mesh::rim`] find it by sorting, where it is needed.
 
 use glam::{DAffine3, DVec3};
 use rayon::prelude::*;
 
-/// Three or four indices, counter-clockwise seen from the front.
+/// Three or four indices, counter-clockwise seen from the front. A triangle's fourth is `NONE`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Face([u32; 4]);
 
@@ -51,6 +53,7 @@ impl Face {
         (0..1 + usize::from(self.is_quad())).map(move |half| self.half(half))
     }
 
+    /// Triangle 0 or 1 of the face.
     #[inline]
     pub fn half(self, half: usize) -> [u32; 3] {
         [self.0[0], self.0[1 + half], self.0[2 + half]]
@@ -68,7 +71,8 @@ impl Face {
         Self([replace(a), replace(b), replace(c), if self.is_quad() { replace(d) } else { d }])
     }
 
-    /// Toward the front, and twice the face's area in length.
+    /// Points toward the front, and is twice the face's area in length. For a quadrilateral it is the cross product of
+    /// the diagonals.
     #[inline(always)]
     pub fn normal(self, points: &[DVec3]) -> DVec3 {
         let at = |corner: usize| points[self.0[corner] as usize];
@@ -140,13 +144,14 @@ impl Mesh {
         }
     }
 
-    /// A normal for each point: its own, or the mean of its faces'.
+    /// A normal for each point: its own, or else the mean of its faces', weighted by their areas.
     pub fn vertex_normals(&self) -> Vec<DVec3> {
         if let Some(Normals { vectors, faces: None }) = &self.normals {
             return vectors.clone();
         }
         let mut sums: Vec<DVec3> = rayon::iter::repeat_n(DVec3::ZERO, self.points.len()).collect();
-        // Each part of the points goes through all of the faces in order, so the sums do not depend on the parts.
+        // Each thread owns a range of the points and goes through all faces in order. So no sum is shared, and its
+        // rounding does not depend on the number of threads.
         let part = sums.len().div_ceil(rayon::current_num_threads().min(8)).max(1 << 14);
         sums.par_chunks_mut(part).enumerate().for_each(|(index, sums)| {
             let (first, count) = ((index * part) as u32, sums.len() as u32);
@@ -167,9 +172,10 @@ impl Mesh {
         sums
     }
 
-    /// The edges that have only one face, each in its face's direction.
+    /// The boundary: the edges that have only one face, each in its face's direction, in sorted order.
     pub fn rim(&self) -> Vec<[u32; 2]> {
-        // Round an inner vertex, the ends of the edges that leave and those that arrive cancel out.
+        // Each neighbour of an inner vertex is met twice, once by an edge that leaves and once by one that arrives, so
+        // their hashes cancel under xor. Only the edges at the few other vertices need sorting.
         let mut balance = vec![0u32; self.points.len()];
         for [a, b] in self.faces.iter().flat_map(|face| face.edges()) {
             balance[a as usize] ^= b.wrapping_add(1).wrapping_mul(0x9e37_79b1);

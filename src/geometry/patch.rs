@@ -1,4 +1,6 @@
-//! Bicubic Bézier patches.
+//! Bicubic Bézier patches, and their tessellation.
+//!
+//! A set of patches is a function from an index to a patch, so a surface of millions need not be held.
 
 use std::sync::Arc;
 
@@ -49,13 +51,14 @@ impl Patches {
         })
     }
 
-    /// Of the control points.
+    /// The bounds of the control points, which hold the surface too.
     pub fn bounds(&self) -> Bounds {
         let of_one = |index| Bounds::of(self.get(index).into_iter().flatten());
         (0..self.count).into_par_iter().map(of_one).reduce(|| Bounds::EMPTY, Bounds::union)
     }
 
-    /// The mesh of patches that lie in rows of `columns` and meet smoothly, each cut `cuts` times each way.
+    /// The mesh of patches that lie in rows of `columns` and meet smoothly, each cut `cuts` times each way. Normals
+    /// come from the patches' own derivatives.
     pub fn tessellate_grid(&self, columns: usize, cuts: usize) -> Mesh {
         let (rows, stride) = (self.count / columns, columns * cuts + 1);
         let (mut points, mut vectors) =
@@ -66,6 +69,7 @@ impl Patches {
                 let row = (y / cuts).min(rows - 1);
                 let up = &weights[y - row * cuts];
                 for column in 0..columns {
+                    // The patch is reduced to one cubic curve for this row, and one for its derivative across the rows.
                     let across = transposed(self.get(row * columns + column));
                     let (curve, rise) = (across.map(|points| up.value(points)), across.map(|points| up.slope(points)));
                     for (x, along) in (column * cuts..).zip(&weights) {
@@ -79,7 +83,7 @@ impl Patches {
     }
 }
 
-/// The cubic Bernstein polynomials at one parameter, and their derivatives.
+/// The cubic Bernstein polynomials at one parameter, and the quadratic ones that give the direction of the tangent.
 struct Weights {
     value: [f64; 4],
     slope: [f64; 3],
@@ -100,6 +104,7 @@ impl Weights {
     }
 }
 
+/// The control points of a straight line at even speed.
 pub fn straight(from: DVec3, to: DVec3) -> [DVec3; 4] {
     [from, from + (to - from) / 3.0, to + (from - to) / 3.0, to]
 }

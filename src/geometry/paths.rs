@@ -1,11 +1,16 @@
-//! The edges of a mesh, joined into long lines so that a pen is seldom lifted.
+//! Joins the edges of a mesh into long polylines, so that a plotter seldom lifts its pen.
+//!
+//! The method is greedy. A path grows from an unused edge at both ends, each time along the straightest unused edge,
+//! and stops at a sharp turn. On a grid this gives whole rows and columns.
 
 use super::{Edges, Mesh};
 
 impl Mesh {
-    /// Each edge is in one path, which goes on as straight as it can.
+    /// Lists of vertices, which together cover each edge once.
     pub fn edge_paths(&self) -> Vec<Vec<u32>> {
         let ends = Edges::of(&self.faces).ends;
+        // Each edge from both of its ends, as (from, to, edge), sorted so that those at a vertex can be found by
+        // bisection.
         let mut leaving: Vec<(u32, u32, u32)> =
             (0..).zip(&ends).flat_map(|(edge, &[a, b])| [(a, b, edge), (b, a, edge)]).collect();
         leaving.sort_unstable();

@@ -1,4 +1,6 @@
-//! Filled polygons, as rings for a flat picture or as faces.
+//! Filled polygons, which need not be convex.
+//!
+//! A flat picture reads them as closed lines and fills those. Everything else needs faces, and gets them triangulated.
 
 use std::ops::Range;
 
@@ -13,7 +15,7 @@ const BLOCK: usize = 1 << 10;
 #[derive(Clone, Default)]
 pub struct Polygons {
     points: Vec<DVec3>,
-    /// Each polygon's points, and its ink.
+    /// Each polygon's range of the points, and its colour index.
     rings: Vec<(Range<usize>, u32)>,
 }
 
@@ -44,7 +46,7 @@ impl Polygons {
         self.points.iter_mut().for_each(|point| *point = transform.transform_point3(*point));
     }
 
-    /// Triangles, which look up if they lie level, and each point's ink.
+    /// Triangles, which face up if they lie level, and each point's colour index.
     pub fn into_mesh(self) -> (Mesh, Vec<u32>) {
         let mut triangulator = Triangulator::default();
         let (mut faces, mut color_indices) = (Vec::new(), Vec::new());

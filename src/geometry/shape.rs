@@ -1,4 +1,7 @@
 //! Shapes in the scene's coordinates, each with its colours: what the renderers and the writers read.
+//!
+//! They come from baking the scene graph. Each holds its geometry as a source of blocks or behind a shared pointer, so
+//! a list of shapes is small whatever it describes.
 
 use std::io::{self, Write};
 use std::sync::Arc;
@@ -98,6 +101,7 @@ pub struct Cloud {
     pub material: Material,
 }
 
+/// Lines, with the pen that strokes them and the colour that fills them.
 pub struct Drawing {
     pub lines: Lines,
     pub pen: Option<Pen>,
@@ -105,7 +109,7 @@ pub struct Drawing {
     pub fill: Option<Rgba>,
     /// The normal of the plane that the lines lie in.
     pub normal: DVec3,
-    /// The colours that styles name. They replace the fill's colour if there is one, and otherwise the pen's.
+    /// The colours that runs choose by index. They replace the fill's colour if there is one, and otherwise the pen's.
     pub palette: Vec<Rgba>,
 }
 

@@ -1,4 +1,7 @@
-//! Joins parts of one surface that have been subdivided to different levels, and closes the gaps between them.
+//! Joins parts of one surface that have been subdivided to different levels of detail, without cracks.
+//!
+//! Where a coarse part meets a fine one, the fine side has displaced vertices along a straight edge of the coarse side
+//! (T-junctions). The gap between them is filled with a fan of triangles.
 
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
@@ -6,12 +9,13 @@ use rustc_hash::FxHashMap;
 use super::{Face, Mesh, Normals};
 
 impl Mesh {
-    /// Each part comes with its level. A vertex that two parts share must be at the very same place in both.
+    /// One mesh from parts, each with its level. A vertex that two parts share must be at the very same place in both.
     pub fn stitched(parts: Vec<(u32, Self)>) -> Self {
         let rims: Vec<_> = parts.par_iter().map(|(_, part)| part.rim()).collect();
         let (mut mesh, mut shared) = (Self::default(), FxHashMap::default());
         // The edges that have no face on their other side, by where they start: where each ends, and its level.
         let mut open: FxHashMap<u32, Vec<(u32, u32)>> = FxHashMap::default();
+        // Vertices on the parts' rims are merged by position. An edge that then meets its reverse is closed.
         for ((level, part), rim) in parts.into_iter().zip(rims) {
             let mut numbers: Vec<u32> = (mesh.points.len() as u32..).take(part.points.len()).collect();
             for &[start, _] in &rim {

@@ -1,4 +1,7 @@
 //! A grid of quadrilaterals whose points are made a few rows at a time, so that its size costs no memory.
+//!
+//! The points come from a function of the rows, which is called again for each read. The faces follow from the grid's
+//! size. Only a reader that needs the whole mesh at once makes it be stored.
 
 use std::borrow::Cow;
 use std::ops::Range;

@@ -1,4 +1,7 @@
-//! Cuts each face of a mesh as a bilinear patch. Vertices are shared between faces; normals are not.
+//! Tessellates each face of a mesh as a bilinear patch.
+//!
+//! The points along an edge are made once and shared by both of its faces, so the mesh stays closed. Normals are not
+//! shared, because the patches meet at creases.
 
 use glam::DVec3;
 
@@ -17,6 +20,7 @@ impl Mesh {
         let mut numbers = vec![0; ((cuts + 1) * (cuts + 1)) as usize];
         for (face, sides) in self.faces.iter().zip(&edges.sides) {
             let corners = face.corners();
+            // The vertex `step` steps along a side, whichever way the shared edge runs.
             let on_side = |side: usize, step: u32| {
                 let edge = sides.corners()[side];
                 let from_its_start = if edges.ends[edge as usize][0] == corners[side] { step } else { cuts - step };
@@ -29,6 +33,7 @@ impl Mesh {
             let at = |corner: usize| self.points[corners[corner] as usize];
             let last = corners.len() - 1;
             let (along, across) = (at(1) - at(0), at(last) - at(0));
+            // A bilinear patch is a + along·u + across·v + twist·uv.
             let twist = if face.is_quad() { at(2) - at(1) - across } else { DVec3::ZERO };
             let first_normal = vectors.len() as u32;
             let local = |i: u32, j: u32| j * (cuts + 1) + i;

@@ -1,7 +1,8 @@
-//! Tapered tubes round a branching skeleton.
+//! Sweeps tapered tubes along a branching skeleton (generalised cylinders).
 //!
 //! At each fork one limb goes on in the same tube, through a mitred ring. The others start tubes of their own from the
-//! middle of that ring, so there is no gap. Every tube is closed, which is what slicers need to join them.
+//! middle of that ring, so there is no gap. The cross-section is carried from limb to limb by reflection in the mitre,
+//! so a tube does not twist. Every tube is closed, which is what slicers need to join them.
 
 use glam::DVec3;
 
@@ -37,7 +38,7 @@ impl Skeleton {
     /// About the most faces that a limb comes to.
     pub const FACES: f64 = MOST_SIDES as f64;
 
-    /// Returns the limb that the next one grows from.
+    /// Adds a limb, unless it has no length or no radius. Returns the limb that the next one grows from.
     pub fn add(&mut self, parent: Option<u32>, [from, to]: [DVec3; 2], radius: f64, color_index: u32) -> Option<u32> {
         if from == to || radius == 0.0 {
             return parent.filter(|_| from == to);
@@ -50,7 +51,7 @@ impl Skeleton {
         self.limbs.is_empty()
     }
 
-    /// The tubes, and each point's ink.
+    /// The tubes, and each point's colour index. Thinner tubes get fewer sides.
     pub fn into_mesh(self) -> (Mesh, Vec<u32>) {
         let (continuations, limbs) = (self.continuations(), &self.limbs);
         let thickest = limbs.iter().map(|limb| limb.radius).fold(0.0, f64::max);
@@ -67,7 +68,7 @@ impl Skeleton {
         (Mesh { points, faces, normals: Some(Normals { vectors: normals, faces: None }) }, color_indices)
     }
 
-    /// For each limb, the straightest and thickest of those that grow from it.
+    /// For each limb, the child that continues its tube: the straightest and thickest of those that grow from it.
     fn continuations(&self) -> Vec<Option<u32>> {
         let mut best: Vec<Option<(f64, u32)>> = vec![None; self.limbs.len()];
         for (index, limb) in (0..).zip(&self.limbs) {
@@ -88,11 +89,12 @@ struct Sweep {
     normals: Vec<DVec3>,
     faces: Vec<Face>,
     color_indices: Vec<u32>,
-    /// From the axis to each corner of the tube in hand, square to its heading.
+    /// The unit vectors from the axis to each corner of the current ring, at right angles to the heading.
     spokes: Vec<DVec3>,
 }
 
 impl Sweep {
+    /// One closed tube along a chain of limbs, with a flat foot and a rounded tip.
     fn tube(&mut self, chain: &[&Limb], sides: usize) {
         let (first, last) = (chain[0], chain[chain.len() - 1]);
         let (across, _) = first.heading().any_orthonormal_pair();
@@ -119,6 +121,7 @@ impl Sweep {
         self.faces.extend(pairs(tip - sides).map(|(a, b)| Face::triangle(a, b, tip)));
     }
 
+    /// The ring between two limbs. A joint that neither bends nor changes needs none.
     fn joint(&mut self, before: &Limb, after: &Limb) {
         let (heading, next) = (before.heading(), after.heading());
         if heading.dot(next) > 1.0 - 1e-12 && (before.radius, before.color_index) == (after.radius, after.color_index) {
@@ -136,7 +139,7 @@ impl Sweep {
         self.spokes.iter_mut().for_each(|spoke| *spoke = turned(*spoke));
     }
 
-    /// `corner` gives the offset at a radius of 1, and the normal, for each spoke.
+    /// Adds a ring of vertices. For each spoke, `corner` gives the offset at a radius of 1, and the normal.
     fn ring(&mut self, centre: DVec3, radius: f64, color_index: u32, corner: impl Fn(DVec3) -> (DVec3, DVec3)) {
         for side in 0..self.spokes.len() {
             let (offset, normal) = corner(self.spokes[side]);

@@ -1,11 +1,15 @@
-//! Joins closed meshes where they meet face to face, which leaves only the outside.
+//! Welds closed meshes where they meet face to face, which leaves only the outside.
+//!
+//! Vertices are matched by snapping them to a very fine grid and sorting. Faces with the same vertices and opposite
+//! windings then cancel in pairs. So a sponge of touching cubes has no faces inside it.
 
 use rayon::prelude::*;
 
 use super::{Bounds, Face, Mesh};
 
 impl Mesh {
-    /// Points at one place become one if they have the same ink. Returns the inks of the points that are left.
+    /// Points at one place become one if they have the same colour index. Returns the indices of the points that are
+    /// left.
     pub fn weld(&mut self, color_indices: &[u32]) -> Vec<u32> {
         let bounds = Bounds::of_many(&self.points);
         // The odd offset keeps round coordinates away from the borders between cells.
@@ -15,6 +19,7 @@ impl Mesh {
         };
         let mut sorted: Vec<_> = self.points.par_iter().enumerate().map(cell).collect();
         sorted.par_sort_unstable();
+        // For each point: the first at its place, and the first there that also has its colour.
         let (mut place, mut twin) = (vec![0; sorted.len()], vec![0; sorted.len()]);
         for together in sorted.chunk_by(|a, b| a.0 == b.0) {
             for alike in together.chunk_by(|a, b| a.1 == b.1) {

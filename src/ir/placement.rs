@@ -1,4 +1,6 @@
-//! Where an object stands in the scene.
+//! Where an object stands in the scene, and rotations in degrees.
+//!
+//! Multiples of a right angle are exact, so an object that is turned by one stays in its plane and on its grid.
 
 use glam::{DAffine3, DMat3, DVec2, DVec3};
 

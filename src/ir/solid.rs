@@ -1,4 +1,6 @@
-//! A body that is found by tracking its boundary on a grid.
+//! A solid: the points of space that meet a condition, or whose orbits stay bounded.
+//!
+//! It is sampled on a grid, and only its boundary is kept.
 
 use glam::DVec3;
 

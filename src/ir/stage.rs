@@ -1,4 +1,6 @@
-//! The page, the camera and the lights.
+//! The stage: the page, the camera, the lights and the ground.
+//!
+//! It says how the objects are seen. Evaluation never reads it, and gets only the level of detail that follows from it.
 
 use glam::{DVec2, DVec3};
 

@@ -1,4 +1,7 @@
 //! A surface made by midpoint displacement.
+//!
+//! Each face of the initiator is split in four, again and again, and each new vertex is moved at random. Pins and
+//! `through` points say where the surface must pass.
 
 use glam::{DVec2, DVec3};
 

@@ -1,4 +1,6 @@
 //! Between bytes of a text and the protocol's positions, which count lines from 0 and columns in UTF-16 units.
+//!
+//! The start of each line is found once, so a position costs a binary search and one line's characters.
 
 use std::ops;
 

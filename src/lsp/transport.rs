@@ -7,7 +7,7 @@ use std::io::{BufRead, Read};
 
 use lsp_server::Message;
 
-/// Nothing once the input ends.
+/// The next message, framed by its `Content-Length` header. Nothing once the input ends.
 pub fn receive(input: &mut impl BufRead) -> Option<serde_json::Result<Message>> {
     let (mut length, mut line) = (None, Vec::new());
     while length.is_none() || !line.trim_ascii().is_empty() {

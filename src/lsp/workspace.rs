@@ -70,7 +70,7 @@ pub fn path_of(uri: &str) -> PathBuf {
 }
 
 impl Workspace {
-    /// In the editor's own spelling, if it has the file open.
+    /// A file's URI, in the editor's own spelling if it has the file open.
     pub fn uri_of(&self, path: impl AsRef<Path>) -> String {
         self.documents.keys().find(|uri| path_of(uri) == path.as_ref()).cloned().unwrap_or_else(|| {
             let path = path.as_ref().to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/");
@@ -148,7 +148,7 @@ impl Workspace {
         Some((analysis, analysis.positions(FileId::default()).offset(place.position) as u32))
     }
 
-    /// `edited` are texts that take the place of even the open ones.
+    /// Checks a scene. `edited` are texts that take the place of even the open ones, for trying out a rename.
     pub fn analyse(&self, path: &Path, source: &[u8], edited: &[(PathBuf, String)]) -> Analysis {
         let open = self.documents.iter().map(|(uri, document)| (path_of(uri), document.text.as_str()));
         let files = Overlay {

@@ -23,7 +23,7 @@ pub struct Fitted {
     pub overlap: f64,
 }
 
-/// `count` is 3, 6 or 15.
+/// Fits `count` control points, which is 3, 6 or 15, to the outline in a data file.
 pub fn fit(path: &Path, bytes: &[u8], count: usize) -> Result<Fitted, Report> {
     let name = &syntax::name_from(&path.file_stem().unwrap_or_default().to_string_lossy(), "island");
     let (sources, points) = check::load_points(path, bytes);

@@ -42,7 +42,7 @@ fn as_map<S: serde::Serializer>(measures: &[(&'static str, Measure)], serializer
 }
 
 impl Scene {
-    /// With the warnings that arise as the objects are built.
+    /// Builds and measures each object. Returns the warnings that arise on the way too.
     pub(crate) fn info(&self, progress: &Progress) -> Result<(Info, Report), Report> {
         let (mut objects, mut warnings) = (Vec::new(), Vec::new());
         let model = request::whole_model(&self.ir);

@@ -139,7 +139,7 @@ impl Output<'_> {
         self.write_with(Up::Y, None, &Progress::default(), &mut out)
     }
 
-    /// `materials` is the name of the .mtl file.
+    /// [`Self::write`] with the command line's options. `materials` is the name of an OBJ's .mtl file.
     pub(crate) fn write_with(
         &self,
         up: Up,

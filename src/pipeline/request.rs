@@ -1,4 +1,6 @@
 //! Turns a scene and a representation into a request for evaluation, and bakes the graph that comes back.
+//!
+//! This is the only place where the stage meets evaluation: its camera and size become a level of detail here.
 
 use super::Scene;
 use crate::diagnostic::Report;

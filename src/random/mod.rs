@@ -1,6 +1,10 @@
-//! Chance as a pure function of the seed and of a place, after Carpenter's random function.
+//! Random values as a pure function of the seed and of a place, after Carpenter's random function.
 //!
-//! Every landscape depends on each bit of this file. It must never change what it returns.
+//! There is no generator with a state. A [`Key`] hashes the path to a place, such as a level, a row and a column, and a
+//! [`Sampler`] turns it into a value (a counter-based generator). So a vertex gets the same value at any depth, in any
+//! tile, in any order and on any thread.
+//!
+//! Every released landscape depends on each bit of this file. It must never change what it returns.
 
 pub mod noise;
 
@@ -27,13 +31,13 @@ impl Key {
         Self(0).with(seed)
     }
 
-    /// The place numbered `index` within this one.
+    /// The key of the place numbered `index` within this one: that output of a SplitMix64 stream which starts here.
     #[inline]
     pub fn with(self, index: u64) -> Self {
         Self(mix(self.0.wrapping_add(index.wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15))))
     }
 
-    /// The place among these, in whatever order they come.
+    /// The key of the place between these, whatever their order. So both faces at an edge agree on its midpoint.
     #[inline]
     pub fn among(keys: impl IntoIterator<Item = Self>) -> Self {
         Self(mix(keys.into_iter().fold(0, |sum: u64, key| sum.wrapping_add(key.0))))
@@ -43,22 +47,23 @@ impl Key {
         self.0
     }
 
-    /// Between −1 and 1, from the upper 52 bits.
+    /// Uniform between −1 and 1, from the upper 52 bits. The ziggurat takes its layer from the lowest 8.
     #[inline]
     fn signed(self) -> f64 {
         ((self.0 as i64 >> 12) as f64 + 0.5) / (1u64 << 51) as f64
     }
 
-    /// Between 0 and 1.
+    /// Uniform between 0 and 1.
     pub fn uniform(self) -> f64 {
         self.signed().abs()
     }
 }
 
-/// Random values of mean 0 and variance 1.
+/// Turns keys into random values of mean 0 and variance 1.
 pub enum Sampler {
     Gaussian(&'static Ziggurat),
     Uniform,
+    /// A fixed set of Gaussian values, shifted and scaled to have just that mean and variance.
     Table(Vec<f64>),
 }
 
@@ -78,7 +83,8 @@ impl Sampler {
         }
     }
 
-    /// The values at the places `first`, `first + step` and so on within `row`, each number cut down to `mask`.
+    /// Fills `values` for the places `first`, `first + step` and so on within `row`. Each place's number is masked,
+    /// which makes a row repeat. The values are those that [`Self::at`] gives.
     pub fn fill(&self, row: Key, first: i64, step: i64, mask: u64, values: &mut [f64]) {
         let key = |index: usize| row.with((first + step * index as i64) as u64 & mask);
         let Self::Gaussian(ziggurat) = self else {
@@ -142,6 +148,8 @@ impl Ziggurat {
         if x.abs() < self.widths[layer + 1] { x } else { self.at_the_edge(key, layer, x) }
     }
 
+    /// The rare case in which `x` is not surely under the curve. An upper layer tests it against the curve, and draws
+    /// again if it fails. The bottom layer samples the tail by Marsaglia's method.
     #[cold]
     fn at_the_edge(&self, mut key: Key, layer: usize, x: f64) -> f64 {
         if layer > 0 {

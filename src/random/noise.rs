@@ -44,6 +44,7 @@ fn octave(key: Key, point: DVec3) -> f64 {
     let within = (point - DVec3::new(x as f64, y as f64, z as f64)).clamp(DVec3::ZERO, DVec3::ONE);
     let (first, eased) =
         (x.wrapping_add(y << 21).wrapping_add(z << 42) as u64, ease(within, |part| DVec3::splat(part.into())));
+    // Three bytes of the corner's hash are its gradient.
     let corner = |dx: u32, dy: u32, dz: u32| {
         let bits = key.with(first.wrapping_add(u64::from(dx) + (u64::from(dy) << 21) + (u64::from(dz) << 42))).bits();
         let gradient = DVec3::new((bits as i8).into(), ((bits >> 8) as i8).into(), ((bits >> 16) as i8).into());
@@ -54,7 +55,7 @@ fn octave(key: Key, point: DVec3) -> f64 {
     mix(face(0), face(1), eased.z) / 96.0
 }
 
-/// Octaves of noise, each twice as fine as the last and `persistence` times as strong.
+/// Fractional Brownian motion: octaves of noise, each twice as fine as the last and `persistence` times as strong.
 pub fn fractal(key: Key, mut point: DVec3, octaves: u64, persistence: f64) -> f64 {
     let (mut sum, mut weight) = (0.0, 1.0);
     for index in 0..octaves {

@@ -1,4 +1,7 @@
-//! Lines on the page: thinned to what can be seen, and clipped in f64 before anything less exact meets them.
+//! Simplifies and clips lines and polygons on the page.
+//!
+//! A deep zoom puts points very far outside the picture. They are clipped here in f64, because tiny-skia and SVG
+//! readers work in f32, and fail on such coordinates.
 
 use glam::{DVec2, DVec3};
 use rayon::prelude::*;
@@ -16,7 +19,8 @@ pub fn simplified(points: impl IntoIterator<Item = DVec3>, tolerance: f64) -> Ve
     kept
 }
 
-/// Leaves out points within `tolerance` of the last one kept, and those in the middle of a straight stretch.
+/// Radial distance simplification. It leaves out points within `tolerance` of the last one kept, and those in the
+/// middle of a straight stretch. Both ends stay.
 pub fn simplify_into(points: impl IntoIterator<Item = DVec3>, tolerance: f64, kept: &mut Vec<DVec3>) {
     let mut points = points.into_iter();
     kept.clear();
@@ -43,7 +47,7 @@ pub fn simplify_into(points: impl IntoIterator<Item = DVec3>, tolerance: f64, ke
     kept.push(last);
 }
 
-/// Adds the parts of a run that lie in `frame`.
+/// Adds the parts of a run that lie in `frame`, by Liang–Barsky clipping.
 pub fn add_clipped(run: &[DVec3], frame: Bounds, lines: &mut Polylines) {
     let holds = |point: DVec3| point.cmpge(frame.low).all() && point.cmple(frame.high).all();
     for ends in run.windows(2) {
@@ -83,6 +87,7 @@ pub fn fills(
             .collect::<Vec<_>>()
     };
     let blocks: Vec<_> = (0..lines.blocks()).into_par_iter().map(of_block).collect();
+    // A ring may run on through several blocks, and is joined up again here.
     let mut runs: Vec<(Vec<DVec3>, Rgba)> = Vec::new();
     for (index, block) in blocks.into_iter().enumerate() {
         let mut block = block.into_iter();
@@ -102,7 +107,7 @@ pub fn fills(
     stretches
 }
 
-/// The part of a ring where `inside` is not negative, which must be linear.
+/// One step of Sutherland–Hodgman clipping: the part of a ring where the linear function `inside` is not negative.
 pub fn cut_ring(ring: Vec<DVec3>, inside: impl Fn(DVec3) -> f64) -> Vec<DVec3> {
     if ring.iter().all(|&point| inside(point) >= 0.0) {
         return ring;

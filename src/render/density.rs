@@ -1,4 +1,6 @@
-//! Loose points, drawn by how many fall in each pixel.
+//! Draws loose points by their density: a histogram of the pixels that they fall in, shown on a logarithmic scale.
+//!
+//! Counts and colours are added as atomic integers, so the order in which threads add them makes no difference.
 
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicU32, AtomicU64};
@@ -21,7 +23,7 @@ pub struct DensityMap {
 }
 
 impl DensityMap {
-    /// `place` gives where a point falls in the picture, unless it is hidden.
+    /// Counts a cloud's points. `place` gives where one falls in the picture, unless it is hidden.
     pub fn gather(cloud: &Cloud, pixels: DVec2, place: impl Fn(DVec3) -> Option<DVec2> + Sync) -> Self {
         let (width, size) = (pixels.x as usize, pixels.element_product() as usize);
         let counts: Vec<AtomicU32> = std::iter::repeat_with(Default::default).take(size).collect();
@@ -39,6 +41,7 @@ impl DensityMap {
                 }
             }
         });
+        // Full strength is a percentile of the counts, so the exposure suits any number of points.
         let mut hits: Vec<u32> =
             counts.iter().map(|count| count.load(Relaxed)).filter(|&count| count > 0).chain([1]).collect();
         let rank = ((1.0 - SATURATED) * hits.len() as f64) as usize;

@@ -88,7 +88,8 @@ pub fn level_of_detail(stage: &Stage, is_flat: bool, medium: Medium) -> LevelOfD
     }
 }
 
-/// Only a perspective camera that has been placed has one. `face` is the widest to leave whole, in pixels.
+/// The viewpoint for a view-dependent level of detail, which only a perspective camera that has been placed has. `face`
+/// is the widest face to leave whole, in pixels.
 fn viewpoint(stage: &Stage, face: f64) -> Option<Viewpoint> {
     let camera = stage.camera.filter(|camera| !camera.orthographic)?;
     let (position, focal) = (camera.from?, camera.focal(stage.pixels()));

@@ -1,6 +1,7 @@
-//! From geometry to pixels, and to the page coordinates that vector pictures are written in.
+//! Rendering: from shapes to pixels, or to the page coordinates that vector pictures are written in.
 //!
-//! Pictures are drawn in bands of a fixed height, so the threads that share them cannot change a pixel.
+//! A scene that lies in the xy plane goes to [`flat`], and any other to [`spatial`]. The pixels are the same on any
+//! number of threads.
 
 pub mod clip;
 mod density;
@@ -31,7 +32,7 @@ pub fn picture(items: &[Item], stage: &Stage, is_flat: bool, progress: &Progress
     if is_flat { flat::picture(items, stage, progress) } else { spatial::picture(items, stage, progress) }
 }
 
-/// Lays a colour over this share of a pixel.
+/// Composites a colour over a pixel (source-over), with its opacity scaled by the coverage `share`.
 #[inline]
 fn blend(pixel: &mut [u8; 4], color: Rgba, share: f32) {
     let over = color[3] * share;

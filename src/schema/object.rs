@@ -1,4 +1,6 @@
 //! The properties that every object takes, whatever its kind.
+//!
+//! They place the object in the scene, and choose its random values.
 
 use glam::DVec3;
 

@@ -1,4 +1,7 @@
 //! The sorts of value that properties take.
+//!
+//! A [`Type`] says what the checker accepts and what the editor offers, and describes itself for messages and the
+//! manual.
 
 use super::MAX_COORDINATE;
 use crate::diagnostic::words;

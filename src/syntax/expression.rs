@@ -52,7 +52,7 @@ fn operator(rule: Rule) -> Operator {
 }
 
 impl Reader<'_> {
-    /// `outer` counts the terms of the expressions around this one.
+    /// Builds the tree of a flat expression. `outer` counts the terms of the expressions around it.
     pub(super) fn expression(&mut self, pair: Pair<Rule>, outer: usize) -> Expr {
         let span = self.span(&pair);
         let terms = outer + parts(pair.clone()).count();

@@ -13,7 +13,7 @@ use crate::diagnostic::{FileId, Log, Span};
 /// The widest block that may stay on one line.
 const WIDTH: usize = 120;
 
-/// Nothing if the text has a fault of syntax, which is then in `log`.
+/// The text in the standard style. Nothing if it has a syntax error, which is then in `log`.
 pub fn format(file: FileId, text: &str, log: &mut Log) -> Option<String> {
     let before = super::parse(file, text, log).is_well_formed.then(|| tokens(text))??;
     let mut layout = Layout::default();

@@ -44,7 +44,8 @@ impl Builder<'_, '_> {
         self.reader.log.add(diagnostic);
     }
 
-    /// `before_property` says that the next entry belongs in a block, so this one may be a header without its `{`.
+    /// Takes in one entry. `before_property` says that the next belongs in a block, so this may be a header without its
+    /// `{`.
     fn entry(&mut self, entry: Pair<Rule>, before_property: bool) {
         let span = self.reader.span(&entry);
         match entry.as_rule() {

@@ -73,7 +73,7 @@ impl Reader<'_> {
         Expr { kind: letters.map_or(ExprKind::Broken, ExprKind::Word), span }
     }
 
-    /// For a rule without its keyword. A label as books print it, such as `p1:`, is left out of the fix.
+    /// Reports a rule that lacks its keyword. A label as books print it, such as `p1:`, is left out of the fix.
     pub(super) fn report_bare_rule(&mut self, span: Span) -> Reported {
         let text = &self.text[span.range()];
         let is_label = |label: &str| label.trim().len() > 1 && label.trim().chars().all(char::is_alphanumeric);
@@ -86,7 +86,7 @@ impl Reader<'_> {
         )
     }
 
-    /// `body` is what follows the keyword.
+    /// Splits a rule into its parts. `body` is what follows the keyword.
     pub(super) fn rule_parts(&mut self, body: Span, whole: Span) -> Read<RuleParts> {
         let (head, Some(tail)) = self.split(body, &ARROWS) else {
             let text = &self.text[self.trimmed(body).range()];

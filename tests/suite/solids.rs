@@ -51,7 +51,7 @@ fn tracking_finds_what_a_dense_count_does() {
 }
 
 #[test]
-fn no_sample_is_judged_twice_and_work_follows_the_surface() {
+fn no_sample_is_classified_twice_and_work_follows_the_surface() {
     let evaluations = |more: &str| {
         Frac::new().info(&solid(&format!("inside: abs(p) < 1; surface: points; {more}")))["evaluations"]
             .as_f64()

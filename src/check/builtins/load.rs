@@ -1,4 +1,6 @@
 //! The `load` function, which reads points or a mesh from a data file.
+//!
+//! A fault in the data points into the data file, with the call as a second label.
 
 use super::Call;
 use super::shapes::{MAX_CORNERS, mesh_value};

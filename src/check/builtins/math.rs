@@ -1,4 +1,6 @@
 //! The built-in functions of numbers, points and quaternions.
+//!
+//! They record their arithmetic on the tape, so each takes a varying argument as well as a known one.
 
 use std::rc::Rc;
 

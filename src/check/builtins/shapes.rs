@@ -1,4 +1,7 @@
 //! The built-in functions that make points, polygons and meshes.
+//!
+//! A polygon is a plain list of points. A mesh is a value of its own, whose points users number from 1 and the IR from
+//! 0.
 
 use std::rc::Rc;
 

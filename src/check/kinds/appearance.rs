@@ -1,11 +1,13 @@
 //! Reads the strokes and fills that several kinds share, and supplies the colours that a block leaves out.
+//!
+//! A default line colour is chosen against the scene's background, so a bare object is always visible.
 
 use crate::check::block::Settings;
 use crate::diagnostic::Log;
 use crate::ir::{Color, Stroke};
 use crate::schema::shared::{COLOR, FILL, SHADING, STROKE, Shading, WIDTH};
 
-/// Nothing for a colour that cannot be seen.
+/// A stroke in this colour at the block's `width`. Nothing if the colour is transparent.
 pub fn stroke(color: Color, settings: &Settings) -> Option<Stroke> {
     (color[3] > 0.0).then(|| Stroke { color, width: settings.get(WIDTH) })
 }

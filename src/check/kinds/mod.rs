@@ -57,7 +57,7 @@ struct BlockContext<'a, 'b> {
 
 macro_rules! dispatch {
     ($($word:ident: $kind:ident,)*) => {
-        /// Nothing for a block that is not an object.
+        /// Builds the IR of this kind. Nothing for a block that is not an object.
         fn build(kind: &schema::Kind, settings: &mut Settings, context: &mut BlockContext) -> Option<Kind> {
             $(if kind.name == schema::$word::KIND.name {
                 return Some(Kind::$kind(ir::$kind::build(settings, context)));

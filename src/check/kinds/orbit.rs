@@ -1,4 +1,6 @@
-//! The properties of an orbit, which `escape` and `solid` share.
+//! Checks the properties of an orbit, which `escape` and `solid` share.
+//!
+//! A map that ignores `z`, or an orbit that ignores `p`, is legal but gives nothing to see, and so gets a warning.
 
 use crate::check::block::Settings;
 use crate::check::validate::{self, Valid, Validate};

@@ -37,7 +37,7 @@ impl Vertex {
         (!sites.is_empty()).then_some(Self(sites))
     }
 
-    /// The same for every way of naming the vertex.
+    /// Its site in the first face that has it, which is the same however the vertex was named.
     pub fn site(&self) -> Site {
         self.0[0]
     }

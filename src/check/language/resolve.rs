@@ -91,7 +91,7 @@ impl<'a> Resolver<'a, '_> {
         self.locals.truncate(outer);
     }
 
-    /// `arguments` is their number, if the name is called.
+    /// Resolves one use of a name, or reports it. `arguments` is their number, if the name is called.
     fn record(&mut self, name: &Name, arguments: Option<usize>) {
         let found = if arguments.is_some() { self.function(&name.text) } else { self.value(&name.text) };
         let error = match (found, arguments) {

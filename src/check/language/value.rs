@@ -95,7 +95,7 @@ impl Value {
         }
     }
 
-    /// As it might be typed, but short.
+    /// The value as it might be typed, shortened for an editor's hover.
     pub fn written(&self) -> String {
         let known = |part: &Real| if let Real::Known(part) = part { *part } else { f64::NAN };
         let parts: Vec<f64> = self.parts().iter().map(known).collect();

@@ -108,7 +108,7 @@ fn variable(name: &str, takes: Type, z_parts: u32, tape: &mut Tape) -> Value {
     }
 }
 
-/// `tape` holds the steps behind the value, if it depends on a variable.
+/// Converts a value to the type that a property takes. `tape` holds the steps behind it, if it depends on a variable.
 fn convert(operand: &Operand, takes: Type, tape: Tape) -> Outcome<Setting> {
     const POINTS: &str = "a list of points";
     let one = |point| Setting::Points(vec![point]);

@@ -1,4 +1,6 @@
 //! Gives a [`Setting`] the Rust type that its property's declaration promises.
+//!
+//! So a kind's code reads `settings.get(ROUGHNESS)` as an `f64`, and never matches on a setting itself.
 
 use glam::{DVec2, DVec3};
 

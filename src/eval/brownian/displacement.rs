@@ -1,4 +1,8 @@
-//! How a midpoint moves, and the dimension that follows from that.
+//! How far a midpoint moves, and the dimension that follows from that.
+//!
+//! A vertical curve's moves shrink by 2^−H at each level, and its dimension is 2 − H. The other curves move by a share
+//! of each segment, and so are statistically self-similar. Their dimension solves the similarity equation in the mean,
+//! which is integrated numerically. The same equation gives the roughness for a stated dimension.
 
 use glam::DVec2;
 
@@ -58,7 +62,7 @@ impl DisplacementModel {
         self.roughness * self.hurst().map_or(1.0, |hurst| libm::exp2(f64::from(level) * (1.0 - hurst)))
     }
 
-    /// Along and across a piece, or in x and y if vertical, in standard deviations.
+    /// A midpoint's random move in standard deviations: along and across its piece, or in x and y if vertical.
     #[inline]
     pub fn step(&self, key: Key) -> DVec2 {
         let along = if matches!(self.displacement, Displacement::Free(_)) { self.sampler.at(key.with(1)) } else { 0.0 };
@@ -66,7 +70,7 @@ impl DisplacementModel {
     }
 }
 
-/// Values and their weights, for taking a mean over the distribution.
+/// Quadrature nodes and weights, for taking a mean over the distribution.
 fn nodes(sampler: &Sampler) -> Vec<(f64, f64)> {
     let values: Vec<(f64, f64)> = match sampler {
         Sampler::Table(values) if values.len() <= 40 => values.iter().map(|&value| (value, 1.0)).collect(),

@@ -1,4 +1,7 @@
-//! Splits a segment at its moved midpoint.
+//! Midpoint displacement of a line.
+//!
+//! A piece carries its own key, its part of the window and its range of the pins, so it can be split without looking at
+//! any other. A half that lies outside the window is dropped, so a deep zoom costs only what it shows.
 
 use glam::DVec2;
 
@@ -18,7 +21,7 @@ pub struct Piece {
     /// 0 for a segment of the initiator, and below that for the longer ones that carry it on.
     level: i32,
     key: Key,
-    /// Where 0 and 1 are the piece's own ends.
+    /// The window, in a parameter that runs from 0 to 1 over this piece.
     window: DVec2,
     /// The range of the pins that lie within it.
     pins: [u32; 2],
@@ -74,7 +77,8 @@ impl MidpointSubdivision {
         subdivision
     }
 
-    /// Takes what there is as one half of a longer piece, and solves for that one's far end; forward and backward by turns.
+    /// Extends one segment until it covers the window. The curve so far is taken as one half of a piece twice as long,
+    /// and the far end is solved for that would put the midpoint where it is. It grows forward and backward by turns.
     fn extrapolate(&mut self, mut whole: Piece) {
         let beyond = whole.key.with(u64::MAX - 3);
         while (whole.window.x < 0.0 || whole.window.y > 1.0) && whole.level > -MOST_DOUBLINGS {
@@ -118,7 +122,7 @@ impl MidpointSubdivision {
                 }
     }
 
-    /// The segments of the whole: exact for a depth, and otherwise about the fewest that chance may give.
+    /// The count of segments. It is exact for a depth, and otherwise about the fewest that any seed gives.
     pub fn count(&self, stop: &StopRule) -> f64 {
         self.roots.iter().map(|piece| self.segments(piece, stop.depth as i32, stop.length)).sum()
     }
@@ -144,6 +148,7 @@ impl Subdivision for MidpointSubdivision {
         self.roots.clone()
     }
 
+    /// A piece that holds a pin is split until the pin is reached, however short it is.
     #[inline]
     fn is_final(&self, piece: &Piece) -> bool {
         let (chord, stop) = (piece.to - piece.from, &self.stop);

@@ -1,4 +1,7 @@
-//! Carpenter's random midpoint curves.
+//! Carpenter's random midpoint curves, which approximate fractional Brownian motion.
+//!
+//! [`displacement`] says how far a midpoint moves, and [`midpoints`] does the splitting. A point depends only on the
+//! seed and on its place along the curve, so more depth or a narrower window adds points and moves none.
 
 mod displacement;
 mod midpoints;
@@ -60,6 +63,7 @@ impl Evaluate for Brownian {
     }
 }
 
+/// The rough bounds come from the level at which about a thousand segments are shown.
 fn subdivision(object: &Object, curve: &Brownian, wanted: &LevelOfDetail) -> MidpointSubdivision {
     let mut subdivision = MidpointSubdivision::new(object, curve);
     let stop = StopRule::new(object, curve.detail, curve.stroke, wanted, || {

@@ -1,4 +1,8 @@
-//! Lays the generator on a segment.
+//! Replaces a segment with the generator.
+//!
+//! The generator is held in the frame of a segment from (0, 0) to (1, 0), so placing one of its points is a complex
+//! multiplication. Its mirrored and reversed forms are prepared beforehand. Without jitter every piece has the same
+//! shape, so the last few levels are expanded once and then copied.
 
 use glam::{DVec2, DVec3};
 
@@ -8,7 +12,7 @@ use crate::geometry::Polylines;
 use crate::ir::{Curve, Object, Segment};
 use crate::random::{Key, Sampler};
 
-/// How the generator is laid on a piece: a sum of these.
+/// Flags for how the generator lies on a piece. A child's orientation is its parent's, xor its own segment's.
 const MIRRORED: u8 = 1;
 const REVERSED: u8 = 2;
 
@@ -47,14 +51,15 @@ pub struct Expansion {
     last_levels: Option<LastLevels>,
 }
 
-/// What a piece from (0, 0) to (1, 0) comes to in a few levels, for each way of laying the generator.
+/// The memoised last levels: what a piece from (0, 0) to (1, 0) comes to, in each orientation.
 struct LastLevels {
     levels: u32,
     lines: [Polylines; 4],
-    /// In a piece this short, some part may stop early.
+    /// A piece must be longer than this to use them, since in a shorter one some part may stop early.
     shortest: f64,
 }
 
+/// The generator's segments in one orientation.
 fn parts(curve: &Curve, orientation: u8) -> Vec<Part> {
     let unit = curve.unit_generator();
     let part = |(index, &segment): (usize, &Segment)| {
@@ -157,6 +162,7 @@ impl Subdivision for Expansion {
                 key = key.with(index as u64 + 2);
                 end += self.jitter * DVec2::new(self.sampler.at(key.with(0)), self.sampler.at(key.with(1)));
             }
+            // The last part ends exactly on the piece's own end, so rounding cannot open a gap.
             let to = if index + 1 == parts.len() { piece.to } else { piece.from + chord.rotate(end) };
             if part.segment != Segment::Gap {
                 let levels = if part.segment == Segment::Fixed { 0 } else { piece.levels - 1 };

@@ -1,4 +1,6 @@
-//! Curves made by replacing each segment with a generator (Gaddis and Zyda, chapters II to IV).
+//! Koch curves, made by replacing each segment with a generator (Gaddis and Zyda, chapters II to IV).
+//!
+//! [`expand`] does the replacing. [`size`] predicts the count of segments and the dimension from the generator alone.
 
 mod expand;
 mod size;
@@ -66,6 +68,7 @@ impl Evaluate for Curve {
     }
 }
 
+/// The rough bounds come from the deepest level that has no more than 4,096 segments.
 fn stop(object: &Object, curve: &Curve, wanted: &LevelOfDetail) -> StopRule {
     StopRule::new(object, curve.detail, curve.stroke, wanted, || {
         let growth = Growth::new(curve);

@@ -1,4 +1,7 @@
-//! What a generator's ratios say about its curve: how many segments, how far it strays, and its dimension.
+//! Predicts a curve's size from its generator's ratios: its count of segments, how far it strays, and its dimension.
+//!
+//! The count at a depth is a simple recurrence. The count at a tolerance follows a histogram of lengths from level to
+//! level, so its cost does not grow with the count.
 
 use std::collections::BTreeMap;
 
@@ -7,7 +10,7 @@ use glam::DVec2;
 use crate::eval::subdivision::{MAX_LEVELS, StopRule, similarity_dimension};
 use crate::ir::{Curve, Segment};
 
-/// Lengths with how many there are of each. Those within a part in 4,096 count as one, which keeps the tally short.
+/// Lengths, with how many there are of each. Those within a part in 4,096 share a bin, which keeps the bins few.
 #[derive(Default)]
 struct LengthHistogram(BTreeMap<i64, (f64, f64)>);
 
@@ -80,6 +83,7 @@ impl<'a> Growth<'a> {
         let of_segment = |(ends, segment): (&[DVec2], &Segment)| {
             let (offset, ratio) =
                 (((ends[0] + ends[1]) / 2.0).distance(DVec2::X / 2.0) + slack, ends[0].distance(ends[1]) + slack);
+            // A disc of radius R about the middle holds this segment's own disc if offset + ratio · R ≤ R.
             if segment.is_replaced() {
                 (ratio < 1.0 - 1e-9).then(|| offset / (1.0 - ratio))
             } else {

@@ -1,4 +1,7 @@
-//! Runs a formula over a batch of points, in the widest vector instructions that the processor has.
+//! Runs a formula over a batch of points with SIMD, in the widest instructions that the processor has.
+//!
+//! This is a bytecode interpreter in which each instruction works on many lanes, so the cost of dispatch is shared
+//! among them. [`program`] compiles a formula for it.
 //!
 //! Each lane gets the very operations that the formula states, none fused or reordered, so all processors agree.
 
@@ -18,6 +21,7 @@ const VECTORS: usize = 8;
 
 pub type Lanes = [f64; LANES];
 
+/// One value for each point of a batch, aligned to a cache line.
 #[derive(Clone, Copy)]
 #[repr(align(64))]
 pub struct Register(pub Lanes);
@@ -37,6 +41,7 @@ impl Register {
     }
 }
 
+/// A program with registers to run it in. Each thread makes its own.
 pub struct Machine<'a> {
     program: &'a Program,
     /// One for each step, and then any that the caller adds.
@@ -49,7 +54,8 @@ impl<'a> Machine<'a> {
         Self { program, registers: program.formula.steps.iter().map(register).collect() }
     }
 
-    /// `input` fills in the input of that number; it is asked only for those that the formula uses.
+    /// Runs the formula. `input` fills in the input with that number, and is called only for those that the formula
+    /// uses.
     pub fn run(&mut self, mut input: impl FnMut(u32, &mut Lanes)) {
         for (step, register) in self.program.formula.steps.iter().zip(&mut self.registers) {
             if let Step::Input(number) = step {
@@ -59,7 +65,7 @@ impl<'a> Machine<'a> {
         self.run_again();
     }
 
-    /// Its inputs are the parts of these points, of which there are at most [`LANES`].
+    /// Runs the formula on the x, y and z of these points, of which there are at most [`LANES`].
     pub fn run_at(&mut self, points: &[glam::DVec3]) {
         self.run(|axis, lanes| {
             let axis = (axis as usize).min(2);
@@ -67,7 +73,7 @@ impl<'a> Machine<'a> {
         });
     }
 
-    /// With whatever the inputs' registers hold.
+    /// Runs the formula on whatever the input registers hold.
     pub fn run_again(&mut self) {
         dispatch!(Level::new(), simd => self.execute(simd));
     }
@@ -76,6 +82,8 @@ impl<'a> Machine<'a> {
         &self.registers[self.program.formula.outputs[number] as usize].0
     }
 
+    /// Runs the program, within code that has chosen its instruction set already. The accumulator holds only some of
+    /// the lanes, so the program is run once for each such part.
     #[inline(always)]
     pub fn execute<S: Simd>(&mut self, simd: S) {
         let registers = &mut self.registers[..];
@@ -123,6 +131,7 @@ impl<'a> Machine<'a> {
     }
 }
 
+/// Evaluates a step that has no vector form, one lane at a time, by the IR's own definition.
 #[inline(never)]
 fn scalar_step(step: Step, index: usize, lanes: std::ops::Range<usize>, registers: &mut [Register]) {
     let (earlier, rest) = registers.split_at_mut(index);

@@ -1,4 +1,8 @@
-//! A formula as instructions for a machine with one accumulator, so that a sum of products stays in the processor.
+//! Compiles a formula to instructions for an accumulator machine.
+//!
+//! A step with one use is computed in the accumulator, which stays in the processor's registers, and is never stored. A
+//! product that feeds a sum becomes one instruction, though still with two roundings. So a polynomial runs with few
+//! loads and stores.
 
 use crate::ir::{Binary, Formula, Step, Unary};
 
@@ -47,10 +51,12 @@ impl Program {
                 })),
             }
         }
+        // An output must be stored, so it counts as having several uses.
         formula.outputs.iter().for_each(|&output| uses[output as usize] += 2);
         let is_stored = steps.iter().map(|step| matches!(step, Step::Input(_) | Step::Constant(_))).collect();
         let mut compiler = Compiler { steps, uses, is_stored, instructions: Vec::new() };
-        // Taking these in order bounds the depth of the compiler's recursion, whatever the formula.
+        // The compiler recurses over operands. Storing every step that ends a chain of 64 bounds that depth for any
+        // formula.
         let mut depths = vec![0; steps.len()];
         for (index, step) in steps.iter().enumerate() {
             step.map_operands(|operand| {
@@ -68,7 +74,7 @@ impl Program {
 }
 
 impl Compiler<'_> {
-    /// Makes sure that a step's register holds it, and returns that.
+    /// Makes sure that a step's register holds its result, and returns the register's number.
     fn store(&mut self, step: u32) -> u32 {
         if !self.is_stored[step as usize] {
             if self.emit(step) {
@@ -95,7 +101,7 @@ impl Compiler<'_> {
         }
     }
 
-    /// Returns whether the result is in the accumulator, and not in the step's register.
+    /// Emits the instructions for a step. Returns whether its result is in the accumulator, and not in its register.
     fn emit(&mut self, step: u32) -> bool {
         use Instruction::*;
         let (first, then) = match self.steps[step as usize] {

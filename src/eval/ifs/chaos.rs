@@ -1,4 +1,7 @@
-//! The chaos game: a point that is moved by one map after another, each picked by chance.
+//! The chaos game: a point is moved by one map after another, each picked at random, and so traces the attractor.
+//!
+//! Each block of points is an independent game with a key of its own. So blocks can be played on any thread, and played
+//! again whenever they are read.
 
 use std::sync::Arc;
 
@@ -10,13 +13,13 @@ use crate::ir::{self, Ifs, Object};
 use crate::random::Key;
 use crate::schema::ifs::MAPS;
 
-/// Each block of points is a game of its own, which first plays some turns to lose its start.
+/// The points in a block, and the turns that it first plays unseen to forget its start.
 const BLOCK: u64 = 1 << 14;
 const WARM_UP: u64 = 200;
 
 struct ChaosGame {
     maps: Vec<DAffine3>,
-    /// The chance of each map and those before it.
+    /// The cumulative probability of each map.
     cumulative: Vec<f64>,
     colors: Vec<[u8; 3]>,
     start: DVec3,
@@ -31,7 +34,8 @@ pub fn fixed_point(map: &DAffine3) -> DVec3 {
         .unwrap_or_default()
 }
 
-/// By default, by area. A map that flattens everything still draws a line, so it gets a little.
+/// The stated weights, or else each map's area or volume, which gives an even density. A map that flattens everything
+/// still draws a line, so it gets a small weight.
 fn weights(system: &Ifs, stated: &Option<Vec<f64>>) -> Vec<f64> {
     let by_area = |map: &DAffine3| {
         let (area, most) = (
@@ -60,7 +64,8 @@ fn pick(cumulative: &[f64], key: Key) -> usize {
     cumulative[..cumulative.len() - 1].partition_point(|&cumulative| cumulative <= share)
 }
 
-/// One map may stretch, so long as a long run of them shrinks.
+/// One map may stretch, so long as the system contracts on average. That is tested by estimating the top Lyapunov
+/// exponent from one long random product of the matrices.
 pub fn require_contraction(system: &Ifs, stated: &Option<Vec<f64>>) -> Result<(), Fault> {
     const TURNS: u64 = 4096;
     let (maps, weights) = (system.acting_maps(), weights(system, stated));

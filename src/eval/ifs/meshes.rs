@@ -1,4 +1,7 @@
 //! The copies of a mesh.
+//!
+//! Each level is the union of the maps' images of the last (the Hutchinson operator). Closed copies are welded at every
+//! level, so inner faces never multiply.
 
 use glam::DVec3;
 
@@ -8,8 +11,7 @@ use crate::geometry::{Bounds, Face, Mesh, look_up};
 use crate::progress::Progress;
 use crate::schema::ifs::MAPS;
 
-/// Each level is made of the last. Closed copies are welded as they go, so that inner faces never multiply.
-/// Returns the colour of each vertex too.
+/// The mesh at this depth, and the colour of each vertex.
 pub(super) fn copy_mesh(
     copies: &Copies,
     points: &[DVec3],

@@ -1,4 +1,7 @@
-//! Iterated function systems: every copy of a figure, or the chaos game.
+//! Iterated function systems.
+//!
+//! The deterministic algorithm draws a figure under every sequence of maps: [`outlines`] for a polygon or a segment,
+//! and [`meshes`] for a mesh. The random one, in [`chaos`], draws points of the attractor.
 
 mod chaos;
 mod meshes;
@@ -139,7 +142,8 @@ impl Copies<'_> {
         self.each() * libm::pow(self.size() / stop.length, similarity_dimension(&ratios)).min(by_depth).max(1.0)
     }
 
-    /// In space, all copies go to one depth, so that neighbours meet face to face.
+    /// Turns a tolerance into a depth, for a system in space. All copies then have one depth, so neighbours meet face
+    /// to face.
     fn evened(&self, stop: StopRule) -> StopRule {
         if !self.system.is_spatial || stop.length == 0.0 {
             return stop;
@@ -150,6 +154,7 @@ impl Copies<'_> {
         )
     }
 
+    /// The greatest depth, up to `depth`, that gives no more than `count` segments or faces.
     fn deepest_within(&self, count: f64, depth: u32) -> u32 {
         (0..=depth).take_while(|&depth| self.count(StopRule::at_depth(depth)) <= count).last().unwrap_or(0)
     }

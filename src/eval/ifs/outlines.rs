@@ -1,4 +1,7 @@
 //! The copies of a polygon or a segment, as lines.
+//!
+//! A piece of the subdivision is a composition of maps, which is applied to the figure only when it is drawn. A copy is
+//! culled when its image of a ball that bounds the attractor misses the view.
 
 use glam::{DAffine3, DMat3, DVec3};
 
@@ -12,7 +15,7 @@ use crate::ir::{self, Figure};
 pub struct MappedFigure {
     map: DAffine3,
     levels: u32,
-    /// Nothing for the whole.
+    /// That of the outermost map. Nothing for the whole figure.
     color_index: Option<u32>,
 }
 
@@ -35,6 +38,7 @@ impl Outlines {
         let bounds = Bounds::of(copies.figure.points().iter().copied());
         let ratios: Vec<f64> = copies.maps.iter().map(|map| ir::stretch(map.matrix3)).collect();
         let centre = copies.maps.iter().map(chaos::fixed_point).sum::<DVec3>() / ratios.len() as f64;
+        // A map takes a ball of radius R into itself if it moves the centre by no more than (1 − ratio) · R.
         let reaches = copies
             .maps
             .iter()
@@ -59,6 +63,7 @@ impl Outlines {
     }
 
     fn is_unseen(&self, copy: &MappedFigure) -> bool {
+        // The Frobenius norm is a cheap upper bound on how much a matrix stretches.
         let most = |matrix: DMat3| matrix.to_cols_array().iter().map(|part| part * part).sum::<f64>().sqrt();
         self.stop.view.as_ref().is_some_and(|view| {
             view.misses(copy.map.transform_point3(self.centre), self.radius * most(copy.map.matrix3))

@@ -1,4 +1,8 @@
-//! Rewrites a whole word step by step, for rules that look at their neighbours.
+//! Derives a word breadth first, for context-sensitive rules.
+//!
+//! A rule must see its symbol's neighbours at the same step, so each step rewrites the whole word into a new one.
+//! Contexts follow the branching structure, and not the order of the text: a symbol's left neighbour is its parent in
+//! the tree.
 
 use super::grammar::{DerivationError, Grammar, ModuleString, Scratch};
 use crate::ir::Rule;
@@ -7,6 +11,7 @@ use crate::random::Key;
 /// The most symbols and arguments in a word that has to be stored.
 pub const MAX_STORED_WORD: usize = 8_000_000;
 
+/// What a symbol means to the search for a context.
 #[derive(Clone, Copy, PartialEq)]
 enum Role {
     Open,
@@ -66,8 +71,9 @@ struct Neighbours<'a> {
     grammar: &'a Grammar,
     word: &'a ModuleString,
     roles: &'a [Role],
-    /// For each bracket, where the other one of its pair is.
+    /// For each bracket, the position of its partner, so that a whole branch is skipped in one move.
     partners: Vec<u32>,
+    /// The symbols that have been examined, which count as work.
     looks: usize,
 }
 
@@ -96,13 +102,14 @@ impl<'a> Neighbours<'a> {
         self.grammar.arguments(self.word.symbols[at], &self.word.arguments)
     }
 
+    /// Whether the rule's contexts match at this position. Adds the arguments of its whole pattern to `parameters`.
     fn bind(&mut self, rule: &Rule, at: usize, parameters: &mut Vec<f64>) -> bool {
         let matches_left = self.left(&rule.left, at, parameters).is_some();
         parameters.extend(self.arguments(at));
         matches_left && self.right(&rule.right, at, parameters).is_some()
     }
 
-    /// Toward the root: out of branches, and past those that hang from the way there.
+    /// Matches toward the root. It steps out of the branches that it is in, and skips those that end before it.
     fn left(&mut self, pattern: &[u32], mut at: usize, parameters: &mut Vec<f64>) -> Option<()> {
         for &wanted in pattern.iter().rev() {
             loop {
@@ -119,7 +126,8 @@ impl<'a> Neighbours<'a> {
         Some(())
     }
 
-    /// Toward the tip: past branches that the pattern does not enter, and past the rest of those that it does.
+    /// Matches toward the tip. It skips the branches that the pattern does not enter, and the rest of those that it
+    /// does.
     fn right(&mut self, pattern: &[u32], mut at: usize, parameters: &mut Vec<f64>) -> Option<()> {
         for &wanted in pattern {
             loop {

@@ -1,4 +1,7 @@
-//! The derived word, one symbol at a time. Rules without a context are applied depth first, so it is never stored.
+//! Yields the derived word one symbol at a time.
+//!
+//! Context-free rules are applied depth first, with an explicit stack of the successors that are being read. So memory
+//! follows the depth and not the word's length, and a [`Cursor`] can be paused, copied and resumed.
 
 use std::fmt::Write as _;
 use std::io::{self, Write};
@@ -13,10 +16,11 @@ use crate::random::Key;
 pub struct Derivation {
     pub grammar: Grammar,
     start: ModuleString,
+    /// The steps before this one have been applied to `start` already. With contexts, that is all of them.
     first_step: u32,
     /// One past the system's depth if the rules for drawing are applied.
     steps: u32,
-    /// The most symbols to look at.
+    /// The most symbols that a walk may make.
     work: u64,
 }
 
@@ -37,6 +41,7 @@ struct Frame {
 #[derive(Clone)]
 pub struct Cursor {
     frames: Vec<Frame>,
+    /// The arguments of the successors on the stack.
     values: Vec<f64>,
     scratch: Scratch,
     work: u64,
@@ -136,7 +141,8 @@ impl Derivation {
             if let Some(rule) = grammar.choose(if step < depth { growing } else { drawing }, key, scratch, bind)? {
                 return Ok(Some((rule, step, key)));
             }
-            // Without chance, a symbol that no rule takes now is never taken.
+            // In a deterministic system, a symbol that no rule takes now is never taken, so it goes straight to the
+            // drawing rules.
             step = if grammar.is_stochastic { step + 1 } else { depth.max(step + 1) };
             *work += 1;
         }

@@ -1,4 +1,7 @@
-//! What a system comes to at each depth, by counting symbols instead of making them.
+//! Predicts an L-system's size at each depth, without deriving it.
+//!
+//! What a symbol comes to in n steps is the sum of what its successor's symbols come to in n − 1. That is dynamic
+//! programming over symbols and depths, whose cost does not depend on the word's length.
 
 use super::grammar;
 use crate::ir::LSystem;
@@ -6,7 +9,8 @@ use crate::ir::LSystem;
 /// The most additions in one forecast.
 const EFFORT: usize = 20_000_000;
 
-/// Exact where each symbol has one fate, and otherwise the least that any choice of rules gives.
+/// The counts are exact where only one rule can apply to each symbol. Otherwise they are the least that any choice
+/// gives, so a system is refused only if it is sure to be too large.
 #[derive(Clone, Copy, Default)]
 pub struct Forecast {
     pub segments: f64,
@@ -24,6 +28,7 @@ impl Forecast {
         Self { segments, symbols, work, may_draw: self.may_draw || next.may_draw }
     }
 
+    /// The forecast for two rules of which either may fire.
     fn or(self, other: Self) -> Self {
         let [segments, symbols, work] =
             [self.segments.min(other.segments), self.symbols.min(other.symbols), self.work.min(other.work)];
@@ -31,7 +36,7 @@ impl Forecast {
     }
 }
 
-/// For depths 0, 1, 2 and so on, as far as is quick.
+/// The forecasts for depths 0, 1, 2 and so on. They end when [`EFFORT`] is spent.
 pub fn by_depth(system: &LSystem) -> impl Iterator<Item = Forecast> {
     let choices = grammar::choices(system);
     // Nothing is sure to be drawn where a cut can skip it.
@@ -46,6 +51,7 @@ pub fn by_depth(system: &LSystem) -> impl Iterator<Item = Forecast> {
         let made = Forecast { work: word.len() as f64, ..Forecast::default() };
         word.iter().map(|&symbol| each[symbol as usize]).fold(made, Forecast::followed_by)
     };
+    // One more step for every symbol. A symbol may also stay as it is, unless some rule is sure to fire.
     let step = move |below: &[Forecast], draws: bool| {
         let of_symbol = |(choices, &unchanged): (&[Vec<usize>; 2], &Forecast)| {
             let rules = || choices[usize::from(draws)].iter().map(|&rule| &system.rules[rule]);

@@ -1,4 +1,7 @@
-//! An L-system's rules, arranged for choosing and applying them quickly.
+//! An L-system's rules, indexed by symbol for choosing and applying them.
+//!
+//! The first rule that matches fires, and those with a context are tried first. If that rule has a weight, the choice
+//! is made at random among all the weighted rules that match.
 
 use crate::ir::{Formula, LSystem, Object, Rule, Word, rule_input};
 use crate::random::{Key, Sampler};
@@ -13,12 +16,13 @@ pub enum DerivationError {
     TooManySegments,
 }
 
-/// A word with the place of each symbol's first argument.
+/// A word with its arguments.
 #[derive(Default)]
 pub struct ModuleString {
+    /// Each symbol, and the index of its first argument.
     pub symbols: Vec<(u32, u32)>,
     pub arguments: Vec<f64>,
-    /// Each symbol's place in the derivation, if chance plays a part.
+    /// Each symbol's key in the derivation tree. It is empty unless the system is stochastic.
     pub keys: Vec<Key>,
 }
 
@@ -33,7 +37,7 @@ pub struct Grammar {
     root: Key,
 }
 
-/// Room to work in.
+/// Buffers that are reused from one rule to the next.
 #[derive(Clone, Default)]
 pub struct Scratch {
     results: Vec<f64>,
@@ -63,7 +67,7 @@ impl Grammar {
         &all[first as usize..][..self.system.symbols[symbol as usize].parameters as usize]
     }
 
-    /// Its place among the successors.
+    /// The index in `successors` of the word that is just this symbol.
     pub fn alone(&self, symbol: u32) -> u32 {
         self.system.rules.len() as u32 + symbol
     }
@@ -118,7 +122,8 @@ impl Grammar {
         self.evaluate_into(formula, key, scratch, values).ok_or(DerivationError::Undefined(Some(rule)))
     }
 
-    /// The rule that fires, with its parameters left in `scratch`. `bind` matches a rule's pattern, and gives those.
+    /// The rule that fires, with its parameters left in `scratch`. `bind` says whether a rule's pattern matches, and if
+    /// so gives its parameters.
     #[inline]
     pub fn choose(
         &self,
@@ -131,6 +136,7 @@ impl Grammar {
         weighted.clear();
         for &index in candidates {
             let rule = &self.system.rules[index];
+            // Once a weighted rule has matched, only others of its sort can still compete.
             let is_rival = |&(first, _): &(usize, f64)| {
                 rule.weight.is_some() && rule.has_context() == self.system.rules[first].has_context()
             };
@@ -138,7 +144,7 @@ impl Grammar {
             if !weighted.first().is_none_or(is_rival) || !bind(rule, parameters) {
                 continue;
             }
-            // Each rule tests with chances of its own.
+            // Each rule's condition and weight draw random values of their own.
             let mut value = |formula: &Formula| {
                 let value = formula
                     .run(|input| self.input(input, parameters, key.with(2 << 32 | index as u64)), results)
@@ -153,6 +159,7 @@ impl Grammar {
                 (_, Some(weight)) => weighted.push((index, value(weight)?)),
             }
         }
+        // Roulette-wheel selection. The winner is bound again, since later rules have overwritten its parameters.
         let mut left = key.with(0).uniform() * weighted.iter().map(|(_, weight)| weight).sum::<f64>();
         let chosen = weighted.iter().find(|(_, weight)| {
             left -= weight;

@@ -1,4 +1,8 @@
 //! L-systems, as in Prusinkiewicz and Lindenmayer's *The Algorithmic Beauty of Plants*.
+//!
+//! [`derivation`] yields the derived word one symbol at a time, and [`turtle`] interprets it. Only context-sensitive
+//! rules need the word in memory, and [`context`] derives those. [`forecast`] predicts the size beforehand. Random
+//! choices are keyed by a symbol's place in the derivation tree, so both ways of deriving give the same word.
 
 mod context;
 mod derivation;
@@ -122,7 +126,7 @@ fn refusal(error: DerivationError, amount: &str, remedy: &str, limit: SizeLimit)
     }
 }
 
-/// For a system that is sure to draw nothing.
+/// The warning for a system that is sure to draw nothing, with the likeliest reason.
 fn emptiness(system: &LSystem) -> Fault {
     let has = |name: &str| system.symbols.iter().any(|symbol| symbol.name == name);
     let letter =
@@ -139,13 +143,14 @@ fn emptiness(system: &LSystem) -> Fault {
     Fault::warning(Code::Empty, AXIOM, "this system draws nothing", help)
 }
 
-/// For a system that came to no shapes, unless the survey has warned of it.
+/// The warning for a system that came to no shapes, unless its estimate has given one already.
 fn why_empty(system: &LSystem) -> Option<Fault> {
     let is_foretold = forecast::by_depth(system).nth(system.depth as usize).is_some_and(|forecast| !forecast.may_draw);
     let help = "no `F`, `G` or whole polygon is left in its word; check its conditions, its cuts and its `depth`";
     (!is_foretold).then(|| Fault::warning(Code::Empty, AXIOM, "this system draws nothing", help))
 }
 
+/// The derived word, or else the tubes, the polygons and the lines that the turtle draws.
 fn nodes(object: &Object, system: &LSystem, context: Context) -> Result<Vec<Node>, Fault> {
     let (limit, is_drawn) = (context.limit, !context.wants(Representation::Word));
     let refuse = |error| refusal(error, "ever more segments", "use a smaller `depth`", limit);
@@ -196,7 +201,7 @@ fn require_near(object: &Object, points: &[DVec3]) -> Result<(), Fault> {
     Err(Fault::error(Code::Undefined, DEPTH, message, "use a smaller depth, or shorter steps"))
 }
 
-/// The colours that the turtle chooses from.
+/// The colours that the turtle chooses from. Fractint's are the VGA's, with the stroke's in place of its white.
 fn palette(system: &LSystem) -> Vec<Rgba> {
     let picks_colors = system.symbols.iter().any(|symbol| matches!(symbol.name.as_str(), "C" | "c" | "<" | ">"));
     if system.turtle.dialect != Dialect::Fractint || !system.colors.is_empty() || !picks_colors {

@@ -1,4 +1,8 @@
-//! What a symbol comes to in the last few steps, drawn once and then laid down wherever the symbol stands.
+//! Memoises the last steps of a derivation.
+//!
+//! In a deterministic, context-free system without parameters, a symbol always draws the same figure, wherever it
+//! stands. That figure, its motif, is drawn once. The derivation then stops early, and the turtle copies a motif under
+//! its own frame instead of acting on thousands of symbols.
 
 use glam::{DMat3, DVec3};
 
@@ -11,7 +15,7 @@ use crate::ir::Rule;
 const MOST_STEPS: u32 = 16;
 const MOST_SYMBOLS: usize = 4096;
 
-/// Along the turtle's own axes, from where it stands.
+/// A figure in the turtle's own frame, and the pose that it leaves the turtle in.
 pub struct Motif {
     pub lines: Polylines,
     pub end: DVec3,
@@ -19,7 +23,7 @@ pub struct Motif {
     pub turn: DMat3,
 }
 
-/// Takes the last steps off the derivation and gives the turtle motifs instead, if a symbol always draws the same.
+/// Takes as many steps off the derivation as the motifs can hold, if the system allows it.
 pub fn memoize(derivation: &mut Derivation, interpreter: &mut TurtleInterpreter) {
     let system = &derivation.grammar.system;
     let is_plain = |rule: &Rule| !rule.has_context() && system.symbols[rule.symbol as usize].parameters == 0;
@@ -38,7 +42,7 @@ pub fn memoize(derivation: &mut Derivation, interpreter: &mut TurtleInterpreter)
     }
 }
 
-/// Of each symbol that has a rule. Nothing if they are too long.
+/// The motif of each symbol that has a rule, for this many steps. Nothing if they are too long.
 fn motifs(derivation: &Derivation, interpreter: &TurtleInterpreter, steps: u32) -> Option<Vec<(u32, Motif)>> {
     let mut symbols = 0;
     let of_symbol = |symbol: u32| {

@@ -1,4 +1,7 @@
-//! One walk of the turtle gathers tubes and polygons, and notes places from which its lines can be drawn again.
+//! The turtle's path, as a source of lines that are never stored.
+//!
+//! One pass over the word collects the tubes and polygons, and saves a checkpoint of the derivation and the turtle
+//! every few thousand segments. Any block of lines can then be drawn again from its checkpoint, on any thread.
 
 use glam::{DMat3, DVec3};
 
@@ -12,14 +15,16 @@ use crate::geometry::{LineSource, Polygons, Polylines, RunStyle, Skeleton};
 const BLOCK: usize = 8192;
 const MOST_BLOCKS: usize = 4096;
 
+/// The turtle's sink for the first pass. It keeps the faces, and only counts the lines.
 #[derive(Default)]
 pub struct Collector {
     pub segments: usize,
     pub skeleton: Skeleton,
     pub polygons: Polygons,
     radius: Option<f64>,
-    /// It keeps nothing.
+    /// Even the faces are only counted.
     only_counts: bool,
+    /// The polygons that have been opened and not yet closed, each with its colour index. They may nest.
     open: Vec<(u32, Vec<DVec3>)>,
     corners: usize,
 }
@@ -78,7 +83,7 @@ impl TurtleSink for Polylines {
     }
 }
 
-/// Where a block starts, and the count of segments before it.
+/// The state in which a block starts, and the count of segments before it.
 type Checkpoint = (Cursor, Turtle, usize);
 
 pub struct TurtlePath {
@@ -88,6 +93,7 @@ pub struct TurtlePath {
 }
 
 impl TurtlePath {
+    /// Makes the first pass. `allowed` is the most segments or faces.
     pub fn walk(
         mut derivation: Derivation,
         mut interpreter: TurtleInterpreter,
@@ -111,7 +117,8 @@ impl TurtlePath {
         let (mut cursor, mut turtle) = (derivation.start(), interpreter.start());
         let (mut checkpoints, mut block, mut has_more) = (Vec::<Checkpoint>::new(), BLOCK, true);
         while has_more {
-            // A copy of a deep stack must stand for enough segments to be worth its memory.
+            // A checkpoint copies both stacks. Where those are deep, it must stand for more segments to be worth its
+            // memory.
             let since = checkpoints.last().map_or(usize::MAX, |(.., before)| collector.segments - before);
             if since >= block.max(16 * (cursor.size() + turtle.size())) {
                 checkpoints.push((cursor.clone(), turtle.clone(), collector.segments));

@@ -1,4 +1,7 @@
-//! What the symbols of a word do.
+//! The turtle interpretation of a word.
+//!
+//! The turtle has a position and an orthonormal frame, which turns, pitches and rolls rotate. Brackets push and pop its
+//! state. Each symbol's action is looked up once, and what the turtle draws goes to a [`TurtleSink`].
 
 use glam::{DMat3, DVec2, DVec3};
 
@@ -15,6 +18,7 @@ enum Action {
     /// Turns one axis of the frame toward another.
     Turn(usize, usize),
     TurnAround,
+    /// Rolls until the left axis is horizontal.
     Level,
     Save,
     Restore,
@@ -24,8 +28,9 @@ enum Action {
     Taper,
     NextColor,
     Stretch,
+    /// Skips the rest of the branch.
     Cut,
-    /// Lays down the motif with this number.
+    /// Draws the memoised figure with this number.
     DrawMotif(usize),
     // Only Fractint has the rest.
     SecondMove {
@@ -83,6 +88,7 @@ fn fractint(name: &str) -> Action {
     }
 }
 
+/// All that a bracket saves.
 #[derive(Clone, Copy)]
 pub struct Pose {
     pub position: DVec3,
@@ -93,17 +99,18 @@ pub struct Pose {
     step: f64,
     pub width: f64,
     pub color_index: u32,
-    /// Left to whoever draws: the limb that the turtle stands on the end of.
+    /// For the sink's own use: the limb of the skeleton that ends where the turtle stands.
     pub limb: Option<u32>,
 }
 
-/// What the turtle draws on.
+/// Receives what the turtle draws.
 pub trait TurtleSink {
-    /// From `from` to where it stands.
+    /// A line from `from` to where the turtle stands.
     fn line(&mut self, from: DVec3, pose: &mut Pose);
-    /// From where it stands, along these axes.
+    /// A motif that starts where the turtle stands, along these axes.
     fn draw_motif(&mut self, motif: &Motif, axes: &DMat3, pose: &Pose);
-    fn open(&mut self, _ink: u32) {}
+    /// Starts a polygon, which takes each vertex that is recorded until it is closed.
+    fn open(&mut self, _color_index: u32) {}
     fn record_vertex(&mut self, _point: DVec3) {}
     fn close(&mut self) {}
 }
@@ -123,6 +130,7 @@ impl Turtle {
     }
 }
 
+/// What each symbol does, and the settings that all of a system's turtles share.
 pub struct TurtleInterpreter {
     actions: Vec<Action>,
     motifs: Vec<Motif>,
@@ -175,7 +183,7 @@ impl TurtleInterpreter {
         Turtle { pose, saved: Vec::new(), skipping: 0 }
     }
 
-    /// With its axes along x, y and z.
+    /// A turtle whose axes lie along x, y and z, for drawing a motif.
     pub fn at_the_origin(&self) -> Turtle {
         let mut turtle = self.start();
         turtle.pose.frame = DVec3::AXES;
@@ -192,7 +200,7 @@ impl TurtleInterpreter {
                 .all(|action| matches!(action, Nothing | Move { .. } | Turn(..) | TurnAround | Save | Restore))
     }
 
-    /// These symbols now stand for these motifs.
+    /// Makes each of these symbols draw its motif, in place of its own action.
     pub fn set_motifs(&mut self, motifs: Vec<(u32, Motif)>) {
         for (symbol, motif) in motifs {
             self.actions[symbol as usize] = Action::DrawMotif(self.motifs.len());
@@ -204,6 +212,7 @@ impl TurtleInterpreter {
         number.floor().rem_euclid(self.palette_size) as u32
     }
 
+    /// Carries out one symbol. `argument` is its first, which takes the place of the usual step or angle.
     #[inline(always)]
     pub fn act(&self, turtle: &mut Turtle, symbol: u32, argument: Option<f64>, sink: &mut impl TurtleSink) {
         let (action, pose) = (self.actions[symbol as usize], &mut turtle.pose);
@@ -248,6 +257,7 @@ impl TurtleInterpreter {
         }
     }
 
+    /// The rarer actions, which draw nothing.
     fn adjust(&self, pose: &mut Pose, action: Action, argument: Option<f64>) {
         match action {
             Action::TurnAround => pose.turn(AHEAD, LEFT, self.about_turn),
@@ -281,13 +291,15 @@ impl Pose {
         if draws { sink.line(from, self) } else { self.limb = None }
     }
 
+    /// Rotates axis `from` toward axis `toward`, by the angle whose cosine and sine are `by`.
     #[inline(always)]
     fn turn(&mut self, from: usize, toward: usize, by: DVec2) {
         let (a, b) = (self.frame[from], self.frame[toward]);
         (self.frame[from], self.frame[toward]) = (a * by.x + b * by.y, b * by.x - a * by.y);
     }
 
-    /// Toward the pull, by as many radians as its part across the heading.
+    /// Tropism: rotates the frame toward the pull, by as many radians as its part across the heading (Rodrigues'
+    /// formula).
     fn bend(&mut self, pull: DVec3) {
         let (axis, angle) = self.frame[AHEAD].cross(pull).normalize_and_length();
         let (sin, cos) = libm::sincos(angle);

@@ -1,7 +1,10 @@
-//! Follows many orbits side by side, for `escape` and `solid`.
+//! Iterates a map on many samples at once, for `escape` and `solid`.
 //!
-//! Orbits run in rounds. Within a round, one that has ended stands still; between rounds, those that go on are packed
-//! together. The rounds are the same for every orbit, so its end does not depend on its neighbours.
+//! Orbits end after very different numbers of steps, which would leave SIMD lanes idle. So they run in rounds. Within a
+//! round, one that has ended is masked out. Between rounds, those that go on are packed together (stream compaction).
+//! An orbit that returns to where its round began has reached a cycle, and stops early (periodicity checking).
+//!
+//! The rounds are the same for every orbit, so its result does not depend on the others in its batch.
 
 mod quadratic;
 mod round;
@@ -25,7 +28,7 @@ pub struct OrbitEnd {
 }
 
 impl OrbitEnd {
-    /// An iterate with no value counts as gone.
+    /// Whether the orbit has not escaped. One that has become NaN counts as escaped.
     #[inline]
     pub fn stays_within(self, bailout: f64) -> bool {
         let [x, y, z, w] = self.z.to_array();
@@ -33,28 +36,34 @@ impl OrbitEnd {
     }
 }
 
+/// When an orbit ends.
 #[derive(Clone, Copy)]
 pub struct OrbitLimits {
     pub iterations: u32,
     pub bailout: f64,
-    /// An orbit that comes back this near to where it has been is on its cycle, and stops.
+    /// An orbit that returns this near to an earlier iterate is on its cycle, and stops. 0 turns the test off.
     pub cycle_tolerance: f64,
 }
 
+/// A compiled map.
 pub struct Orbits {
-    /// 2 or 4.
+    /// 2 for complex numbers, and 4 for quaternions.
     parts: usize,
     start: Program,
-    /// What the map works out from the sample alone, once for each orbit.
+    /// The part of the map that depends on the sample alone, which runs once for each orbit.
     setup: Program,
-    /// Its inputs are the iterate's parts and then the setup's outputs, and those are its first steps.
+    /// The rest, which runs at each step. Its first registers are its inputs: the iterate's parts, and then the setup's
+    /// outputs.
     map: Program,
+    /// Takes the place of `map` if that is z² + c.
     kernel: Option<QuadraticKernel>,
 }
 
 impl Orbits {
+    /// Splits the map by loop-invariant code motion.
     pub fn new(orbit: &Orbit) -> Self {
         let (steps, parts) = (&orbit.map.steps, orbit.map.outputs.len());
+        // Find the steps that depend on the iterate, and the others that those read.
         let mut varies = Vec::with_capacity(steps.len());
         let mut is_read = vec![false; steps.len()];
         for step in steps {
@@ -72,6 +81,7 @@ impl Orbits {
             |&index: &usize| is_read[index] && !varies[index] && !matches!(steps[index], Step::Constant(_));
         let carried: Vec<u32> = (0..steps.len()).filter(is_carried).map(|index| index as u32).collect();
 
+        // The loop's own formula takes the invariant values as inputs, and its steps are numbered afresh.
         let mut looping: Vec<Step> = (0..(parts + carried.len()) as u32).map(Step::Input).collect();
         let mut moved_to = Vec::<u32>::with_capacity(steps.len());
         for (index, step) in steps.iter().enumerate() {
@@ -98,17 +108,19 @@ impl Orbits {
         }
     }
 
-    /// From each sample's first iterate.
+    /// The end of each sample's orbit.
     pub fn follow(&self, samples: &[DVec3], limits: OrbitLimits) -> Vec<OrbitEnd> {
         self.run(self.prepare(samples, None), limits)
     }
 
-    /// 1 for each sample whose orbit stays, and otherwise 0. Short orbits need no packing, and leave no ends.
+    /// 1 for each sample whose orbit stays, and otherwise 0. This is all that a solid needs, and for short orbits of z²
+    /// + c it skips the rounds.
     pub fn stays(&self, samples: &[DVec3], limits: OrbitLimits) -> Vec<u8> {
         let Some(kernel) = self.kernel.as_ref().filter(|_| limits.iterations <= SHORT) else {
             return self.follow(samples, limits).iter().map(|end| end.stays_within(limits.bailout).into()).collect();
         };
         let start = &self.start.formula;
+        // If neither the start nor c has a k part, no iterate has one, and it need not be computed.
         let is_zero =
             |part: usize| kernel.lacks(part) && start.steps[start.outputs[part] as usize] == Step::Constant(0.0);
         let parts = if self.parts == 4 && is_zero(3) { 3 } else { self.parts };
@@ -127,7 +139,8 @@ impl Orbits {
             3 => kernel.stays::<_, 3>(simd, limits, &map.registers),
             _ => kernel.stays::<_, 4>(simd, limits, &map.registers),
             });
-            // The product puts each of a byte's bits in a byte of its own.
+            // The product copies the byte into every lane, the mask keeps one bit in each, and the sum moves it to the
+            // top.
             let spread = |byte: u8| {
                 ((((u64::from(byte) * 0x0101_0101_0101_0101) & 0x8040_2010_0804_0201) + 0x7f7f_7f7f_7f7f_7f7f) >> 7
                     & 0x0101_0101_0101_0101)
@@ -139,7 +152,7 @@ impl Orbits {
         stays
     }
 
-    /// On from earlier ends, whose steps are not counted again.
+    /// Continues orbits from earlier ends. The steps are counted from 0 again.
     pub fn resume(&self, samples: &[DVec3], from: &[OrbitEnd], limits: OrbitLimits) -> Vec<OrbitEnd> {
         self.run(self.prepare(samples, Some(from)), limits)
     }
@@ -165,7 +178,8 @@ impl Orbits {
         }
     }
 
-    /// The length of the cycle, up to `longest`, that each orbit is nearest to. Returns closer than `near` count alike.
+    /// For each orbit, the period up to `longest` after which it returns nearest, and the square of that distance.
+    /// Returns that are closer than `near` count alike.
     pub fn periods(&self, samples: &[DVec3], from: &[OrbitEnd], longest: u32, near: f64) -> Vec<(u32, f64)> {
         let mut best = vec![(1, f64::INFINITY); samples.len()];
         self.trace(samples, from, longest, |orbit, step, z| {
@@ -178,6 +192,7 @@ impl Orbits {
         best
     }
 
+    /// Computes each orbit's first iterate, unless `from` gives it, and its invariant values.
     fn prepare(&self, samples: &[DVec3], from: Option<&[OrbitEnd]>) -> ActiveOrbits {
         let mut active = ActiveOrbits::new(self.parts + self.setup.formula.outputs.len(), samples.len());
         let mut fill = |program: &Program, first_column: usize| {
@@ -206,12 +221,13 @@ impl Orbits {
         let (mut ends, mut machine) = (vec![OrbitEnd::default(); active.count], Machine::new(&self.map));
         let (mut done, mut number) = (0, 0);
         while active.count > 0 {
+            // Most orbits end early, so rounds start short and grow.
             let steps = if limits.iterations <= SHORT {
                 limits.iterations
             } else {
                 (done / 2).clamp(8, 64).min(limits.iterations - done)
             };
-            // Watching for a return costs a third more, and late in an orbit it seldom pays.
+            // Testing for a cycle costs a third more, and late in an orbit it seldom pays.
             let detects_cycles = limits.cycle_tolerance > 0.0 && done >= 16 && (done < 128 || number % 4 == 0);
             let round = Round {
                 done,

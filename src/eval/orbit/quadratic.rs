@@ -1,4 +1,7 @@
-//! Maps of the form z² + c, which most scenes use. They run in the processor's registers, with the tape's own arithmetic.
+//! A kernel for maps of the form z² + c, which most scenes use.
+//!
+//! It keeps the iterates in the processor's registers, where the general machine stores them at every step. It does the
+//! same operations in the same order as the tape, so which of the two runs makes no difference to the result.
 
 use fearless_simd::prelude::*;
 
@@ -7,7 +10,7 @@ use super::round::{Round, length_squared, mask_of};
 use crate::eval::formula::{LANES, Machine, Register};
 use crate::ir::{Binary, Formula, Step};
 
-/// The vectors that are worked on together, so that none waits for its own last result.
+/// The vectors that are interleaved, to hide the latency of each one's arithmetic.
 const TOGETHER: usize = 4;
 
 type Group<S, const PARTS: usize> = [[<S as Simd>::f64s; PARTS]; TOGETHER];
@@ -16,7 +19,8 @@ type Group<S, const PARTS: usize> = [[<S as Simd>::f64s; PARTS]; TOGETHER];
 pub struct QuadraticKernel(Vec<Option<(usize, f64)>>);
 
 impl QuadraticKernel {
-    /// The map's first steps are the iterate's parts, and every other input is fixed for an orbit.
+    /// Recognises the steps that squaring a quaternion leaves on the tape, plus a constant. The map's first steps must
+    /// be the iterate's parts, and every other input must be fixed for an orbit.
     pub fn of(map: &Formula) -> Option<Self> {
         let parts = map.outputs.len() as u32;
         let operands = |step: u32, wanted: Binary| match map.steps[step as usize] {
@@ -24,6 +28,7 @@ impl QuadraticKernel {
             _ => None,
         };
         let is_square = |step: u32, part: u32| operands(step, Binary::Multiply) == Some((part, part));
+        // The real part of z² is x·x − y·y − …, and each other part is (x + x) times that part.
         let is_part_of_square = |step: u32, part: u32| match part {
             0 => (1..parts)
                 .try_rfold(step, |step, part| {
@@ -102,7 +107,8 @@ impl QuadraticKernel {
         (z, c)
     }
 
-    /// Runs a round for one batch, with the iterates in registers from its first step to its last. Returns a bit for each lane that is still going.
+    /// Runs a round for one batch, with the iterates in registers from its first step to its last. Returns a bit for
+    /// each lane that is still going.
     #[inline(always)]
     pub fn iterate<S: Simd, const PARTS: usize>(
         &self,

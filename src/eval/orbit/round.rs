@@ -1,4 +1,7 @@
-//! One round of steps over all of the orbits that are still going.
+//! One round of steps over all the orbits that are still going, followed by their compaction.
+//!
+//! A round is the unit of periodicity checking too: each iterate is compared with the one that the round began with, as
+//! in Brent's cycle detection.
 
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch};
@@ -7,7 +10,7 @@ use super::quadratic::QuadraticKernel;
 use super::{OrbitEnd, OrbitLimits};
 use crate::eval::formula::{LANES, Machine, Register};
 
-/// The orbits that are still going.
+/// The orbits that are still going, as a structure of arrays.
 pub struct ActiveOrbits {
     /// The map's inputs, and last each orbit's number. Each is a whole number of batches long.
     pub columns: Vec<Vec<f64>>,
@@ -22,6 +25,7 @@ impl ActiveOrbits {
         Self { columns, count }
     }
 
+    /// Copies the batch that starts at `first` into the machine's input registers.
     #[inline(always)]
     pub fn load(&self, first: usize, machine: &mut Machine) {
         for (register, column) in machine.registers.iter_mut().zip(&self.columns[..self.columns.len() - 1]) {
@@ -45,7 +49,7 @@ pub struct Round<'a> {
 const MOST_VECTORS: usize = LANES / 2;
 
 impl Round<'_> {
-    /// Takes the orbits that end out of the pack, and notes their ends.
+    /// Removes the orbits that end from `active`, and records them in `ends`.
     pub fn run(&self, machine: &mut Machine, active: &mut ActiveOrbits, ends: &mut [OrbitEnd]) {
         dispatch!(Level::new(), simd => match self.outputs.len() {
             2 => self.run_with::<_, 2>(simd, machine, active, ends),
@@ -64,6 +68,7 @@ impl Round<'_> {
         let (width, is_last, mut kept) = (S::f64s::LEN, self.done + self.steps == self.limits.iterations, 0);
         for first in (0..active.count).step_by(LANES) {
             active.load(first, machine);
+            // The last batch may be partly empty.
             let present = u64::MAX >> (LANES - LANES.min(active.count - first));
             let mut steps = Register::ZERO;
             let going = match self.kernel {
@@ -72,6 +77,7 @@ impl Round<'_> {
             };
             let going = if is_last { 0 } else { going };
 
+            // Record each orbit that has ended, under its original number.
             let mut ended = present & !going;
             while ended != 0 {
                 let lane = ended.trailing_zeros() as usize;
@@ -82,6 +88,8 @@ impl Round<'_> {
                 end.steps = self.done + steps.0[lane] as i32 as u32;
                 ended &= ended - 1;
             }
+            // Compact the rest toward the front of each column. Writing never passes reading, so this can be done in
+            // place.
             for (number, column) in active.columns.iter_mut().enumerate().filter(|_| going != 0) {
                 let mut next = kept;
                 for vector in 0..LANES / width {
@@ -171,7 +179,7 @@ impl Round<'_> {
     }
 }
 
-/// One vector's part of a bit for each lane.
+/// The SIMD mask for one vector, from a word that has a bit for each lane of the batch.
 #[inline(always)]
 pub fn mask_of<S: Simd>(simd: S, lanes: u64, vector: usize) -> S::mask64s {
     SimdMask::from_bitmask(simd, lanes >> (vector * S::f64s::LEN) & ((1 << S::f64s::LEN) - 1))

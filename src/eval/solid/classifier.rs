@@ -1,4 +1,7 @@
-//! Which samples are inside, a batch at a time.
+//! Classifies samples as inside or outside a solid, a batch at a time.
+//!
+//! A sample is inside if the scene's condition holds there, or if its orbit stays bounded. With `cycle`, the orbit must
+//! also end on a cycle of that length, and its phase is the point of the cycle that it arrives in step with.
 
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
@@ -15,7 +18,7 @@ const ON_A_CYCLE: f64 = 2.5e-4;
 /// 0 for a sample that is outside, and otherwise one more than its phase.
 pub type Label = u8;
 
-/// The cells, counted from the lower corner of the bounds.
+/// A grid of cubic cells, counted from the lower corner of the bounds. Each is sampled at its centre.
 #[derive(Clone, Copy)]
 pub struct Grid {
     pub low: DVec3,
@@ -47,6 +50,7 @@ enum Test {
 
 pub struct Classifier {
     test: Test,
+    /// The samples that have been classified, which `frac info` reports.
     pub evaluations: AtomicU64,
 }
 
@@ -92,7 +96,7 @@ impl Classifier {
         labels
     }
 
-    /// The lengths of the cycles that these samples are drawn to, given time.
+    /// The lengths of the cycles that these samples are drawn to, with more iterations than the scene may allow.
     pub fn cycles(&self, samples: &[DVec3]) -> Vec<u32> {
         let Test::Orbit { orbits, limits, .. } = &self.test else { return Vec::new() };
         let (held, ends) = staying(
@@ -123,8 +127,9 @@ fn staying(samples: &[DVec3], ends: &[OrbitEnd], limits: OrbitLimits) -> (Vec<DV
         .unzip()
 }
 
-/// For each orbit that is on a cycle of just this length, the point of it that its every `cycle`-th image tends to.
-/// Each orbit is judged by itself, so the cycle may move with the sample.
+/// For each orbit that is on a cycle of just this length, the point of the cycle that every `cycle`-th iterate tends
+/// to. The points are numbered from the one nearest the origin. Each orbit is followed round its own cycle, so the
+/// cycle may move with the sample.
 fn phases(
     orbits: &Orbits,
     samples: &[DVec3],

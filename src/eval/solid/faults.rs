@@ -1,4 +1,7 @@
-//! What to say of a solid that is not all there, and what was found instead.
+//! Errors and warnings for a solid that has no boundary, or is cut off by its bounds.
+//!
+//! An empty result says little by itself. So the body is sampled again on a coarse grid, over larger boxes or for
+//! longer, and the hint says what that found: bounds that would hold it, or the cycles that it does have.
 
 use glam::{DVec3, IVec3};
 use rayon::prelude::*;
@@ -11,7 +14,7 @@ use crate::geometry::Bounds;
 use crate::ir::{Body, Solid};
 use crate::schema::solid::{BOUNDS, CYCLE, FROM};
 
-/// The samples each way in a quick look.
+/// The samples each way in such a grid.
 const PROBE: u32 = 48;
 
 fn samples(grid: Grid) -> Vec<DVec3> {
@@ -39,7 +42,7 @@ fn whole_body(solid: &Solid, classifier: &Classifier) -> Option<Bounds> {
     })
 }
 
-/// As a value for `bounds`, rounded outward to two digits.
+/// The bounds as they would be typed, rounded outward to two digits.
 fn written(bounds: Bounds) -> String {
     let unit = libm::exp10(libm::log10(bounds.size().max_element()).floor() - 1.0);
     let [low, high] = [(bounds.low / unit).floor(), (bounds.high / unit).ceil()]

@@ -1,5 +1,8 @@
-//! The faces within a cube of eight samples, for each way that its corners can be inside: marching cubes, with a table
-//! that is worked out so that the surface is always a closed manifold.
+//! The case table for marching cubes.
+//!
+//! The table is derived here, and not listed. On each side of a cube the surface's outline depends only on that side's
+//! four corners, with one fixed choice in the ambiguous case. So neighbouring cubes always agree, and the surface is a
+//! closed manifold. The outlines are joined into rings, and each ring is cut into faces.
 //!
 //! Bit n of a corner's number is a step along axis n. An edge's number is 8 × its axis + its lower corner.
 
@@ -7,7 +10,7 @@ use std::sync::LazyLock;
 
 use crate::geometry::Face;
 
-/// Each face lists edges, counter-clockwise seen from outside the body.
+/// The faces for each set of corners that are inside. A face lists edges, counter-clockwise seen from outside the body.
 pub static FACES: LazyLock<Vec<Vec<Face>>> = LazyLock::new(|| (0..=u8::MAX).map(faces).collect());
 
 fn edge(a: u32, b: u32) -> u32 {
@@ -24,7 +27,8 @@ fn sides() -> impl Iterator<Item = [u32; 4]> {
 
 fn faces(insides: u8) -> Vec<Face> {
     let is_inside = |corner: u32| insides >> corner & 1 == 1;
-    // On each side the outside corners are cut off one run at a time, so two inside ones that face each other are joined.
+    // For each edge that the surface crosses, the next one round its ring. On each side, every run of outside corners
+    // is cut off by itself, so two inside corners on a diagonal are joined.
     let mut next = [None; 24];
     for corners in sides() {
         let at = |index: usize| corners[index % 4];
@@ -42,7 +46,8 @@ fn faces(insides: u8) -> Vec<Face> {
     faces
 }
 
-/// No cut may lie in a side of the cube, where the next cube could make it too.
+/// Cuts a ring into triangles and quadrilaterals, by backtracking. No cut may lie in a side of the cube, because the
+/// next cube could make the same one, and four faces would then share an edge.
 fn cut(ring: &[u32]) -> Option<Vec<Face>> {
     let is_inner = |a: u32, b: u32| {
         !sides().any(|corners| {

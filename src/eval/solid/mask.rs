@@ -1,4 +1,7 @@
-//! A bit for each cell of a brick of 8 × 8 × 8, so that sets of cells are moved and combined a word at a time.
+//! A bit set over a brick of 8 × 8 × 8 cells.
+//!
+//! A step along x or y is a shift within each word, and one along z moves whole words. So the neighbours of 512 cells
+//! are found in a few instructions.
 
 use std::ops::{BitAnd, BitOr, BitOrAssign, BitXor, Not};
 
@@ -98,8 +101,11 @@ impl Mask {
         [below, self | ahead | behind, above]
     }
 
-    /// Its cells and those that differ from one by a step on up to `reach` axes. `visit` gets them in parts, each with
-    /// the number of its brick among the 27 around this one.
+    /// Morphological dilation: its cells, and those that differ from one by a step on up to `reach` axes. A reach of 1,
+    /// 2 or 3 gives 6, 18 or 26 neighbours.
+    ///
+    /// `visit` gets the result in parts, each with the number of its brick among the 27 around this one, which is
+    /// number 13.
     pub fn dilate(self, reach: usize, mut visit: impl FnMut(usize, Self)) {
         let mut own = self;
         let mut give = |brick: usize, mask: Self| {
@@ -139,8 +145,10 @@ impl Mask {
         visit(13, own);
     }
 
-    /// From a brick and the seven above it, the bit at each corner of the cube whose lowest corner each cell is. Bit n
-    /// of a brick's or a corner's number is a step along axis n.
+    /// For each corner of a cube, a mask that says at each cell whether that corner of the cell's cube is set. A cell
+    /// is the lowest corner of its cube.
+    ///
+    /// `bricks` are a brick and the seven above it. Bit n of a brick's or a corner's number is a step along axis n.
     pub fn corners(bricks: [Self; 8]) -> [Self; 8] {
         // One axis at a time, a bit of the number changes from naming a brick to naming a corner.
         let mut masks = bricks;

@@ -1,7 +1,11 @@
-//! A closed mesh round a tracked boundary.
+//! Builds a closed mesh round a tracked boundary.
 //!
-//! The surface crosses each edge between a boundary point and a neighbour on the other side. A smooth mesh has a vertex
-//! on each such edge and faces in each cube of samples around them; voxels have it the other way round.
+//! The surface crosses each edge between a boundary cell and a neighbour on the other side. A smooth mesh is marching
+//! cubes: it has a vertex on each such edge, placed by bisection, and faces in each cube of eight samples. Voxels are
+//! its dual, with a vertex in each such cube and a face across each such edge.
+//!
+//! Vertices are numbered by counting bits in the bricks' masks, so no hash table of vertices is needed, and bricks are
+//! meshed in parallel.
 
 use glam::{DVec3, IVec3};
 use rayon::prelude::*;
@@ -28,7 +32,8 @@ fn corner_of(steps: usize) -> IVec3 {
     IVec3::new(steps as i32 & 1, steps as i32 >> 1 & 1, steps as i32 >> 2)
 }
 
-/// Numbers the cells of one mask in each brick, in order.
+/// Numbers the set cells of a list of masks in order. A cell's number is its rank: a stored count, plus the bits below
+/// it in its word.
 struct Numbering {
     masks: Vec<Mask>,
     /// The number of the first cell in each word.
@@ -77,7 +82,8 @@ impl<'a> Mesher<'a> {
         self.crossed.iter().flat_map(|crossed| &crossed.edges).map(Mask::count).sum()
     }
 
-    /// Joins what `make` gives for a few bricks at a time, without ever holding it twice.
+    /// Concatenates what `make` gives for each few bricks. One batch is appended while the next is made, so the result
+    /// is never held twice.
     fn collect<T: Send>(&self, expected: usize, make: impl Fn(&[Brick], &[Crossed]) -> Vec<T> + Sync) -> Vec<T> {
         let (mut all, mut ready) = (Vec::with_capacity(expected), Vec::<Vec<T>>::new());
         for (bricks, crossed) in
@@ -152,6 +158,8 @@ impl<'a> Mesher<'a> {
         Mesh { points, faces, normals: None }
     }
 
+    /// The marching cubes mesh. Where the bounds cut the body, it ends on their walls, of which `high` is the upper
+    /// corner.
     pub fn smooth(&self, classifier: &Classifier, high: DVec3) -> Mesh {
         let numbering = Numbering::new(self.crossed.iter().flat_map(|crossed| crossed.edges).collect());
         let points = self.collect(self.edges(), |bricks, crossed| self.crossings(bricks, crossed, classifier, high));
@@ -161,7 +169,7 @@ impl<'a> Mesher<'a> {
         mesh
     }
 
-    /// Those of a smooth mesh, in these bricks' cubes.
+    /// The faces of a smooth mesh in these bricks' cubes.
     fn faces(&self, bricks: &[Brick], crossed: &[Crossed], numbering: &Numbering) -> Vec<Face> {
         // The vertex on each edge of one brick's cubes, by its axis and its lower corner, which may lie in the next brick.
         let slot = |axis: usize, corner: IVec3| axis * 729 + corner.dot(IVec3::new(1, 9, 81)) as usize;
@@ -194,7 +202,8 @@ impl<'a> Mesher<'a> {
         faces
     }
 
-    /// Where the surface crosses each of these bricks' edges.
+    /// Where the surface crosses each of these bricks' edges. There is no field to interpolate, only inside and
+    /// outside, so each edge is bisected.
     fn crossings(&self, bricks: &[Brick], crossed: &[Crossed], classifier: &Classifier, high: DVec3) -> Vec<DVec3> {
         let (grid, count) =
             (self.boundary.grid, crossed.iter().flat_map(|crossed| &crossed.edges).map(Mask::count).sum());

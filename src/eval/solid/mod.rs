@@ -1,4 +1,8 @@
-//! Norton's solids: the boundary of a body, tracked on a grid. Time and memory follow its surface, not its volume.
+//! Norton's solids: the boundary of a body in space, tracked on a grid.
+//!
+//! The [`classifier`] says which samples are inside. A coarse [`scan`], or the scene's own segments, find places on the
+//! boundary, and [`track`] follows it from there. The [`mesher`] then closes a surface round it. Only samples near the
+//! boundary are classified, so time and memory follow its area and not the body's volume.
 
 mod classifier;
 mod faults;
@@ -71,7 +75,8 @@ fn estimate(solid: &Solid, limit: SizeLimit) -> Estimate {
     Estimate::refused(Fault::error(Code::TooLarge, GRID, message, help))
 }
 
-/// A coarser grid could join components, so a picture skips detail only where all of them are shown.
+/// The cells along the grid's longest side. A coarser grid could join components, so the level of detail lowers it only
+/// where all of them are shown.
 fn cells(solid: &Solid, wanted: &LevelOfDetail) -> u32 {
     solid.grid.min(match solid.surface {
         _ if !solid.from.is_empty() => u32::MAX,
@@ -127,6 +132,7 @@ fn evaluate(object: &Object, solid: &Solid, context: Context) -> Result<Evaluate
     Ok(Evaluated { node, warnings, points: Some(points), evaluations: Some(evaluations) })
 }
 
+/// The boundary's cells as a point cloud.
 struct BoundaryPoints {
     boundary: Boundary,
     /// One for each phase, in a circle; or none, and then the material gives the colour.
@@ -135,7 +141,7 @@ struct BoundaryPoints {
 }
 
 impl BoundaryPoints {
-    /// Away from the neighbours that are inside.
+    /// An estimate of the normal: away from those of the 26 neighbours that are inside.
     fn normal(&self, cell: IVec3) -> DVec3 {
         let inward: IVec3 =
             (0..27).map(|step| offset_of(step) / 8).filter(|&step| self.boundary.is_inside(cell + step)).sum();

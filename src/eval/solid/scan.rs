@@ -1,4 +1,7 @@
-//! A coarse look over the whole grid, for places where tracking can start.
+//! A coarse scan of the whole grid, which finds seeds for boundary tracking.
+//!
+//! Wherever two neighbouring samples differ, the boundary passes between them. A component that fits between the
+//! samples can be missed, and `scan: 1` takes them all.
 
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
@@ -13,18 +16,18 @@ use crate::progress::Progress;
 /// The samples in one batch.
 const BATCH: usize = 2048;
 
-/// The verdicts are kept, so that none is sought twice. They are kept as runs, so that they take the room of a surface.
+/// The scan's labels, which tracking reuses. They are run-length encoded, so their memory follows the boundary's area.
 pub struct Scan {
     pub step: i32,
     /// The cell of the first sample, and the count of samples each way.
     first: IVec3,
     size: IVec3,
-    /// For each z, the end of each run through its rows, and the run's verdict.
+    /// For each z, the runs through its rows: where each ends, and its label.
     planes: Vec<Vec<(u32, Label)>>,
 }
 
 impl Scan {
-    /// Where its samples would lie, with none taken.
+    /// A scan whose samples have their places, but have not been taken.
     pub fn plan(grid: Grid, step: u32) -> Self {
         let (step, last) = (step as i32, grid.size - 1);
         Self { step, first: last % step / 2, size: last / step + 1, planes: Vec::new() }
@@ -34,7 +37,7 @@ impl Scan {
         self.size.as_dvec3().element_product()
     }
 
-    /// Stops once it is clear that the boundary has more points than `allowed`.
+    /// Takes the samples. It stops once it is clear that the boundary has more points than `allowed`.
     pub fn take(
         mut self,
         grid: Grid,
@@ -77,7 +80,7 @@ impl Scan {
         self.first + sample * self.step
     }
 
-    /// Calls `visit` with each cell of the brick at `corner` that has been judged.
+    /// Calls `visit` with each cell of the brick at `corner` that the scan has classified.
     pub fn each_label(&self, corner: IVec3, mut visit: impl FnMut(IVec3, Label)) {
         let from = |cell: IVec3| {
             (cell - self.first + self.step - 1).div_euclid(IVec3::splat(self.step)).clamp(IVec3::ZERO, self.size)

@@ -1,6 +1,10 @@
-//! Norton's boundary tracking: from the boundary points that are known to their neighbours, until no more are found.
+//! Norton's boundary tracking: a flood fill over the cells that lie on the boundary.
 //!
-//! Only bricks that the boundary comes near exist, and each remembers its verdicts, so no sample is judged twice.
+//! It spreads in waves, from the boundary cells that are known to their neighbours, until no more are found. Each wave
+//! is a set of bit masks, so its samples are classified in large batches on all cores.
+//!
+//! The grid is sparse: only bricks of 8³ cells that the boundary comes near exist. Each keeps its labels, so no sample
+//! is classified twice.
 
 use glam::{DVec3, IVec3};
 use rayon::prelude::*;
@@ -12,16 +16,17 @@ use super::scan::Scan;
 use crate::geometry::TooMany;
 use crate::ir::{Side, Solid};
 
-/// Each mask has a line of the cache to itself.
+/// The state of 8³ cells. Each mask fills one cache line.
 #[derive(Default)]
 #[repr(C, align(64))]
 pub struct Brick {
+    /// The cells that have been classified, and those of them that are inside.
     known: Mask,
     pub inside: Mask,
     /// The cells that have been looked at as boundary points, and those that are.
     tried: Mask,
     pub found: Mask,
-    /// Its part of the set that is being gathered.
+    /// Its part of the set of cells that the next step will work on.
     gathered: Mask,
     /// Its lowest cell.
     pub corner: IVec3,
@@ -87,7 +92,8 @@ impl Boundary {
     }
 }
 
-/// The cells along a segment, each sharing a face with the last, as far as it is in the grid or just beyond.
+/// The cells along a segment, each sharing a face with the last (a 3-D digital differential analyser). The segment is
+/// first clipped to the grid and one cell beyond it.
 pub fn cells_along(grid: Grid, ends: [DVec3; 2]) -> Vec<IVec3> {
     let [from, to] = ends.map(|end| (end - grid.low) / grid.cell);
     let (low, high, chord) = (DVec3::splat(-0.5), grid.size.as_dvec3() + 0.5, to - from);
@@ -114,10 +120,11 @@ struct Tracker<'a> {
     keeps_phases: bool,
     /// The bricks that have a part in the set that is being gathered.
     touched: Vec<u32>,
-    /// The count of bricks that have been told what is known already.
+    /// The bricks before this one have been given the scan's labels.
     initialized: usize,
 }
 
+/// Finds the boundary, or fails once it has more points than `allowed`.
 pub fn track(
     solid: &Solid,
     grid: Grid,
@@ -139,9 +146,11 @@ pub fn track(
         touched: Vec::new(),
         initialized: 0,
     };
+    // Bricks count against the limit too, since a sparse boundary can touch many with few points.
     let fits = |tracker: &Tracker| {
         tracker.boundary.points.max(tracker.boundary.bricks.len().saturating_sub(1 << 16) * 32) as f64 <= allowed
     };
+    // The seeds are the cells along the scene's segments, or else those between the scan's samples that differ.
     solid.from.iter().flat_map(|&ends| cells_along(grid, ends)).for_each(|cell| tracker.gather_cell(cell));
     for (mut cell, axis) in solid.from.is_empty().then(|| scan.crossings()).into_iter().flatten() {
         for along in cell[axis].max(-1)..=(cell[axis] + scan.step).min(grid.size[axis]) {
@@ -150,12 +159,14 @@ pub fn track(
         }
         fits(&tracker).then_some(()).ok_or(TooMany)?;
     }
+    // 6, 18 and 26 neighbours are steps on up to 1, 2 and 3 axes.
     let reach = if solid.from.is_empty() { 3 } else { solid.adjacency as usize / 10 + 1 };
     let side = |brick: &Brick| if solid.side == Side::Inside { brick.inside } else { !brick.inside };
     let untried = |brick: &Brick| !brick.tried;
     let unlike = |brick: &Brick| !brick.known | !side(brick);
     let unfound = |brick: &Brick| brick.tried & side(brick) & !brick.found;
-    // A candidate is a boundary point if it is on the right side, and one of its six neighbours is not.
+    // A boundary cell is on the chosen side, and has a face neighbour that is not. So each wave takes the candidates on
+    // that side, then their neighbours on the other, and then the candidates that touch those.
     while !tracker.touched.is_empty() {
         let candidates = tracker.classify_gathered(untried, |brick, cells| {
             brick.tried |= cells;
@@ -184,7 +195,7 @@ impl Tracker<'_> {
         })
     }
 
-    /// Tells each new brick what the scan found in it, and that all beyond the grid is outside.
+    /// Gives each new brick the scan's labels, and marks its cells beyond the grid as outside.
     fn initialize_new_bricks(&mut self) {
         let Boundary { grid, bricks, .. } = &mut self.boundary;
         let first = std::mem::replace(&mut self.initialized, bricks.len());
@@ -211,7 +222,8 @@ impl Tracker<'_> {
         self.gathered(number).add(number_of(cell));
     }
 
-    /// Takes the gathered cells that `keep` allows, judges those that have no verdict yet, and gives them to `finish`.
+    /// Takes the gathered cells that `keep` allows, classifies those that have no label yet, and returns what `finish`
+    /// selects of them.
     fn classify_gathered(
         &mut self,
         keep: impl Fn(&Brick) -> Mask + Sync,
@@ -220,7 +232,7 @@ impl Tracker<'_> {
         self.initialize_new_bricks();
         let (mut touched, grid) = (std::mem::take(&mut self.touched), self.boundary.grid);
         touched.par_sort_unstable();
-        // In order, the numbers cut the bricks into stretches that can each go to a thread.
+        // Sorted numbers split the array of bricks into disjoint slices, so threads can change them without locks.
         let (mut rest, mut first, mut stretches) = (&mut self.boundary.bricks[..], 0, Vec::new());
         for numbers in touched.chunks((touched.len() / 32).clamp(16, 128)) {
             let end = numbers[numbers.len() - 1] + 1;
@@ -248,7 +260,7 @@ impl Tracker<'_> {
         stretches.into_par_iter().map(settled).collect::<Vec<_>>().concat()
     }
 
-    /// Gathers the cells within `reach` of these. Those that `keep` forbids may be left out.
+    /// Gathers the cells within `reach` of these, making bricks as needed. Those that `keep` forbids may be left out.
     fn dilate(&mut self, cells: &Cells, reach: usize, keep: impl Fn(&Brick) -> Mask + Sync) {
         for part in cells.chunks(1 << 12) {
             let (boundary, initialized) = (&self.boundary, self.initialized);

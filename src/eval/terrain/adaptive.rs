@@ -1,4 +1,8 @@
-//! Subdivision by size on the screen: finer near the camera, and coarse where it does not look.
+//! View-dependent level of detail: subdivision that is finer near the camera, and coarse outside its frustum.
+//!
+//! A face is split while its width, over its distance, passes the allowed error. A lattice is refined as a quadtree of
+//! tiles, and a net face by face. Levels are taken one at a time, so a budget of faces cuts off the finest everywhere
+//! alike. The parts are then stitched together.
 
 use glam::{DAffine3, DVec3, I64Vec2};
 use rayon::prelude::*;
@@ -25,7 +29,8 @@ struct Refiner {
     most_faces: f64,
 }
 
-/// Nothing where one depth serves the whole: when it is stated, when there is no viewpoint, or when faces are to be seen.
+/// The terrain refined toward the viewpoint. Nothing where one depth must serve the whole: if a detail is stated, if
+/// there is no viewpoint, or if the terrain has patches, a base, a window or stroked edges.
 pub fn mesh(land: &Land, object: &Object, context: Context) -> Option<Mesh> {
     let (terrain, placed) = (land.terrain, object.placement.transform());
     let is_plain =
@@ -42,7 +47,7 @@ pub fn mesh(land: &Land, object: &Object, context: Context) -> Option<Mesh> {
 }
 
 impl Refiner {
-    /// Whether faces `cells` across these points are too wide.
+    /// Whether faces are too wide on screen, if there are `cells` of them across the bounds of these points.
     fn wants_finer(&self, points: impl Iterator<Item = DVec3>, cells: f64) -> bool {
         let Viewpoint { position, frustum, error_per_distance, .. } = self.viewpoint;
         let bounds = Bounds::of(points.map(|point| self.placed.transform_point3(point)));
@@ -53,12 +58,13 @@ impl Refiner {
             > error_per_distance * distance * if is_seen { 1.0 } else { UNSEEN }
     }
 
-    /// Whether `chosen` more faces can be split when there are `faces` already, which then counts them.
+    /// Adds to `faces` what splitting `chosen` of them would give. Returns whether that is within the budget.
     fn has_room(&self, faces: &mut f64, chosen: f64, level: u32) -> bool {
         *faces += 3.0 * chosen;
         *faces <= self.most_faces && level < MAX_TERRAIN_DEPTH
     }
 
+    /// The leaves of the quadtree, each with its level.
     fn tiles(&self, land: &Land, lattice: &Lattice) -> Vec<(u32, Mesh)> {
         let cut = |whole: CellRange| {
             let corners = (whole.low.y..whole.high.y)
@@ -93,6 +99,7 @@ impl Refiner {
         parts
     }
 
+    /// For each level, the faces that are not split any further.
     fn layers(&self, land: &Land, net: &Net) -> Vec<(u32, Mesh)> {
         let (mut parts, mut faces) = (Vec::new(), net.first.mesh.faces.len() as f64);
         net.descend(|level, layer| {

@@ -1,4 +1,6 @@
 //! The last cells of a subdivision, and the faces or patches that fill them.
+//!
+//! Both topologies end in this type, so heights are applied and meshes are made in one way for both.
 
 use std::sync::Arc;
 
@@ -26,7 +28,7 @@ impl Cells {
         Self::Grid { block, border, clockwise: lattice.is_clockwise() }
     }
 
-    /// Sets each vertex's z from its position and, on an island, its place at rest.
+    /// Sets each vertex's z from its position and, on an island, its rest position.
     pub fn set_heights(&mut self, height: impl Fn(DVec3, Option<DVec3>) -> f64 + Sync) {
         let (points, rest) = match self {
             Self::Grid { block, .. } => (&mut block.nodes, &[][..]),

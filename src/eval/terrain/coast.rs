@@ -1,4 +1,7 @@
-//! An outline as people bring it, cleaned and checked.
+//! Cleans and checks an island's outline.
+//!
+//! Outlines from maps repeat points and have spikes of no width, which are removed. One that crosses itself is refused
+//! with the place of the crossing, which triangulating it reveals.
 
 use std::collections::VecDeque;
 
@@ -18,7 +21,7 @@ pub struct Coast {
     pub ring: Vec<DVec2>,
     pub shore: Shore,
     pub region: Region,
-    /// The point farthest from the shore, and that distance.
+    /// The pole of inaccessibility: the point farthest from the shore, and that distance.
     pub pole: (DVec2, f64),
 }
 
@@ -72,7 +75,7 @@ impl Coast {
     }
 }
 
-/// Without repeated points, and without spikes that go out and come back along the same line.
+/// The outline without repeated points, and without spikes that go out and come back along the same line.
 fn cleaned(outline: &[DVec2]) -> Vec<DVec2> {
     let size = outline.iter().map(|point| point.distance(outline[0])).fold(0.0, f64::max);
     let same = |a: DVec2, b: DVec2| a.distance(b) <= 1e-10 * size;
@@ -88,6 +91,7 @@ fn cleaned(outline: &[DVec2]) -> Vec<DVec2> {
             ring.push_back(point);
         }
     }
+    // The same again, where the end of the ring meets its start.
     while let count @ 3.. = ring.len() {
         match (ring[count - 2], ring[count - 1], ring[0], ring[1]) {
             (before, last, first, _) if same(last, first) || is_tip(before, last, first) => ring.pop_back(),
@@ -98,7 +102,8 @@ fn cleaned(outline: &[DVec2]) -> Vec<DVec2> {
     ring.into()
 }
 
-/// Climbs away from the shore from the most promising triangles.
+/// Finds the point farthest from the shore by pattern search. It starts from several of the largest triangles, since
+/// the distance has a local maximum in every wide part of an island.
 fn pole(shore: &Shore, triangles: &[[DVec2; 3]]) -> (DVec2, f64) {
     let measured = |point: DVec2| (point, shore.distance(point));
     let mut largest = triangles.to_vec();

@@ -1,8 +1,10 @@
-//! A smooth function of the plane that takes given values at scattered points.
+//! Scattered data interpolation: a smooth function of the plane that takes given values at given points.
 //!
 //! It is a sum of ever finer cubic B-spline grids, each fitted to what the coarser ones leave (Lee, Wolberg and Shin's
-//! multilevel B-splines). A point's influence is about as wide as the gap to its neighbours, as with a thin plate; but
-//! the cost is linear in the points, the function fades away far from them, and it can be made to repeat.
+//! multilevel B-splines). A point's influence is about as wide as the gap to its neighbours, as with a thin-plate
+//! spline. But the cost is linear in the points, the function fades away far from them, and it can be made to repeat.
+//!
+//! A terrain adds this function to its heights to meet its `through` points.
 
 use std::collections::HashMap;
 
@@ -34,7 +36,7 @@ enum Coefficients {
 pub struct Sample {
     pub place: DVec2,
     pub value: f64,
-    /// Grids with cells wider than this pass it by, which keeps its influence about that near.
+    /// Grids with cells wider than this ignore the sample, which keeps its influence about that near.
     pub reach: f64,
 }
 
@@ -53,8 +55,8 @@ fn stencil(place: DVec2) -> (I64Vec2, [DVec2; 4]) {
 }
 
 impl Correction {
-    /// `frame` takes the plan to the coarsest grid, whose one cell repeats if `periodic`. No two samples may share a
-    /// place and differ in value.
+    /// The function through these samples, no two of which may share a place and differ in value. `frame` takes the
+    /// plan to the coarsest grid, whose one cell repeats if `periodic`.
     pub fn through(samples: &[Sample], frame: DAffine2, periodic: bool) -> Self {
         let mut missing: Vec<f64> = samples.iter().map(|sample| sample.value).collect();
         let largest = |values: &[f64]| values.iter().fold(0.0, |most: f64, value| most.max(value.abs()));
@@ -112,8 +114,11 @@ impl Level {
         self.terms(place).map(|(node, weight)| weight * self.coefficients.at(node)).sum()
     }
 
-    /// Takes from `missing` what this grid can give. Each pass moves the nodes toward every sample at once, by steps
-    /// that cannot overshoot, so a sample by itself is met in one pass, and crowded ones are left to finer grids.
+    /// Fits this grid to the residuals in `missing`, and subtracts what it gives.
+    ///
+    /// Each pass is a Jacobi iteration that moves the nodes toward every sample at once. A step is divided by how many
+    /// samples share its nodes, so it cannot overshoot. A sample by itself is met in one pass, and crowded ones are
+    /// left to finer grids.
     fn fit(&mut self, samples: &[Sample], missing: &mut [f64], passes: usize, negligible: f64) {
         let mut numbers: HashMap<I64Vec2, usize> = HashMap::new();
         let mut number = |(node, weight)| {
@@ -128,6 +133,7 @@ impl Level {
         let heeded = || {
             terms.chunks(16).enumerate().filter(|&(index, _)| samples[index].reach * self.onto.x_axis.length() >= 1.0)
         };
+        // A node's load is the sum of its weights in all samples.
         let (mut loads, mut values) = (vec![0.0; numbers.len()], vec![0.0; numbers.len()]);
         heeded().flat_map(|(_, terms)| terms).for_each(|&(node, weight)| loads[node] += weight);
         let wanted = missing.to_vec();

@@ -1,4 +1,8 @@
-//! How far to subdivide.
+//! Chooses a terrain's depth and tessellation.
+//!
+//! The scene may state a depth or a tolerance, and otherwise the level of detail gives a budget of faces. A stated
+//! detail that passes the size limit is an error. One that is only finer than a picture can show is lowered for that
+//! picture.
 
 use super::land::Land;
 use super::rule::DisplacementRule;
@@ -59,6 +63,7 @@ impl Resolution {
         Ok(resolution)
     }
 
+    /// The error for too many faces, blamed on the property that could most usefully be lowered.
     fn refusal(self, land: &Land, deepest: Option<u32>, limit: SizeLimit) -> Fault {
         let terrain = land.terrain;
         let (cells, amount) = (land.topology.count(self.depth), format!("{} faces", words::count(self.faces(land))));
@@ -80,8 +85,8 @@ impl Resolution {
     }
 }
 
-/// The least depth at which the longest edge is within `tolerance`. Chance is left out, so that every seed and every
-/// tile gets the same depth; the first levels of pins are not, since they can stretch an edge a long way.
+/// The least depth at which the longest edge is within `tolerance`. Random displacement is left out, so every seed and
+/// every tile gets the same depth. The first levels of pins are not, since they can stretch an edge a long way.
 fn depth_for(land: &Land, tolerance: f64) -> u32 {
     let terrain = land.terrain;
     let longest_at = |level: u32| match (&land.topology, &terrain.initiator) {

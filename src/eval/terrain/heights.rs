@@ -1,4 +1,8 @@
-//! A terrain's heights on a regular grid, built one tile at a time so that only the samples are ever held whole.
+//! Samples a terrain's heights on a regular grid, for a height map.
+//!
+//! The surface is built one tile at a time, so only the samples are ever held whole. Where the samples are the
+//! lattice's own nodes, they are copied. Otherwise each tile's faces are scan converted, and the highest wins. A
+//! terrain that is tilted, or displaced along its normals, has no such tiles, and is built whole.
 
 use glam::{DAffine2, DAffine3, DMat3, DVec2, DVec3, I64Vec2};
 use rayon::prelude::*;
@@ -91,6 +95,7 @@ pub fn sample(
     Ok(HeightMap::new([width as u32, height as u32], heights, low, high))
 }
 
+/// One sample for each vertex of the subdivision.
 fn natural_size(land: &Land, map_frame: &MapFrame) -> Result<[u32; 2], Fault> {
     let samples = map_frame.cells + 1.0;
     if samples.element_product() <= MAX_SAMPLES {
@@ -183,6 +188,7 @@ impl HeightSampler<'_> {
             .map(|(x, y)| plan.transform_point2(DVec2::new(x as f64, y as f64)))
     }
 
+    /// The faces that may cover a window of the map.
     fn mesh_over(&self, window: &Window) -> Mesh {
         let region = Bounds::of(self.corners(window).map(|corner| corner.extend(0.0)));
         let cells = self.land.topology.cover(region, self.depth, true);
@@ -206,7 +212,7 @@ impl HeightSampler<'_> {
         }
     }
 
-    /// Where every sample is a node, no faces are needed.
+    /// Copies the lattice's nodes into a window of the map, where every sample is a node.
     fn copy_nodes(&self, lattice: &Lattice, window: &Window, band: &mut [f32]) {
         let to_nodes = DAffine2::from_scale(DVec2::splat(libm::exp2(self.depth.into()))) * lattice.frame().inverse();
         let [first, right, below, last] =

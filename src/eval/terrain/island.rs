@@ -1,4 +1,10 @@
-//! An island from its shore: the triangles that it starts from, and the profile that rises to its summit.
+//! An island from its shore.
+//!
+//! The outline is triangulated, with the `through` points as vertices, and then subdivided like any other mesh. The
+//! subdivision's heights are not used directly, but as noise that multiplies a smooth [`Profile`]. The profile is 0 on
+//! the shore and positive inside, so the coast stays where it was drawn, and no land sinks below the sea.
+//!
+//! For the same reason `through` points are met by a factor, here called steering, where other terrains add an offset.
 
 use std::collections::HashMap;
 
@@ -27,7 +33,7 @@ pub struct Profile {
 }
 
 impl Profile {
-    /// For an island that is given no heights.
+    /// The profile of an island without `through` points. Its summit is a tenth as high as it is far from the sea.
     pub fn unguided(coast: &Coast) -> Self {
         Self::new(coast.pole.0.extend(coast.pole.1 / 10.0), &coast.shore)
     }
@@ -36,13 +42,14 @@ impl Profile {
         Self { summit, rounding: 0.15 * shore.smooth_distance(summit.truncate()), noise_unit: summit.z }
     }
 
-    /// `rest` is a place and its smooth distance from the shore. The noise is a factor, so it fades toward the shore
-    /// and never sinks the land.
+    /// The height at `rest`, which is a place with its smooth distance from the shore as z. The noise is a factor, so
+    /// it fades toward the shore and never sinks the land.
     #[inline]
     pub fn height(&self, rest: DVec3, noise: f64) -> f64 {
         let from_summit = (rest.truncate().distance_squared(self.summit.truncate()) + self.rounding * self.rounding)
             .sqrt()
             - self.rounding;
+        // This runs from 0 on the shore to 1 at the summit, whatever the island's shape.
         let share = rest.z / (rest.z + 0.7 * from_summit).max(f64::MIN_POSITIVE);
         let share = share * (0.4 + 0.6 * share);
         // Low ground takes a larger factor, or it would be as smooth as glass.
@@ -50,8 +57,8 @@ impl Profile {
         self.summit.z * share * libm::exp(exponent.clamp(-30.0, 30.0))
     }
 
-    /// Steering scales low ground by its exponential, and high ground by less and less, so the shore stays at 0, the
-    /// land above it, and nothing is pushed far past the summit.
+    /// The height with steering applied. Low ground is scaled by the steering's exponential, and high ground by less
+    /// and less. So the shore stays at 0, the land above it, and nothing is pushed far past the summit.
     #[inline]
     pub fn steered(&self, rest: DVec3, noise: f64, steering: f64) -> f64 {
         let bare = self.height(rest, noise);
@@ -69,7 +76,7 @@ impl Profile {
         share / (1.0 + (share * share) * (share * share)).sqrt().sqrt()
     }
 
-    /// The steering that meets each mark, or nothing where it is no vertex of the net.
+    /// Inverts [`Self::steered`]: the steering that meets each target, or nothing where that is no vertex of the net.
     pub fn steering(&self, net: &Net, targets: impl Iterator<Item = DVec3>) -> Vec<Option<Sample>> {
         let place = |point: &DVec3| (point.truncate() + 0.0).to_array().map(f64::to_bits);
         let vertices: HashMap<_, _> = net
@@ -120,6 +127,7 @@ pub fn build(
         return Err(at_sea);
     }
     let highest = targets.iter().copied().reduce(|a, b| if b.z > a.z { b } else { a });
+    // The highest `through` point is the summit. Without any, that is the point farthest inland.
     let mut profile = highest.map_or_else(|| Profile::unguided(&coast), |summit| Profile::new(summit, &coast.shore));
 
     let Coast { ring, shore, mut region, pole } = coast;
@@ -147,6 +155,7 @@ pub fn build(
     profile.noise_unit = profile.noise_unit.max(5.0 * deviation);
 
     let net = Net::island(mesh, rest, shore, rule, key);
+    // Noise raises the peak, so the profile is scaled until a coarse level has the height that was meant.
     if highest.is_none() {
         let levels = if net.first.mesh.faces.len() < 3000 { 3 } else { 1 };
         let sample = net.whole(levels, &Progress::default());

@@ -1,4 +1,8 @@
 //! A terrain that is ready to be built at any depth: its subdivision, and what turns that into final heights.
+//!
+//! To meet a `through` point, the subdivision is followed far down at that one place. What its height there lacks is
+//! interpolated by a smooth [`Correction`], which is added everywhere. The floor and the ceiling come last. None of
+//! this depends on the depth or the window, so all depths and tiles agree.
 
 use std::collections::HashMap;
 
@@ -66,7 +70,7 @@ impl<'a> Land<'a> {
         Ok(land)
     }
 
-    /// What must be added to meet `targets` and to leave `held` where they are.
+    /// The correction that meets `targets`, and is 0 at `held`: the initiator's points and the pins.
     fn correct(&self, targets: &[DVec3], held: &[DVec3]) -> Result<Correction, Vec<Fault>> {
         if held.len() > MAX_HELD {
             let message = format!("`through` needs an initiator of at most {} points", words::count(MAX_HELD as f64));
@@ -111,7 +115,8 @@ impl<'a> Land<'a> {
         Ok(Correction::through(&values, frame.inverse(), self.terrain.wrap))
     }
 
-    /// For each mark, whether an earlier point has its place and height already. It is an error if only the place agrees.
+    /// For each target, whether an earlier point has its place and height already. It is an error if only the place
+    /// agrees.
     fn settled(&self, targets: &[DVec3], held: &[DVec3], frame: DAffine2) -> Result<Vec<bool>, Vec<Fault>> {
         const STEPS: f64 = 1e9;
         let place = |point: &DVec3| {
@@ -165,6 +170,7 @@ impl<'a> Land<'a> {
         self.finished(self.topology.whole(depth, self.terrain.patch.is_smooth().into(), progress))
     }
 
+    /// Applies the island's profile, the correction, the floor and the ceiling.
     pub fn finished(&self, mut cells: Cells) -> Cells {
         let Terrain { floor, ceiling, through, .. } = self.terrain;
         if self.island.is_some() || floor.is_some() || ceiling.is_some() || !through.is_empty() {
@@ -182,13 +188,15 @@ impl<'a> Land<'a> {
         cells
     }
 
-    /// Its subdivision, and the final height of a vertex of that. Not for an island.
+    /// Splits it into its subdivision, and a function that gives a vertex's final height. An island cannot be split so.
     pub fn into_parts(self) -> (Topology, impl Fn(DVec3) -> f64 + Send + Sync + use<>) {
         let (terrain, correction) = (self.terrain.clone(), self.correction);
         (self.topology, move |point: DVec3| limited(&terrain, point.z + correction.at(point.truncate())))
     }
 }
 
+/// The floor clamps. The ceiling is soft: above a knee, heights follow a hyperbola that nears it, so peaks are not cut
+/// flat.
 #[inline]
 fn limited(terrain: &Terrain, z: f64) -> f64 {
     let z = terrain.floor.map_or(z, |floor| z.max(floor));
@@ -202,13 +210,14 @@ fn free_sample(point: DVec3, value: f64) -> Sample {
     Sample { place: point.truncate(), value, reach: f64::INFINITY }
 }
 
-/// The height at which the ceiling begins to press down, and the room above that.
+/// The height of the knee, and the distance from there to the ceiling.
 #[inline]
 fn soft_ceiling(terrain: &Terrain) -> Option<(f64, f64)> {
     let headroom = (terrain.ceiling? - terrain.floor.unwrap_or(0.0)) / 2.0;
     Some((terrain.ceiling? - headroom, headroom))
 }
 
+/// The inverse of the soft ceiling.
 fn before_ceiling(terrain: &Terrain, z: f64) -> f64 {
     match soft_ceiling(terrain) {
         Some((knee, headroom)) if z > knee => knee + headroom * (z - knee) / (headroom - (z - knee)),

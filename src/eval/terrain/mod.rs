@@ -1,9 +1,12 @@
-//! Surfaces made by midpoint displacement: Carpenter's subdivision and patches, Gaddis and Zyda's mountains, and
-//! Noh's fixed midpoints.
+//! Surfaces made by midpoint displacement: Carpenter's subdivision and patches, Gaddis and Zyda's mountains, and Noh's
+//! fixed midpoints.
 //!
-//! A [`topology`] subdivides by the [`rule`] and knows nothing of heights that must be met. The [`land`] then adds
+//! A [`topology`] subdivides by the [`rule`], and knows nothing of heights that must be met. The [`land`] then adds
 //! what depends only on a vertex's own place: an island's profile, `through`, `floor` and `ceiling`. So each vertex is
 //! the same at every depth, and in every part of the surface that is built by itself.
+//!
+//! The other outputs rest on that: [`heights`] builds tile by tile, [`streamed`] band by band, and [`adaptive`] to a
+//! depth that varies with the distance from the camera.
 
 mod adaptive;
 mod cells;
@@ -105,7 +108,8 @@ impl Evaluate for Terrain {
     }
 }
 
-/// A coarse surface's vertices are all on the fine one, so a base that cuts through it is wrong for certain.
+/// Tests the base against a coarse level. Its vertices are all on the fine surface, so a base that cuts through them is
+/// certainly wrong.
 fn check_base_early(land: &Land, base: f64, depth: u32) -> Result<(), Fault> {
     if land.topology.is_closed() {
         return Err(Fault::error(
@@ -164,8 +168,9 @@ fn color_scale(terrain: &Terrain, size: f64, bounds: Bounds) -> ColorScale {
     }
 }
 
-/// The placed surface on which copies choose their places. It is the same for every output and every size of picture.
+/// The placed surface on which `scatter` chooses its sites. It is the same for every output and every size of picture.
 pub fn scatter_surface(object: &Object, terrain: &Terrain, context: Context) -> Result<(Mesh, ColorScale), Fault> {
+    // The most faces without a stated detail, and with one.
     const FACES: [f64; 2] = [3e5, 5e6];
     let land = Land::new(object, terrain).map_err(|mut faults| faults.swap_remove(0))?;
     let uncapped = LevelOfDetail { max_surface_faces: f64::INFINITY, ..*context.detail() };

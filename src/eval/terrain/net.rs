@@ -1,7 +1,8 @@
-//! Subdivision of any mesh of triangles and quadrilaterals.
+//! Midpoint subdivision of any mesh of triangles and quadrilaterals, here called a control net.
 //!
-//! Each vertex has a key made from its parents' keys, so neighbours agree on an edge without being asked. Edges and
-//! faces are numbered so that their children's numbers follow by arithmetic.
+//! Each face splits in four. A new vertex's key is made from its parents' keys, so both faces at an edge agree on its
+//! midpoint, even when they are built separately. Edges and faces are numbered so that their children's numbers follow
+//! by arithmetic, and no hash table of edges is needed.
 
 use std::collections::HashMap;
 
@@ -27,7 +28,8 @@ pub struct Layer {
     pub mesh: Mesh,
     keys: Vec<Key>,
     edges: Edges,
-    /// On an island: where each vertex would lie without drift, and as z its distance from the shore.
+    /// On an island, each vertex's rest position: where it would lie without drift, with its distance from the shore as
+    /// z.
     pub rest: Vec<DVec3>,
 }
 
@@ -39,7 +41,7 @@ pub struct Net {
 }
 
 impl Net {
-    /// `faces` are the initiator's as written, which pins refer to; the mesh's have been turned to face outward.
+    /// A net from an oriented mesh. `faces` are the initiator's as they were written, which is what pins refer to.
     pub fn new(mut mesh: Mesh, faces: &[Vec<u32>], pins: &[Pin], rule: DisplacementRule, key: Key) -> Self {
         mesh.faces.sort_by_key(Face::is_quad);
         let keys: Vec<Key> = (0..mesh.points.len() as u64).map(|index| key.with(index)).collect();
@@ -64,8 +66,8 @@ impl Net {
         })
     }
 
-    /// Goes on splitting only the faces that `choose` picks. It is given each level's faces that are still in question,
-    /// and returns for each whether to split it.
+    /// Adaptive subdivision, which splits only the faces that `choose` picks. That is called with each level's
+    /// candidates, and returns for each whether to split it.
     pub fn descend(&self, mut choose: impl FnMut(u32, Layer) -> Vec<bool>) {
         let (mut layer, mut in_question) = (self.first.clone(), vec![true; self.first.mesh.faces.len()]);
         loop {
@@ -74,6 +76,8 @@ impl Net {
             if !chosen.contains(&true) {
                 return;
             }
+            // The chosen faces' neighbours are split too, since a displacement depends on the faces on both sides of
+            // its edge.
             let near = layer.widened(chosen.clone(), 3);
             in_question =
                 chosen.iter().zip(&near).filter(|(_, near)| **near).flat_map(|(&chosen, _)| [chosen; 4]).collect();
@@ -102,6 +106,7 @@ impl Net {
 
     /// For each face, whether its descendants may reach `region`.
     fn hits(&self, layer: &Layer, region: Bounds) -> Vec<bool> {
+        // A pin deeper down can carry a face's descendants far outside it.
         let mut pulls: HashMap<Key, Bounds> = HashMap::new();
         for (path, to) in &self.pins {
             if let Some(&cell) = path.cells.get(layer.level as usize) {
@@ -117,7 +122,7 @@ impl Net {
         layer.mesh.faces.iter().map(is_hit).collect()
     }
 
-    /// The last level needs no edges, which would be most of its memory.
+    /// Splits every face in four. The last level is left without edges and keys, which would be most of its memory.
     fn refine(&self, layer: &Layer, is_last: bool) -> Layer {
         let (level, Mesh { points: old, faces, .. }, ends) = (layer.level + 1, &layer.mesh, &layer.edges.ends);
         let triangles = faces.partition_point(|face| !face.is_quad());
@@ -181,7 +186,7 @@ impl Net {
         }
     }
 
-    /// The room of each edge; empty if the rule needs none.
+    /// Each edge's neighbourhood, from the faces at it. It is empty if the rule needs none.
     fn neighbourhoods(&self, layer: &Layer) -> Vec<Neighbourhood> {
         let mut neighbourhoods =
             vec![Neighbourhood::UNBOUNDED; if self.rule.needs_neighbourhood { layer.edges.ends.len() } else { 0 }];
@@ -208,7 +213,7 @@ impl Net {
 }
 
 impl Layer {
-    /// Also the key of a quadrilateral's centre.
+    /// A face's key, which is also that of a quadrilateral's centre.
     fn key_of(&self, face: Face) -> Key {
         Key::among(face.corners().iter().map(|&corner| self.keys[corner as usize]))
     }
@@ -225,6 +230,7 @@ impl Layer {
         self.keeping(|face| chosen[face])
     }
 
+    /// Adds `rings` rings of the faces that share a vertex with the chosen ones.
     fn widened(&self, mut chosen: Vec<bool>, rings: usize) -> Vec<bool> {
         let mut touched = vec![false; self.mesh.points.len()];
         for _ in 0..rings {

@@ -1,4 +1,8 @@
-//! Turns a mesh's faces to agree with each other: outward on a closed piece, and upward on an open one.
+//! Gives a mesh's faces a consistent winding: outward on a closed piece, and upward on an open one.
+//!
+//! A breadth-first search over each connected piece makes neighbours run along their shared edge in opposite
+//! directions. The piece's signed volume, or its area from above, then says whether to turn all of it over. A mesh that
+//! is not manifold, or not orientable, is refused.
 
 use glam::DVec3;
 

@@ -1,4 +1,7 @@
-//! Where a pin lies in the subdivision, and what is worth a warning about it.
+//! Finds a pin's vertex in a net's subdivision, and warns of pins that fold a face or are never reached.
+//!
+//! A net names its vertices by keys and not by coordinates. So a pin's key is found by splitting just the faces that
+//! hold its site, level by level, in exact integers.
 
 use std::collections::HashSet;
 
@@ -39,6 +42,7 @@ impl PinPath {
     }
 }
 
+/// The four faces that one splits into, as the net makes them.
 fn children(cell: &[Corner]) -> Vec<Vec<Corner>> {
     let among = |corners: &[Corner]| {
         let place =
@@ -58,8 +62,8 @@ fn holds(cell: &[Corner], [x, y]: [i128; 2]) -> bool {
         .all(|(([ax, ay], _), ([bx, by], _))| (bx - ax) * (y - ay) >= (by - ay) * (x - ax))
 }
 
-/// A warning at each pin that folds a face. Only the first level with a fold is looked at, since it folds the later
-/// ones too; and of several pins on one folded face, the one that is farthest out of line takes the blame.
+/// A warning at each pin that folds a face. Only the first level with a fold is reported, since it folds the later ones
+/// too. Of several pins on one folded face, the one that is farthest out of line is blamed.
 pub fn folds(land: &Land) -> Vec<Fault> {
     let terrain = land.terrain;
     if terrain.pins.is_empty() || terrain.displace == Displace::Normal || !land.topology.looks_up() {

@@ -1,4 +1,7 @@
-//! How a new point moves away from where interpolation puts it.
+//! The displacement of a new vertex from where interpolation puts it. Lattices and nets share this rule.
+//!
+//! The vertex rises by a random amount in proportion to its edge, vertically or along the normal. It may also drift
+//! sideways. Drift is softly clamped to a share of the space that the faces around it leave, so it never folds them.
 
 use glam::DVec3;
 
@@ -11,12 +14,12 @@ pub struct DisplacementRule {
     pub drift: f64,
     pub along_normal: bool,
     pub method: Method,
-    /// Whether [`Self::displace`] reads its room, which is costly to measure.
+    /// Whether [`Self::displace`] reads a point's [`Neighbourhood`], which is costly to measure.
     pub needs_neighbourhood: bool,
     pub sampler: Sampler,
 }
 
-/// What the faces around a new point leave it.
+/// What the faces around a new point say about its move: which way is up, and how far it may go sideways.
 #[derive(Debug, Clone, Copy)]
 pub struct Neighbourhood {
     /// The sum of their normals.
@@ -38,7 +41,7 @@ pub struct NewPoint {
     pub key: Key,
     /// Where the mean of its neighbours puts it.
     pub mean: DVec3,
-    /// What a wider stencil adds to that.
+    /// What cubic interpolation adds to the mean.
     pub bend: DVec3,
     /// Of the edge that it splits.
     pub length: f64,
@@ -60,7 +63,7 @@ impl DisplacementRule {
         }
     }
 
-    /// The same without chance.
+    /// The same rule without random displacement.
     pub fn calm(terrain: &Terrain) -> Self {
         Self { roughness: 0.0, drift: 0.0, ..Self::new(terrain, Distribution::Uniform) }
     }
@@ -70,6 +73,7 @@ impl DisplacementRule {
         self.roughness * libm::exp2((f64::from(level) - 1.0) * (1.0 - self.hurst))
     }
 
+    /// Lengths are measured from above if points move vertically, so that a steep edge is no rougher than a level one.
     #[inline]
     fn measured(&self, vector: DVec3) -> DVec3 {
         if self.along_normal { vector } else { vector.with_z(0.0) }
@@ -80,6 +84,7 @@ impl DisplacementRule {
         self.measured(b - a).length()
     }
 
+    /// What one face with these corners gives to the points on its edges.
     pub fn neighbourhood<const N: usize>(&self, corners: [DVec3; N]) -> Neighbourhood {
         let edges: [DVec3; N] = std::array::from_fn(|index| self.measured(corners[(index + 1) % N] - corners[index]));
         let turns: [DVec3; N] = std::array::from_fn(|index| edges[index].cross(edges[(index + 1) % N]));
@@ -95,8 +100,8 @@ impl DisplacementRule {
         Neighbourhood { normal, clearance: (0..N).map(altitude_squared).fold(f64::INFINITY, f64::min).sqrt() }
     }
 
-    /// The room of a quadrilateral's centre. Its children's altitudes are half their parent's, and no neighbour moves
-    /// after it, so they count double.
+    /// The neighbourhood of a quadrilateral's centre. Its children's altitudes are half their parent's, and no
+    /// neighbour moves after it, so they count double.
     pub fn neighbourhood_of_centre(&self, corners: [DVec3; 4], mids: [DVec3; 4], centre: DVec3) -> Neighbourhood {
         let child = |index: usize| self.neighbourhood([corners[index], mids[index], centre, mids[(index + 3) % 4]]);
         let neighbourhood = (0..4).map(child).fold(Neighbourhood::UNBOUNDED, Neighbourhood::with);

@@ -1,4 +1,7 @@
-//! Distances from a closed line, through a tree of circles around its stretches.
+//! Distances from a closed line, through a bounding volume hierarchy of circles round runs of its segments.
+//!
+//! The exact distance is a branch-and-bound search of that tree. The smooth distance sums over the whole shore, and
+//! takes a far run as one point, as the Barnes–Hut method does. So both take about logarithmic time.
 
 use std::ops::Range;
 
@@ -39,6 +42,7 @@ impl Shore {
         self.nearest(&self.whole, point, f64::INFINITY)
     }
 
+    /// The distance to this run, or `best` if that is less. The nearer half goes first, so the other is often skipped.
     fn nearest(&self, run: &SegmentRun, point: DVec2, best: f64) -> f64 {
         if point.distance(run.centre) - run.radius >= best {
             return best;
@@ -69,6 +73,7 @@ impl Shore {
 
     fn inverse_cube_integral(&self, run: &SegmentRun, point: DVec2) -> f64 {
         let Some(halves) = &run.halves else {
+            // The integral along a straight segment has this closed form.
             let of_segment = |[a, b]: [DVec2; 2]| {
                 let (to_a, to_b) = (point.distance(a), point.distance(b));
                 a.distance(b) * (to_a + to_b)
@@ -76,7 +81,8 @@ impl Shore {
             };
             return self.segments(run).map(of_segment).sum();
         };
-        // From afar a stretch counts as one point. Blending into that leaves no step for a low sun to find.
+        // From afar a run counts as one point. A sudden switch would leave a step in the land, which a low sun would
+        // show, so the two are blended.
         let distance = point.distance(run.centre);
         let (far, as_point) = ((distance / run.radius - 4.0) / 3.0, run.length / (distance * distance * distance));
         if far >= 1.0 {

@@ -1,4 +1,7 @@
-//! Ferguson, cardinal and B-spline surfaces over a lattice, as Bézier patches.
+//! Ferguson, cardinal and B-spline surfaces over a lattice, converted to Bézier patches.
+//!
+//! Each patch depends on the 4 × 4 nodes round its cell. Cardinal (Catmull–Rom) and Ferguson patches pass through the
+//! nodes, and differ only in their twist. A B-spline is smoother, and only approximates them.
 
 use glam::{DVec3, I64Vec2};
 
@@ -26,6 +29,7 @@ pub fn patches(block: Block, clockwise: bool, terrain: &Terrain) -> (Patches, us
 
 /// The patch over the middle cell of sixteen nodes.
 fn bezier(kind: Patch, nodes: patch::Patch) -> patch::Patch {
+    // The change of basis for one cubic, which is applied to the rows and then to the columns.
     let span = |[a, b, c, d]: [DVec3; 4]| match kind {
         Patch::Bspline => [(a + 4.0 * b + c) / 6.0, (2.0 * b + c) / 3.0, (b + 2.0 * c) / 3.0, (b + 4.0 * c + d) / 6.0],
         _ => [b, b + (c - a) / 6.0, c - (d - b) / 6.0, c],

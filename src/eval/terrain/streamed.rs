@@ -1,4 +1,6 @@
 //! A large terrain on a lattice, made again band by band as it is written.
+//!
+//! Any band of a lattice can be built by itself, so a mesh file of any size needs the memory of a few bands.
 
 use super::land::Land;
 use super::lattice::CellRange;

@@ -1,4 +1,7 @@
-//! The two ways to subdivide, behind one face.
+//! One interface to the two ways of subdividing.
+//!
+//! A quadrilateral or a grid is a [`Lattice`], which is regular and so can be tiled, windowed and streamed. Any other
+//! mesh is a [`Net`].
 
 use super::cells::Cells;
 use super::lattice::Lattice;
@@ -18,7 +21,7 @@ pub enum Topology {
 }
 
 impl Topology {
-    /// For any initiator but an outline.
+    /// The subdivision of any initiator but an outline, which `island` builds.
     pub fn new(terrain: &Terrain, pins: &[Pin], rule: DisplacementRule, key: Key) -> Result<Self, Fault> {
         if !terrain.initiator.is_lattice() {
             let faces = terrain.initiator.faces();
@@ -55,7 +58,7 @@ impl Topology {
         matches!(self, Self::Net(net) if net.first.mesh.rim().is_empty())
     }
 
-    /// Whether every face of the initiator does.
+    /// Whether every face of the initiator faces up, so that the surface has one height at each place.
     pub fn looks_up(&self) -> bool {
         let Self::Net(net) = self else { return true };
         let first = &net.first;

@@ -1,4 +1,7 @@
-//! A part of the plane inside closed boundaries, cut into triangles.
+//! A region of the plane inside closed boundaries, as a constrained Delaunay triangulation.
+//!
+//! spade triangulates the convex hull, with the boundaries as constraints. Which triangles are inside is decided by the
+//! even-odd rule.
 
 use std::collections::VecDeque;
 
@@ -49,6 +52,8 @@ impl Region {
     }
 
     /// For each of spade's faces, whether an odd number of boundaries lies between it and the outside.
+    ///
+    /// This is a 0-1 breadth-first search from the hull, in which crossing a boundary costs 1 and any other edge 0.
     fn inside(&self) -> Vec<bool> {
         let mut crossings = vec![u32::MAX; self.triangulation.num_all_faces()];
         crossings[0] = 0;
@@ -105,7 +110,8 @@ impl Region {
         self.triangulation.insert(to_spade(point)).ok();
     }
 
-    /// Adds vertices until no triangle is larger than `area` or, as far as the boundary allows, thin.
+    /// Delaunay refinement: adds vertices until no triangle is larger than `area` or, as far as the boundary allows,
+    /// thin.
     pub fn refine(&mut self, area: f64) {
         let most = 4 * self.triangulation.num_vertices() + 20_000;
         let parameters = RefinementParameters::new().with_max_allowed_area(area).with_min_required_area(area * 1e-6);
@@ -113,7 +119,8 @@ impl Region {
         self.triangulation.refine(parameters.exclude_outer_faces(true));
     }
 
-    /// Adds vertices so that every triangle has a corner off the boundary, and no inner edge has both ends on it.
+    /// Adds vertices so that every triangle has a corner off the boundary, and no inner edge has both ends on it. On an
+    /// island, such an edge would lie at sea level and cut the land in two.
     pub fn split_chords(&mut self) {
         let (inside, on_boundary) = (self.inside(), self.boundary_vertices());
         let mut added = Vec::new();
@@ -139,7 +146,7 @@ impl Region {
         self.triangulation.vertices().map(|vertex| vertex.out_edges().any(|edge| edge.is_constraint_edge())).collect()
     }
 
-    /// At z = 0, looking up.
+    /// The triangles inside, at z = 0 and facing up.
     pub fn into_mesh(self) -> Mesh {
         let inside = self.inside();
         let faces = self.triangulation.inner_faces().filter(|face| inside[face.fix().index()]);

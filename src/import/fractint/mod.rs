@@ -86,7 +86,7 @@ fn entry<'a>(lines: &[Line<'a>]) -> Option<Entry<'a>> {
     Some(Entry { name, header, body, is_closed: end.is_some() })
 }
 
-/// By its whole name in any letter case, or else by as much of it as Fractint shows.
+/// Finds an entry by its whole name in any letter case, or else by as much of the name as Fractint reads.
 pub fn find<'a, 'b>(entries: &'b [Entry<'a>], name: &str) -> Result<&'b Entry<'a>, DataError> {
     let start = |name: &str, length| name.to_lowercase().chars().take(length).collect::<String>();
     let named = |length| entries.iter().find(|entry| start(entry.name, length) == start(name, length));
@@ -100,7 +100,7 @@ pub fn find<'a, 'b>(entries: &'b [Entry<'a>], name: &str) -> Result<&'b Entry<'a
 }
 
 impl Entry<'_> {
-    /// Without a depth, it gets one that shows some thousands of segments.
+    /// The entry as an `lsystem` scene. Without a depth, it gets one that shows some thousands of segments.
     pub fn as_lsystem(&self, name: &str, depth: Option<u32>) -> Result<Imported, DataError> {
         let mut warnings = self.warnings();
         let system = statements::read(self, &mut warnings)?;

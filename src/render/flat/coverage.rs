@@ -1,7 +1,10 @@
-//! The samples of a band that a round pen has touched, one bit each.
+//! Antialiased strokes, by a coverage mask of 8 × 8 one-bit samples in each pixel.
 //!
-//! A line is the exact union of its segments, so it is even where it crosses itself and keeps all of its ink however
-//! short they are. A general stroker does neither, and takes many times as long.
+//! Each segment sets the samples within the pen's radius of it, a capsule. A line is then the exact union of its
+//! segments, so it is even where it crosses itself, and keeps its full weight however short they are. A general stroker
+//! does neither, and takes many times as long.
+//!
+//! Fractal lines consist of millions of tiny segments of few shapes, so the bits of short ones are cached and stamped.
 
 use std::ops::Range;
 
@@ -13,14 +16,14 @@ use crate::geometry::scan::{between, spans};
 /// The samples in a pixel, each way. A byte holds one row of them.
 const SIDE: usize = 8;
 
-/// A short segment's ends are rounded to this part of a sample, so that its shape is often one that has been drawn before.
+/// A short segment's ends are rounded to this fraction of a sample, so that its shape is often in the cache.
 const PHASES: i32 = 4;
 /// In samples, the most that such a segment may run each way, and the widest radius. It then fits a word's width.
 const SHORT: i32 = 24;
 const SLIM: f64 = 14.0;
 const MOST_STAMPS: usize = 1 << 14;
 
-/// The shapes of short segments of one radius.
+/// The cache of short segments' bits, for one radius. Each row of a stamp is one word.
 #[derive(Default)]
 struct Stamps {
     radius: f64,
@@ -109,6 +112,7 @@ impl CoverageMask {
         }
     }
 
+    /// Sets a short segment's bits. Its ends are in fractions of a sample from `corner`.
     #[inline]
     fn stamp(&mut self, from: IVec2, to: IVec2, corner: IVec2) {
         let (rows, shift) = (self.stamps.rows(from, to), corner.x % 8);
@@ -120,11 +124,12 @@ impl CoverageMask {
         }
     }
 
-    /// Calls `visit` with the column, the row and the covered share of each touched pixel, and starts afresh.
+    /// Calls `visit` with the column, the row and the coverage of each pixel that was touched, and clears the mask.
     pub fn drain(&mut self, mut visit: impl FnMut(usize, usize, f32)) {
         let [columns, rows] = std::mem::replace(&mut self.touched, [UNTOUCHED; 2]);
         for row in rows {
             for first in columns.clone().step_by(8) {
+                // A word holds one row of samples for eight pixels, so their bits are counted together.
                 let mut counts = 0;
                 for line in row * SIDE..(row + 1) * SIDE {
                     if let Some(word) = self.bits[line * self.stride + first..].first_chunk_mut::<8>() {
@@ -171,6 +176,7 @@ fn capsule(from: DVec2, to: DVec2, radius: f64, size: DVec2, visit: impl FnMut(u
     spans([top.y - radius, bottom.y + radius], size, extent, visit);
 }
 
+/// Sets a range of bits in a row, a word at a time.
 #[inline]
 fn fill(row: &mut [u8], Range { mut start, end }: Range<usize>) {
     while start < end {
@@ -182,6 +188,7 @@ fn fill(row: &mut [u8], Range { mut start, end }: Range<usize>) {
     }
 }
 
+/// The population count of each byte of a word.
 #[inline]
 fn ones_in_each_byte(word: u64) -> u64 {
     let pairs = word - (word >> 1 & 0x5555_5555_5555_5555);

@@ -1,4 +1,8 @@
-//! Flat scenes, drawn one band of rows at a time: fills with tiny-skia, and strokes through a stencil.
+//! Draws flat scenes, with antialiasing.
+//!
+//! The picture is cut into bands of a fixed height, and each band paints every layer in order, on one thread. Fills go
+//! through tiny-skia, and strokes through a [`coverage`] mask. A band generates only the blocks of lines that can reach
+//! it.
 
 mod coverage;
 mod page;
@@ -20,7 +24,7 @@ pub use page::Page;
 const BAND: usize = 128;
 /// In pixels, the finest detail that is drawn.
 pub const TOLERANCE: f64 = 0.3;
-/// A thinner line could fall between the stencil's samples, so it is drawn this wide and fainter.
+/// A thinner line could fall between the coverage mask's samples, so it is drawn this wide and fainter.
 const THINNEST: f64 = 0.25;
 
 /// One thing to paint.
@@ -122,6 +126,7 @@ impl Band<'_> {
         Bounds { low: corner(0, self.top), high: corner(self.width, self.top + self.height()) }
     }
 
+    /// Fills the rings by the non-zero rule, through a mask no larger than their bounds within the band.
     fn fill(&mut self, rings: &[(Bounds, Vec<DVec3>)], color: Rgba) {
         let band = self.bounds();
         let near = || rings.iter().filter(|(bounds, _)| bounds.meets_in_plan(band, 0.0));
@@ -137,6 +142,7 @@ impl Band<'_> {
         }
     }
 
+    /// Consecutive runs of one colour share a mask, and are blended once, so they do not darken where they overlap.
     fn stroke<B: Borrow<Polylines>>(&mut self, blocks: impl Iterator<Item = B>, styled: impl Fn(RunStyle) -> Pen) {
         let (mut blocks, mut current_color) = (blocks.peekable(), [0.0; 4]);
         if blocks.peek().is_none() {
@@ -157,7 +163,7 @@ impl Band<'_> {
         coverage.drain(|column, row, share| self.blend(column, row, current_color, share));
     }
 
-    /// Averages `samples`² looks at each pixel.
+    /// Supersamples a canvas on a grid of `samples`² points in each pixel, and averages them in premultiplied form.
     fn paint(&mut self, canvas: &Canvas, page: &Page, samples: u32) {
         let (to_canvas, width, top) = (page.to_canvas(canvas), self.width, self.top);
         let offset = |index: u32| (f64::from(index) + 0.5) / f64::from(samples);

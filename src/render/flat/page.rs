@@ -1,4 +1,6 @@
-//! A flat scene fitted to the page.
+//! The viewport of a flat scene: the transform that fits it to the page, and its lines in page coordinates.
+//!
+//! PNG and SVG both go through this, so they frame a scene alike.
 
 use glam::{DAffine2, DMat2, DVec2, DVec3};
 
@@ -51,7 +53,7 @@ impl Page {
         placed.padded(pen.width * f64::from(widest) / 2.0 + 1.0)
     }
 
-    /// What the pen draws of one block.
+    /// One block's lines on the page, simplified. They are clipped only if the block reaches beyond it.
     pub fn strokes(&self, drawing: &Drawing, block: usize, pen: Pen, tolerance: f64) -> Polylines {
         let (mut strokes, mut simplified, lines) = (Polylines::default(), Vec::new(), drawing.lines.block(block));
         let (reach, page) = (self.reach(drawing, block, pen), clip::frame(self.pixels, pen.width + 2.0));

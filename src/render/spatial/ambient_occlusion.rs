@@ -1,18 +1,22 @@
-//! How much of the sky each place sees, judged from the depths around it in the picture.
+//! Screen-space ambient occlusion: how much of the sky each place sees, estimated from the depths around it.
 //!
-//! Each look counts only what lies about as far off as the look reaches, so creases of every size darken alike.
+//! Each point takes a few taps along a spiral, and is darkened by those that rise above its tangent plane. A tap counts
+//! only what lies about as far off as it reaches, so creases of every size darken alike.
+//!
+//! The work is done at half resolution. Neighbouring cells rotate their spirals differently (interleaved sampling), and
+//! a depth-aware blur averages them. The pattern is fixed, so the picture has no random noise.
 
 use glam::{DVec2, IVec2, Vec3};
 use rayon::prelude::*;
 
 use super::depth::MultisampleBuffer;
 
-/// The pixels each way that share one judgement.
+/// The pixels each way that share one estimate.
 const CELL: usize = 2;
-/// The looks from each cell. A square of `ROTATIONS`² cells turn theirs differently, and are then averaged.
+/// The taps from each cell, and the side of the square of cells that rotate theirs differently.
 const TAPS: usize = 8;
 const ROTATIONS: usize = 4;
-/// The farthest look, as a share of the picture's shorter side.
+/// The farthest tap, as a share of the picture's shorter side.
 pub const REACH: f64 = 0.06;
 const STRENGTH: f32 = 1.9;
 
@@ -24,6 +28,7 @@ pub struct AmbientOcclusion {
     pixel: PixelWidth,
 }
 
+/// The width of a pixel in the scene, as a linear function of depth.
 #[derive(Clone, Copy)]
 struct PixelWidth {
     at_zero: f32,
@@ -44,7 +49,8 @@ impl PixelWidth {
 }
 
 impl AmbientOcclusion {
-    /// `side` is the whole picture's shorter one.
+    /// Estimates the occlusion in a buffer. That may be one slab of the picture, so `side` gives the whole one's
+    /// shorter side.
     pub fn new(samples: &MultisampleBuffer, side: f64) -> Self {
         let (view, width) = (&samples.view, samples.width.div_ceil(CELL));
         let size = IVec2::new(width as i32, samples.height().div_ceil(CELL) as i32);
@@ -60,6 +66,7 @@ impl AmbientOcclusion {
             PixelWidth { at_zero: unit, per_depth: 0.0 }
         };
         let mut ambient_occlusion = Self { size, points, sky_visibility: Vec::new(), pixel };
+        // Taps are a golden angle apart, and denser near the centre. Each is an offset in cells, and a reach in pixels.
         let tap = |index: usize| {
             let (rotation, tap) = ((index / TAPS * 7 % (ROTATIONS * ROTATIONS)) as f64, (index % TAPS) as f64);
             let share = (tap + (rotation + 0.5) / (ROTATIONS * ROTATIONS) as f64) / TAPS as f64;
@@ -76,6 +83,7 @@ impl AmbientOcclusion {
                 &taps[(cell.x as usize % ROTATIONS + cell.y as usize % ROTATIONS * ROTATIONS) * TAPS..][..TAPS],
             )
         });
+        // A separable blur, just as wide as the square of rotations.
         for axis in IVec2::AXES {
             let weights = [(-2, 0.5), (-1, 1.0), (0, 1.0), (1, 1.0), (2, 0.5)];
             ambient_occlusion.sky_visibility = ambient_occlusion.each(|cell| {
@@ -109,6 +117,7 @@ impl AmbientOcclusion {
         self.points[self.index(cell)]
     }
 
+    /// One cell's unblurred share of the sky. Its normal comes from its neighbours' positions.
     #[inline]
     fn visibility(&self, cell: IVec2, taps: &[(IVec2, f32)]) -> f32 {
         let centre = self.point(cell);
@@ -127,13 +136,14 @@ impl AmbientOcclusion {
         for &(step, reach) in taps {
             let offset = (self.point(cell + step) - centre) * unit;
             let distance = offset.length();
-            // `max` also turns the NaN of a look at nothing into 0.
+            // `max` also turns the NaN of a tap on the background into 0.
             let falloff = (1.6 - distance / (3.0 * reach + 6.0)).max(0.0);
             hidden += (offset.dot(normal) / distance - 0.12).max(0.0) * falloff.min(1.0);
         }
         (1.0 - STRENGTH * hidden / TAPS as f32).max(0.0)
     }
 
+    /// A weighted mean over those cells that lie at about this depth (a bilateral filter).
     #[inline]
     fn mean<const N: usize>(&self, depth: f32, cells: [(IVec2, f32); N]) -> f32 {
         let (mut sum, mut total) = (0.8e-4, 1e-4);
@@ -145,7 +155,7 @@ impl AmbientOcclusion {
         sum / total
     }
 
-    /// At a place in the picture, for a surface at this depth.
+    /// The sky's visibility at a place in the picture, for a surface at this depth, by bilateral upsampling.
     #[inline]
     pub fn at(&self, place: DVec2, depth: f64) -> f32 {
         let place = (place / CELL as f64).as_vec2();

@@ -1,4 +1,7 @@
-//! The sky behind everything, and the haze in front of it.
+//! The sky behind everything, and the haze in front of it (aerial perspective).
+//!
+//! The sky is a gradient by elevation, with a disc and a halo for each light that glows. Haze is exponential fog, which
+//! fades a surface toward the colour of the sky at the horizon behind it.
 
 use glam::{DVec2, DVec3, Vec3, Vec4};
 
@@ -22,7 +25,7 @@ pub struct Atmosphere {
 }
 
 impl Atmosphere {
-    /// `distance` is that of what the camera looks at.
+    /// The stage's haze is what is lost over `distance`, which is that of what the camera looks at.
     pub fn new(stage: &Stage, view: Projection, distance: f64) -> Self {
         let glow = |light: &crate::ir::Light| {
             (
@@ -55,6 +58,7 @@ impl Atmosphere {
         (self.colors.len() == 1 && self.suns.is_empty()).then(|| self.ramp(0.0))
     }
 
+    /// The sky's mean colour, weighted toward its top, which tints the ambient light.
     pub fn mean(&self) -> Vec3 {
         [0.3, 0.7, 1.0, 1.0].map(|share| self.ramp(share).truncate()).into_iter().sum::<Vec3>() / 4.0
     }
@@ -99,7 +103,8 @@ impl Atmosphere {
         };
         let haze = self.toward(ray.with_z(ray.z.min(0.02)));
         let haze = if self.suns.is_empty() { haze } else { srgb::tone_mapped(haze.truncate()).extend(haze.w) };
-        // Blended as the eye judges brightness: in linear light, a little haze would wash out every shadow.
+        // The blend is between square roots, which follow perceived brightness. In linear light, a little haze would
+        // wash out every shadow.
         let root = |light: Vec4| Vec4::from(light.to_array().map(f32::sqrt));
         let blend = root(haze).lerp(root(color.extend(1.0)), libm::expf(self.thickness * distance as f32));
         blend * blend

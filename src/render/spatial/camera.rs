@@ -1,4 +1,6 @@
-//! Fits whatever the scene leaves unsaid about its camera.
+//! Turns the scene's camera into a projection, and fits whatever the scene leaves unsaid.
+//!
+//! The fit uses the geometry's own points and not its bounding box, so a scene fills the picture from any direction.
 
 use glam::{DMat3, DVec2, DVec3};
 
@@ -10,7 +12,7 @@ use crate::ir::{Stage, View};
 /// From the south-southeast, 33° up.
 const DEFAULT_DIRECTION: DVec3 = DVec3::new(-0.55, 1.0, -0.74);
 
-/// With the distance of what it looks at; for parallel rays, the size of the scene.
+/// The projection, and the distance of what the camera looks at. If orthographic, that is the size of the scene.
 pub fn projection(items: &[Item], draw_list: &DrawList, stage: &Stage) -> (Projection, f64) {
     let view = fitted(items, draw_list, stage);
     let target = stage.camera.and_then(|camera| camera.at).unwrap_or(draw_list.bounds.centre());
@@ -55,8 +57,11 @@ fn fitted(items: &[Item], draw_list: &DrawList, stage: &Stage) -> Projection {
     }
 }
 
-/// The nearest place, relative to `aimed`, from which every point lies within `spread` of the line of sight for each
-/// unit of depth: each side of the view is pushed in until it touches the scene.
+/// The nearest place, relative to `aimed`, from which the whole scene is in view. `spread` is the tangent of half the
+/// field of view, each way. With `on_the_line`, the eye stays on its line of sight.
+///
+/// A shear makes a side of the frustum parallel to the line of sight, so the bounds of the sheared scene say where that
+/// side touches it.
 fn fitted_eye(
     items: &[Item],
     draw_list: &DrawList,

@@ -1,4 +1,9 @@
-//! What is nearest in each direction, for the eye and for each light.
+//! The z-buffers: a plain depth map, and the camera's buffer with 4× multisampling (MSAA).
+//!
+//! Threads write without locks. A sample is one atomic word with the nearness in its upper bits, so an atomic maximum
+//! keeps the nearest. Ties go to the greater id, and so the result does not depend on the order.
+//!
+//! The ground is never rasterised. Its depth is a linear function across the picture, which is compared where needed.
 
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicU32, AtomicU64};
@@ -19,7 +24,8 @@ fn zeroed<T: Default + Send>(count: usize) -> Vec<T> {
 pub struct PlaneDepth(DVec3);
 
 impl PlaneDepth {
-    /// Of the level plane at this height. A hair's breadth more lets a sea cover land that is just as high.
+    /// The level plane at this height. It is a fiftieth of a pixel nearer than that, so a sea covers land that is just
+    /// as high.
     pub fn new(height: f64, view: &Projection) -> Self {
         let at = |place: DVec2| view.nearer_by(view.nearness_of_plane(DVec3::Z * height, DVec3::Z, place), 0.02);
         let (origin, slope) = (at(DVec2::ZERO), DVec2::new(at(DVec2::X * 1e3), at(DVec2::Y * 1e3)));
@@ -30,7 +36,7 @@ impl PlaneDepth {
         )
     }
 
-    /// Minus infinity above the horizon.
+    /// The plane's nearness at a place in the picture. It is minus infinity above the horizon.
     #[inline]
     pub fn at(self, place: DVec2, view: &Projection) -> f32 {
         let nearness = self.0.dot(place.extend(1.0));
@@ -38,7 +44,7 @@ impl PlaneDepth {
     }
 }
 
-/// The nearness at the centre of each pixel.
+/// The nearness at the centre of each pixel, for shadows and for hidden-line removal.
 pub struct DepthMap {
     pub view: Projection,
     width: usize,
@@ -52,6 +58,7 @@ impl SampleTarget for DepthMap {
     #[inline]
     fn put(&self, column: usize, row: usize, nearness: f32, _: u32) {
         let (cell, bits) = (&self.nearness[row * self.width + column], sortable(nearness));
+        // Most writes lose, and a plain load is much cheaper than an atomic maximum.
         if bits > cell.load(Relaxed) {
             cell.fetch_max(bits, Relaxed);
         }
@@ -87,7 +94,8 @@ impl DepthMap {
                 .any(|(x, y)| self.at(corner.x + x, corner.y + y) <= sortable(nearness))
     }
 
-    /// The share of the nine samples around a projected point that have nothing in front of it, smoothly weighted.
+    /// Percentage-closer filtering: the share of the nine samples around a projected point that have nothing in front
+    /// of it, weighted by a quadratic B-spline.
     #[inline]
     pub fn clear_share(&self, point: DVec3) -> f32 {
         let place = point.truncate().clamp(DVec2::splat(-8.0), DVec2::splat(1e6)) + 16.0;
@@ -106,13 +114,13 @@ impl DepthMap {
     }
 }
 
-/// What each of a pixel's four samples shows, and how near that is.
+/// The nearness and the id at each of a pixel's four samples.
 pub struct MultisampleBuffer {
     pub view: Projection,
     pub width: usize,
     cells: Vec<[AtomicU64; 4]>,
     pub ground: Option<PlaneDepth>,
-    /// The eye looks up through the ground, as in a mirror, and what lies before that is left out.
+    /// For a reflection, the eye looks up through the ground, and whatever lies on its side of that is clipped.
     is_mirrored: bool,
 }
 

@@ -1,4 +1,8 @@
-//! Everything opaque in a scene, numbered so that a sample can say what it shows.
+//! The draw list: everything opaque in a scene, and its rasterisation from any view.
+//!
+//! Each drawable owns a range of 32-bit ids, so a sample that stores a depth and an id can later be traced back to its
+//! triangle (a visibility buffer). Instances are transformed as they are drawn, and skipped if their bounds miss the
+//! view. The camera, the reflection and each shadow map all draw this one list.
 
 use std::sync::{Mutex, PoisonError};
 
@@ -23,11 +27,11 @@ const LAYER: f64 = 0.01;
 
 #[derive(Clone, Copy)]
 pub enum DrawKind<'a> {
-    /// Each face of each copy has two numbers, one for each triangle.
+    /// A mesh. Each face of each instance has two ids, one for each triangle.
     Faces(&'a Surface, &'a Mesh),
-    /// A point's number is its colour.
+    /// Points on a grid of this spacing, each drawn as a square. A point's id is its colour.
     Splats(&'a Cloud, f64),
-    /// A ring's number is its colour.
+    /// An opaque fill. A ring's id is its colour.
     Fill(&'a Drawing),
 }
 
@@ -47,11 +51,11 @@ pub struct DrawList<'a> {
     pub bounds: Bounds,
     /// The height of the ground.
     pub ground: Option<f64>,
-    /// Room for a mesh's projected points, kept from one view to the next because fresh memory is slow.
+    /// A buffer for a mesh's projected points, kept from one view to the next because fresh memory is slow.
     corners: Mutex<Vec<Vec3A>>,
 }
 
-/// Each shape with the place of its item.
+/// Each shape with the index of its item.
 pub fn numbered(items: &[Item]) -> impl Iterator<Item = (usize, &Shape)> {
     items.iter().enumerate().flat_map(|(index, item)| item.shapes.iter().map(move |shape| (index, shape)))
 }
@@ -101,6 +105,7 @@ impl<'a> DrawList<'a> {
         }
     }
 
+    /// The index of the drawable that owns an id.
     #[inline]
     pub fn drawable(&self, id: u32) -> usize {
         self.drawables.partition_point(|drawable| drawable.first_id <= id).saturating_sub(1)
@@ -138,7 +143,7 @@ impl<'a> DrawList<'a> {
         geometry::shapes(items).map(of_shape).fold(Bounds::EMPTY, Bounds::union)
     }
 
-    /// With `for_shadows`, flat things are left out.
+    /// Rasterises everything into `target`. With `for_shadows`, flat things are left out.
     pub fn draw<T: SampleTarget>(&self, view: Projection, target: &T, for_shadows: bool) {
         let spare = || self.corners.lock().unwrap_or_else(PoisonError::into_inner);
         let mut corners = std::mem::take(&mut *spare());
@@ -174,7 +179,7 @@ impl<'a> DrawList<'a> {
 }
 
 impl Drawable<'_> {
-    /// The colour of a point or a ring with this number, counted from the member's first.
+    /// The colour of a point or a ring, from its id less the drawable's first.
     pub fn color(&self, id: u32) -> [f32; 3] {
         let [red, green, blue, _] = id.to_le_bytes().map(|part| f32::from(part) / 255.0);
         match self.kind {
@@ -194,7 +199,8 @@ impl Drawable<'_> {
             if view.misses(reach) {
                 return;
             }
-            // A mirrored view is cut open at the ground, as any is by the near plane.
+            // Back faces can be culled only if the mesh is seen whole. The near plane cuts it open, and so does the
+            // ground in a mirrored view.
             let is_whole = view.axes.determinant() > 0.0
                 && reach.iter().all(|corner| view.near.is_none_or(|near| corner.z > near));
             let skips_backs = surface.is_watertight && is_whole;
@@ -236,7 +242,10 @@ pub fn fills(drawing: &Drawing, view: &Projection, tolerance: f64) -> (Fills, DV
     (clip::fills(drawing, <[DVec3]>::to_vec, seen, clip::frame(view.pixels, 2.0)), origin.unwrap_or_default())
 }
 
-/// Calls `visit` with the column, the row, the nearness and the colour of each sample that a drawing's fill covers.
+/// Calls `visit` with the column, the row, the nearness and the colour of each sample that a drawing's fill covers. A
+/// pixel has `rows` samples.
+///
+/// The fill is scan converted in the picture, and its depth comes from its plane, so it needs no triangulation.
 pub fn cover(drawing: &Drawing, view: &Projection, rows: usize, visit: impl Fn(usize, usize, f64, Rgba) + Sync) {
     const BAND: usize = 256;
     let ((stretches, origin), width, height) =

@@ -1,4 +1,8 @@
-//! The level plane: a floor, or a sea that mirrors the scene.
+//! Shades the ground plane: a matt floor, or a sea that reflects the scene.
+//!
+//! The reflection is a second picture, drawn from a camera that is mirrored in the plane (a planar reflection). Waves
+//! tilt the normal and shift the lookup in that picture, and the Fresnel term weighs it against the ground's own
+//! colour.
 
 use glam::{DVec2, DVec3, Vec2, Vec3, Vec4};
 
@@ -16,9 +20,9 @@ pub struct GroundPlane {
     mirror: Option<Image>,
 }
 
-/// The ground at one place.
+/// The ground's light at one place: `diffuse * transmittance + specular`. The parts are kept apart so that what lies
+/// under water can take the place of the diffuse one.
 pub struct GroundShading {
-    /// What comes from within it, what the surface gives back, and the share of the first that gets out.
     pub diffuse: Vec3,
     pub specular: Vec3,
     pub transmittance: f32,
@@ -29,7 +33,8 @@ impl GroundPlane {
         Self { ground, waves: Waves::new(ground.waves), mirror }
     }
 
-    /// `sides` are those of the pixel on the ground, `place` is in the mirror's picture, and `focal` is its pixels to a radian.
+    /// Shades one pixel of the ground. `sides` are the pixel's sides on the ground, `place` is where it lies in the
+    /// reflected picture, and `focal` is that picture's pixels to a radian.
     pub fn shade(
         &self,
         shading_point: ShadingPoint,
@@ -43,6 +48,7 @@ impl GroundPlane {
         let (slope, unseen) = self.waves.slope(shading_point.position.truncate(), sides);
         let shading_point =
             ShadingPoint { normal: (shading_point.face_normal - slope.extend(0.0)).normalize(), ..shading_point };
+        // Waves too small for the pixel to show widen the highlight instead.
         let roughness = ((0.4 - 0.37 * gloss) * (0.4 - 0.37 * gloss) + unseen).sqrt();
         let (matt, highlights) = lighting.at(&shading_point, (gloss > 0.0).then_some(roughness));
         let diffuse = srgb::linear([red, green, blue]) * matt;
@@ -64,7 +70,7 @@ impl GroundPlane {
         }
     }
 
-    /// Premultiplied, and smeared up and down by `blur` pixels.
+    /// The reflected picture's premultiplied colour at a place, blurred up and down by `blur` pixels.
     fn mirrored(&self, place: DVec2, blur: f64) -> Vec4 {
         const TAPS: i32 = 4;
         let Some(mirror) = &self.mirror else { return Vec4::ZERO };

@@ -1,11 +1,15 @@
-//! What a surface is like where a sample meets it.
+//! Reconstructs a surface's normal and colour at a sample.
+//!
+//! The buffer holds only a depth and an id. So the triangle is looked up again, and its vertices' normals and colours
+//! are interpolated by barycentric weights. A point cloud has no triangles, and gets its normal from the depths.
 
 use glam::{DMat3, DVec3, Mat3, Vec3};
 
 use super::depth::MultisampleBuffer;
 use crate::geometry::{Mesh, Surface, pick};
 
-/// The normals are in the scene, of length 1, and on the side of the eye.
+/// `normal` is for shading, and `face_normal` is that of the flat triangle. Both are in the scene's coordinates, of
+/// length 1, and on the side of the eye.
 #[derive(Clone, Copy)]
 pub struct Hit {
     pub normal: Vec3,
@@ -15,13 +19,15 @@ pub struct Hit {
     pub own_position: DVec3,
 }
 
-/// `mesh` is the surface's own. `triangle` is twice the number of the face, plus which half of it.
+/// The hit at `position` on a triangle of a surface, whose own mesh is `mesh`. `triangle` is twice the number of the
+/// face, plus which half of it.
 #[inline]
 pub fn on_face(surface: &Surface, mesh: &Mesh, triangle: u32, position: DVec3, to_eye: DVec3) -> Hit {
     let (face, half) = (triangle as usize / 2, triangle as usize % 2);
     if surface.instances.is_empty() {
         return in_mesh(surface, mesh, face, half, position, to_eye);
     }
+    // The sample is taken back into the mesh's coordinates, and the normals are brought out again.
     let instance = &surface.instances[face / mesh.faces.len()];
     let back: DMat3 = instance.matrix3.inverse();
     let hit =
@@ -65,7 +71,8 @@ fn in_mesh(surface: &Surface, mesh: &Mesh, face: usize, half: usize, position: D
     hit
 }
 
-/// Norton's normal for a point: that of the plane which best fits the depths around it. `spacing` is that of the points.
+/// Norton's normal for a point: that of the least-squares plane through the depths around it. Samples that lie much
+/// nearer or farther are on another surface, and are left out. `spacing` is that of the points.
 pub fn normal_from_depths(samples: &MultisampleBuffer, seen: DVec3, spacing: f64) -> Vec3 {
     /// Two rings of directions.
     const AROUND: [(f64, f64); 16] = [

@@ -1,4 +1,8 @@
-//! Light on a surface: the sky's, and each lamp's unless something is in the way. It adds up in linear light.
+//! The lighting model, in linear light.
+//!
+//! Ambient light comes from a hemisphere that blends the sky's colour with the earth's, and is scaled by ambient
+//! occlusion. Each directional light adds a Lambertian term and a microfacet highlight, unless its shadow map hides the
+//! point.
 
 use glam::{DVec3, Vec3};
 
@@ -36,12 +40,13 @@ pub struct ShadingPoint {
     pub normal: Vec3,
     pub face_normal: Vec3,
     pub to_eye: Vec3,
-    /// The share of the sky that it sees.
+    /// The share of the sky that it sees: 1 less the ambient occlusion.
     pub sky_visibility: f32,
 }
 
 impl Lighting {
-    /// `seen` are some of the points that `view` shows.
+    /// Prepares the lights, and draws their shadow maps. Those are fitted to `seen`, some of the points that `view`
+    /// shows.
     pub fn new(
         draw_list: &DrawList,
         stage: &Stage,
@@ -75,7 +80,7 @@ impl Lighting {
         }
     }
 
-    /// The light that a matt white surface would give back, and the highlights of one whose facets tilt by `roughness`.
+    /// The diffuse light that a white surface would reflect, and the highlights for this roughness, if there is one.
     #[inline]
     pub fn at(&self, shading_point: &ShadingPoint, roughness: Option<f32>) -> (Vec3, Vec3) {
         let (mut matt, mut highlights) =
@@ -113,15 +118,15 @@ impl Lighting {
     }
 }
 
-/// Schlick's share of light that a surface reflects, from that at right angles.
+/// Schlick's approximation of the Fresnel reflectance, from its value at right angles.
 #[inline]
 pub fn fresnel(cosine: f32, head_on: f32) -> f32 {
     let glance = 1.0 - cosine.clamp(0.0, 1.0);
     head_on + (1.0 - head_on) * glance * (glance * glance) * (glance * glance)
 }
 
-/// Torrance and Sparrow's facets: how many face the right way, how many of those are not hidden by their neighbours, and
-/// how much each reflects.
+/// Torrance and Sparrow's microfacet model: the share of facets that face the right way (a Trowbridge–Reitz
+/// distribution), the share of those that their neighbours do not hide, and the Fresnel reflectance of each.
 #[inline]
 fn highlight(shading_point: &ShadingPoint, toward: Vec3, roughness: f32) -> f32 {
     let halfway = (toward + shading_point.to_eye).normalize_or(shading_point.normal);

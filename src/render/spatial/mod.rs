@@ -1,7 +1,12 @@
-//! Scenes in space: a fitted camera, a z-buffer, and parallel lights that cast shadows.
+//! The rasteriser for scenes in space: a z-buffer with deferred shading.
 //!
-//! All threads draw into one buffer, in which the nearest sample wins whatever the order. Lines, dust and see-through
-//! fills are laid over the shaded picture afterwards, without the parts that are hidden.
+//! 1. [`draw_list`] gives every triangle an id, and [`camera`] fits the view.
+//! 2. [`raster`] writes depths and ids into a multisampled buffer. All threads share it, and the nearest sample wins
+//!    whatever the order.
+//! 3. [`shade`] lights each pixel, with [`shadow`] maps, [`ambient_occlusion`], the [`ground`] and the [`atmosphere`].
+//! 4. Lines, loose points and translucent fills are laid over the picture, without their hidden parts.
+//!
+//! For SVG, [`vector`] sorts faces instead of sampling them, with the same camera and lights.
 
 mod ambient_occlusion;
 mod atmosphere;
@@ -47,22 +52,23 @@ const SLAB: f64 = 1e7;
 /// About how many of the points in view the shadow maps are fitted to.
 const SEEN: usize = 60_000;
 
-/// A scene with its camera.
+/// A scene with its camera, ready to be drawn.
 struct Renderer<'a> {
     stage: &'a Stage,
     draw_list: DrawList<'a>,
     view: Projection,
     atmosphere: Atmosphere,
     progress: &'a Progress,
+    /// Made only if something needs a test for visibility.
     depths: OnceLock<DepthMap>,
 }
 
-/// One way of drawing the faces.
+/// The options for one pass over the opaque surfaces.
 #[derive(Clone, Copy, Default)]
 struct Pass<'a> {
-    /// As the ground mirrors them.
+    /// Draws the scene as the ground reflects it.
     is_mirrored: bool,
-    /// This shape alone, where nothing hides it.
+    /// Draws only the shape with this number, where nothing hides it.
     only: Option<usize>,
     ground_plane: Option<&'a GroundPlane>,
 }
@@ -107,17 +113,19 @@ impl<'a> Renderer<'a> {
         }
     }
 
-    /// For finding what is hidden; twice as fine as the picture, unless that is very large.
+    /// The depth map for hidden-line removal. It is twice as fine as the picture, unless that is very large.
     fn depths(&self) -> &DepthMap {
         let supersampling = if self.view.pixels.element_product() < SLAB { 2.0 } else { 1.0 };
         self.depths.get_or_init(|| DepthMap::new(&self.draw_list, self.view.finer(supersampling), false))
     }
 
+    /// Whether nothing opaque hides a point.
     fn shows(&self, point: DVec3) -> bool {
         let seen = self.depths().view.project(point);
         !seen.is_nan() && self.depths().shows(seen, 3.0)
     }
 
+    /// Rasterises and shades the opaque surfaces. The scene's `samples` supersamples on top of the multisampling.
     fn shaded(&self, pass: Pass) -> Image {
         let supersampling = if pass.is_mirrored { 1 } else { self.stage.samples as usize };
         let whole = self
@@ -128,6 +136,7 @@ impl<'a> Renderer<'a> {
             .finer(supersampling as f64);
         let (mut image, width) = (Image::blank(self.stage.size), self.stage.size[0] as usize);
         let rows = ((SLAB / whole.pixels.x) as usize / supersampling).max(8);
+        // Ambient occlusion reads the pixels around each one, so slabs overlap.
         let border =
             (ambient_occlusion::REACH * whole.pixels.min_element()).min((rows * supersampling / 4) as f64) as usize / 8
                 * 8
@@ -168,6 +177,7 @@ impl<'a> Renderer<'a> {
                 let mut sums = vec![Vec4::ZERO; width];
                 (0..supersampling)
                     .for_each(|within| shader.add_row(first - top + row * supersampling + within, &mut sums));
+                // Runs of background are common, and need encoding only once.
                 let mut last = (Vec4::NAN, [0; 4]);
                 for (pixel, sum) in pixels.iter_mut().zip(sums) {
                     last = if last.0 == sum {
@@ -183,7 +193,7 @@ impl<'a> Renderer<'a> {
         image
     }
 
-    /// Lays a see-through fill over the picture.
+    /// Blends a translucent fill over the picture, by the share of each pixel's samples at which it shows.
     fn draw_translucent_fill(&self, drawing: &Drawing, image: &mut Image) {
         let (width, supersampling) = (image.size[0] as usize, self.depths().view.scale.x / self.view.scale.x);
         let covered: Vec<AtomicU8> = std::iter::repeat_with(Default::default).take(image.pixels.len()).collect();

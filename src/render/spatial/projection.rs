@@ -1,16 +1,19 @@
-//! From the scene to the picture and back.
+//! Perspective and orthographic projection, from the scene to the picture and back.
+//!
+//! Depth is kept as nearness: 1 / z in perspective, and −z otherwise (a reversed z). It is linear across a flat face's
+//! picture, so it can be interpolated there, and in perspective it needs no far plane.
 
 use glam::{DMat3, DVec2, DVec3};
 
 use crate::render::clip;
 
-/// Takes a point to (x, y, nearness), where nearness grows toward the eye and is linear across a flat face's picture.
+/// Takes a point to (x, y, nearness), with x and y in pixels from the top left.
 #[derive(Debug, Clone, Copy)]
 pub struct Projection {
     pub eye: DVec3,
     /// Its columns point right, down and forward.
     pub axes: DMat3,
-    /// In perspective, the least depth that is drawn.
+    /// The depth of the near plane. Nothing for an orthographic projection.
     pub near: Option<f64>,
     /// Pixels for each unit across, at a depth of 1 if in perspective.
     pub scale: DVec2,
@@ -26,12 +29,12 @@ pub fn axes_along(forward: DVec3) -> DMat3 {
 }
 
 impl Projection {
-    /// With this many times the pixels each way.
+    /// The same view, with this many times the pixels each way.
     pub fn finer(self, times: f64) -> Self {
         Self { scale: self.scale * times, centre: self.centre * times, pixels: self.pixels * times, ..self }
     }
 
-    /// Only the rows from `top` up to `end`.
+    /// The same view, cropped to the rows from `top` up to `end`.
     pub fn rows(self, top: usize, end: usize) -> Self {
         Self { centre: self.centre - DVec2::Y * top as f64, pixels: self.pixels.with_y((end - top) as f64), ..self }
     }
@@ -48,7 +51,7 @@ impl Projection {
         self.axes.transpose() * (point - self.eye)
     }
 
-    /// The point must be in front of the near plane.
+    /// Projects a point that is relative to the eye, and in front of the near plane.
     #[inline]
     pub fn flatten(&self, relative: DVec3) -> DVec3 {
         let (shrink, nearness) =
@@ -56,7 +59,7 @@ impl Projection {
         (relative.truncate() * shrink * self.scale + self.centre).extend(nearness)
     }
 
-    /// NaN if the point is too near, or behind the eye.
+    /// Projects a point of the scene. It gives NaN if the point is nearer than the near plane.
     #[inline]
     pub fn project(&self, point: DVec3) -> DVec3 {
         let relative = self.relative(point);
@@ -89,7 +92,8 @@ impl Projection {
         if self.near.is_some() { (self.axes * self.unflatten(place.extend(1.0))).normalize() } else { self.axes.z_axis }
     }
 
-    /// Whether all of these points, which are relative to the eye, lie beyond one side of the picture.
+    /// Frustum culling by outcodes: whether all of these points, which are relative to the eye, lie beyond one side of
+    /// the picture or behind the eye.
     #[inline]
     pub fn misses<const N: usize>(&self, relative: [DVec3; N]) -> bool {
         let beyond = |point: DVec3| {

@@ -1,7 +1,10 @@
-//! Finds the samples that a face or a point covers.
+//! Rasterisation: finds the samples that a triangle or a point covers.
 //!
-//! A pixel has one sample at its centre, or four, on rows of their own and in columns of their own, so that a nearly
-//! level or upright edge still gets five shades.
+//! Most triangles of a fractal are a few pixels wide, and are tested against their edge functions, four samples at a
+//! time. Larger ones are filled by scan lines. Only those that cross the near plane or a wide guard band are clipped.
+//!
+//! A pixel has one sample at its centre, or four for multisampling. Those lie on a rotated grid, each in a row and a
+//! column of its own, so a nearly level or upright edge still gets five shades.
 
 use glam::{DVec2, DVec3, Vec3A, Vec4};
 
@@ -27,14 +30,15 @@ pub trait SampleTarget: Sync {
     fn put(&self, column: usize, row: usize, nearness: f32, id: u32);
 }
 
-/// The bits of a number, so arranged that they sort as it does. No number gives 0.
+/// A float's bits, arranged so that they sort as integers in the same order. No number gives 0, so that can stand for
+/// an empty sample.
 #[inline]
 pub fn sortable(nearness: f32) -> u32 {
     let bits = nearness.to_bits();
     bits ^ ((bits as i32 >> 31) as u32 | 1 << 31)
 }
 
-/// Minus infinity for 0.
+/// Undoes [`sortable`]. An empty sample gives minus infinity.
 #[inline]
 pub fn unsortable(bits: u32) -> f32 {
     if bits == 0 { f32::NEG_INFINITY } else { f32::from_bits(bits ^ ((!bits as i32 >> 31) as u32 | 1 << 31)) }
@@ -54,14 +58,14 @@ pub struct Rasterizer<'a, T> {
 }
 
 impl<T: SampleTarget> Rasterizer<'_, T> {
-    /// With whole values of y on the rows of samples.
+    /// Applies the bias, and scales y so that the rows of samples lie at its whole values.
     #[inline]
     fn on_rows(&self, projected: DVec3) -> Vec3A {
         let nearness = if self.bias == 0.0 { projected.z } else { self.view.nearer_by(projected.z, self.bias) };
         DVec3::new(projected.x, projected.y * T::ROWS as f64 - 0.5, nearness).as_vec3a()
     }
 
-    /// NaN if a face with this corner must be clipped. `relative` is from the eye.
+    /// Projects a vertex that is relative to the eye. It gives NaN if a face with this corner must be clipped.
     #[inline]
     pub fn corner(&self, relative: DVec3) -> Vec3A {
         let projected = self.view.flatten(relative);
@@ -73,6 +77,7 @@ impl<T: SampleTarget> Rasterizer<'_, T> {
         }
     }
 
+    /// Draws a triangle that needs clipping, as a fan over what is left of it.
     #[cold]
     pub fn clipped(&self, relative: [DVec3; 3], id: u32) {
         let view = &self.view;
@@ -92,12 +97,14 @@ impl<T: SampleTarget> Rasterizer<'_, T> {
     pub fn triangle(&self, [a, b, c]: [Vec3A; 3], id: u32) {
         let (low, high) = (a.min(b).min(c), a.max(b).max(c));
         let (width, height) = (self.view.pixels.x as i32, self.view.pixels.y as i32 * T::ROWS as i32);
+        // Four lanes are 2 × 2 pixels with one sample each, or the four samples of one pixel.
         let (columns, rows) = if T::ROWS == 1 { (2, 2) } else { (1, 4) };
         let (xs, ys) = if T::ROWS == 1 {
             (Vec4::new(0.5, 1.5, 0.5, 1.5), Vec4::new(0.0, 0.0, 1.0, 1.0))
         } else {
             (Vec4::from_slice(&REPEATED_OFFSETS), Vec4::new(0.0, 1.0, 2.0, 3.0))
         };
+        // The fast path checks no bounds, so it takes only small triangles that are clear of the picture's border.
         let farthest = (low + Vec3A::new(5.0, 5.0 * T::ROWS as f32, 0.0)).min(Vec3A::new(
             (width - 2) as f32,
             (height - 4) as f32,
@@ -125,6 +132,7 @@ impl<T: SampleTarget> Rasterizer<'_, T> {
                 let (ax, bx, cx) = (a.x - x, b.x - x, c.x - x);
                 let (u, v, w) = (bx * cy - by * cx, cx * ay - cy * ax, ax * by - ay * bx);
                 let (least, most) = (u.min(v).min(w), u.max(v).max(w));
+                // A sample is inside if all three edge functions have one sign, whichever way the triangle winds.
                 let mut hits = (least.cmpge(Vec4::ZERO) ^ most.cmple(Vec4::ZERO)).bitmask();
                 if hits != 0 {
                     let nearness = (a.z + (v * (b.z - a.z) + w * (c.z - a.z)) / (u + v + w)).to_array();
@@ -151,7 +159,7 @@ impl<T: SampleTarget> Rasterizer<'_, T> {
         if T::ROWS == 1 { 0.5 } else { SAMPLE_OFFSETS[row & 3] }
     }
 
-    /// In columns and rows of samples.
+    /// The picture's size in columns and rows of samples.
     #[inline(always)]
     fn size(&self) -> DVec2 {
         self.view.pixels * DVec2::new(1.0, T::ROWS as f64)

@@ -1,6 +1,7 @@
-//! From samples to colours, a row of pixels at a time.
+//! Deferred shading: from the multisample buffer to colours, a row of pixels at a time.
 //!
-//! The samples of a pixel that show one surface at about one depth are lit once, by the mean of their normals.
+//! The samples of a pixel that show one surface at about one depth are lit once, by the mean of their normals. So
+//! multisampling smooths edges without lighting each pixel four times, and faces smaller than a pixel are averaged.
 
 use glam::{DVec2, DVec3, Vec3, Vec4};
 
@@ -33,10 +34,11 @@ pub struct Shader<'a> {
     pub supersampling: f64,
 }
 
-/// Some samples of one pixel.
+/// The samples of one pixel that are lit together.
 struct Group {
     column: usize,
     drawable: usize,
+    /// How many samples it has.
     weight: f32,
     /// The place and the nearness of its first.
     seen: DVec3,
@@ -86,7 +88,8 @@ impl Shader<'_> {
         (place + DVec2::Y * self.top) / self.supersampling
     }
 
-    /// Adds a pixel's groups. Returns the share of it that shows the sky, and a sample of the ground with its share.
+    /// Sorts a pixel's samples into groups, and adds those. Returns the share of the pixel that shows the sky, and a
+    /// sample of the ground with its share.
     #[inline]
     fn gather(&self, column: usize, row: usize, groups: &mut Vec<Group>) -> (f32, Option<(DVec3, f32)>) {
         let (samples, view, first) = (self.samples, &self.samples.view, groups.len());
@@ -95,6 +98,7 @@ impl Shader<'_> {
             let ((nearness, id), place) = (samples.at(column, row, sample), depth::place(column, row, sample));
             let (level, seen) = (samples.ground_at(place), place.extend(nearness.into()));
             let mut water_transmittance = None;
+            // The ground is in front. What lies under it still shows if the water is clear, and fades with depth.
             if level > nearness {
                 ground.get_or_insert((place.extend(level.into()), 0.0)).1 += 0.25;
                 let clarity = self.ground_plane.map_or(0.0, |ground_plane| ground_plane.ground.clarity);
@@ -113,6 +117,7 @@ impl Shader<'_> {
                 sky += if water_transmittance.is_none() { 0.25 } else { 0.0 };
                 continue;
             }
+            // A colour that can jump within a pixel must be evaluated at every sample.
             let shares = drawable.material.field.as_ref().is_none_or(|field| !field.has_edges());
             let is_near = |group: &&mut Group| {
                 let gap = view.nearer_by(seen.z, TOGETHER) - seen.z;
@@ -220,7 +225,7 @@ impl Shader<'_> {
         )
     }
 
-    /// `bottom` is what shows through from below, premultiplied.
+    /// The ground's colour at a sample. `bottom` is what shows through from below, premultiplied.
     fn ground(&self, seen: DVec3, bottom: Vec4) -> Vec4 {
         let (view, Some(ground_plane)) = (&self.samples.view, self.ground_plane) else { return Vec4::ZERO };
         let position = view.unproject(seen).with_z(self.draw_list.ground.unwrap_or(0.0));

@@ -1,4 +1,7 @@
-//! The shadows of one light: depth maps from its side, each fitted to what the eye sees within a range of distances.
+//! Cascaded shadow maps for one directional light.
+//!
+//! The points that the camera sees are split into ranges of distance, on a logarithmic scale. Each range gets a depth
+//! map from the light's side that is fitted to just those points, so near shadows are as sharp as far ones.
 
 use glam::{DVec2, DVec3};
 
@@ -17,7 +20,8 @@ pub struct CascadedShadowMap {
 }
 
 impl CascadedShadowMap {
-    /// `seen` are some of the points that the eye sees, and `samples` is the most that all maps may have.
+    /// Draws the maps that cover `seen`, some of the points that the eye sees. Each is `side` samples wide, unless all
+    /// together would then pass `samples`.
     pub fn new(draw_list: &DrawList, toward: DVec3, eye: &Projection, seen: &[DVec3], side: f64, samples: f64) -> Self {
         let axes = axes_along(-toward);
         let casters = Bounds::of(draw_list.bounds.corners().map(|corner| axes.transpose() * corner));
@@ -54,14 +58,16 @@ impl CascadedShadowMap {
         Self { maps: reaches.into_iter().filter(|reach| !reach.is_empty()).map(map).collect() }
     }
 
-    /// The share of the light that reaches a point of a face with this normal.
+    /// The share of the light that reaches a point of a face with this normal, from the finest map that holds the
+    /// point.
     #[inline]
     pub fn reaching(&self, point: DVec3, face_normal: DVec3) -> f32 {
         for map in &self.maps {
             let view = &map.view;
             let (place, normal) = (view.project(point), view.axes.transpose() * face_normal);
             if place.truncate().min_element() > 2.0 && place.truncate().max_element() < view.pixels.x - 2.0 {
-                // Lifting the point by as much as its plane can rise between samples stops it shading itself.
+                // A normal offset against shadow acne: the point is lifted by as much as its plane can rise between
+                // samples.
                 let lift = 1.25 * (normal.truncate().abs() / view.scale).element_sum() + 0.1 / view.scale.min_element();
                 return map.clear_share(place + (normal * lift) * view.scale.extend(-1.0));
             }

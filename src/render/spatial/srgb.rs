@@ -1,4 +1,6 @@
-//! Between sRGB and linear light.
+//! Conversion between sRGB and linear light, and tone mapping.
+//!
+//! The transfer curves are tabulated and interpolated, because a power for each part of each pixel would be slow.
 
 use std::sync::LazyLock;
 
@@ -52,7 +54,8 @@ pub fn pixel(premultiplied: Vec4) -> [u8; 4] {
     [red, green, blue, premultiplied.w].map(byte)
 }
 
-/// Bends what is nearly too bright, so that it keeps its shape instead of burning out.
+/// Leaves light below a knee as it is, and compresses the rest toward 1 with Reinhard's curve, so that highlights keep
+/// their shape.
 #[inline]
 pub fn tone_mapped(light: Vec3) -> Vec3 {
     const KNEE: f32 = 0.75;

@@ -1,4 +1,7 @@
-//! Lines in space, and the edges of faces, as strokes on the page without the parts that are hidden.
+//! Hidden-line removal, for lines in space and the edges of faces.
+//!
+//! Each segment is projected, clipped, and tested against a depth map at every sample along it. What is left is still
+//! lines, so it can be stroked in a raster, or written to SVG for a plotter.
 
 use glam::DVec3;
 use rayon::prelude::*;
@@ -14,7 +17,7 @@ const BIAS: f64 = 3.0;
 /// lines that end on an outline.
 const STUB: f64 = 3.0;
 
-/// In pixels.
+/// The visible parts of one shape's lines, in pixels.
 pub struct Strokes<'a> {
     pub blocks: Vec<Polylines>,
     pub pen: Pen,
@@ -26,7 +29,7 @@ pub fn pen_of(shape: &Shape) -> Option<Pen> {
     shape.drawing().map_or_else(|| shape.surface()?.pen, |drawing| drawing.pen)
 }
 
-/// `depths` may be finer than `view`.
+/// The visible strokes of a shape, if it has a pen. `depths` may be finer than `view`.
 pub fn strokes<'a>(shape: &'a Shape, view: &Projection, depths: &DepthMap, tolerance: f64) -> Option<Strokes<'a>> {
     let pen = pen_of(shape)?;
     let seen = |lines: Polylines| {
@@ -53,7 +56,7 @@ pub fn strokes<'a>(shape: &'a Shape, view: &Projection, depths: &DepthMap, toler
     Some(Strokes { blocks: surface.placements().par_iter().flat_map_iter(of_instance).collect(), pen, palette: &[] })
 }
 
-/// With nearness as z.
+/// The lines in the picture, clipped to it and to the near plane, with nearness as z.
 fn projected(lines: &Polylines, view: &Projection, pen: Pen, tolerance: f64) -> Polylines {
     let (mut ahead, mut clipped, near) =
         (Polylines::default(), Polylines::default(), view.near.unwrap_or(f64::NEG_INFINITY));
@@ -94,6 +97,7 @@ fn unhidden(lines: &Polylines, depths: &DepthMap, supersampling: f64) -> Polylin
             }
         }
     }
+    // Straight stretches that the walk has cut up are joined again.
     let mut merged = Polylines::default();
     for (run, style) in kept.runs() {
         merged.style = style;

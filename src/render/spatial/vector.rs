@@ -1,4 +1,8 @@
-//! A scene in space as flat shapes in the order in which they are painted, for vector pictures.
+//! A scene in space as flat shapes, for vector pictures.
+//!
+//! Faces are shaded once each, and sorted from back to front (the painter's algorithm). A depth map removes small
+//! hidden faces and the hidden parts of lines, which keeps the file small. Faces are never split, so ones that pass
+//! through each other can be in the wrong order.
 
 use glam::{DVec2, DVec3, Vec3, Vec4};
 use rayon::prelude::*;
@@ -21,7 +25,7 @@ const SMALL: f64 = 8.0;
 /// The bands of a graded sky, or of the ground in a haze.
 const BANDS: usize = 96;
 
-/// In pixels.
+/// One element of a vector picture, in pixels.
 pub enum Primitive<'a> {
     Facet {
         corners: Vec<DVec3>,
@@ -36,7 +40,8 @@ pub enum Primitive<'a> {
     Pixels(Image),
 }
 
-/// A mark with its item and its turn: first by the filled planes that it is in front of, and then by nearness.
+/// A primitive with its item and its place in the order: first by how many filled planes it is in front of, and then by
+/// nearness.
 struct Queued<'a> {
     item: usize,
     primitive: Primitive<'a>,
@@ -46,7 +51,7 @@ struct Queued<'a> {
 /// A point of a filled plane, and its normal on the eye's side.
 type Plane = (DVec3, DVec3);
 
-/// The sky and the ground; and then each other mark with the number of its item, from back to front.
+/// The sky and the ground; and then each other primitive with the number of its item, from back to front.
 pub fn primitives<'a>(
     items: &'a [Item],
     stage: &'a Stage,
@@ -113,6 +118,7 @@ pub fn primitives<'a>(
     (renderer.backdrop(&lighting), primitives)
 }
 
+/// How many of the planes a point is in front of.
 fn layer(point: DVec3, planes: &[Plane]) -> usize {
     planes.iter().filter(|(origin, normal)| normal.dot(point - *origin) > 1e-9 * point.distance(*origin)).count()
 }
@@ -125,7 +131,7 @@ struct Outline {
 }
 
 impl Renderer<'_> {
-    /// The faces that may show.
+    /// The faces that may show, clipped to the ground and the picture.
     fn outlines(&self, surface: &Surface) -> Vec<Outline> {
         let (mesh, frame) = (surface.mesh.whole(), clip::frame(self.view.pixels, 2.0));
         let outline = |face: usize| {
@@ -160,10 +166,11 @@ impl Renderer<'_> {
     }
 
     fn through_haze(&self, light: Vec3, point: DVec3) -> [f32; 3] {
-        let through_haze = self.atmosphere.through_haze(light, point, &self.view);
-        srgb::encoded(through_haze.truncate() / through_haze.w.max(1e-6))
+        let hazy = self.atmosphere.through_haze(light, point, &self.view);
+        srgb::encoded(hazy.truncate() / hazy.w.max(1e-6))
     }
 
+    /// Shades each face at its middle.
     fn facets(
         &self,
         drawable: &Drawable,

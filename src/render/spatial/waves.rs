@@ -1,4 +1,6 @@
-//! The slope of a sea: layers of noise, each finer than the last and drawn out along its own crests.
+//! The slope of a sea, for bump mapping: octaves of noise, each drawn out along its own crests.
+//!
+//! An octave that is too fine for a pixel would alias, so it is faded out, and its variance is returned as roughness.
 
 use glam::{DMat2, DVec2, Vec2};
 
@@ -9,7 +11,7 @@ const LAYERS: u32 = 9;
 /// The standard deviation of one layer's slope.
 const STEEPNESS: f32 = 0.04;
 
-/// For each layer, from the sea to its noise, whose x runs across the crests.
+/// For each octave, the map from the sea to its noise, whose x runs across the crests.
 pub struct Waves(Vec<DMat2>);
 
 impl Waves {
@@ -23,7 +25,7 @@ impl Waves {
         Self((0..if longest > 0.0 { LAYERS } else { 0 }).map(layer).collect())
     }
 
-    /// The slope of the waves that a pixel with these sides can show, and the square of that of the rest.
+    /// The slope of the waves that a pixel with these sides can show, and the variance of the slope of the rest.
     pub fn slope(&self, point: DVec2, sides: [DVec2; 2]) -> (Vec2, f32) {
         let (mut slope, mut unseen) = (Vec2::ZERO, 0.0);
         for (number, layer) in (0..).zip(&self.0) {

@@ -100,7 +100,7 @@ impl<'a> Unparsed<'a> {
         self.word(0).filter(|_| self.text_of(1) == ":")
     }
 
-    /// For text that ends in a `{` but is not `kind name {`.
+    /// The message for text that ends in a `{` but is not `kind name {`.
     pub fn diagnose_header(&self, in_block: bool) -> Diagnostic {
         let last = self.tokens.len().saturating_sub(1);
         let span_of = |index: usize| self.tokens.get(index).map_or(self.span, |token| token.span);

@@ -1,4 +1,7 @@
-//! The structure that a stored L-system's words must have, since rewriting indexes by it unchecked.
+//! Validates the words of a stored L-system.
+//!
+//! Rewriting trusts that each symbol exists, that brackets balance, and that each formula gives as many arguments as
+//! its word takes. A written scene has all that by construction, but a `.ron` file may not.
 
 use crate::check::validate::{Valid, formula, require};
 use crate::ir::{LSystem, rule_input};

@@ -1,4 +1,7 @@
 //! Chooses Noh's control points and weighting for an outline, which his paper leaves open.
+//!
+//! [`search`] places the points to maximise the overlap with the outline. The drift is estimated from how far the shore
+//! strays from its chords, and the seed is the best of a few.
 
 mod overlap;
 mod search;
@@ -27,7 +30,7 @@ pub struct Fit {
 }
 
 impl Fit {
-    /// `count` is 3, 6 or 15.
+    /// Fits `count` control points to an outline: 3, 6 or 15.
     pub fn new(outline: &[DVec2], count: usize) -> Result<Self, Fault> {
         let mut coast = Coast::new(outline)?;
         if signed_area(&coast.ring) < 0.0 {
@@ -59,8 +62,7 @@ impl Fit {
         })
     }
 
-    /// Of the first few seeds, the one with which the object's outline overlaps best, and that overlap: the area that
-    /// the two share, over the area that either covers.
+    /// The one of the first few seeds whose terrain overlaps the outline best, and that intersection over union.
     pub fn best_seed(&self, object: &Object, depth: u32) -> Option<(u64, f64)> {
         let Kind::Terrain(terrain) = &object.kind else { return None };
         let overlaps: Vec<_> = (0..32)
@@ -80,8 +82,8 @@ impl Fit {
 }
 
 /// The spread of the shore about the middle of a chord, as a share of the chord, over the first two levels below a
-/// polygon of `sides`. It is measured by medians, which leave out the steady bulge and the few capes that the control
-/// points themselves account for.
+/// polygon of `sides`. It is a median absolute deviation, which ignores the steady bulge and the few capes that the
+/// control points account for themselves.
 fn drift(ring: &[DVec2], sides: usize) -> f64 {
     const STEPS: usize = 16;
     /// A Gaussian's standard deviation over its median deviation.

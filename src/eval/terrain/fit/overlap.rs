@@ -1,4 +1,7 @@
-//! How well a polygon covers an outline, measured along level lines.
+//! The intersection over union of a polygon and an outline.
+//!
+//! The search asks for this thousands of times, so the outline is reduced once to intervals on horizontal scan lines.
+//! The shared area is then a signed sum along the polygon's edges (Green's theorem), and needs no clipping.
 
 use glam::DVec2;
 
@@ -36,7 +39,7 @@ impl Silhouette {
         (line(a.y.min(b.y))..line(a.y.max(b.y))).map(move |line| (line, a.x + slope * (first + spacing * line as f64)))
     }
 
-    /// The shared area over the area of both, for the polygon that these edges run counter-clockwise around.
+    /// The shared area over the combined area, for the polygon that these edges run counter-clockwise around.
     pub fn overlap(&self, edges: &[[DVec2; 2]]) -> f64 {
         // An edge that runs up ends a stretch of the polygon, and one that runs down begins one.
         let land_before = |(line, x): (usize, f64)| {

@@ -1,4 +1,6 @@
-//! Moves control points about until their polygon overlaps an outline best, and none of their faces is folded.
+//! Searches for the control points whose polygon overlaps an outline best, with none of their faces folded.
+//!
+//! It is a pattern search from several starts, which are run in parallel. Nothing in it is random.
 
 use glam::DVec2;
 use rayon::prelude::*;
@@ -21,7 +23,7 @@ pub fn rim(count: usize) -> &'static [usize] {
     }
 }
 
-/// Counting from 0.
+/// Whether the point with this index, counted from 0, is one of the three that are not on the rim.
 pub fn is_inner(index: usize) -> bool {
     index >= 12
 }
@@ -120,8 +122,9 @@ impl<'a> Search<'a> {
         self.shares(points).fold(f64::INFINITY, f64::min)
     }
 
-    /// The overlap, less much for a face that is nearly folded, and a little for faces of unequal size, which is what
-    /// places the inner points. A rim point far from the shore costs too: a deep, thin crack would lose no overlap.
+    /// What the search maximises: the overlap, less three penalties. A face that is nearly folded costs much. Faces of
+    /// unequal size cost a little, which is what places the inner points. A rim point far from the shore costs too,
+    /// because a deep, thin crack would lose no overlap.
     fn score(&self, points: &[DVec2]) -> f64 {
         let rim = rim(points.len());
         let edges: Vec<_> = (0..rim.len())
@@ -136,7 +139,7 @@ impl<'a> Search<'a> {
             - 0.1 * edges.iter().map(astray).sum::<f64>()
     }
 
-    /// Steps one point at a time wherever that helps, with ever shorter steps.
+    /// Moves one point at a time in whichever direction raises the score, and shortens the step when none does much.
     fn climb(&self, mut points: Vec<DVec2>) -> Vec<DVec2> {
         let size = self.shore.bounds.plan_size();
         let (mut best, mut step) = (self.score(&points), size / 8.0);

@@ -1,4 +1,6 @@
-//! A rectangle of cells, and the nodes at their corners.
+//! A rectangle of the lattice's cells, and the nodes at their corners.
+//!
+//! Coordinates are those of the whole lattice at one level, so they may be negative or very large.
 
 use glam::{DVec3, I64Vec2};
 
@@ -18,10 +20,12 @@ impl CellRange {
         Self { low: self.low - cells, high: self.high + cells }
     }
 
+    /// The same region at the next level.
     pub fn finer(self) -> Self {
         Self { low: self.low * 2, high: self.high * 2 }
     }
 
+    /// The cells of the level before that cover it.
     pub fn coarser(self) -> Self {
         Self { low: self.low >> 1, high: (self.high + 1) >> 1 }
     }
@@ -63,6 +67,7 @@ impl Block {
         [first, first + 1, first + 1 + columns, first + columns].map(|index| self.nodes[index])
     }
 
+    /// Keeps only `cells`, which it must hold, without allocating.
     pub fn cropped(mut self, cells: CellRange) -> Self {
         if cells != self.cells {
             let columns = cells.size().x as usize + 1;

@@ -1,7 +1,8 @@
 //! Subdivision of one quadrilateral or a grid, as part of one endless lattice.
 //!
-//! A node is named by its level and two whole numbers, and is made from the few nodes around it one level up. So any
-//! window, however deep or far away, is made from a short stack of small blocks, and agrees with every other.
+//! A node is named by its level and two whole numbers, which are also its random key. It is made from the few nodes
+//! around it one level up. So any window, however deep or far away, is made from a short stack of small blocks, and
+//! agrees exactly with every other. `wrap` takes the numbers modulo the tile's size, which makes the noise repeat.
 
 mod block;
 mod refine;
@@ -68,7 +69,7 @@ impl Lattice {
         self.frame().matrix2.determinant() < 0.0
     }
 
-    /// Whether a node can be anywhere in plan but where an even grid has it.
+    /// Whether nodes can leave the regular grid, seen from above.
     pub fn is_uneven(&self) -> bool {
         self.rule.needs_neighbourhood || !self.fixed.is_empty() || !self.is_endless
     }
@@ -93,11 +94,12 @@ impl Lattice {
         CellRange { low: I64Vec2::ZERO, high: self.first.cells.high << level }
     }
 
-    /// The cells on each side that refining needs.
+    /// The extra cells on each side that refining needs.
     fn halo(&self) -> i64 {
         (self.rule.needs_neighbourhood || self.rule.method == Method::Smooth).into()
     }
 
+    /// The nodes of these cells, made recursively from those that cover them at each coarser level.
     pub fn block(&self, cells: CellRange, level: u32) -> Block {
         if level == 0 {
             let nodes = CellRange { high: cells.high + 1, ..cells }.cells().map(|node| self.root(node)).collect();
@@ -106,7 +108,7 @@ impl Lattice {
         self.refine(&self.block(cells.coarser().grown(self.halo()), level - 1), cells.coarser()).cropped(cells)
     }
 
-    /// A node of level 0. Beyond the initiator, its nearest cell's slope goes on, and the node moves by chance as if it
+    /// A node of level 0. Beyond the initiator, the nearest cell is extrapolated, and the node is displaced as if it
     /// had been made one level further up.
     fn root(&self, node: I64Vec2) -> DVec3 {
         if node.cmpge(I64Vec2::ZERO).all() && node.cmple(self.first.cells.high).all() {
@@ -154,8 +156,11 @@ impl Lattice {
             .collect()
     }
 
-    /// Cells of `level` that include all those over `region`, with a border of one. They keep to the initiator unless
-    /// `beyond` is set. Nothing if none is near. It stops at a coarser level once that has more than `most` cells.
+    /// Cells of `level` that include all those over `region`, with a border of one. Nothing if none is near.
+    ///
+    /// Drift and pins move nodes, so the cells cannot be computed from the region. Instead each level keeps the cells
+    /// whose descendants may reach it. They keep to the initiator unless `beyond` is set. The descent stops early at a
+    /// level that has more than `most` cells.
     pub fn cover(&self, region: Bounds, level: u32, beyond: bool, most: usize) -> Option<Block> {
         let mut candidates = self.initiator(0);
         if self.is_endless && self.frame().matrix2.determinant() != 0.0 {

@@ -1,4 +1,10 @@
-//! From one level of the lattice to the next.
+//! One level of midpoint displacement on the lattice.
+//!
+//! Old nodes stay, each edge gets a displaced midpoint, and then each cell a displaced centre. `smooth` starts those
+//! from the four-point interpolating scheme, with weights (−1, 9, 9, −1) / 16, instead of from the mean.
+//!
+//! The general path handles drift, pins and normals. Most terrains have none, and take a faster one that works on whole
+//! rows.
 
 use glam::{DVec3, I64Vec2};
 use rayon::prelude::*;
@@ -45,6 +51,7 @@ impl Lattice {
                 .for_each(|(node, to)| row[(node.x - fine.low.x) as usize] = *to);
         };
         let mut nodes = filled(columns * (fine.size().y as usize + 1));
+        // Even rows hold old nodes and the midpoints between them. Odd rows need those, and so come second.
         let (mut old_rows, mut new_rows) = (Vec::new(), Vec::new());
         for (index, row) in nodes.chunks_mut(columns).enumerate() {
             (if index % 2 == 0 { &mut old_rows } else { &mut new_rows }).push(row);
@@ -139,7 +146,7 @@ impl Lattice {
     }
 }
 
-/// The room that each cell gives.
+/// Each cell's normal and clearance, measured once for the edges on all of its sides.
 struct Neighbourhoods {
     cells: CellRange,
     neighbourhoods: Vec<Neighbourhood>,
@@ -168,7 +175,7 @@ impl Neighbourhoods {
     }
 }
 
-/// Touching fresh memory is slow enough to be worth sharing out.
+/// Zeroed nodes. Page faults on fresh memory are slow enough to be worth sharing among threads.
 fn filled(count: usize) -> Vec<DVec3> {
     if count < NODES_PER_TASK { vec![DVec3::ZERO; count] } else { rayon::iter::repeat_n(DVec3::ZERO, count).collect() }
 }
