@@ -67,3 +67,19 @@ fn the_gallery_shows_every_scene() {
         );
     }
 }
+
+/// Each Rust example names a source file on its first line, and leaves parts out at `// …`. So it is known to compile.
+#[test]
+fn the_architectures_examples_are_excerpts_of_the_source() {
+    let page = fs::read_to_string(project().join("docs/architecture.md")).unwrap();
+    let words = |code: &str| code.split_whitespace().collect::<Vec<_>>().join(" ");
+    let examples: Vec<&str> = page.split("```rust\n").skip(1).filter_map(|rest| rest.split("```").next()).collect();
+    assert!(!examples.is_empty());
+    for example in examples {
+        let (path, code) = example.strip_prefix("// ").unwrap().split_once('\n').unwrap();
+        let source = words(&fs::read_to_string(project().join(path)).unwrap());
+        code.split("// …").map(words).fold(source.as_str(), |rest, part| {
+            rest.split_once(&part).unwrap_or_else(|| panic!("{path} no longer has `{part}`")).1
+        });
+    }
+}
