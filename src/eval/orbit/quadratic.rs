@@ -110,7 +110,7 @@ impl QuadraticKernel {
     /// Runs a round for one batch, with the iterates in registers from its first step to its last. Returns a bit for
     /// each lane that is still going.
     #[inline(always)]
-    pub fn iterate<S: Simd, const PARTS: usize>(
+    pub fn iterate<S: Simd, const PARTS: usize, const DETECTS_CYCLES: bool>(
         &self,
         simd: S,
         round: &Round,
@@ -131,7 +131,7 @@ impl QuadraticKernel {
                 for vector in 0..TOGETHER {
                     let next = next::<S, PARTS>(z[vector], c[vector]);
                     let orbits = (&mut z[vector], &mut counts[vector], &mut going[vector]);
-                    round.advance(simd, orbits, next, (registers, first + vector));
+                    round.advance(simd, orbits, next, DETECTS_CYCLES.then_some((registers, first + vector)));
                     any |= going[vector];
                 }
                 if any.all_false() {

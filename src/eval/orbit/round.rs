@@ -72,7 +72,11 @@ impl Round<'_> {
             let present = u64::MAX >> (LANES - LANES.min(active.count - first));
             let mut steps = Register::ZERO;
             let going = match self.kernel {
-                Some(kernel) => kernel.iterate::<S, PARTS>(simd, self, machine, present, &mut steps),
+                // The kernel's loop is so short that testing the flag within it would show.
+                Some(kernel) if self.detects_cycles => {
+                    kernel.iterate::<S, PARTS, true>(simd, self, machine, present, &mut steps)
+                }
+                Some(kernel) => kernel.iterate::<S, PARTS, false>(simd, self, machine, present, &mut steps),
                 None => self.iterate::<S, PARTS>(simd, machine, present, &mut steps),
             };
             let going = if is_last { 0 } else { going };
@@ -107,22 +111,22 @@ impl Round<'_> {
         active.count = kept;
     }
 
-    /// One step of one vector of orbits, however the map was worked out. The lanes that are still going take `next` and
-    /// count the step. They stop if they escape, or return to where the round began, which is in that vector of `starts`.
+    /// One step of one vector of orbits, for both the tape and the kernel. The lanes that are still going take `next`
+    /// and count the step. They stop if they escape, or if they return to that vector of `starts`, where it is given.
     #[inline(always)]
     pub fn advance<S: Simd, const PARTS: usize>(
         &self,
         simd: S,
         (z, count, going): (&mut [S::f64s; PARTS], &mut S::f64s, &mut S::mask64s),
         next: [S::f64s; PARTS],
-        (starts, vector): (&[Register], usize),
+        starts: Option<(&[Register], usize)>,
     ) {
         for part in 0..PARTS {
             z[part] = going.select(next[part], z[part]);
         }
         *count = going.select(*count + 1.0, *count);
         *going &= length_squared::<S, PARTS>(*z).simd_le(self.limits.bailout * self.limits.bailout);
-        if self.detects_cycles {
+        if let Some((starts, vector)) = starts {
             let mut change = *z;
             for part in 0..PARTS {
                 change[part] -= starts[part].get(simd, vector);
@@ -160,7 +164,7 @@ impl Round<'_> {
                     (z[part], next[part]) =
                         (registers[part].get(simd, vector), registers[outputs[part]].get(simd, vector));
                 }
-                self.advance(simd, (&mut z, &mut count, going), next, (&starts, vector));
+                self.advance(simd, (&mut z, &mut count, going), next, self.detects_cycles.then_some((&starts, vector)));
                 for part in 0..PARTS {
                     registers[part].set::<S>(vector, z[part]);
                 }
