@@ -7,11 +7,18 @@ use std::ops::Range;
 
 use glam::{DVec2, DVec3};
 
-/// The whole numbers from `low` up to but without `high`, from 0 to `limit`. It is empty if either is NaN.
+/// The whole numbers from `low` up to but without `high`, from 0 to `limit`. NaN counts as `limit`.
 #[inline]
 pub fn between(low: f64, high: f64, limit: f64) -> Range<usize> {
-    // A cast stands in for `ceil`, which is a call into libm on plain x86-64.
-    let above = |at: f64| (limit as i32 - (limit - at.clamp(0.0, limit)) as i32) as usize;
+    /// Adding this rounds a number into the sum's last bits. `ceil` would be a call into libm on plain x86-64.
+    const ROUNDER: f64 = (1u64 << 52) as f64;
+    let above = |at: f64| {
+        // Unlike `clamp`, each of these is one instruction.
+        let at = if at < limit { at } else { limit };
+        let rest = limit - if at > 0.0 { at } else { 0.0 };
+        let nearest = rest + ROUNDER;
+        ((limit + ROUNDER).to_bits() - nearest.to_bits()) as usize + usize::from(nearest - ROUNDER > rest)
+    };
     above(low)..above(high)
 }
 
@@ -37,8 +44,8 @@ pub struct TriangleEdges {
     pub middle: DVec3,
     /// The change along the long edge, from the top corner to the bottom one, for each row.
     pub down: DVec3,
-    /// The change in x for each row along the two short edges.
-    leans: [f64; 2],
+    /// Where each of the two short edges starts, and its change in x for each row.
+    short_edges: [(DVec2, f64); 2],
 }
 
 impl TriangleEdges {
@@ -49,7 +56,8 @@ impl TriangleEdges {
         let (b, bottom) = order(b, c);
         let (top, middle) = order(a, b);
         let (upper, long, lower) = (middle - top, bottom - top, bottom - middle);
-        Self { top, middle, down: long / long.y, leans: [upper.x / upper.y, lower.x / lower.y] }
+        let short_edges = [(top.truncate(), upper.x / upper.y), (middle.truncate(), lower.x / lower.y)];
+        Self { top, middle, down: long / long.y, short_edges }
     }
 
     #[inline(always)]
@@ -57,12 +65,12 @@ impl TriangleEdges {
         self.top.x + self.down.x * (y - self.top.y)
     }
 
-    /// The x of the left and the right edge. Along a level bottom edge, one of them is NaN.
+    /// The x of the left and the right edge. Along a level bottom edge, both are NaN.
     #[inline(always)]
     pub fn at(&self, y: f64) -> [f64; 2] {
-        let (start, lean) = if y < self.middle.y { (self.top, self.leans[0]) } else { (self.middle, self.leans[1]) };
+        let (start, lean) = self.short_edges[usize::from(y >= self.middle.y)];
         let (long, short) = (self.long_edge_at(y), start.x + lean * (y - start.y));
-        if long < short { [long, short] } else { [short, long] }
+        [if long < short { long } else { short }, if long > short { long } else { short }]
     }
 }
 
@@ -110,6 +118,15 @@ pub fn triangle([a, b, c]: [DVec3; 3], window: &Window, mut visit: impl FnMut(us
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_span_starts_and_ends_at_the_next_whole_number() {
+        for at in (-8..50).map(|quarters| f64::from(quarters) / 4.0) {
+            let next = at.ceil().clamp(0.0, 10.0) as usize;
+            assert_eq!((between(at, f64::INFINITY, 10.0), between(f64::NEG_INFINITY, at, 10.0)), (next..10, 0..next));
+            assert!(between(f64::NAN, at, 10.0).is_empty());
+        }
+    }
 
     #[test]
     fn two_triangles_cover_their_square_and_its_border() {

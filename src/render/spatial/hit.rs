@@ -21,7 +21,7 @@ pub struct Hit {
 
 /// The hit at `position` on a triangle of a surface, whose own mesh is `mesh`. `triangle` is twice the number of the
 /// face, plus which half of it.
-#[inline]
+#[inline(always)]
 pub fn on_face(surface: &Surface, mesh: &Mesh, triangle: u32, position: DVec3, to_eye: DVec3) -> Hit {
     let (face, half) = (triangle as usize / 2, triangle as usize % 2);
     if surface.instances.is_empty() {

@@ -169,8 +169,8 @@ impl<T: SampleTarget> Rasterizer<'_, T> {
     #[inline(never)]
     fn by_rows(&self, [a, b, c]: [Vec3A; 3], id: u32) {
         let (low, high, size) = (a.min(b).min(c), a.max(b).max(c), self.size());
-        let rows = [low.y.into(), high.y.into()];
-        if scan::between(rows[0], rows[1], size.y).is_empty() || high.x < 0.0 || low.x > size.x as f32 {
+
+        if high.x < 0.0 || high.y < 0.0 || low.x > size.x as f32 || low.y > size.y as f32 {
             return;
         }
         let edges = TriangleEdges::new([a.as_dvec3(), b.as_dvec3(), c.as_dvec3()]);
@@ -180,7 +180,7 @@ impl<T: SampleTarget> Rasterizer<'_, T> {
             let [left, right] = edges.at(f64::from(row as i32));
             [left - Self::offset(row), right - Self::offset(row)]
         };
-        scan::spans(rows, size, extent, |row, columns| {
+        scan::spans([low.y.into(), high.y.into()], size, extent, |row, columns| {
             let y = f64::from(row as i32);
             let at_zero = top.z + down.z * (y - top.y) + across * (Self::offset(row) - edges.long_edge_at(y));
             for column in columns {
