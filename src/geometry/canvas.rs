@@ -32,21 +32,20 @@ impl Canvas {
             |index: usize| DVec2::new((index % (cells + 1)) as f64, (index / (cells + 1)) as f64) / cells as f64;
         let points = (0..(cells + 1) * (cells + 1)).map(|index| self.placed.transform_point3(place(index).extend(0.0)));
         let mesh = Mesh::grid(points.collect(), cells + 1);
-        let texture = Texture { painter: self.painter, unplace: self.placed.inverse(), background };
-        Surface::new(mesh, Material { field: Some(Arc::new(texture)), ..material })
+        let texture = Texture { painter: self.painter, background };
+        Surface::new(mesh, Material { field: Some(Arc::new(texture)), ..material }.transformed(&self.placed))
     }
 }
 
+/// A painter as a colour field over the unit square.
 struct Texture {
     painter: Arc<dyn Painter>,
-    unplace: DAffine3,
     background: Rgba,
 }
 
 impl ColorField for Texture {
     fn colors(&self, points: &[SurfacePoint], colors: &mut Vec<[f32; 3]>) {
-        let places: Vec<DVec2> =
-            points.iter().map(|point| self.unplace.transform_point3(point.position).truncate()).collect();
+        let places: Vec<DVec2> = points.iter().map(|point| point.position.truncate()).collect();
         let opaque = |color: Rgba| Vec4::from(self.background).lerp(color.into(), color[3]).truncate().to_array();
         colors.extend(self.painter.colors(&places).into_iter().map(opaque));
     }

@@ -5,6 +5,8 @@
 use glam::Vec4;
 use rayon::prelude::*;
 
+use super::ROUNDER;
+
 pub struct HeightMap {
     pub size: [u32; 2],
     /// Rows from north to south, measured from any common level. NaN where there is no surface.
@@ -41,8 +43,6 @@ impl HeightMap {
     /// One row as 16-bit levels. Where there is no surface, or no relief at all, the level is 0.
     #[inline]
     pub fn levels(&self, row: usize) -> impl Iterator<Item = u16> {
-        /// A number that is added to this is rounded into the sum's last bits, which vector instructions can do.
-        const ROUNDER: f64 = (1u64 << 52) as f64;
         let (width, low, scale) = (self.size[0] as usize, self.low, 65535.0 / (self.high - self.low));
         self.heights[row * width..][..width].iter().map(move |&height| {
             let level = (f64::from(height) - low) * scale;

@@ -124,7 +124,7 @@ impl Mesh {
         }
     }
 
-    /// Normals follow the winding, so a mirroring transform turns a closed mesh inside out.
+    /// The faces keep their fronts, so a mirroring transform reverses their winding, and a closed mesh stays outward.
     pub fn transform(&mut self, transform: &DAffine3) {
         if *transform == DAffine3::IDENTITY {
             return;
@@ -134,11 +134,6 @@ impl Mesh {
             let matrix = transform.matrix3.inverse().transpose() * transform.matrix3.determinant().signum();
             normals.vectors.par_iter_mut().for_each(|normal| *normal = (matrix * *normal).normalize_or(DVec3::Z));
         }
-    }
-
-    /// Transforms a closed mesh, and keeps its faces looking outward.
-    pub fn place_solid(&mut self, transform: &DAffine3) {
-        self.transform(transform);
         if transform.matrix3.determinant() < 0.0 {
             self.flip();
         }

@@ -50,6 +50,9 @@ pub use surface::Surface;
 pub use triangulation::{Region, signed_area};
 pub use tubes::Skeleton;
 
+/// A number that is added to this is rounded into the sum's last bits. That is quicker than a cast, and vectorises.
+const ROUNDER: f64 = (1u64 << 52) as f64;
+
 /// Red, green and blue in sRGB, then opacity, each from 0 to 1.
 pub type Rgba = [f32; 4];
 

@@ -7,11 +7,12 @@ use std::ops::Range;
 
 use glam::{DVec2, DVec3};
 
+use super::ROUNDER;
+
 /// The whole numbers from `low` up to but without `high`, from 0 to `limit`. NaN counts as `limit`.
 #[inline]
 pub fn between(low: f64, high: f64, limit: f64) -> Range<usize> {
-    /// Adding this rounds a number into the sum's last bits. `ceil` would be a call into libm on plain x86-64.
-    const ROUNDER: f64 = (1u64 << 52) as f64;
+    // `ceil` would be a call into libm on plain x86-64.
     let above = |at: f64| {
         // Unlike `clamp`, each of these is one instruction.
         let at = if at < limit { at } else { limit };

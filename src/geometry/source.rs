@@ -88,7 +88,7 @@ impl MeshSource for Mesh {
             return self;
         }
         let mut mesh = Arc::unwrap_or_clone(self);
-        mesh.place_solid(transform);
+        mesh.transform(transform);
         Arc::new(mesh)
     }
 }

@@ -74,7 +74,7 @@ fn estimate(system: &LSystem, limit: SizeLimit) -> Estimate {
     };
     let forecasts: Vec<Forecast> = forecast::by_depth(system).take(system.depth as usize + 1).collect();
     let Some(forecast) = forecasts.get(system.depth as usize) else {
-        return Estimate { count: 0.0, faults: Vec::new() };
+        return Estimate::of(0.0);
     };
     let Some(error) = excess(forecast) else {
         return Estimate {
@@ -86,7 +86,7 @@ fn estimate(system: &LSystem, limit: SizeLimit) -> Estimate {
     let remedy =
         deepest.map_or("use a shorter axiom".into(), |depth| format!("`depth: {depth}` is the most that fits"));
     let amount = format!("{} {noun}", words::count(forecast.segments * weight));
-    Estimate { count: 0.0, faults: vec![refusal(error, &amount, &remedy, limit).fix(deepest)] }
+    Estimate::refused(refusal(error, &amount, &remedy, limit).fix(deepest))
 }
 
 fn refusal(error: DerivationError, amount: &str, remedy: &str, limit: SizeLimit) -> Fault {

@@ -184,7 +184,7 @@ pub fn scatter_surface(object: &Object, terrain: &Terrain, context: Context) -> 
     if turns_over(&land, object) {
         mesh.flip();
     }
-    mesh.place_solid(&object.placement.transform());
+    mesh.transform(&object.placement.transform());
     Ok((mesh, color_scale))
 }
 

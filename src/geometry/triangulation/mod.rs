@@ -56,8 +56,8 @@ pub fn sharpest_ears(points: &[DVec3], mut polygon: Vec<u32>) -> Vec<Vec<u32>> {
 /// The sharpest corner that can be cut off without covering another.
 fn best_ear(points: &[DVec3], polygon: &[u32]) -> usize {
     let count = polygon.len();
-    let at = |index: usize| points[polygon[index % count] as usize] - points[polygon[0] as usize];
-    let normal: DVec3 = (0..count).map(|index| at(index).cross(at(index + 1))).sum();
+    let ring: Vec<DVec3> = polygon.iter().map(|&corner| points[corner as usize]).collect();
+    let (normal, at) = (ring_normal(&ring), |index: usize| ring[index % count] - ring[0]);
     let turn = |a: DVec3, b: DVec3, c: DVec3| (b - a).cross(c - a).dot(normal);
     let corner = |tip: usize| (at(tip + count - 1), at(tip), at(tip + 1));
     let bluntness = |tip: usize| {

@@ -70,11 +70,7 @@ impl<'a> DrawList<'a> {
         for (index, (item, shape)) in numbered(items).enumerate() {
             let own_bounds = shape.surface().map_or_else(|| shape.bounds(), |surface| surface.mesh.bounds());
             let placements = shape.surface().map_or(&[DAffine3::IDENTITY][..], Surface::placements);
-            let corners = placements
-                .iter()
-                .filter(|_| !own_bounds.is_empty())
-                .flat_map(|instance| own_bounds.corners().map(|corner| instance.transform_point3(corner)));
-            bounds = bounds.union(Bounds::of(corners));
+            bounds = placements.iter().map(|instance| own_bounds.transformed(instance)).fold(bounds, Bounds::union);
             let (kind, material, ids) = match shape {
                 Shape::Surface(surface) => {
                     (DrawKind::Faces(surface, surface.mesh.whole()), surface.material.clone(), 2 * surface.face_count())
