@@ -60,12 +60,11 @@ impl Evaluate for Scatter {
                 .map_err(|fault| Failure { object: Some(on_number), fault })?;
             let mut sites = sites(object, self, on, &mesh, color_scale)?;
             // This request may have the terrain at another level of detail, and the instances must stand on that.
-            let drawn =
-                context.finished.iter().find(|(name, _)| *name == self.on).and_then(|(_, node)| node.placed_mesh());
-            if let Some(drawn) =
-                drawn.filter(|drawn| land.displace == Displace::Vertical && drawn.vertex_count() != mesh.points.len())
+            if land.displace == Displace::Vertical
+                && let Some((_, node)) = context.finished.iter().find(|(name, _)| *name == self.on)
+                && let Some(drawn) = node.mesh().filter(|drawn| drawn.vertex_count() != mesh.points.len())
             {
-                drop_onto(&mut sites, drawn.whole());
+                drop_onto(&mut sites, drawn.clone().transformed(&node.transform).whole());
             }
             instances.extend(sites.iter().map(|(key, site)| instance(object, self, land.displace, *key, site)));
             let reach = instances.iter().flat_map(|each| [each.translation, each.x_axis, each.y_axis, each.z_axis]);

@@ -88,10 +88,9 @@ impl Node {
         Self { transform, content: Content::Group(children) }
     }
 
-    /// Its mesh in its parent's coordinates, if it is one mesh.
-    pub fn placed_mesh(&self) -> Option<Arc<dyn MeshSource>> {
+    /// Its mesh in its own coordinates, if it is one mesh.
+    pub fn mesh(&self) -> Option<&Arc<dyn MeshSource>> {
         let Content::Shape(geometry, _) = &self.content else { return None };
-        let Geometry::Mesh { mesh, .. } = &**geometry else { return None };
-        Some(mesh.clone().transformed(&self.transform))
+        if let Geometry::Mesh { mesh, .. } = &**geometry { Some(mesh) } else { None }
     }
 }

@@ -88,9 +88,11 @@ impl Shape {
             }
             Self::Drawing(drawing) => {
                 let faces = drawing.fill.map(|_| Self::Surface(drawing.faces()).instanced(instances, progress));
-                let blocks = (0..drawing.lines.blocks()).map(|index| drawing.lines.block(index)).collect();
-                let lines = Lines::measure(Arc::new(Repeated::new(blocks, size, instances)), usize::MAX, progress);
-                let strokes = lines.ok().filter(|_| drawing.pen.is_some()).map(|lines| {
+                let lines = drawing.pen.and_then(|_| {
+                    let blocks = (0..drawing.lines.blocks()).map(|index| drawing.lines.block(index)).collect();
+                    Lines::measure(Arc::new(Repeated::new(blocks, size, instances)), usize::MAX, progress).ok()
+                });
+                let strokes = lines.map(|lines| {
                     Self::Drawing(Drawing { lines, fill: None, palette: drawing.pen_palette().into(), ..drawing })
                 });
                 faces.into_iter().flatten().chain(strokes).collect()
