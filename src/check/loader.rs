@@ -8,8 +8,9 @@ use std::io;
 use std::path::{Component, Path, PathBuf};
 
 use super::Outcome;
-use crate::diagnostic::{Code, Diagnostic, FileId, Sources, Span, words};
-use crate::import::{self, Data, Up};
+use crate::diagnostic::{Code, Diagnostic, FileId, Log, Sources, Span, words};
+use crate::import::{self, Data, Points, Up};
+use glam::DVec2;
 
 /// The most bytes in a scene's text.
 const MAX_SCENE_BYTES: usize = 4 << 20;
@@ -48,11 +49,21 @@ pub struct SourceLoader<'a> {
     paths: HashMap<FileId, PathBuf>,
     reads: usize,
     bytes_read: usize,
+    /// The first file in degrees that was loaded.
+    pub first_map: Option<MapOrigin>,
+}
+
+/// Where a file in degrees was loaded, and the longitude and latitude that became (0, 0).
+#[derive(Clone, Copy)]
+pub struct MapOrigin {
+    pub call: Span,
+    pub origin: DVec2,
+    pub is_stated: bool,
 }
 
 impl<'a> SourceLoader<'a> {
     pub fn new(files: &'a dyn Files) -> Self {
-        Self { sources: Sources::default(), files, paths: HashMap::new(), reads: 0, bytes_read: 0 }
+        Self { sources: Sources::default(), files, paths: HashMap::new(), reads: 0, bytes_read: 0, first_map: None }
     }
 
     pub fn add_scene(&mut self, path: &Path, bytes: &[u8]) -> Outcome<FileId> {
@@ -116,6 +127,13 @@ impl<'a> SourceLoader<'a> {
             }
         };
         Err(Diagnostic::error(Code::File, place, message).help(help).into())
+    }
+
+    /// Projects a file's points, logs its warnings, and returns the origin if they were in degrees.
+    pub fn project(file: FileId, found: &mut Points, origin: Option<DVec2>, log: &mut Log) -> Outcome<Option<DVec2>> {
+        let origin = found.project(origin).map_err(|error| error.located(file))?;
+        found.warnings.drain(..).for_each(|warning| _ = log.add(warning.warning(file)));
+        Ok(origin)
     }
 
     pub fn parse_data(&self, file: FileId, up: Option<Up>) -> Outcome<Data> {

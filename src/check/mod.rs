@@ -91,12 +91,11 @@ pub fn check(path: &Path, bytes: &[u8], overrides: Overrides, files: &dyn Files)
 }
 
 /// The points in a data file, as `load` gives them.
-pub fn load_points(path: &Path, bytes: &[u8]) -> (Sources, Outcome<Vec<glam::DVec3>>) {
+pub fn load_points(path: &Path, bytes: &[u8], log: &mut Log) -> (Sources, Outcome<Vec<glam::DVec3>>) {
     let mut loader = SourceLoader::new(&NoFiles);
     let points = loader.add_data(path, bytes).and_then(|file| match loader.parse_data(file, None)? {
         crate::import::Data::Points(mut found) => {
-            found.project(None);
-            Ok(found.points)
+            SourceLoader::project(file, &mut found, None, log).map(|_| found.points)
         }
         crate::import::Data::Mesh(..) => {
             let error = Diagnostic::error(Code::Data, whole_scene(), "this is a mesh, not a list of points");

@@ -47,6 +47,7 @@ codes! {
     Fold "fold" "A pinned point turns a face over (a warning).",
     NoEffect "no-effect" "A setting changes nothing in this scene (a warning).",
     DeadRule "dead-rule" "An L-system's rule can never fire (a warning).",
+    LikelyMistake "likely-mistake" "The text has a meaning, but probably not the one that was intended (a warning).",
     Empty "draws-nothing" "An object comes to nothing that can be seen (a warning).",
     Body "no-body" "A solid has no boundary, or no such cycle, where it is looked for.",
     Cut "cut-body" "A solid reaches past its `bounds` (a warning).",

@@ -1,7 +1,8 @@
 //! Reads points from CSV and similar tables, as spreadsheets and surveying programs save them.
 //!
-//! The separator, the header row and the decimal mark are detected. Titles above the table and `#` comments are
-//! skipped. Every other row must hold a point, so a faulty row is an error and is never dropped.
+//! The separator, the header row and the decimal mark are detected. Titles above the table, `#` comments, ruled lines and
+//! rows of units under the header are skipped. Every other row must hold a point, so a faulty row is an error and is
+//! never dropped.
 
 use std::ops::Range;
 
@@ -22,6 +23,39 @@ const MAX_ROWS: usize = 1_100_000;
 const MAX_ROW_BYTES: usize = 1_000_000;
 /// What spreadsheets call a last row that is worked out from the others.
 const SUMMARIES: [&str; 6] = ["total", "totals", "grand total", "sum", "average", "mean"];
+
+/// What a row of units may hold, beside anything in brackets.
+const UNITS: [&str; 29] = [
+    "",
+    "-",
+    "–",
+    "°",
+    "deg",
+    "degree",
+    "degrees",
+    "decimal",
+    "dd",
+    "m",
+    "km",
+    "cm",
+    "mm",
+    "µm",
+    "ft",
+    "in",
+    "mi",
+    "px",
+    "masl",
+    "metre",
+    "metres",
+    "meter",
+    "meters",
+    "kilometres",
+    "kilometers",
+    "feet",
+    "inches",
+    "miles",
+    "pixels",
+];
 
 /// A row that is not blank, without its trailing empty cells.
 struct Row {
@@ -50,6 +84,23 @@ impl Row {
     fn is_header(&self) -> bool {
         let has = |names| !self.columns(names).is_empty();
         (has(X) && has(Y)) || (has(LONGITUDE) && has(LATITUDE))
+    }
+
+    /// Whether it is a line that sets the header off, such as Markdown's `|---|:-:|`.
+    fn is_ruled_line(&self) -> bool {
+        let is_rule = |cell: &String| cell.chars().all(|sign| "-=:+|─ ".contains(sign));
+        self.cells.iter().all(is_rule) && self.cells.iter().any(|cell| cell.chars().count() >= 3)
+    }
+
+    /// Whether these columns name units, as in `m`, `(km)`, `°N` or `degrees_east`.
+    fn has_units(&self, columns: &[usize]) -> bool {
+        let is_unit = |cell: &str| {
+            let first_word = cell.to_lowercase().split([' ', '_', '.']).next().unwrap_or_default().to_owned();
+            let is_marked = cell.starts_with(['(', '[', '°']) && !cell.contains(|sign: char| sign.is_ascii_digit());
+            is_marked || (UNITS.contains(&first_word.as_str()) && !numbers::is_number(cell))
+        };
+        columns.iter().all(|&column| is_unit(self.cell(column)))
+            && columns.iter().any(|&column| !["", "-", "–"].contains(&self.cell(column)))
     }
 
     fn cell(&self, column: usize) -> &str {
@@ -93,7 +144,7 @@ pub fn read(text: &str) -> Result<Points, DataError> {
     let is_comment = |row: &Row| {
         text[row.place.clone()].starts_with('#') && !row.cell(0).starts_with("#N/A") && !row.cell(0).ends_with('!')
     };
-    rows.retain(|row| !is_comment(row) || row.is_header());
+    rows.retain(|row| (!is_comment(row) && !row.is_ruled_line()) || row.is_header());
     let layout = match rows.iter().position(Row::is_header) {
         Some(index) => named_layout(&rows, index)?,
         None => unnamed_layout(&rows)?,
@@ -119,7 +170,7 @@ pub fn read(text: &str) -> Result<Points, DataError> {
             .at(row.place_of(column, text))
     })?;
     let points = rows.iter().map(|row| point(row, &layout, decimal, text)).collect::<Result<_, _>>()?;
-    Ok(Points { points, has_heights: layout.columns.len() == 3, in_degrees: layout.in_degrees })
+    Ok(Points { points, has_heights: layout.columns.len() == 3, in_degrees: layout.in_degrees, warnings: Vec::new() })
 }
 
 fn point(row: &Row, layout: &Layout, decimal: char, text: &str) -> Result<DVec3, DataError> {
@@ -217,7 +268,8 @@ fn named_layout(rows: &[Row], index: usize) -> Result<Layout, DataError> {
             }
         }
     }
-    Ok(Layout { columns, width: header.cells.len() - lead, in_degrees, first_row: index + 1 })
+    let units = rows[index + 1..].iter().take_while(|row| row.has_units(&columns)).count();
+    Ok(Layout { columns, width: header.cells.len() - lead, in_degrees, first_row: index + 1 + units })
 }
 
 /// Without a header, the columns that hold numbers are x, y and z in order.

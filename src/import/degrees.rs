@@ -17,9 +17,35 @@ fn near(longitude: f64, reference: f64) -> f64 {
     longitude - 360.0 * ((longitude - reference) / 360.0).round()
 }
 
-/// The origin is by default the middle of the points' bounds.
-pub fn to_kilometres(points: &mut [DVec3], origin: Option<DVec2>) {
-    let Some(mut previous) = points.first().map(|first| first.x) else { return };
+pub fn is_same_place(a: DVec3, b: DVec3) -> bool {
+    (near(a.x, b.x) - b.x).abs() < 1e-9 && a.y == b.y
+}
+
+/// Whether the way through the points and back to the first goes once round the Earth, and so round a pole.
+pub fn circles_the_earth(points: &[DVec3]) -> bool {
+    let Some(first) = points.first() else { return false };
+    let back = points.iter().chain([first]).fold(first.x, |previous, point| near(point.x, previous));
+    (back - first.x).abs() > 180.0
+}
+
+/// The square kilometres inside a closed ring, which are negative if it runs clockwise. Round a pole, they are those of
+/// the smaller cap of the sphere.
+pub fn signed_area(ring: &[DVec3]) -> f64 {
+    if circles_the_earth(ring) {
+        let strip = |ends: &[DVec3]| {
+            (near(ends[1].x, ends[0].x) - ends[0].x).to_radians()
+                * libm::sin(ends[0].y.midpoint(ends[1].y).to_radians())
+        };
+        return RADIUS * RADIUS * (std::f64::consts::TAU - ring.windows(2).map(strip).sum::<f64>().abs());
+    }
+    let mut plan = ring.to_vec();
+    to_kilometres(&mut plan, None);
+    super::plan_area(&plan)
+}
+
+/// Returns the origin, which is by default the middle of the points' bounds.
+pub fn to_kilometres(points: &mut [DVec3], origin: Option<DVec2>) -> DVec2 {
+    let Some(mut previous) = points.first().map(|first| first.x) else { return origin.unwrap_or_default() };
     let (mut low, mut high) = (DVec2::INFINITY, DVec2::NEG_INFINITY);
     for point in points.iter_mut() {
         point.x = near(point.x, previous);
@@ -32,6 +58,7 @@ pub fn to_kilometres(points: &mut [DVec3], origin: Option<DVec2>) {
     for point in points {
         *point = ((point.truncate() - origin) * scale).extend(point.z);
     }
+    origin.with_x(near(origin.x, 0.0))
 }
 
 #[cfg(test)]

@@ -16,8 +16,9 @@ use std::path::Path;
 
 use glam::{DVec2, DVec3};
 
-use crate::diagnostic::{Code, Diagnostic, FileId, Span};
+use crate::diagnostic::{Code, Diagnostic, FileId, Severity, Span};
 pub use obj::{Up, Z_UP_COMMENT};
+use std::borrow::Cow;
 pub use text::decode;
 
 /// What a data file holds.
@@ -34,15 +35,38 @@ pub struct Points {
     pub has_heights: bool,
     /// Whether x and y are longitude and latitude.
     pub in_degrees: bool,
+    /// What was read in a way that the file's author may not have meant.
+    pub warnings: Vec<DataError>,
 }
 
 impl Points {
-    /// Turns degrees into kilometres east and north of `origin`, which is by default the middle of the bounds.
-    pub fn project(&mut self, origin: Option<DVec2>) {
-        if std::mem::take(&mut self.in_degrees) {
-            degrees::to_kilometres(&mut self.points, origin);
+    /// Turns degrees into kilometres east and north of `origin`, which is by default the middle of the bounds. Returns
+    /// the origin, if the points were in degrees.
+    pub fn project(&mut self, origin: Option<DVec2>) -> Result<Option<DVec2>, DataError> {
+        if !std::mem::take(&mut self.in_degrees) {
+            return Ok(None);
         }
+        if degrees::circles_the_earth(&self.points) {
+            let (first, last) = (self.points[0], self.points[self.points.len() - 1]);
+            let pole = if self.points.iter().map(|point| point.y).sum::<f64>() < 0.0 { "South" } else { "North" };
+            let help = "project it with a polar projection, such as EPSG:3031 or EPSG:3413, and load that as GeoJSON or \
+                    as CSV with columns x and y";
+            if degrees::is_same_place(first, last) {
+                let message =
+                    format!("this ring goes round the {pole} Pole, so it has no east and west sides to lay flat");
+                return Err(DataError::new(message, help));
+            }
+            let message =
+                format!("these points go round the {pole} Pole, and are laid out as one strip from west to east");
+            self.warnings.push(DataError::new(message, help));
+        }
+        Ok(Some(degrees::to_kilometres(&mut self.points, origin)))
     }
+}
+
+/// The area inside a closed ring seen from above, by the shoelace formula. It is negative if the ring runs clockwise.
+fn plan_area(ring: &[DVec3]) -> f64 {
+    ring.windows(2).map(|ends| (ends[0] - ring[0]).cross(ends[1] - ring[0]).z).sum::<f64>() / 2.0
 }
 
 /// Why a data file cannot be understood.
@@ -60,6 +84,10 @@ impl DataError {
         Diagnostic::error(Code::Data, span, self.message).help(self.help)
     }
 
+    pub fn warning(self, file: FileId) -> Diagnostic {
+        Diagnostic { severity: Severity::Warning, ..self.located(file) }
+    }
+
     pub fn new(message: impl Into<String>, help: impl Into<String>) -> Self {
         Self { place: None, message: message.into(), help: help.into() }
     }
@@ -73,14 +101,34 @@ impl DataError {
 pub fn read(path: &Path, text: &str, up: Option<Up>) -> Result<Data, DataError> {
     let ending = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
     match ending.as_str() {
-        "csv" | "tsv" | "txt" | "xyz" | "dat" => csv::read(text).map(Data::Points),
-        "geojson" | "json" => geojson::read(text).map(Data::Points),
+        "csv" | "tsv" | "txt" | "xyz" | "dat" => csv::read(&unfenced(text)?).map(Data::Points),
+        "geojson" | "json" => geojson::read(&unfenced(text)?).map(Data::Points),
         "obj" => obj::read(text, up),
         _ => Err(DataError::new(
             "the ending of this file's name does not say what it holds",
             "points are read from .csv, .tsv, .txt, .xyz, .dat, .geojson and .json files, and meshes from .obj",
         )),
     }
+}
+
+/// What stands in a Markdown code fence, if the text has one. The rest becomes spaces, so that places stay as they are.
+fn unfenced(text: &str) -> Result<Cow<'_, str>, DataError> {
+    let is_fence = |(_, line): &(usize, &str)| ["```", "~~~"].iter().any(|mark| line.trim_start().starts_with(mark));
+    let fences: Vec<_> = lines(text).filter(is_fence).map(|(start, line)| start..start + line.len()).take(3).collect();
+    let blanks = match &fences[..] {
+        [] => return Ok(text.into()),
+        [only] => [only.clone(), 0..0],
+        [open, close] => [0..open.end, close.start..text.len()],
+        [.., third] => {
+            return Err(DataError::new("this file has more than one fenced block", "keep only one").at(third.clone()));
+        }
+    };
+    let mut kept = text.to_owned();
+    for range in blanks {
+        let blank: String = text[range.clone()].bytes().map(|byte| if byte == b'\n' { '\n' } else { ' ' }).collect();
+        kept.replace_range(range, &blank);
+    }
+    Ok(kept.into())
 }
 
 /// Each line without its ending, and where it starts.

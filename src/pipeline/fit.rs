@@ -26,7 +26,7 @@ pub struct Fitted {
 /// Fits `count` control points, which is 3, 6 or 15, to the outline in a data file.
 pub fn fit(path: &Path, bytes: &[u8], count: usize) -> Result<Fitted, Report> {
     let name = &syntax::name_from(&path.file_stem().unwrap_or_default().to_string_lossy(), "island");
-    let (sources, points) = check::load_points(path, bytes);
+    let (sources, points) = check::load_points(path, bytes, &mut Default::default());
     let report = |error: Diagnostic| Report::new(Arc::new(sources.clone()), vec![error]);
     let outline: Vec<_> = points.map_err(|error| report(*error))?.iter().map(|point| point.truncate()).collect();
     let origin = Origin { name: name.into(), header: check::whole_scene(), properties: HashMap::new() };

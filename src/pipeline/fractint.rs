@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use crate::diagnostic::{Diagnostic, FileId, Report, Severity, words};
+use crate::diagnostic::{Report, words};
 use crate::import::DataError;
 use crate::import::fractint::{self, Imported};
 use crate::{check, syntax};
@@ -15,7 +15,7 @@ pub fn import(path: &Path, bytes: &[u8], entry: Option<&str>, depth: Option<u32>
     let file = file.map_err(|error| Report::new(sources.clone(), vec![*error]))?;
     let Imported { scene, warnings } = read(path, sources.text(file), entry, depth)
         .map_err(|error| Report::new(sources.clone(), vec![error.located(file)]))?;
-    let warning = |note: DataError| Diagnostic { severity: Severity::Warning, ..note.located(FileId::default()) };
+    let warning = |note: DataError| note.warning(file);
     Ok((scene, Report::new(sources, warnings.into_iter().take(crate::diagnostic::MAX_MESSAGES).map(warning).collect())))
 }
 

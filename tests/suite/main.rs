@@ -20,6 +20,7 @@ mod language;
 mod limits;
 mod loading;
 mod lsystems;
+mod maps;
 mod model;
 mod patches;
 mod pictures;

@@ -12,7 +12,7 @@ mod transform;
 use super::Outcome;
 use super::language::{Operand, Tape, Value};
 use super::loader::SourceLoader;
-use crate::diagnostic::Span;
+use crate::diagnostic::{Log, Span};
 use crate::ir::{Binary, Unary};
 use crate::schema::object::TABLE_SIZE;
 pub use color::{color_names, color_parts, nearest_color, parse_color};
@@ -21,6 +21,8 @@ pub use color::{color_names, color_parts, nearest_color, parse_color};
 pub struct Call<'a, 'b> {
     pub tape: &'a mut Tape,
     pub loader: &'a mut SourceLoader<'b>,
+    /// For warnings. An error is returned instead.
+    pub log: &'a mut Log,
     pub arguments: &'a [Operand<'a>],
     pub span: Span,
 }

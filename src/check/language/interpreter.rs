@@ -288,7 +288,13 @@ impl<'a> Interpreter<'a> {
         for argument in arguments.iter().filter(|_| builtin.reads_lists()) {
             self.spend(argument.value.weight(), 0)?;
         }
-        let outcome = builtin.run(&mut Call { tape: &mut self.tape, loader: &mut self.loader, arguments, span });
+        let outcome = builtin.run(&mut Call {
+            tape: &mut self.tape,
+            loader: &mut self.loader,
+            log: &mut self.log,
+            arguments,
+            span,
+        });
         let value = self.logged(outcome)?;
         self.spend(value.weight(), if matches!(value, Value::List(_)) { value.weight() } else { 0 })?;
         Ok(value)
