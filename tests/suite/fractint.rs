@@ -51,3 +51,14 @@ fn ifs_entries_import_in_the_plane_and_in_space() {
     assert_near(info("halves")["dimension"].as_f64().unwrap(), 3f64.log2(), 1e-6);
     assert_near(info("diagonal")["bounds"][1][2].as_f64().unwrap(), 6.0, 0.01);
 }
+
+#[test]
+fn an_equals_sign_in_an_axiom_is_a_symbol() {
+    let frac = Frac::new();
+    for axiom in ["Axiom f+f=f+f", "axiom=f+f=f+f"] {
+        frac.write("odd.l", format!("Odd {{\n  Angle 4\n  {axiom}\n  }}\n"));
+        let run = frac.ok("import odd.l Odd --depth 1");
+        assert!(run.stderr.is_empty() && frac.codes(&run.stdout).is_empty(), "{}", run.stderr);
+        assert_eq!(frac.model(&run.stdout).length(), 4.0);
+    }
+}

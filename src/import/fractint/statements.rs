@@ -57,13 +57,14 @@ pub fn read(entry: &Entry, warnings: &mut Vec<DataError>) -> Result<System, Data
         let note = |message: &str, help: &str| DataError::new(message, help).at(line.place());
         let (is_keyword, symbol) = (matches!(first, "angle" | "axiom"), first.parse::<char>().ok());
         let is_statement = is_keyword || symbol.is_some_and(|symbol| !rest.is_empty() || !RESERVED.contains(symbol));
-        if is_keyword && rest.contains('=') && rest.contains(char::is_whitespace) {
+        let separator = &rest[..rest.len() - value.len()];
+        if is_keyword && separator.contains('=') && separator.contains(char::is_whitespace) {
             warnings.push(note("Fractint takes no spaces round this `=`", "it is read as if they were not there"));
         }
         let mut added_to = None;
         match (symbol, before) {
             _ if text.is_empty() => {}
-            _ if is_statement && value.contains(|symbol: char| symbol.is_whitespace() || symbol == '=') => {
+            _ if is_statement && (value.contains(char::is_whitespace) || (first != "axiom" && value.contains('='))) => {
                 return Err(note(
                     "there is more text after this statement's value",
                     "a word has no spaces, and a comment starts with `;`",
