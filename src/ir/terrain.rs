@@ -10,6 +10,9 @@ use super::{Color, Detail, Formula, Generator, Stroke};
 /// The deepest level of subdivision: f64 coordinates can tell little finer apart.
 pub const MAX_TERRAIN_DEPTH: u32 = 44;
 
+/// Drift is shortened so that no face folds. At this much, over half of it is lost, and more changes next to nothing.
+pub const MAX_USEFUL_DRIFT: f64 = 0.25;
+
 /// The two earlier points that each of Noh's points 4 to 15 halves.
 pub const NOH_PARENTS: [[usize; 2]; 12] =
     [[1, 2], [2, 3], [3, 1], [1, 4], [1, 6], [2, 5], [2, 4], [3, 6], [3, 5], [4, 6], [4, 5], [5, 6]];

@@ -234,3 +234,16 @@ fn the_limit_counts_all_objects_together() {
             .starts_with("scene.frac:2:43: error[too-large]")
     );
 }
+
+#[test]
+fn drift_gets_a_warning_once_more_of_it_changes_next_to_nothing() {
+    let frac = Frac::new();
+    let spread = |drift: f64| {
+        let moved = frac.model(&square(&format!("depth: 6; drift: {drift}"))).corners().collect::<Vec<_>>();
+        let still = frac.model(&square("depth: 6; drift: 1e-9")).corners().collect::<Vec<_>>();
+        moved.iter().zip(still).map(|(a, b)| (a[0] - b[0]).truncate().length()).sum::<f64>()
+    };
+    assert!(spread(100.0) < 1.2 * spread(0.25) && spread(0.25) > 2.0 * spread(0.03));
+    assert!(frac.codes(square("drift: 0.25")).is_empty());
+    assert_eq!(frac.codes(square("drift: 0.3")), ["no-effect"]);
+}

@@ -11,7 +11,7 @@ use super::{BlockContext, Check, appearance};
 use crate::check::block::Settings;
 use crate::check::validate::{self, Valid, Validate};
 use crate::diagnostic::{Code, Fault, PropertyName, words};
-use crate::ir::{Displace, Initiator, Method, Object, Paint, Patch, Terrain};
+use crate::ir::{Displace, Initiator, MAX_USEFUL_DRIFT, Method, Object, Paint, Patch, Terrain};
 use crate::schema::terrain::*;
 use crate::schema::{FIX, MAX_COORDINATE};
 
@@ -71,8 +71,15 @@ impl Check for Terrain {
         }
         let needs_shape =
             unsupported_properties(self).into_iter().map(|fault| fault.depends_on(INITIATOR).depends_on(OUTLINE));
-        needs_shape.chain(height_faults(self)).collect()
+        needs_shape.chain(height_faults(self)).chain(excess_drift(self)).collect()
     }
+}
+
+fn excess_drift(terrain: &Terrain) -> Option<Fault> {
+    let message = "drift is shortened so that no face folds, and comes to no more than about 0.12 of an edge";
+    let help = format!("`drift: {MAX_USEFUL_DRIFT}` gives nearly the same; to move a point farther, pin it with `fix`");
+    (terrain.drift > MAX_USEFUL_DRIFT)
+        .then(|| Fault::warning(Code::NoEffect, DRIFT, message, help).fix(Some(MAX_USEFUL_DRIFT)))
 }
 
 /// Why the initiator cannot be subdivided, if it cannot.
