@@ -107,6 +107,7 @@ fn run(command: Command, console: &Console) -> Result<(), Failure> {
         Command::Fit { outline, points } => {
             let bytes = input::read_input(&outline)?;
             let fitted = pipeline::fit::fit(&input::data_name(&outline, &bytes), &bytes, points)?;
+            console.report(&fitted.warnings);
             console.print(&fitted.scene)?;
             console.say(&format!(
                 "overlap with the outline: {:.3} ({points} control points; shared area over combined area)",

@@ -9,8 +9,8 @@ use glam::DVec3;
 
 use super::{Options, compile};
 use crate::check::{self, NoFiles};
-use crate::diagnostic::{Diagnostic, Origin, Report};
-use crate::eval::fit::Fit;
+use crate::diagnostic::{Diagnostic, Log, Origin, Report};
+use crate::eval::fit::{Fit, too_thin};
 use crate::ir::NOH_PARENTS;
 use crate::syntax;
 
@@ -21,20 +21,33 @@ pub struct Fitted {
     pub scene: String,
     /// The area that the terrain and the outline share, over the area that either covers.
     pub overlap: f64,
+    pub warnings: Report,
 }
 
 /// Fits `count` control points, which is 3, 6 or 15, to the outline in a data file.
 pub fn fit(path: &Path, bytes: &[u8], count: usize) -> Result<Fitted, Report> {
     let name = &syntax::name_from(&path.file_stem().unwrap_or_default().to_string_lossy(), "island");
-    let (sources, points) = check::load_points(path, bytes, &mut Default::default());
-    let report = |error: Diagnostic| Report::new(Arc::new(sources.clone()), vec![error]);
+    let mut log = Log::default();
+    let (sources, points) = check::load_points(path, bytes, &mut log);
+    let sources = Arc::new(sources);
+    let report = |error: Diagnostic| Report::new(sources.clone(), vec![error]);
     let outline: Vec<_> = points.map_err(|error| report(*error))?.iter().map(|point| point.truncate()).collect();
     let origin = Origin { name: name.into(), header: check::whole_scene(), properties: HashMap::new() };
-    let fit = Fit::new(&outline, count).map_err(|fault| report(origin.locate(fault)))?;
-    // The overlap is measured on the scene as it is printed, with its rounded numbers.
-    let scene = compile(Path::new("fitted.frac"), text(name, &fit, 0).as_bytes(), &Options::default(), &NoFiles)?;
-    let (seed, overlap) = scene.ir.objects.first().and_then(|object| fit.best_seed(object, DEPTH)).unwrap_or_default();
-    Ok(Fitted { scene: text(name, &fit, seed), overlap })
+    let mut fit = Fit::new(&outline, count).map_err(|fault| report(origin.locate(fault)))?;
+    // Across a narrow bay, drift can carry one shore over the other with every seed. Less of it is then tried.
+    for drift in [1.0, 0.5, 0.25, 0.0].map(|share| share * fit.drift) {
+        fit.drift = drift;
+        // The overlap is measured on the scene as it is printed, with its rounded numbers.
+        let scene = compile(Path::new("fitted.frac"), text(name, &fit, 0).as_bytes(), &Options::default(), &NoFiles)?;
+        if let Some((seed, overlap)) = scene.ir.objects.first().and_then(|object| fit.best_seed(object, DEPTH)) {
+            return Ok(Fitted {
+                scene: text(name, &fit, seed),
+                overlap,
+                warnings: Report::new(sources, log.into_sorted()),
+            });
+        }
+    }
+    Err(report(origin.locate(too_thin())))
 }
 
 fn text(name: &str, fit: &Fit, seed: u64) -> String {

@@ -9,6 +9,7 @@ mod curves;
 mod editor;
 mod examples;
 mod faults;
+mod fit;
 mod formats;
 mod formatter;
 mod fractint;

@@ -14,7 +14,7 @@ use super::island::Profile;
 use super::land::Land;
 use crate::diagnostic::{Code, Fault};
 use crate::geometry::signed_area;
-use crate::ir::{Kind, Object, Terrain};
+use crate::ir::{Kind, MAX_USEFUL_DRIFT, Object, Terrain};
 use crate::progress::Progress;
 use crate::schema::terrain::OUTLINE;
 use overlap::Silhouette;
@@ -24,7 +24,7 @@ pub struct Fit {
     /// In Noh's order: the corners, and then the midpoints.
     pub points: Vec<DVec3>,
     pub drift: f64,
-    /// The outline's longer side.
+    /// The length that the points must be exact in proportion to: the outline's longer side, unless it is very thin.
     pub size: f64,
     silhouette: Silhouette,
 }
@@ -37,14 +37,7 @@ impl Fit {
             coast.ring.reverse();
         }
         let silhouette = Silhouette::new(&coast.ring, 256);
-        let plan = search::best_points(&coast, &silhouette, count).ok_or_else(|| {
-            Fault::error(
-                Code::Shape,
-                OUTLINE,
-                "no triangle fits this outline",
-                "it may be too thin; use it with `outline` instead",
-            )
-        })?;
+        let plan = search::best_points(&coast, &silhouette, count).ok_or_else(too_thin)?;
         let (profile, inland) = (Profile::unguided(&coast), coast.region.contains(plan.iter().copied()));
         let height = |index: usize| {
             let is_inner = search::is_inner(index) && inland[index];
@@ -57,12 +50,13 @@ impl Fit {
         Ok(Self {
             points: (0..count).map(|index| plan[index].extend(height(index))).collect(),
             drift: drift(&coast.ring, search::rim(count).len()),
-            size: coast.shore.bounds.plan_size(),
+            size: coast.shore.bounds.plan_size().min(20.0 * coast.pole.1),
             silhouette: Silhouette::new(&coast.ring, 2048),
         })
     }
 
-    /// The one of the first few seeds whose terrain overlaps the outline best, and that intersection over union.
+    /// The one of the first few seeds whose terrain overlaps the outline best, and that intersection over union. Nothing
+    /// if each of them folds a face, or drifts one part of the shore over another.
     pub fn best_seed(&self, object: &Object, depth: u32) -> Option<(u64, f64)> {
         let Kind::Terrain(terrain) = &object.kind else { return None };
         let overlaps: Vec<_> = (0..32)
@@ -77,8 +71,18 @@ impl Fit {
         let mesh = Land::new(&object, terrain).ok()?.whole(depth, &Progress::default()).into_faces();
         let edges: Vec<_> =
             mesh.rim().into_iter().map(|edge| edge.map(|end| mesh.points[end as usize].truncate())).collect();
-        Some(self.silhouette.overlap(&edges))
+        let looks_up = mesh.faces.iter().all(|face| face.normal(&mesh.points).z > 0.0);
+        (looks_up && !overlap::crosses_itself(&edges)).then(|| self.silhouette.overlap(&edges))
     }
+}
+
+pub fn too_thin() -> Fault {
+    Fault::error(
+        Code::Shape,
+        OUTLINE,
+        "no triangle fits this outline",
+        "it may be too thin; use it with `outline` instead",
+    )
 }
 
 /// The spread of the shore about the middle of a chord, as a share of the chord, over the first two levels below a
@@ -102,5 +106,5 @@ fn drift(ring: &[DVec2], sides: usize) -> f64 {
         let bulge = median(offsets.clone());
         offsets.into_iter().map(move |offset| (offset - bulge).abs())
     };
-    (SPREAD * median([sides, 2 * sides].into_iter().flat_map(deviations).collect())).min(0.5)
+    (SPREAD * median([sides, 2 * sides].into_iter().flat_map(deviations).collect())).min(MAX_USEFUL_DRIFT)
 }

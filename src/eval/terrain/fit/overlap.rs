@@ -39,7 +39,8 @@ impl Silhouette {
         (line(a.y.min(b.y))..line(a.y.max(b.y))).map(move |line| (line, a.x + slope * (first + spacing * line as f64)))
     }
 
-    /// The shared area over the combined area, for the polygon that these edges run counter-clockwise around.
+    /// The shared area over the combined area, for the polygon that these edges run counter-clockwise around. They
+    /// must not cross, or what lies inside twice would count twice.
     pub fn overlap(&self, edges: &[[DVec2; 2]]) -> f64 {
         // An edge that runs up ends a stretch of the polygon, and one that runs down begins one.
         let land_before = |(line, x): (usize, f64)| {
@@ -51,6 +52,13 @@ impl Silhouette {
         let shared = (self.spacing * edges.iter().map(along).sum::<f64>()).min(own_area).min(self.area);
         shared / (self.area + own_area - shared)
     }
+}
+
+/// Whether any two of a polygon's edges cross. There are few of them, so every pair is tried.
+pub fn crosses_itself(edges: &[[DVec2; 2]]) -> bool {
+    let parts = |[a, b]: [DVec2; 2], [c, d]: [DVec2; 2]| (b - a).perp_dot(c - a) * (b - a).perp_dot(d - a) < 0.0;
+    (1..edges.len())
+        .any(|index| edges[..index].iter().any(|&other| parts(edges[index], other) && parts(other, edges[index])))
 }
 
 #[cfg(test)]

@@ -1,11 +1,12 @@
 //! Searches for the control points whose polygon overlaps an outline best, with none of their faces folded.
 //!
-//! It is a pattern search from several starts, which are run in parallel. Nothing in it is random.
+//! It is a pattern search from several starts, which are run in parallel. Nothing in it is random. A layout is sound if
+//! the faces of every level look up and its rim does not cross itself, and the search never leaves the sound ones.
 
 use glam::DVec2;
 use rayon::prelude::*;
 
-use super::overlap::Silhouette;
+use super::overlap::{Silhouette, crosses_itself};
 use crate::eval::terrain::coast::Coast;
 use crate::eval::terrain::shore::Shore;
 use crate::geometry::signed_area;
@@ -13,6 +14,9 @@ use crate::ir::{self, NOH_PARENTS};
 
 /// The starting places that are tried, spread along a third of the shore.
 const STARTS: usize = 16;
+
+/// The least area of a face, as a share of the mean. It leaves room for the rounding of the printed numbers.
+const THINNEST: f64 = 0.03;
 
 /// Noh's numbers of the points on the rim, counter-clockwise.
 pub fn rim(count: usize) -> &'static [usize] {
@@ -28,7 +32,7 @@ pub fn is_inner(index: usize) -> bool {
     index >= 12
 }
 
-/// The faces between the points, by Noh's numbers.
+/// The faces between the first `count` points, by Noh's numbers.
 fn faces(count: usize) -> Vec<[usize; 3]> {
     let mid = |a, b| 4 + NOH_PARENTS.iter().position(|&parents| parents == [a, b] || parents == [b, a]).unwrap_or(0);
     let split = |faces: Vec<[usize; 3]>| {
@@ -83,7 +87,7 @@ pub fn best_points(coast: &Coast, silhouette: &Silhouette, count: usize) -> Opti
     let found: Vec<Vec<DVec2>> = (0..2 * STARTS).into_par_iter().map(start).collect();
     found
         .into_iter()
-        .filter(|points| search.worst_face(points) > 0.0)
+        .filter(|points| search.is_sound(points))
         .max_by(|a, b| search.score(a).total_cmp(&search.score(b)))
 }
 
@@ -93,6 +97,10 @@ fn laid_along(ring: &[DVec2], count: usize, start: f64) -> Vec<DVec2> {
         .iter()
         .zip(evenly_along(ring, rim(count).len(), start))
         .for_each(|(number, point)| points[number - 1] = point);
+    // Three points on a shore with deep bays may run clockwise.
+    if count == 3 && signed_area(&points) < 0.0 {
+        points.swap(1, 2);
+    }
     for index in (0..count).filter(|&index| is_inner(index)) {
         let [a, b] = NOH_PARENTS[index - 3];
         points[index] = (points[a - 1] + points[b - 1]) / 2.0;
@@ -100,56 +108,68 @@ fn laid_along(ring: &[DVec2], count: usize, start: f64) -> Vec<DVec2> {
     points
 }
 
+/// Each face's area over the mean; negative for one that is folded.
+fn shares(faces: &[[usize; 3]], points: &[DVec2]) -> impl Iterator<Item = f64> {
+    let areas = faces.iter().map(|face| signed_area(&face.map(|number| points[number - 1])));
+    let mean = areas.clone().map(f64::abs).sum::<f64>() / faces.len() as f64;
+    areas.map(move |area| area / mean)
+}
+
+fn rim_edges(points: &[DVec2]) -> Vec<[DVec2; 2]> {
+    let rim = rim(points.len());
+    (0..rim.len()).map(|index| [rim[index], rim[(index + 1) % rim.len()]].map(|number| points[number - 1])).collect()
+}
+
 struct Search<'a> {
     silhouette: &'a Silhouette,
     shore: &'a Shore,
-    faces: Vec<[usize; 3]>,
+    /// Those of each level, from the one triangle down.
+    levels: Vec<Vec<[usize; 3]>>,
 }
 
 impl<'a> Search<'a> {
     fn new(coast: &'a Coast, silhouette: &'a Silhouette, count: usize) -> Self {
-        Self { silhouette, shore: &coast.shore, faces: faces(count) }
+        Self {
+            silhouette,
+            shore: &coast.shore,
+            levels: [3, 6, 15].into_iter().filter(|&level| level <= count).map(faces).collect(),
+        }
     }
 
-    /// Each face's area over the mean; negative for one that is folded.
-    fn shares(&self, points: &[DVec2]) -> impl Iterator<Item = f64> {
-        let areas = self.faces.iter().map(|face| signed_area(&face.map(|number| points[number - 1])));
-        let mean = areas.clone().map(f64::abs).sum::<f64>() / self.faces.len() as f64;
-        areas.map(move |area| area / mean)
-    }
-
-    fn worst_face(&self, points: &[DVec2]) -> f64 {
-        self.shares(points).fold(f64::INFINITY, f64::min)
+    /// Whether no face of any level is folded or nearly so, and the rim does not cross itself.
+    fn is_sound(&self, points: &[DVec2]) -> bool {
+        self.levels.iter().flat_map(|faces| shares(faces, points)).all(|share| share > THINNEST)
+            && !crosses_itself(&rim_edges(points))
     }
 
     /// What the search maximises: the overlap, less three penalties. A face that is nearly folded costs much. Faces of
     /// unequal size cost a little, which is what places the inner points. A rim point far from the shore costs too,
     /// because a deep, thin crack would lose no overlap.
     fn score(&self, points: &[DVec2]) -> f64 {
-        let rim = rim(points.len());
-        let edges: Vec<_> = (0..rim.len())
-            .map(|index| [rim[index], rim[(index + 1) % rim.len()]].map(|number| points[number - 1]))
-            .collect();
-        let cost =
-            |share: f64| (0.1 - share).max(0.0) + 0.002 * (share - 1.0) * (share - 1.0) / self.faces.len() as f64;
+        let (edges, finest) = (rim_edges(points), self.levels.last().map_or(&[][..], Vec::as_slice));
+        let folding = self.levels.iter().flat_map(|faces| shares(faces, points)).map(|share| (0.1 - share).max(0.0));
+        let inequality = shares(finest, points).map(|share| (share - 1.0) * (share - 1.0) / finest.len() as f64);
         let astray =
             |[point, _]: &[DVec2; 2]| (self.shore.distance(*point) / self.shore.bounds.plan_size() - 0.02).max(0.0);
         self.silhouette.overlap(&edges)
-            - self.shares(points).map(cost).sum::<f64>()
+            - folding.sum::<f64>()
+            - 0.002 * inequality.sum::<f64>()
             - 0.1 * edges.iter().map(astray).sum::<f64>()
     }
 
     /// Moves one point at a time in whichever direction raises the score, and shortens the step when none does much.
     fn climb(&self, mut points: Vec<DVec2>) -> Vec<DVec2> {
         let size = self.shore.bounds.plan_size();
-        let (mut best, mut step) = (self.score(&points), size / 8.0);
+        let (mut best, mut is_sound, mut step) = (self.score(&points), self.is_sound(&points), size / 8.0);
         for round in 0..120 {
             let before = best;
             for (index, way) in (0..points.len()).flat_map(|index| (0..6).map(move |way| (index, way))) {
                 let old = points[index];
                 points[index] += step * ir::direction(f64::from(60 * way + 23 * round));
                 match self.score(&points) {
-                    score if score > best => best = score,
+                    score if score > best && (!is_sound || self.is_sound(&points)) => {
+                        (best, is_sound) = (score, self.is_sound(&points))
+                    }
                     _ => points[index] = old,
                 }
             }
