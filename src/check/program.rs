@@ -13,8 +13,8 @@ use crate::diagnostic::words::{self, quote};
 use crate::diagnostic::{Code, Diagnostic, FileId, Reported, Span};
 use crate::syntax::{self, ExprKind, Let, Name, Statement, Tree};
 
-/// The longest chain of files that `use` each other.
-const MAX_USE_DEPTH: usize = 32;
+/// The longest chain of files that each `use` the next.
+const MAX_USE_DEPTH: usize = 256;
 
 /// A file whose `let`s have been worked out.
 pub struct Program {
@@ -63,7 +63,7 @@ impl Reader<'_, '_> {
     fn used(&mut self, written: &Name) -> Result<Rc<Scope>, Reported> {
         let Interpreter { loader, log, .. } = self.interpreter;
         let path = loader.locate(&written.text, written.span);
-        if self.chain.contains(&path) || self.chain.len() > MAX_USE_DEPTH {
+        if self.chain.contains(&path) {
             let message = format!("{} is already being read, so this `use` goes in a circle", quote(&written.text));
             let error = Diagnostic::error(Code::Recursion, written.span, message);
             return Err(log.add(error.help("move the `let`s that are shared to a file of their own")));
@@ -71,7 +71,14 @@ impl Reader<'_, '_> {
         if let Some(scope) = self.finished.get(&path) {
             return Ok(scope.clone());
         }
-        let file = loader.read(&path, written.span).and_then(|bytes| loader.add_scene(&path, &bytes));
+        if self.chain.len() > MAX_USE_DEPTH {
+            let message = format!("a chain of files that each `use` the next may be {MAX_USE_DEPTH} long");
+            return Err(log.add(
+                Diagnostic::error(Code::Limit, written.span, message).help("let the scene `use` each file itself"),
+            ));
+        }
+        let file =
+            loader.read(&path, written.span).and_then(|bytes| loader.add_scene(&path, &bytes));
         let file = file.map_err(|error| log.add(*error))?;
         let scope = Rc::new(self.file(file).scope);
         self.finished.insert(path, scope.clone());

@@ -49,3 +49,12 @@ fn a_stored_scene_that_is_edited_by_hand_has_the_same_limits() {
         assert!(run.status == 1 && run.stderr.contains(says), "{from}: {}", run.stderr);
     }
 }
+
+#[test]
+fn a_long_chain_of_files_is_no_circle() {
+    let frac = Frac::new();
+    (0..300).for_each(|number| frac.write(&format!("{number}.frac"), format!("use \"{}.frac\"", number + 1)));
+    frac.write("300.frac", "let a = 1");
+    assert!(frac.codes("use \"50.frac\"\nlet b = a").is_empty());
+    assert_eq!(frac.codes("use \"0.frac\"\nlet b = a"), ["limit"]);
+}
