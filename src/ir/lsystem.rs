@@ -94,6 +94,17 @@ pub enum Dialect {
     Fractint,
 }
 
+impl Dialect {
+    /// How many arguments the turtle reads of a symbol. Nothing if it does not act on it.
+    pub fn arguments_of(self, name: &str) -> Option<usize> {
+        let (bare, with_one) = match self {
+            Self::Fractint => ("|[]!", r"FfGgDdMm+-\/@Cc<>"),
+            _ => ("|$[]{.}%", r"FfGg+-&^\/!'@"),
+        };
+        [bare, with_one].iter().position(|symbols| name.len() == 1 && symbols.contains(name))
+    }
+}
+
 impl LSystem {
     pub fn name(&self, symbol: u32) -> &str {
         &self.symbols[symbol as usize].name

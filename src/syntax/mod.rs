@@ -5,6 +5,7 @@
 //! where a value was unreadable. So the checker and the editor can work on a file that is half typed.
 
 mod expression;
+mod foreign_rules;
 mod formatter;
 mod nesting;
 mod recovery;

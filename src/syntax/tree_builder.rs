@@ -48,6 +48,9 @@ impl Builder<'_, '_> {
     /// `{`.
     fn entry(&mut self, entry: Pair<Rule>, before_property: bool) {
         let span = self.reader.span(&entry);
+        if matches!(entry.as_rule(), Rule::property | Rule::unparsed) && self.takes_equation(span) {
+            return;
+        }
         match entry.as_rule() {
             Rule::open => {
                 let mut words = parts(entry).map(|word| self.reader.name(&word));
@@ -77,6 +80,15 @@ impl Builder<'_, '_> {
             Rule::bad_open => self.bad_header(&Unparsed::new(span, entry.as_str())),
             _ => self.unparsed(&Unparsed::new(span, entry.as_str()), before_property),
         }
+    }
+
+    /// In an L-system, takes an entry such as `F=F+F` as a rule that is wrongly written.
+    fn takes_equation(&mut self, entry: Span) -> bool {
+        let Some(open) = self.open.last_mut().filter(|open| open.block.kind.text == "lsystem") else { return false };
+        let Some(span) = self.reader.report_equation(entry) else { return false };
+        open.block.rules.push(Rewriting { span, draws: false, parts: None });
+        open.last = span;
+        true
     }
 
     fn statement(&mut self, span: Span, statement: Statement) {
@@ -222,7 +234,7 @@ impl Builder<'_, '_> {
         let (span, draws) = (self.reader.trimmed(self.reader.span(&entry)), entry.as_str().starts_with("draw"));
         let parts = match entry.as_rule() {
             Rule::rewriting => self.reader.rule_parts(Span { start: span.start + 4, ..span }, span),
-            _ => Err(self.reader.report_bare_rule(span)),
+            _ => Err(self.reader.report_foreign_rules(span, "a rule starts with `rule` and a space")),
         };
         if let Some(block) = self.block_for(&Name { text: "rule".into(), span }, span) {
             block.rules.push(Rewriting { span, draws, parts: parts.ok() });

@@ -4,6 +4,7 @@
 //! arrow, its colons and its context signs, and its arguments go back to the parser as expressions. Rules pasted from a
 //! book keep working: printed minus signs, primes and arrows are read as their plain forms.
 
+use super::foreign_rules::has_arrow;
 use super::{Expr, ExprKind, Letter, Reader, Rule, RuleParts};
 use crate::diagnostic::words::excerpt;
 use crate::diagnostic::{Code, Diagnostic, Reported, Span};
@@ -73,23 +74,13 @@ impl Reader<'_> {
         Expr { kind: letters.map_or(ExprKind::Broken, ExprKind::Word), span }
     }
 
-    /// Reports a rule that lacks its keyword. A label as books print it, such as `p1:`, is left out of the fix.
-    pub(super) fn report_bare_rule(&mut self, span: Span) -> Reported {
-        let text = &self.text[span.range()];
-        let is_label = |label: &str| label.trim().len() > 1 && label.trim().chars().all(char::is_alphanumeric);
-        let rule = text.split_once(':').filter(|(label, _)| is_label(label)).map_or(text, |(_, rule)| rule.trim());
-        let help = format!("write `rule {}`, one rule to a line", excerpt(rule));
-        self.log.add(
-            Diagnostic::error(Code::ForeignSyntax, span, "a rule starts with `rule` and a space")
-                .help(help)
-                .fix(format!("rule {rule}")),
-        )
-    }
-
     /// Splits a rule into its parts. `body` is what follows the keyword.
     pub(super) fn rule_parts(&mut self, body: Span, whole: Span) -> Read<RuleParts> {
         let (head, Some(tail)) = self.split(body, &ARROWS) else {
             let text = &self.text[self.trimmed(body).range()];
+            if text.starts_with('(') && text.ends_with(')') && has_arrow(text) {
+                return Err(self.report_foreign_rules(whole, "a rule has no brackets round it"));
+            }
             if text.matches('(').count() > text.matches(')').count() {
                 self.letters(body)?;
             }
@@ -142,7 +133,7 @@ impl Reader<'_> {
                     at = inner.range().end + self.text[inner.range().end..].find(')').unwrap_or(0) + 1;
                 }
                 ('(', None) => {
-                    let help = "arguments follow their symbol: `F(2)`; a branch goes in `[ ]`";
+                    let help = "arguments follow their symbol: `F(2)`; a branch goes in `[ ]`; a rule's chance goes last: `-> FF : 0.5`";
                     return Err(self.fault(Code::Syntax, here, "this `(` follows no symbol", help));
                 }
                 (')', _) => {

@@ -148,3 +148,19 @@ fn a_word_is_drawn_the_same_with_and_without_motifs() {
         );
     }
 }
+
+#[test]
+fn signs_and_digits_that_a_rule_uses_get_no_warning() {
+    let frac = Frac::new();
+    for rules in [
+        "axiom: FX  # a dragon\nrule X -> X+YF+ #left\nrule Y -> -FX-Y# right",
+        "axiom: F(1, 2)\nrule F(a, b) -> F(a)+F(b, a)",
+        "axiom: F+1\nrule 1 -> 1[+0]0F\nrule 0 -> 1",
+        "axiom: ~F\ndraw ~ -> +",
+        "axiom: F\nrule F -> F+F : 0.3\nrule F -> F : 0.7",
+        "axiom: F{.+f.-f.}\nrule F -> !(0.5)'@(0.7)F|F%",
+        "turtle: fractint\naxiom: F\nrule F -> <(2)F>F\\(30)D",
+    ] {
+        assert_eq!(frac.codes(format!("lsystem {{\ndepth: 2\n{rules}\n}}")), [""; 0], "{rules}");
+    }
+}

@@ -29,17 +29,35 @@ pub const CONSTANTS: [(&str, Target); 4] = [
     ("k", Target::Constant(1.0, 3)),
 ];
 
-/// Names from other languages, and what to write for each.
-const FOREIGN: [(&str, &str); 9] = [
-    ("pow", "write a power as `x^2`"),
-    ("log", "the natural logarithm is `ln`"),
-    ("lerp", "write `mix(a, b, t)`"),
-    ("range", "write `[n for n in 0..6]`"),
-    ("round", "write `floor(x + 0.5)`"),
-    ("ceil", "write `-floor(-x)`"),
-    ("e", "write `exp(1)`"),
-    ("π", "write `pi`"),
-    ("mid", "`mid` names a midpoint after `fix`: `fix mid(1, 2) = (3, 1, 0)`"),
+/// Names from other languages in any letter case, and what to write for each.
+const FOREIGN: [(&[&str], &str); 18] = [
+    (&["pow"], "write a power as `x^2`"),
+    (&["sqr"], "a square is `x^2`, and a square root `sqrt(x)`"),
+    (&["log"], "the natural logarithm is `ln`"),
+    (&["lerp"], "write `mix(a, b, t)`"),
+    (&["range"], "write `[n for n in 0..6]`"),
+    (&["round"], "write `floor(x + 0.5)`"),
+    (&["ceil"], "write `-floor(-x)`"),
+    (&["e"], "write `exp(1)`"),
+    (&["π"], "write `pi`"),
+    (&["mid"], "`mid` names a midpoint after `fix`: `fix mid(1, 2) = (3, 1, 0)`"),
+    (&["rand", "ran", "rnd", "randint", "uniform"], "in an L-system's words, `random()` gives a number from 0 to 1"),
+    (&["nran", "randn", "nrand"], "in an L-system's words, `gauss()` gives a random number of mean 0 and variance 1"),
+    (&["re", "real"], "the real part of `z` is `z.x`"),
+    (&["im", "imag"], "the imaginary part of `z` is `z.y`"),
+    (&["cabs", "norm", "hypot", "modulus"], "the length of `z` is `abs(z)`"),
+    (&["arg"], "the angle of `z` is `atan2(z.y, z.x)`"),
+    (&["complex"], "write a complex number as `x + y * i`"),
+    (&["sinh", "cosh"], "write it with `exp`: `(exp(z) - exp(-z)) / 2` is sinh, and with `+`, cosh"),
+];
+
+/// The same, in a property that has the variable `p`.
+const FOREIGN_SAMPLE: [(&[&str], &str); 2] = [
+    (
+        &["c", "pixel", "z0"],
+        "the point that is being tested is `p`, as in `z^2 + p`; for a Julia set, add `let c = -0.8 + 0.156i`",
+    ),
+    (&["x", "y", "z"], "the point is `p`, and its parts are `p.x`, `p.y` and `p.z`"),
 ];
 
 /// Where an expression stands.
@@ -212,7 +230,18 @@ impl<'a> Resolver<'a, '_> {
         let quoted_color = |error: Diagnostic, color: &str| {
             error.help(format!("a colour's name goes in quotes: `\"{color}\"`")).fix(format!("\"{color}\""))
         };
-        if let Some((_, help)) = FOREIGN.iter().find(|(foreign, _)| *foreign == text) {
+        let variables = self.name_context.property.map_or(&[][..], |property| property.takes.variables());
+        let foreign = FOREIGN.iter().chain(FOREIGN_SAMPLE.iter().filter(|_| !called && variables.contains(&"p")));
+        // A slip in the letter case of the scene's own name is likelier than another language's name.
+        let is_own = self
+            .name_context
+            .scope
+            .names()
+            .chain(self.locals.iter().copied())
+            .any(|name| name.eq_ignore_ascii_case(text));
+        if let Some((_, help)) =
+            foreign.into_iter().find(|(names, _)| !is_own && names.contains(&text.to_lowercase().as_str()))
+        {
             return error.help(*help);
         }
         if !called && ["yes", "no", "on", "off"].contains(&text) {

@@ -314,3 +314,11 @@ impl Pose {
         }
     }
 }
+
+#[test]
+fn the_checker_knows_just_the_symbols_that_the_turtle_acts_on() {
+    for name in ('!'..='~').map(String::from) {
+        assert_eq!(usual(&name) != Action::Nothing, Dialect::Flat.arguments_of(&name).is_some(), "{name}");
+        assert_eq!(fractint(&name) != Action::Nothing, Dialect::Fractint.arguments_of(&name).is_some(), "{name}");
+    }
+}

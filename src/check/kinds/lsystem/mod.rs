@@ -4,6 +4,7 @@
 //! those of bark and leaves.
 
 mod dead_rules;
+mod idle_symbols;
 mod stored;
 mod word_reader;
 
@@ -13,12 +14,13 @@ use super::{BlockContext, Check, appearance};
 use crate::check::block::Settings;
 use crate::check::validate::{Valid, Validate};
 use crate::diagnostic::words::quote;
-use crate::diagnostic::{Code, Fault, Log, PropertyName, ValueSpans};
-use crate::ir::{Color, Dialect, Generator, LSystem, Object, Turtle};
+use crate::diagnostic::{Code, Fault, Log, PropertyName, ValueSpans, words};
+use crate::ir::{Color, Dialect, Generator, LSystem, Object, Rule, Turtle};
 use crate::schema::RULE;
 use crate::schema::lsystem::*;
 use crate::schema::shared::Shading;
 use crate::syntax;
+use std::collections::HashMap;
 use word_reader::WordReader;
 
 const BARK: Color = [0.47, 0.37, 0.27, 1.0];
@@ -83,6 +85,12 @@ impl Check for LSystem {
             colors,
         };
         warn_of_unused(&system, settings, &mut interpreter.log);
+        let mut warnings = idle_symbols::cut_words(block, &interpreter.loader.sources);
+        // A rule that could not be read may be the one that uses a symbol.
+        if !settings.is_broken(AXIOM) && !settings.is_broken(TURTLE) {
+            warnings.extend(idle_symbols::warnings(block, &system, &modules, &interpreter.loader.sources));
+        }
+        warnings.into_iter().for_each(|warning| _ = interpreter.log.add(warning));
         system
     }
 
@@ -105,8 +113,36 @@ impl Check for LSystem {
     }
 
     fn faults(&self, _: &Object, _: &[(&str, &str)]) -> Vec<Fault> {
-        dead_rules::faults(self)
+        dead_rules::faults(self).into_iter().chain(lone_weights(self)).collect()
     }
+}
+
+/// A warning for each weighted rule that has no other to be weighed against, since it looks like a probability.
+fn lone_weights(system: &LSystem) -> Vec<Fault> {
+    let rivalry = |rule: &Rule| (rule.draws, rule.symbol, rule.has_context());
+    let mut rivals: HashMap<_, usize> = HashMap::new();
+    system
+        .rules
+        .iter()
+        .filter(|rule| rule.weight.is_some())
+        .for_each(|rule| *rivals.entry(rivalry(rule)).or_default() += 1);
+    let warning = |(index, rule): (usize, &Rule)| {
+        let weight = rule.weight.as_ref().filter(|_| rivals[&rivalry(rule)] == 1)?.constant();
+        let name = system.name(rule.symbol);
+        let rest = weight.filter(|&weight| weight < 1.0).map_or("1".into(), |weight| words::number(1.0 - weight));
+        let help = match system.symbols[rule.symbol as usize].parameters + u32::from(rule.has_context()) {
+            0 => format!(
+                "add one that leaves it as it is: `{} {name} -> {name} : {rest}`",
+                if rule.draws { "draw" } else { "rule" }
+            ),
+            _ => format!("add one with the same pattern that leaves it as it is, and ends in `: {rest}`"),
+        };
+        let message =
+            format!("this rule always fires: no other rule for {} has a weight to set against it", quote(name));
+        let fault = Fault::warning(Code::LikelyMistake, RULE, message, help).item(index).depends_on(AXIOM);
+        (!matches!(weight, Some(0.0 | 1.0))).then_some(fault)
+    };
+    system.rules.iter().enumerate().filter_map(warning).collect()
 }
 
 /// The long names, longest first.

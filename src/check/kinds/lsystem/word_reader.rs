@@ -15,10 +15,10 @@ use crate::syntax::{Expr, ExprKind, Letter, Rewriting};
 type Read<T> = Result<T, Reported>;
 
 /// A symbol where it is written.
-struct Module<'a> {
-    name: String,
-    span: Span,
-    arguments: &'a [Expr],
+pub struct Module<'a> {
+    pub name: String,
+    pub span: Span,
+    pub arguments: &'a [Expr],
 }
 
 pub struct WordReader<'a, 'b> {
@@ -54,16 +54,19 @@ impl<'a, 'b> WordReader<'a, 'b> {
 
     pub fn names(&self, value: &Expr) -> Vec<String> {
         let ExprKind::Word(letters) = &value.kind else { return Vec::new() };
-        self.modules(letters).into_iter().map(|module| module.name).collect()
+        modules(self.long_names, letters).into_iter().map(|module| module.name).collect()
     }
 
     pub fn rule(&mut self, written: &Rewriting) -> Read<Rule> {
         let parts = written.parts.as_ref().ok_or(Reported)?;
         let [left, predecessor, right] =
-            [&parts.left, &parts.predecessor, &parts.right].map(|letters| self.modules(letters));
+            [&parts.left, &parts.predecessor, &parts.right].map(|letters| modules(self.long_names, letters));
         self.random_count = 0;
         let parameters = self.parameters(left.iter().chain(&predecessor).chain(&right))?;
         let pattern = self.check_pattern(&left, &predecessor, &right);
+        if let Some(Expr { kind: ExprKind::Number(chance, 0), span }) = parts.condition {
+            return Err(self.misplaced_weight(span, chance));
+        }
         let condition =
             parts.condition.as_ref().map(|test| self.formula([test], &parameters, "a condition", Operand::truth));
         let weight = parts.weight.as_ref().map(|weight| self.formula([weight], &parameters, "a weight", self::weight));
@@ -78,25 +81,12 @@ impl<'a, 'b> WordReader<'a, 'b> {
         self.interpreter.log.add(Diagnostic::error(code, span, message).help(help))
     }
 
-    /// Groups letters into symbols. Only the last letter of a long name may have arguments.
-    fn modules<'e>(&self, mut letters: &'e [Letter]) -> Vec<Module<'e>> {
-        let mut modules = Vec::new();
-        while let Some(first) = letters.first() {
-            let spelled = |name: &&String| {
-                let spelling = letters.get(..name.chars().count()).unwrap_or_default();
-                spelling.iter().map(|letter| letter.symbol).eq(name.chars())
-                    && spelling.iter().rev().skip(1).all(|letter| letter.arguments.is_empty())
-            };
-            let name = self.long_names.iter().find(spelled).cloned().unwrap_or_else(|| first.symbol.into());
-            let count = name.chars().count().max(1);
-            modules.push(Module {
-                name,
-                span: first.span.to(letters[count - 1].span),
-                arguments: &letters[count - 1].arguments,
-            });
-            letters = &letters[count..];
-        }
-        modules
+    fn misplaced_weight(&mut self, span: Span, chance: f64) -> Reported {
+        let help = format!(
+            "write it after the successor and a colon: `rule F -> F+F : {}`",
+            crate::diagnostic::words::number(chance)
+        );
+        self.fault(Code::ForeignSyntax, span, "a rule's chance does not go before its arrow", help)
     }
 
     /// Each symbol's number, which is given out when it is first met.
@@ -128,10 +118,13 @@ impl<'a, 'b> WordReader<'a, 'b> {
                     names.push(name.text.as_str());
                     continue;
                 }
+                ExprKind::Number(chance @ 0.0..1.0, 0) if *chance > 0.0 => {
+                    return Err(self.misplaced_weight(argument.span, *chance));
+                }
                 _ => (
                     Code::Syntax,
                     "before the arrow, a parameter is only a name".into(),
-                    "to match a value, add a condition: `rule A(x) : x = 0 -> B`",
+                    "to match a value, add a condition: `rule A(x) : x = 0 -> B`; a weight goes last: `rule A -> B : 2`",
                 ),
             };
             return Err(self.fault(code, argument.span, message, help));
@@ -182,7 +175,7 @@ impl<'a, 'b> WordReader<'a, 'b> {
     }
 
     fn word(&mut self, letters: &[Letter], parameters: &[&str]) -> Read<Word> {
-        let modules = self.modules(letters);
+        let modules = modules(self.long_names, letters);
         let arguments =
             self.formula(modules.iter().flat_map(|module| module.arguments), parameters, "an argument", Operand::real);
         self.check_brackets(&modules)?;
@@ -225,6 +218,27 @@ impl<'a, 'b> WordReader<'a, 'b> {
             )
         })
     }
+}
+
+/// Groups letters into symbols. Only the last letter of a long name may have arguments.
+pub fn modules<'e>(long_names: &[String], mut letters: &'e [Letter]) -> Vec<Module<'e>> {
+    let mut modules = Vec::new();
+    while let Some(first) = letters.first() {
+        let spelled = |name: &&String| {
+            let spelling = letters.get(..name.chars().count()).unwrap_or_default();
+            spelling.iter().map(|letter| letter.symbol).eq(name.chars())
+                && spelling.iter().rev().skip(1).all(|letter| letter.arguments.is_empty())
+        };
+        let name = long_names.iter().find(spelled).cloned().unwrap_or_else(|| first.symbol.into());
+        let count = name.chars().count().max(1);
+        modules.push(Module {
+            name,
+            span: first.span.to(letters[count - 1].span),
+            arguments: &letters[count - 1].arguments,
+        });
+        letters = &letters[count..];
+    }
+    modules
 }
 
 fn weight(operand: &Operand) -> Outcome<Real> {
