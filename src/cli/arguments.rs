@@ -149,6 +149,9 @@ pub struct Watch {
     /// The page's port on 127.0.0.1 [default: 8421, or else any that is free]
     #[arg(long, value_name = "N")]
     pub port: Option<u16>,
+    /// Also serve the page under this name, such as localhost:9000 for a forwarded port; may be repeated
+    #[arg(long = "allow-host", value_name = "HOST[:PORT]", value_parser = host)]
+    pub allowed_hosts: Vec<String>,
     /// Be the process that does one build for a watcher
     #[arg(long, hide = true)]
     pub worker: bool,
@@ -204,6 +207,13 @@ fn size(text: &str) -> Result<[u32; 2], String> {
         return Err("write the width, `x` and the height, such as 1920x1080".into());
     };
     size_problem([width, height]).map_or(Ok([width, height]), Err)
+}
+
+/// An address that is pasted from the browser loses its scheme and its path.
+fn host(text: &str) -> Result<String, &'static str> {
+    let host = text.split_once("://").map_or(text, |(_, rest)| rest).split('/').next().unwrap_or_default();
+    let is_plain = !host.is_empty() && host.chars().all(|sign| sign.is_ascii_alphanumeric() || ".-_:[]".contains(sign));
+    is_plain.then(|| host.into()).ok_or("write the name as the browser shows it, such as localhost:9000")
 }
 
 fn limit(text: &str) -> Result<u64, &'static str> {

@@ -13,7 +13,12 @@ struct Watcher {
 
 impl Watcher {
     fn start(frac: &Frac) -> Self {
-        let (mut process, mut line) = (frac.start("watch scene.frac -o out.svg --port 0"), String::new());
+        let (mut process, mut line) = (
+            frac.start(
+                "watch scene.frac -o out.svg --port 0 --allow-host localhost:9 --allow-host https://proxy.test/",
+            ),
+            String::new(),
+        );
         BufReader::new(process.stderr.as_mut().unwrap()).read_line(&mut line).unwrap();
         Self { process, address: line.split('/').nth(2).unwrap().into() }
     }
@@ -63,7 +68,13 @@ fn it_serves_only_its_page_and_picture_and_only_under_its_own_name() {
     for target in ["/scene.frac", "/out.svg", "/../scene.frac"] {
         assert!(watcher.get(target, own).starts_with("HTTP/1.1 404"));
     }
-    for host in ["other.test", &own.replace("127.0.0.1", "127.0.0.1.other.test"), ""] {
+    assert!(watcher.get("/", "localhost:8").contains("`--allow-host localhost:8`"));
+    for host in ["localhost:9", "proxy.test", "Proxy.test:8443"] {
+        assert!(watcher.get("/", host).starts_with("HTTP/1.1 200"));
+    }
+    for host in
+        ["other.test", "localhost", "proxy.test.other.test", &own.replace("127.0.0.1", "127.0.0.1.other.test"), ""]
+    {
         assert!(watcher.get("/picture.png", host).starts_with("HTTP/1.1 403"));
     }
 }

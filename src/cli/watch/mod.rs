@@ -25,7 +25,7 @@ use worker::Event;
 const POLL_INTERVAL: Duration = Duration::from_millis(25);
 
 pub fn run(request: &Watch, console: &Console) -> Result<(), Failure> {
-    let Watch { build: job, port, worker } = request;
+    let Watch { build: job, port, allowed_hosts, worker } = request;
     if is_standard(&job.scene) || job.outputs.iter().any(|output| is_standard(output)) {
         return Err(Failure::Usage("`watch` needs files, not standard input or output".into()));
     }
@@ -35,7 +35,7 @@ pub fn run(request: &Watch, console: &Console) -> Result<(), Failure> {
     }
     super::input::read_input(&job.scene)?;
     let preview = Arc::new(Preview::new(job.scene.display().to_string()));
-    let address = server::start(*port, preview.clone()).map_err(|error| {
+    let address = server::start(*port, allowed_hosts, preview.clone()).map_err(|error| {
         Report::about_file("127.0.0.1", format!("this port cannot be used: {error}"), "choose another with `--port`")
     })?;
     console.say(&format!("watching {} at http://{address}/ (Ctrl-C stops)", job.scene.display()));

@@ -3,6 +3,7 @@
 //! The page learns of changes by long polling. The server listens on the loopback address alone, and checks each
 //! request's `Host` against DNS rebinding, so no other machine or site can see the scene.
 
+use crate::diagnostic::words;
 use std::io::{self, Read, Write};
 use std::net::{Ipv4Addr, SocketAddr, TcpListener, TcpStream};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
@@ -63,20 +64,23 @@ impl Preview {
     }
 }
 
-pub fn start(port: Option<u16>, preview: Arc<Preview>) -> io::Result<SocketAddr> {
+/// `other_hosts` are the names that are allowed beside this machine's own.
+pub fn start(port: Option<u16>, other_hosts: &[String], preview: Arc<Preview>) -> io::Result<SocketAddr> {
     let bind = |port| TcpListener::bind((Ipv4Addr::LOCALHOST, port));
     let listener = port.map_or_else(|| bind(USUAL_PORT).or_else(|_| bind(0)), bind)?;
     let address = listener.local_addr()?;
+    let own = ["127.0.0.1", "localhost"].map(|name| format!("{name}:{}", address.port()));
+    let hosts: Arc<[String]> = [&own[..], other_hosts].concat().into();
     std::thread::spawn(move || {
         for stream in listener.incoming().flatten() {
-            let preview = preview.clone();
-            _ = std::thread::Builder::new().spawn(move || answer(stream, address.port(), &preview));
+            let (hosts, preview) = (hosts.clone(), preview.clone());
+            _ = std::thread::Builder::new().spawn(move || answer(stream, &hosts, &preview));
         }
     });
     Ok(address)
 }
 
-fn answer(mut stream: TcpStream, port: u16, preview: &Preview) -> io::Result<()> {
+fn answer(mut stream: TcpStream, hosts: &[String], preview: &Preview) -> io::Result<()> {
     stream.set_read_timeout(Some(TIMEOUT))?;
     stream.set_write_timeout(Some(TIMEOUT))?;
     let (mut bytes, mut length) = (vec![0; LONGEST_REQUEST], 0);
@@ -86,7 +90,7 @@ fn answer(mut stream: TcpStream, port: u16, preview: &Preview) -> io::Result<()>
         length += read;
         let (status, kind, body) = match request.parse(&bytes[..length]) {
             Ok(httparse::Status::Partial) if read > 0 => continue,
-            Ok(httparse::Status::Complete(_)) => respond(&request, port, preview),
+            Ok(httparse::Status::Complete(_)) => respond(&request, hosts, preview),
             _ => refusal("400 Bad Request"),
         };
         let head = format!(
@@ -105,16 +109,25 @@ fn refusal(status: &'static str) -> Response {
     (status, "text/plain", Arc::new(status.into()))
 }
 
-fn respond(request: &httparse::Request, port: u16, preview: &Preview) -> Response {
+/// A name without a port is allowed with any. A request leaves the port out if it is 80.
+fn is_allowed(host: &str, allowed: &str) -> bool {
+    let port = host.rsplit_once(':').filter(|(_, port)| port.parse::<u16>().is_ok());
+    let other_form = port.map_or_else(|| format!("{host}:80"), |(name, _)| name.into());
+    host.eq_ignore_ascii_case(allowed) || other_form.eq_ignore_ascii_case(allowed)
+}
+
+fn respond(request: &httparse::Request, hosts: &[String], preview: &Preview) -> Response {
     // Another site can point its own name at this address, but its requests then bear that name.
-    let hosts: Vec<_> = request.headers.iter().filter(|header| header.name.eq_ignore_ascii_case("host")).collect();
-    let is_own = |host: &[u8]| {
-        ["127.0.0.1", "localhost"].iter().any(|name| {
-            host.eq_ignore_ascii_case(format!("{name}:{port}").as_bytes()) || (port == 80 && host == name.as_bytes())
-        })
-    };
-    if !matches!(hosts[..], [host] if is_own(host.value)) {
-        return refusal("403 Forbidden");
+    let named: Vec<_> = request.headers.iter().filter(|header| header.name.eq_ignore_ascii_case("host")).collect();
+    let [host] = named[..] else { return refusal("403 Forbidden") };
+    let host = String::from_utf8_lossy(host.value);
+    if !hosts.iter().any(|allowed| is_allowed(&host, allowed)) {
+        let host = words::excerpt(&host);
+        let reason = format!(
+            "403 Forbidden\n\nThis page was asked for as {host}. frac serves it only under its own address, so that no other \
+         site can read the scene.\nIf you forward it under that name yourself, add `--allow-host {host}` to `frac watch`.\n"
+        );
+        return ("403 Forbidden", "text/plain; charset=utf-8", Arc::new(reason.into()));
     }
     let target = request.path.unwrap_or_default();
     match (request.method, target.split_once('?').unwrap_or((target, ""))) {
