@@ -66,8 +66,8 @@ impl<'a> SourceLoader<'a> {
         Self { sources: Sources::default(), files, paths: HashMap::new(), reads: 0, bytes_read: 0, first_map: None }
     }
 
-    pub fn add_scene(&mut self, path: &Path, bytes: &[u8]) -> Outcome<FileId> {
-        let file = self.add_data(path, bytes)?;
+    pub fn add_scene(&mut self, path: &Path, bytes: &[u8], named_at: Option<Span>) -> Outcome<FileId> {
+        let file = self.add_data(path, bytes, named_at)?;
         if bytes.len() > MAX_SCENE_BYTES && !super::stored::is_stored(path, self.sources.text(file)) {
             return Err(too_long(file, MAX_SCENE_BYTES)
                 .help("move long lists of points to a CSV file, and `load` it")
@@ -77,10 +77,10 @@ impl<'a> SourceLoader<'a> {
     }
 
     /// Decodes a file and adds it to the sources. It is added even on failure, so that the error can name it.
-    pub fn add_data(&mut self, path: &Path, bytes: &[u8]) -> Outcome<FileId> {
+    pub fn add_data(&mut self, path: &Path, bytes: &[u8], named_at: Option<Span>) -> Outcome<FileId> {
         let text = (bytes.len() <= MAX_FILE_BYTES).then(|| import::decode(bytes)).flatten();
         let is_text = text.is_some();
-        let file = self.sources.add(path.display().to_string(), text.unwrap_or_default());
+        let file = self.sources.add_named(path.display().to_string(), text.unwrap_or_default(), named_at);
         self.paths.insert(file, tidy(path));
         if bytes.len() > MAX_FILE_BYTES {
             return Err(too_long(file, MAX_FILE_BYTES).help("simplify the data, or keep only a part of it").into());

@@ -59,7 +59,7 @@ pub struct Checked {
 pub fn check(path: &Path, bytes: &[u8], overrides: Overrides, files: &dyn Files) -> Checked {
     let mut interpreter = Interpreter::new(SourceLoader::new(files));
     let mut tree = Tree::default();
-    let (mut scene, origins) = match interpreter.loader.add_scene(path, bytes) {
+    let (mut scene, origins) = match interpreter.loader.add_scene(path, bytes, None) {
         Ok(file) if stored::is_stored(path, interpreter.loader.sources.text(file)) => {
             stored::read(interpreter.loader.sources.text(file), overrides, &mut interpreter.log)
         }
@@ -93,7 +93,7 @@ pub fn check(path: &Path, bytes: &[u8], overrides: Overrides, files: &dyn Files)
 /// The points in a data file, as `load` gives them.
 pub fn load_points(path: &Path, bytes: &[u8], log: &mut Log) -> (Sources, Outcome<Vec<glam::DVec3>>) {
     let mut loader = SourceLoader::new(&NoFiles);
-    let points = loader.add_data(path, bytes).and_then(|file| match loader.parse_data(file, None)? {
+    let points = loader.add_data(path, bytes, None).and_then(|file| match loader.parse_data(file, None)? {
         crate::import::Data::Points(mut found) => {
             SourceLoader::project(file, &mut found, None, log).map(|_| found.points)
         }
@@ -108,7 +108,7 @@ pub fn load_points(path: &Path, bytes: &[u8], log: &mut Log) -> (Sources, Outcom
 /// A file's text, decoded as a scene's would be.
 pub fn load_text(path: &Path, bytes: &[u8]) -> (Sources, Outcome<FileId>) {
     let mut loader = SourceLoader::new(&NoFiles);
-    let file = loader.add_scene(path, bytes);
+    let file = loader.add_scene(path, bytes, None);
     (loader.sources, file)
 }
 

@@ -78,7 +78,7 @@ impl Reader<'_, '_> {
             ));
         }
         let file =
-            loader.read(&path, written.span).and_then(|bytes| loader.add_scene(&path, &bytes));
+            loader.read(&path, written.span).and_then(|bytes| loader.add_scene(&path, &bytes, Some(written.span)));
         let file = file.map_err(|error| log.add(*error))?;
         let scope = Rc::new(self.file(file).scope);
         self.finished.insert(path, scope.clone());

@@ -58,6 +58,8 @@ impl Span {
 struct Source {
     name: String,
     text: String,
+    /// Where its path is written, if another file names it.
+    named_at: Option<Span>,
 }
 
 /// Every text read for one scene.
@@ -76,8 +78,19 @@ pub(crate) struct Position {
 
 impl Sources {
     pub fn add(&mut self, name: impl Into<String>, text: impl Into<String>) -> FileId {
-        self.files.push(Source { name: name.into(), text: text.into() });
+        self.add_named(name, text, None)
+    }
+
+    pub fn add_named(&mut self, name: impl Into<String>, text: impl Into<String>, named_at: Option<Span>) -> FileId {
+        self.files.push(Source { name: name.into(), text: text.into(), named_at });
         FileId(self.files.len() as u32 - 1)
+    }
+
+    /// The path in the scene's own text that led to a file, through any chain of others.
+    pub fn reached_from(&self, file: FileId) -> Option<Span> {
+        let named_at = |file: FileId| self.files[file.0 as usize].named_at;
+        std::iter::successors(named_at(file), |place| named_at(place.file))
+            .find(|place| place.file == FileId::default())
     }
 
     /// Each text with its name.

@@ -1,6 +1,7 @@
 //! Errors and warnings for the editor, and their hints as quick fixes.
 //!
 //! A fault can lie in a file that an open scene uses, so messages are gathered from all open scenes, and sent by file.
+//! The `use` or `load` that leads to it is marked too, since that file may not be open.
 
 use std::collections::BTreeMap;
 
@@ -12,6 +13,7 @@ use gen_lsp_types::{
 use super::parameters::InRange;
 use super::workspace::{Analysis, Workspace};
 use crate::diagnostic::{Diagnostic, FileId, Severity, Span, words};
+use std::path::Path;
 
 /// Remembers what each file was last told.
 #[derive(Default)]
@@ -26,7 +28,7 @@ impl Publisher {
         }
         let mut all: BTreeMap<String, Vec<protocol::Diagnostic>> = BTreeMap::new();
         for analysis in workspace.uris().filter_map(|uri| workspace.analysis(uri)) {
-            for diagnostic in analysis.compilation.report().parts().1 {
+            for diagnostic in analysis.compilation.report().parts().1.iter().chain(&faulty_files(analysis)) {
                 let found = all.entry(workspace.uri_of(analysis.sources().name(diagnostic.span.file))).or_default();
                 let shown = shown(workspace, analysis, diagnostic);
                 if !found.contains(&shown) {
@@ -46,6 +48,21 @@ impl Publisher {
         };
         first_mentions.map(notifications).collect()
     }
+}
+
+/// A message at each path in the scene that leads to a faulty file. It quotes that file's first error, or else warning.
+fn faulty_files(analysis: &Analysis) -> Vec<Diagnostic> {
+    let (sources, diagnostics) = analysis.compilation.report().parts();
+    let mark = |diagnostic: &Diagnostic| {
+        let (path, file) = (sources.reached_from(diagnostic.span.file)?, Path::new(sources.name(diagnostic.span.file)));
+        let name = words::quote(&file.file_name()?.to_string_lossy());
+        let mark = Diagnostic::error(diagnostic.code, path, format!("in {name}: {}", diagnostic.message));
+        Some(Diagnostic { severity: diagnostic.severity, ..mark.related(diagnostic.span, "the fault is here") })
+    };
+    let mut marks: Vec<Diagnostic> = diagnostics.iter().filter_map(mark).collect();
+    marks.sort_by_key(|mark| (mark.span.start, mark.severity != Severity::Error));
+    marks.dedup_by_key(|mark| mark.span);
+    marks
 }
 
 pub fn location(workspace: &Workspace, analysis: &Analysis, span: Span) -> Location {
@@ -69,7 +86,11 @@ fn shown(workspace: &Workspace, analysis: &Analysis, diagnostic: &Diagnostic) ->
 }
 
 /// A code action for each message in the range that carries a fix.
-pub fn fixes(workspace: &Workspace, InRange { text_document, range }: &InRange) -> Option<Vec<CodeAction>> {
+pub fn fixes(workspace: &Workspace, InRange { text_document, range, context }: &InRange) -> Option<Vec<CodeAction>> {
+    // The empty kind stands for all of them.
+    if context.only.as_ref().is_some_and(|kinds| !kinds.iter().any(|kind| matches!(kind.as_str(), "quickfix" | ""))) {
+        return Some(Vec::new());
+    }
     let analysis = workspace.analysis(text_document.uri.as_ref())?;
     let positions = analysis.positions(FileId::default());
     let [start, end] = [range.start, range.end].map(|end| positions.offset(end) as u32);

@@ -43,13 +43,7 @@ pub fn serve() -> io::Result<bool> {
     let (sender, inbox) = mpsc::channel();
     std::thread::spawn(move || {
         let mut input = io::stdin().lock();
-        while let Some(message) = transport::receive(&mut input) {
-            match message.map(|message| sender.send(message)) {
-                Ok(Ok(())) => {}
-                Ok(Err(_)) => break,
-                Err(error) => ignore("a message", &error),
-            }
-        }
+        while transport::receive(&mut input).is_some_and(|message| sender.send(message).is_ok()) {}
     });
     let server = std::thread::Builder::new().stack_size(pipeline::CHECK_STACK);
     let server = server.spawn(move || Server::default().run(&inbox, &mut io::stdout().lock()))?;
@@ -60,29 +54,43 @@ pub fn serve() -> io::Result<bool> {
 struct Server {
     workspace: Workspace,
     publisher: Publisher,
-    is_shut_down: bool,
+    phase: Phase,
+}
+
+/// Where the server is in the protocol's lifecycle.
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Phase {
+    #[default]
+    Uninitialized,
+    Running,
+    ShutDown,
 }
 
 impl Server {
-    fn run(mut self, inbox: &mpsc::Receiver<Message>, out: &mut impl Write) -> io::Result<bool> {
+    fn run(
+        mut self,
+        inbox: &mpsc::Receiver<Result<Message, transport::Unreadable>>,
+        out: &mut impl Write,
+    ) -> io::Result<bool> {
         loop {
             // Diagnostics are published only when no message is waiting, so quick typing never builds a queue.
             let Ok(message) =
                 inbox.try_recv().or_else(|_| self.publish(out).map(|()| inbox.recv()).unwrap_or(Err(mpsc::RecvError)))
             else {
-                return Ok(self.is_shut_down);
+                return Ok(self.phase == Phase::ShutDown);
             };
             match message {
-                Message::Request(request) => Message::from(self.respond(request)).write(out)?,
-                Message::Notification(notification)
+                Err(unreadable) => unreadable.answer(out)?,
+                Ok(Message::Request(request)) => Message::from(self.respond(request)).write(out)?,
+                Ok(Message::Notification(notification))
                     if LspNotificationMethod::from(&*notification.method) == LspNotificationMethod::Exit =>
                 {
-                    return Ok(self.is_shut_down);
+                    return Ok(self.phase == Phase::ShutDown);
                 }
-                Message::Notification(Notification { method, params }) => {
+                Ok(Message::Notification(Notification { method, params })) if self.phase == Phase::Running => {
                     self.handle_notification(&method, params).unwrap_or_else(|error| ignore(&method, &error));
                 }
-                Message::Response(_) => {}
+                Ok(_) => {}
             }
         }
     }
@@ -122,13 +130,23 @@ impl Server {
         use LspRequestMethod::*;
         let workspace = &self.workspace;
         match method.into() {
+            _ if self.phase == Phase::ShutDown => {
+                Err((ErrorCode::InvalidRequest, "the server has been shut down".into()))
+            }
+            Initialize if self.phase == Phase::Running => {
+                Err((ErrorCode::InvalidRequest, "the server is initialized already".into()))
+            }
             Initialize => {
                 let options = typed::<parameters::Initialize>(parameters)?.initialization_options;
                 self.workspace.root = options["root"].as_str().map(Into::into);
+                self.phase = Phase::Running;
                 untyped(capabilities())
             }
+            _ if self.phase == Phase::Uninitialized => {
+                Err((ErrorCode::ServerNotInitialized, "the first request must be `initialize`".into()))
+            }
             Shutdown => {
-                self.is_shut_down = true;
+                self.phase = Phase::ShutDown;
                 Ok(Value::Null)
             }
             TextDocumentRename => untyped(

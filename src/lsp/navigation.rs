@@ -10,7 +10,7 @@ use gen_lsp_types::{
 };
 
 use super::diagnostics::location;
-use super::parameters::InDocument;
+use super::parameters::{InDocument, References};
 use super::workspace::{Analysis, Workspace, path_of};
 use crate::diagnostic::{FileId, Span, words};
 use crate::syntax::{self, Statement};
@@ -81,14 +81,14 @@ fn mentioning(workspace: &Workspace, place: &TextDocumentPositionParams) -> Opti
     Some(paths.into_iter().filter_map(in_file).collect())
 }
 
-pub fn references(workspace: &Workspace, place: &TextDocumentPositionParams) -> Option<Vec<Location>> {
-    let files = mentioning(workspace, place)?;
-    Some(
-        files
-            .iter()
-            .flat_map(|file| file.spans.iter().map(|&span| location(workspace, &file.analysis, span)))
-            .collect(),
-    )
+pub fn references(workspace: &Workspace, References { place, context }: &References) -> Option<Vec<Location>> {
+    let with_definition = context.as_ref().is_none_or(|context| context.include_declaration);
+    let of_file = |file: &Mentioning| {
+        let is_definition = |span: Span| file.analysis.mentions.names.contains(&(span, Some(span)));
+        let wanted = file.spans.iter().filter(|&&span| with_definition || !is_definition(span));
+        wanted.map(|&span| location(workspace, &file.analysis, span)).collect::<Vec<_>>()
+    };
+    Some(mentioning(workspace, place)?.iter().flat_map(of_file).collect())
 }
 
 pub fn rename(workspace: &Workspace, request: RenameParams) -> Result<WorkspaceEdit, String> {

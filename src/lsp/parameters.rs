@@ -3,7 +3,10 @@
 //! The protocol's own types also require fields that change nothing here, such as a document's language or the options
 //! for formatting. A client that leaves those out is still served.
 
-use gen_lsp_types::{Color, Range, TextDocumentContentChangeEvent, TextDocumentIdentifier, Uri};
+use gen_lsp_types::{
+    Color, Range, ReferenceContext, TextDocumentContentChangeEvent, TextDocumentIdentifier, TextDocumentPositionParams,
+    Uri,
+};
 use serde::Deserialize;
 
 #[derive(Deserialize)]
@@ -24,6 +27,21 @@ pub struct InDocument {
 pub struct InRange {
     pub text_document: TextDocumentIdentifier,
     pub range: Range,
+    #[serde(default)]
+    pub context: ActionContext,
+}
+
+#[derive(Default, Deserialize)]
+pub struct ActionContext {
+    /// The kinds of code action that are wanted; by default, all.
+    pub only: Option<Vec<String>>,
+}
+
+#[derive(Deserialize)]
+pub struct References {
+    #[serde(flatten)]
+    pub place: TextDocumentPositionParams,
+    pub context: Option<ReferenceContext>,
 }
 
 #[derive(Deserialize)]

@@ -3,12 +3,12 @@
 //! `lsp_server` writes them, and defines them. Its own reader is not used, because it allocates whatever length a header
 //! claims, and loses a message whose text holds half of a surrogate pair.
 
-use std::io::{BufRead, Read};
-
-use lsp_server::Message;
+use lsp_server::{ErrorCode, Message};
+use serde_json::{Value, from_value, json};
+use std::io::{self, BufRead, Read, Write};
 
 /// The next message, framed by its `Content-Length` header. Nothing once the input ends.
-pub fn receive(input: &mut impl BufRead) -> Option<serde_json::Result<Message>> {
+pub fn receive(input: &mut impl BufRead) -> Option<Result<Message, Unreadable>> {
     let (mut length, mut line) = (None, Vec::new());
     while length.is_none() || !line.trim_ascii().is_empty() {
         line.clear();
@@ -19,7 +19,37 @@ pub fn receive(input: &mut impl BufRead) -> Option<serde_json::Result<Message>> 
     let mut body = Vec::new();
     input.take(length?).read_to_end(&mut body).ok()?;
     let body = String::from_utf8_lossy(&body);
-    Some(serde_json::from_str(&body).or_else(|_| serde_json::from_str(&without_lone_halves(&body))))
+    Some(match serde_json::from_str(&body).or_else(|_| serde_json::from_str(&without_lone_halves(&body))) {
+        Ok(json) => message(json),
+        Err(error) => Err(Unreadable { id: Value::Null, code: ErrorCode::ParseError, reason: error.to_string() }),
+    })
+}
+
+/// `Message` would take a faulty request for a response or a notification, and it would get no answer.
+fn message(json: Value) -> Result<Message, Unreadable> {
+    let id = Some(json["id"].clone()).filter(|id| id.is_string() || id.is_number()).unwrap_or_default();
+    match (json.get("method"), json.get("id")) {
+        (None, _) if json.get("result").or(json.get("error")).is_some() => from_value(json).map(Message::Response),
+        (_, Some(_)) => from_value(json).map(Message::Request),
+        (_, None) => from_value(json).map(Message::Notification),
+    }
+    .map_err(|error| Unreadable { id, code: ErrorCode::InvalidRequest, reason: error.to_string() })
+}
+
+/// A message that is not JSON, or not JSON-RPC.
+pub struct Unreadable {
+    id: Value,
+    code: ErrorCode,
+    reason: String,
+}
+
+impl Unreadable {
+    /// Writes the error response. Its `id` may be null, which `lsp_server` has no way to say.
+    pub fn answer(&self, out: &mut impl Write) -> io::Result<()> {
+        let error = json!({ "code": self.code as i32, "message": self.reason });
+        let body = json!({ "jsonrpc": "2.0", "id": self.id, "error": error }).to_string();
+        write!(out, "Content-Length: {}\r\n\r\n{body}", body.len()).and_then(|()| out.flush())
+    }
 }
 
 /// An editor's text may hold half of a surrogate pair, which a Rust string cannot. It becomes U+FFFD, which is as wide.

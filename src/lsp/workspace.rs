@@ -64,8 +64,13 @@ impl Analysis {
 
 /// A document that has never been saved gets a name in no folder.
 pub fn path_of(uri: &str) -> PathBuf {
-    let Some(path) = uri.strip_prefix("file://") else { return uri.replace(['/', '\\', '.'], "_").into() };
-    let path = percent_decode_str(path.trim_start_matches("localhost")).decode_utf8_lossy();
+    let Some((_, path)) = uri.split_once(':').filter(|(scheme, _)| scheme.eq_ignore_ascii_case("file")) else {
+        return uri.replace(['/', '\\', '.'], "_").into();
+    };
+    // RFC 8089 allows `file:/x`, `file:///x` and `file://localhost/x`. Any other host is a network share.
+    let local =
+        ["//localhost", "//"].iter().find_map(|host| path.strip_prefix(host).filter(|rest| rest.starts_with('/')));
+    let path = percent_decode_str(local.unwrap_or(path)).decode_utf8_lossy();
     path.strip_prefix('/').filter(|rest| cfg!(windows) && rest.get(1..2) == Some(":")).unwrap_or(&path).into()
 }
 

@@ -18,14 +18,18 @@ pub fn seconds() -> Vec<f64> {
     let scene: String = (0..50).map(part).collect();
     let mut server = Command::new(super::FRAC).arg("lsp").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
     let (mut input, mut output) = (server.stdin.take().unwrap(), BufReader::new(server.stdout.take().unwrap()));
-    let keystroke = move |count: usize| {
-        let document = json!({ "uri": "untitled:scene", "text": format!("{scene}let z = {}", "x".repeat(count)) });
-        let body = json!({ "method": "textDocument/didOpen", "params": { "textDocument": document } }).to_string();
-        let (start, mut header) = (Instant::now(), String::new());
+    // Returns the seconds until the server's next message.
+    let mut exchange = move |message: serde_json::Value| {
+        let (body, start, mut header) = (message.to_string(), Instant::now(), String::new());
         write!(input, "Content-Length: {}\r\n\r\n{body}", body.len()).unwrap();
         (0..2).for_each(|_| _ = output.read_line(&mut header).unwrap());
         output.read_exact(&mut vec![0; header.trim().rsplit(' ').next().unwrap().parse().unwrap()]).unwrap();
         start.elapsed().as_secs_f64()
+    };
+    exchange(json!({ "id": 1, "method": "initialize" }));
+    let keystroke = move |count: usize| {
+        let document = json!({ "uri": "untitled:scene", "text": format!("{scene}let z = {}", "x".repeat(count)) });
+        exchange(json!({ "method": "textDocument/didOpen", "params": { "textDocument": document } }))
     };
     let seconds = (1..=21).map(keystroke).collect();
     server.wait().unwrap();

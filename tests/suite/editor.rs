@@ -22,6 +22,17 @@ impl Drop for Editor {
 
 impl Editor {
     fn new() -> Self {
+        let mut editor = Self::uninitialized();
+        editor.request("initialize", json!({}));
+        editor
+    }
+
+    fn request(&mut self, method: &str, parameters: Value) -> Value {
+        self.send(json!({ "id": 1, "method": method, "params": parameters }));
+        self.wait_for(|message| message["id"] == 1)
+    }
+
+    fn uninitialized() -> Self {
         let mut server = Command::new(env!("CARGO_BIN_EXE_frac"))
             .arg("lsp")
             .stdin(Stdio::piped())
@@ -72,8 +83,7 @@ impl Editor {
         parameters["textDocument"] = json!({ "uri": self.uri("my scene.frac") });
         parameters["range"] = json!({ "start": place, "end": place });
         parameters["position"] = place;
-        self.send(json!({ "id": 1, "method": format!("textDocument/{method}"), "params": parameters }));
-        let mut answer = self.wait_for(|message| message["id"] == 1);
+        let mut answer = self.request(&format!("textDocument/{method}"), parameters);
         assert_ne!(answer["error"]["code"], -32603, "{method} in {marked}");
         answer["result"].take()
     }
@@ -227,4 +237,59 @@ fn a_message_that_cannot_be_read_does_not_end_the_server() {
         assert_eq!(editor.wait_for(|message| message["id"] == id)["error"]["code"], code);
     }
     assert_eq!(editor.ask("formatting", "let a=1", json!({}))[0]["newText"], "let a = 1\n");
+}
+
+#[test]
+fn requests_out_of_turn_and_malformed_ones_get_the_protocols_errors() {
+    let mut editor = Editor::uninitialized();
+    for (method, code) in [
+        ("shutdown", json!(-32002)),
+        ("initialize", Value::Null),
+        ("initialize", json!(-32600)),
+        ("shutdown", Value::Null),
+        ("textDocument/hover", json!(-32600)),
+    ] {
+        assert_eq!(editor.request(method, json!({}))["error"]["code"], code, "{method}");
+    }
+    let mut editor = Editor::new();
+    for (message, id) in
+        [(json!({ "id": 7 }), json!(7)), (json!({ "id": 8, "method": 1 }), json!(8)), (json!([]), Value::Null)]
+    {
+        editor.send(message);
+        let answer = editor.wait_for(|_| true);
+        assert_eq!((&answer["id"], &answer["error"]["code"]), (&id, &json!(-32600)));
+    }
+}
+
+#[test]
+fn the_path_that_leads_to_a_faulty_file_is_marked_under_any_form_of_uri() {
+    for scheme in ["file://", "file:", "FILE://localhost"] {
+        let mut editor = Editor::new();
+        editor.frac.write("outer.frac", "use \"inner.frac\"");
+        editor.frac.write("inner.frac", "let a = (1,\n");
+        editor.frac.write("sound.frac", "let b = 1");
+        editor.frac.write("table.csv", "x,y\n1,oops");
+        let uri = editor.uri("scene.frac").replace("file://", scheme);
+        let text = "use \"sound.frac\"\nuse \"outer.frac\"\nlet c = load(\"table.csv\")";
+        editor.send(
+            json!({ "method": "textDocument/didOpen", "params": { "textDocument": { "uri": uri, "text": text } } }),
+        );
+        let marks = editor.wait_for(|message| message["params"]["uri"] == uri)["params"]["diagnostics"].take();
+        let [used, loaded] = &marks.as_array().unwrap()[..] else { panic!("{marks}") };
+        assert!(used["range"]["start"]["line"] == 1 && loaded["range"]["start"]["line"] == 2, "{marks}");
+        assert_eq!(used["relatedInformation"][0]["location"]["uri"], editor.uri("inner.frac"));
+    }
+}
+
+#[test]
+fn a_request_gets_only_what_its_context_asks_for() {
+    let mut editor = Editor::new();
+    let mut count =
+        |method, marked, context| editor.ask(method, marked, json!({ "context": context })).as_array().unwrap().len();
+    let names = "let a = 1\nlet b = ‸a + a";
+    assert_eq!([true, false].map(|wanted| count("references", names, json!({ "includeDeclaration": wanted }))), [3, 2]);
+    assert_eq!(
+        ["quickfix", "refactor"].map(|kind| count("codeAction", "ter‸ain {}", json!({ "only": [kind] }))),
+        [1, 0]
+    );
 }

@@ -21,7 +21,7 @@ pub fn load(call: &mut Call) -> Outcome<Value> {
         _ => None,
     });
     let loaded_here = |error: Box<Diagnostic>| error.related(call.span, "loaded here");
-    let file = call.loader.add_data(&path, &bytes).map_err(loaded_here)?;
+    let file = call.loader.add_data(&path, &bytes, Some(name.span())).map_err(loaded_here)?;
     match (call.loader.parse_data(file, up).map_err(loaded_here)?, option) {
         (Data::Mesh(..), Some(option)) if up.is_none() => Err(option
             .mismatch("the axis that points up in this mesh")
