@@ -21,7 +21,7 @@ use crate::syntax::Tree;
 pub use output::Output;
 
 /// Enough stack for the deepest expression that the limits let through, whatever thread the caller is on.
-pub(crate) const CHECK_STACK: usize = 64 << 20;
+pub(crate) const CHECK_STACK: usize = 32 << 20;
 
 /// Settings from outside the scene.
 #[derive(Debug, Clone)]

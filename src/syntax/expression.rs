@@ -75,7 +75,9 @@ impl Reader<'_> {
     }
 
     fn expressions(&mut self, pair: Pair<Rule>, terms: usize) -> Vec<Expr> {
-        parts(pair).map(|part| self.expression(part, terms)).collect()
+        let mut expressions: Vec<Expr> = parts(pair).map(|part| self.expression(part, terms)).collect();
+        expressions.shrink_to_fit();
+        expressions
     }
 
     fn operand(&mut self, pair: Pair<Rule>, terms: usize) -> Expr {
@@ -88,10 +90,10 @@ impl Reader<'_> {
                 let mut parts = parts(pair);
                 let Some(name) = parts.next().map(|name| self.name(&name)) else { return Expr::broken(span) };
                 match parts.next() {
-                    Some(arguments) => ExprKind::Call(name, self.expressions(arguments, terms)),
+                    Some(arguments) => ExprKind::Call(Box::new(name), self.expressions(arguments, terms)),
                     None => {
                         span = name.span;
-                        ExprKind::Name(name)
+                        ExprKind::Name(Box::new(name))
                     }
                 }
             }
@@ -102,7 +104,7 @@ impl Reader<'_> {
     }
 
     /// A suffix of `i`, `j` or `k` makes the number imaginary.
-    fn number(&mut self, text: &str, span: Span) -> ExprKind {
+    pub(super) fn number(&mut self, text: &str, span: Span) -> ExprKind {
         let axis = ['i', 'j', 'k'].iter().position(|&unit| text.ends_with(unit)).map_or(0, |axis| axis + 1);
         match text[..text.len() - axis.min(1)].replace('−', "-").parse::<f64>() {
             Ok(value) if value.is_finite() => ExprKind::Number(value, axis),
@@ -158,6 +160,7 @@ impl Reader<'_> {
         for part in parts(pair) {
             match part.as_rule() {
                 Rule::expression => items.push(self.expression(part, terms)),
+                Rule::literals => self.literals(self.span(&part), &mut items),
                 Rule::filter => clauses.extend(self.expressions(part, terms).pop().map(Clause::If)),
                 _ => {
                     let mut parts = parts(part);
@@ -167,6 +170,7 @@ impl Reader<'_> {
                 }
             }
         }
+        items.shrink_to_fit();
         match items.pop_if(|_| !clauses.is_empty()) {
             Some(item) => ExprKind::Comprehension(Box::new(item), clauses),
             None => ExprKind::List(items),
@@ -191,7 +195,9 @@ impl Reader<'_> {
     fn suffixed(&mut self, operand: Expr, pair: Pair<Rule>, terms: usize) -> Expr {
         let span = operand.span.to(self.span(&pair));
         let kind = match parts(pair).next() {
-            Some(word) if word.as_rule() == Rule::word => ExprKind::Member(Box::new(operand), self.name(&word)),
+            Some(word) if word.as_rule() == Rule::word => {
+                ExprKind::Member(Box::new(operand), Box::new(self.name(&word)))
+            }
             Some(index) => ExprKind::Index(Box::new([operand, self.expression(index, terms)])),
             None => ExprKind::Broken,
         };

@@ -4,27 +4,39 @@
 //! brackets are the author's, and all other space is set here. The result is tokenised again and compared with the
 //! input, so formatting never changes what a scene means.
 
-use pest::Parser as _;
-
 use super::words::{ARROWS, is_space};
-use super::{Grammar, Reader, Rule};
+use super::{Reader, Rule, descendants, literals};
 use crate::diagnostic::{FileId, Log, Span};
+use std::ops::Range;
 
 /// The widest block that may stay on one line.
 const WIDTH: usize = 120;
 
 /// The text in the standard style. Nothing if it has a syntax error, which is then in `log`.
 pub fn format(file: FileId, text: &str, log: &mut Log) -> Option<String> {
-    let before = super::parse(file, text, log).is_well_formed.then(|| tokens(text))??;
-    let mut layout = Layout::default();
-    before.iter().enumerate().for_each(|(index, _)| layout.add(&before, index));
+    if !super::parse(file, text, log).is_well_formed {
+        return None;
+    }
+    let (mut layout, mut window) = (Layout::default(), Vec::new());
+    // Each token is laid out once the two after it are known.
+    for token in tokens(text) {
+        window.push(token);
+        if let Some(index) = window.len().checked_sub(3) {
+            layout.add(&window, index);
+        }
+        if window.len() > 4 {
+            window.remove(0);
+        }
+    }
+    (window.len().saturating_sub(2)..window.len()).for_each(|index| layout.add(&window, index));
     let tidy = layout.finish();
     // Space has a meaning in a few odd places, such as `1. .x`. A text that would read otherwise is left as it is.
-    let meaning = |tokens: Vec<Token>| {
-        let kept = tokens.into_iter().filter(|token| token.rule != Rule::COMMENT);
-        kept.map(|token| (token.rule, token.text.replace(is_space, ""))).collect::<Vec<_>>()
-    };
-    Some(if tokens(&tidy).map(meaning) == Some(meaning(before)) { tidy } else { text.into() })
+    Some(if meaning(&tidy).eq(meaning(text)) { tidy } else { text.into() })
+}
+
+fn meaning(text: &str) -> impl Iterator<Item = (Rule, String)> {
+    let kept = tokens(text).filter(|token| token.rule != Rule::COMMENT);
+    kept.map(|token| (token.rule, token.text.replace(is_space, "")))
 }
 
 #[derive(Clone, Copy)]
@@ -37,28 +49,34 @@ struct Token<'a> {
     starts_entry: bool,
 }
 
-/// The leaves of the parse tree. `(`, `[` and `.` have no rule of their own, so they are found between the leaves.
-fn tokens(text: &str) -> Option<Vec<Token<'_>>> {
-    let (mut tokens, mut at, mut breaks) = (Vec::new(), 0, 0);
-    for entry in Grammar::parse(Rule::file, text).ok()? {
-        let first = entry.as_span().start();
-        let all = [entry.clone()].into_iter().chain(entry.into_inner().flatten());
-        for leaf in all.filter(|pair| pair.clone().into_inner().next().is_none()) {
-            let span = leaf.as_span();
-            for (index, sign) in text[at..span.start()].char_indices() {
-                breaks += usize::from(sign == '\n');
-                if matches!(sign, '(' | '[' | '.') {
-                    let (text, breaks) = (&text[at + index..][..1], std::mem::take(&mut breaks));
-                    tokens.push(Token { rule: Rule::symbol, text, breaks, starts_entry: false });
-                }
-            }
-            let (rule, breaks) = (leaf.as_rule(), std::mem::take(&mut breaks));
-            tokens.push(Token { rule, text: span.as_str(), breaks, starts_entry: span.start() == first });
-            at = span.end();
-        }
-    }
-    tokens.pop();
-    Some(tokens)
+/// The leaves of the parse tree, each with its bytes and whether it starts an entry.
+fn leaves(text: &str) -> impl Iterator<Item = (Rule, Range<usize>, bool)> {
+    super::entries(text).flat_map(|(offset, entry)| {
+        let leaves = descendants(&entry).filter(|pair| pair.clone().into_inner().next().is_none());
+        leaves.flat_map(move |leaf| {
+            let (start, is_run) = (leaf.as_span().start(), leaf.as_rule() == Rule::literals);
+            let whole = (!is_run).then_some((leaf.as_rule(), 0..leaf.as_str().len()));
+            let parts = whole.into_iter().chain(literals::tokens(if is_run { leaf.as_str() } else { "" }));
+            let starts_entry = start == entry.as_span().start();
+            parts.map(move |(rule, part)| (rule, offset + start + part.start..offset + start + part.end, starts_entry))
+        })
+    })
+}
+
+/// `(`, `[` and `.` have no rule of their own, so they are found between the leaves.
+fn tokens(text: &str) -> impl Iterator<Item = Token<'_>> {
+    let mut at = 0;
+    leaves(text).filter(|(rule, ..)| *rule != Rule::EOI).flat_map(move |(rule, place, starts_entry)| {
+        let gap = &text[std::mem::replace(&mut at, place.end)..place.start];
+        let (spaces, leaf) = (gap.split(['(', '[', '.']), (rule, &text[place], starts_entry));
+        let signs = gap.matches(['(', '[', '.']).map(|sign| (Rule::symbol, sign, false));
+        spaces.zip(signs.chain([leaf])).map(|(space, (rule, text, starts_entry))| Token {
+            rule,
+            text,
+            breaks: space.matches('\n').count(),
+            starts_entry,
+        })
+    })
 }
 
 #[derive(Default)]

@@ -7,6 +7,7 @@
 mod expression;
 mod foreign_rules;
 mod formatter;
+mod literals;
 mod nesting;
 mod recovery;
 mod tree;
@@ -40,18 +41,21 @@ fn statements(file: FileId, text: &str, log: &mut Log) -> Vec<Statement> {
     if !reader.nesting_is_shallow() {
         return Vec::new();
     }
-    match Grammar::parse(Rule::file, text) {
-        Ok(entries) => {
-            entries.clone().flatten().for_each(|pair| reader.report_foreign_comment(&pair));
-            tree_builder::build(&mut reader, entries)
-        }
-        // The grammar takes any text, so this is the parser running out of room.
-        Err(_) => {
-            let message = "this file is too complex to read";
-            reader.log.add(Diagnostic::error(Code::Limit, Span::whole(file), message).help("split it up with `use`"));
-            Vec::new()
-        }
-    }
+    tree_builder::build(&mut reader, entries(text))
+}
+
+/// A file's entries and the comments between them, up to its `EOI`. Each comes with the offset that its spans count
+/// from. The grammar takes any text, so they end early only if the parser runs out of room.
+fn entries(text: &str) -> impl Iterator<Item = (usize, Pair<'_, Rule>)> {
+    let mut next = Some(0);
+    let parse_one = move || {
+        let offset = next?;
+        let pairs = Grammar::parse(Rule::next, &text[offset..]).ok()?;
+        let last = pairs.clone().next_back().filter(|last| last.as_rule() != Rule::EOI);
+        next = last.map(|last| offset + last.as_span().end());
+        Some(pairs.map(move |pair| (offset, pair)))
+    };
+    std::iter::from_fn(parse_one).flatten()
 }
 
 /// A text that holds one expression and nothing else.
@@ -139,4 +143,9 @@ fn is_content(pair: &Pair<Rule>) -> bool {
 
 fn parts(pair: Pair<'_, Rule>) -> impl Iterator<Item = Pair<'_, Rule>> {
     pair.into_inner().filter(is_content)
+}
+
+/// The pair itself, and all that is within it, in reading order.
+fn descendants<'t>(pair: &Pair<'t, Rule>) -> impl Iterator<Item = Pair<'t, Rule>> + use<'t> {
+    [pair.clone()].into_iter().chain(pair.clone().into_inner().flatten())
 }

@@ -24,7 +24,7 @@ impl Tree {
     pub fn blocks(&self) -> impl Iterator<Item = &Block> {
         self.statements
             .iter()
-            .filter_map(|statement| if let Statement::Block(block) = statement { Some(block) } else { None })
+            .filter_map(|statement| if let Statement::Block(block) = statement { Some(&**block) } else { None })
     }
 }
 
@@ -34,7 +34,7 @@ pub enum Statement {
     Let(Arc<Let>),
     /// `use "path"`; the path is missing where the statement is broken.
     Use(Option<Name>),
-    Block(Block),
+    Block(Box<Block>),
 }
 
 #[derive(Debug)]
@@ -137,13 +137,14 @@ pub enum ExprKind {
     Text(String),
     /// An L-system's word.
     Word(Vec<Letter>),
-    Name(Name),
+    /// Names are boxed, which keeps the far more numerous numbers small.
+    Name(Box<Name>),
     Point(Vec<Expr>),
     List(Vec<Expr>),
     Comprehension(Box<Expr>, Vec<Clause>),
-    Call(Name, Vec<Expr>),
+    Call(Box<Name>, Vec<Expr>),
     Index(Box<[Expr; 2]>),
-    Member(Box<Expr>, Name),
+    Member(Box<Expr>, Box<Name>),
     Negate(Box<Expr>),
     Not(Box<Expr>),
     Binary(Operator, Box<[Expr; 2]>),

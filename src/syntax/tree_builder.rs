@@ -3,10 +3,10 @@
 //! Braces are matched here with a stack, and not by the grammar. A missing or a surplus brace therefore costs one
 //! message, and every entry after it is still read.
 
-use pest::iterators::{Pair, Pairs};
+use pest::iterators::Pair;
 
 use super::recovery::Unparsed;
-use super::{Block, Expr, Let, Name, Pin, Property, Reader, Rewriting, Rule, Statement, is_content, parts};
+use super::{Block, Expr, Let, Name, Pin, Property, Reader, Rewriting, Rule, Statement, descendants, parts};
 use crate::diagnostic::{Code, Diagnostic, Span, words};
 
 /// A block whose `}` has not come yet.
@@ -27,16 +27,27 @@ struct Builder<'a, 'b> {
     in_stray_properties: bool,
 }
 
-pub fn build(reader: &mut Reader, entries: Pairs<Rule>) -> Vec<Statement> {
+pub fn build<'t>(reader: &mut Reader, entries: impl Iterator<Item = (usize, Pair<'t, Rule>)>) -> Vec<Statement> {
     let mut builder = Builder { reader, done: Vec::new(), open: Vec::new(), in_stray_properties: false };
-    let mut entries = entries.filter(is_content).peekable();
-    while let Some(entry) = entries.next() {
-        let before_property = entries.peek().is_some_and(|next| {
-            matches!(next.as_rule(), Rule::property | Rule::pin | Rule::word_property | Rule::rewriting)
-        });
-        builder.entry(entry, before_property);
+    // Each entry waits until the one after it is known.
+    let mut waiting = None;
+    for (offset, pair) in entries {
+        let rule = pair.as_rule();
+        builder.reader.offset = offset;
+        descendants(&pair).for_each(|inner| builder.reader.report_foreign_comment(&inner));
+        if rule != Rule::COMMENT
+            && let Some((offset, entry)) = waiting.replace((offset, pair))
+        {
+            builder.reader.offset = offset;
+            builder.entry(entry, matches!(rule, Rule::property | Rule::pin | Rule::word_property | Rule::rewriting));
+        }
+        if rule == Rule::EOI {
+            return builder.finish();
+        }
     }
-    builder.finish()
+    let error = Diagnostic::error(Code::Limit, Span::whole(builder.reader.file), "this file is too complex to read");
+    builder.report(error.help("split it up with `use`"));
+    Vec::new()
 }
 
 impl Builder<'_, '_> {
@@ -139,7 +150,7 @@ impl Builder<'_, '_> {
             }
             self.done.push(statement);
         }
-        self.statement(header, Statement::Block(Block { closing: Some(brace), ..block }));
+        self.statement(header, Statement::Block(Box::new(Block { closing: Some(brace), ..block })));
     }
 
     /// Reports the blocks that are still open. The statements inside one are taken to follow its missing `}`.
@@ -151,7 +162,7 @@ impl Builder<'_, '_> {
                 let error = error.help("add `}` after the block's last property").fix_at(last.after(), "\n}");
                 self.report(if last == header { error } else { error.related(last.after(), "`}` belongs after this") });
             }
-            self.done.push(Statement::Block(block));
+            self.done.push(Statement::Block(Box::new(block)));
             self.done.extend(inner.into_iter().map(|(_, statement)| statement));
         }
         self.done

@@ -217,3 +217,16 @@ fn a_number_where_a_truth_belongs_gets_a_hint() {
         );
     }
 }
+
+#[test]
+fn plain_items_mean_what_the_same_items_do_as_expressions() {
+    let frac = Frac::new();
+    let stored = |items: &str| {
+        frac.text(&format!("terrain {{ initiator: mesh([{items}], [[1, 2, 3], [ 1 , 3,\n4 ]]) }}"), "a.ron")
+    };
+    let plain = stored("(-0, -0.,0), ( 1E+0 ,\n -.5e-1 ) , (2, 2, -3),\t(-1, 4),");
+    assert_eq!(plain, stored("((-0), (-0.), 0), (+1, -(0.05)), (1 + 1, 2, -3), (0 - 1, 4)"));
+    assert_eq!(plain, stored("(0, 0, 0), # one\n(1, -0.05), (1, 1, -1.5) * 2, (-1, 4)"));
+    let fault = &frac.messages("let a = [1, (2, -1e999), 3]\nterrain { initiator: [(0, 0), (1, 0), [1, 1]] }");
+    assert_eq!([&fault[0]["column"], &fault[1]["column"], &fault[1]["end_column"]], [18, 39, 45]);
+}

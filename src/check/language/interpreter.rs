@@ -162,13 +162,26 @@ impl<'a> Interpreter<'a> {
         Ok(Operand::new(self.evaluate(expr)?, expr, receiver))
     }
 
-    /// Evaluates them all even after a fault, since each may have its own.
     fn all_operands<'e>(&mut self, exprs: &'e [Expr], receiver: &'e str) -> Result<Vec<Operand<'e>>, Reported> {
-        // Within a call, going on would repeat the same faults at a cost that doubles with each level.
-        if self.call.is_some() {
-            return exprs.iter().map(|expr| self.operand(expr, receiver)).collect();
+        self.all(exprs, |this, expr| this.operand(expr, receiver))
+    }
+
+    /// Evaluates them all even after a fault, since each may have its own.
+    fn all<'e, T>(
+        &mut self,
+        exprs: &'e [Expr],
+        evaluate: impl Fn(&mut Self, &'e Expr) -> Result<T, Reported>,
+    ) -> Result<Vec<T>, Reported> {
+        let mut results = Vec::with_capacity(exprs.len());
+        for expr in exprs {
+            match evaluate(self, expr) {
+                Ok(result) => results.push(result),
+                // Within a call, going on would repeat the same faults at a cost that doubles with each level.
+                Err(Reported) if self.call.is_some() => break,
+                Err(Reported) => {}
+            }
         }
-        exprs.iter().map(|expr| self.operand(expr, receiver)).collect::<Vec<_>>().into_iter().collect()
+        if results.len() == exprs.len() { Ok(results) } else { Err(Reported) }
     }
 
     fn compute(&mut self, expr: &Expr) -> Evaluated {
@@ -186,7 +199,7 @@ impl<'a> Interpreter<'a> {
             }
             ExprKind::List(items) => {
                 self.spend(0, items.len())?;
-                Ok(Value::list(self.all_operands(items, "[ ]")?.into_iter().map(|item| item.value).collect()))
+                Ok(Value::list(self.all(items, Self::evaluate)?))
             }
             ExprKind::Comprehension(item, clauses) => {
                 let mut items = Vec::new();

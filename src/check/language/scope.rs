@@ -35,7 +35,7 @@ impl Scope {
 
     /// Adds a `let`. Returns the place of an earlier one of this file with the same name; one from a `use` may be replaced.
     pub fn define(&mut self, name: &Name, global: usize) -> Option<Span> {
-        let entries = self.entries.entry(name.text.clone()).or_default();
+        let entries = self.entries.entry(name.text.clone()).or_insert_with(|| Vec::with_capacity(1));
         let earlier = entries.iter().find(|entry| !entry.imported).map(|entry| entry.place);
         entries.push(Entry { place: name.span, global, imported: false });
         earlier
