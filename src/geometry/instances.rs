@@ -84,7 +84,8 @@ impl Shape {
                     inner.chain(surface.instances.is_empty().then_some(outer))
                 };
                 let instances = instances.iter().flat_map(nested).map(|instance| instance * unmirror).collect();
-                vec![Self::Surface(Surface { mesh: surface.mesh.transformed(&unmirror), instances, ..surface })]
+                let (mesh, material) = (surface.mesh.transformed(&unmirror), surface.material.transformed(&unmirror));
+                vec![Self::Surface(Surface { mesh, material, instances, ..surface })]
             }
             Self::Drawing(drawing) => {
                 let faces = drawing.fill.map(|_| Self::Surface(drawing.faces()).instanced(instances, progress));

@@ -124,6 +124,18 @@ impl Mesh {
         }
     }
 
+    /// Whether it encloses a volume with its faces turned inward. The faces of a closed mesh have normals that add up to
+    /// nothing, whether or not they share their vertices.
+    pub fn is_inside_out(&self) -> bool {
+        let (mut sum, mut area, mut volume) = (DVec3::ZERO, 0.0, 0.0);
+        for [a, b, c] in self.faces.iter().flat_map(|face| face.triangles()).map(|corners| pick(&self.points, corners))
+        {
+            let normal = (b - a).cross(c - a);
+            (sum, area, volume) = (sum + normal, area + normal.length(), volume + normal.dot(a - self.points[0]));
+        }
+        sum.length() <= 1e-9 * area && volume < -1e-9 * area * area.sqrt()
+    }
+
     /// The faces keep their fronts, so a mirroring transform reverses their winding, and a closed mesh stays outward.
     pub fn transform(&mut self, transform: &DAffine3) {
         if *transform == DAffine3::IDENTITY {

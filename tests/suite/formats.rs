@@ -155,3 +155,32 @@ fn a_terrain_that_is_streamed_is_the_one_that_is_held() {
         assert!(frac.build(land, output) == frac.build(&held, output), "{output}");
     }
 }
+
+#[test]
+fn no_way_of_mirroring_turns_a_closed_mesh_inside_out() {
+    let frac = Frac::new();
+    let ball = "inside: abs(p) < 1; grid: 12";
+    for (kind, properties) in [
+        ("ifs", "initiator: cube(); maps: [scale(0.5)]; depth: 1"),
+        ("ifs", "initiator: scale(-1, 1, 1) * cube(); maps: [scale(0.5)]; depth: 1"),
+        ("ifs", "initiator: scale(-1) * tetrahedron(); maps: [scale(0.5), move(2, 0, 0) * scale(-0.5)]; depth: 2"),
+        ("terrain", "initiator: scale(1, -1, 1) * cube(); displace: normal; depth: 1"),
+        ("terrain", "initiator: scale(1, -1, 1) * grid([[0, 0], [0, 1]], 1); base: -1; depth: 1"),
+        ("terrain", "initiator: rect(-1, 1); base: -1; patch: bspline; depth: 1"),
+        ("lsystem", "radius: 0.2; depth: 0; axiom: F&F;"),
+        ("solid", ball),
+    ] {
+        let volume = |scale: &str| frac.model(&format!("{kind} {{ scale: {scale}; {properties} }}")).volume();
+        let plain = volume("1");
+        assert!(plain > 0.0, "{properties}");
+        ["-1", "(-1, 1, 1)", "(1, 1, -1)", "(-1, -1, 1)"]
+            .into_iter()
+            .for_each(|scale| assert_near(volume(scale), plain, 1e-5));
+    }
+    let ground = square("depth: 0");
+    let scattered = |scale: &str| {
+        let scatter = format!("scatter {{ of: ball; on: t; count: 3; sizes: [1, 1]; scale: {scale} }}");
+        frac.model(&format!("{ground}\nsolid ball {{ {ball} }}\n{scatter}")).volume()
+    };
+    assert_near(scattered("-1"), scattered("1"), 1e-4);
+}

@@ -21,6 +21,10 @@ pub(super) fn copy_mesh(
 ) -> Result<(Mesh, Vec<[u8; 3]>), Fault> {
     let mut mesh =
         Mesh { points: points.into(), faces: faces.iter().map(|face| Face::from_slice(face)).collect(), normals: None };
+    // The figure may have been mirrored, as in `scale(-1, 1, 1) * cube()`.
+    if mesh.is_inside_out() {
+        mesh.flip();
+    }
     let (colors, is_closed, mut color_indices) = (&copies.system.colors, mesh.rim().is_empty(), vec![0; points.len()]);
     progress.begin("copying", depth as usize);
     for level in 1..=depth {
