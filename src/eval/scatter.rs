@@ -14,6 +14,7 @@ use rustc_hash::FxHashMap;
 use super::paint::{self, ColorScale};
 use super::{Context, Estimate, Evaluate, Failure, Outcome, Request, SizeHint, SizeLimit, terrain};
 use crate::diagnostic::{Code, Fault, words};
+use crate::geometry::Face;
 use crate::geometry::{Bounds, Content, Mesh, Node, Representation, SurfacePoint, pick, rise_to_triangle};
 use crate::ir::{self, Displace, Kind, Object, Scatter};
 use crate::random::Key;
@@ -116,11 +117,13 @@ fn sites(
     let areas: Vec<f64> = areas.collect();
     // Two scatters with one seed must not stand in the same places.
     let root = object.name.bytes().fold(Key::new(object.seed), |key, byte| key.with(byte.into()));
+    let up = matches!(&on.kind, Kind::Terrain(land) if land.displace == Displace::Vertical)
+        .then(|| on.placement.transform().z_axis);
     let place = |key: Key| {
         let index =
             areas.partition_point(|&area| area < key.with(0).uniform() * areas[areas.len() - 1]).min(areas.len() - 1);
         let face = mesh.faces[index];
-        let [a, b, c] = pick(&mesh.points, face.half(usize::from(face.is_quad() && key.bits() & 1 == 1)));
+        let [a, b, c] = pick(&mesh.points, face.half(half_for(key, face, mesh, up)));
         // The square root makes the point uniform over the triangle.
         let (far, side) = (key.with(1).uniform().sqrt(), key.with(2).uniform());
         SurfacePoint {
@@ -161,6 +164,20 @@ fn sites(
         words::number(own.high.z)
     );
     Err(Fault::error(Code::Range, WHERE, message, help))
+}
+
+/// One of a face's triangles, each as often as its area seen along `up`, or else along the face's normal.
+///
+/// A fair coin chooses, and the smaller triangle hands a share of its choices to the larger. So on a parallelogram, the
+/// coin alone decides, which released scenes rely on.
+fn half_for(key: Key, face: Face, mesh: &Mesh, up: Option<DVec3>) -> usize {
+    if !face.is_quad() {
+        return 0;
+    }
+    let (half, normal) = ((key.bits() & 1) as usize, face.normal(&mesh.points));
+    let ([a, b, c], up) = (pick(&mesh.points, face.half(half)), up.unwrap_or(normal));
+    let share = (b - a).cross(c - a).dot(up) / normal.dot(up);
+    if key.with(5).uniform() > 2.0 * share + 1e-9 { 1 - half } else { half }
 }
 
 /// Moves each site up or down onto the nearest face of `mesh`. The sites are put in a uniform grid, so each triangle

@@ -98,3 +98,16 @@ fn a_highlight_lies_halfway_between_the_light_and_the_eye_and_points_leave_no_ho
             .all(|(x, y)| points.at(x, y)[0] == 0)
     );
 }
+
+#[test]
+fn copies_are_spread_evenly_over_a_trapezium() {
+    let stems = Frac::new().model(
+        "terrain land { initiator: [(0, 0), (10, 0), (5.5, 5), (4.5, 5)]; roughness: 0; depth: 0 }
+         lsystem stem { radius: 0; depth: 0; axiom: F }
+         scatter { of: stem; on: land; count: 20000 }",
+    );
+    let feet = stems.segments.iter().map(|&[foot, _]| stems.vertices[foot]);
+    let share = |is_in: fn(&glam::DVec3) -> bool| feet.clone().filter(is_in).count() as f64 / 20_000.0;
+    crate::harness::assert_near(share(|foot| foot.y < 2.5), 7.75 / 11.0, 0.01);
+    crate::harness::assert_near(share(|foot| foot.x < 5.0), 0.5, 0.01);
+}
