@@ -11,10 +11,12 @@ use crate::diagnostic::words::{self, counted, quote};
 use crate::diagnostic::{Code, Diagnostic, Report};
 use crate::eval;
 use crate::export::{self, Format, Job, Sink};
+use crate::geometry::Surface;
 use crate::geometry::{self, Item, Representation, Shape};
 use crate::import::Up;
 use crate::progress::Progress;
 use crate::render::Medium;
+use crate::render::spatial::MAX_FACES;
 
 /// A scene that has been evaluated for one format.
 pub struct Output<'a> {
@@ -51,6 +53,13 @@ impl Scene {
         for (&index, object) in held.iter().zip(self.evaluate_objects(&held, &request, progress)?) {
             warnings.extend(object.warnings.into_iter().map(|warning| self.origins[index].locate(warning)));
             items.push(self.bake(index, object.node, &request, progress));
+        }
+        let faces: usize = geometry::shapes(&items).filter_map(Shape::surface).map(Surface::face_count).sum();
+        if representation == Representation::Picture && faces > MAX_FACES {
+            let message =
+                format!("a picture can show {} faces, and this scene has more", words::count(MAX_FACES as f64));
+            let error = Diagnostic::error(Code::Limit, whole_scene(), message).help("use fewer copies, or less detail");
+            return Err(self.report(vec![error]));
         }
         warnings.extend((format == Format::Svg).then(|| self.too_heavy(&held, &items)).flatten());
         Ok(Output { scene: self, format, items, warnings: self.report(warnings) })

@@ -111,3 +111,20 @@ fn copies_are_spread_evenly_over_a_trapezium() {
     crate::harness::assert_near(share(|foot| foot.y < 2.5), 7.75 / 11.0, 0.01);
     crate::harness::assert_near(share(|foot| foot.x < 5.0), 0.5, 0.01);
 }
+
+#[test]
+fn hundreds_of_many_coloured_objects_all_show() {
+    let body = |number: usize| {
+        let shape = "map: z^2 - 1; cycle: 2; grid: 12; scan: 1; surface: points; shading: none";
+        format!(
+            "solid {{ {shape}; colors: [\"black\", \"navy\"]; at: ({}, {}, 0) }}\n",
+            number % 17 * 4,
+            number / 17 * 4
+        )
+    };
+    let bodies: String = (0..17 * 17).map(body).collect();
+    let picture =
+        Frac::new().picture(&format!("scene {{ size: (340, 340); margin: 0 }}\ncamera {{ view: top }}\n{bodies}"));
+    let inked = picture.places().filter(|&(x, y)| picture.at(x, y)[0] < 128).map(|(x, y)| (x / 20, y / 20));
+    assert_eq!(inked.collect::<std::collections::HashSet<_>>().len(), 17 * 17);
+}

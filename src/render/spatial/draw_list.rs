@@ -12,6 +12,7 @@ use tiny_skia::{FillRule, Mask, Transform};
 
 use super::projection::Projection;
 use super::raster::{self, Rasterizer, SAMPLE_OFFSETS, SampleTarget};
+use crate::geometry::ColoredPoint;
 use crate::geometry::{
     self, Bounds, Cloud, Drawing, Face, Finish, Item, Material, Mesh, Points, Rgba, Shape, Surface, pick,
 };
@@ -29,9 +30,9 @@ const LAYER: f64 = 0.01;
 pub enum DrawKind<'a> {
     /// A mesh. Each face of each instance has two ids, one for each triangle.
     Faces(&'a Surface, &'a Mesh),
-    /// Points on a grid of this spacing, each drawn as a square. A point's id is its colour.
+    /// Points on a grid of this spacing, each drawn as a square. A point's id is its colour's place in the palette.
     Splats(&'a Cloud, f64),
-    /// An opaque fill. A ring's id is its colour.
+    /// An opaque fill. A ring's id is its colour's place in the palette.
     Fill(&'a Drawing),
 }
 
@@ -42,6 +43,8 @@ pub struct Drawable<'a> {
     pub shape: usize,
     pub first_id: u32,
     pub material: Material,
+    /// The colours of its points or rings, if they differ, in the order of their ids.
+    palette: Vec<u32>,
     /// Of its mesh as that is stored.
     own_bounds: Bounds,
 }
@@ -60,37 +63,58 @@ pub fn numbered(items: &[Item]) -> impl Iterator<Item = (usize, &Shape)> {
     items.iter().enumerate().flat_map(|(index, item)| item.shapes.iter().map(move |shape| (index, shape)))
 }
 
-fn color_id([red, green, blue]: [u8; 3]) -> u32 {
+/// The most faces in a picture. Each takes two ids, and this leaves enough for any palettes.
+pub const MAX_FACES: usize = 2_000_000_000;
+
+fn packed([red, green, blue]: [u8; 3]) -> u32 {
     u32::from_le_bytes([red, green, blue, 0])
 }
 
+fn distinct(colors: impl Iterator<Item = u32>) -> Vec<u32> {
+    let mut colors: Vec<u32> = colors.collect();
+    colors.dedup();
+    colors.sort_unstable();
+    colors.dedup();
+    colors
+}
+
+impl DrawKind<'_> {
+    fn palette(self) -> Vec<u32> {
+        match self {
+            Self::Splats(cloud, _) if cloud.points.is_varied => {
+                let of_block = |block: Vec<ColoredPoint>| distinct(block.into_iter().map(|(_, color)| packed(color)));
+                distinct(cloud.points.blocks().flat_map_iter(of_block).collect::<Vec<_>>().into_iter())
+            }
+            Self::Fill(drawing) if !drawing.palette.is_empty() => {
+                distinct(drawing.palette.iter().chain(&drawing.fill).map(|&color| packed(geometry::bytes(color))))
+            }
+            _ => Vec::new(),
+        }
+    }
+}
+
 impl<'a> DrawList<'a> {
+    /// The items have no more than [`MAX_FACES`].
     pub fn new(items: &'a [Item], stage: &Stage) -> Self {
         let (mut drawables, mut next, mut bounds) = (Vec::new(), 0u32, Bounds::EMPTY);
         for (index, (item, shape)) in numbered(items).enumerate() {
             let own_bounds = shape.surface().map_or_else(|| shape.bounds(), |surface| surface.mesh.bounds());
             let placements = shape.surface().map_or(&[DAffine3::IDENTITY][..], Surface::placements);
             bounds = placements.iter().map(|instance| own_bounds.transformed(instance)).fold(bounds, Bounds::union);
-            let (kind, material, ids) = match shape {
-                Shape::Surface(surface) => {
-                    (DrawKind::Faces(surface, surface.mesh.whole()), surface.material.clone(), 2 * surface.face_count())
+            let (kind, material) = match shape {
+                Shape::Surface(surface) => (DrawKind::Faces(surface, surface.mesh.whole()), surface.material.clone()),
+                Shape::Cloud(cloud @ Cloud { points: Points { spacing: Some(spacing), .. }, .. }) => {
+                    (DrawKind::Splats(cloud, *spacing), cloud.material.clone())
                 }
-                Shape::Cloud(cloud @ Cloud { points: Points { spacing: Some(spacing), .. }, .. }) => (
-                    DrawKind::Splats(cloud, *spacing),
-                    cloud.material.clone(),
-                    if cloud.points.is_varied { 1 << 24 } else { 1 },
-                ),
-                Shape::Drawing(drawing @ Drawing { fill: Some(fill), .. }) if fill[3] >= 1.0 => (
-                    DrawKind::Fill(drawing),
-                    Material::plain(*fill),
-                    if drawing.palette.is_empty() { 1 } else { 1 << 24 },
-                ),
+                Shape::Drawing(drawing @ Drawing { fill: Some(fill), .. }) if fill[3] >= 1.0 => {
+                    (DrawKind::Fill(drawing), Material::plain(*fill))
+                }
                 _ => continue,
             };
-            // Numbers run out only after thousands of millions of faces.
-            let Some(end) = u32::try_from(ids).ok().and_then(|ids| next.checked_add(ids)) else { break };
-            drawables.push(Drawable { kind, item, shape: index, first_id: next, material, own_bounds });
-            next = end;
+            let palette = kind.palette();
+            let ids = shape.surface().map_or(palette.len().max(1), |surface| 2 * surface.face_count());
+            drawables.push(Drawable { kind, item, shape: index, first_id: next, material, palette, own_bounds });
+            next += ids as u32;
         }
         let lowest = if bounds.is_empty() { 0.0 } else { bounds.low.z };
         Self {
@@ -156,16 +180,11 @@ impl<'a> DrawList<'a> {
                 DrawKind::Faces(surface, _) => drawable.draw_faces(surface, &raster, &mut corners),
                 DrawKind::Splats(cloud, spacing) => cloud.points.blocks().for_each(|colored_points| {
                     for (point, color) in colored_points {
-                        raster.splat(
-                            point,
-                            SPLAT * spacing,
-                            drawable.first_id + if cloud.points.is_varied { color_id(color) } else { 0 },
-                        );
+                        raster.splat(point, SPLAT * spacing, drawable.id_of(color));
                     }
                 }),
                 DrawKind::Fill(drawing) => cover(drawing, &view, T::ROWS, |column, row, nearness, color| {
-                    let id = drawable.first_id
-                        + if drawing.palette.is_empty() { 0 } else { color_id(geometry::bytes(color)) };
+                    let id = drawable.id_of(geometry::bytes(color));
                     target.put(column, row, view.nearer_by(nearness, raster.bias) as f32, id);
                 }),
             }
@@ -177,12 +196,14 @@ impl<'a> DrawList<'a> {
 impl Drawable<'_> {
     /// The colour of a point or a ring, from its id less the drawable's first.
     pub fn color(&self, id: u32) -> [f32; 3] {
-        let [red, green, blue, _] = id.to_le_bytes().map(|part| f32::from(part) / 255.0);
-        match self.kind {
-            DrawKind::Splats(Cloud { points: Points { is_varied: true, .. }, .. }, _) => [red, green, blue],
-            DrawKind::Fill(drawing) if !drawing.palette.is_empty() => [red, green, blue],
-            _ => Vec3A::from_slice(&self.material.color).into(),
-        }
+        let unpacked = |color: &u32| color.to_le_bytes().map(|part| f32::from(part) / 255.0);
+        let [red, green, blue, _] = self.palette.get(id as usize).map_or(self.material.color, unpacked);
+        [red, green, blue]
+    }
+
+    /// The id of a point or a ring of this colour.
+    fn id_of(&self, color: [u8; 3]) -> u32 {
+        self.first_id + self.palette.partition_point(|&other| other < packed(color)) as u32
     }
 
     fn draw_faces<T: SampleTarget>(&self, surface: &Surface, raster: &Rasterizer<T>, corners: &mut Vec<Vec3A>) {

@@ -41,6 +41,7 @@ use ambient_occlusion::AmbientOcclusion;
 use atmosphere::Atmosphere;
 use depth::{DepthMap, MultisampleBuffer};
 use draw_list::DrawList;
+pub use draw_list::MAX_FACES;
 use ground::GroundPlane;
 use light::Lighting;
 use projection::Projection;
