@@ -9,14 +9,22 @@ use glam::{DVec2, DVec3};
 use rayon::prelude::*;
 
 use crate::geometry::{Cloud, Rgba};
+use std::sync::OnceLock;
 
 /// This share of the pixels that are hit at all is drawn at full strength.
 const SATURATED: f64 = 0.08;
 
-pub struct DensityMap {
-    counts: Vec<AtomicU32>,
+/// The pixels in a run. Only runs that a point falls in take memory.
+const RUN: usize = 128;
+
+struct Run {
+    counts: [AtomicU32; RUN],
     /// The sums of red, green and blue in each pixel, if the points differ in colour.
-    sums: Vec<[AtomicU64; 3]>,
+    sums: Box<[[AtomicU64; 3]]>,
+}
+
+pub struct DensityMap {
+    runs: Vec<OnceLock<Box<Run>>>,
     color: Rgba,
     /// The logarithm of one more than the count that is drawn at full strength.
     full: f32,
@@ -26,37 +34,43 @@ impl DensityMap {
     /// Counts a cloud's points. `place` gives where one falls in the picture, unless it is hidden.
     pub fn gather(cloud: &Cloud, pixels: DVec2, place: impl Fn(DVec3) -> Option<DVec2> + Sync) -> Self {
         let (width, size) = (pixels.x as usize, pixels.element_product() as usize);
-        let counts: Vec<AtomicU32> = std::iter::repeat_with(Default::default).take(size).collect();
-        let sums: Vec<[AtomicU64; 3]> =
-            std::iter::repeat_with(Default::default).take(size * usize::from(cloud.points.is_varied)).collect();
+        let runs: Vec<OnceLock<Box<Run>>> = std::iter::repeat_with(OnceLock::new).take(size.div_ceil(RUN)).collect();
+        let new_run = || {
+            let sums =
+                std::iter::repeat_with(Default::default).take(RUN * usize::from(cloud.points.is_varied)).collect();
+            Box::new(Run { counts: [const { AtomicU32::new(0) }; RUN], sums })
+        };
         cloud.points.blocks().for_each(|colored_points| {
             for (point, color) in colored_points {
                 let Some(at) = place(point).filter(|at| at.min_element() >= 0.0 && at.cmplt(pixels).all()) else {
                     continue;
                 };
                 let index = at.y as usize * width + at.x as usize;
-                counts[index].fetch_add(1, Relaxed);
-                for (sum, part) in sums.get(index).into_iter().flatten().zip(color) {
+                let run = runs[index / RUN].get_or_init(new_run);
+                run.counts[index % RUN].fetch_add(1, Relaxed);
+                for (sum, part) in run.sums.get(index % RUN).into_iter().flatten().zip(color) {
                     sum.fetch_add(part.into(), Relaxed);
                 }
             }
         });
         // Full strength is a percentile of the counts, so the exposure suits any number of points.
+        let counts = runs.iter().filter_map(OnceLock::get).flat_map(|run| &run.counts);
         let mut hits: Vec<u32> =
-            counts.iter().map(|count| count.load(Relaxed)).filter(|&count| count > 0).chain([1]).collect();
+            counts.map(|count| count.load(Relaxed)).filter(|&count| count > 0).chain([1]).collect();
         let rank = ((1.0 - SATURATED) * hits.len() as f64) as usize;
         let full = libm::logf(1.0 + *hits.select_nth_unstable(rank).1 as f32);
-        Self { counts, sums, color: cloud.material.color, full }
+        Self { runs, color: cloud.material.color, full }
     }
 
     /// Density varies over orders of magnitude, so opacity follows its logarithm.
     pub fn color(&self, pixel: usize) -> Rgba {
-        let count = self.counts[pixel].load(Relaxed) as f32;
+        let Some(run) = self.runs[pixel / RUN].get() else { return [0.0; 4] };
+        let count = run.counts[pixel % RUN].load(Relaxed) as f32;
         if count == 0.0 {
             return [0.0; 4];
         }
         let part = |part: usize| {
-            self.sums.get(pixel).map_or(self.color[part], |sums| sums[part].load(Relaxed) as f32 / count / 255.0)
+            run.sums.get(pixel % RUN).map_or(self.color[part], |sums| sums[part].load(Relaxed) as f32 / count / 255.0)
         };
         [part(0), part(1), part(2), self.color[3] * (libm::logf(1.0 + count) / self.full).min(1.0)]
     }

@@ -63,14 +63,32 @@ pub fn painted<'a>(
     background: Rgba,
     progress: &Progress,
 ) -> Image {
-    let (layers, width): (Vec<Layer>, _) =
-        (shapes.into_iter().flat_map(|shape| layers(shape, page)).collect(), stage.size[0] as usize);
+    let (mut image, mut background, mut waiting) = (Image::blank(stage.size), Some(background), Vec::new());
+    for layer in shapes.into_iter().flat_map(|shape| layers(shape, page)) {
+        waiting.push(layer);
+        // A density map may be larger than the picture, so it is painted and dropped before the next is made.
+        if matches!(waiting.last(), Some(Layer::DensityMap(_))) {
+            paint(&mut image, background.take(), &std::mem::take(&mut waiting), page, stage, progress);
+        }
+    }
+    paint(&mut image, background, &waiting, page, stage, progress);
+    image
+}
+
+fn paint(
+    image: &mut Image,
+    background: Option<Rgba>,
+    layers: &[Layer],
+    page: &Page,
+    stage: &Stage,
+    progress: &Progress,
+) {
+    let width = stage.size[0] as usize;
     progress.begin("drawing", stage.size[1] as usize);
-    let mut image = Image::blank(stage.size);
     image.pixels.par_chunks_mut(width * BAND).enumerate().with_max_len(1).for_each(|(index, pixels)| {
-        pixels.fill(background.map(byte));
+        background.into_iter().for_each(|color| pixels.fill(color.map(byte)));
         let mut band = Band { pixels, width, top: index * BAND };
-        for layer in &layers {
+        for layer in layers {
             match layer {
                 Layer::Fill(color, rings) => band.fill(rings, *color),
                 Layer::Strokes(drawing, pen) => {
@@ -90,7 +108,6 @@ pub fn painted<'a>(
         }
         progress.advance(BAND);
     });
-    image
 }
 
 /// Draws lines that are in pixels already.
