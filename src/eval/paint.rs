@@ -112,8 +112,10 @@ struct NoiseField {
 }
 
 impl NoiseField {
-    fn at(&self, own_position: DVec3) -> f64 {
-        (1.2 * noise::fractal(self.key, own_position * self.frequency, 4, 0.6)).clamp(-1.0, 1.0)
+    /// A function from the object's own coordinates to the noise there.
+    fn reader(&self) -> impl FnMut(DVec3) -> f64 {
+        let mut fractal = noise::Fractal::new(self.key, 4, 0.6);
+        move |position| (1.2 * fractal.at(position * self.frequency)).clamp(-1.0, 1.0)
     }
 }
 
@@ -141,14 +143,14 @@ impl ColorField for FormulaColors {
     }
 
     fn colors(&self, points: &[SurfacePoint], colors: &mut Vec<[f32; 3]>) {
-        let mut machine = Machine::new(&self.program);
+        let (mut machine, mut noise_at) = (Machine::new(&self.program), self.noise_field.reader());
         for batch in points.chunks(LANES) {
             machine.run(|input, lanes| {
                 for (lane, point) in lanes.iter_mut().zip(batch) {
                     let position = point.position;
                     *lane = match input {
                         surface_input::SLOPE => libm::acos(levelness(point)).to_degrees(),
-                        surface_input::NOISE => self.noise_field.at(position),
+                        surface_input::NOISE => noise_at(position),
                         axis => position[axis as usize],
                     };
                 }
@@ -178,9 +180,10 @@ impl ColorField for EarthColors {
         // Level ground has no belts, rather than ones drawn from rounding.
         let (low, relief) =
             (self.range.0, (self.range.1 - self.range.0).max(1e-13 * self.range.0.abs()).max(f64::MIN_POSITIVE));
+        let mut noise_at = self.noise_field.reader();
         colors.extend(points.iter().map(|point| {
             let position = point.position;
-            let noise = self.noise_field.at(position) as f32;
+            let noise = noise_at(position) as f32;
             let share = ((position.z - low) / relief) as f32;
             let band = (share * (1.0 + 0.15 * noise)).clamp(0.0, 0.9999) * (HEIGHT_BANDS.len() - 1) as f32;
             let ground =

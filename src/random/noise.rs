@@ -1,6 +1,6 @@
 //! Lattice noise: random values at whole coordinates, blended smoothly in between.
 //!
-//! [`fractal`] is Perlin's gradient noise in space, for colours and for an island's broad relief. [`vector`] is value
+//! [`Fractal`] is Perlin's gradient noise in space, for colours and for an island's broad relief. [`vector`] is value
 //! noise in the plane, for the slope of waves. Both blend their corners in the same way. Released landscapes and
 //! pictures depend on each one's hash.
 
@@ -35,34 +35,63 @@ pub fn vector(point: DVec2, layer: u64) -> Vec2 {
     blend(corner, ease((point - cell).as_vec2(), Vec2::splat).into(), Vec2::lerp)
 }
 
-/// Gradient noise with features about 1 apart, a mean of 0 and a standard deviation near 0.25.
-#[inline]
-fn octave(key: Key, point: DVec3) -> f64 {
-    // A cast rounds toward zero, and is much faster than `floor` on plain x86-64.
-    let below = |part: f64| (part as i64).wrapping_sub(i64::from(part < 0.0));
-    let (x, y, z) = (below(point.x), below(point.y), below(point.z));
-    let within = (point - DVec3::new(x as f64, y as f64, z as f64)).clamp(DVec3::ZERO, DVec3::ONE);
-    let (first, eased) =
-        (x.wrapping_add(y << 21).wrapping_add(z << 42) as u64, ease(within, |part| DVec3::splat(part.into())));
-    // Three bytes of the corner's hash are its gradient.
-    let corner = |dx: u32, dy: u32, dz: u32| {
-        let bits = key.with(first.wrapping_add(u64::from(dx) + (u64::from(dy) << 21) + (u64::from(dz) << 42))).bits();
-        let gradient = DVec3::new((bits as i8).into(), ((bits >> 8) as i8).into(), ((bits >> 16) as i8).into());
-        gradient.dot(within - DVec3::new(dx.into(), dy.into(), dz.into()))
-    };
-    let mix = |a: f64, b: f64, share: f64| a + (b - a) * share;
-    let face = |dz| blend(|dx, dy| corner(dx, dy, dz), [eased.x, eased.y], mix);
-    mix(face(0), face(1), eased.z) / 96.0
+/// One octave of gradient noise, with features about 1 apart, a mean of 0 and a standard deviation near 0.25.
+struct Octave {
+    key: Key,
+    /// The cell that was last read, and the gradients at its corners. The next point is usually in it too.
+    cell: Option<u64>,
+    gradients: [DVec3; 8],
+}
+
+impl Octave {
+    #[inline]
+    fn at(&mut self, point: DVec3) -> f64 {
+        // A cast rounds toward zero, and is much faster than `floor` on plain x86-64.
+        let below = |part: f64| (part as i64).wrapping_sub(i64::from(part < 0.0));
+        let (x, y, z) = (below(point.x), below(point.y), below(point.z));
+        let within = (point - DVec3::new(x as f64, y as f64, z as f64)).clamp(DVec3::ZERO, DVec3::ONE);
+        let (cell, eased) =
+            (x.wrapping_add(y << 21).wrapping_add(z << 42) as u64, ease(within, |part| DVec3::splat(part.into())));
+        if self.cell.replace(cell) != Some(cell) {
+            // Three bytes of a corner's hash are its gradient.
+            for (corner, gradient) in (0u64..).zip(&mut self.gradients) {
+                let bits = self
+                    .key
+                    .with(cell.wrapping_add((corner & 1) + ((corner >> 1 & 1) << 21) + (corner >> 2 << 42)))
+                    .bits();
+                *gradient = DVec3::new((bits as i8).into(), ((bits >> 8) as i8).into(), ((bits >> 16) as i8).into());
+            }
+        }
+        let corner = |dx: u32, dy: u32, dz: u32| {
+            self.gradients[(dx + 2 * dy + 4 * dz) as usize].dot(within - DVec3::new(dx.into(), dy.into(), dz.into()))
+        };
+        let mix = |a: f64, b: f64, share: f64| a + (b - a) * share;
+        let face = |dz| blend(|dx, dy| corner(dx, dy, dz), [eased.x, eased.y], mix);
+        mix(face(0), face(1), eased.z) / 96.0
+    }
 }
 
 /// Fractional Brownian motion: octaves of noise, each twice as fine as the last and `persistence` times as strong.
-pub fn fractal(key: Key, mut point: DVec3, octaves: u64, persistence: f64) -> f64 {
-    let (mut sum, mut weight) = (0.0, 1.0);
-    for index in 0..octaves {
-        // A turn and a shift between octaves keep their lattices from lining up.
-        point = DVec3::new(0.8 * point.x - 0.6 * point.y, 0.6 * point.x + 0.8 * point.y, point.z) + 0.37;
-        sum += weight * octave(key.with(index), point);
-        (point, weight) = (point * 2.0, weight * persistence);
+pub struct Fractal {
+    octaves: Vec<Octave>,
+    persistence: f64,
+}
+
+impl Fractal {
+    pub fn new(key: Key, octaves: u64, persistence: f64) -> Self {
+        let octave = |index| Octave { key: key.with(index), cell: None, gradients: [DVec3::ZERO; 8] };
+        Self { octaves: (0..octaves).map(octave).collect(), persistence }
     }
-    sum
+
+    /// The value depends on the point alone, and not on those that were read before it.
+    pub fn at(&mut self, mut point: DVec3) -> f64 {
+        let (mut sum, mut weight) = (0.0, 1.0);
+        for octave in &mut self.octaves {
+            // A turn and a shift between octaves keep their lattices from lining up.
+            point = DVec3::new(0.8 * point.x - 0.6 * point.y, 0.6 * point.x + 0.8 * point.y, point.z) + 0.37;
+            sum += weight * octave.at(point);
+            (point, weight) = (point * 2.0, weight * self.persistence);
+        }
+        sum
+    }
 }

@@ -147,9 +147,8 @@ pub fn build(
 
     // The first vertices get the relief that a few coarser levels would have given them, with none at the summit.
     let (deviation, octaves) = (rule.amplitude(1) * coarse, 3 + libm::log2(coarse / spacing).round() as u64);
-    let broad = |point: DVec3| {
-        6.0 * deviation * noise::fractal(key.with(u64::MAX), point.with_z(0.0) / (3.0 * coarse), octaves, 0.55)
-    };
+    let mut relief = noise::Fractal::new(key.with(u64::MAX), octaves, 0.55);
+    let mut broad = |point: DVec3| 6.0 * deviation * relief.at(point.with_z(0.0) / (3.0 * coarse));
     let at_summit = broad(profile.summit);
     mesh.points.iter_mut().for_each(|point| point.z = broad(*point) - at_summit);
     profile.noise_unit = profile.noise_unit.max(5.0 * deviation);
