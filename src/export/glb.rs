@@ -12,6 +12,7 @@ use serde_json::{Value, json};
 use super::{Job, Sink, Specification, stream};
 use crate::geometry::{self, Bounds, Cloud, Drawing, Finish, Representation, Rgba, Shape, Surface, SurfacePoint};
 use crate::render::spatial::srgb;
+use std::borrow::Cow;
 
 /// From z up to y up.
 const UPRIGHT: DMat3 = DMat3::from_cols(DVec3::X, DVec3::NEG_Z, DVec3::Y);
@@ -200,13 +201,11 @@ impl<'a> Document<'a> {
 
     fn surface(&mut self, surface: &'a Surface, bounds: Bounds, origin: DVec3) -> Value {
         let mesh = surface.mesh.whole();
-        // A vertex has one normal, so there is one for each pair of a point and a normal that is used.
-        let (mut pairs, mut faces) =
-            ((0..mesh.points.len() as u32).map(|point| [point; 2]).collect::<Vec<_>>(), mesh.faces.clone());
+        // A vertex has one normal, so at creases there is one for each pair of a point and a normal that is used.
+        let (mut pairs, mut faces) = (Vec::new(), Cow::from(&mesh.faces));
         if mesh.normals.as_ref().is_some_and(|normals| normals.faces.is_some()) {
             let mut numbers = FxHashMap::default();
-            pairs.clear();
-            for (index, face) in faces.iter_mut().enumerate() {
+            for (index, face) in faces.to_mut().iter_mut().enumerate() {
                 let (normals, mut corner) = (mesh.normal_face(index), 0);
                 *face = face.map(|point| {
                     let pair = [point, normals.corners()[corner]];
@@ -218,10 +217,13 @@ impl<'a> Document<'a> {
                 });
             }
         }
-        let (count, pairs, colors) = (pairs.len(), std::sync::Arc::new(pairs), vertex_colors(surface));
+        let count = if pairs.is_empty() { mesh.points.len() } else { pairs.len() };
+        let (pairs, colors) = (std::sync::Arc::new(pairs), surface.own_colors());
         let of_each = |push: OfVertex<'a>| {
             let pairs = pairs.clone();
-            itemwise(count, move |index, bytes: &mut Vec<u8>| push(pairs[index], bytes))
+            itemwise(count, move |index, bytes: &mut Vec<u8>| {
+                push(pairs.get(index).copied().unwrap_or([index as u32; 2]), bytes)
+            })
         };
         let points =
             of_each(Box::new(move |[point, _], bytes| push_vector(mesh.points[point as usize] - origin, bytes)));
@@ -279,17 +281,6 @@ impl<'a> Document<'a> {
         }
         json!({ "mode": POINTS, "attributes": attributes })
     }
-}
-
-/// glTF is made to be looked at, so it also gets the colours that other mesh files leave to pictures.
-fn vertex_colors(surface: &Surface) -> Vec<[u8; 3]> {
-    if !surface.vertex_colors.is_empty() || surface.material.field.is_none() {
-        return surface.vertex_colors.clone();
-    }
-    let mesh = surface.mesh.whole();
-    let points = mesh.points.iter().zip(mesh.vertex_normals());
-    let points: Vec<_> = points.map(|(&position, normal)| SurfacePoint { position, normal, color: [0.0; 3] }).collect();
-    surface.material.colors_at(&points).into_iter().map(|color| color.map(geometry::byte)).collect()
 }
 
 fn material(name: &str, [red, green, blue, opacity]: Rgba, finish: Finish) -> Value {

@@ -11,6 +11,7 @@ use super::decimal::{Decimals, push_whole};
 use super::{Job, Sink, Specification, stream};
 use crate::geometry::{Cloud, Drawing, Finish, Item, Representation, Shape, Surface, bytes};
 use crate::import::{Up, Z_UP_COMMENT};
+use crate::render::spatial::srgb;
 
 const NORMAL: Decimals = Decimals::new(6);
 const COLOR: Decimals = Decimals::new(4);
@@ -98,9 +99,11 @@ fn write_surface(job: Job, surface: &Surface, decimals: Decimals, next: &mut Nex
     let (first, has_normals) = (*next, surface.normal_count() > 0);
     *next = Next { vertex: first.vertex + surface.vertex_count(), normal: first.normal + surface.normal_count() };
     let block = surface.mesh.block_size();
+    let read = surface.colored_vertices();
     stream::ranges(surface.vertex_count(), block.vertices, job.progress, out, |range, text| {
-        for (index, &point) in range.clone().zip(&*surface.vertices(range)) {
-            push_vertex(job.turned(point), surface.vertex_color(index), decimals, text);
+        let (points, colors) = read(range);
+        for (index, &point) in points.iter().enumerate() {
+            push_vertex(job.turned(point), colors.get(index).copied(), decimals, text);
         }
     })?;
     stream::ranges(surface.normal_count(), block.vertices, job.progress, out, |range, text| {
@@ -144,7 +147,9 @@ fn write_points(job: Job, cloud: &Cloud, decimals: Decimals, next: &mut Next, ou
 
 pub fn write_materials(items: &[Item], out: &mut Sink) -> io::Result<()> {
     for (name, shape) in items.iter().flat_map(materials) {
+        // Readers take `Kd` for a reflectance, which is linear, and vertex colours for sRGB.
         let [red, green, blue, opacity] = shape.color();
+        let [red, green, blue] = srgb::linear([red, green, blue]).to_array();
         let (gloss, model) = match shape.surface().map(|surface| surface.material.finish) {
             Some(Finish::Lit { gloss }) => (gloss, 1 + u8::from(gloss > 0.0)),
             _ => (0.0, 0),

@@ -63,16 +63,13 @@ fn write(job: Job, out: &mut Sink) -> io::Result<()> {
         let own = geometry::bytes(shape.color());
         match shape {
             Shape::Surface(surface) => {
-                let (count, block) = (surface.vertex_count(), surface.mesh.block_size());
+                let (count, block, read) =
+                    (surface.vertex_count(), surface.mesh.block_size(), surface.colored_vertices());
                 stream::ranges(count, block.vertices, job.progress, out, |range, bytes| {
                     let normals = if layout.normals { surface.normals(range.clone()) } else { Default::default() };
-                    for (index, &point) in surface.vertices(range.clone()).iter().enumerate() {
-                        layout.push(
-                            point,
-                            || normals[index],
-                            surface.vertex_color(range.start + index).unwrap_or(own),
-                            bytes,
-                        );
+                    let (points, colors) = read(range);
+                    for (index, &point) in points.iter().enumerate() {
+                        layout.push(point, || normals[index], colors.get(index).copied().unwrap_or(own), bytes);
                     }
                 })?
             }

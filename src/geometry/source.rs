@@ -17,6 +17,9 @@ pub struct BlockSize {
     pub faces: usize,
 }
 
+/// Reads a range of vertices, with a normal for each.
+pub type OrientedVertices<'a> = Box<dyn Fn(Range<usize>) -> (Cow<'a, [DVec3]>, Vec<DVec3>) + Sync + 'a>;
+
 /// Gives the same vertices and faces however the ranges are cut. No range may be empty.
 pub trait MeshSource: Send + Sync {
     fn vertex_count(&self) -> usize;
@@ -27,6 +30,9 @@ pub trait MeshSource: Send + Sync {
     fn vertices(&self, range: Range<usize>) -> Cow<'_, [DVec3]>;
     fn faces(&self, range: Range<usize>) -> Cow<'_, [Face]>;
     fn normals(&self) -> Option<&Normals>;
+
+    /// The normals are those of [`Mesh::vertex_normals`].
+    fn oriented_vertices(&self) -> OrientedVertices<'_>;
 
     /// All of it in memory, for readers that need random access.
     fn whole(&self) -> &Mesh;
@@ -77,6 +83,11 @@ impl MeshSource for Mesh {
 
     fn normals(&self) -> Option<&Normals> {
         self.normals.as_ref()
+    }
+
+    fn oriented_vertices(&self) -> OrientedVertices<'_> {
+        let normals = self.vertex_normals();
+        Box::new(move |range| (self.vertices(range.clone()), normals[range].into()))
     }
 
     fn whole(&self) -> &Mesh {

@@ -11,6 +11,7 @@ use glam::{DAffine3, DVec3};
 use rayon::prelude::*;
 
 use super::source::BlockSize;
+use super::source::OrientedVertices;
 use super::{Bounds, Face, Mesh, MeshSource, Normals};
 
 /// About how many points make a block. Making rows has a fixed cost, which longer blocks spread out.
@@ -90,6 +91,20 @@ impl MeshSource for StreamedGrid {
 
     fn normals(&self) -> Option<&Normals> {
         None
+    }
+
+    /// Each range is made with the rows of cells on both sides of it, which its normals depend on.
+    fn oriented_vertices(&self) -> OrientedVertices<'_> {
+        Box::new(|range| {
+            let stride = self.columns + 1;
+            let rows = (range.start / stride).saturating_sub(1)..self.rows.min((range.end - 1) / stride + 1);
+            let within = range.start - rows.start * stride..range.end - rows.start * stride;
+            let mut band = Mesh::grid((self.points_of)(rows), stride);
+            if self.is_flipped {
+                band.flip();
+            }
+            (band.points[within.clone()].to_vec().into(), band.vertex_normals()[within].into())
+        })
     }
 
     fn whole(&self) -> &Mesh {

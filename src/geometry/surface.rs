@@ -10,12 +10,13 @@ use std::sync::Arc;
 use glam::{DAffine3, DVec3};
 use rayon::prelude::*;
 
+use super::SurfacePoint;
 use super::{Bounds, Face, Material, Mesh, MeshSource, Pen, Rgba};
 
 pub struct Surface {
     pub mesh: Arc<dyn MeshSource>,
     pub material: Material,
-    /// The colour of each of the mesh's points; empty if it has one colour, or if a picture has the field.
+    /// The colour of each of the mesh's points; empty if it has one colour, or if its field gives them.
     pub vertex_colors: Vec<[u8; 3]>,
     /// Draws the edges of the faces.
     pub pen: Option<Pen>,
@@ -24,6 +25,9 @@ pub struct Surface {
     /// It is known to be closed with its faces outward, so back faces can be culled.
     pub is_watertight: bool,
 }
+
+/// Reads a range of vertices, with a colour for each unless the surface has only one.
+pub type ColoredVertices<'a> = Box<dyn Fn(Range<usize>) -> (Cow<'a, [DVec3]>, Vec<[u8; 3]>) + Sync + 'a>;
 
 impl Surface {
     pub fn new(mesh: impl MeshSource + 'static, material: Material) -> Self {
@@ -94,8 +98,41 @@ impl Surface {
     }
 
     #[inline]
-    pub fn vertex_color(&self, index: usize) -> Option<[u8; 3]> {
-        Some(self.vertex_colors[index.checked_rem(self.vertex_colors.len())?])
+    /// The colour of each of the mesh's own points, from its field if they are not stored. Empty if it has one colour.
+    pub fn own_colors(&self) -> Cow<'_, [[u8; 3]]> {
+        if !self.vertex_colors.is_empty() || self.material.field.is_none() {
+            return self.vertex_colors[..].into();
+        }
+        let (read, length) = (self.mesh.oriented_vertices(), self.mesh.block_size().vertices);
+        let mut colors = vec![[0; 3]; self.mesh.vertex_count()];
+        colors.par_chunks_mut(length).enumerate().for_each(|(block, colors)| {
+            let (points, normals) = read(block * length..block * length + colors.len());
+            colors.copy_from_slice(&self.field_at(&points, &normals));
+        });
+        colors.into()
+    }
+
+    fn field_at(&self, points: &[DVec3], normals: &[DVec3]) -> Vec<[u8; 3]> {
+        let point = |(&position, &normal)| SurfacePoint { position, normal, color: [0.0; 3] };
+        let points: Vec<_> = points.iter().zip(normals).map(point).collect();
+        self.material.colors_at(&points).into_iter().map(|color| color.map(super::byte)).collect()
+    }
+
+    /// A mesh that stands once has its field read range by range, so that a streamed one is never held.
+    pub fn colored_vertices(&self) -> ColoredVertices<'_> {
+        if self.instances.is_empty() && self.vertex_colors.is_empty() && self.material.field.is_some() {
+            let read = self.mesh.oriented_vertices();
+            return Box::new(move |range| {
+                let (points, normals) = read(range);
+                let colors = self.field_at(&points, &normals);
+                (points, colors)
+            });
+        }
+        let own = self.own_colors();
+        Box::new(move |range| {
+            let colors = range.clone().map_while(|index| Some(own[index.checked_rem(own.len())?])).collect();
+            (self.vertices(range), colors)
+        })
     }
 
     pub fn normals(&self, range: Range<usize>) -> Cow<'_, [DVec3]> {

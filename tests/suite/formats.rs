@@ -147,13 +147,29 @@ fn a_huge_svg_keeps_within_what_xml_readers_accept() {
 #[test]
 fn a_terrain_that_is_streamed_is_the_one_that_is_held() {
     let frac = Frac::new();
-    let land = "terrain t { initiator: rect(1, 1); window: [(0, 0), (1, 1.003)]; depth: 10; floor: 0; through: [(0.5, 0.5, 0.2)]; scale: (-1, 2, 3) }";
-    // A scatter makes it be held, even one of no copies.
-    let held =
-        format!("{land}\nterrain rock {{ initiator: cube(); depth: 0 }}\nscatter {{ of: rock; on: t; count: 0 }}");
-    for output in ["a.ply", "a.stl"] {
-        assert!(frac.build(land, output) == frac.build(&held, output), "{output}");
-    }
+    let vertices = |top: f64| {
+        let land = "depth: 10; floor: 0; ceiling: 0.4; through: [(0.5, 0.5, 0.2)]; scale: (-1, 2, 3)";
+        let ply = frac.build(&square(&format!("{land}; window: [(0, 0), (1, {top})]")), "a.ply");
+        let start = ply.windows(11).position(|line| line == b"end_header\n").unwrap() + 11;
+        // All rows of the smaller window but its last, whose normals differ.
+        ply[start..][..1024 * 1025 * 15].to_vec()
+    };
+    // Up to 1024 × 1024 cells are held.
+    assert!(vertices(1.0) == vertices(1.003));
+}
+
+#[test]
+fn default_colours_reach_obj_and_its_material_is_linear() {
+    let frac = Frac::new();
+    let land = frac.model(&square("depth: 5"));
+    let brightness = |pick: fn(f64, f64) -> f64| {
+        let height = land.heights().reduce(pick).unwrap();
+        land.colors[land.heights().position(|other| other == height).unwrap()].element_sum() / 3.0
+    };
+    assert!(brightness(f64::min) < 0.5 && brightness(f64::max) > 0.6);
+
+    frac.build(&square("depth: 1; color: \"#808080\""), "grey.obj");
+    assert!(String::from_utf8(frac.read("grey.mtl")).unwrap().contains("Kd 0.2159 0.2159 0.2159"));
 }
 
 #[test]
