@@ -89,3 +89,19 @@ fn an_island_keeps_its_proportions_in_a_sea_of_zero() {
             && map.at(map.width / 2, map.height / 2)[0] > 30_000
     );
 }
+
+#[test]
+fn a_tile_gets_a_warning_unless_it_shares_its_scale() {
+    let frac = Frac::new();
+    for (properties, warns) in [
+        ("window: [(1, 0), (2, 1)]", true),
+        ("window: [(0, 0), (0.5, 0.5)]; floor: -1", true),
+        ("window: [(1, 0), (2, 1)]; floor: -1; ceiling: 1; rotate: (9, 0, 0)", true),
+        ("window: [(1, 0), (2, 1)]; floor: -1; ceiling: 1; rotate: 90", false),
+        ("window: [(1, 0), (2, 1)]; wrap: true", false),
+        ("roughness: 0.2", false),
+    ] {
+        frac.write("scene.frac", square(&format!("depth: 3; {properties}")));
+        assert_eq!(frac.ok("build scene.frac -o a.r16").stderr.contains("warning"), warns, "{properties}");
+    }
+}

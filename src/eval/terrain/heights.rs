@@ -14,10 +14,10 @@ use super::topology::Topology;
 use crate::diagnostic::{Code, Fault, words};
 use crate::geometry::scan::{self, Window};
 use crate::geometry::{Bounds, HeightMap, Mesh, pick};
-use crate::ir::{Displace, Object, Patch};
+use crate::ir::{Displace, Object, Patch, Terrain};
 use crate::progress::Progress;
 use crate::schema::shared::detail_property;
-use crate::schema::terrain::DEPTH;
+use crate::schema::terrain::{DEPTH, WINDOW};
 
 /// The cells or samples along a tile's side, whichever there are more of.
 const TILE: f64 = 128.0;
@@ -40,7 +40,7 @@ pub fn sample(
     progress: &Progress,
 ) -> Result<HeightMap, Fault> {
     let placed = object.placement.transform();
-    let is_upright = placed.x_axis.z == 0.0 && placed.y_axis.z == 0.0;
+    let is_upright = is_upright(object);
     let by_tiles = is_upright && land.terrain.displace == Displace::Vertical;
     let regular = match &land.topology {
         Topology::Lattice(lattice) if by_tiles && lattice.is_endless => Some(lattice),
@@ -93,6 +93,27 @@ pub fn sample(
     let (floor, ceiling) = (floor.map(|z| (z - datum) as f32), ceiling.map(|z| (z - datum) as f32));
     let (low, high) = if placed.z_axis.z > 0.0 { (floor, ceiling) } else { (ceiling, floor) };
     Ok(HeightMap::new([width as u32, height as u32], heights, low, high))
+}
+
+fn is_upright(object: &Object) -> bool {
+    let placed = object.placement.transform();
+    placed.x_axis.z == 0.0 && placed.y_axis.z == 0.0
+}
+
+/// A warning for a window whose levels are stretched over its own heights, and so will not meet the next one's.
+pub fn unshared_scale(terrain: &Terrain, object: &Object, map: &HeightMap) -> Option<Fault> {
+    // With `wrap`, every whole tile is the same.
+    terrain.window.filter(|[low, high]| !terrain.wrap || (*high - *low).min_element() < 1.0)?;
+    let missing = match (terrain.floor, terrain.ceiling) {
+        _ if !is_upright(object) => "leave it untilted by `rotate`, with both `floor` and `ceiling`",
+        (Some(_), Some(_)) => return None,
+        (Some(_), None) => "set a `ceiling` too",
+        (None, Some(_)) => "set a `floor` too",
+        (None, None) => "set both `floor` and `ceiling`",
+    };
+    let message = "this tile's height map has a scale of its own, so it will not meet its neighbours'";
+    let help = format!("{missing}, the same in every tile; this one's heights span {}", words::number(map.span()));
+    Some(Fault::warning(Code::Format, WINDOW, message, help))
 }
 
 /// One sample for each vertex of the subdivision.

@@ -31,7 +31,7 @@ mod topology;
 use std::sync::Arc;
 
 use super::paint::ColorScale;
-use super::{Basis, Context, Estimate, Evaluate, Outcome, SizeHint, Statistics};
+use super::{Basis, Context, Estimate, Evaluate, Evaluated, Outcome, SizeHint, Statistics};
 use crate::diagnostic::{Code, Fault, words};
 use crate::geometry::{
     Bounds, Geometry, LevelOfDetail, Material, Mesh, MeshSource, Node, Patches, Representation, patch,
@@ -90,7 +90,12 @@ impl Evaluate for Terrain {
             }
             _ => held_mesh(&land, object, resolution, context)?,
         };
-        Ok(Node::shape(object.placement.transform(), geometry, super::style(object, material, self.stroke)).into())
+        let warnings = match &geometry {
+            Geometry::Heights(map) => Vec::from_iter(heights::unshared_scale(self, object, map)),
+            _ => Vec::new(),
+        };
+        let node = Node::shape(object.placement.transform(), geometry, super::style(object, material, self.stroke));
+        Ok(Evaluated { warnings, ..node.into() })
     }
 
     fn statistics(&self, object: &Object, context: Context) -> Statistics {
