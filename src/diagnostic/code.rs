@@ -51,9 +51,10 @@ codes! {
     Empty "draws-nothing" "An object comes to nothing that can be seen (a warning).",
     Body "no-body" "A solid has no boundary, or no such cycle, where it is looked for.",
     Cut "cut-body" "A solid reaches past its `bounds` (a warning).",
+    Precision "precision" "Details are too small for the numbers that must hold them (a warning).",
     TooLarge "too-large" "The scene asks for more segments, faces or points than `--limit` allows.",
     Limit "limit" "One of the fixed limits is passed.",
     File "file" "A file cannot be read, or lies outside the scene's folder.",
     Data "bad-data" "A CSV, GeoJSON, OBJ, Fractint or RON file cannot be understood.",
-    Format "format" "The output format can hold nothing of the scene, or (a warning) leaves an object out or may be too large to open.",
+    Format "format" "The output format can hold nothing of the scene, or (a warning) leaves something out, may be too large to open, or will not match other tiles.",
 }

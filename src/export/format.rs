@@ -7,7 +7,8 @@ use std::io;
 use std::path::Path;
 
 use super::{Format, Job, Sink};
-use crate::geometry::Representation;
+use crate::diagnostic::Fault;
+use crate::geometry::{Item, Representation};
 
 pub struct Specification {
     /// What follows `--format`.
@@ -26,6 +27,8 @@ pub struct Specification {
     pub streams: bool,
     /// Whether it would garble a terminal.
     pub is_binary: bool,
+    /// Adapts an object to what the format can hold, and warns of what is lost.
+    pub prepare: fn(&mut Item) -> Vec<Fault>,
     pub(super) write: fn(Job, &mut Sink) -> io::Result<()>,
 }
 
@@ -47,6 +50,7 @@ impl Specification {
             is_vector: false,
             streams: false,
             is_binary: false,
+            prepare: |_| Vec::new(),
             write,
         }
     }

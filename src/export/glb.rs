@@ -5,12 +5,12 @@
 
 use std::io;
 
-use glam::{DAffine3, DMat3, DMat4, DVec3};
+use glam::{DAffine3, DMat3, DVec3};
 use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
 
-use super::{Job, Sink, Specification, stream};
-use crate::geometry::{self, Bounds, Cloud, Drawing, Finish, Representation, Rgba, Shape, Surface, SurfacePoint};
+use super::{Job, Sink, Specification, fills, precision, stream};
+use crate::geometry::{self, Bounds, Cloud, Drawing, Finish, Representation, Rgba, Shape, Surface};
 use crate::render::spatial::srgb;
 use std::borrow::Cow;
 
@@ -48,6 +48,15 @@ struct Document<'a> {
 
 pub const GLB: Specification = Specification {
     is_binary: true,
+    prepare: |item| {
+        let mut warnings = fills::triangulate(item);
+        warnings.extend(precision::warning(
+            item,
+            precision::to_single,
+            "the 32-bit numbers of programs that read glTF",
+        ));
+        warnings
+    },
     ..Specification::new(
         "glb",
         "Binary glTF: triangles, lines, points, colours and instances",
@@ -168,9 +177,7 @@ impl<'a> Document<'a> {
     /// Adds a shape's mesh and material, and a node for each instance. Returns those nodes' numbers.
     fn add(&mut self, name: &str, shape: &'a Shape) -> Vec<usize> {
         let bounds = shape.surface().map_or_else(|| shape.bounds(), |surface| surface.mesh.bounds());
-        // 32 bits would blur a small object that lies far from the origin, so its node carries it there.
-        let origin =
-            Some(bounds.centre()).filter(|centre| centre.length() > 100.0 * bounds.size().length()).unwrap_or_default();
+        let origin = local_origin(shape, bounds);
         let mut primitive = match shape {
             Shape::Surface(surface) => self.surface(surface, bounds, origin),
             Shape::Drawing(drawing) => self.lines(drawing, geometry::bytes(shape.color()), origin),
@@ -184,18 +191,15 @@ impl<'a> Document<'a> {
         )
         .into();
         let mesh = push(&mut self.meshes, json!({ "name": name, "primitives": [primitive] }));
-        let node = |instance: &DAffine3| {
+        let placed = |instance: &DAffine3| {
             let upright = DAffine3::from_mat3(UPRIGHT);
-            match DMat4::from(upright * *instance * DAffine3::from_translation(origin) * upright.inverse()) {
-                matrix if matrix == DMat4::IDENTITY => json!({ "mesh": mesh }),
-                matrix => json!({ "mesh": mesh, "matrix": matrix.to_cols_array() }),
-            }
+            node(mesh, upright * *instance * DAffine3::from_translation(origin) * upright.inverse())
         };
         shape
             .surface()
             .map_or(&[DAffine3::IDENTITY][..], Surface::placements)
             .iter()
-            .map(|instance| push(&mut self.nodes, node(instance)))
+            .map(|instance| push(&mut self.nodes, placed(instance)))
             .collect()
     }
 
@@ -281,6 +285,31 @@ impl<'a> Document<'a> {
         }
         json!({ "mode": POINTS, "attributes": attributes })
     }
+}
+
+/// Where a mesh's points are measured from. 32 bits would distort a small object that lies far from the origin, or fine
+/// details on a larger one, so its node carries it there.
+fn local_origin(shape: &Shape, bounds: Bounds) -> DVec3 {
+    if bounds.centre().length() > 100.0 * bounds.size().length() {
+        return bounds.centre();
+    }
+    let is_instanced = shape.surface().is_some_and(|surface| !surface.instances.is_empty());
+    let edges = if is_instanced { Vec::new() } else { precision::sample_edges(shape) };
+    if precision::is_distorted(&edges, precision::to_single) { edges[0][0] } else { DVec3::ZERO }
+}
+
+/// An instance is a turn of a scaled mesh, and is written in those parts. A matrix would have to be taken apart by its
+/// reader, and with a large scale, its rounding fails the test that it can be.
+fn node(mesh: usize, transform: DAffine3) -> Value {
+    let mut node = json!({ "mesh": mesh });
+    if transform.matrix3 != DMat3::IDENTITY {
+        let (scale, rotation, _) = transform.to_scale_rotation_translation();
+        (node["scale"], node["rotation"]) = (json!(scale), json!(rotation.normalize()));
+    }
+    if transform.translation != DVec3::ZERO {
+        node["translation"] = json!(transform.translation);
+    }
+    node
 }
 
 fn material(name: &str, [red, green, blue, opacity]: Rgba, finish: Finish) -> Value {

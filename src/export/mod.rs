@@ -5,11 +5,13 @@
 
 mod bpt;
 mod decimal;
+mod fills;
 mod format;
 mod glb;
 mod obj;
 mod obj_plain;
 mod ply;
+mod precision;
 mod raster;
 mod scanlines;
 mod stl;

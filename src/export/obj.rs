@@ -8,7 +8,7 @@ use std::io;
 use glam::DVec3;
 
 use super::decimal::{Decimals, push_whole};
-use super::{Job, Sink, Specification, stream};
+use super::{Job, Sink, Specification, fills, stream};
 use crate::geometry::{Cloud, Drawing, Finish, Item, Representation, Shape, Surface, bytes};
 use crate::import::{Up, Z_UP_COMMENT};
 use crate::render::spatial::srgb;
@@ -25,6 +25,7 @@ struct Next {
 
 pub const OBJ: Specification = Specification {
     streams: true,
+    prepare: |item| Vec::from_iter(fills::left_out(item)),
     ..Specification::new(
         "obj",
         "Wavefront OBJ: faces, normals, colours and lines, with a .mtl beside it",

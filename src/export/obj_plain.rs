@@ -7,12 +7,16 @@ use std::io;
 use glam::DVec3;
 use obj_exporter::{Geometry, ObjSet, Object, Primitive, Shape, Vertex};
 
-use super::{Job, Sink, Specification, stream};
+use super::{Job, Sink, Specification, fills, precision, stream};
 use crate::geometry::Representation;
 
 pub const OBJ_PLAIN: Specification = Specification {
     ending: "obj",
     streams: true,
+    prepare: |item| {
+        let rounded = precision::warning(item, |point| (point * 1e6).round() / 1e6, "the six decimals of `obj-plain`");
+        rounded.into_iter().chain(fills::left_out(item)).collect()
+    },
     ..Specification::new("obj-plain", "One OBJ file of bare triangles and segments", Some(Representation::Model), write)
 };
 

@@ -6,13 +6,13 @@ use std::io;
 
 use glam::DVec3;
 
-use super::{Job, Sink, Specification, stream};
+use super::{Job, Sink, Specification, fills, precision, stream};
 use crate::geometry::{self, Bounds, Item, Lines, Normals, Representation, Shape, Surface};
 
 /// What each vertex carries.
 #[derive(Clone, Copy)]
 struct Layout {
-    /// Where 32 bits would blur a small object that lies far from the origin.
+    /// Where 32 bits would distort a small object that lies far from the origin, or the fine details of any.
     doubles: bool,
     normals: bool,
 }
@@ -50,13 +50,16 @@ fn vertex_count(shape: &Shape) -> usize {
 pub const PLY: Specification = Specification {
     streams: true,
     is_binary: true,
+    prepare: fills::triangulate,
     ..Specification::new("ply", "Binary PLY: triangles, colours and lines", Some(Representation::Model), write)
 };
 
 fn write(job: Job, out: &mut Sink) -> io::Result<()> {
     let is_far =
         |bounds: Bounds| bounds.low.abs().max(bounds.high.abs()).max_element() > 100.0 * bounds.size().max_element();
-    let doubles = job.items.iter().map(Item::bounds).any(|bounds| !bounds.is_empty() && is_far(bounds));
+    let doubles = job.items.iter().map(Item::bounds).any(|bounds| !bounds.is_empty() && is_far(bounds))
+        || geometry::shapes(job.items)
+            .any(|shape| precision::is_distorted(&precision::sample_edges(shape), precision::to_single));
     let layout = Layout { doubles, normals: geometry::shapes(job.items).all(has_vertex_normals) };
     write_header(job.items, layout, out)?;
     for shape in geometry::shapes(job.items) {

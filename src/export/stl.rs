@@ -4,13 +4,14 @@
 
 use std::io;
 
-use super::{Job, Sink, Specification, stream};
+use super::{Job, Sink, Specification, precision, stream};
 use crate::geometry::{self, Representation, Shape, Surface};
 
 pub const STL: Specification = Specification {
     holds_only: "an .stl file holds only faces",
     streams: true,
     is_binary: true,
+    prepare: |item| Vec::from_iter(precision::warning(item, precision::to_single, "STL's 32-bit numbers")),
     ..Specification::new("stl", "Binary STL: triangles", Some(Representation::Faces), write)
 };
 

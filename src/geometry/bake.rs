@@ -9,8 +9,8 @@ use std::sync::Arc;
 use glam::{DAffine3, DVec3};
 
 use super::{
-    Canvas, Cloud, Content, Drawing, Finish, Geometry, Lines, Material, Node, Patches, Representation, Rgba, Shape,
-    Style, Surface,
+    Canvas, Cloud, Content, Drawing, Finish, Geometry, Lines, Material, Node, Patches, Pen, Representation, Rgba,
+    Shape, Style, Surface,
 };
 use crate::progress::Progress;
 
@@ -140,7 +140,11 @@ impl Target<'_> {
         let outlines = match self.representation {
             Representation::Picture if outlines.pen.is_none() || finish == Finish::Wire => None,
             Representation::Picture => Some(Drawing { fill: None, palette: Vec::new(), ..outlines }),
-            _ => Some(outlines),
+            // The faces are the fill, so the outlines keep only its colour.
+            _ => {
+                let pen = outlines.pen.or(outlines.fill.map(|color| Pen { color, width: 1.0 }));
+                Some(Drawing { pen, fill: None, ..outlines })
+            }
         };
         [Shape::Surface(faces)].into_iter().chain(outlines.map(Shape::Drawing)).collect()
     }

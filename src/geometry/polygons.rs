@@ -42,6 +42,11 @@ impl Polygons {
         &self.points
     }
 
+    /// Parts that a ring runs round the other way count against it.
+    pub fn area(&self) -> f64 {
+        self.rings.iter().map(|(range, _)| ring_normal(&self.points[range.clone()]).length()).sum::<f64>() / 2.0
+    }
+
     pub fn transform(&mut self, transform: &DAffine3) {
         self.points.iter_mut().for_each(|point| *point = transform.transform_point3(*point));
     }
@@ -78,8 +83,8 @@ impl LineSource for Polygons {
 }
 
 impl Drawing {
-    /// The insides of its rings.
-    pub fn faces(&self) -> Surface {
+    /// Its rings, each closed straight.
+    pub fn polygons(&self) -> Polygons {
         let (mut polygons, mut ring, mut color_index) = (Polygons::default(), Vec::new(), 0);
         for block in 0..self.lines.blocks() {
             for (index, (run, style)) in self.lines.block(block).runs().enumerate() {
@@ -91,7 +96,12 @@ impl Drawing {
             }
         }
         polygons.add(ring, color_index);
-        let (mesh, color_indices) = polygons.into_mesh();
+        polygons
+    }
+
+    /// The insides of its rings.
+    pub fn faces(&self) -> Surface {
+        let (mesh, color_indices) = self.polygons().into_mesh();
         Surface::with_palette(mesh, &color_indices, &self.palette, self.fill.unwrap_or_default())
     }
 }

@@ -11,8 +11,7 @@ use crate::diagnostic::words::{self, counted, quote};
 use crate::diagnostic::{Code, Diagnostic, Report};
 use crate::eval;
 use crate::export::{self, Format, Job, Sink};
-use crate::geometry::Surface;
-use crate::geometry::{self, Item, Representation, Shape};
+use crate::geometry::{self, Item, Representation, Shape, Surface};
 use crate::import::Up;
 use crate::progress::Progress;
 use crate::render::Medium;
@@ -51,8 +50,10 @@ impl Scene {
         let (held, mut warnings) = self.held_by(format, representation).map_err(|error| self.report(vec![*error]))?;
         let mut items = Vec::new();
         for (&index, object) in held.iter().zip(self.evaluate_objects(&held, &request, progress)?) {
-            warnings.extend(object.warnings.into_iter().map(|warning| self.origins[index].locate(warning)));
-            items.push(self.bake(index, object.node, &request, progress));
+            let mut item = self.bake(index, object.node, &request, progress);
+            let found = object.warnings.into_iter().chain((specification.prepare)(&mut item));
+            warnings.extend(found.map(|warning| self.origins[index].locate(warning)));
+            items.push(item);
         }
         let faces: usize = geometry::shapes(&items).filter_map(Shape::surface).map(Surface::face_count).sum();
         if representation == Representation::Picture && faces > MAX_FACES {

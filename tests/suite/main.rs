@@ -20,6 +20,7 @@ mod islands;
 mod language;
 mod limits;
 mod loading;
+mod losses;
 mod lsystems;
 mod maps;
 mod model;

@@ -63,8 +63,13 @@ fn assert_meshes_agree(scene: &Scene) {
 
     let ply = write(scene, Format::Ply).unwrap();
     let counts = ["vertex", "face", "edge"].map(|element| ply_count(&ply, element));
-    assert_eq!(counts, [obj.vertices.len(), obj.triangles.len(), obj.segments.len()]);
-    assert_eq!(gltf_triangles(&write(scene, Format::Glb).unwrap()), obj.triangles.len());
+    assert_eq!(gltf_triangles(&write(scene, Format::Glb).unwrap()), counts[1]);
+    let in_obj = [obj.vertices.len(), obj.triangles.len(), obj.segments.len()];
+    if scene.evaluate(Format::Obj).unwrap().warnings().to_string().contains("this fill is left out") {
+        assert!(counts[0] >= in_obj[0] && counts[1] >= in_obj[1] && counts[2] == in_obj[2]);
+    } else {
+        assert_eq!(counts, in_obj);
+    }
 
     // STL leaves out filled lines, so it may have fewer triangles. Each must be one of the model's.
     let Ok(stl) = write(scene, Format::Stl) else { return };
