@@ -86,3 +86,16 @@ fn svg_embeds_pixels_under_later_curves() {
     let drawn = document.descendants().filter(|node| node.has_tag_name("image") || node.has_tag_name("path"));
     assert_eq!(drawn.map(|node| node.tag_name().name().to_owned()).take(2).collect::<Vec<_>>(), ["image", "path"]);
 }
+
+#[test]
+fn zero_to_a_complex_power_is_its_limit() {
+    let frac = Frac::new();
+    let picture = |formula: &str| frac.build(&format!("escape {{ {formula} }}"), "a.png --size 64x64");
+    assert!(frac.codes("let a = (0i)^(2 + 0.1i)\nlet b = 1 / (0i)^(0i * i)").is_empty());
+    assert_eq!(frac.codes("let a = (0i)^(-2 + 0.1i)"), ["undefined"]);
+    // The first step from 0 gives p, so one iteration fewer from p keeps the same points.
+    let inside =
+        |formula: &str| crate::harness::Raster::decode(&picture(&format!("{formula}; colors: [\"white\"]"))).ink();
+    let from_zero = inside("map: z^(2 + 0.1i) + p; start: 0; iterations: 41");
+    assert!(from_zero > 200.0 && from_zero == inside("map: z^(2 + 0.1i) + p; iterations: 40"));
+}

@@ -44,7 +44,7 @@ impl Check for Escape {
                 Code::Range,
                 REGION,
                 "this region has no width or no height",
-                "give two opposite corners: `[(-2, -2), (2, 2)]`",
+                "give two opposite corners, such as `[(-2, -2), (2, 2)]`, that differ within their first 15 digits",
             )
         });
         empty.into_iter().chain(orbit::fault(&self.orbit)).collect()

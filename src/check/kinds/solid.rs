@@ -77,6 +77,13 @@ impl Check for Solid {
                 Fault::error(Code::Range, BOUNDS, "this box is too thin to hold a sample", help).depends_on(GRID),
             );
         }
+        if cell < low.abs().max(high.abs()).max_element() * f64::EPSILON {
+            let message = "64-bit numbers cannot tell this box's cells apart, so the solid is made of blocks";
+            faults.push(
+                Fault::warning(Code::Precision, BOUNDS, message, "use a larger box, or a smaller `grid`")
+                    .depends_on(GRID),
+            );
+        }
         match self.adjacency {
             26 => {}
             6 | 18 if self.surface == SurfaceStyle::Points => {}

@@ -214,7 +214,14 @@ fn page_faults(stage: &Stage) -> Vec<Fault> {
             "give two opposite corners: `[(0, 0), (1, 1)]`",
         )
     });
-    too_large.into_iter().chain(empty).collect()
+    let is_too_fine = |[low, high]: &[DVec2; 2]| {
+        ((*high - *low) / stage.pixels()).max_element() < low.abs().max(high.abs()).max_element() * f64::EPSILON
+    };
+    let too_fine = stage.view.filter(is_too_fine).map(|_| {
+        let message = "64-bit numbers cannot tell this view's pixels apart, so the picture is made of blocks";
+        Fault::warning(Code::Precision, scene::VIEW, message, "widen it, or move what it shows to the origin")
+    });
+    too_large.into_iter().chain(empty.or(too_fine)).collect()
 }
 
 fn camera_faults(camera: &Camera) -> Vec<Fault> {

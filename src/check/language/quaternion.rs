@@ -71,7 +71,16 @@ pub fn power(tape: &mut Tape, base: Quaternion, exponent: Quaternion) -> Quatern
         _ => {
             let logarithm = function(tape, Unary::Ln, base);
             let product = multiply(tape, logarithm, exponent);
-            function(tape, Unary::Exp, product)
+            let result = function(tape, Unary::Exp, product);
+            // 0 has no logarithm, but its powers have limits: 0 where the exponent's real part is positive, and 1 at 0.
+            let [at_zero, of_zero] = [base, exponent].map(|number| {
+                let size = tape.sum_of_squares(&number);
+                tape.binary(Binary::Equal, size, Real::ZERO)
+            });
+            let is_positive = tape.binary(Binary::Less, Real::ZERO, exponent[0]);
+            let has_limit = tape.select(of_zero, Real::ONE, is_positive);
+            let takes_limit = tape.multiply(at_zero, has_limit);
+            std::array::from_fn(|part| tape.select(takes_limit, from_real(of_zero)[part], result[part]))
         }
     }
 }

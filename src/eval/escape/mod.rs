@@ -4,11 +4,14 @@
 //! that escape are coloured by a smooth iteration count, on a logarithmic scale. Points that stay get one colour, or
 //! one for the period of their cycle.
 
+mod faults;
+
 use std::sync::Arc;
 
 use glam::{DAffine3, DVec2, DVec3, DVec4, Vec4};
 use rayon::prelude::*;
 
+use super::Evaluated;
 use super::orbit::{OrbitEnd, OrbitLimits, Orbits};
 use super::{Basis, Context, Estimate, Evaluate, Outcome, SizeHint, Statistics};
 use crate::geometry::{self, Bounds, Geometry, Material, Node, Painter, Representation, Rgba};
@@ -71,8 +74,10 @@ impl Evaluate for Escape {
             ((high - low) * (shown[1] - shown[0])).max_element() / screen.resolution.max_element(),
         );
         painter.fit_color_range(shown);
+        let warning = faults::too_deep(self.region, painter.pixel).or_else(|| faults::one_color(&painter, shown));
         let canvas = Geometry::Canvas(Arc::new(painter), context.detail().canvas_cells);
-        Ok(Node::shape(placed, canvas, super::style(object, Material::plain(self.colors[0]), None)).into())
+        let node = Node::shape(placed, canvas, super::style(object, Material::plain(self.colors[0]), None));
+        Ok(Evaluated { warnings: Vec::from_iter(warning), ..node.into() })
     }
 
     /// The dimension is that of the border between the points that stay and those that do not.
