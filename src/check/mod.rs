@@ -20,7 +20,7 @@ mod validate;
 
 use std::path::Path;
 
-use crate::diagnostic::{Code, Diagnostic, FileId, Log, Origin, Sources, Span};
+use crate::diagnostic::{Code, Diagnostic, FileId, Log, Origins, Sources, Span};
 use crate::ir;
 use crate::syntax::Tree;
 pub use builtins::{BUILTINS, color_names, color_parts};
@@ -46,8 +46,7 @@ pub struct Overrides<'a> {
 /// A scene's sound objects, and all that was said on the way. It is whole only if the log holds no error.
 pub struct Checked {
     pub scene: ir::Scene,
-    /// One for each object.
-    pub origins: Vec<Origin>,
+    pub origins: Origins,
     pub sources: Sources,
     pub log: Log,
     pub symbol_table: SymbolTable,
@@ -71,7 +70,7 @@ pub fn check(path: &Path, bytes: &[u8], overrides: Overrides, files: &dyn Files)
         }
         Err(error) => {
             interpreter.log.add(*error);
-            (kinds::empty_scene(), Vec::new())
+            (kinds::empty_scene(), Origins::default())
         }
     };
     if let Some(size) = overrides.size {

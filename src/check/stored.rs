@@ -8,7 +8,7 @@ use std::path::Path;
 
 use super::validate::require;
 use super::{Overrides, kinds, whole_scene};
-use crate::diagnostic::{Code, Diagnostic, Fault, FileId, Log, Origin, PropertyName, Span};
+use crate::diagnostic::{Code, Diagnostic, Fault, FileId, Log, Origin, Origins, PropertyName, Span};
 use crate::stored::{self, ReadError};
 use crate::{ir, syntax};
 
@@ -19,7 +19,7 @@ pub fn is_stored(path: &Path, text: &str) -> bool {
     path.extension().map_or_else(|| text.starts_with('('), |ending| ending.eq_ignore_ascii_case("ron"))
 }
 
-pub fn read(text: &str, overrides: Overrides, log: &mut Log) -> (ir::Scene, Vec<Origin>) {
+pub fn read(text: &str, overrides: Overrides, log: &mut Log) -> (ir::Scene, Origins) {
     if overrides.seed.is_some() || !overrides.defines.is_empty() {
         let error = Diagnostic::error(Code::Conflict, whole_scene(), "a stored scene's values and seeds are settled");
         log.add(error.help("give `-D` and `--seed` to the .frac scene instead"));
@@ -48,10 +48,10 @@ pub fn read(text: &str, overrides: Overrides, log: &mut Log) -> (ir::Scene, Vec<
         );
     }
     if log.errors() > 0 {
-        return (kinds::empty_scene(), Vec::new());
+        return (kinds::empty_scene(), Origins::default());
     }
-    let origins = scene.objects.iter().map(|object| origin(&object.name)).collect();
-    (scene, origins)
+    let objects = scene.objects.iter().map(|object| origin(&object.name)).collect();
+    (scene, Origins { objects, stage: Vec::new() })
 }
 
 fn parse(text: &str) -> super::Outcome<ir::Scene> {

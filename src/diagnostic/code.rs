@@ -48,7 +48,7 @@ codes! {
     NoEffect "no-effect" "A setting changes nothing in this scene (a warning).",
     DeadRule "dead-rule" "An L-system's rule can never fire (a warning).",
     LikelyMistake "likely-mistake" "The text has a meaning, but probably not the one that was intended (a warning).",
-    Empty "draws-nothing" "An object comes to nothing that can be seen (a warning).",
+    Empty "draws-nothing" "An object comes to nothing that can be seen, or a picture is blank or one flat colour (a warning).",
     Body "no-body" "A solid has no boundary, or no such cycle, where it is looked for.",
     Cut "cut-body" "A solid reaches past its `bounds` (a warning).",
     Precision "precision" "Details are too small for the numbers that must hold them (a warning).",

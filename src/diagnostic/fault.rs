@@ -6,7 +6,7 @@
 use std::collections::HashMap;
 use std::fmt;
 
-use super::{Code, Diagnostic, Severity, Span, words};
+use super::{Code, Diagnostic, FileId, Severity, Span, words};
 
 /// The name of a property. Only `schema` makes these, so a fault cannot blame a property that does not exist.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -97,6 +97,26 @@ pub(crate) struct Origin {
     pub name: String,
     pub header: Span,
     pub properties: HashMap<PropertyName, ValueSpans>,
+}
+
+/// Where a scene's blocks stand.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Origins {
+    /// One for each object.
+    pub objects: Vec<Origin>,
+    /// Those of the stage that are written, each named after its kind.
+    pub stage: Vec<Origin>,
+}
+
+impl Origins {
+    /// Points a fault at the first block of this kind, or else at the file as a whole.
+    pub fn locate_on_stage(&self, kind: &str, fault: Fault) -> Diagnostic {
+        let Some(origin) = self.stage.iter().find(|origin| origin.name == kind) else {
+            let error = Diagnostic::error(fault.code, Span::whole(FileId::default()), fault.message).help(fault.help);
+            return Diagnostic { severity: fault.severity, ..error };
+        };
+        origin.locate(fault)
+    }
 }
 
 impl Origin {

@@ -12,7 +12,7 @@ mod source;
 pub(crate) mod words;
 
 pub(crate) use code::Code;
-pub(crate) use fault::{Fault, Origin, PropertyName, ValueSpans};
+pub(crate) use fault::{Fault, Origin, Origins, PropertyName, ValueSpans};
 pub use report::{Message, MessageFormat, Report};
 pub(crate) use source::{FileId, Sources, Span};
 

@@ -28,6 +28,7 @@ use crate::geometry::Item;
 use crate::import::Up;
 use crate::ir;
 use crate::progress::Progress;
+use crate::render::Image;
 use format::Specification;
 pub use obj::write_materials;
 
@@ -66,6 +67,8 @@ pub struct Job<'a> {
     pub scene: &'a ir::Scene,
     /// In the format's representation.
     pub items: &'a [Item],
+    /// The items as they are drawn, for a format that is a raster picture.
+    pub image: Option<&'a Image>,
     pub up: Up,
     /// The name of the .mtl file that an OBJ refers to.
     pub materials: Option<&'a str>,

@@ -10,11 +10,13 @@ use rayon::prelude::*;
 use super::{Job, Sink, Specification, scanlines, stream};
 use crate::geometry::{self, HeightMap, Representation, Shape};
 use crate::progress::Progress;
-use crate::render::{self, Image};
+use crate::render::Image;
 
 pub const PNG: Specification = Specification {
     is_binary: true,
-    ..Specification::new("png", "A raster picture", Some(Representation::Picture), draw)
+    ..Specification::new("png", "A raster picture", Some(Representation::Picture), |job, out| {
+        job.image.map_or(Ok(()), |image| write_picture(image, job.progress, out))
+    })
 };
 
 pub const HEIGHTMAP: Specification = Specification {
@@ -41,10 +43,6 @@ pub const R16: Specification = Specification {
 };
 
 const ONLY_HEIGHTS: &str = "a height map holds only a terrain's heights";
-
-fn draw(job: Job, out: &mut Sink) -> io::Result<()> {
-    write_picture(&render::picture(job.items, &job.scene.stage, job.scene.is_flat(), job.progress), job.progress, out)
-}
 
 fn height_maps(job: Job<'_>) -> impl Iterator<Item = &HeightMap> {
     geometry::shapes(job.items).filter_map(|shape| if let Shape::Heights(map) = shape { Some(&**map) } else { None })

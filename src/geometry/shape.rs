@@ -66,6 +66,13 @@ impl Shape {
         if let Self::Cloud(cloud) = self { Some(cloud) } else { None }
     }
 
+    /// Bounds that may be a little wide. They take no time for each vertex of each instance.
+    pub fn rough_bounds(&self) -> Bounds {
+        let Self::Surface(surface) = self else { return self.bounds() };
+        let own = surface.mesh.bounds();
+        surface.placements().iter().map(|instance| own.transformed(instance)).fold(Bounds::EMPTY, Bounds::union)
+    }
+
     pub fn bounds(&self) -> Bounds {
         match self {
             Self::Drawing(drawing) => drawing.lines.bounds,

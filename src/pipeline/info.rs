@@ -51,7 +51,7 @@ impl Scene {
             let is_model = eval::offers(object, Representation::Model, &self.ir.objects);
             let request = if is_model { &model } else { &picture };
             let evaluated = self.evaluate_objects(&[index], request, progress)?.swap_remove(0);
-            warnings.extend(evaluated.warnings.into_iter().map(|warning| self.origins[index].locate(warning)));
+            warnings.extend(evaluated.warnings.into_iter().map(|warning| self.origins.objects[index].locate(warning)));
             // Counting boxes over instances would measure how they are spread, and not what they are.
             let is_one_shape = !matches!(evaluated.node.content, Content::Instances(..));
             let item = self.bake(index, evaluated.node, request, progress);
@@ -120,7 +120,7 @@ fn explained(basis: Basis) -> &'static str {
 impl Compilation {
     /// What can be said without building it of the object whose kind stands here, a line for each fact.
     pub(crate) fn forecast(&self, header: Span) -> Vec<String> {
-        let Some(index) = self.scene.origins.iter().position(|origin| origin.header == header) else {
+        let Some(index) = self.scene.origins.objects.iter().position(|origin| origin.header == header) else {
             return Vec::new();
         };
         let (object, count) = (&self.scene.ir.objects[index], self.counts[index]);

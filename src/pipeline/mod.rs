@@ -3,6 +3,7 @@
 //! [`compile`] checks a scene and estimates its size, [`Scene::evaluate`] builds its geometry for one format, and
 //! [`Output::write`] writes that. Files are read only through the caller's [`Files`], and written only to its writer.
 
+mod blank;
 pub(crate) mod fit;
 pub(crate) mod fractint;
 pub(crate) mod info;
@@ -13,7 +14,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use crate::check::{self, Checked, Files, Overrides, SymbolTable};
-use crate::diagnostic::{Diagnostic, Origin, Report, Sources};
+use crate::diagnostic::{Diagnostic, Origins, Report, Sources};
 use crate::eval::{self, Context};
 use crate::ir;
 use crate::progress::Progress;
@@ -52,8 +53,7 @@ impl Default for Options {
 pub struct Scene {
     ir: ir::Scene,
     is_flat: bool,
-    /// One for each object.
-    origins: Vec<Origin>,
+    origins: Origins,
     sources: Arc<Sources>,
     warnings: Report,
     options: Options,
@@ -93,7 +93,7 @@ pub(crate) fn check_and_estimate(path: &Path, source: &[u8], options: &Options, 
     let (request, progress) = (request::whole_model(&scene), Progress::default());
     let context = Context::new(&scene.objects, &request, options.limit, &progress);
     let mut counts = Vec::new();
-    for (estimate, origin) in eval::estimate(context).into_iter().zip(&origins) {
+    for (estimate, origin) in eval::estimate(context).into_iter().zip(&origins.objects) {
         estimate.faults.into_iter().for_each(|fault| _ = log.add(origin.locate(fault)));
         counts.push(estimate.count);
     }

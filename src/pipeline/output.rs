@@ -14,19 +14,20 @@ use crate::export::{self, Format, Job, Sink};
 use crate::geometry::{self, Item, Representation, Shape, Surface};
 use crate::import::Up;
 use crate::progress::Progress;
-use crate::render::Medium;
 use crate::render::spatial::MAX_FACES;
+use crate::render::{self, Image, Medium};
 
 /// A scene that has been evaluated for one format.
 pub struct Output<'a> {
     scene: &'a Scene,
     format: Format,
     items: Vec<Item>,
+    image: Option<Image>,
     warnings: Report,
 }
 
 impl Scene {
-    /// Builds the geometry that `format` holds.
+    /// Builds the geometry that `format` holds, and draws it if that is a raster picture.
     ///
     /// # Errors
     ///
@@ -38,7 +39,7 @@ impl Scene {
     pub(crate) fn evaluate_with(&self, format: Format, progress: &Progress) -> Result<Output<'_>, Report> {
         let specification = format.specification();
         let Some(representation) = specification.representation else {
-            return Ok(Output { scene: self, format, items: Vec::new(), warnings: Report::default() });
+            return Ok(Output { scene: self, format, items: Vec::new(), image: None, warnings: Report::default() });
         };
         let medium = match representation {
             Representation::Picture if specification.is_vector => Medium::Vector,
@@ -52,7 +53,7 @@ impl Scene {
         for (&index, object) in held.iter().zip(self.evaluate_objects(&held, &request, progress)?) {
             let mut item = self.bake(index, object.node, &request, progress);
             let found = object.warnings.into_iter().chain((specification.prepare)(&mut item));
-            warnings.extend(found.map(|warning| self.origins[index].locate(warning)));
+            warnings.extend(found.map(|warning| self.origins.objects[index].locate(warning)));
             items.push(item);
         }
         let faces: usize = geometry::shapes(&items).filter_map(Shape::surface).map(Surface::face_count).sum();
@@ -63,7 +64,12 @@ impl Scene {
             return Err(self.report(vec![error]));
         }
         warnings.extend((format == Format::Svg).then(|| self.too_heavy(&held, &items)).flatten());
-        Ok(Output { scene: self, format, items, warnings: self.report(warnings) })
+        let image = (medium == Medium::Raster).then(|| render::picture(&items, &self.ir.stage, self.is_flat, progress));
+        let is_explained = warnings.iter().chain(self.warnings.parts().1).any(|warning| warning.code == Code::Empty);
+        if representation == Representation::Picture && !is_explained {
+            warnings.extend(self.blank_picture(&items, held[0], image.as_ref()));
+        }
+        Ok(Output { scene: self, format, items, image, warnings: self.report(warnings) })
     }
 
     /// A warning at the heaviest object, if an SVG of these may be too large to open.
@@ -78,7 +84,7 @@ impl Scene {
             "this SVG may take up to {} MB, which few programs can open",
             words::count((total / 1_000_000) as f64)
         );
-        let warning = Diagnostic::warning(Code::Format, self.origins[objects[heaviest]].header, message)
+        let warning = Diagnostic::warning(Code::Format, self.origins.objects[objects[heaviest]].header, message)
             .help("give this object less detail, or write a PNG");
         (total > MOST_BYTES).then_some(warning)
     }
@@ -111,14 +117,14 @@ impl Scene {
         match held[..] {
             [] => {
                 let message = format!("{}, and this scene has none", format.specification().holds_only);
-                Err(Diagnostic::error(Code::Format, self.origins[left_out[0]].header, message)
+                Err(Diagnostic::error(Code::Format, self.origins.objects[left_out[0]].header, message)
                     .help(formats_for(left_out[0]))
                     .into())
             }
             [_, second, ..] if wanted == Representation::Heights => {
                 let message =
                     format!("a height map holds one terrain, and {} is a second", quote(&objects[second].name));
-                Err(Diagnostic::error(Code::Format, self.origins[second].header, message)
+                Err(Diagnostic::error(Code::Format, self.origins.objects[second].header, message)
                     .help("build each from a scene of its own")
                     .into())
             }
@@ -126,7 +132,8 @@ impl Scene {
                 let warn = |&index: &usize| {
                     let message =
                         format!("{} is left out: {}", quote(&objects[index].name), format.specification().holds_only);
-                    Diagnostic::warning(Code::Format, self.origins[index].header, message).help(formats_for(index))
+                    Diagnostic::warning(Code::Format, self.origins.objects[index].header, message)
+                        .help(formats_for(index))
                 };
                 Ok((held, left_out.iter().map(warn).collect()))
             }
@@ -157,7 +164,9 @@ impl Output<'_> {
         progress: &Progress,
         out: &mut Sink,
     ) -> io::Result<()> {
-        export::write(self.format, Job { scene: &self.scene.ir, items: &self.items, up, materials, progress }, out)
+        let job =
+            Job { scene: &self.scene.ir, items: &self.items, image: self.image.as_ref(), up, materials, progress };
+        export::write(self.format, job, out)
     }
 
     pub(crate) fn write_materials(&self, out: &mut Sink) -> io::Result<()> {

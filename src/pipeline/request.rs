@@ -37,7 +37,9 @@ impl Scene {
         for (&number, outcome) in numbers.iter().zip(eval::evaluate(numbers, self.context(request, progress))) {
             match outcome {
                 Ok(object) => objects.push(object),
-                Err(failure) => errors.push(self.origins[failure.object.unwrap_or(number)].locate(failure.fault)),
+                Err(failure) => {
+                    errors.push(self.origins.objects[failure.object.unwrap_or(number)].locate(failure.fault))
+                }
             }
         }
         // A fault in an object shows again in each object that is made from it.

@@ -23,6 +23,10 @@ pub struct Image {
 }
 
 impl Image {
+    pub fn is_one_color(&self) -> bool {
+        self.pixels.iter().all(|pixel| *pixel == self.pixels[0])
+    }
+
     fn blank(size: [u32; 2]) -> Self {
         Self { size, pixels: vec![[0; 4]; size[0] as usize * size[1] as usize] }
     }

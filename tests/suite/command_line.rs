@@ -140,7 +140,8 @@ fn an_interrupted_run_leaves_earlier_output_whole_and_nothing_else() {
         "scene { size: (4000, 4000); samples: 8 }\nescape { map: z * (0.6 + 0.8i); iterations: 1000 }",
     );
     for signal in ["INT", "TERM"] {
-        let mut run = frac.start("build scene.frac -o a.png");
+        // The stored scene waits in a temporary file while the picture is drawn.
+        let mut run = frac.start("build scene.frac -o a.ron -o a.png");
         crate::harness::until(|| frac.listing().len() == 3);
         std::process::Command::new("sh").args(["-c", &format!("kill -{signal} {}", run.id())]).status().unwrap();
         assert!(

@@ -24,7 +24,7 @@ use super::language::{Interpreter, Scope};
 use super::program::Program;
 use super::validate::{Valid, Validate};
 use crate::diagnostic::words::{self, quote};
-use crate::diagnostic::{Code, Diagnostic, Fault, Origin, Span};
+use crate::diagnostic::{Code, Diagnostic, Fault, Origins, Span};
 use crate::ir::{self, Detail, Finish, Kind, Object, Placement};
 use crate::schema;
 use crate::schema::object::{AT, RANDOM, ROTATE, SCALE, SEED};
@@ -89,7 +89,7 @@ pub fn empty_scene() -> ir::Scene {
 }
 
 /// Checks every block. Returns the scene with the objects that are sound enough to estimate, and their origins.
-pub fn scene(interpreter: &mut Interpreter, program: &Program, seed: Option<u64>) -> (ir::Scene, Vec<Origin>) {
+pub fn scene(interpreter: &mut Interpreter, program: &Program, seed: Option<u64>) -> (ir::Scene, Origins) {
     let mut blocks = Vec::new();
     for block in program.tree.blocks() {
         match schema::kind(&block.kind.text) {
@@ -100,7 +100,7 @@ pub fn scene(interpreter: &mut Interpreter, program: &Program, seed: Option<u64>
     }
     let stage_settings = stage::read(interpreter, &program.scope, &blocks);
     let mut scene = ir::Scene { stage: stage_settings.stage.clone(), objects: Vec::new() };
-    let mut origins = Vec::new();
+    let mut origins = Origins { objects: Vec::new(), stage: stage_settings.origins.clone() };
     blocks.retain(|(_, kind)| kind.is_object);
     if let Some(error) = too_many_objects(blocks.len(), |first| blocks[first].0.kind.span) {
         interpreter.log.add(error);
@@ -122,7 +122,7 @@ pub fn scene(interpreter: &mut Interpreter, program: &Program, seed: Option<u64>
         object_faults(&object, &objects).into_iter().for_each(|fault| settings.report(fault, &mut interpreter.log));
         if settings.has_sound_shape() {
             scene.objects.push(object);
-            origins.push(settings.origin);
+            origins.objects.push(settings.origin);
         }
     }
     if interpreter.log.errors() == 0 {

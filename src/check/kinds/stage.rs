@@ -7,7 +7,7 @@ use glam::{DVec2, DVec3};
 use crate::check::block::Settings;
 use crate::check::language::{Interpreter, Scope};
 use crate::check::validate::{Valid, Validate};
-use crate::diagnostic::{Code, Diagnostic, Fault, Log, PropertyName, Span, words};
+use crate::diagnostic::{Code, Diagnostic, Fault, Log, Origin, PropertyName, Span, words};
 use crate::ir::{self, Camera, Ground, Light, Stage};
 use crate::schema::Kind;
 use crate::schema::stage::{MAX_PIXELS, MAX_SIDE, camera, ground, light, scene};
@@ -17,6 +17,8 @@ use crate::syntax::Block;
 pub struct StageSettings {
     pub stage: Stage,
     pub seed: u64,
+    /// One for each block, named after its kind.
+    pub origins: Vec<Origin>,
     view: Option<Span>,
     /// The first setting that only a scene in space has a use for.
     spatial: Option<Span>,
@@ -27,7 +29,8 @@ pub fn default() -> Stage {
 }
 
 pub fn read(interpreter: &mut Interpreter, scope: &Scope, blocks: &[(&Block, &'static Kind)]) -> StageSettings {
-    let mut stage_settings = StageSettings { stage: default(), seed: 0, view: None, spatial: None };
+    let mut stage_settings =
+        StageSettings { stage: default(), seed: 0, origins: Vec::new(), view: None, spatial: None };
     let (mut camera, mut ground, mut lights, mut seen) = (None, None, Vec::new(), Vec::<&Block>::new());
     for &(block, kind) in blocks.iter().filter(|(_, kind)| !kind.is_object) {
         let mut settings = Settings::read(interpreter, scope, block, kind);
@@ -60,6 +63,7 @@ pub fn read(interpreter: &mut Interpreter, scope: &Scope, blocks: &[(&Block, &'s
             light_faults(&lights[lights.len() - 1], lights.len())
         };
         faults.into_iter().for_each(|fault| settings.report(fault, log));
+        stage_settings.origins.push(settings.origin);
     }
     stage_settings.stage = Stage { camera, ground, lights, ..stage_settings.stage };
     stage_settings

@@ -34,6 +34,13 @@ impl Page {
         ((point.truncate() - self.centre) * DVec2::new(self.scale, -self.scale) + self.pixels / 2.0).extend(0.0)
     }
 
+    /// Whether any of these bounds lies on the page.
+    pub fn shows(&self, bounds: Bounds) -> bool {
+        !bounds.is_empty()
+            && Bounds::of([bounds.low, bounds.high].map(|at| self.place(at)))
+                .meets_in_plan(clip::frame(self.pixels, 0.0), 1.0)
+    }
+
     /// From pixels to a canvas's unit square. Its origin is taken off first, which keeps a deep zoom exact.
     pub fn to_canvas(&self, canvas: &Canvas) -> DAffine2 {
         let sides = DMat2::from_cols(canvas.placed.x_axis.truncate(), canvas.placed.y_axis.truncate());

@@ -34,7 +34,7 @@ use rayon::prelude::*;
 
 use super::density::DensityMap;
 use super::{Image, blend, flat};
-use crate::geometry::{self, Cloud, Drawing, Finish, Item, Shape};
+use crate::geometry::{self, Bounds, Cloud, Drawing, Finish, Item, Shape};
 use crate::ir::Stage;
 use crate::progress::Progress;
 use ambient_occlusion::AmbientOcclusion;
@@ -98,6 +98,19 @@ pub fn picture(items: &[Item], stage: &Stage, progress: &Progress) -> Image {
         }
     }
     image
+}
+
+/// Whether each shape lies beyond one side of the camera's view, or behind it.
+pub fn is_out_of_view(items: &[Item], stage: &Stage) -> bool {
+    // Any other camera is aimed at the scene, or fitted to it.
+    if !stage.camera.is_some_and(|camera| camera.from.is_some() && camera.at.is_some()) {
+        return false;
+    }
+    let draw_list = DrawList::new(items, stage);
+    let (view, _) = camera::projection(items, &draw_list, stage);
+    let misses =
+        |bounds: Bounds| bounds.is_empty() || view.misses(bounds.corners().map(|corner| view.relative(corner)));
+    geometry::shapes(items).map(Shape::rough_bounds).all(misses)
 }
 
 impl<'a> Renderer<'a> {
