@@ -4,13 +4,21 @@
 //! would fit. Where no estimate is possible, the count is checked as it grows.
 
 use crate::diagnostic::{Code, Fault, PropertyName, words};
-use crate::geometry::Bounds;
+use crate::geometry::{Bounds, Node};
+
+/// What a whole scene may come to.
+#[derive(Clone, Copy, Debug)]
+pub struct Budget {
+    /// Its segments, faces and points.
+    pub most: u64,
+    /// The most for each object that leaves its detail to the picture, and so can make do with less.
+    pub share: f64,
+}
 
 /// How many segments or faces an object may have.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub struct SizeLimit {
-    /// For the whole scene.
-    pub most: u64,
+    pub budget: Budget,
     /// What the objects before it take.
     pub used: f64,
 }
@@ -19,14 +27,36 @@ impl SizeLimit {
     /// Vertices are numbered in 32 bits, whatever `--limit` says.
     const MOST_IN_ONE_OBJECT: f64 = 2e9;
 
+    pub fn new(budget: Budget) -> Self {
+        Self { budget, used: 0.0 }
+    }
+
+    pub fn spend_on(&mut self, node: &Node) {
+        self.used += node.size() as f64;
+    }
+
     pub fn left(self) -> f64 {
-        (self.most as f64 - self.used).min(Self::MOST_IN_ONE_OBJECT)
+        (self.budget.most as f64 - self.used).clamp(0.0, Self::MOST_IN_ONE_OBJECT)
+    }
+
+    /// The most for an object that states no detail.
+    pub fn share(self) -> f64 {
+        self.left().min(self.budget.share)
+    }
+
+    /// The warning for such an object, when it stops at `depth` short of the depth that it `wanted`.
+    pub fn lowered(self, depth: u32, wanted: u32) -> Option<Fault> {
+        let limit = words::count(self.budget.most as f64);
+        let message =
+            format!("this stops at depth {depth} and not {wanted}, to keep the scene within the limit of {limit}");
+        let help = format!("write `depth: {depth}` if that is enough; or raise the limit with `--limit`");
+        (depth < wanted).then(|| Fault::warning(Code::TooLarge, PropertyName::BLOCK, message, help))
     }
 
     /// The error for passing the limit. `amount` is such as "1,000 faces", and `remedy` such as "`depth: 9` is the most
     /// that fits".
     pub fn refusal(self, property: impl Into<PropertyName>, amount: &str, remedy: &str) -> Fault {
-        let limit = words::count(self.most as f64);
+        let limit = words::count(self.budget.most as f64);
         let message = match self.used {
             _ if self.left() == Self::MOST_IN_ONE_OBJECT => {
                 format!("this asks for {amount}, and one object can hold {}", words::count(self.left()))

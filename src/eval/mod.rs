@@ -22,6 +22,7 @@ use crate::diagnostic::{Fault, Severity};
 use crate::geometry::{Finish, LevelOfDetail, Material, Node, Pen, Representation, Style};
 use crate::ir::{self, Kind, Object};
 use crate::progress::Progress;
+pub use limits::Budget;
 use limits::{MAX_RESULT, SizeLimit, require_in_range};
 pub use terrain::fit;
 
@@ -49,9 +50,8 @@ pub struct Context<'a> {
 }
 
 impl<'a> Context<'a> {
-    /// `limit` is the most segments and faces in the scene.
-    pub fn new(objects: &'a [Object], request: &'a Request, limit: u64, progress: &'a Progress) -> Self {
-        Self { objects, finished: &[], request, limit: SizeLimit { most: limit, used: 0.0 }, progress }
+    pub fn new(objects: &'a [Object], request: &'a Request, budget: Budget, progress: &'a Progress) -> Self {
+        Self { objects, finished: &[], request, limit: SizeLimit::new(budget), progress }
     }
 
     fn detail(self) -> &'a LevelOfDetail {
@@ -70,6 +70,11 @@ trait Evaluate {
 
     /// Predicts its size, and finds the faults that show without building it. The work must not grow with its detail.
     fn estimate(&self, object: &Object, context: Context) -> Estimate;
+
+    /// Whether it takes less detail where the limit asks for that, instead of being refused.
+    fn adapts_to_limit(&self) -> bool {
+        false
+    }
 
     /// How an editor reports the estimate.
     fn size_hint(&self) -> SizeHint;
@@ -167,17 +172,30 @@ pub fn offers(object: &Object, representation: Representation, objects: &[Object
     evaluator(object).offers(representation, objects)
 }
 
-/// Estimates each object in turn, within what the ones before it leave of the limit.
-pub fn estimate(mut context: Context) -> Vec<Estimate> {
-    let objects = context.objects.iter();
-    let estimate_next = |object: &Object| {
-        let estimate = evaluator(object).estimate(object, context);
-        if estimate.faults.iter().all(|fault| fault.severity == Severity::Warning) {
-            context.limit.used += estimate.count;
-        }
-        estimate
+/// Estimates each object in turn, within what the ones before it leave of the limit. If the whole would pass it, the
+/// objects that can adapt share evenly what the others leave. Returns the budget with that share.
+pub fn estimate(mut context: Context) -> (Vec<Estimate>, Budget) {
+    let adapts = |object: &Object| evaluator(object).adapts_to_limit();
+    let in_turn = |mut context: Context, counts_all: bool| {
+        let objects = context.objects.iter();
+        let estimate_next = |object: &Object| {
+            let estimate = evaluator(object).estimate(object, context);
+            if estimate.faults.iter().all(|fault| fault.severity == Severity::Warning)
+                && (counts_all || !adapts(object))
+            {
+                context.limit.used += estimate.count;
+            }
+            estimate
+        };
+        (objects.map(estimate_next).collect::<Vec<_>>(), context.limit.used)
     };
-    objects.map(estimate_next).collect()
+    let ((estimates, stated), most) = (in_turn(context, false), context.limit.budget.most as f64);
+    let adapting = || context.objects.iter().zip(&estimates).filter(|(object, _)| adapts(object));
+    if stated + adapting().map(|(_, estimate)| estimate.count).sum::<f64>() <= most {
+        return (estimates, context.limit.budget);
+    }
+    context.limit.budget.share = (most - stated) / adapting().count() as f64;
+    (in_turn(context, true).0, context.limit.budget)
 }
 
 pub fn size_hint(object: &Object) -> SizeHint {
@@ -188,18 +206,26 @@ pub fn statistics(object: &Object, context: Context) -> Statistics {
     evaluator(object).statistics(object, context)
 }
 
-/// Evaluates the objects with these numbers, and returns them in the same order.
+/// Evaluates the objects with these numbers, each within what the ones before it leave of the limit. Returns them in the
+/// same order.
 pub fn evaluate(numbers: &[usize], context: Context) -> Vec<Outcome> {
-    let objects = || numbers.iter().map(|&number| &context.objects[number]);
+    let mut limit = context.limit;
     // Objects that are made from others come last, so that they can see those as this request has them.
-    let is_independent = |object: &Object| object.kind.generator().prototype().is_none();
-    let first: Vec<Option<Outcome>> =
-        objects().map(|object| is_independent(object).then(|| evaluator(object).evaluate(object, context))).collect();
-    let built = objects().zip(&first).filter_map(|(object, outcome)| Some((object, outcome.as_ref()?.as_ref().ok()?)));
-    let finished: Vec<(&str, &Node)> = built.map(|(object, built)| (object.name.as_str(), &built.node)).collect();
-    let later = Context { finished: &finished, ..context };
-    let last: Vec<Option<Outcome>> =
-        objects().map(|object| (!is_independent(object)).then(|| evaluator(object).evaluate(object, later))).collect();
+    let mut pass = |made_from_others: bool, finished: &[(&str, &Node)]| -> Vec<Option<Outcome>> {
+        let evaluate_next = |&number: &usize| {
+            let object = &context.objects[number];
+            (object.kind.generator().prototype().is_some() == made_from_others).then(|| {
+                let outcome = evaluator(object).evaluate(object, Context { finished, limit, ..context });
+                outcome.inspect(|built| limit.spend_on(&built.node))
+            })
+        };
+        numbers.iter().map(evaluate_next).collect()
+    };
+    let first = pass(false, &[]);
+    let built =
+        numbers.iter().zip(&first).filter_map(|(&number, outcome)| Some((number, outcome.as_ref()?.as_ref().ok()?)));
+    let finished: Vec<_> = built.map(|(number, built)| (context.objects[number].name.as_str(), &built.node)).collect();
+    let last = pass(true, &finished);
     first.into_iter().zip(last).filter_map(|(first, last)| first.or(last)).collect()
 }
 

@@ -12,10 +12,9 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::paint::{self, ColorScale};
-use super::{Context, Estimate, Evaluate, Failure, Outcome, Request, SizeHint, SizeLimit, terrain};
+use super::{Budget, Context, Estimate, Evaluate, Failure, Outcome, Request, SizeHint, SizeLimit, terrain};
 use crate::diagnostic::{Code, Fault, words};
-use crate::geometry::Face;
-use crate::geometry::{Bounds, Content, Mesh, Node, Representation, SurfacePoint, pick, rise_to_triangle};
+use crate::geometry::{Bounds, Content, Face, Mesh, Node, Representation, SurfacePoint, pick, rise_to_triangle};
 use crate::ir::{self, Displace, Kind, Object, Scatter};
 use crate::random::Key;
 use crate::schema::scatter::{COUNT, SIZES, WHERE};
@@ -36,9 +35,8 @@ impl Evaluate for Scatter {
     }
 
     fn estimate(&self, _: &Object, context: Context) -> Estimate {
-        let alone = Context { limit: SizeLimit { used: 0.0, ..context.limit }, ..context };
-        let each =
-            named(context.objects, &self.of).map_or(0.0, |(_, of)| super::evaluator(of).estimate(of, alone).count);
+        let each = named(context.objects, &self.of)
+            .map_or(0.0, |(_, of)| super::evaluator(of).estimate(of, alone(context)).count);
         require_room(each, self, context.limit).map_or_else(Estimate::refused, Estimate::of)
     }
 
@@ -49,14 +47,14 @@ impl Evaluate for Scatter {
             return Ok(Node::group(DAffine3::IDENTITY, Vec::new()).into());
         };
         let request = Request { detail: context.request.instance_detail, ..*context.request };
-        let prototype = super::evaluator(of).evaluate(of, Context { request: &request, ..context });
+        let prototype = super::evaluator(of).evaluate(of, Context { request: &request, ..alone(context) });
         let prototype = prototype.map_err(|failure| Failure { object: Some(of_number), ..*failure })?.node;
         if context.wants(Representation::Word) {
             return Ok(prototype.into());
         }
         let mut instances = Vec::new();
         if self.count > 0 {
-            require_room(prototype.size(request.representation) as f64, self, context.limit)?;
+            require_room(prototype.size() as f64, self, context.limit)?;
             let (mesh, color_scale) = terrain::scatter_surface(on, land, context)
                 .map_err(|fault| Failure { object: Some(on_number), fault })?;
             let mut sites = sites(object, self, on, &mesh, color_scale)?;
@@ -73,6 +71,11 @@ impl Evaluate for Scatter {
         }
         Ok(Node { transform: DAffine3::IDENTITY, content: Content::Instances(Arc::new(prototype), instances) }.into())
     }
+}
+
+/// A prototype is made as if the scene had nothing else. It is its instances that count.
+fn alone(context: Context) -> Context {
+    Context { limit: SizeLimit::new(Budget { share: f64::INFINITY, ..context.limit.budget }), ..context }
 }
 
 /// An object and its number.

@@ -31,12 +31,6 @@ impl Node {
         self.bake_within(DAffine3::IDENTITY, target)
     }
 
-    /// The segments, faces and points that it comes to in a scene in space.
-    pub fn size(&self, representation: Representation) -> usize {
-        let target = Target { representation, is_flat: false, background: [0.0; 4], progress: &Progress::default() };
-        self.clone().bake(target).iter().map(Shape::size).sum()
-    }
-
     fn bake_within(self, outer: DAffine3, target: Target) -> Vec<Shape> {
         let transform = compose(outer, self.transform);
         match self.content {

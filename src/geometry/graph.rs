@@ -88,6 +88,23 @@ impl Node {
         Self { transform, content: Content::Group(children) }
     }
 
+    /// About how many segments, faces and points it comes to.
+    pub fn size(&self) -> usize {
+        match &self.content {
+            Content::Group(children) => children.iter().map(Self::size).sum(),
+            Content::Instances(prototype, instances) => prototype.size() * instances.len(),
+            Content::Shape(geometry, _) => match &**geometry {
+                Geometry::Lines(lines) | Geometry::Outlines(lines) => lines.segments,
+                Geometry::Polygons(polygons) => polygons.triangle_count(),
+                Geometry::Mesh { mesh, .. } => mesh.face_count(),
+                Geometry::Points(points) => points.count,
+                Geometry::Canvas(_, cells) => cells * cells,
+                Geometry::Patches(patches) => patches.count,
+                Geometry::Heights(_) | Geometry::Text(_) => 0,
+            },
+        }
+    }
+
     /// Its mesh in its own coordinates, if it is one mesh.
     pub fn mesh(&self) -> Option<&Arc<dyn MeshSource>> {
         let Content::Shape(geometry, _) = &self.content else { return None };

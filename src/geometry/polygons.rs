@@ -42,6 +42,10 @@ impl Polygons {
         &self.points
     }
 
+    pub fn triangle_count(&self) -> usize {
+        self.points.len() - 2 * self.rings.len()
+    }
+
     /// Parts that a ring runs round the other way count against it.
     pub fn area(&self) -> f64 {
         self.rings.iter().map(|(range, _)| ring_normal(&self.points[range.clone()]).length()).sum::<f64>() / 2.0

@@ -15,7 +15,7 @@ use std::sync::Arc;
 
 use crate::check::{self, Checked, Files, Overrides, SymbolTable};
 use crate::diagnostic::{Diagnostic, Origins, Report, Sources};
-use crate::eval::{self, Context};
+use crate::eval::{self, Budget, Context};
 use crate::ir;
 use crate::progress::Progress;
 use crate::syntax::Tree;
@@ -57,6 +57,7 @@ pub struct Scene {
     sources: Arc<Sources>,
     warnings: Report,
     options: Options,
+    budget: Budget,
 }
 
 /// Checks a `.frac` scene, or a stored `.ron` one. `path` names it in messages, and is where its own paths start from.
@@ -91,16 +92,26 @@ pub(crate) fn check_and_estimate(path: &Path, source: &[u8], options: &Options, 
         }
     });
     let (request, progress) = (request::whole_model(&scene), Progress::default());
-    let context = Context::new(&scene.objects, &request, options.limit, &progress);
+    let context =
+        Context::new(&scene.objects, &request, Budget { most: options.limit, share: f64::INFINITY }, &progress);
+    let (estimates, budget) = eval::estimate(context);
     let mut counts = Vec::new();
-    for (estimate, origin) in eval::estimate(context).into_iter().zip(&origins.objects) {
+    for (estimate, origin) in estimates.into_iter().zip(&origins.objects) {
         estimate.faults.into_iter().for_each(|fault| _ = log.add(origin.locate(fault)));
         counts.push(estimate.count);
     }
     let (sources, is_sound) = (Arc::new(sources), log.errors() == 0);
     let warnings = Report::new(sources.clone(), log.into_sorted());
     Compilation {
-        scene: Scene { is_flat: scene.is_flat(), ir: scene, origins, sources, warnings, options: options.clone() },
+        scene: Scene {
+            is_flat: scene.is_flat(),
+            ir: scene,
+            origins,
+            sources,
+            warnings,
+            options: options.clone(),
+            budget,
+        },
         is_sound,
         counts,
         symbol_table,

@@ -23,7 +23,7 @@ pub fn whole_model(scene: &ir::Scene) -> Request {
 
 impl Scene {
     pub(super) fn context<'a>(&'a self, request: &'a Request, progress: &'a Progress) -> Context<'a> {
-        Context::new(&self.ir.objects, request, self.options.limit, progress)
+        Context::new(&self.ir.objects, request, self.budget, progress)
     }
 
     /// Evaluates the objects with these numbers.

@@ -58,3 +58,29 @@ fn a_long_chain_of_files_is_no_circle() {
     assert!(frac.codes("use \"50.frac\"\nlet b = a").is_empty());
     assert_eq!(frac.codes("use \"0.frac\"\nlet b = a"), ["limit"]);
 }
+
+#[test]
+fn the_limit_holds_for_the_whole_scene_when_it_is_built() {
+    let frac = Frac::new();
+    let faces = |source: &str, limit: u32| {
+        frac.write("scene.frac", source);
+        let run = frac.run(&format!("build scene.frac -o a.obj --limit {limit}"));
+        let count =
+            || String::from_utf8(frac.read("a.obj")).unwrap().lines().filter(|line| line.starts_with("f ")).count();
+        ((run.status == 0).then(count), run.stderr)
+    };
+    // Those that state no detail share evenly what the others leave, wherever they stand.
+    let (count, messages) =
+        faces(&("terrain { initiator: rect(1, 1) }\n".repeat(10) + &square("depth: 6")), 4096 + 3000);
+    assert_eq!((count, messages.matches("stops at depth 4 and not 9").count()), (Some(4096 + 10 * 256), 10));
+
+    // A solid's size cannot be foretold, and counts once it is known.
+    let ball = "solid { inside: abs(p) < 1; grid: 40; surface: voxels }\n";
+    let one = faces(ball, 1_000_000).0.unwrap() as u32;
+    assert_eq!(faces(&ball.repeat(3), 3 * one).0, Some(3 * one as usize));
+    let sponge = "ifs { initiator: cube(); maps: [scale(0.4), move(1, 0, 0) * scale(0.4)]; depth: 4 }";
+    for last in [ball, &square("depth: 4"), &snowflake("depth: 3"), sponge, "ifs { maps: [scale(0.5)]; points: 99 }"] {
+        let (count, messages) = faces(&(ball.repeat(2) + last), 2 * one + 50);
+        assert!(count.is_none() && messages.contains("the objects before it take"), "{last}: {messages}");
+    }
+}

@@ -11,8 +11,9 @@ use std::sync::Arc;
 
 use glam::{DAffine3, DMat3};
 
+use super::limits::SizeLimit;
 use super::subdivision::{StopRule, Subdivision, similarity_dimension, too_many};
-use super::{Basis, Context, Estimate, Evaluate, Outcome, SizeHint, Statistics};
+use super::{Basis, Context, Estimate, Evaluate, Evaluated, Outcome, SizeHint, Statistics};
 use crate::diagnostic::{Fault, words};
 use crate::geometry::{Bounds, Geometry, Material, Node, Representation, Style};
 use crate::ir::{self, Detail, Figure, Ifs, IfsMethod, Object};
@@ -50,45 +51,39 @@ impl Evaluate for Ifs {
         })
     }
 
+    fn adapts_to_limit(&self) -> bool {
+        self.is_spatial && matches!(self.method, IfsMethod::Copies { detail: Detail::Visible, .. })
+    }
+
     fn estimate(&self, object: &Object, context: Context) -> Estimate {
-        let limit = context.limit;
-        match &self.method {
-            IfsMethod::Chaos { points, .. } if *points as f64 > limit.left() => {
-                let remedy = format!("`points: {}` is the most that fits", limit.left());
-                Estimate::refused(
-                    limit
-                        .refusal(POINTS, &format!("{} points", words::count(*points as f64)), &remedy)
-                        .fix(Some(limit.left())),
-                )
-            }
-            IfsMethod::Chaos { points, weights } => chaos::require_contraction(self, weights)
-                .map_or_else(Estimate::refused, |()| Estimate::of(*points as f64)),
+        let count = match &self.method {
+            IfsMethod::Chaos { points, weights } => require_room(*points, context.limit)
+                .and_then(|count| chaos::require_contraction(self, weights).map(|()| count)),
             IfsMethod::Copies { initiator, detail } => {
-                let copies =
-                    Copies { object, system: self, figure: initiator, detail: *detail, maps: self.acting_maps() };
-                let stop = copies.stop(context);
-                match if stop.view.is_some() { 0.0 } else { copies.count(stop) } {
-                    count if count <= limit.left() => Estimate::of(count),
-                    count => {
-                        let noun = if matches!(initiator, Figure::Mesh { .. }) { "faces" } else { "segments" };
-                        Estimate::refused(too_many(count, noun, *detail, MAPS.name, limit, |stop| {
-                            copies.count(copies.evened(stop))
-                        }))
-                    }
-                }
+                let copies = Copies::new(object, self, initiator, *detail);
+                copies.require_room(copies.stop(context).0, context.limit)
             }
-        }
+        };
+        count.map_or_else(Estimate::refused, Estimate::of)
     }
 
     fn evaluate(&self, object: &Object, context: Context) -> Outcome {
-        let (geometry, style) = match &self.method {
-            IfsMethod::Chaos { points, weights } => chaos::play(object, self, *points, weights)?,
+        let ((geometry, style), warning) = match &self.method {
+            IfsMethod::Chaos { points, weights } => {
+                require_room(*points, context.limit)?;
+                (chaos::play(object, self, *points, weights)?, None)
+            }
             IfsMethod::Copies { initiator, detail } => {
-                Copies { object, system: self, figure: initiator, detail: *detail, maps: self.acting_maps() }
-                    .shape(context)?
+                let copies = Copies::new(object, self, initiator, *detail);
+                let (stop, warning) = copies.stop(context);
+                copies.require_room(stop, context.limit)?;
+                (copies.shape(stop, context)?, warning)
             }
         };
-        Ok(Node::shape(object.placement.transform(), geometry, style).into())
+        Ok(Evaluated {
+            warnings: Vec::from_iter(warning),
+            ..Node::shape(object.placement.transform(), geometry, style).into()
+        })
     }
 
     /// The similarity equation counts twice whatever overlaps, so it is given only where it can be true.
@@ -114,12 +109,35 @@ impl Evaluate for Ifs {
     }
 }
 
+/// The count of a chaos game's points, if they fit the limit.
+fn require_room(points: u64, limit: SizeLimit) -> Result<f64, Fault> {
+    if points as f64 <= limit.left() {
+        return Ok(points as f64);
+    }
+    let remedy = format!("`points: {}` is the most that fits", limit.left());
+    Err(limit.refusal(POINTS, &format!("{} points", words::count(points as f64)), &remedy).fix(Some(limit.left())))
+}
+
 /// The factor by which it changes volumes in space, or areas in the plane.
 fn measure(matrix: DMat3, is_spatial: bool) -> f64 {
     if is_spatial { matrix.determinant() } else { matrix.x_axis.cross(matrix.y_axis).z }.abs()
 }
 
-impl Copies<'_> {
+impl<'a> Copies<'a> {
+    fn new(object: &'a Object, system: &'a Ifs, figure: &'a Figure, detail: Detail) -> Self {
+        Self { object, system, figure, detail, maps: system.acting_maps() }
+    }
+
+    /// The count of segments or faces, if they fit the limit. What a view leaves of them cannot be foretold.
+    fn require_room(&self, stop: StopRule, limit: SizeLimit) -> Result<f64, Fault> {
+        let count = if stop.view.is_some() { 0.0 } else { self.count(stop) };
+        if count <= limit.left() {
+            return Ok(count);
+        }
+        let noun = if matches!(self.figure, Figure::Mesh { .. }) { "faces" } else { "segments" };
+        Err(too_many(count, noun, self.detail, MAPS.name, limit, |stop| self.count(self.evened(stop))))
+    }
+
     fn size(&self) -> f64 {
         Bounds::of(self.figure.points().iter().copied()).size().max_element()
     }
@@ -159,24 +177,29 @@ impl Copies<'_> {
         (0..=depth).take_while(|&depth| self.count(StopRule::at_depth(depth)) <= count).last().unwrap_or(0)
     }
 
-    fn stop(&self, context: Context) -> StopRule {
+    /// Where copying stops, and a warning if the limit makes that sooner than the picture wants.
+    fn stop(&self, context: Context) -> (StopRule, Option<Fault>) {
         let rough = || {
             let depth = self.deepest_within(4096.0, self.detail.depth().unwrap_or(16).min(16));
             Outlines::new(self, StopRule::at_depth(depth)).bounds(&self.object.placement.transform())
         };
         let stop = StopRule::new(self.object, self.detail, self.system.stroke, context.detail(), rough);
         if self.detail != Detail::Visible {
-            return self.evened(stop);
+            return (self.evened(stop), None);
         }
         // Copies of one pixel would be too faint to see.
         let stop =
             self.evened(StopRule { length: stop.length * if self.figure.has_area() { 2.0 } else { 1.0 }, ..stop });
-        let most = context.detail().copied_faces.min(context.limit.most as f64);
-        if self.system.is_spatial { StopRule::at_depth(self.deepest_within(most, stop.depth)) } else { stop }
+        if !self.system.is_spatial {
+            return (stop, None);
+        }
+        let wanted = self.deepest_within(context.detail().copied_faces, stop.depth);
+        let depth = self.deepest_within(context.limit.share(), wanted);
+        (StopRule::at_depth(depth), context.limit.lowered(depth, wanted))
     }
 
-    fn shape(&self, context: Context) -> Result<(Geometry, Style), Fault> {
-        let (object, system, stop) = (self.object, self.system, self.stop(context));
+    fn shape(&self, stop: StopRule, context: Context) -> Result<(Geometry, Style), Fault> {
+        let (object, system) = (self.object, self.system);
         if let Figure::Mesh { points, faces } = self.figure {
             let (mesh, colors) = meshes::copy_mesh(self, points, faces, stop.depth, context.progress)?;
             let (material, vertex_colors) = Material::of_vertices(colors);

@@ -61,7 +61,7 @@ impl Evaluate for LSystem {
 
 /// Symbols that draw nothing cost time too, so ten are allowed for each segment of the limit.
 fn most_work(limit: SizeLimit) -> f64 {
-    (10.0 * limit.most as f64).max(1e7)
+    (10.0 * limit.budget.most as f64).max(1e7)
 }
 
 fn estimate(system: &LSystem, limit: SizeLimit) -> Estimate {

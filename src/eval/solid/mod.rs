@@ -61,7 +61,7 @@ impl Evaluate for Solid {
 /// The scan is the only work that can be foretold. It may take ten samples for each point of the limit.
 fn estimate(solid: &Solid, limit: SizeLimit) -> Estimate {
     let samples = |step| Scan::plan(Grid::new(solid.bounds, solid.grid), step).samples();
-    let most = (10.0 * limit.most as f64).clamp(1e7, 4e9);
+    let most = (10.0 * limit.budget.most as f64).clamp(1e7, 4e9);
     if !solid.from.is_empty() || samples(solid.scan) <= most {
         return Estimate::of(0.0);
     }

@@ -37,7 +37,7 @@ pub fn mesh(land: &Land, object: &Object, context: Context) -> Option<Mesh> {
         terrain.patch == Patch::Flat && terrain.base.is_none() && terrain.stroke.is_none() && terrain.window.is_none();
     let viewpoint = context.detail().viewpoint.filter(|_| terrain.detail == Detail::Visible && is_plain)?;
     let target = viewpoint.target.unwrap_or(placed.transform_point3(land.bounds.centre()));
-    let most_faces = viewpoint.max_faces.min(context.limit.most as f64);
+    let most_faces = viewpoint.max_faces.min(context.limit.share());
     let refiner = Refiner { placed, viewpoint, nearest: 0.01 * viewpoint.position.distance(target), most_faces };
     context.progress.begin("subdividing", 0);
     Some(Mesh::stitched(match &land.topology {

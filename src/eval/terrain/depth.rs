@@ -21,6 +21,8 @@ pub struct Resolution {
     pub depth: u32,
     /// The faces that a patch is cut into, each way.
     pub cuts: u32,
+    /// Without a stated detail, the depth that it would have but for the limit.
+    pub wanted: u32,
 }
 
 impl Resolution {
@@ -36,9 +38,10 @@ impl Resolution {
         let depth = match terrain.detail {
             Detail::Depth(depth) => depth,
             Detail::Tolerance(tolerance) => depth_for(land, tolerance),
-            Detail::Visible => deepest_within(wanted.surface_faces.min(limit.left())).unwrap_or(0),
+            Detail::Visible => deepest_within(wanted.surface_faces.min(limit.share())).unwrap_or(0),
         };
-        let mut resolution = Self { depth, cuts };
+        let unlimited = deepest_within(wanted.surface_faces).filter(|_| terrain.detail == Detail::Visible);
+        let mut resolution = Self { depth, cuts, wanted: unlimited.unwrap_or(0) };
         if resolution.faces(land) > limit.left() {
             return Err(resolution.refusal(land, deepest_within(limit.left()), limit));
         }

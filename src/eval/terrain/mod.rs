@@ -30,6 +30,7 @@ mod topology;
 
 use std::sync::Arc;
 
+use super::limits::SizeLimit;
 use super::paint::ColorScale;
 use super::{Basis, Context, Estimate, Evaluate, Evaluated, Outcome, SizeHint, Statistics};
 use crate::diagnostic::{Code, Fault, words};
@@ -53,6 +54,10 @@ impl Evaluate for Terrain {
         SizeHint::Unit("faces")
     }
 
+    fn adapts_to_limit(&self) -> bool {
+        self.detail == Detail::Visible
+    }
+
     fn estimate(&self, object: &Object, context: Context) -> Estimate {
         let land = match Land::new(object, self) {
             Ok(land) => land,
@@ -71,6 +76,7 @@ impl Evaluate for Terrain {
     fn evaluate(&self, object: &Object, context: Context) -> Outcome {
         let land = Land::new(object, self).map_err(|mut faults| faults.swap_remove(0))?;
         let resolution = Resolution::choose(&land, context.detail(), context.limit)?;
+        let mut warnings = Vec::from_iter(context.limit.lowered(resolution.depth, resolution.wanted));
         let (geometry, material) = match context.request.representation {
             Representation::Heights => {
                 let map = heights::sample(
@@ -90,10 +96,9 @@ impl Evaluate for Terrain {
             }
             _ => held_mesh(&land, object, resolution, context)?,
         };
-        let warnings = match &geometry {
-            Geometry::Heights(map) => Vec::from_iter(heights::unshared_scale(self, object, map)),
-            _ => Vec::new(),
-        };
+        if let Geometry::Heights(map) = &geometry {
+            warnings.extend(heights::unshared_scale(self, object, map));
+        }
         let node = Node::shape(object.placement.transform(), geometry, super::style(object, material, self.stroke));
         Ok(Evaluated { warnings, ..node.into() })
     }
@@ -179,7 +184,7 @@ pub fn scatter_surface(object: &Object, terrain: &Terrain, context: Context) -> 
     const FACES: [f64; 2] = [3e5, 5e6];
     let land = Land::new(object, terrain).map_err(|mut faults| faults.swap_remove(0))?;
     let uncapped = LevelOfDetail { max_surface_faces: f64::INFINITY, ..*context.detail() };
-    let stated = Resolution::choose(&land, &uncapped, context.limit)?;
+    let stated = Resolution::choose(&land, &uncapped, SizeLimit::new(context.limit.budget))?;
     let is_stated = terrain.detail != Detail::Visible;
     let most = FACES[usize::from(is_stated)] / f64::from(stated.cuts * stated.cuts);
     let depth =
