@@ -1,4 +1,4 @@
-//! How far a long step has come, for another thread to show.
+//! How far a long step has come, for another thread to show, and what to say if it runs out of memory.
 //!
 //! Workers add to an atomic counter, and the command line polls it. Nothing here prints, so the library stays silent.
 
@@ -6,10 +6,13 @@ use std::sync::Mutex;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
+use crate::diagnostic::Report;
+
 #[derive(Default)]
 pub struct Progress {
     step: Mutex<(&'static str, u64)>,
     done: AtomicU64,
+    out_of_memory: Mutex<Option<Report>>,
 }
 
 impl Progress {
@@ -23,6 +26,17 @@ impl Progress {
 
     pub fn advance(&self, parts: usize) {
         self.done.fetch_add(parts as u64, Relaxed);
+    }
+
+    /// Leaves the error that is shown if memory runs out from now on.
+    pub fn blame(&self, report: Report) {
+        if let Ok(mut blamed) = self.out_of_memory.lock() {
+            *blamed = Some(report);
+        }
+    }
+
+    pub fn take_blame(&self) -> Option<Report> {
+        self.out_of_memory.try_lock().ok()?.take()
     }
 
     /// The activity, the parts done, and the parts in all.

@@ -158,7 +158,12 @@ fn compile_within(
     size: Option<[u32; 2]>,
 ) -> Result<Scene, Report> {
     folder.note(path);
-    let options =
-        pipeline::Options { defines: options.defines.clone(), seed: options.seed, size, limit: options.limit };
+    let options = pipeline::Options {
+        defines: options.defines.clone(),
+        seed: options.seed,
+        size,
+        limit: options.limit,
+        memory: None,
+    };
     pipeline::compile(input::name_of(path), &input::read_input(path)?, &options, folder)
 }

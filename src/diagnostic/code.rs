@@ -53,6 +53,7 @@ codes! {
     Cut "cut-body" "A solid reaches past its `bounds` (a warning).",
     Precision "precision" "Details are too small for the numbers that must hold them (a warning).",
     TooLarge "too-large" "The scene asks for more segments, faces or points than `--limit` allows.",
+    Memory "out-of-memory" "The scene needs more memory than `--memory` allows.",
     Limit "limit" "One of the fixed limits is passed.",
     File "file" "A file cannot be read, or lies outside the scene's folder.",
     Data "bad-data" "A CSV, GeoJSON, OBJ, Fractint or RON file cannot be understood.",

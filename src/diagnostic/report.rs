@@ -59,8 +59,12 @@ impl Report {
 
     /// One error about a file as a whole.
     pub(crate) fn about_file(name: &str, message: String, help: &str) -> Self {
+        Self::about(Code::File, name, message, help)
+    }
+
+    pub(crate) fn about(code: Code, name: &str, message: String, help: &str) -> Self {
         let mut sources = Sources::default();
-        let error = Diagnostic::error(Code::File, Span::whole(sources.add(name, "")), message).help(help);
+        let error = Diagnostic::error(code, Span::whole(sources.add(name, "")), message).help(help);
         Self::new(Arc::new(sources), vec![error])
     }
 

@@ -87,6 +87,16 @@ pub fn counted(amount: usize, noun: &str) -> String {
     format!("{} {noun}{ending}", count(amount as f64))
 }
 
+/// "300 MB", "1.5 GB", in powers of 1024.
+pub fn memory(bytes: f64) -> String {
+    let (size, unit) = [(30, "GB"), (20, "MB")]
+        .map(|(power, unit)| (bytes / f64::from(1 << power), unit))
+        .into_iter()
+        .find(|(size, _)| *size >= 1.0)
+        .unwrap_or((bytes / 1024.0, "kB"));
+    format!("{} {unit}", if size < 10.0 { number((size * 10.0).round() / 10.0) } else { count(size) })
+}
+
 /// A number to six significant digits, as it would be typed.
 pub fn number(value: f64) -> String {
     let rounded = format!("{value:.5e}").parse().unwrap_or(value) + 0.0;

@@ -1,7 +1,10 @@
-//! The limits on what evaluation may make: the count of segments and faces, and the size of a coordinate.
+//! The limits on what evaluation may make: the count of segments and faces, their memory, and the size of a coordinate.
 //!
 //! A size is checked against an estimate before anything is built, so a refusal is quick and can name the setting that
 //! would fit. Where no estimate is possible, the count is checked as it grows.
+//!
+//! Memory only ever refuses a scene, and never lowers its detail, so the output does not depend on the machine. Its
+//! estimates are on the low side, since a refusal must be certain. The command line's allocator catches the rest.
 
 use crate::diagnostic::{Code, Fault, PropertyName, words};
 use crate::geometry::{Bounds, Node};
@@ -13,14 +16,28 @@ pub struct Budget {
     pub most: u64,
     /// The most for each object that leaves its detail to the picture, and so can make do with less.
     pub share: f64,
+    /// In bytes.
+    pub memory: f64,
+}
+
+impl Budget {
+    /// The error for passing the budget of memory. `takes` is such as "this picture takes".
+    pub fn out_of_memory(self, property: impl Into<PropertyName>, takes: &str, remedy: &str) -> Fault {
+        let message =
+            format!("{takes} more memory than is left of the {} that this run may use", words::memory(self.memory));
+        Fault::error(Code::Memory, property, message, format!("{remedy}; or allow more with `--memory`"))
+    }
 }
 
 /// How many segments or faces an object may have.
 #[derive(Clone, Copy, Debug)]
 pub struct SizeLimit {
     pub budget: Budget,
-    /// What the objects before it take.
+    /// The count and the bytes that the objects before it take.
     pub used: f64,
+    held: f64,
+    /// The bytes that each of this object's segments or faces takes. They are 0 for what is streamed.
+    bytes_each: f64,
 }
 
 impl SizeLimit {
@@ -28,20 +45,36 @@ impl SizeLimit {
     const MOST_IN_ONE_OBJECT: f64 = 2e9;
 
     pub fn new(budget: Budget) -> Self {
-        Self { budget, used: 0.0 }
+        Self { budget, used: 0.0, held: 0.0, bytes_each: 0.0 }
+    }
+
+    /// The limit for segments or faces that are held in memory, at this many bytes each.
+    pub fn holding(self, bytes_each: f64) -> Self {
+        Self { bytes_each, ..self }
     }
 
     pub fn spend_on(&mut self, node: &Node) {
         self.used += node.size() as f64;
+        self.held += node.bytes() as f64;
+    }
+
+    /// Whether this many more bytes fit.
+    pub fn has_memory(self, bytes: f64) -> bool {
+        self.held + bytes <= self.budget.memory
     }
 
     pub fn left(self) -> f64 {
+        // With no bytes for each, the quotient is infinite or NaN, and the count decides.
+        self.count_left().min(((self.budget.memory - self.held).max(0.0) / self.bytes_each).floor())
+    }
+
+    fn count_left(self) -> f64 {
         (self.budget.most as f64 - self.used).clamp(0.0, Self::MOST_IN_ONE_OBJECT)
     }
 
     /// The most for an object that states no detail.
     pub fn share(self) -> f64 {
-        self.left().min(self.budget.share)
+        self.count_left().min(self.budget.share)
     }
 
     /// The warning for such an object, when it stops at `depth` short of the depth that it `wanted`.
@@ -57,6 +90,9 @@ impl SizeLimit {
     /// that fits".
     pub fn refusal(self, property: impl Into<PropertyName>, amount: &str, remedy: &str) -> Fault {
         let limit = words::count(self.budget.most as f64);
+        if self.left() < self.count_left() {
+            return self.budget.out_of_memory(property, &format!("this asks for {amount}, which take"), remedy);
+        }
         let message = match self.used {
             _ if self.left() == Self::MOST_IN_ONE_OBJECT => {
                 format!("this asks for {amount}, and one object can hold {}", words::count(self.left()))

@@ -18,7 +18,7 @@ mod solid;
 mod subdivision;
 mod terrain;
 
-use crate::diagnostic::{Fault, Severity};
+use crate::diagnostic::{Fault, PropertyName, Severity};
 use crate::geometry::{Finish, LevelOfDetail, Material, Node, Pen, Representation, Style};
 use crate::ir::{self, Kind, Object};
 use crate::progress::Progress;
@@ -75,6 +75,9 @@ trait Evaluate {
     fn adapts_to_limit(&self) -> bool {
         false
     }
+
+    /// The property that does most to set its size.
+    fn size_property(&self) -> PropertyName;
 
     /// How an editor reports the estimate.
     fn size_hint(&self) -> SizeHint;
@@ -198,6 +201,10 @@ pub fn estimate(mut context: Context) -> (Vec<Estimate>, Budget) {
     (in_turn(context, true).0, context.limit.budget)
 }
 
+pub fn size_property(object: &Object) -> PropertyName {
+    evaluator(object).size_property()
+}
+
 pub fn size_hint(object: &Object) -> SizeHint {
     evaluator(object).size_hint()
 }
@@ -207,14 +214,15 @@ pub fn statistics(object: &Object, context: Context) -> Statistics {
 }
 
 /// Evaluates the objects with these numbers, each within what the ones before it leave of the limit. Returns them in the
-/// same order.
-pub fn evaluate(numbers: &[usize], context: Context) -> Vec<Outcome> {
+/// same order. `begin` is told each number as its turn comes.
+pub fn evaluate(numbers: &[usize], context: Context, begin: impl Fn(usize)) -> Vec<Outcome> {
     let mut limit = context.limit;
     // Objects that are made from others come last, so that they can see those as this request has them.
     let mut pass = |made_from_others: bool, finished: &[(&str, &Node)]| -> Vec<Option<Outcome>> {
         let evaluate_next = |&number: &usize| {
             let object = &context.objects[number];
             (object.kind.generator().prototype().is_some() == made_from_others).then(|| {
+                begin(number);
                 let outcome = evaluator(object).evaluate(object, Context { finished, limit, ..context });
                 outcome.inspect(|built| limit.spend_on(&built.node))
             })

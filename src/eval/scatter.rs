@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 
 use super::paint::{self, ColorScale};
 use super::{Budget, Context, Estimate, Evaluate, Failure, Outcome, Request, SizeHint, SizeLimit, terrain};
-use crate::diagnostic::{Code, Fault, words};
+use crate::diagnostic::{Code, Fault, PropertyName, words};
 use crate::geometry::{Bounds, Content, Face, Mesh, Node, Representation, SurfacePoint, pick, rise_to_triangle};
 use crate::ir::{self, Displace, Kind, Object, Scatter};
 use crate::random::Key;
@@ -28,6 +28,10 @@ impl Evaluate for Scatter {
         let prototype = named(objects, &self.of).map(|(_, of)| of);
         representation != Representation::Heights
             && prototype.is_some_and(|of| super::offers(of, representation, objects))
+    }
+
+    fn size_property(&self) -> PropertyName {
+        COUNT.name
     }
 
     fn size_hint(&self) -> SizeHint {

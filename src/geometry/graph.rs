@@ -105,6 +105,15 @@ impl Node {
         }
     }
 
+    /// The memory that its meshes and instances hold. Other geometry is small, or is made as it is read.
+    pub fn bytes(&self) -> usize {
+        match &self.content {
+            Content::Group(children) => children.iter().map(Self::bytes).sum(),
+            Content::Instances(prototype, instances) => prototype.bytes() + size_of_val(&instances[..]),
+            Content::Shape(..) => self.mesh().map_or(0, |mesh| mesh.bytes()),
+        }
+    }
+
     /// Its mesh in its own coordinates, if it is one mesh.
     pub fn mesh(&self) -> Option<&Arc<dyn MeshSource>> {
         let Content::Shape(geometry, _) = &self.content else { return None };

@@ -26,6 +26,8 @@ pub trait MeshSource: Send + Sync {
     fn face_count(&self) -> usize;
     fn triangle_count(&self) -> usize;
     fn bounds(&self) -> Bounds;
+    /// The memory that it holds.
+    fn bytes(&self) -> usize;
     fn block_size(&self) -> BlockSize;
     fn vertices(&self, range: Range<usize>) -> Cow<'_, [DVec3]>;
     fn faces(&self, range: Range<usize>) -> Cow<'_, [Face]>;
@@ -67,6 +69,11 @@ impl MeshSource for Mesh {
 
     fn bounds(&self) -> Bounds {
         Bounds::of_many(&self.points)
+    }
+
+    fn bytes(&self) -> usize {
+        let normals = self.normals.as_ref().map_or(0, |normals| size_of_val(&normals.vectors[..]));
+        size_of_val(&self.points[..]) + size_of_val(&self.faces[..]) + normals
     }
 
     fn block_size(&self) -> BlockSize {

@@ -10,8 +10,7 @@ use std::sync::{Arc, OnceLock};
 use glam::{DAffine3, DVec3};
 use rayon::prelude::*;
 
-use super::source::BlockSize;
-use super::source::OrientedVertices;
+use super::source::{BlockSize, OrientedVertices};
 use super::{Bounds, Face, Mesh, MeshSource, Normals};
 
 /// About how many points make a block. Making rows has a fixed cost, which longer blocks spread out.
@@ -64,6 +63,10 @@ impl MeshSource for StreamedGrid {
 
     fn bounds(&self) -> Bounds {
         self.bounds
+    }
+
+    fn bytes(&self) -> usize {
+        self.whole.get().map_or(0, Mesh::bytes)
     }
 
     fn block_size(&self) -> BlockSize {

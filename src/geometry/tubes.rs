@@ -38,6 +38,9 @@ impl Skeleton {
     /// About the most faces that a limb comes to.
     pub const FACES: f64 = MOST_SIDES as f64;
 
+    /// The memory for each of those, if the limb only goes straight on from another and so adds none.
+    pub const LEAST_BYTES: f64 = size_of::<Limb>() as f64 / Self::FACES;
+
     /// Adds a limb, unless it has no length or no radius. Returns the limb that the next one grows from.
     pub fn add(&mut self, parent: Option<u32>, [from, to]: [DVec3; 2], radius: f64, color_index: u32) -> Option<u32> {
         if from == to || radius == 0.0 {

@@ -7,6 +7,7 @@ mod blank;
 pub(crate) mod fit;
 pub(crate) mod fractint;
 pub(crate) mod info;
+mod memory;
 mod output;
 mod request;
 
@@ -36,6 +37,8 @@ pub struct Options {
     pub size: Option<[u32; 2]>,
     /// The most segments and faces that the scene may ask for.
     pub limit: u64,
+    /// In bytes. An output that is sure to need more memory is refused before it is built.
+    pub memory: Option<u64>,
 }
 
 impl Options {
@@ -44,7 +47,7 @@ impl Options {
 
 impl Default for Options {
     fn default() -> Self {
-        Self { defines: Vec::new(), seed: None, size: None, limit: Self::DEFAULT_LIMIT }
+        Self { defines: Vec::new(), seed: None, size: None, limit: Self::DEFAULT_LIMIT, memory: None }
     }
 }
 
@@ -92,9 +95,9 @@ pub(crate) fn check_and_estimate(path: &Path, source: &[u8], options: &Options, 
         }
     });
     let (request, progress) = (request::whole_model(&scene), Progress::default());
-    let context =
-        Context::new(&scene.objects, &request, Budget { most: options.limit, share: f64::INFINITY }, &progress);
-    let (estimates, budget) = eval::estimate(context);
+    let memory = options.memory.map_or(f64::INFINITY, |bytes| bytes as f64);
+    let budget = Budget { most: options.limit, share: f64::INFINITY, memory };
+    let (estimates, budget) = eval::estimate(Context::new(&scene.objects, &request, budget, &progress));
     let mut counts = Vec::new();
     for (estimate, origin) in estimates.into_iter().zip(&origins.objects) {
         estimate.faults.into_iter().for_each(|fault| _ = log.add(origin.locate(fault)));

@@ -49,6 +49,9 @@ impl Scene {
         };
         let request = request::request(&self.ir, representation, medium, specification.streams);
         let (held, mut warnings) = self.held_by(format, representation).map_err(|error| self.report(vec![*error]))?;
+        if medium == Medium::Raster {
+            self.require_memory_for_picture()?;
+        }
         let mut items = Vec::new();
         for (&index, object) in held.iter().zip(self.evaluate_objects(&held, &request, progress)?) {
             let mut item = self.bake(index, object.node, &request, progress);
@@ -64,6 +67,7 @@ impl Scene {
             return Err(self.report(vec![error]));
         }
         warnings.extend((format == Format::Svg).then(|| self.too_heavy(&held, &items)).flatten());
+        self.blame_largest(&held, &items, representation == Representation::Picture, progress);
         let image = (medium == Medium::Raster).then(|| render::picture(&items, &self.ir.stage, self.is_flat, progress));
         let is_explained = warnings.iter().chain(self.warnings.parts().1).any(|warning| warning.code == Code::Empty);
         if representation == Representation::Picture && !is_explained {

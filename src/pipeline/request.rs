@@ -34,7 +34,11 @@ impl Scene {
         progress: &Progress,
     ) -> Result<Vec<Evaluated>, Report> {
         let (mut objects, mut errors) = (Vec::new(), Vec::new());
-        for (&number, outcome) in numbers.iter().zip(eval::evaluate(numbers, self.context(request, progress))) {
+        for (&number, outcome) in
+            numbers.iter().zip(eval::evaluate(numbers, self.context(request, progress), |number| {
+                self.blame_object(number, progress)
+            }))
+        {
             match outcome {
                 Ok(object) => objects.push(object),
                 Err(failure) => {
@@ -49,6 +53,7 @@ impl Scene {
 
     /// The shapes of the object with this number.
     pub(super) fn bake(&self, number: usize, node: Node, request: &Request, progress: &Progress) -> Item {
+        self.blame_object(number, progress);
         let (representation, background) = (request.representation, self.ir.stage.background);
         let shapes = node.bake(Target { representation, is_flat: self.is_flat, background, progress });
         Item { name: self.ir.objects[number].name.clone(), shapes }

@@ -32,6 +32,11 @@ impl Image {
     }
 }
 
+/// The memory that drawing a picture takes, whatever it shows.
+pub fn bytes_for_picture(stage: &Stage, is_flat: bool) -> f64 {
+    4.0 * stage.pixels().element_product() + if is_flat { 0.0 } else { spatial::buffer_bytes(stage) }
+}
+
 pub fn picture(items: &[Item], stage: &Stage, is_flat: bool, progress: &Progress) -> Image {
     if is_flat { flat::picture(items, stage, progress) } else { spatial::picture(items, stage, progress) }
 }

@@ -8,7 +8,7 @@ mod midpoints;
 
 use super::subdivision::{StopRule, Subdivision, too_many};
 use super::{Basis, Context, Estimate, Evaluate, Outcome, SizeHint, Statistics};
-use crate::diagnostic::{Code, Fault};
+use crate::diagnostic::{Code, Fault, PropertyName};
 use crate::geometry::{Geometry, LevelOfDetail, Material, Node, Representation, Style};
 use crate::ir::{Brownian, Object};
 use crate::schema::brownian::{INITIATOR, ROUGHNESS};
@@ -19,6 +19,10 @@ use midpoints::MidpointSubdivision;
 impl Evaluate for Brownian {
     fn offers(&self, representation: Representation, _: &[Object]) -> bool {
         matches!(representation, Representation::Picture | Representation::Model)
+    }
+
+    fn size_property(&self) -> PropertyName {
+        detail_property(self.detail, ROUGHNESS)
     }
 
     fn size_hint(&self) -> SizeHint {
@@ -49,8 +53,7 @@ impl Evaluate for Brownian {
     }
 
     fn evaluate(&self, object: &Object, context: Context) -> Outcome {
-        let blamed = detail_property(self.detail, ROUGHNESS);
-        let lines = subdivision(object, self, context.detail()).lines(object, blamed, context)?;
+        let lines = subdivision(object, self, context.detail()).lines(object, self.size_property(), context)?;
         let style = Style { fill: self.fill, ..super::style(object, Material::default(), self.stroke) };
         Ok(Node::shape(object.placement.transform(), Geometry::Lines(lines), style).into())
     }

@@ -7,7 +7,7 @@ mod size;
 
 use super::subdivision::{MAX_LEVELS, StopRule, Subdivision, too_many};
 use super::{Basis, Context, Estimate, Evaluate, Outcome, SizeHint, Statistics};
-use crate::diagnostic::{Code, Fault};
+use crate::diagnostic::{Code, Fault, PropertyName};
 use crate::geometry::{Geometry, LevelOfDetail, Material, Node, Representation, Style};
 use crate::ir::{Curve, Object};
 use crate::schema::curve::GENERATOR;
@@ -18,6 +18,10 @@ use size::Growth;
 impl Evaluate for Curve {
     fn offers(&self, representation: Representation, _: &[Object]) -> bool {
         matches!(representation, Representation::Picture | Representation::Model)
+    }
+
+    fn size_property(&self) -> PropertyName {
+        detail_property(self.detail, GENERATOR)
     }
 
     fn size_hint(&self) -> SizeHint {
@@ -51,9 +55,11 @@ impl Evaluate for Curve {
     }
 
     fn evaluate(&self, object: &Object, context: Context) -> Outcome {
-        let blamed = detail_property(self.detail, GENERATOR);
-        let lines =
-            Expansion::new(object, self, stop(object, self, context.detail())).lines(object, blamed, context)?;
+        let lines = Expansion::new(object, self, stop(object, self, context.detail())).lines(
+            object,
+            self.size_property(),
+            context,
+        )?;
         let style = Style { fill: self.fill, ..super::style(object, Material::default(), self.stroke) };
         Ok(Node::shape(object.placement.transform(), Geometry::Lines(lines), style).into())
     }

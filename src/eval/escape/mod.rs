@@ -11,9 +11,9 @@ use std::sync::Arc;
 use glam::{DAffine3, DVec2, DVec3, DVec4, Vec4};
 use rayon::prelude::*;
 
-use super::Evaluated;
 use super::orbit::{OrbitEnd, OrbitLimits, Orbits};
-use super::{Basis, Context, Estimate, Evaluate, Outcome, SizeHint, Statistics};
+use super::{Basis, Context, Estimate, Evaluate, Evaluated, Outcome, SizeHint, Statistics};
+use crate::diagnostic::PropertyName;
 use crate::geometry::{self, Bounds, Geometry, Material, Node, Painter, Representation, Rgba};
 use crate::ir::{Escape, Object};
 
@@ -51,6 +51,10 @@ struct EscapePainter {
 impl Evaluate for Escape {
     fn offers(&self, representation: Representation, _: &[Object]) -> bool {
         representation == Representation::Picture
+    }
+
+    fn size_property(&self) -> PropertyName {
+        PropertyName::BLOCK
     }
 
     fn size_hint(&self) -> SizeHint {

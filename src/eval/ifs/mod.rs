@@ -14,7 +14,7 @@ use glam::{DAffine3, DMat3};
 use super::limits::SizeLimit;
 use super::subdivision::{StopRule, Subdivision, similarity_dimension, too_many};
 use super::{Basis, Context, Estimate, Evaluate, Evaluated, Outcome, SizeHint, Statistics};
-use crate::diagnostic::{Fault, words};
+use crate::diagnostic::{Fault, PropertyName, words};
 use crate::geometry::{Bounds, Geometry, Material, Node, Representation, Style};
 use crate::ir::{self, Detail, Figure, Ifs, IfsMethod, Object};
 use crate::schema::ifs::{MAPS, POINTS};
@@ -40,6 +40,13 @@ impl Evaluate for Ifs {
             Representation::Picture | Representation::Model => true,
             Representation::Faces | Representation::Patches => has_faces(self),
             _ => false,
+        }
+    }
+
+    fn size_property(&self) -> PropertyName {
+        match self.method {
+            IfsMethod::Chaos { .. } => POINTS.name,
+            IfsMethod::Copies { detail, .. } => detail_property(detail, MAPS),
         }
     }
 
@@ -206,7 +213,7 @@ impl<'a> Copies<'a> {
             let mesh = Geometry::Mesh { mesh: Arc::new(mesh), vertex_colors, is_watertight: false };
             return Ok((mesh, super::style(object, material, system.stroke)));
         }
-        let lines = Outlines::new(self, stop).lines(object, detail_property(self.detail, MAPS), context)?;
+        let lines = Outlines::new(self, stop).lines(object, system.size_property(), context)?;
         let palette = if system.colors.len() > 1 { system.colors.clone() } else { Vec::new() };
         let style = Style { palette, ..super::style(object, Material::default(), system.stroke) };
         Ok(match has_faces(system) {

@@ -17,7 +17,7 @@ use std::sync::Arc;
 use glam::{DAffine3, DVec3};
 
 use super::{Context, Estimate, Evaluate, Evaluated, MAX_RESULT, Outcome, SizeHint, SizeLimit, Statistics};
-use crate::diagnostic::{Code, Fault, words};
+use crate::diagnostic::{Code, Fault, PropertyName, Severity, words};
 use crate::geometry::{
     Bounds, Geometry, Lines, Material, Node, Representation, Rgba, Skeleton, Style, TooMany, look_up,
 };
@@ -37,6 +37,10 @@ impl Evaluate for LSystem {
             Representation::Faces | Representation::Patches => self.radius().is_some() || self.has_polygons(),
             other => other != Representation::Heights,
         }
+    }
+
+    fn size_property(&self) -> PropertyName {
+        DEPTH.name
     }
 
     fn size_hint(&self) -> SizeHint {
@@ -152,7 +156,11 @@ fn why_empty(system: &LSystem) -> Option<Fault> {
 
 /// The derived word, or else the tubes, the polygons and the lines that the turtle draws.
 fn nodes(object: &Object, system: &LSystem, context: Context) -> Result<Vec<Node>, Fault> {
-    let (limit, is_drawn) = (context.limit, !context.wants(Representation::Word));
+    let is_drawn = !context.wants(Representation::Word);
+    let limit = context.limit.holding(if is_drawn && system.radius().is_some() { Skeleton::LEAST_BYTES } else { 0.0 });
+    if let Some(refusal) = estimate(system, limit).faults.into_iter().find(|fault| fault.severity == Severity::Error) {
+        return Err(refusal);
+    }
     let refuse = |error| refusal(error, "ever more segments", "use a smaller `depth`", limit);
     let shape = |geometry, style| Node::shape(DAffine3::IDENTITY, geometry, style);
     let derivation = Derivation::new(Grammar::new(object, system), is_drawn, most_work(limit)).map_err(refuse)?;

@@ -19,7 +19,7 @@ use glam::{DVec3, IVec3};
 
 use super::paint::ColorScale;
 use super::{Context, Estimate, Evaluate, Evaluated, Outcome, SizeHint, SizeLimit};
-use crate::diagnostic::{Code, Fault, words};
+use crate::diagnostic::{Code, Fault, PropertyName, words};
 use crate::geometry::{
     self, Bounds, ColoredPoint, Geometry, LevelOfDetail, Material, Node, PointSource, Points, Representation,
     SurfacePoint, TooMany,
@@ -43,6 +43,10 @@ impl Evaluate for Solid {
             Representation::Faces | Representation::Patches => self.surface != ir::SurfaceStyle::Points,
             _ => false,
         }
+    }
+
+    fn size_property(&self) -> PropertyName {
+        GRID.name
     }
 
     fn size_hint(&self) -> SizeHint {
@@ -86,7 +90,13 @@ fn cells(solid: &Solid, wanted: &LevelOfDetail) -> u32 {
 }
 
 fn evaluate(object: &Object, solid: &Solid, context: Context) -> Result<Evaluated, Fault> {
-    let (grid, limit) = (Grid::new(solid.bounds, cells(solid, context.detail())), context.limit);
+    let grid = Grid::new(solid.bounds, cells(solid, context.detail()));
+    // The bytes for each point of the boundary: its share of a brick, and of a mesh's vertices, normals and faces.
+    let limit = context.limit.holding(match solid.surface {
+        ir::SurfaceStyle::Points => 4.0,
+        ir::SurfaceStyle::Voxels => 48.0,
+        ir::SurfaceStyle::Smooth => 72.0,
+    });
     let too_many = |TooMany| limit.refusal(GRID, "ever more points", "use a smaller `grid`");
     let (classifier, mut scan) = (Classifier::new(solid, grid), Scan::plan(grid, solid.scan));
     if solid.from.is_empty() {

@@ -8,9 +8,9 @@ use super::land::Land;
 use super::rule::DisplacementRule;
 use super::topology::Topology;
 use crate::diagnostic::{Code, Fault, words};
-use crate::eval::SizeLimit;
-use crate::geometry::LevelOfDetail;
-use crate::ir::{Detail, Initiator, MAX_TERRAIN_DEPTH, Patch};
+use crate::eval::{Context, SizeLimit};
+use crate::geometry::{LevelOfDetail, Representation};
+use crate::ir::{Detail, Initiator, MAX_TERRAIN_DEPTH, Paint, Patch};
 use crate::progress::Progress;
 use crate::random::Key;
 use crate::schema::shared::detail_property;
@@ -64,6 +64,36 @@ impl Resolution {
             };
         }
         Ok(resolution)
+    }
+
+    /// Refuses a terrain that is too large to be held in memory whole.
+    pub fn require_memory(self, land: &Land, context: Context) -> Result<(), Fault> {
+        let bytes_each = match land.terrain.patch {
+            // Patches are made from the nodes as they are written.
+            _ if context.wants(Representation::Patches) => 24.0 / f64::from(self.cuts * self.cuts),
+            // A quadrilateral and its share of the points, or a triangle and what is left of the level before.
+            Patch::Flat => 40.0,
+            // Each point has a normal too.
+            _ => 64.0,
+        };
+        let for_each_point = match (context.request.representation, &land.terrain.color) {
+            // A picture projects it. Its colour needs a normal, and of the formats that stream, not all have colours.
+            (Representation::Picture, _) => 16.0,
+            (Representation::Model, Paint::Formula(_)) => 27.0,
+            (Representation::Model, Paint::Natural) if !context.request.streams => 27.0,
+            _ => 0.0,
+        };
+        let points_each = if land.terrain.initiator.is_lattice() { 1.0 } else { 0.5 };
+        let limit = context.limit.holding(bytes_each + for_each_point * points_each);
+        if self.faces(land) <= limit.left() {
+            return Ok(());
+        }
+        let deepest = land.topology.deepest_within(limit.left() / f64::from(self.cuts * self.cuts), self.depth);
+        let mut fault = self.refusal(land, deepest, limit);
+        if context.wants(Representation::Model) && super::streamed::applies(land, self.depth) {
+            fault.help += "; or write .obj, .ply or .stl, which do not hold it in memory";
+        }
+        Err(fault)
     }
 
     /// The error for too many faces, blamed on the property that could most usefully be lowered.

@@ -8,10 +8,12 @@ use glam::{DAffine2, DAffine3, DMat3, DVec2, DVec3, I64Vec2};
 use rayon::prelude::*;
 
 use super::cells::Cells;
+use super::depth::Resolution;
 use super::land::Land;
 use super::lattice::{CellRange, Lattice};
 use super::topology::Topology;
-use crate::diagnostic::{Code, Fault, words};
+use crate::diagnostic::{Code, Fault, PropertyName, words};
+use crate::eval::Context;
 use crate::geometry::scan::{self, Window};
 use crate::geometry::{Bounds, HeightMap, Mesh, pick};
 use crate::ir::{Displace, Object, Patch, Terrain};
@@ -32,13 +34,8 @@ struct MapFrame {
     cells: DVec2,
 }
 
-pub fn sample(
-    land: &Land,
-    object: &Object,
-    depth: u32,
-    size: Option<[u32; 2]>,
-    progress: &Progress,
-) -> Result<HeightMap, Fault> {
+pub fn sample(land: &Land, object: &Object, resolution: Resolution, context: Context) -> Result<HeightMap, Fault> {
+    let (depth, size, progress) = (resolution.depth, context.detail().height_samples, context.progress);
     let placed = object.placement.transform();
     let is_upright = is_upright(object);
     let by_tiles = is_upright && land.terrain.displace == Displace::Vertical;
@@ -46,6 +43,9 @@ pub fn sample(
         Topology::Lattice(lattice) if by_tiles && lattice.is_endless => Some(lattice),
         _ => None,
     };
+    if !by_tiles {
+        resolution.require_memory(land, context)?;
+    }
     let whole = (!by_tiles).then(|| land.whole(depth, progress).into_mesh(land.terrain, land.terrain.tessellate));
     let map_frame = regular.map_or_else(
         || bounding_frame(land, placed, depth, whole.as_ref()),
@@ -53,6 +53,12 @@ pub fn sample(
     );
     let [width, height] = size.map_or_else(|| natural_size(land, &map_frame), Ok)?.map(|side| side as usize);
 
+    if !context.limit.has_memory((width * height * size_of::<f32>()) as f64) {
+        let takes =
+            format!("a height map of {} × {} samples takes", words::count(width as f64), words::count(height as f64));
+        let blamed = if size.is_some() { PropertyName::BLOCK } else { detail_property(land.terrain.detail, DEPTH) };
+        return Err(context.limit.budget.out_of_memory(blamed, &takes, "choose a smaller size with `--size`"));
+    }
     // Heights are kept in 32 bits, so they are measured from a level near the surface. With a floor that is the floor,
     // which makes a shared edge the same in both of its tiles.
     let level = |z: f64| is_upright.then(|| map_frame.onto.transform_point3(DVec3::Z * z).z);

@@ -33,12 +33,13 @@ use std::sync::Arc;
 use super::limits::SizeLimit;
 use super::paint::ColorScale;
 use super::{Basis, Context, Estimate, Evaluate, Evaluated, Outcome, SizeHint, Statistics};
-use crate::diagnostic::{Code, Fault, words};
+use crate::diagnostic::{Code, Fault, PropertyName, words};
 use crate::geometry::{
     Bounds, Geometry, LevelOfDetail, Material, Mesh, MeshSource, Node, Patches, Representation, patch,
 };
 use crate::ir::{Detail, Displace, MAX_TERRAIN_DEPTH, Object, Patch, Terrain};
 use crate::progress::Progress;
+use crate::schema::shared::detail_property;
 use crate::schema::terrain::{BASE, ROUGHNESS};
 use depth::Resolution;
 use land::Land;
@@ -48,6 +49,10 @@ const OUT_OF_RANGE_HELP: &str = "use less `roughness`, or a smaller `scale`";
 impl Evaluate for Terrain {
     fn offers(&self, representation: Representation, _: &[Object]) -> bool {
         representation != Representation::Word
+    }
+
+    fn size_property(&self) -> PropertyName {
+        detail_property(self.detail, PropertyName::BLOCK)
     }
 
     fn size_hint(&self) -> SizeHint {
@@ -79,17 +84,11 @@ impl Evaluate for Terrain {
         let mut warnings = Vec::from_iter(context.limit.lowered(resolution.depth, resolution.wanted));
         let (geometry, material) = match context.request.representation {
             Representation::Heights => {
-                let map = heights::sample(
-                    &land,
-                    object,
-                    resolution.depth,
-                    context.detail().height_samples,
-                    context.progress,
-                )?;
+                let map = heights::sample(&land, object, resolution, context)?;
                 (Geometry::Heights(Arc::new(map)), Material::default())
             }
             Representation::Patches => {
-                (Geometry::Patches(patches(&land, object, resolution.depth, context)?), Material::default())
+                (Geometry::Patches(patches(&land, object, resolution, context)?), Material::default())
             }
             _ if context.request.streams && streamed::applies(&land, resolution.depth) => {
                 streamed_mesh(land, object, resolution.depth)?
@@ -156,6 +155,7 @@ fn held_mesh(
     context: Context,
 ) -> Result<(Geometry, Material), Fault> {
     let terrain = land.terrain;
+    resolution.require_memory(land, context)?;
     let mut mesh = adaptive::mesh(land, object, context)
         .unwrap_or_else(|| land.whole(resolution.depth, context.progress).into_mesh(terrain, resolution.cuts));
     let bounds = Bounds::of_many(&mesh.points);
@@ -198,9 +198,10 @@ pub fn scatter_surface(object: &Object, terrain: &Terrain, context: Context) -> 
     Ok((mesh, color_scale))
 }
 
-fn patches(land: &Land, object: &Object, depth: u32, context: Context) -> Result<Patches, Fault> {
+fn patches(land: &Land, object: &Object, resolution: Resolution, context: Context) -> Result<Patches, Fault> {
     let terrain = land.terrain;
-    let cells = land.whole(depth, context.progress);
+    resolution.require_memory(land, context)?;
+    let cells = land.whole(resolution.depth, context.progress);
     let patches = if terrain.patch.is_smooth() {
         let (top, columns) = cells.into_spline(terrain);
         match terrain.base {

@@ -100,6 +100,11 @@ pub fn picture(items: &[Item], stage: &Stage, progress: &Progress) -> Image {
     image
 }
 
+/// The memory of the multisampled buffer.
+pub fn buffer_bytes(stage: &Stage) -> f64 {
+    32.0 * (stage.pixels() * f64::from(stage.samples)).element_product().min(SLAB)
+}
+
 /// Whether each shape lies beyond one side of the camera's view, or behind it.
 pub fn is_out_of_view(items: &[Item], stage: &Stage) -> bool {
     // Any other camera is aimed at the scene, or fitted to it.
