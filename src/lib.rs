@@ -36,7 +36,7 @@ mod manual;
 
 pub use check::{FileError, Files};
 #[doc(hidden)]
-pub use cli::main as run_command_line;
+pub use cli::{Allocator as CommandLineAllocator, main as run_command_line};
 pub use diagnostic::{Message, MessageFormat, Report, Severity};
 pub use export::Format;
 pub use folder::Folder;

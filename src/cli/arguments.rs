@@ -34,6 +34,9 @@ pub struct Arguments {
     /// The threads to use; the output does not depend on it [default: one for each core]
     #[arg(long, global = true, value_name = "N", value_parser = value_parser!(u16).range(1..=1024), display_order = 100)]
     pub threads: Option<u16>,
+    /// The memory that the run may use, such as 500M or 8G [default: most of what is free]
+    #[arg(long, global = true, value_name = "SIZE", value_parser = memory, display_order = 100)]
+    pub memory: Option<u64>,
 }
 
 #[derive(Subcommand)]
@@ -214,6 +217,20 @@ fn host(text: &str) -> Result<String, &'static str> {
     let host = text.split_once("://").map_or(text, |(_, rest)| rest).split('/').next().unwrap_or_default();
     let is_plain = !host.is_empty() && host.chars().all(|sign| sign.is_ascii_alphanumeric() || ".-_:[]".contains(sign));
     is_plain.then(|| host.into()).ok_or("write the name as the browser shows it, such as localhost:9000")
+}
+
+/// The units are powers of 1024, however they are spelt.
+fn memory(text: &str) -> Result<u64, &'static str> {
+    let text = text.trim().to_uppercase();
+    let text = text.strip_suffix("IB").or(text.strip_suffix('B')).unwrap_or(&text);
+    let with_unit = (1..).zip(['K', 'M', 'G', 'T']).find_map(|(power, unit)| Some((text.strip_suffix(unit)?, power)));
+    let (amount, power) = with_unit.unwrap_or((text, 0));
+    let bytes = amount.trim().parse::<f64>().map(|amount| amount * (1u64 << (10 * power)) as f64);
+    bytes
+        .ok()
+        .filter(|bytes| (1048576.0..1e19).contains(bytes))
+        .map(|bytes| bytes as u64)
+        .ok_or("write a size of 1M or more with its unit, such as 500M or 8G")
 }
 
 fn limit(text: &str) -> Result<u64, &'static str> {

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use super::arguments::Build;
 use super::console::Console;
 use super::staging::{Destination, Staging};
-use super::{Failure, is_standard};
+use super::{Failure, interrupt, is_standard};
 use crate::diagnostic::{Report, words};
 use crate::export::Format;
 use crate::folder::Folder;
@@ -54,6 +54,8 @@ pub fn write_all(
             return Err(Report::about_file(&path.display().to_string(), message, "choose another name after `-o`"));
         }
     }
+    // The thread that listens for signals is started while there is still memory for its stack.
+    drop(interrupt::temporary_files());
     let mut staging = Staging::default();
     let written = console.with_progress(|progress| {
         targets

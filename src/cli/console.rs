@@ -13,11 +13,16 @@ use super::Failure;
 use super::arguments::MessageForm;
 use crate::diagnostic::{MessageFormat, Report, words};
 use crate::progress::Progress;
+use std::sync::LazyLock;
 
 /// Work that ends sooner than this shows no bar.
 const BAR_DELAY: Duration = Duration::from_secs(1);
 const REFRESH: Duration = Duration::from_millis(100);
 
+/// That of the command's work. It is global so that the allocator can reach it.
+pub static PROGRESS: LazyLock<Progress> = LazyLock::new(Progress::default);
+
+#[derive(Clone, Copy)]
 pub struct Console {
     form: MessageForm,
     /// Standard output carries the command's result, so even JSON messages must keep off it.
@@ -68,13 +73,14 @@ impl Console {
 
     /// Runs `work`, with a bar on a terminal once it has taken a second.
     pub fn with_progress<T>(&self, work: impl FnOnce(&Progress) -> T) -> T {
-        let progress = &Progress::default();
+        let progress = &*PROGRESS;
         if !io::stderr().is_terminal() {
             return work(progress);
         }
         let (finished, has_finished) = mpsc::channel::<()>();
         std::thread::scope(|scope| {
-            scope.spawn(move || {
+            // Without a thread for it, there is no bar.
+            _ = std::thread::Builder::new().spawn_scoped(scope, move || {
                 let is_running = |wait| has_finished.recv_timeout(wait) == Err(RecvTimeoutError::Timeout);
                 if !is_running(BAR_DELAY) {
                     return;

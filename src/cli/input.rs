@@ -25,6 +25,7 @@ pub fn data_name(path: &Path, bytes: &[u8]) -> PathBuf {
 }
 
 pub fn read_input(path: &Path) -> Result<Vec<u8>, Report> {
+    super::memory::blame_file(name_of(path));
     let bytes = if is_standard(path) { read_to_limit(io::stdin()) } else { File::open(path).and_then(read_to_limit) };
     bytes.map_err(|error| {
         let with_ending = path.with_extension("frac");

@@ -25,6 +25,11 @@ pub fn stop(end: impl FnOnce()) {
     end();
 }
 
+/// Deletes the files without waiting, for a thread that may hold the lock itself.
+pub fn remove_temporary_files() {
+    TEMPORARY.try_lock().iter().flat_map(|files| files.iter()).for_each(|path| _ = std::fs::remove_file(path));
+}
+
 #[cfg(unix)]
 fn listen() {
     use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
@@ -36,7 +41,7 @@ fn listen() {
     else {
         return;
     };
-    std::thread::spawn(move || {
+    _ = std::thread::Builder::new().stack_size(128 << 10).spawn(move || {
         for signal in signals.forever().filter(|&signal| signal != SIGXFSZ) {
             stop(|| _ = signal_hook::low_level::emulate_default_handler(signal));
         }

@@ -9,6 +9,7 @@ mod console;
 mod fmt;
 mod input;
 mod interrupt;
+mod memory;
 mod staging;
 mod starters;
 mod watch;
@@ -23,6 +24,7 @@ use crate::folder::Folder;
 use crate::pipeline::{self, Scene};
 use arguments::{Arguments, Command, SceneOptions};
 use console::Console;
+pub use memory::Allocator;
 
 /// Why a command stopped.
 enum Failure {
@@ -42,7 +44,7 @@ impl From<Report> for Failure {
 
 /// Runs `frac` with the process's own arguments.
 pub fn main() -> ExitCode {
-    let Arguments { command, message_format, threads } = Arguments::parse();
+    let Arguments { command, message_format, threads, memory } = Arguments::parse();
     let writes_data = match &command {
         Command::Check { .. } => false,
         Command::Build(request) => request.outputs.iter().any(|output| is_standard(output)),
@@ -50,6 +52,7 @@ pub fn main() -> ExitCode {
         _ => true,
     };
     let console = Console::new(message_format, writes_data);
+    memory::start(memory, console);
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.map_or(0, usize::from)).build_global();
     let outcome = pool
         .map_err(|error| Failure::Usage(format!("cannot start the threads: {error}")))
@@ -163,7 +166,7 @@ fn compile_within(
         seed: options.seed,
         size,
         limit: options.limit,
-        memory: None,
+        memory: memory::budget(),
     };
     pipeline::compile(input::name_of(path), &input::read_input(path)?, &options, folder)
 }

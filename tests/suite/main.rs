@@ -24,6 +24,7 @@ mod loading;
 mod losses;
 mod lsystems;
 mod maps;
+mod memory;
 mod model;
 mod patches;
 mod pictures;

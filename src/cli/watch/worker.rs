@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::cli::arguments::Build;
 use crate::cli::build::{self, Target};
-use crate::cli::console::Console;
+use crate::cli::console::{Console, PROGRESS};
 use crate::cli::{Failure, compile_within, folder_for, interrupt};
 use crate::diagnostic::Report;
 use crate::export::Format;
@@ -62,7 +62,7 @@ fn build(request: &Build, targets: &[Target], console: &Console) -> Result<Vec<R
     let picture =
         targets.iter().find(|target| target.format == Format::Png && (target.path.is_file() || !target.path.exists()));
     if picture.is_none() {
-        let (output, mut png) = (scene.evaluate(Format::Png)?, Vec::new());
+        let (output, mut png) = (scene.evaluate_with(Format::Png, &PROGRESS)?, Vec::new());
         _ = output.write(&mut png);
         show(&png);
         warnings.push(output.warnings().clone());
