@@ -57,6 +57,9 @@ const UNITS: [&str; 29] = [
     "pixels",
 ];
 
+/// What programs write where a number is missing. A row of these is a faulty point, and not a row of units.
+const MISSING: [&str; 8] = ["", "?", "n/a", "na", "nan", "inf", "null", "none"];
+
 /// A row that is not blank, without its trailing empty cells.
 struct Row {
     cells: Vec<String>,
@@ -103,6 +106,13 @@ impl Row {
             && columns.iter().any(|&column| !["", "-", "–"].contains(&self.cell(column)))
     }
 
+    /// Whether these columns could name units that [`UNITS`] lacks, or have dashes for no unit.
+    fn may_have_units(&self, columns: &[usize]) -> bool {
+        columns.iter().map(|&column| self.cell(column).to_lowercase()).all(|cell| {
+            !cell.contains(|sign: char| sign.is_numeric() || sign == '#') && !MISSING.contains(&cell.as_str())
+        })
+    }
+
     fn cell(&self, column: usize) -> &str {
         self.cells.get(column).map_or("", String::as_str)
     }
@@ -128,6 +138,7 @@ struct Layout {
     width: usize,
     in_degrees: bool,
     first_row: usize,
+    warning: Option<DataError>,
 }
 
 pub fn read(text: &str) -> Result<Points, DataError> {
@@ -170,7 +181,12 @@ pub fn read(text: &str) -> Result<Points, DataError> {
             .at(row.place_of(column, text))
     })?;
     let points = rows.iter().map(|row| point(row, &layout, decimal, text)).collect::<Result<_, _>>()?;
-    Ok(Points { points, has_heights: layout.columns.len() == 3, in_degrees: layout.in_degrees, warnings: Vec::new() })
+    Ok(Points {
+        points,
+        has_heights: layout.columns.len() == 3,
+        in_degrees: layout.in_degrees,
+        warnings: Vec::from_iter(layout.warning),
+    })
 }
 
 fn point(row: &Row, layout: &Layout, decimal: char, text: &str) -> Result<DVec3, DataError> {
@@ -269,7 +285,13 @@ fn named_layout(rows: &[Row], index: usize) -> Result<Layout, DataError> {
         }
     }
     let units = rows[index + 1..].iter().take_while(|row| row.has_units(&columns)).count();
-    Ok(Layout { columns, width: header.cells.len() - lead, in_degrees, first_row: index + 1 + units })
+    let warning = rows.get(index + 1).filter(|row| units == 0 && row.may_have_units(&columns)).map(|row| {
+        let help = "if it names units, put them in brackets, as in `(m)`; if it is a point, give it its numbers";
+        DataError::new("this row has no numbers, so it is taken for a row of units and skipped", help)
+            .at(row.place.clone())
+    });
+    let first_row = index + 1 + units + usize::from(warning.is_some());
+    Ok(Layout { columns, width: header.cells.len() - lead, in_degrees, first_row, warning })
 }
 
 /// Without a header, the columns that hold numbers are x, y and z in order.
@@ -295,7 +317,7 @@ fn unnamed_layout(rows: &[Row]) -> Result<Layout, DataError> {
         let message = format!("this table has {} of numbers and no header", counted(columns.len(), "column"));
         return Err(DataError::new(message, NAME_THE_COLUMNS).at(model.place.clone()));
     }
-    Ok(Layout { columns, width, in_degrees: false, first_row })
+    Ok(Layout { columns, width, in_degrees: false, first_row, warning: None })
 }
 
 #[cfg(test)]

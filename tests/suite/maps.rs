@@ -136,7 +136,13 @@ fn a_table_may_have_units_ruled_lines_and_a_fence() {
         frac.write("a.csv", table);
         assert_eq!(frac.model(line).polyline(), [DVec3::new(1.0, 2.0, 0.0), DVec3::new(3.0, 4.0, 0.0)], "{table}");
     }
-    for faulty in ["x,y\nn/a,n/a\n1,2\n3,4", "x,y\n-,-\n1,2\n3,4", "x,y\n1,m\n1,2\n3,4", "x,y\n1,2\nm,m\n3,4"] {
+    for units in ["-,-", "arcsec,a.u."] {
+        frac.write("a.csv", format!("x,y\n{units}\n1,2\n3,4"));
+        let run = frac.run("build scene.frac -o - --format obj-plain --message-format short");
+        assert!(run.stderr.starts_with("a.csv:2:1: warning") && run.stderr.contains("row of units"), "{}", run.stderr);
+        assert_eq!(run.stdout.lines().filter(|line| line.starts_with("v ")).count(), 2);
+    }
+    for faulty in ["x,y\nn/a,n/a\n1,2\n3,4", "x,y\n#N/A,#N/A\n1,2\n3,4", "x,y\n1,m\n1,2\n3,4", "x,y\n1,2\nm,m\n3,4"] {
         frac.write("a.csv", faulty);
         assert_eq!(frac.codes(line), ["bad-data"], "{faulty}");
     }

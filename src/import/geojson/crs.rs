@@ -32,7 +32,8 @@ impl Crs {
             3857 | 3785 | 900_913 | 102_100 | 102_113 => Self::WebMercator,
             _ if !points.all(degrees::is_on_earth) => Self::Projected,
             2000..3800 | 20_100..33_000 => Self::Projected,
-            4001..5000 | 6318 | 6668 | 6706 | 7844 => Self::Degrees,
+            // From 4800 to 4824, the prime meridian is not Greenwich's, and the unit may be the grad.
+            4001..4800 | 4825..5000 | 6318 | 6668 | 6706 | 7844 => Self::Degrees,
             _ => {
                 let message = format!("the `crs` {} is not known, so its numbers are taken for degrees", quote(&name));
                 let help =
