@@ -58,7 +58,7 @@ fn parse(text: &str) -> super::Outcome<ir::Scene> {
     let scene = stored::read(text).map_err(|error| match error {
         ReadError::UnknownVersion(version) => {
             let message = format!(
-                "this scene is stored in format version {version}, and this frac reads version {}",
+                "this scene is stored in format version {version}, and this frac reads versions 1 to {}",
                 stored::VERSION
             );
             Diagnostic::error(Code::Data, whole_scene(), message)

@@ -20,6 +20,8 @@ pub struct Solid {
     pub from: Vec<[DVec3; 2]>,
     /// The neighbours that join a component: 6, 18 or 26.
     pub adjacency: u32,
+    /// The neighbours of which a boundary point has one on the other side: 6, 18 or 26.
+    pub touch: u32,
     /// The cells from one sample of the coarse scan to the next.
     pub scan: u32,
     pub surface: SurfaceStyle,

@@ -51,6 +51,8 @@ properties! {
     FROM: Vec<[DVec3; 2]> = SEGMENT_LIST.or_empty("[[(0, 0, 0), (0, 0, 2)]]");
     /// The neighbours that join a component: 6, 18 or 26.
     ADJACENCY: u32 = whole(6, 26).default("26");
+    /// For `points`: a boundary point has one of these 6, 18 or 26 neighbours on the other side.
+    TOUCH: u32 = whole(6, 26).default("6");
     /// Without `from`, looks for components at every so many samples.
     SCAN: u32 = whole(1, 65_536).default("4");
     /// What is made of the boundary.

@@ -1,11 +1,13 @@
 //! The `.ron` format, in which users keep checked scenes.
 //!
-//! Each released version of the format has its own serde types, which never change, and a migration from them into
-//! the IR. The IR is therefore free to change, and a file of any released version still opens. This module only reads
-//! and writes; `check::stored` validates what has been read.
+//! Each released version of the format has its own serde types, which never change. An older version is upgraded to the
+//! next, and the newest is converted to the IR. The IR is therefore free to change, and a file of any released version
+//! still opens. This module only reads and writes; `check::stored` validates what has been read.
 
 mod convert;
+mod newest;
 mod v1;
+mod v2;
 
 use std::cell::Cell;
 use std::fmt;
@@ -16,7 +18,7 @@ use crate::ir;
 use convert::Convert;
 
 /// The newest version, which is the one that is written.
-pub const VERSION: u64 = 1;
+pub const VERSION: u64 = 2;
 
 /// Why a text is not a stored scene.
 #[derive(Debug)]
@@ -28,19 +30,24 @@ pub enum ReadError {
 
 /// Reads a scene of any known version, and migrates it to the IR.
 pub fn read(text: &str) -> Result<ir::Scene, ReadError> {
-    match leading_version(text) {
-        // A file that was edited by hand may state its version further down.
-        Some(1) | None => match parse::<v1::Scene>(text)? {
-            scene if scene.version == 1 => Ok(scene.convert()),
-            scene => Err(ReadError::UnknownVersion(scene.version.into())),
-        },
-        Some(other) => Err(ReadError::UnknownVersion(other)),
+    #[derive(serde::Deserialize)]
+    struct Scene {
+        version: u64,
     }
+
+    // A file that was edited by hand may state its version further down.
+    let version = leading_version(text).map_or_else(|| parse::<Scene>(text).map(|scene| scene.version), Ok)?;
+    let scene: v2::Scene = match version {
+        1 => parse::<v1::Scene>(text)?.into(),
+        2 => parse(text)?,
+        other => return Err(ReadError::UnknownVersion(other)),
+    };
+    Ok(scene.convert())
 }
 
 /// The scene as text in the newest version.
 pub fn write(scene: &ir::Scene) -> Result<String, ron::Error> {
-    let stored: v1::Scene = scene.convert();
+    let stored: v2::Scene = scene.convert();
     // Properties get a line each, and their values stay on it.
     ron::ser::to_string_pretty(&stored, ron::ser::PrettyConfig::new().depth_limit(4).indentor("  ").new_line("\n"))
 }

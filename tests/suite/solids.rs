@@ -32,12 +32,29 @@ fn end_of(cell: IVec3) -> Option<DVec4> {
     })
 }
 
+fn cube(side: i32) -> impl Iterator<Item = IVec3> + Clone {
+    (0..side.pow(3)).map(move |index| IVec3::new(index % side, index / side % side, index / side / side))
+}
+
+/// The cells that are inside, and a step on up to this many axes from one that is not.
+fn touching(axes: i32, is_inside: impl Fn(IVec3) -> bool) -> HashSet<IVec3> {
+    let steps = cube(3).map(|step| step - 1).filter(|step| step.length_squared() <= axes);
+    cube(40).filter(|&cell| is_inside(cell) && steps.clone().any(|step| !is_inside(cell + step))).collect()
+}
+
 fn dense_boundary(is_inside: impl Fn(IVec3) -> bool) -> HashSet<IVec3> {
-    let all = (0..64_000).map(|index| IVec3::new(index % 40, index / 40 % 40, index / 1600));
-    all.filter(|&cell| {
-        is_inside(cell) && IVec3::AXES.iter().any(|&step| !is_inside(cell + step) || !is_inside(cell - step))
-    })
-    .collect()
+    touching(1, is_inside)
+}
+
+#[test]
+fn a_boundary_point_touches_the_other_side_by_a_face_an_edge_or_a_corner() {
+    for (axes, touch) in [(1, 6), (2, 18), (3, 26)] {
+        assert_eq!(cells(&format!("{LINKED}; touch: {touch}")), touching(axes, |cell| end_of(cell).is_some()));
+        let outer = cells(&format!("{LINKED}; touch: {touch}; side: outside"));
+        assert_eq!(outer, touching(axes, |cell| end_of(cell).is_none()));
+    }
+    assert_eq!(Frac::new().codes(solid("inside: abs(p) < 1; touch: 18")), ["conflict"]);
+    assert_eq!(Frac::new().codes(solid("inside: abs(p) < 1; surface: points; touch: 8")), ["out-of-range"]);
 }
 
 #[test]

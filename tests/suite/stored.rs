@@ -25,16 +25,20 @@ fn version_1_migrates_to_the_scene_that_its_source_gives_today() {
 }
 
 #[test]
-fn version_1_is_written_as_it_was_released() {
+fn the_version_may_stand_after_other_fields() {
     let frac = Frac::new();
-    for name in VERSION_1 {
-        assert_eq!(frac.text(&fixture(&format!("{name}.frac")), "out.ron"), fixture(&format!("{name}-1.ron")));
+    let newest = frac.text(&fixture("flat.frac"), "out.ron");
+    for (stored, version) in [(&fixture("flat-1.ron"), "version: 1,"), (&newest, "version: 2,")] {
+        let rest = stored.replace(version, "");
+        frac.write("moved.ron", format!("{}{version})", rest.trim_end().strip_suffix(')').unwrap()));
+        frac.ok("build moved.ron -o again.ron");
+        assert_eq!(frac.read("again.ron"), newest.as_bytes());
     }
 }
 
 #[test]
 fn the_stored_scenes_use_every_variant_of_version_1() {
-    let types = fs::read_to_string(project().join("src/stored/v1/mod.rs")).unwrap();
+    let types = fs::read_to_string(project().join("src/stored/v1.rs")).unwrap();
     let stored: String = files_in("tests/stored", "ron").iter().map(|path| fs::read_to_string(path).unwrap()).collect();
     let words = |text: &str| text.split(|c: char| !c.is_alphanumeric()).map(String::from).collect::<Vec<_>>();
     let variants =
@@ -71,7 +75,7 @@ fn a_stored_scene_is_validated_like_any_input() {
         "terrain hill { initiator: polygon(3); fix mid(1, 2) = (0.4, 0.2, 1); color: rgb(height, 0, 0); depth: 2 }";
     let stored = String::from_utf8(frac.build(source, "good.ron")).unwrap();
     for (written, edited, says) in [
-        ("version: 1", "version: 2", "format version 2"),
+        ("version: 2", "version: 3", "format version 3"),
         ("Depth(2)", "Depth(40)", "too-large"),
         ("roughness: 0.1", "roughness: NaN", "`roughness` needs"),
         ("[0, 1, 2]", "[0, 1, 7]", "different points"),

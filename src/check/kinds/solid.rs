@@ -41,6 +41,7 @@ impl Check for Solid {
             side: settings.get(SIDE),
             from: settings.get(FROM),
             adjacency: settings.get(ADJACENCY),
+            touch: settings.get(TOUCH),
             scan: settings.get(SCAN),
             surface: settings.get(SURFACE),
             color: settings.get(COLOR),
@@ -84,22 +85,32 @@ impl Check for Solid {
                     .depends_on(GRID),
             );
         }
-        match self.adjacency {
-            26 => {}
-            6 | 18 if self.surface == SurfaceStyle::Points => {}
-            6 | 18 => {
-                let message = "a mesh closes only round a component that is followed through all 26 neighbours";
-                faults.push(
-                    Fault::error(Code::Conflict, ADJACENCY, message, "add `surface: points`, or remove this line")
-                        .depends_on(SURFACE),
-                );
-            }
-            _ => faults.push(Fault::error(
-                Code::Range,
+        let meshed = [
+            (
                 ADJACENCY,
-                "a cell has 6, 18 or 26 neighbours",
-                "write one of those",
-            )),
+                self.adjacency,
+                26,
+                "a mesh closes only round a component that is followed through all 26 neighbours",
+            ),
+            (
+                TOUCH,
+                self.touch,
+                6,
+                "a mesh runs between the cells that share a face, so its boundary is always by 6 neighbours",
+            ),
+        ];
+        for (property, neighbours, of_a_mesh, message) in meshed {
+            if ![6, 18, 26].contains(&neighbours) {
+                faults.push(Fault::error(
+                    Code::Range,
+                    property,
+                    "a cell has 6, 18 or 26 neighbours",
+                    "write one of those",
+                ));
+            } else if neighbours != of_a_mesh && self.surface != SurfaceStyle::Points {
+                let help = "add `surface: points`, or remove this line";
+                faults.push(Fault::error(Code::Conflict, property, message, help).depends_on(SURFACE));
+            }
         }
         if self.surface == SurfaceStyle::Points && self.stroke.is_some() {
             let property = if object.finish == Finish::Wire { SHADING.name } else { STROKE.name };

@@ -160,21 +160,22 @@ pub fn track(
         fits(&tracker).then_some(()).ok_or(TooMany)?;
     }
     // 6, 18 and 26 neighbours are steps on up to 1, 2 and 3 axes.
-    let reach = if solid.from.is_empty() { 3 } else { solid.adjacency as usize / 10 + 1 };
+    let axes = |neighbours: u32| neighbours as usize / 10 + 1;
+    let (reach, touch) = (if solid.from.is_empty() { 3 } else { axes(solid.adjacency) }, axes(solid.touch));
     let side = |brick: &Brick| if solid.side == Side::Inside { brick.inside } else { !brick.inside };
     let untried = |brick: &Brick| !brick.tried;
     let unlike = |brick: &Brick| !brick.known | !side(brick);
     let unfound = |brick: &Brick| brick.tried & side(brick) & !brick.found;
-    // A boundary cell is on the chosen side, and has a face neighbour that is not. So each wave takes the candidates on
+    // A boundary cell is on the chosen side, and touches a cell that is not. So each wave takes the candidates on
     // that side, then their neighbours on the other, and then the candidates that touch those.
     while !tracker.touched.is_empty() {
         let candidates = tracker.classify_gathered(untried, |brick, cells| {
             brick.tried |= cells;
             cells & side(brick)
         });
-        tracker.dilate(&candidates, 1, unlike);
+        tracker.dilate(&candidates, touch, unlike);
         let opposite = tracker.classify_gathered(unlike, |brick, cells| cells & !side(brick));
-        tracker.dilate(&opposite, 1, unfound);
+        tracker.dilate(&opposite, touch, unfound);
         let found = tracker.classify_gathered(unfound, |brick, cells| {
             brick.found |= cells;
             cells

@@ -1,13 +1,13 @@
-//! Migrates version 1 into today's IR, and back for writing.
+//! Converts the newest version to the IR, and back for writing.
 //!
-//! This is the file to change when the IR does. A version 1 scene must keep its geometry, which the scenes in
+//! This is the file to change when the IR does. A stored scene must keep its geometry, which the scenes in
 //! `tests/stored` check.
 
 use glam::{DAffine3, DVec2, DVec3};
 
-use super::*;
+use super::convert::{Convert, same_fields, same_variants};
+use super::v2::*;
 use crate::ir;
-use crate::stored::convert::{Convert, same_fields, same_variants};
 
 impl Convert<ir::Scene> for Scene {
     fn convert(&self) -> ir::Scene {
@@ -18,7 +18,7 @@ impl Convert<ir::Scene> for Scene {
 impl Convert<Scene> for ir::Scene {
     fn convert(&self) -> Scene {
         let Self { stage, objects } = self;
-        Scene { version: 1, stage: stage.convert(), objects: objects.convert() }
+        Scene { version: super::VERSION as u32, stage: stage.convert(), objects: objects.convert() }
     }
 }
 
@@ -35,7 +35,7 @@ same_fields! {
     Ifs = Ifs { maps, is_spatial, play as method, colors, stroke }
     Orbit = Orbit { map, start, iterations, bailout }
     Escape = Escape { orbit, region, inside, colors }
-    Solid = Solid { body, bounds, cut, grid, side, from, adjacency, scan, surface, color, colors, stroke }
+    Solid = Solid { body, bounds, cut, grid, side, from, adjacency, touch, scan, surface, color, colors, stroke }
     Scatter = Scatter { of, on, count, condition, sizes }
     LSystem = LSystem { symbols, axiom, rules, ignore, depth, turtle, stroke, fill, colors }
     Symbol = Symbol { name, parameters }

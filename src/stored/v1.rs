@@ -1,7 +1,7 @@
 //! Version 1 of the stored format, as frac 0.1 wrote it.
 //!
 //! Nothing in this file may change: every name, type and order here is in users' files. The types depend on serde
-//! alone, so that no upgrade of the IR or of a maths crate can alter them. `migrate` gives them their meaning.
+//! alone, so that no upgrade of the IR or of a maths crate can alter them. They are read by upgrading them to version 2.
 //!
 //! Colours are red, green and blue in sRGB and then opacity, each from 0 to 1. Angles are in degrees. Indices count
 //! from 0. A formula's inputs are numbered as follows:
@@ -12,24 +12,35 @@
 //! | of an orbit, or a solid's condition | 0 to 2: the sample; 3 to 6: the iterate |
 //! | in an L-system | from 0: the pattern's parameters; 256 + 2n: uniform value n; 257 + 2n: Gaussian value n |
 
-mod migrate;
-
 use serde::{Deserialize, Serialize};
 
 pub type Color = [f32; 4];
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename = "DVec2")]
-pub struct Point2(f64, f64);
+pub struct Point2(pub f64, pub f64);
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename = "DVec3")]
-pub struct Point3(f64, f64, f64);
+pub struct Point3(pub f64, pub f64, pub f64);
 
 /// A 3 × 3 matrix by columns, and then a translation.
 #[derive(Serialize, Deserialize)]
 #[serde(rename = "DAffine3")]
-pub struct Affine(f64, f64, f64, f64, f64, f64, f64, f64, f64, f64, f64, f64);
+pub struct Affine(
+    pub f64,
+    pub f64,
+    pub f64,
+    pub f64,
+    pub f64,
+    pub f64,
+    pub f64,
+    pub f64,
+    pub f64,
+    pub f64,
+    pub f64,
+    pub f64,
+);
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
