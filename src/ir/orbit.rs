@@ -9,8 +9,15 @@ pub struct Orbit {
     /// The first iterate, from the sample.
     pub start: Formula,
     pub iterations: u32,
-    /// An orbit has escaped once its iterate is longer than this.
+    /// An orbit has escaped once its iterate is longer than this. It may be infinite.
     pub bailout: f64,
+}
+
+impl Orbit {
+    /// Whether each sample has a map of its own, as in the Mandelbrot set.
+    pub fn map_uses_sample(&self) -> bool {
+        self.map.inputs().any(|input| input < orbit_input::Z)
+    }
 }
 
 pub mod orbit_input {

@@ -2,7 +2,7 @@
 //!
 //! It is sampled on a grid, and only its boundary is kept.
 
-use glam::DVec3;
+use glam::{DVec3, DVec4};
 
 use super::{Color, Formula, Generator, Orbit, Paint, Stroke};
 
@@ -36,8 +36,9 @@ pub struct Solid {
 pub enum Body {
     /// Takes the sample's three parts.
     Condition(Formula),
-    /// Those whose orbits stay bounded, and if stated, tend to a cycle of this length and arrive in this phase.
-    Orbit { orbit: Orbit, cycle: Option<u32>, phase: Option<u32> },
+    /// Those whose orbits stay bounded. Where stated, they must also tend to the cycle that `attractor` does, to a cycle
+    /// of this length, and arrive in this phase.
+    Orbit { orbit: Orbit, attractor: Option<DVec4>, cycle: Option<u32>, phase: Option<u32> },
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]

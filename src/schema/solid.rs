@@ -1,6 +1,6 @@
 //! The properties of `solid`.
 
-use glam::DVec3;
+use glam::{DVec3, DVec4};
 
 use crate::ir::{Color, Formula, Paint, Side, SurfaceStyle};
 use crate::schema::takes::*;
@@ -18,6 +18,7 @@ pub const KIND: Kind = Kind {
         [INSIDE.name, ITERATIONS.name],
         [INSIDE.name, BAILOUT.name],
         [INSIDE.name, CYCLE.name],
+        [INSIDE.name, ATTRACTOR.name],
         [FROM.name, SCAN.name],
         [COLOR.name, COLORS.name],
     ],
@@ -32,7 +33,10 @@ properties! {
     MAP: Option<OrbitFormula> = shared::in_space(shared::MAP);
     START: OrbitFormula = shared::in_space(shared::START);
     ITERATIONS: u32 = shared::ITERATIONS.with_default("100");
+    /// An orbit has escaped once it is longer than this; with `attractor`, only if this is written.
     BAILOUT: f64 = shared::BAILOUT.with_default("4");
+    /// Keeps only the points that are drawn to the same cycle as this one.
+    ATTRACTOR: Option<DVec4> = QUATERNION.optional("1").known_as(&["root", "basin"]);
     /// Keeps only the points that are drawn to a cycle of this length.
     CYCLE: Option<u32> = whole(1, 255).optional("3").known_as(&["period"]);
     /// Keeps only those that arrive in step with this point of it.

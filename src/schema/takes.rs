@@ -4,7 +4,7 @@
 
 use std::marker::PhantomData;
 
-use glam::{DAffine3, DVec2, DVec3};
+use glam::{DAffine3, DVec2, DVec3, DVec4};
 
 use super::{Property, Range, Sample, Type};
 use crate::ir::{Color, Distribution, Figure, Formula, Initiator, Paint};
@@ -68,6 +68,7 @@ pub const fn formula(variables: &'static [&'static str], parts: usize) -> Takes<
 
 pub const COORDINATE: Takes<f64> = number_in(Range::COORDINATE);
 pub const POSITIVE: Takes<f64> = number_in(Range::POSITIVE);
+pub const QUATERNION: Takes<DVec4> = takes(Type::Quaternion);
 pub const SWITCH: Takes<bool> = takes(Type::Switch);
 pub const ONE_COLOR: Takes<Color> = takes(Type::Color);
 pub const COLOR_LIST: Takes<Vec<Color>> = takes(Type::Colors);

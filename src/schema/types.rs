@@ -9,6 +9,8 @@ use crate::diagnostic::words;
 #[derive(Clone, Copy, PartialEq)]
 pub enum Type {
     Number(Range),
+    /// A real or complex number, or a quaternion.
+    Quaternion,
     Switch,
     /// A colour, or `none`.
     Color,
@@ -97,6 +99,7 @@ impl Type {
             Self::Number(range) => range.describe(0.0),
             Self::Word(_) => choices(),
             Self::Words(_) => format!("a list of {}", choices()),
+            Self::Quaternion => "a number, which may be complex or a quaternion".into(),
             Self::Switch => "`true` or `false`".into(),
             Self::Color => "a colour, or `none`".into(),
             Self::SurfaceColor => "a colour or an expression".into(),

@@ -3,7 +3,7 @@
 //! This is the file to change when the IR does. A stored scene must keep its geometry, which the scenes in
 //! `tests/stored` check.
 
-use glam::{DAffine3, DVec2, DVec3};
+use glam::{DAffine3, DVec2, DVec3, DVec4};
 
 use super::convert::{Convert, same_fields, same_variants};
 use super::v2::*;
@@ -62,7 +62,7 @@ same_variants! {
     Roughness = Roughness { Stated(a), Dimension(a) }
     Play = IfsMethod { Copies { initiator, detail }, Chaos { points, weights } }
     Figure = Figure { Line(a), Mesh { points, faces } }
-    Body = Body { Condition(a), Orbit { orbit, cycle, phase } }
+    Body = Body { Condition(a), Orbit { orbit, attractor, cycle, phase } }
     Side = Side { Inside, Outside }
     Skin = SurfaceStyle { Smooth, Voxels, Points }
     Dialect = Dialect { Flat, Spatial { radius }, Fractint }
@@ -98,5 +98,6 @@ macro_rules! same_numbers {
 same_numbers! {
     Point2(x, y) = DVec2, DVec2::from_slice, DVec2::to_array;
     Point3(x, y, z) = DVec3, DVec3::from_slice, DVec3::to_array;
+    Quaternion(x, y, z, w) = DVec4, DVec4::from_slice, DVec4::to_array;
     Affine(a, b, c, d, e, f, g, h, i, x, y, z) = DAffine3, DAffine3::from_cols_slice, DAffine3::to_cols_array;
 }

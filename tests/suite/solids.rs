@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::f64::consts::PI;
 
-use glam::{DVec3, DVec4, IVec3};
+use glam::{DVec2, DVec3, DVec4, IVec3};
 
 use crate::harness::{Frac, assert_near};
 
@@ -135,5 +135,67 @@ fn the_quick_form_of_a_square_agrees_with_the_tape() {
         let [quick, plain] = [format!("z^2 + {c}"), format!("(z^2 + {c}) * 2 / 2")]
             .map(|map| frac.build(&format!("solid {{ map: {map}; iterations: {iterations}; grid: 40 }}"), "a.ply"));
         assert!(quick == plain, "{c}");
+    }
+}
+
+const NEWTON: &str = "map: z - (z^3 - 1) / (3 * z^2); cut: true; scan: 1";
+
+#[test]
+fn newtons_method_has_three_basins_in_the_plane() {
+    let (frac, root) = (Frac::new(), |turn: f64| DVec2::from_angle(turn * 2.0 * PI / 3.0));
+    let limit = |index: i32| {
+        let start = (DVec2::new(f64::from(index % 60), f64::from(index / 60)) + 0.5) / 20.0 - 1.5;
+        (0..100).fold(start, |z, _| {
+            let square = z.rotate(z);
+            (2.0 * z + square.with_y(-square.y) / square.length_squared()) / 3.0
+        })
+    };
+    let slab = "bounds: [(-1.5, -1.5, -0.025), (1.5, 1.5, 0.025)]; grid: 60; surface: points";
+    for (near, turn) in [("1.2", 0.0), ("-0.5 + 0.8i", 1.0), ("-0.4 - i", 2.0)] {
+        let found = frac.model(&solid(&format!("{NEWTON}; {slab}; attractor: {near}"))).vertices;
+        assert_eq!(found.len(), (0..3600).filter(|&index| limit(index).distance(root(turn)) < 1e-6).count());
+        assert!(found.iter().any(|point| point.truncate().distance(root(turn)) < 0.05));
+    }
+    let within = |more: &str| frac.model(&solid(&format!("{NEWTON}; {slab}; attractor: 1; {more}"))).vertices.len();
+    assert!(within("bailout: 4") < within(""));
+}
+
+#[test]
+fn an_attractor_has_the_phases_of_its_cycle() {
+    for phase in ["", "phase: 0", "phase: 1"] {
+        let by_length = cells(&format!("{LINKED}; cycle: 2; {phase}"));
+        assert_eq!(cells(&format!("{LINKED}; attractor: 0.1 + 0.1j; {phase}")), by_length);
+    }
+}
+
+#[test]
+fn an_attractor_may_be_long_small_or_move_with_the_sample() {
+    let right = |more: &str| cells(&format!("grid: 40; scan: 1; cut: true; surface: points; {more}"));
+    let expected = right("inside: p.x > 0");
+    // Each map has a cycle on either side of x = 0, and an orbit keeps to its side.
+    let sign = "(if z.x > 0 then 1 else -1)";
+    assert_eq!(right(&format!("map: {sign} * (floor(abs(z.x)) % 300 + 1); attractor: 1")), expected);
+    assert_eq!(right(&format!("map: z / 2 + {sign} * (2 + p.y^2); attractor: 1")), expected);
+    let small = "bounds: [(-2e-6, -2e-6, -2e-6), (2e-6, 2e-6, 2e-6)]; scale: 1e6";
+    assert_eq!(right(&format!("map: z / 2 + {sign} * 1e-6; attractor: 1; {small}")), expected);
+}
+
+#[test]
+fn an_attractor_that_gives_no_basin_says_why() {
+    let frac = Frac::new();
+    for (properties, says) in [
+        ("map: z^2; attractor: 2", "infinite"),
+        ("map: z^2; attractor: 2; bailout: 100", "passes the bailout after 3 steps"),
+        ("map: z^2 - 1.9; attractor: 0", "reaches no cycle"),
+        ("map: z^2; attractor: 1", "does not attract"),
+        ("map: z^2 - 1; attractor: 0; cycle: 3", "a cycle of length 2"),
+        ("map: z^2 - 1; attractor: 0; phase: 2", "from 0 to 1"),
+        ("map: z^2 + p; attractor: 0; phase: 0", "names none"),
+        ("map: z * 0.99; attractor: 0; bounds: [(1, 1, 1), (2, 2, 2)]; iterations: 2", "more than 2 `iterations`"),
+        (&format!("{NEWTON}; attractor: -0.5 + 0.87i"), "only within the plane"),
+    ] {
+        frac.write("a.frac", solid(&format!("grid: 20; {properties}")));
+        let run = frac.run("build a.frac -o a.ply --message-format json");
+        assert!(run.status == 1 && run.stdout.contains(says), "{properties}: {}", run.stdout);
     }
 }

@@ -26,11 +26,11 @@ impl Check for Escape {
                 NIGHT_TO_GOLD.map(|[red, green, blue]| [red, green, blue, 255].map(|part| f32::from(part) / 255.0)),
             );
         }
-        Self { orbit: orbit::read(settings), region: settings.get(REGION), inside: settings.get(INSIDE), colors }
+        Self { orbit: orbit::read(settings, false), region: settings.get(REGION), inside: settings.get(INSIDE), colors }
     }
 
     fn validate(&self) -> Valid {
-        orbit::validate(&self.orbit)?;
+        orbit::validate(&self.orbit, false)?;
         self.region.validate(REGION)?;
         validate::require(!self.colors.is_empty(), "`colors` has one colour or more")?;
         self.colors.validate(COLORS)?;

@@ -8,18 +8,21 @@ use crate::diagnostic::{Code, Fault};
 use crate::ir::{Orbit, orbit_input};
 use crate::schema::shared::{BAILOUT, ITERATIONS, MAP, START};
 
-/// An orbit that starts in the complex plane and stays there is followed with two parts instead of four.
-pub fn read(settings: &Settings) -> Orbit {
+/// An orbit that starts in the complex plane and stays there is followed with two parts instead of four, unless
+/// `needs_all_parts`.
+pub fn read(settings: &Settings, needs_all_parts: bool) -> Orbit {
     let (map, start) = match settings.get(MAP).map(|map| (map, settings.get(START))) {
-        Some((map, start)) => map.complex.zip(start.complex).unwrap_or((map.full, start.full)),
+        Some((map, start)) => {
+            map.complex.zip(start.complex).filter(|_| !needs_all_parts).unwrap_or((map.full, start.full))
+        }
         None => Default::default(),
     };
     Orbit { map, start, iterations: settings.get(ITERATIONS), bailout: settings.get(BAILOUT) }
 }
 
-pub fn validate(orbit: &Orbit) -> Valid {
+pub fn validate(orbit: &Orbit, may_lack_bailout: bool) -> Valid {
+    Some(orbit.bailout).filter(|&bailout| !(may_lack_bailout && bailout == f64::INFINITY)).validate(BAILOUT)?;
     orbit.iterations.validate(ITERATIONS)?;
-    orbit.bailout.validate(BAILOUT)?;
     let parts = if orbit.map.outputs.len() == 2 { 2 } else { 4 };
     validate::formula(&orbit.map, |input| input < orbit_input::Z + parts, parts as usize)?;
     validate::formula(&orbit.start, |input| input < orbit_input::Z, parts as usize)

@@ -4,7 +4,7 @@
 
 use super::{BlockContext, Check, appearance, orbit};
 use crate::check::block::Settings;
-use crate::check::validate::{Valid, Validate};
+use crate::check::validate::{Valid, Validate, require};
 use crate::diagnostic::{Code, Fault};
 use crate::ir::{Body, Finish, Object, Solid, SurfaceStyle};
 use crate::schema::solid::*;
@@ -15,16 +15,26 @@ impl Check for Solid {
         let body = match settings.get(INSIDE) {
             Some(condition) => Body::Condition(condition),
             None => {
-                Body::Orbit { orbit: orbit::read(settings), cycle: settings.get(CYCLE), phase: settings.get(PHASE) }
+                let attractor = settings.get(ATTRACTOR);
+                let mut orbit = orbit::read(settings, attractor.is_some());
+                // Newton's method throws orbits far out, and they come back.
+                if attractor.is_some() && !settings.is_written(BAILOUT) {
+                    orbit.bailout = f64::INFINITY;
+                }
+                Body::Orbit { orbit, attractor, cycle: settings.get(CYCLE), phase: settings.get(PHASE) }
             }
         };
-        if !settings.is_written(CYCLE) && !settings.is_broken(CYCLE) {
+        // An attractor that moves with the sample has no one length.
+        let has_fixed_cycle =
+            matches!(&body, Body::Orbit { orbit, attractor: Some(_), .. } if !orbit.map_uses_sample());
+        if !settings.is_written(CYCLE) && !settings.is_broken(CYCLE) && !has_fixed_cycle {
             for property in
                 [PHASE.name, COLORS.name].into_iter().filter(|&name| settings.is_written(name)).collect::<Vec<_>>()
             {
                 let message = format!("`{property}` tells apart the phases of a cycle, and this solid names none");
                 settings.report(
-                    Fault::error(Code::Missing, property, message, "add the cycle's length, such as `cycle: 3`"),
+                    Fault::error(Code::Missing, property, message, "add the cycle's length, such as `cycle: 3`")
+                        .depends_on(ATTRACTOR),
                     log,
                 );
             }
@@ -60,10 +70,12 @@ impl Check for Solid {
         self.color.validate(COLOR)?;
         match &self.body {
             Body::Condition(condition) => condition.validate(INSIDE),
-            Body::Orbit { orbit, cycle, phase } => {
+            Body::Orbit { orbit, attractor, cycle, phase } => {
+                attractor.map(|point| point.to_array()).validate(ATTRACTOR)?;
+                require(attractor.is_none() || orbit.map.outputs.len() == 4, "an attractor's orbit has four parts")?;
                 cycle.validate(CYCLE)?;
                 phase.validate(PHASE)?;
-                orbit::validate(orbit)
+                orbit::validate(orbit, attractor.is_some())
             }
         }
     }
@@ -121,7 +133,7 @@ impl Check for Solid {
                 "write `surface: voxels`, or remove this line",
             ));
         }
-        if let Body::Orbit { orbit, cycle, phase } = &self.body {
+        if let Body::Orbit { orbit, cycle, phase, .. } = &self.body {
             faults.extend(orbit::fault(orbit).map(|fault| fault.depends_on(INSIDE).depends_on(MAP)));
             if let Some((cycle, _)) = cycle.zip(*phase).filter(|(cycle, phase)| phase >= cycle) {
                 let message = format!("the phases of this cycle are numbered from 0 to {}", cycle - 1);

@@ -107,6 +107,15 @@ impl<'a> Operand<'a> {
         }
     }
 
+    /// A quaternion that is known now, and no larger than a coordinate.
+    pub fn fixed_quaternion(&self) -> Outcome<[f64; 4]> {
+        let mut parts = [0.0; 4];
+        for (part, real) in parts.iter_mut().zip(self.quaternion()?) {
+            *part = Self { value: Value::Number(real), ..self.clone() }.number_in(Range::COORDINATE)?;
+        }
+        Ok(parts)
+    }
+
     /// A condition, which may vary.
     pub fn truth(&self) -> Outcome<Real> {
         match self.value {

@@ -116,6 +116,7 @@ fn convert(operand: &Operand, takes: Type, tape: Tape) -> Outcome<Setting> {
     let is_point = matches!(operand.value, Value::Point(_));
     Ok(match takes {
         Type::Number(range) => Setting::Number(operand.number_in(range)?),
+        Type::Quaternion => Setting::Numbers(operand.fixed_quaternion()?.into()),
         Type::Switch => Setting::Switch(operand.switch()?),
         Type::Color => Setting::Color(one_color(operand)?),
         Type::Colors => match operand.each("a list of colours", one_color)? {

@@ -2,7 +2,7 @@
 //!
 //! So a kind's code reads `settings.get(ROUGHNESS)` as an `f64`, and never matches on a setting itself.
 
-use glam::{DVec2, DVec3};
+use glam::{DVec2, DVec3, DVec4};
 
 use super::Setting;
 use crate::ir::{Color, Distribution, Figure, Formula, Initiator, Paint};
@@ -34,6 +34,7 @@ from_setting! {
     bool: Switch(switch) => *switch;
     Vec<f64>: Numbers(numbers) => numbers.clone();
     [f64; 2]: Numbers(numbers) => *numbers.first_chunk()?;
+    DVec4: Numbers(numbers) => DVec4::from_array(*numbers.first_chunk()?);
     Color: Color(color) => *color;
     Vec<Color>: Colors(colors) => colors.clone();
     Paint: Paint(paint) => paint.clone();

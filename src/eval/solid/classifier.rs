@@ -2,17 +2,20 @@
 //!
 //! A sample is inside if the scene's condition holds there, or if its orbit stays bounded. With `cycle`, the orbit must
 //! also end on a cycle of that length, and its phase is the point of the cycle that it arrives in step with.
+//! With `attractor`, it must end on that very cycle.
 
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
-use glam::{DVec3, DVec4, IVec3};
+use glam::{DVec3, IVec3};
 
+use super::attractor::{Attractor, phase_order};
+use crate::diagnostic::Fault;
 use crate::eval::formula::{LANES, Machine, Program};
 use crate::eval::orbit::{OrbitEnd, OrbitLimits, Orbits};
 use crate::ir::{Body, Solid};
 
-/// An orbit that comes back this near, as a share of the bailout, is at its cycle.
+/// An orbit that comes back this near, as a share of the bailout or of 4, is at its cycle.
 const ON_A_CYCLE: f64 = 2.5e-4;
 
 /// 0 for a sample that is outside, and otherwise one more than its phase.
@@ -45,7 +48,13 @@ impl Grid {
 
 enum Test {
     Condition(Program),
-    Orbit { orbits: Box<Orbits>, limits: OrbitLimits, cycle: Option<u32>, phase: Option<u32> },
+    Orbit {
+        orbits: Box<Orbits>,
+        limits: OrbitLimits,
+        attractor: Option<Attractor>,
+        cycle: Option<u32>,
+        phase: Option<u32>,
+    },
 }
 
 pub struct Classifier {
@@ -55,25 +64,33 @@ pub struct Classifier {
 }
 
 impl Classifier {
-    pub fn new(solid: &Solid, grid: Grid) -> Self {
+    pub fn new(solid: &Solid, grid: Grid) -> Result<Self, Fault> {
         let test = match &solid.body {
             Body::Condition(condition) => Test::Condition(Program::new(condition)),
-            Body::Orbit { orbit, cycle, phase } => {
+            Body::Orbit { orbit, attractor, cycle, phase } => {
                 let limits = OrbitLimits {
                     iterations: orbit.iterations,
                     bailout: orbit.bailout,
                     cycle_tolerance: (1e-4 * grid.cell).min(1e-7),
                 };
-                Test::Orbit { orbits: Box::new(Orbits::new(orbit)), limits, cycle: *cycle, phase: *phase }
+                let orbits = Box::new(Orbits::new(orbit));
+                // Where the bounds and the cycle are both small, other attractors may be as near as that.
+                let size = (solid.bounds[1] - solid.bounds[0]).max_element();
+                let near_at = |reach: f64| near(limits).min(ON_A_CYCLE * size.max(4.0 * reach));
+                let attractor = attractor.map(|start| Attractor::new(start, orbit, &orbits, near_at)).transpose()?;
+                attractor.iter().try_for_each(|attractor| attractor.require_fit(*cycle, *phase))?;
+                // A fixed attractor gives the phases itself.
+                let cycle = cycle.filter(|_| attractor.as_ref().and_then(Attractor::length).is_none());
+                Test::Orbit { orbits, limits, attractor, cycle, phase: *phase }
             }
         };
-        Self { test, evaluations: AtomicU64::new(0) }
+        Ok(Self { test, evaluations: AtomicU64::new(0) })
     }
 
     pub fn classify(&self, samples: &[DVec3]) -> Vec<Label> {
         self.evaluations.fetch_add(samples.len() as u64, Relaxed);
-        let (orbits, limits, cycle, wanted) = match &self.test {
-            Test::Orbit { orbits, limits, cycle, phase } => (orbits, *limits, *cycle, *phase),
+        let (orbits, limits, attractor, cycle, wanted) = match &self.test {
+            Test::Orbit { orbits, limits, attractor, cycle, phase } => (orbits, *limits, attractor, *cycle, *phase),
             Test::Condition(program) => {
                 let (mut machine, mut labels) = (Machine::new(program), Vec::with_capacity(samples.len()));
                 for batch in samples.chunks(LANES) {
@@ -83,17 +100,30 @@ impl Classifier {
                 return labels;
             }
         };
-        let Some(cycle) = cycle else { return orbits.stays(samples, limits) };
+        if cycle.is_none() && attractor.is_none() {
+            return orbits.stays(samples, limits);
+        }
         let ends = orbits.follow(samples, limits);
         let mut labels: Vec<Label> = ends.iter().map(|end| end.stays_within(limits.bailout).into()).collect();
         let (held, ends) = staying(samples, &ends, limits);
-        let phases = phases(orbits, &held, &ends, cycle, near(limits));
+        let in_basin = attractor.as_ref().map(|attractor| attractor.phases(orbits, &held, &ends, limits));
+        let on_cycle = cycle.map(|cycle| phases(orbits, &held, &ends, cycle, near(limits)).collect::<Vec<_>>());
+        let phases = match (in_basin, on_cycle) {
+            (Some(in_basin), Some(on_cycle)) => in_basin.into_iter().zip(on_cycle).map(|(a, b)| a.and(b)).collect(),
+            (in_basin, on_cycle) => in_basin.or(on_cycle).unwrap_or_default(),
+        };
         for (label, phase) in labels.iter_mut().filter(|label| **label > 0).zip(phases) {
             *label = phase
                 .filter(|&phase| wanted.is_none_or(|wanted| wanted == phase))
-                .map_or(0, |phase| phase as Label + 1);
+                .map_or(0, |phase| (phase % 255) as Label + 1);
         }
         labels
+    }
+
+    /// Why the attractor's basin may have no volume, if that can be told.
+    pub fn why_thin(&self) -> Option<&'static str> {
+        let Test::Orbit { orbits, limits, attractor, .. } = &self.test else { return None };
+        attractor.as_ref()?.why_thin(orbits, *limits)
     }
 
     /// The lengths of the cycles that these samples are drawn to, with more iterations than the scene may allow.
@@ -137,8 +167,6 @@ fn phases(
     cycle: u32,
     near: f64,
 ) -> impl Iterator<Item = Option<u32>> + use<> {
-    // Of points that are equally near the origin, the one farthest this way counts as the first.
-    const LEAN: DVec4 = DVec4::new(1e-3, 6e-4, 3e-4, 1e-4);
     // For each orbit: the step of its first return, and its nearest point's distance and step.
     let mut seen = vec![(0, f64::INFINITY, 0); samples.len()];
     orbits.trace(samples, ends, cycle, |orbit, step, z| {
@@ -146,8 +174,8 @@ fn phases(
         if *period == 0 && z.distance_squared(ends[orbit].z) < near * near {
             *period = step;
         }
-        if z.distance_squared(LEAN) < *least {
-            (*least, *at) = (z.distance_squared(LEAN), ends[orbit].steps + step);
+        if phase_order(z) < *least {
+            (*least, *at) = (phase_order(z), ends[orbit].steps + step);
         }
     });
     seen.into_iter().map(move |(period, _, at)| (period == cycle).then(|| (cycle - at % cycle) % cycle))

@@ -12,7 +12,7 @@ use super::track::{Boundary, cells_along};
 use crate::diagnostic::{Code, Fault, words};
 use crate::geometry::Bounds;
 use crate::ir::{Body, Solid};
-use crate::schema::solid::{BOUNDS, CYCLE, FROM};
+use crate::schema::solid::{ATTRACTOR, BOUNDS, CYCLE, FROM};
 
 /// The samples each way in such a grid.
 const PROBE: u32 = 48;
@@ -56,6 +56,16 @@ pub fn require_boundary(solid: &Solid, classifier: &Classifier, boundary: &Bound
         solid.from.iter().position(|&ends| !cells_along(boundary.grid, ends).iter().any(|&cell| boundary.has(cell)));
     if boundary.points > 0 && missed.is_none() {
         return Ok(());
+    }
+    if let Body::Orbit { attractor: Some(_), orbit, .. } = &solid.body
+        && boundary.points == 0
+    {
+        let is_missed = missed.is_none() && whole_body(solid, classifier).is_none();
+        let slow =
+            || format!("orbits may need more than {} `iterations` to reach it, or other `bounds`", orbit.iterations);
+        if let Some(help) = classifier.why_thin().map(String::from).or(is_missed.then(slow)) {
+            return Err(Fault::error(Code::Body, ATTRACTOR, "no sample is drawn to this attractor", help));
+        }
     }
     if let Body::Orbit { cycle: Some(cycle), orbit, .. } = &solid.body {
         let ends = solid.from.concat();

@@ -4,6 +4,7 @@
 //! boundary, and [`track`] follows it from there. The [`mesher`] then closes a surface round it. Only samples near the
 //! boundary are classified, so time and memory follow its area and not the body's volume.
 
+mod attractor;
 mod classifier;
 mod faults;
 mod marching_cubes;
@@ -64,7 +65,13 @@ impl Evaluate for Solid {
 
 /// The scan is the only work that can be foretold. It may take ten samples for each point of the limit.
 fn estimate(solid: &Solid, limit: SizeLimit) -> Estimate {
-    let samples = |step| Scan::plan(Grid::new(solid.bounds, solid.grid), step).samples();
+    let grid = Grid::new(solid.bounds, solid.grid);
+    if matches!(solid.body, ir::Body::Orbit { attractor: Some(_), .. })
+        && let Err(fault) = Classifier::new(solid, grid)
+    {
+        return Estimate::refused(fault);
+    }
+    let samples = |step| Scan::plan(grid, step).samples();
     let most = (10.0 * limit.budget.most as f64).clamp(1e7, 4e9);
     if !solid.from.is_empty() || samples(solid.scan) <= most {
         return Estimate::of(0.0);
@@ -98,7 +105,7 @@ fn evaluate(object: &Object, solid: &Solid, context: Context) -> Result<Evaluate
         ir::SurfaceStyle::Smooth => 72.0,
     });
     let too_many = |TooMany| limit.refusal(GRID, "ever more points", "use a smaller `grid`");
-    let (classifier, mut scan) = (Classifier::new(solid, grid), Scan::plan(grid, solid.scan));
+    let (classifier, mut scan) = (Classifier::new(solid, grid)?, Scan::plan(grid, solid.scan));
     if solid.from.is_empty() {
         scan = scan.take(grid, &classifier, limit.left(), context.progress).map_err(too_many)?;
     }

@@ -57,3 +57,14 @@ pub struct Solid {
     pub colors: Vec<Color>,
     pub stroke: Option<Stroke>,
 }
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub enum Body {
+    Condition(Formula),
+    Orbit { orbit: Orbit, attractor: Option<Quaternion>, cycle: Option<u32>, phase: Option<u32> },
+}
+
+/// The real part comes first.
+#[derive(Serialize, Deserialize)]
+pub struct Quaternion(pub f64, pub f64, pub f64, pub f64);

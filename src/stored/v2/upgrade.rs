@@ -28,6 +28,10 @@ impl From<v1::Object> for Object {
 impl From<v1::Solid> for Solid {
     fn from(solid: v1::Solid) -> Self {
         let v1::Solid { body, bounds, cut, grid, side, from, adjacency, scan, surface, color, colors, stroke } = solid;
+        let body = match body {
+            v1::Body::Condition(condition) => Body::Condition(condition),
+            v1::Body::Orbit { orbit, cycle, phase } => Body::Orbit { orbit, attractor: None, cycle, phase },
+        };
         Self { body, bounds, cut, grid, side, from, adjacency, touch: 6, scan, surface, color, colors, stroke }
     }
 }
