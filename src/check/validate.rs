@@ -10,7 +10,8 @@ use glam::{DVec2, DVec3};
 use super::language::MAX_FORMULA_STEPS;
 use crate::diagnostic::words;
 use crate::ir::{
-    self, Detail, Distribution, Figure, Formula, Initiator, Paint, Step, Stroke, orbit_input, surface_input,
+    self, Detail, Distribution, Figure, Formula, Initiator, Paint, ScalarField, Step, Stroke, orbit_input,
+    surface_input,
 };
 use crate::schema::object::TABLE_SIZE;
 use crate::schema::stage::PAGE_SIDE;
@@ -30,7 +31,7 @@ pub trait Validate {
 
 impl Validate for f64 {
     fn validate<T>(&self, property: Property<T>) -> Valid {
-        let (Type::Number(range) | Type::Numbers(range)) = property.takes else {
+        let (Type::Number(range) | Type::Numbers(range) | Type::Field(range)) = property.takes else {
             return DVec3::splat(*self).validate(property);
         };
         if range.admits(*self) {
@@ -124,6 +125,15 @@ impl Validate for Paint {
             Self::Natural => Ok(()),
             Self::Plain(color) => color.validate(property),
             Self::Formula(formula) => formula.validate(property),
+        }
+    }
+}
+
+impl Validate for ScalarField {
+    fn validate<T>(&self, property: Property<T>) -> Valid {
+        match self {
+            Self::Uniform(value) => value.validate(property),
+            Self::Varying(varying) => formula(varying, |input| input < 3, 1),
         }
     }
 }

@@ -13,6 +13,7 @@ mod limits;
 mod lsystem;
 mod orbit;
 mod paint;
+mod roughness;
 mod scatter;
 mod solid;
 mod subdivision;

@@ -2,7 +2,7 @@
 
 use glam::DVec2;
 
-use super::{Color, Detail, Generator, Pin, Stroke};
+use super::{Color, Detail, Generator, Pin, ScalarField, Stroke};
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Brownian {
@@ -18,19 +18,19 @@ pub struct Brownian {
 }
 
 /// How a midpoint moves.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, PartialEq)]
 pub enum Displacement {
     /// At right angles to its segment.
     Normal(Roughness),
     /// Both along its segment and across it.
     Free(Roughness),
     /// In y alone, which gives the graph of a function.
-    Vertical { roughness: f64, hurst: f64 },
+    Vertical { roughness: ScalarField, hurst: f64 },
 }
 
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, PartialEq)]
 pub enum Roughness {
-    Stated(f64),
+    Stated(ScalarField),
     /// Whatever gives this dimension.
     Dimension(f64),
 }

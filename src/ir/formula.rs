@@ -42,6 +42,26 @@ impl Formula {
     }
 }
 
+/// A number at each point of space.
+#[derive(Debug, Clone, PartialEq)]
+pub enum ScalarField {
+    Uniform(f64),
+    /// Takes the point's x, y and z.
+    Varying(Formula),
+}
+
+impl ScalarField {
+    pub fn uniform(&self) -> Option<f64> {
+        if let Self::Uniform(value) = self { Some(*value) } else { None }
+    }
+}
+
+impl Default for ScalarField {
+    fn default() -> Self {
+        Self::Uniform(0.0)
+    }
+}
+
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Step {
     Input(u32),

@@ -5,7 +5,7 @@
 
 use glam::{DVec2, DVec3};
 
-use super::{Color, Detail, Formula, Generator, Stroke};
+use super::{Color, Detail, Formula, Generator, ScalarField, Stroke};
 
 /// The deepest level of subdivision: f64 coordinates can tell little finer apart.
 pub const MAX_TERRAIN_DEPTH: u32 = 44;
@@ -22,7 +22,7 @@ pub struct Terrain {
     pub initiator: Initiator,
     pub detail: Detail,
     /// The standard deviation of the first displacements, as a share of their edges.
-    pub roughness: f64,
+    pub roughness: ScalarField,
     /// The Hurst exponent H: each level's displacements are 2^−H times those of the last.
     pub hurst: f64,
     /// The same as `roughness`, for sideways moves.

@@ -40,7 +40,19 @@ impl Scene {
             }))
         {
             match outcome {
-                Ok(object) => objects.push(object),
+                Ok(mut object) => {
+                    // A coarse look while checking may have given the same warning.
+                    object.warnings.retain(|fault| {
+                        let found = self.origins.objects[number].locate(fault.clone());
+                        !self
+                            .warnings
+                            .parts()
+                            .1
+                            .iter()
+                            .any(|known| (known.code, known.span) == (found.code, found.span))
+                    });
+                    objects.push(object)
+                }
                 Err(failure) => {
                     errors.push(self.origins.objects[failure.object.unwrap_or(number)].locate(failure.fault))
                 }

@@ -2,7 +2,7 @@
 
 use glam::DVec2;
 
-use crate::ir::Color;
+use crate::ir::{Color, ScalarField};
 use crate::schema::takes::*;
 use crate::schema::{Kind, properties, shared};
 
@@ -31,8 +31,7 @@ properties! {
     INITIATOR: Vec<DVec2> = POLYLINE.or_empty("[(0, 0), (1, 0)]").known_as(&["points", "shape", "outline"]);
     /// A midpoint moves across its segment, across and along it, or in y alone.
     DISPLACE: Direction = choice().default("normal");
-    /// How far a midpoint moves, as a share of its segment.
-    ROUGHNESS: f64 = number(0.0, 100.0).default("0.2").known_as(&["amplitude", "noise", "jitter"]);
+    ROUGHNESS: ScalarField = shared::ROUGHNESS.known_as(&["amplitude", "noise", "jitter"]);
     /// For `vertical`: 0.5 is Brownian motion.
     HURST: f64 = number(0.0, 2.0).default("1");
     /// Sets `hurst` for `vertical`, and otherwise `roughness`.

@@ -15,6 +15,9 @@ pub struct Property<T = ()> {
     pub sample: Sample,
     /// What other programs call it, for suggestions.
     pub also_known_as: &'static [&'static str],
+    /// Those of its words and variables that are newer than it. They give way to a `let` of the same name, so that older
+    /// scenes keep their meaning.
+    pub later_names: &'static [&'static str],
     /// One sentence.
     pub help: &'static str,
     value: PhantomData<fn() -> T>,
@@ -44,11 +47,23 @@ impl<T> From<Property<T>> for PropertyName {
 
 impl<T> Property<T> {
     pub(super) const fn new(takes: Type, sample: Sample) -> Self {
-        Self { name: PropertyName::BLOCK, takes, sample, also_known_as: &[], help: "", value: PhantomData }
+        Self {
+            name: PropertyName::BLOCK,
+            takes,
+            sample,
+            also_known_as: &[],
+            later_names: &[],
+            help: "",
+            value: PhantomData,
+        }
     }
 
     pub(super) const fn known_as(self, also_known_as: &'static [&'static str]) -> Self {
         Self { also_known_as, ..self }
+    }
+
+    pub(super) const fn gained(self, later_names: &'static [&'static str]) -> Self {
+        Self { later_names, ..self }
     }
 
     /// For a shared property whose default differs in one kind.
@@ -64,8 +79,8 @@ impl<T> Property<T> {
 
     /// The same declaration, to be read as another type.
     pub(super) const fn cast<U>(self) -> Property<U> {
-        let Self { name, takes, sample, also_known_as, help, .. } = self;
-        Property { name, takes, sample, also_known_as, help, value: PhantomData }
+        let Self { name, takes, sample, also_known_as, later_names, help, .. } = self;
+        Property { name, takes, sample, also_known_as, later_names, help, value: PhantomData }
     }
 
     /// A whole line that sets it.

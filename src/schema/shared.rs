@@ -7,7 +7,9 @@ use glam::DVec2;
 use super::takes::*;
 use super::{Property, Range, Type, properties};
 use crate::diagnostic::PropertyName;
-use crate::ir::{Color, Detail};
+use crate::ir::{Color, Detail, ScalarField};
+
+pub const MAX_ROUGHNESS: f64 = 100.0;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Shading {
@@ -47,6 +49,8 @@ properties! {
         .known_as(&["iterations", "levels", "level", "order", "generations", "steps", "n"]);
     /// Stops at segments no longer than this.
     TOLERANCE: Option<f64> = POSITIVE.optional("0.01").known_as(&["resolution"]);
+    /// How far a midpoint moves, as a share of its segment.
+    ROUGHNESS: ScalarField = field(0.0, MAX_ROUGHNESS).default("0.2").gained(&["p"]);
     /// The next iterate, from this one, `z`, and the sample `p`.
     MAP: Option<OrbitFormula> = formula(&["z", "p"], 2).optional("z^2 - 1").known_as(&["formula", "function", "f"]);
     /// The first iterate.

@@ -7,7 +7,7 @@ use std::marker::PhantomData;
 use glam::{DAffine3, DVec2, DVec3, DVec4};
 
 use super::{Property, Range, Sample, Type};
-use crate::ir::{Color, Distribution, Figure, Formula, Initiator, Paint};
+use crate::ir::{Color, Distribution, Figure, Formula, Initiator, Paint, ScalarField};
 
 pub struct Takes<T>(Type, PhantomData<fn() -> T>);
 
@@ -39,6 +39,10 @@ pub const fn number(least: f64, most: f64) -> Takes<f64> {
 
 pub const fn number_in(range: Range) -> Takes<f64> {
     takes(Type::Number(range))
+}
+
+pub const fn field(least: f64, most: f64) -> Takes<ScalarField> {
+    takes(Type::Field(Range::between(least, most)))
 }
 
 pub const fn whole(least: u32, most: u32) -> Takes<u32> {

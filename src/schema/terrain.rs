@@ -3,7 +3,7 @@
 use glam::{DVec2, DVec3};
 
 use crate::diagnostic::PropertyName;
-use crate::ir::{Color, Displace, Initiator, Method, Paint, Patch};
+use crate::ir::{Color, Displace, Initiator, Method, Paint, Patch, ScalarField};
 use crate::schema::takes::*;
 use crate::schema::{Kind, properties, shared};
 
@@ -33,7 +33,7 @@ properties! {
     /// Picks the depth that brings the longest edge down to this, before chance lengthens it.
     TOLERANCE: Option<f64> = shared::TOLERANCE;
     /// How far a midpoint moves up or down, as a share of its edge.
-    ROUGHNESS: f64 = number(0.0, 100.0).default("0.1").known_as(&["amplitude", "noise", "weight"]);
+    ROUGHNESS: ScalarField = shared::ROUGHNESS.with_default("0.1").known_as(&["amplitude", "noise", "weight"]);
     /// Below 1, fine detail is rougher than coarse.
     HURST: f64 = number(0.0, 2.0).default("1");
     /// Sets `hurst` to 3 minus this.

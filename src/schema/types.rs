@@ -9,6 +9,8 @@ use crate::diagnostic::words;
 #[derive(Clone, Copy, PartialEq)]
 pub enum Type {
     Number(Range),
+    /// A number, which may depend on the point `p`.
+    Field(Range),
     /// A real or complex number, or a quaternion.
     Quaternion,
     Switch,
@@ -87,7 +89,7 @@ impl Type {
         match self {
             Self::SurfaceColor | Self::SurfaceCondition => &SURFACE_VARIABLES,
             Self::Formula(variables, _) => variables,
-            Self::Condition => &["p"],
+            Self::Condition | Self::Field(_) => &["p"],
             _ => &[],
         }
     }
@@ -99,6 +101,7 @@ impl Type {
             Self::Number(range) => range.describe(0.0),
             Self::Word(_) => choices(),
             Self::Words(_) => format!("a list of {}", choices()),
+            Self::Field(range) => format!("{}, or an expression in `p`", range.describe(0.0)),
             Self::Quaternion => "a number, which may be complex or a quaternion".into(),
             Self::Switch => "`true` or `false`".into(),
             Self::Color => "a colour, or `none`".into(),

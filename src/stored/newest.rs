@@ -31,7 +31,7 @@ same_fields! {
     Light = Light { from, color, intensity, shadows, glow }
     Ground = Ground { height, color, gloss, waves, clarity }
     Curve = Curve { initiator, generator, segments, jitter, detail, stroke, fill }
-    Brownian = Brownian { initiator, wander as displacement, pins, window, detail, stroke, fill }
+    Brownian = Brownian { initiator, displacement, pins, window, detail, stroke, fill }
     Ifs = Ifs { maps, is_spatial, play as method, colors, stroke }
     Orbit = Orbit { map, start, iterations, bailout }
     Escape = Escape { orbit, region, inside, colors }
@@ -58,8 +58,9 @@ same_variants! {
     Finish = Finish { Lit { gloss }, Unlit, Wire }
     View = View { Top, Front, Side }
     Segment = Segment { Plain, Mirror, Reverse, Both, Gap, Fixed }
-    Wander = Displacement { Normal(a), Free(a), Vertical { roughness, hurst } }
+    Displacement = Displacement { Normal(a), Free(a), Vertical { roughness, hurst } }
     Roughness = Roughness { Stated(a), Dimension(a) }
+    ScalarField = ScalarField { Uniform(a), Varying(a) }
     Play = IfsMethod { Copies { initiator, detail }, Chaos { points, weights } }
     Figure = Figure { Line(a), Mesh { points, faces } }
     Body = Body { Condition(a), Orbit { orbit, attractor, cycle, phase } }

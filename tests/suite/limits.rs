@@ -42,7 +42,7 @@ fn a_stored_scene_that_is_edited_by_hand_has_the_same_limits() {
     for (from, to, says) in [
         ("Depth(2)", "Depth(40)", "`depth: 13`"),
         ("(1024, 1024)", "(99999, 9)", "32,769"),
-        ("roughness: 0.1", "roughness: NaN", "`roughness`"),
+        ("Uniform(0.1)", "Uniform(NaN)", "`roughness`"),
     ] {
         frac.write("b.ron", stored.replace(from, to));
         let run = frac.run("check b.ron");

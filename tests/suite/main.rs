@@ -32,6 +32,7 @@ mod pinned;
 mod plane;
 mod properties;
 mod references;
+mod roughness;
 mod solids;
 mod stage;
 mod stored;

@@ -77,7 +77,7 @@ fn a_stored_scene_is_validated_like_any_input() {
     for (written, edited, says) in [
         ("version: 2", "version: 3", "format version 3"),
         ("Depth(2)", "Depth(40)", "too-large"),
-        ("roughness: 0.1", "roughness: NaN", "`roughness` needs"),
+        ("Uniform(0.1)", "Uniform(NaN)", "`roughness` needs"),
         ("[0, 1, 2]", "[0, 1, 7]", "different points"),
         ("face: 0", "face: 3", "a pin's site"),
         ("Input(2)", "Input(9)", "a formula's steps"),

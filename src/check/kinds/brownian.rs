@@ -18,7 +18,7 @@ impl Check for Brownian {
         let pins = super::pins::read_on_line(context, settings);
         let (stated, hurst) = (settings.get(ROUGHNESS), settings.get(HURST));
         let dimension = settings.get(DIMENSION);
-        let roughness = dimension.map_or(Roughness::Stated(stated), Roughness::Dimension);
+        let roughness = dimension.map_or(Roughness::Stated(stated.clone()), Roughness::Dimension);
         let displacement = match settings.get(DISPLACE) {
             Direction::Vertical => Displacement::Vertical {
                 roughness: stated,
@@ -64,7 +64,7 @@ impl Check for Brownian {
         self.initiator.validate(INITIATOR)?;
         self.window.validate(WINDOW)?;
         validate::pins(&self.pins, &vec![vec![0; 2]; self.initiator.len().saturating_sub(1)])?;
-        match self.displacement {
+        match &self.displacement {
             Displacement::Vertical { roughness, hurst } => roughness.validate(ROUGHNESS).and(hurst.validate(HURST)),
             Displacement::Normal(roughness) | Displacement::Free(roughness) => match roughness {
                 Roughness::Stated(roughness) => roughness.validate(ROUGHNESS),

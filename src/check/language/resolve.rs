@@ -3,7 +3,7 @@
 //! It is a pass of its own, before evaluation, so it also checks functions that are never called and branches that are
 //! never taken. Values and functions are looked up separately.
 
-use super::{Definition, Interpreter, Scope};
+use super::{Definition, Interpreter, Scope, Value};
 use crate::check::builtins::{self, Builtin};
 use crate::diagnostic::words::{self, counted, quote};
 use crate::diagnostic::{Code, Diagnostic, Span};
@@ -111,7 +111,10 @@ impl<'a> Resolver<'a, '_> {
 
     /// Resolves one use of a name, or reports it. `arguments` is their number, if the name is called.
     fn record(&mut self, name: &Name, arguments: Option<usize>) {
-        let found = if arguments.is_some() { self.function(&name.text) } else { self.value(&name.text) };
+        let found = match arguments {
+            Some(_) => self.function(&name.text),
+            None => self.older_let(name).or_else(|| self.value(&name.text)),
+        };
         let error = match (found, arguments) {
             (Some(target), Some(count)) => self.wrong_count(name, target, count),
             (Some(_), None) => None,
@@ -141,6 +144,21 @@ impl<'a> Resolver<'a, '_> {
 
     fn words(&self) -> &'static [&'static str] {
         self.name_context.property.map_or(&[], |property| property.takes.words())
+    }
+
+    /// The `let` that a name meant before its property gained a word or a variable of that name.
+    fn older_let(&self, name: &Name) -> Option<Target> {
+        let (text, property) = (name.text.as_str(), self.name_context.property?);
+        let is_loop_variable = self.locals[self.name_context.locals.len()..].contains(&text);
+        if !property.later_names.contains(&text) || is_loop_variable {
+            return None;
+        }
+        let [earlier, later] = self.globals(text, false);
+        let Target::Global(global) = earlier.or(later)? else { return None };
+        // Standing alone for a choice, a `let` was accepted only if it held text.
+        let is_whole_choice = name.span == self.name_context.place && self.words().contains(&text);
+        let is_text = matches!(self.interpreter.globals[global].definition, Definition::Value(Value::Text(_)));
+        (is_text || !is_whole_choice).then_some(Target::Global(global))
     }
 
     /// The order of precedence is a local, a word of the property, an earlier `let`, a constant, and a later `let`.

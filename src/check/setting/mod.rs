@@ -11,7 +11,7 @@ use super::Outcome;
 use super::language::{Interpreter, NameContext, Operand, Real, Scope, Tape, Value};
 use super::loader::{NoFiles, SourceLoader};
 use crate::diagnostic::{Code, FileId, Reported, words};
-use crate::ir::{Color, Distribution, Figure, Formula, Initiator, Paint, orbit_input, surface_input};
+use crate::ir::{Color, Distribution, Figure, Formula, Initiator, Paint, ScalarField, orbit_input, surface_input};
 use crate::schema::stage::{MAX_SIDE, PAGE_SIDE, PAPERS};
 use crate::schema::takes::{OrbitFormula, Transform};
 use crate::schema::{Property, Range, Sample, Type};
@@ -21,6 +21,7 @@ pub use typed::{FromSetting, Placeholder};
 /// A checked value. [`typed`] turns it into the Rust type that its property declares.
 pub enum Setting {
     Number(f64),
+    Field(ScalarField),
     Switch(bool),
     Color(Color),
     Colors(Vec<Color>),
@@ -116,6 +117,10 @@ fn convert(operand: &Operand, takes: Type, tape: Tape) -> Outcome<Setting> {
     let is_point = matches!(operand.value, Value::Point(_));
     Ok(match takes {
         Type::Number(range) => Setting::Number(operand.number_in(range)?),
+        Type::Field(range) => Setting::Field(match operand.real()? {
+            Real::Known(_) => ScalarField::Uniform(operand.number_in(range)?),
+            varying => ScalarField::Varying(finished(operand, tape, &[varying])?),
+        }),
         Type::Quaternion => Setting::Numbers(operand.fixed_quaternion()?.into()),
         Type::Switch => Setting::Switch(operand.switch()?),
         Type::Color => Setting::Color(one_color(operand)?),

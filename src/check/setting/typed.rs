@@ -5,7 +5,7 @@
 use glam::{DVec2, DVec3, DVec4};
 
 use super::Setting;
-use crate::ir::{Color, Distribution, Figure, Formula, Initiator, Paint};
+use crate::ir::{Color, Distribution, Figure, Formula, Initiator, Paint, ScalarField};
 use crate::schema::takes::{Choice, OrbitFormula, Transform};
 
 pub trait FromSetting: Sized {
@@ -31,6 +31,7 @@ from_setting! {
     f64: Number(number) => *number;
     u32: Number(number) => *number as u32;
     u64: Number(number) => *number as u64;
+    ScalarField: Field(field) => field.clone();
     bool: Switch(switch) => *switch;
     Vec<f64>: Numbers(numbers) => numbers.clone();
     [f64; 2]: Numbers(numbers) => *numbers.first_chunk()?;
@@ -86,7 +87,7 @@ macro_rules! default_placeholders {
 
 default_placeholders! {
     Option<T> where T, Vec<T> where T, f64, u32, u64, bool, Color, DVec2, DVec3, [f64; 2], [DVec2; 2], [DVec3; 2],
-    Paint, Formula, OrbitFormula, Distribution
+    Paint, ScalarField, Formula, OrbitFormula, Distribution
 }
 
 impl<T: Choice> Placeholder for T {

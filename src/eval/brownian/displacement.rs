@@ -6,29 +6,33 @@
 
 use glam::DVec2;
 
+use crate::eval::roughness::RoughnessField;
 use crate::eval::subdivision::bisect;
 use crate::ir::{Displacement, Distribution, Roughness};
 use crate::random::{Key, Sampler};
 
 pub struct DisplacementModel {
-    displacement: Displacement,
-    pub roughness: f64,
-    /// Nothing if pieces do not shrink on the whole.
+    /// The Hurst exponent, which only a vertical curve has.
+    pub hurst: Option<f64>,
+    is_free: bool,
+    pub roughness: RoughnessField,
+    /// Nothing if pieces do not shrink on the whole. A roughness that varies counts as 0 here.
     pub dimension: Option<f64>,
     sampler: Sampler,
 }
 
 impl DisplacementModel {
-    pub fn new(displacement: Displacement, random: Distribution) -> Self {
+    pub fn new(displacement: &Displacement, random: Distribution) -> Self {
         let sampler = Sampler::new(random);
+        let is_free = matches!(displacement, Displacement::Free(_));
         let (roughness, dimension) = match displacement {
             Displacement::Vertical { roughness, hurst } => {
-                (roughness, Some(if roughness > 0.0 { (2.0 - hurst).max(1.0) } else { 1.0 }))
+                let dimension = if roughness.uniform() == Some(0.0) { 1.0 } else { (2.0 - hurst).max(1.0) };
+                (RoughnessField::new(roughness), Some(dimension))
             }
             Displacement::Normal(stated) | Displacement::Free(stated) => {
                 let across = nodes(&sampler);
-                let along =
-                    if matches!(displacement, Displacement::Free(_)) { across.clone() } else { vec![(0.0, 1.0)] };
+                let along = if is_free { across.clone() } else { vec![(0.0, 1.0)] };
                 // The similarity equation holds in the mean: the two halves' lengths to the power D add up to 1.
                 let sum = |roughness: f64, power: f64| {
                     let term = |&(x, weight): &(f64, f64), &(y, other): &(f64, f64)| {
@@ -39,33 +43,39 @@ impl DisplacementModel {
                     2.0 * along.iter().flat_map(|x| across.iter().map(move |y| term(x, y))).sum::<f64>()
                 };
                 match stated {
-                    Roughness::Dimension(dimension) => {
-                        (bisect(0.0, 1.0, |roughness| sum(roughness, dimension) > 1.0), Some(dimension))
+                    &Roughness::Dimension(dimension) => {
+                        let roughness = bisect(0.0, 1.0, |roughness| sum(roughness, dimension) > 1.0);
+                        (RoughnessField::uniform(roughness), Some(dimension))
                     }
-                    Roughness::Stated(roughness) => (
-                        roughness,
-                        (sum(roughness, 2.0) < 1.0 + 1e-6)
-                            .then(|| bisect(1.0, 2.0, |power| sum(roughness, power) <= 1.0)),
-                    ),
+                    Roughness::Stated(field) => {
+                        let roughness = field.uniform().unwrap_or(0.0);
+                        let shrinks = sum(roughness, 2.0) < 1.0 + 1e-6;
+                        (
+                            RoughnessField::new(field),
+                            shrinks.then(|| bisect(1.0, 2.0, |power| sum(roughness, power) <= 1.0)),
+                        )
+                    }
                 }
             }
         };
-        Self { displacement, roughness, dimension, sampler }
+        let hurst = if let Displacement::Vertical { hurst, .. } = displacement { Some(*hurst) } else { None };
+        Self { hurst, is_free, roughness, dimension, sampler }
     }
 
-    pub fn hurst(&self) -> Option<f64> {
-        if let Displacement::Vertical { hurst, .. } = self.displacement { Some(hurst) } else { None }
+    /// Whether [`Self::dimension`] is that of the whole curve.
+    pub fn has_one_dimension(&self) -> bool {
+        self.hurst.is_some() || !self.roughness.varies()
     }
 
-    /// The standard deviation of a move at this level, for each unit of the piece's size.
+    /// The standard deviation of a move at this level, for each unit of the piece's size and of the local roughness.
     pub fn deviation(&self, level: i32) -> f64 {
-        self.roughness * self.hurst().map_or(1.0, |hurst| libm::exp2(f64::from(level) * (1.0 - hurst)))
+        self.roughness.scale * self.hurst.map_or(1.0, |hurst| libm::exp2(f64::from(level) * (1.0 - hurst)))
     }
 
     /// A midpoint's random move in standard deviations: along and across its piece, or in x and y if vertical.
     #[inline]
     pub fn step(&self, key: Key) -> DVec2 {
-        let along = if matches!(self.displacement, Displacement::Free(_)) { self.sampler.at(key.with(1)) } else { 0.0 };
+        let along = if self.is_free { self.sampler.at(key.with(1)) } else { 0.0 };
         DVec2::new(along, self.sampler.at(key.with(0)))
     }
 }

@@ -3,6 +3,8 @@
 //! A piece carries its own key, its part of the window and its range of the pins, so it can be split without looking at
 //! any other. A half that lies outside the window is dropped, so a deep zoom costs only what it shows.
 
+use std::collections::VecDeque;
+
 use glam::DVec2;
 
 use super::displacement::DisplacementModel;
@@ -39,7 +41,9 @@ pub struct MidpointSubdivision {
     pub last_level: i32,
     /// Without a stated detail, a function of x is fine enough once it has a value at every pixel.
     stops_by_x: bool,
-    /// For each level from the lowest.
+    /// For each level from the lowest, where the roughness is greatest.
+    greatest_deviations: Vec<f64>,
+    /// The same for a local factor of 1.
     deviations: Vec<f64>,
     /// In order along the curve.
     pins: Vec<Pin>,
@@ -48,7 +52,7 @@ pub struct MidpointSubdivision {
 
 impl MidpointSubdivision {
     pub fn new(object: &Object, curve: &Brownian) -> Self {
-        let (model, mut pins) = (DisplacementModel::new(curve.displacement, object.random), curve.pins.clone());
+        let (model, mut pins) = (DisplacementModel::new(&curve.displacement, object.random), curve.pins.clone());
         pins.sort_by_key(|pin| (pin.site.face, pin.site.u << (63 - pin.site.level)));
         let window = DVec2::from(curve.window.unwrap_or([0.0, 1.0])) * (curve.initiator.len() - 1) as f64;
         // A bound that is a point of the initiator but for rounding must not take in one more segment.
@@ -63,9 +67,10 @@ impl MidpointSubdivision {
         };
         let mut subdivision = Self {
             stop: StopRule::at_depth(0),
-            last_level: 0,
-            stops_by_x: model.hurst().is_some() && curve.detail == Detail::Visible,
+            last_level: curve.detail.depth().unwrap_or(MAX_LEVELS) as i32,
+            stops_by_x: model.hurst.is_some() && curve.detail == Detail::Visible,
             deviations: (-MOST_DOUBLINGS..=MAX_LEVELS as i32).map(|level| model.deviation(level)).collect(),
+            greatest_deviations: Vec::new(),
             roots: (0..).zip(curve.initiator.windows(2)).map(piece).collect(),
             pins,
             model,
@@ -74,7 +79,23 @@ impl MidpointSubdivision {
             subdivision.extrapolate(only);
         }
         subdivision.roots.retain(|piece| piece.is_shown() && (piece.from != piece.to || piece.pins[0] < piece.pins[1]));
+        let greatest = subdivision.greatest_factor();
+        subdivision.greatest_deviations = subdivision.deviations.iter().map(|deviation| deviation * greatest).collect();
         subdivision
+    }
+
+    /// The greatest local factor of the roughness at the first few thousand midpoints.
+    fn greatest_factor(&self) -> f64 {
+        if !self.model.roughness.varies() {
+            return 1.0;
+        }
+        let (mut pieces, mut greatest) = (VecDeque::from(self.roots.clone()), 0f64);
+        for _ in 0..self.roots.len() + 2000 {
+            let Some(piece) = pieces.pop_front().filter(|piece| piece.level < self.last_level) else { continue };
+            greatest = greatest.max(self.model.roughness.factor(piece.from.midpoint(piece.to).extend(0.0)));
+            self.split(&piece, |half| pieces.push_back(half));
+        }
+        greatest
     }
 
     /// Extends one segment until it covers the window. The curve so far is taken as one half of a piece twice as long,
@@ -84,9 +105,9 @@ impl MidpointSubdivision {
         while (whole.window.x < 0.0 || whole.window.y > 1.0) && whole.level > -MOST_DOUBLINGS {
             let (forward, key) = (whole.level % 2 == 0, beyond.with(whole.level.unsigned_abs().into()));
             let (start, middle) = if forward { (whole.from, whole.to) } else { (whole.to, whole.from) };
-            let (step, half) = (self.model.step(key) * self.deviation(whole.level - 1), middle - start);
+            let (step, half) = (self.step(key, whole.level - 1, middle), middle - start);
             let end = start
-                + match self.model.hurst() {
+                + match self.model.hurst {
                     Some(_) => 2.0 * (half - step * 2.0 * half.x.abs()),
                     None => {
                         let share = step + DVec2::X / 2.0;
@@ -105,9 +126,16 @@ impl MidpointSubdivision {
         }
     }
 
+    /// The move of a midpoint that lies at `place`, as a share of the piece that it splits.
     #[inline]
-    fn deviation(&self, level: i32) -> f64 {
-        self.deviations[(level + MOST_DOUBLINGS) as usize]
+    fn step(&self, key: Key, level: i32, place: DVec2) -> DVec2 {
+        let deviation = self.deviations[(level + MOST_DOUBLINGS) as usize];
+        self.model.step(key) * (deviation * self.model.roughness.factor(place.extend(0.0)))
+    }
+
+    #[inline]
+    fn greatest_deviation(&self, level: i32) -> f64 {
+        self.greatest_deviations[(level + MOST_DOUBLINGS) as usize]
     }
 
     /// How far the curve over a piece is likely to lie from its middle, at the very most.
@@ -115,8 +143,8 @@ impl MidpointSubdivision {
     fn reach(&self, piece: &Piece) -> f64 {
         let chord = piece.to - piece.from;
         chord.length() / 2.0
-            + self.deviation(piece.level)
-                * match self.model.hurst() {
+            + self.greatest_deviation(piece.level)
+                * match self.model.hurst {
                     Some(hurst) => chord.x.abs() * 6.0 / hurst.clamp(0.01, 1.0).sqrt(),
                     None => chord.length() * 12.0,
                 }
@@ -129,11 +157,11 @@ impl MidpointSubdivision {
 
     fn segments(&self, piece: &Piece, last_level: i32, length: f64) -> f64 {
         let chord = piece.to - piece.from;
-        let by_length = match self.model.hurst() {
+        let by_length = match self.model.hurst {
             _ if length == 0.0 => f64::INFINITY,
             Some(_) if self.stops_by_x => chord.x.abs() / length,
             Some(hurst) => (chord.length() / length)
-                .max(libm::pow(self.deviation(piece.level) * chord.x.abs() / length, 1.0 / hurst)),
+                .max(libm::pow(self.greatest_deviation(piece.level) * chord.x.abs() / length, 1.0 / hurst)),
             None => libm::pow(chord.length() / length, self.model.dimension.unwrap_or(2.0)),
         };
         let all = libm::exp2((last_level - piece.level).into()).min(by_length).max(1.0);
@@ -170,10 +198,10 @@ impl Subdivision for MidpointSubdivision {
     #[inline]
     fn split(&self, piece: &Piece, mut visit: impl FnMut(Piece)) {
         let (chord, level) = (piece.to - piece.from, piece.level + 1);
-        let step = self.model.step(piece.key) * self.deviation(piece.level);
+        let step = self.step(piece.key, piece.level, piece.from + chord / 2.0);
         let mut middle = piece.from
             + chord / 2.0
-            + if self.model.hurst().is_some() { step * chord.x.abs() } else { chord.rotate(step) };
+            + if self.model.hurst.is_some() { step * chord.x.abs() } else { chord.rotate(step) };
         // A pin's bit for this level says which half it is in, and the midpoint's own pin is the first with that set.
         let pins = &self.pins[piece.pins[0] as usize..piece.pins[1] as usize];
         let before = pins.partition_point(|pin| pin.site.u >> (pin.site.level as i32 - level) & 1 == 0);

@@ -7,7 +7,7 @@ mod displacement;
 mod midpoints;
 
 use super::subdivision::{StopRule, Subdivision, too_many};
-use super::{Basis, Context, Estimate, Evaluate, Outcome, SizeHint, Statistics};
+use super::{Basis, Context, Estimate, Evaluate, Evaluated, Outcome, SizeHint, Statistics};
 use crate::diagnostic::{Code, Fault, PropertyName};
 use crate::geometry::{Geometry, LevelOfDetail, Material, Node, Representation, Style};
 use crate::ir::{Brownian, Object};
@@ -43,7 +43,9 @@ impl Evaluate for Brownian {
         }
         // What a view leaves to be subdivided cannot be foretold, so that stops at the limit instead.
         match if subdivision.stop.view.is_some() { 0.0 } else { subdivision.count(&subdivision.stop) } {
-            count if count <= context.limit.left() => Estimate::of(count),
+            count if count <= context.limit.left() => {
+                Estimate { count, faults: Vec::from_iter(subdivision.model.roughness.fault()) }
+            }
             count => {
                 Estimate::refused(too_many(count, "segments", self.detail, INITIATOR.name, context.limit, |stop| {
                     subdivision.count(&stop)
@@ -53,15 +55,18 @@ impl Evaluate for Brownian {
     }
 
     fn evaluate(&self, object: &Object, context: Context) -> Outcome {
-        let lines = subdivision(object, self, context.detail()).lines(object, self.size_property(), context)?;
+        let subdivision = subdivision(object, self, context.detail());
+        let roughness = subdivision.model.roughness.clone();
+        let lines = subdivision.lines(object, self.size_property(), context)?;
+        let warnings = Vec::from_iter(roughness.outcome()?);
         let style = Style { fill: self.fill, ..super::style(object, Material::default(), self.stroke) };
-        Ok(Node::shape(object.placement.transform(), Geometry::Lines(lines), style).into())
+        Ok(Evaluated { warnings, ..Node::shape(object.placement.transform(), Geometry::Lines(lines), style).into() })
     }
 
     fn statistics(&self, object: &Object, _: Context) -> Statistics {
-        let dimension = DisplacementModel::new(self.displacement, object.random)
-            .dimension
-            .map(|dimension| (dimension, Basis::Expected));
+        let model = DisplacementModel::new(&self.displacement, object.random);
+        let dimension =
+            model.dimension.filter(|_| model.has_one_dimension()).map(|dimension| (dimension, Basis::Expected));
         Statistics { dimension, depth: self.detail.depth(), ..Statistics::default() }
     }
 }

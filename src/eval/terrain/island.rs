@@ -143,17 +143,22 @@ pub fn build(
     let rest_of = |(point, on_shore): (&DVec3, bool)| {
         point.with_z(if on_shore { 0.0 } else { shore.smooth_distance(point.truncate()).max(1e-12 * pole.1) })
     };
-    let rest = mesh.points.iter().zip(on_shore).map(rest_of).collect();
+    let rest: Vec<DVec3> = mesh.points.iter().zip(on_shore).map(rest_of).collect();
 
     // The first vertices get the relief that a few coarser levels would have given them, with none at the summit.
     let (deviation, octaves) = (rule.amplitude(1) * coarse, 3 + libm::log2(coarse / spacing).round() as u64);
     let mut relief = noise::Fractal::new(key.with(u64::MAX), octaves, 0.55);
     let mut broad = |point: DVec3| 6.0 * deviation * relief.at(point.with_z(0.0) / (3.0 * coarse));
     let at_summit = broad(profile.summit);
-    mesh.points.iter_mut().for_each(|point| point.z = broad(*point) - at_summit);
-    profile.noise_unit = profile.noise_unit.max(5.0 * deviation);
+    let mut greatest_factor = 0f64;
+    for (point, &rest) in mesh.points.iter_mut().zip(&rest) {
+        let factor = rule.roughness.factor(point.with_z(profile.height(rest, 0.0)));
+        point.z = (broad(*point) - at_summit) * factor;
+        greatest_factor = greatest_factor.max(factor);
+    }
+    profile.noise_unit = profile.noise_unit.max(5.0 * deviation * greatest_factor);
 
-    let net = Net::island(mesh, rest, shore, rule, key);
+    let net = Net::island(mesh, rest, (shore, profile), rule, key);
     // Noise raises the peak, so the profile is scaled until a coarse level has the height that was meant.
     if highest.is_none() {
         let levels = if net.first.mesh.faces.len() < 3000 { 3 } else { 1 };

@@ -15,6 +15,7 @@ use super::island::{self, Profile};
 use super::rule::DisplacementRule;
 use super::topology::Topology;
 use crate::diagnostic::{Code, Fault, words};
+use crate::eval::roughness::RoughnessField;
 use crate::geometry::{Bounds, Mesh, pick, rise_to_triangle};
 use crate::ir::{Initiator, Object, Pin, Terrain};
 use crate::progress::Progress;
@@ -33,6 +34,7 @@ pub struct Land<'a> {
     pub topology: Topology,
     /// Of the initiator and its pins, or of the shore.
     pub bounds: Bounds,
+    pub roughness: RoughnessField,
     island: Option<Profile>,
     correction: Correction,
 }
@@ -49,6 +51,7 @@ impl<'a> Land<'a> {
             )]);
         }
         let (rule, key) = (DisplacementRule::new(terrain, object.random), Key::new(object.seed));
+        let roughness = rule.roughness.clone();
         // Points that must be met are aimed higher by as much as the ceiling will take off them.
         let aim = |point: DVec3| point.with_z(before_ceiling(terrain, point.z));
         let targets: Vec<DVec3> = terrain.through.iter().copied().map(aim).collect();
@@ -63,7 +66,7 @@ impl<'a> Land<'a> {
             }
             _ => (Topology::new(terrain, &pins, rule, key).map_err(|fault| vec![fault])?, None, Bounds::of_many(&held)),
         };
-        let mut land = Self { terrain, topology, bounds, island, correction: Correction::default() };
+        let mut land = Self { terrain, topology, bounds, roughness, island, correction: Correction::default() };
         if !targets.is_empty() {
             land.correction = land.correct(&targets, &held)?;
         }

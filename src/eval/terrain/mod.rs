@@ -74,6 +74,11 @@ impl Evaluate for Terrain {
         if let Some(Resolution { depth, .. }) = resolution {
             faults.extend(pins::too_deep(self, depth));
             faults.extend(self.base.and_then(|base| check_base_early(&land, base, depth).err()));
+            // A coarse level shows most faults of a formula.
+            if let Some(level) = land.topology.deepest_within(5000.0, depth).filter(|_| land.roughness.varies()) {
+                land.whole(level, &Progress::default());
+                faults.extend(land.roughness.fault());
+            }
         }
         Estimate { count: resolution.map_or(0.0, |resolution| resolution.faces(&land)), faults }
     }
@@ -82,6 +87,7 @@ impl Evaluate for Terrain {
         let land = Land::new(object, self).map_err(|mut faults| faults.swap_remove(0))?;
         let resolution = Resolution::choose(&land, context.detail(), context.limit)?;
         let mut warnings = Vec::from_iter(context.limit.lowered(resolution.depth, resolution.wanted));
+        let roughness = land.roughness.clone();
         let (geometry, material) = match context.request.representation {
             Representation::Heights => {
                 let map = heights::sample(&land, object, resolution, context)?;
@@ -95,6 +101,7 @@ impl Evaluate for Terrain {
             }
             _ => held_mesh(&land, object, resolution, context)?,
         };
+        warnings.extend(roughness.outcome()?);
         if let Geometry::Heights(map) = &geometry {
             warnings.extend(heights::unshared_scale(self, object, map));
         }
@@ -108,7 +115,7 @@ impl Evaluate for Terrain {
             .as_ref()
             .and_then(|land| Resolution::choose(land, context.detail(), context.limit).ok())
             .map(|resolution| resolution.depth);
-        let dimension = if self.roughness > 0.0 { (3.0 - self.hurst).max(2.0) } else { 2.0 };
+        let dimension = if self.roughness.uniform() == Some(0.0) { 2.0 } else { (3.0 - self.hurst).max(2.0) };
         Statistics {
             dimension: Some((dimension, Basis::Expected)),
             depth,

@@ -9,6 +9,7 @@ use std::collections::HashMap;
 use glam::DVec3;
 use rayon::prelude::*;
 
+use super::island::Profile;
 use super::pins::PinPath;
 use super::rule::{DisplacementRule, Neighbourhood, NewPoint};
 use super::shore::Shore;
@@ -36,7 +37,8 @@ pub struct Layer {
 pub struct Net {
     pub rule: DisplacementRule,
     pub first: Layer,
-    pub shore: Option<Shore>,
+    /// An island's.
+    shore: Option<(Shore, Profile)>,
     pins: Vec<(PinPath, DVec3)>,
 }
 
@@ -51,7 +53,7 @@ impl Net {
         Self { rule, first: first.keeping(|_| true), shore: None, pins }
     }
 
-    pub fn island(mesh: Mesh, rest: Vec<DVec3>, shore: Shore, rule: DisplacementRule, key: Key) -> Self {
+    pub fn island(mesh: Mesh, rest: Vec<DVec3>, shore: (Shore, Profile), rule: DisplacementRule, key: Key) -> Self {
         let keys = (0..mesh.points.len() as u64).map(|index| key.with(index)).collect();
         let first = Layer { level: 0, edges: Edges::of(&mesh.faces), mesh, keys, rest };
         Self { rule, first: first.keeping(|_| true), shore: Some(shore), pins: Vec::new() }
@@ -129,8 +131,25 @@ impl Net {
         let (amplitude, neighbourhoods) = (self.rule.amplitude(level), self.neighbourhoods(layer));
         let pins = self.pins.iter().filter(|(path, _)| path.cells.len() == level as usize);
         let pinned: HashMap<Key, DVec3> = pins.map(|(path, to)| (path.vertex, *to)).collect();
-        let place =
-            |point: NewPoint| pinned.get(&point.key).copied().unwrap_or_else(|| self.rule.displace(point, amplitude));
+        let mut rest = layer.rest.clone();
+        if let Some((shore, _)) = &self.shore {
+            rest.par_extend(
+                ends.par_iter()
+                    .with_min_len(TASK / 16)
+                    .map(|ends| shore.between(ends.map(|end| layer.rest[end as usize]))),
+            );
+        }
+        let place = |point: NewPoint, number: usize| {
+            // An island's own z is only noise, so a roughness that varies is told the height of its profile.
+            let before = match &self.shore {
+                Some((_, profile)) if self.rule.roughness.varies() => {
+                    point.mean.with_z(profile.height(rest[number], 0.0))
+                }
+                _ => point.mean,
+            };
+            let pin = pinned.get(&point.key).copied();
+            pin.unwrap_or_else(|| self.rule.displace(point, amplitude * self.rule.roughness.factor(before)))
+        };
 
         let mut keys = layer.keys.clone();
         keys.par_extend(
@@ -144,13 +163,16 @@ impl Net {
                 ends.map(|end| old[end as usize]),
                 neighbourhoods.get(edge).copied().unwrap_or(Neighbourhood::UNBOUNDED),
             );
-            place(NewPoint {
-                key: keys[old.len() + edge],
-                mean: (a + b) / 2.0,
-                bend: DVec3::ZERO,
-                length: self.rule.length(a, b),
-                neighbourhood,
-            })
+            place(
+                NewPoint {
+                    key: keys[old.len() + edge],
+                    mean: (a + b) / 2.0,
+                    bend: DVec3::ZERO,
+                    length: self.rule.length(a, b),
+                    neighbourhood,
+                },
+                old.len() + edge,
+            )
         }));
         let first_centre = points.len();
         let centre = |quad: usize| {
@@ -164,19 +186,14 @@ impl Net {
             } else {
                 Neighbourhood::UNBOUNDED
             };
-            place(NewPoint { key: keys[first_centre + quad], mean, bend: DVec3::ZERO, length, neighbourhood })
+            place(
+                NewPoint { key: keys[first_centre + quad], mean, bend: DVec3::ZERO, length, neighbourhood },
+                first_centre + quad,
+            )
         };
         let centres: Vec<DVec3> = (0..faces.len() - triangles).into_par_iter().with_min_len(TASK).map(centre).collect();
         points.extend(centres);
 
-        let mut rest = layer.rest.clone();
-        if let Some(shore) = &self.shore {
-            rest.par_extend(
-                ends.par_iter()
-                    .with_min_len(TASK / 16)
-                    .map(|ends| shore.between(ends.map(|end| layer.rest[end as usize]))),
-            );
-        }
         let split = Split { layer, triangles };
         let mesh = Mesh { points, faces: split.for_children(Split::child), normals: None };
         if is_last {

@@ -5,11 +5,12 @@
 
 use glam::DVec3;
 
+use crate::eval::roughness::RoughnessField;
 use crate::ir::{Displace, Distribution, Method, Terrain};
 use crate::random::{Key, Sampler};
 
 pub struct DisplacementRule {
-    roughness: f64,
+    pub roughness: RoughnessField,
     hurst: f64,
     pub drift: f64,
     pub along_normal: bool,
@@ -53,7 +54,7 @@ impl DisplacementRule {
         let along_normal = terrain.displace == Displace::Normal;
         let bends_in_plan = terrain.method == Method::Smooth && !terrain.pins.is_empty();
         Self {
-            roughness: terrain.roughness,
+            roughness: RoughnessField::new(&terrain.roughness),
             hurst: terrain.hurst,
             drift: terrain.drift,
             along_normal,
@@ -65,12 +66,13 @@ impl DisplacementRule {
 
     /// The same rule without random displacement.
     pub fn calm(terrain: &Terrain) -> Self {
-        Self { roughness: 0.0, drift: 0.0, ..Self::new(terrain, Distribution::Uniform) }
+        Self { roughness: RoughnessField::uniform(0.0), drift: 0.0, ..Self::new(terrain, Distribution::Uniform) }
     }
 
-    /// The standard deviation of a displacement at `level`, as a share of its edge. The first split is level 1.
+    /// The standard deviation of a displacement at `level`, as a share of its edge, before the local factor of the
+    /// roughness. The first split is level 1.
     pub fn amplitude(&self, level: u32) -> f64 {
-        self.roughness * libm::exp2((f64::from(level) - 1.0) * (1.0 - self.hurst))
+        self.roughness.scale * libm::exp2((f64::from(level) - 1.0) * (1.0 - self.hurst))
     }
 
     /// Lengths are measured from above if points move vertically, so that a steep edge is no rougher than a level one.

@@ -68,3 +68,59 @@ pub enum Body {
 /// The real part comes first.
 #[derive(Serialize, Deserialize)]
 pub struct Quaternion(pub f64, pub f64, pub f64, pub f64);
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Brownian {
+    pub initiator: Vec<Point2>,
+    pub displacement: Displacement,
+    pub pins: Vec<Pin>,
+    pub window: Option<[f64; 2]>,
+    pub detail: Detail,
+    pub stroke: Option<Stroke>,
+    pub fill: Option<Color>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub enum Displacement {
+    Normal(Roughness),
+    Free(Roughness),
+    Vertical { roughness: ScalarField, hurst: f64 },
+}
+
+#[derive(Serialize, Deserialize)]
+pub enum Roughness {
+    Stated(ScalarField),
+    Dimension(f64),
+}
+
+/// A formula's inputs are the point's x, y and z.
+#[derive(Serialize, Deserialize)]
+pub enum ScalarField {
+    Uniform(f64),
+    Varying(Formula),
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Terrain {
+    pub initiator: Initiator,
+    pub detail: Detail,
+    pub roughness: ScalarField,
+    pub hurst: f64,
+    pub drift: f64,
+    pub displace: Displace,
+    pub method: Method,
+    pub pins: Vec<Pin>,
+    pub through: Vec<Point3>,
+    pub floor: Option<f64>,
+    pub ceiling: Option<f64>,
+    pub window: Option<[Point2; 2]>,
+    pub wrap: bool,
+    pub patch: Patch,
+    pub tessellate: u32,
+    pub base: Option<f64>,
+    pub color: Paint,
+    pub stroke: Option<Stroke>,
+}

@@ -13,13 +13,13 @@ impl From<v1::Object> for Object {
     fn from(v1::Object { name, placement, seed, random, finish, kind }: v1::Object) -> Self {
         let kind = match kind {
             v1::Kind::Curve(curve) => Kind::Curve(curve),
-            v1::Kind::Brownian(curve) => Kind::Brownian(curve),
+            v1::Kind::Brownian(curve) => Kind::Brownian(curve.into()),
             v1::Kind::Ifs(ifs) => Kind::Ifs(ifs),
             v1::Kind::Escape(escape) => Kind::Escape(escape),
             v1::Kind::Solid(solid) => Kind::Solid(solid.into()),
             v1::Kind::Scatter(scatter) => Kind::Scatter(scatter),
             v1::Kind::LSystem(system) => Kind::LSystem(system),
-            v1::Kind::Terrain(terrain) => Kind::Terrain(terrain),
+            v1::Kind::Terrain(terrain) => Kind::Terrain(terrain.into()),
         };
         Self { name, placement, seed, random, finish, kind }
     }
@@ -33,5 +33,47 @@ impl From<v1::Solid> for Solid {
             v1::Body::Orbit { orbit, cycle, phase } => Body::Orbit { orbit, attractor: None, cycle, phase },
         };
         Self { body, bounds, cut, grid, side, from, adjacency, touch: 6, scan, surface, color, colors, stroke }
+    }
+}
+
+impl From<v1::Brownian> for Brownian {
+    fn from(v1::Brownian { initiator, wander, pins, window, detail, stroke, fill }: v1::Brownian) -> Self {
+        let upgraded = |roughness| match roughness {
+            v1::Roughness::Stated(roughness) => Roughness::Stated(ScalarField::Uniform(roughness)),
+            v1::Roughness::Dimension(dimension) => Roughness::Dimension(dimension),
+        };
+        let displacement = match wander {
+            Wander::Normal(roughness) => Displacement::Normal(upgraded(roughness)),
+            Wander::Free(roughness) => Displacement::Free(upgraded(roughness)),
+            Wander::Vertical { roughness, hurst } => {
+                Displacement::Vertical { roughness: ScalarField::Uniform(roughness), hurst }
+            }
+        };
+        Self { initiator, displacement, pins, window, detail, stroke, fill }
+    }
+}
+
+impl From<v1::Terrain> for Terrain {
+    fn from(old: v1::Terrain) -> Self {
+        Self {
+            initiator: old.initiator,
+            detail: old.detail,
+            roughness: ScalarField::Uniform(old.roughness),
+            hurst: old.hurst,
+            drift: old.drift,
+            displace: old.displace,
+            method: old.method,
+            pins: old.pins,
+            through: old.through,
+            floor: old.floor,
+            ceiling: old.ceiling,
+            window: old.window,
+            wrap: old.wrap,
+            patch: old.patch,
+            tessellate: old.tessellate,
+            base: old.base,
+            color: old.color,
+            stroke: old.stroke,
+        }
     }
 }

@@ -34,6 +34,10 @@ impl CellRange {
         cell.cmpge(self.low).all() && cell.cmplt(self.high).all()
     }
 
+    pub fn has_node(self, node: I64Vec2) -> bool {
+        node.cmpge(self.low).all() && node.cmple(self.high).all()
+    }
+
     pub fn cells(self) -> impl Iterator<Item = I64Vec2> {
         (self.low.y..self.high.y).flat_map(move |y| (self.low.x..self.high.x).map(move |x| I64Vec2::new(x, y)))
     }

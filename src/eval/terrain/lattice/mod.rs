@@ -94,6 +94,12 @@ impl Lattice {
         CellRange { low: I64Vec2::ZERO, high: self.first.cells.high << level }
     }
 
+    /// A test for whether a node of `level` is part of the land, and not only of a stencil's border.
+    fn parts(&self, level: u32) -> impl Fn(I64Vec2) -> bool + use<> {
+        let (initiator, shown) = (self.initiator(level), self.shown(level));
+        move |node| initiator.has_node(node) || shown.has_node(node)
+    }
+
     /// The extra cells on each side that refining needs.
     fn halo(&self) -> i64 {
         (self.rule.needs_neighbourhood || self.rule.method == Method::Smooth).into()
@@ -111,7 +117,7 @@ impl Lattice {
     /// A node of level 0. Beyond the initiator, the nearest cell is extrapolated, and the node is displaced as if it
     /// had been made one level further up.
     fn root(&self, node: I64Vec2) -> DVec3 {
-        if node.cmpge(I64Vec2::ZERO).all() && node.cmple(self.first.cells.high).all() {
+        if self.first.cells.has_node(node) {
             return self.first.at(node);
         }
         let cell = node.clamp(I64Vec2::ZERO, self.first.cells.high - 1);
@@ -127,7 +133,8 @@ impl Lattice {
             Neighbourhood { clearance: 0.0, ..self.rule.neighbourhood(corners) },
         );
         let key = self.row_key(0, node.y).with(node.x as u64);
-        self.rule.displace(NewPoint { key, mean, bend: DVec3::ZERO, length, neighbourhood }, self.rule.amplitude(0))
+        let amplitude = self.rule.amplitude(0) * self.rule.roughness.factor_if(self.parts(0)(node), mean);
+        self.rule.displace(NewPoint { key, mean, bend: DVec3::ZERO, length, neighbourhood }, amplitude)
     }
 
     #[inline]
@@ -147,12 +154,11 @@ impl Lattice {
             let tiles = if self.wrap { reach } else { CellRange { low: I64Vec2::ZERO, high: I64Vec2::ONE } };
             tiles.cells().map(move |tile| (node + (tile << level), to + (frame * tile.as_dvec2()).extend(0.0)))
         };
-        let nodes = CellRange { high: cells.high + 1, ..cells };
         self.fixed
             .iter()
             .filter(|fixed| fixed.level == level)
             .flat_map(copies)
-            .filter(|(node, _)| nodes.has_cell(*node))
+            .filter(|(node, _)| cells.has_node(*node))
             .collect()
     }
 

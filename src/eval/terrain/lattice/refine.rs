@@ -3,7 +3,7 @@
 //! Old nodes stay, each edge gets a displaced midpoint, and then each cell a displaced centre. `smooth` starts those
 //! from the four-point interpolating scheme, with weights (−1, 9, 9, −1) / 16, instead of from the mean.
 //!
-//! The general path handles drift, pins and normals. Most terrains have none, and take a faster one that works on whole
+//! The general path handles drift, pins, normals and a roughness that varies. Most terrains have none, and take a faster one that works on whole
 //! rows.
 
 use glam::{DVec3, I64Vec2};
@@ -20,7 +20,7 @@ const NODES_PER_TASK: usize = 1 << 17;
 impl Lattice {
     /// Splits `cells` in four. The parent holds them and their halo.
     pub(super) fn refine(&self, parent: &Block, cells: CellRange) -> Block {
-        if !self.is_uneven() && self.rule.method != Method::Smooth {
+        if !self.is_uneven() && self.rule.method != Method::Smooth && !self.rule.roughness.varies() {
             return self.refine_evenly(parent, cells);
         }
         let (level, fine) = (parent.level + 1, cells.finer());
@@ -28,6 +28,11 @@ impl Lattice {
             (fine.size().x as usize + 1, self.rule.amplitude(level), self.fixed_in(fine, level));
         let neighbourhoods = Neighbourhoods::measure(self, parent, cells.grown(1));
         let smooth = self.rule.method == Method::Smooth;
+        let is_part = self.parts(level);
+        let displace = |point: NewPoint, node: I64Vec2| {
+            let factor = self.rule.roughness.factor_if(is_part(node), point.mean);
+            self.rule.displace(point, amplitude * factor)
+        };
         let midpoint = |row: Key, from: I64Vec2, step: I64Vec2| {
             let (a, b) = (parent.at(from), parent.at(from + step));
             let bend = if smooth {
@@ -39,9 +44,9 @@ impl Lattice {
                 neighbourhoods.at(from).with(neighbourhoods.at(from + step - 1))
             });
             let key = row.with(self.wrapped(level, 2 * from.x + step.x));
-            self.rule.displace(
+            displace(
                 NewPoint { key, mean: (a + b) / 2.0, bend, length: self.rule.length(a, b), neighbourhood },
-                amplitude,
+                2 * from + step,
             )
         };
         let pin = |row: &mut [DVec3], y: i64| {
@@ -84,7 +89,7 @@ impl Lattice {
                     Neighbourhood::UNBOUNDED
                 };
                 let key = key.with(self.wrapped(level, 2 * x + 1));
-                row[at] = self.rule.displace(NewPoint { key, mean, bend, length, neighbourhood }, amplitude);
+                row[at] = displace(NewPoint { key, mean, bend, length, neighbourhood }, 2 * cell + 1);
             }
             pin(row, 2 * y + 1);
         });
