@@ -1,13 +1,15 @@
 //! A curve made by random midpoint displacement.
 
-use glam::DVec2;
+use glam::DVec3;
 
 use super::{Color, Detail, Generator, Pin, ScalarField, Stroke};
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Brownian {
-    pub initiator: Vec<DVec2>,
+    pub initiator: Vec<DVec3>,
     pub displacement: Displacement,
+    /// For a curve that is not vertical: each level's moves, as shares of their segments, are this times the last's.
+    pub gain: f64,
     /// A site's face is a segment of the initiator, and its `v` is 0.
     pub pins: Vec<Pin>,
     /// The part of the curve that is made, where the whole runs from 0 to 1.
@@ -20,7 +22,7 @@ pub struct Brownian {
 /// How a midpoint moves.
 #[derive(Debug, Clone, PartialEq)]
 pub enum Displacement {
-    /// At right angles to its segment.
+    /// At right angles to its segment: in the plane, or in any such direction if the initiator is in space.
     Normal(Roughness),
     /// Both along its segment and across it.
     Free(Roughness),
@@ -37,6 +39,6 @@ pub enum Roughness {
 
 impl Generator for Brownian {
     fn is_spatial(&self) -> bool {
-        false
+        self.initiator.iter().any(|point| point.z != 0.0)
     }
 }

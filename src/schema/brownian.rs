@@ -1,6 +1,6 @@
 //! The properties of `brownian`.
 
-use glam::DVec2;
+use glam::DVec3;
 
 use crate::ir::{Color, ScalarField};
 use crate::schema::takes::*;
@@ -27,11 +27,13 @@ words!(Direction: "normal" => Normal, "free" => Free, "vertical" => Vertical);
 
 properties! {
     OWN;
-    /// The points that the curve passes through.
-    INITIATOR: Vec<DVec2> = POLYLINE.or_empty("[(0, 0), (1, 0)]").known_as(&["points", "shape", "outline"]);
+    /// The points that the curve passes through, in the plane or in space.
+    INITIATOR: Vec<DVec3> = POINT_LIST.or_empty("[(0, 0), (1, 0)]").known_as(&["points", "shape", "outline"]);
     /// A midpoint moves across its segment, across and along it, or in y alone.
     DISPLACE: Direction = choice().default("normal");
     ROUGHNESS: ScalarField = shared::ROUGHNESS.known_as(&["amplitude", "noise", "jitter"]);
+    /// Unless `vertical`: scales the moves of level n by its n-th power.
+    GAIN: f64 = number(0.0, 2.0).default("1").known_as(&["persistence"]);
     /// For `vertical`: 0.5 is Brownian motion.
     HURST: f64 = number(0.0, 2.0).default("1");
     /// Sets `hurst` for `vertical`, and otherwise `roughness`.

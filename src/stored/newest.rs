@@ -31,7 +31,7 @@ same_fields! {
     Light = Light { from, color, intensity, shadows, glow }
     Ground = Ground { height, color, gloss, waves, clarity }
     Curve = Curve { initiator, generator, segments, jitter, detail, stroke, fill }
-    Brownian = Brownian { initiator, displacement, pins, window, detail, stroke, fill }
+    Brownian = Brownian { initiator, displacement, gain, pins, window, detail, stroke, fill }
     Ifs = Ifs { maps, is_spatial, play as method, colors, stroke }
     Orbit = Orbit { map, start, iterations, bailout }
     Escape = Escape { orbit, region, inside, colors }

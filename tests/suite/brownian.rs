@@ -88,3 +88,48 @@ fn a_zoom_of_a_billion_costs_what_the_whole_does() {
         assert!(frac.picture(&source).ink() > 300.0);
     }
 }
+
+#[test]
+fn gain_scales_the_moves_of_each_level() {
+    for (gain, depth) in [(1.2f64, 1), (1.2, 6), (0.7, 5)] {
+        let [plain, gained] = [1.0, gain]
+            .map(|gain| last_moves(&line(&format!("displace: free; roughness: 0.1; gain: {gain}; depth: {depth}"))));
+        assert!(
+            plain.iter().zip(gained).all(|(plain, gained)| gained.abs_diff_eq(*plain * gain.powi(depth - 1), 1e-4))
+        );
+    }
+    let frac = Frac::new();
+    assert!((500..5000).contains(&frac.info(&unit("roughness: 0.05; gain: 1.2"))["segments"].as_u64().unwrap()));
+    assert!(frac.codes(unit("roughness: 0.8; gain: 0.5")).is_empty());
+    assert_eq!(frac.codes(unit("gain: 1.2; tolerance: 0.01")), ["conflict"]);
+    assert_eq!(frac.codes(unit("gain: 1.2; displace: vertical")), ["no-effect"]);
+}
+
+fn upright(properties: &str) -> Vec<DVec3> {
+    Frac::new().model(&format!("brownian {{ initiator: [(0, 0, 0), (0, 0, 1)]; {properties} }}")).polyline()
+}
+
+#[test]
+fn in_space_a_midpoint_moves_as_far_as_in_the_plane_and_in_any_direction() {
+    for displace in ["normal", "free"] {
+        let properties = format!("displace: {displace}; roughness: 0.01; depth: 10");
+        let (curve, flat) = (upright(&properties), last_moves(&line(&properties)));
+        let mut quarters = [0; 4];
+        for (points, flat) in curve.windows(3).step_by(2).zip(flat) {
+            let chord = points[2] - points[0];
+            let offset = (points[1] - points[0].midpoint(points[2])) / chord.length();
+            assert_near(offset.dot(chord.normalize()), flat.x, 1e-3);
+            assert_near(offset.reject_from(chord).length(), flat.y.abs(), 1e-3);
+            quarters[usize::from(offset.x.abs() > offset.y.abs()) + 2 * usize::from(offset.x * offset.y > 0.0)] += 1;
+        }
+        assert!(quarters.iter().all(|count| (90..170).contains(count)), "{quarters:?}");
+    }
+}
+
+#[test]
+fn a_curve_in_space_has_pins_and_windows() {
+    let whole = upright("depth: 5; fix mid(1, 2) = (1, 2, 3)");
+    assert_same(&whole[16..=16], &[DVec3::new(1.0, 2.0, 3.0)]);
+    assert_same(&upright("depth: 5; fix mid(1, 2) = (1, 2, 3); window: [-1, 2]")[32..=64], &whole);
+    assert_eq!(Frac::new().codes("brownian { initiator: [(0, 0, 0), (0, 0, 1)]; fill: \"red\" }"), ["conflict"]);
+}

@@ -9,7 +9,7 @@ use super::{BlockContext, Check, appearance};
 use crate::check::block::Settings;
 use crate::check::validate::{self, Valid, Validate};
 use crate::diagnostic::{Code, Fault};
-use crate::ir::{Brownian, Detail, Displacement, Object, Roughness};
+use crate::ir::{Brownian, Detail, Displacement, Generator, Object, Roughness};
 use crate::schema::FIX;
 use crate::schema::brownian::*;
 
@@ -27,8 +27,12 @@ impl Check for Brownian {
             Direction::Free => Displacement::Free(roughness),
             Direction::Normal => Displacement::Normal(roughness),
         };
-        if !matches!(displacement, Displacement::Vertical { .. }) {
-            let help = "add `displace: vertical`, or state a `dimension` instead";
+        if matches!(displacement, Displacement::Vertical { .. }) {
+            let (message, help) =
+                ("a vertical curve's moves shrink by its `hurst`", "a gain g is `hurst: 1 - ln(g) / ln(2)`");
+            settings.warn_if_written(GAIN, message, help, &mut context.interpreter.log);
+        } else {
+            let help = "add `displace: vertical`, or state a `dimension` or a `gain` instead";
             settings.warn_if_written(
                 HURST,
                 "only a vertical curve has a Hurst exponent",
@@ -49,6 +53,7 @@ impl Check for Brownian {
         Self {
             initiator: settings.get(INITIATOR),
             displacement,
+            gain: settings.get(GAIN),
             pins,
             window: settings.get(WINDOW),
             detail: super::detail(settings),
@@ -62,6 +67,7 @@ impl Check for Brownian {
         self.stroke.validate(STROKE)?;
         self.fill.validate(FILL)?;
         self.initiator.validate(INITIATOR)?;
+        self.gain.validate(GAIN)?;
         self.window.validate(WINDOW)?;
         validate::pins(&self.pins, &vec![vec![0; 2]; self.initiator.len().saturating_sub(1)])?;
         match &self.displacement {
@@ -90,11 +96,23 @@ impl Check for Brownian {
             }
             _ => {}
         }
+        if self.is_spatial() && self.fill.is_some() {
+            let message = "a curve in space has no inside to fill";
+            let help = "remove this line; or leave z out of the initiator, and place the curve with `at` and `rotate`";
+            faults.push(Fault::error(Code::Conflict, FILL, message, help));
+        }
+        let is_vertical = matches!(self.displacement, Displacement::Vertical { .. });
+        if self.gain > 1.0 && !is_vertical && matches!(self.detail, Detail::Tolerance(_)) {
+            let message = "with a `gain` above 1 the pieces stop shrinking, so some never reach a tolerance";
+            faults
+                .push(Fault::error(Code::Conflict, TOLERANCE, message, "state a `depth` instead").depends_on(DISPLACE));
+        }
         let mut sites = HashSet::new();
         for (index, pin) in self.pins.iter().enumerate() {
             let fault = match self.detail {
-                _ if pin.to.z != 0.0 => {
-                    Fault::error(Code::ControlPoint, FIX, "a curve lies in the plane", "leave z out")
+                _ if pin.to.z != 0.0 && !self.is_spatial() => {
+                    let help = "leave z out, or give a point of the initiator a z too";
+                    Fault::error(Code::ControlPoint, FIX, "this curve lies in the plane", help).depends_on(INITIATOR)
                 }
                 _ if !sites.insert(pin.site) => {
                     Fault::error(Code::Duplicate, FIX, "this midpoint is pinned twice", "remove one of them")

@@ -181,7 +181,7 @@ fn detail(settings: &Settings) -> Detail {
 }
 
 /// The faults that any line may have.
-fn line_faults(initiator: &[glam::DVec2], is_seen: bool) -> Vec<Fault> {
+fn line_faults(initiator: &[glam::DVec3], is_seen: bool) -> Vec<Fault> {
     let mut faults = Vec::new();
     if !initiator.windows(2).any(|ends| ends[0].distance(ends[1]) > 0.0) {
         let help = "a single segment is `[(0, 0), (1, 0)]`";

@@ -10,7 +10,7 @@ use crate::check::language::{Interpreter, NameContext, Operand, Scope};
 use crate::diagnostic::{Code, Diagnostic, Fault, Log, PropertyName, Reported, Span, ValueSpans, words};
 use crate::ir::{Initiator, MAX_TERRAIN_DEPTH, NOH_PARENTS, Pin};
 use crate::schema::terrain::{INITIATOR, MIDPOINTS};
-use crate::schema::{FIX, Range, shared};
+use crate::schema::{FIX, Range, brownian};
 use crate::syntax::{Block, Expr, ExprKind};
 
 struct Reader<'a, 'b> {
@@ -39,7 +39,7 @@ pub fn read(context: &mut BlockContext, settings: &mut Settings, initiator: &Ini
 /// A line's pins. Each of its segments is a face of two corners.
 pub fn read_on_line(context: &mut BlockContext, settings: &mut Settings) -> Vec<Pin> {
     let BlockContext { ref mut interpreter, scope, block, .. } = *context;
-    let line = settings.get(shared::INITIATOR);
+    let line = settings.get(brownian::INITIATOR);
     let (points, is_ring) = (line.len(), line.len() > 2 && line.first() == line.last());
     let distinct = (points - usize::from(is_ring)) as u32;
     let faces = Some((1..points as u32).map(|end| vec![end - 1, end % distinct]).collect());

@@ -5,7 +5,7 @@
 
 use std::collections::VecDeque;
 
-use glam::DVec2;
+use glam::{DVec2, DVec3};
 
 use super::displacement::DisplacementModel;
 use crate::eval::subdivision::{MAX_LEVELS, StopRule, Subdivision};
@@ -18,8 +18,8 @@ const MOST_DOUBLINGS: i32 = 56;
 
 #[derive(Clone, Copy)]
 pub struct Piece {
-    from: DVec2,
-    to: DVec2,
+    from: DVec3,
+    to: DVec3,
     /// 0 for a segment of the initiator, and below that for the longer ones that carry it on.
     level: i32,
     key: Key,
@@ -52,12 +52,12 @@ pub struct MidpointSubdivision {
 
 impl MidpointSubdivision {
     pub fn new(object: &Object, curve: &Brownian) -> Self {
-        let (model, mut pins) = (DisplacementModel::new(&curve.displacement, object.random), curve.pins.clone());
+        let (model, mut pins) = (DisplacementModel::new(curve, object.random), curve.pins.clone());
         pins.sort_by_key(|pin| (pin.site.face, pin.site.u << (63 - pin.site.level)));
         let window = DVec2::from(curve.window.unwrap_or([0.0, 1.0])) * (curve.initiator.len() - 1) as f64;
         // A bound that is a point of the initiator but for rounding must not take in one more segment.
         let window = DVec2::select((window - window.round()).abs().cmplt(4e-16 * window.abs()), window.round(), window);
-        let piece = |(index, ends): (u32, &[DVec2])| Piece {
+        let piece = |(index, ends): (u32, &[DVec3])| Piece {
             from: ends[0],
             to: ends[1],
             level: 0,
@@ -92,7 +92,7 @@ impl MidpointSubdivision {
         let (mut pieces, mut greatest) = (VecDeque::from(self.roots.clone()), 0f64);
         for _ in 0..self.roots.len() + 2000 {
             let Some(piece) = pieces.pop_front().filter(|piece| piece.level < self.last_level) else { continue };
-            greatest = greatest.max(self.model.roughness.factor(piece.from.midpoint(piece.to).extend(0.0)));
+            greatest = greatest.max(self.model.roughness.factor(piece.from.midpoint(piece.to)));
             self.split(&piece, |half| pieces.push_back(half));
         }
         greatest
@@ -108,10 +108,10 @@ impl MidpointSubdivision {
             let (step, half) = (self.step(key, whole.level - 1, middle), middle - start);
             let end = start
                 + match self.model.hurst {
-                    Some(_) => 2.0 * (half - step * 2.0 * half.x.abs()),
+                    Some(_) => 2.0 * (half - self.model.offset(key, half, step * 2.0)),
                     None => {
                         let share = step + DVec2::X / 2.0;
-                        half.rotate(share.with_y(-share.y)) / share.length_squared().max(1e-6)
+                        self.model.offset(key, half, share.with_y(-share.y)) / share.length_squared().max(1e-6)
                     }
                 };
             let other = Piece { key: key.with(2), pins: [0; 2], ..whole };
@@ -128,13 +128,15 @@ impl MidpointSubdivision {
 
     /// The move of a midpoint that lies at `place`, as a share of the piece that it splits.
     #[inline]
-    fn step(&self, key: Key, level: i32, place: DVec2) -> DVec2 {
+    fn step(&self, key: Key, level: i32, place: DVec3) -> DVec2 {
         let deviation = self.deviations[(level + MOST_DOUBLINGS) as usize];
-        self.model.step(key) * (deviation * self.model.roughness.factor(place.extend(0.0)))
+        self.model.step(key) * (deviation * self.model.roughness.factor(place))
     }
 
+    /// The greatest deviation at this level, and with a gain above 1, at any that is still to come.
     #[inline]
     fn greatest_deviation(&self, level: i32) -> f64 {
+        let level = if self.model.gain > 1.0 { self.last_level.max(level) } else { level };
         self.greatest_deviations[(level + MOST_DOUBLINGS) as usize]
     }
 
@@ -152,17 +154,17 @@ impl MidpointSubdivision {
 
     /// The count of segments. It is exact for a depth, and otherwise about the fewest that any seed gives.
     pub fn count(&self, stop: &StopRule) -> f64 {
-        self.roots.iter().map(|piece| self.segments(piece, stop.depth as i32, stop.length)).sum()
+        self.roots.iter().map(|piece| self.segments(piece, stop.depth as i32, stop.length, self.model.dimension)).sum()
     }
 
-    fn segments(&self, piece: &Piece, last_level: i32, length: f64) -> f64 {
+    fn segments(&self, piece: &Piece, last_level: i32, length: f64, dimension: Option<f64>) -> f64 {
         let chord = piece.to - piece.from;
         let by_length = match self.model.hurst {
             _ if length == 0.0 => f64::INFINITY,
             Some(_) if self.stops_by_x => chord.x.abs() / length,
             Some(hurst) => (chord.length() / length)
                 .max(libm::pow(self.greatest_deviation(piece.level) * chord.x.abs() / length, 1.0 / hurst)),
-            None => libm::pow(chord.length() / length, self.model.dimension.unwrap_or(2.0)),
+            None => libm::pow(chord.length() / length, dimension.unwrap_or(2.0)),
         };
         let all = libm::exp2((last_level - piece.level).into()).min(by_length).max(1.0);
         ((piece.window.y.min(1.0) * all).ceil() - (piece.window.x.max(0.0) * all).floor()).min(f64::INFINITY)
@@ -183,30 +185,34 @@ impl Subdivision for MidpointSubdivision {
         let is_fine = || {
             stop.is_short(if self.stops_by_x { chord.x * chord.x } else { chord.length_squared() })
                 || stop.invisible_size > 0.0 && self.reach(piece) < stop.invisible_size
-                || stop
-                    .view
-                    .as_ref()
-                    .is_some_and(|view| view.misses((piece.from + chord / 2.0).extend(0.0), self.reach(piece)))
+                || stop.view.as_ref().is_some_and(|view| view.misses(piece.from + chord / 2.0, self.reach(piece)))
         };
-        piece.level >= self.last_level || piece.pins[0] == piece.pins[1] && (chord == DVec2::ZERO || is_fine())
+        piece.level >= self.last_level || piece.pins[0] == piece.pins[1] && (chord == DVec3::ZERO || is_fine())
     }
 
     fn work(&self, piece: &Piece) -> (f64, f64) {
-        (self.segments(piece, self.last_level, self.stop.length.max(self.stop.invisible_size / 4.0)), 2.0)
+        let length = self.stop.length.max(self.stop.invisible_size / 4.0);
+        (
+            self.segments(
+                piece,
+                self.last_level,
+                length,
+                self.model.dimension.filter(|_| self.model.has_one_dimension()),
+            ),
+            2.0,
+        )
     }
 
     #[inline]
     fn split(&self, piece: &Piece, mut visit: impl FnMut(Piece)) {
         let (chord, level) = (piece.to - piece.from, piece.level + 1);
         let step = self.step(piece.key, piece.level, piece.from + chord / 2.0);
-        let mut middle = piece.from
-            + chord / 2.0
-            + if self.model.hurst.is_some() { step * chord.x.abs() } else { chord.rotate(step) };
+        let mut middle = piece.from + chord / 2.0 + self.model.offset(piece.key, chord, step);
         // A pin's bit for this level says which half it is in, and the midpoint's own pin is the first with that set.
         let pins = &self.pins[piece.pins[0] as usize..piece.pins[1] as usize];
         let before = pins.partition_point(|pin| pin.site.u >> (pin.site.level as i32 - level) & 1 == 0);
         let own = pins.get(before).filter(|pin| pin.site.level as i32 == level);
-        own.into_iter().for_each(|pin| middle = pin.to.truncate());
+        own.into_iter().for_each(|pin| middle = pin.to);
         let cut = piece.pins[0] + before as u32;
         let halves = [
             Piece {
@@ -235,6 +241,6 @@ impl Subdivision for MidpointSubdivision {
 
     #[inline]
     fn draw(&self, piece: &Piece, lines: &mut Polylines) {
-        lines.segment(piece.from.extend(0.0), piece.to.extend(0.0));
+        lines.segment(piece.from, piece.to);
     }
 }

@@ -10,7 +10,7 @@ use super::subdivision::{StopRule, Subdivision, too_many};
 use super::{Basis, Context, Estimate, Evaluate, Evaluated, Outcome, SizeHint, Statistics};
 use crate::diagnostic::{Code, Fault, PropertyName};
 use crate::geometry::{Geometry, LevelOfDetail, Material, Node, Representation, Style};
-use crate::ir::{Brownian, Object};
+use crate::ir::{Brownian, Detail, Object};
 use crate::schema::brownian::{INITIATOR, ROUGHNESS};
 use crate::schema::shared::detail_property;
 use displacement::DisplacementModel;
@@ -64,7 +64,7 @@ impl Evaluate for Brownian {
     }
 
     fn statistics(&self, object: &Object, _: Context) -> Statistics {
-        let model = DisplacementModel::new(&self.displacement, object.random);
+        let model = DisplacementModel::new(self, object.random);
         let dimension =
             model.dimension.filter(|_| model.has_one_dimension()).map(|dimension| (dimension, Basis::Expected));
         Statistics { dimension, depth: self.detail.depth(), ..Statistics::default() }
@@ -74,12 +74,17 @@ impl Evaluate for Brownian {
 /// The rough bounds come from the level at which about a thousand segments are shown.
 fn subdivision(object: &Object, curve: &Brownian, wanted: &LevelOfDetail) -> MidpointSubdivision {
     let mut subdivision = MidpointSubdivision::new(object, curve);
-    let stop = StopRule::new(object, curve.detail, curve.stroke, wanted, || {
+    let mut stop = StopRule::new(object, curve.detail, curve.stroke, wanted, || {
         let shown = curve.window.map_or(1.0, |[low, high]| high - low) * (curve.initiator.len() - 1) as f64;
         let level = (10.0 - libm::log2(shown)).min(curve.detail.depth().unwrap_or(1000).into());
         subdivision.last_level = level as i32;
         subdivision.bounds(&object.placement.transform())
     });
+    // With a gain above 1 the pieces stop shrinking, so the curve ends at the depth at which a straight one would.
+    if subdivision.model.gain > 1.0 && curve.detail == Detail::Visible {
+        let longest = curve.initiator.windows(2).map(|ends| ends[0].distance(ends[1])).fold(0.0, f64::max);
+        stop.depth = stop.depth.min(libm::log2(longest / stop.length).ceil() as u32);
+    }
     (subdivision.stop, subdivision.last_level) = (stop, stop.depth as i32);
     subdivision
 }

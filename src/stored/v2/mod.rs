@@ -72,8 +72,9 @@ pub struct Quaternion(pub f64, pub f64, pub f64, pub f64);
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Brownian {
-    pub initiator: Vec<Point2>,
+    pub initiator: Vec<Point3>,
     pub displacement: Displacement,
+    pub gain: f64,
     pub pins: Vec<Pin>,
     pub window: Option<[f64; 2]>,
     pub detail: Detail,

@@ -49,7 +49,8 @@ impl From<v1::Brownian> for Brownian {
                 Displacement::Vertical { roughness: ScalarField::Uniform(roughness), hurst }
             }
         };
-        Self { initiator, displacement, pins, window, detail, stroke, fill }
+        let initiator = initiator.into_iter().map(|Point2(x, y)| Point3(x, y, 0.0)).collect();
+        Self { initiator, displacement, gain: 1.0, pins, window, detail, stroke, fill }
     }
 }
 
