@@ -17,6 +17,7 @@ mod roughness;
 mod scatter;
 mod solid;
 mod subdivision;
+mod synthesis;
 mod terrain;
 
 use crate::diagnostic::{Fault, PropertyName, Severity};

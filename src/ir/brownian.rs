@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 
-use super::{Color, Detail, Generator, Pin, ScalarField, Stroke};
+use super::{Color, Detail, Generator, Pin, ScalarField, Stroke, Synthesis};
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Brownian {
@@ -10,6 +10,8 @@ pub struct Brownian {
     pub displacement: Displacement,
     /// For a curve that is not vertical: each level's moves, as shares of their segments, are this times the last's.
     pub gain: f64,
+    /// For a vertical curve: what gives its heights, if midpoint displacement does not.
+    pub synthesis: Option<Synthesis>,
     /// A site's face is a segment of the initiator, and its `v` is 0.
     pub pins: Vec<Pin>,
     /// The part of the curve that is made, where the whole runs from 0 to 1.

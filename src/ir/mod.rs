@@ -134,6 +134,28 @@ pub enum Distribution {
     Table(u32),
 }
 
+/// A way to make random heights other than by moving midpoints. The heights are added to the initiator's.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Synthesis {
+    /// The sum of this many random faults.
+    Shear { cuts: u32 },
+    /// Filtered white noise, which repeats.
+    Fourier,
+    /// Increments that are a sum of Markov processes.
+    Markov,
+}
+
+impl Synthesis {
+    /// Its word in the language.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Shear { .. } => "shear",
+            Self::Fourier => "fourier",
+            Self::Markov => "markov",
+        }
+    }
+}
+
 /// Where subdivision stops.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Detail {

@@ -25,16 +25,28 @@ pub enum Direction {
 }
 words!(Direction: "normal" => Normal, "free" => Free, "vertical" => Vertical);
 
+#[derive(Clone, Copy)]
+pub enum MethodWord {
+    Carpenter,
+    Shear,
+    Fourier,
+    Markov,
+}
+words!(MethodWord: "carpenter" => Carpenter, "shear" => Shear, "fourier" => Fourier, "markov" => Markov);
+
 properties! {
     OWN;
     /// The points that the curve passes through, in the plane or in space.
     INITIATOR: Vec<DVec3> = POINT_LIST.or_empty("[(0, 0), (1, 0)]").known_as(&["points", "shape", "outline"]);
     /// A midpoint moves across its segment, across and along it, or in y alone.
     DISPLACE: Direction = choice().default("normal");
+    /// For `vertical`: moving midpoints, or one of three older ways to make the heights.
+    METHOD: MethodWord = choice().default("carpenter");
+    CUTS: u32 = shared::CUTS;
     ROUGHNESS: ScalarField = shared::ROUGHNESS.known_as(&["amplitude", "noise", "jitter"]);
     /// Unless `vertical`: scales the moves of level n by its n-th power.
     GAIN: f64 = number(0.0, 2.0).default("1").known_as(&["persistence"]);
-    /// For `vertical`: 0.5 is Brownian motion.
+    /// For `vertical`: 0.5 is Brownian motion. With `method: markov` the default is 0.7.
     HURST: f64 = number(0.0, 2.0).default("1");
     /// Sets `hurst` for `vertical`, and otherwise `roughness`.
     DIMENSION: Option<f64> = number(1.0, 2.0).optional("1.3");

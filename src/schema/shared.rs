@@ -51,6 +51,8 @@ properties! {
     TOLERANCE: Option<f64> = POSITIVE.optional("0.01").known_as(&["resolution"]);
     /// How far a midpoint moves, as a share of its segment.
     ROUGHNESS: ScalarField = field(0.0, MAX_ROUGHNESS).default("0.2").gained(&["p"]);
+    /// For `method: shear`: how many faults there are.
+    CUTS: u32 = whole(1, 100_000).default("1000").known_as(&["faults"]);
     /// The next iterate, from this one, `z`, and the sample `p`.
     MAP: Option<OrbitFormula> = formula(&["z", "p"], 2).optional("z^2 - 1").known_as(&["formula", "function", "f"]);
     /// The first iterate.

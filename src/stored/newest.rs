@@ -31,7 +31,7 @@ same_fields! {
     Light = Light { from, color, intensity, shadows, glow }
     Ground = Ground { height, color, gloss, waves, clarity }
     Curve = Curve { initiator, generator, segments, jitter, detail, stroke, fill }
-    Brownian = Brownian { initiator, displacement, gain, pins, window, detail, stroke, fill }
+    Brownian = Brownian { initiator, displacement, gain, synthesis, pins, window, detail, stroke, fill }
     Ifs = Ifs { maps, is_spatial, play as method, colors, stroke }
     Orbit = Orbit { map, start, iterations, bailout }
     Escape = Escape { orbit, region, inside, colors }
@@ -61,6 +61,7 @@ same_variants! {
     Displacement = Displacement { Normal(a), Free(a), Vertical { roughness, hurst } }
     Roughness = Roughness { Stated(a), Dimension(a) }
     ScalarField = ScalarField { Uniform(a), Varying(a) }
+    Synthesis = Synthesis { Shear { cuts }, Fourier, Markov }
     Play = IfsMethod { Copies { initiator, detail }, Chaos { points, weights } }
     Figure = Figure { Line(a), Mesh { points, faces } }
     Body = Body { Condition(a), Orbit { orbit, attractor, cycle, phase } }

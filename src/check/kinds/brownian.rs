@@ -5,25 +5,38 @@
 
 use std::collections::HashSet;
 
-use super::{BlockContext, Check, appearance};
+use super::{BlockContext, Check, appearance, synthesis};
 use crate::check::block::Settings;
 use crate::check::validate::{self, Valid, Validate};
 use crate::diagnostic::{Code, Fault};
-use crate::ir::{Brownian, Detail, Displacement, Generator, Object, Roughness};
+use crate::ir::{Brownian, Detail, Displacement, Generator, Object, Roughness, Synthesis};
 use crate::schema::FIX;
 use crate::schema::brownian::*;
+
+/// A sum of Markov processes can only be persistent.
+const MARKOV_HURST: std::ops::Range<f64> = 0.5..1.0;
+const ANY_HURST: &str = "`method: fourier` and `method: carpenter` take any";
 
 impl Check for Brownian {
     fn build(settings: &mut Settings, context: &mut BlockContext) -> Self {
         let pins = super::pins::read_on_line(context, settings);
-        let (stated, hurst) = (settings.get(ROUGHNESS), settings.get(HURST));
-        let dimension = settings.get(DIMENSION);
+        let (stated, dimension) = (settings.get(ROUGHNESS), settings.get(DIMENSION));
+        let synthesis = match settings.get(METHOD) {
+            MethodWord::Carpenter => None,
+            MethodWord::Shear => Some(Synthesis::Shear { cuts: settings.get(CUTS) }),
+            MethodWord::Fourier => Some(Synthesis::Fourier),
+            MethodWord::Markov => Some(Synthesis::Markov),
+        };
+        let hurst = dimension.map_or(settings.get(HURST), |dimension| 2.0 - dimension);
+        let hurst = synthesis::hurst(synthesis, hurst, settings, &mut context.interpreter.log);
+        if synthesis == Some(Synthesis::Markov) && dimension.is_some() && !MARKOV_HURST.contains(&hurst) {
+            let message = "`method: markov` needs a dimension above 1, up to 1.5";
+            settings.report(Fault::error(Code::Range, DIMENSION, message, ANY_HURST), &mut context.interpreter.log);
+            settings.mark_broken(HURST);
+        }
         let roughness = dimension.map_or(Roughness::Stated(stated.clone()), Roughness::Dimension);
         let displacement = match settings.get(DISPLACE) {
-            Direction::Vertical => Displacement::Vertical {
-                roughness: stated,
-                hurst: dimension.map_or(hurst, |dimension| 2.0 - dimension),
-            },
+            Direction::Vertical => Displacement::Vertical { roughness: stated, hurst },
             Direction::Free => Displacement::Free(roughness),
             Direction::Normal => Displacement::Normal(roughness),
         };
@@ -31,7 +44,7 @@ impl Check for Brownian {
             let (message, help) =
                 ("a vertical curve's moves shrink by its `hurst`", "a gain g is `hurst: 1 - ln(g) / ln(2)`");
             settings.warn_if_written(GAIN, message, help, &mut context.interpreter.log);
-        } else {
+        } else if synthesis.is_none() {
             let help = "add `displace: vertical`, or state a `dimension` or a `gain` instead";
             settings.warn_if_written(
                 HURST,
@@ -54,6 +67,7 @@ impl Check for Brownian {
             initiator: settings.get(INITIATOR),
             displacement,
             gain: settings.get(GAIN),
+            synthesis,
             pins,
             window: settings.get(WINDOW),
             detail: super::detail(settings),
@@ -71,7 +85,11 @@ impl Check for Brownian {
         self.window.validate(WINDOW)?;
         validate::pins(&self.pins, &vec![vec![0; 2]; self.initiator.len().saturating_sub(1)])?;
         match &self.displacement {
-            Displacement::Vertical { roughness, hurst } => roughness.validate(ROUGHNESS).and(hurst.validate(HURST)),
+            Displacement::Vertical { roughness, hurst } => {
+                roughness.validate(ROUGHNESS)?;
+                hurst.validate(HURST)?;
+                synthesis::validate(self.synthesis, *hurst)
+            }
             Displacement::Normal(roughness) | Displacement::Free(roughness) => match roughness {
                 Roughness::Stated(roughness) => roughness.validate(ROUGHNESS),
                 Roughness::Dimension(dimension) => dimension.validate(DIMENSION),
@@ -107,6 +125,7 @@ impl Check for Brownian {
             faults
                 .push(Fault::error(Code::Conflict, TOLERANCE, message, "state a `depth` instead").depends_on(DISPLACE));
         }
+        faults.extend(method_faults(self));
         let mut sites = HashSet::new();
         for (index, pin) in self.pins.iter().enumerate() {
             let fault = match self.detail {
@@ -127,4 +146,22 @@ impl Check for Brownian {
         }
         faults
     }
+}
+
+fn method_faults(curve: &Brownian) -> Vec<Fault> {
+    let Some(synthesis) = curve.synthesis else { return Vec::new() };
+    let Displacement::Vertical { hurst, .. } = curve.displacement else {
+        let message = format!("`method: {}` makes the graph of a function", synthesis.name());
+        return vec![
+            Fault::error(Code::Conflict, METHOD, message, "write `displace: vertical` too").depends_on(DISPLACE),
+        ];
+    };
+    let reaches_beyond = curve.initiator.len() == 2 && curve.window.is_some_and(|[low, high]| low < 0.0 || high > 1.0);
+    let instead = "remove this line; `method: carpenter` can pass through given points";
+    let mut faults = synthesis::faults(synthesis, !curve.pins.is_empty(), reaches_beyond, instead);
+    if synthesis == Synthesis::Markov && !MARKOV_HURST.contains(&hurst) {
+        let message = "`method: markov` needs a Hurst exponent from 0.5 to below 1";
+        faults.push(Fault::error(Code::Range, HURST, message, ANY_HURST).depends_on(DIMENSION));
+    }
+    faults
 }

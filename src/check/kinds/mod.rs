@@ -15,6 +15,7 @@ mod scatter;
 mod sites;
 mod solid;
 mod stage;
+mod synthesis;
 mod terrain;
 
 use std::collections::HashMap;

@@ -8,9 +8,10 @@ use std::collections::VecDeque;
 use glam::{DVec2, DVec3};
 
 use super::displacement::DisplacementModel;
+use super::synthesized::SynthesizedHeights;
 use crate::eval::subdivision::{MAX_LEVELS, StopRule, Subdivision};
 use crate::geometry::Polylines;
-use crate::ir::{Brownian, Detail, Object, Pin};
+use crate::ir::{Brownian, Detail, Object, Pin, Synthesis};
 use crate::random::Key;
 
 /// A window reaches no farther than 1e15, which this many doublings pass.
@@ -39,12 +40,13 @@ pub struct MidpointSubdivision {
     pub model: DisplacementModel,
     pub stop: StopRule,
     pub last_level: i32,
-    /// Without a stated detail, a function of x is fine enough once it has a value at every pixel.
+    /// Without a stated detail, a function of x is fine enough once it has a value at every pixel. A fault's cliff never
+    /// gets shorter, so shear stops by x at a tolerance too.
     stops_by_x: bool,
-    /// For each level from the lowest, where the roughness is greatest.
-    greatest_deviations: Vec<f64>,
-    /// The same for a local factor of 1.
+    synthesized: Option<SynthesizedHeights>,
+    /// For each level from the lowest, where the local factor of the roughness is 1.
     deviations: Vec<f64>,
+    greatest_factor: f64,
     /// In order along the curve.
     pins: Vec<Pin>,
     roots: Vec<Piece>,
@@ -65,12 +67,17 @@ impl MidpointSubdivision {
             window: window - f64::from(index),
             pins: [index, index + 1].map(|face| pins.partition_point(|pin| pin.site.face < face) as u32),
         };
+        let synthesized = curve.synthesis.zip(model.hurst).map(|(synthesis, hurst)| {
+            SynthesizedHeights::new(object, &curve.initiator, synthesis, hurst, model.roughness.clone())
+        });
+        let is_shear = matches!(curve.synthesis, Some(Synthesis::Shear { .. }));
         let mut subdivision = Self {
             stop: StopRule::at_depth(0),
             last_level: curve.detail.depth().unwrap_or(MAX_LEVELS) as i32,
-            stops_by_x: model.hurst.is_some() && curve.detail == Detail::Visible,
+            stops_by_x: model.hurst.is_some() && curve.detail == Detail::Visible || is_shear,
+            synthesized,
             deviations: (-MOST_DOUBLINGS..=MAX_LEVELS as i32).map(|level| model.deviation(level)).collect(),
-            greatest_deviations: Vec::new(),
+            greatest_factor: 1.0,
             roots: (0..).zip(curve.initiator.windows(2)).map(piece).collect(),
             pins,
             model,
@@ -79,16 +86,14 @@ impl MidpointSubdivision {
             subdivision.extrapolate(only);
         }
         subdivision.roots.retain(|piece| piece.is_shown() && (piece.from != piece.to || piece.pins[0] < piece.pins[1]));
-        let greatest = subdivision.greatest_factor();
-        subdivision.greatest_deviations = subdivision.deviations.iter().map(|deviation| deviation * greatest).collect();
+        if subdivision.model.roughness.varies() {
+            subdivision.greatest_factor = subdivision.sample_roughness();
+        }
         subdivision
     }
 
     /// The greatest local factor of the roughness at the first few thousand midpoints.
-    fn greatest_factor(&self) -> f64 {
-        if !self.model.roughness.varies() {
-            return 1.0;
-        }
+    fn sample_roughness(&self) -> f64 {
         let (mut pieces, mut greatest) = (VecDeque::from(self.roots.clone()), 0f64);
         for _ in 0..self.roots.len() + 2000 {
             let Some(piece) = pieces.pop_front().filter(|piece| piece.level < self.last_level) else { continue };
@@ -105,7 +110,7 @@ impl MidpointSubdivision {
         while (whole.window.x < 0.0 || whole.window.y > 1.0) && whole.level > -MOST_DOUBLINGS {
             let (forward, key) = (whole.level % 2 == 0, beyond.with(whole.level.unsigned_abs().into()));
             let (start, middle) = if forward { (whole.from, whole.to) } else { (whole.to, whole.from) };
-            let (step, half) = (self.step(key, whole.level - 1, middle), middle - start);
+            let (step, half) = (self.step(key, whole.level - 1, middle, 2.0 * (middle - start)), middle - start);
             let end = start
                 + match self.model.hurst {
                     Some(_) => 2.0 * (half - self.model.offset(key, half, step * 2.0)),
@@ -128,8 +133,11 @@ impl MidpointSubdivision {
 
     /// The move of a midpoint that lies at `place`, as a share of the piece that it splits.
     #[inline]
-    fn step(&self, key: Key, level: i32, place: DVec3) -> DVec2 {
-        let deviation = self.deviations[(level + MOST_DOUBLINGS) as usize];
+    fn step(&self, key: Key, level: i32, place: DVec3, chord: DVec3) -> DVec2 {
+        let deviation = match &self.synthesized {
+            Some(synthesized) => synthesized.fine_deviation(chord.x.abs()),
+            None => self.deviations[(level + MOST_DOUBLINGS) as usize],
+        };
         self.model.step(key) * (deviation * self.model.roughness.factor(place))
     }
 
@@ -137,19 +145,25 @@ impl MidpointSubdivision {
     #[inline]
     fn greatest_deviation(&self, level: i32) -> f64 {
         let level = if self.model.gain > 1.0 { self.last_level.max(level) } else { level };
-        self.greatest_deviations[(level + MOST_DOUBLINGS) as usize]
+        self.deviations[(level + MOST_DOUBLINGS) as usize] * self.greatest_factor
     }
 
-    /// How far the curve over a piece is likely to lie from its middle, at the very most.
+    /// Where a piece is drawn.
     #[inline]
-    fn reach(&self, piece: &Piece) -> f64 {
-        let chord = piece.to - piece.from;
-        chord.length() / 2.0
-            + self.greatest_deviation(piece.level)
-                * match self.model.hurst {
-                    Some(hurst) => chord.x.abs() * 6.0 / hurst.clamp(0.01, 1.0).sqrt(),
-                    None => chord.length() * 12.0,
-                }
+    fn ends(&self, piece: &Piece) -> [DVec3; 2] {
+        let ends = [piece.from, piece.to];
+        self.synthesized.as_ref().map_or(ends, |synthesized| ends.map(|end| synthesized.lifted(end)))
+    }
+
+    /// How far the curve over a piece with this chord is likely to lie from its middle, at the very most.
+    #[inline]
+    fn reach(&self, piece: &Piece, chord: DVec3) -> f64 {
+        let deviation = match &self.synthesized {
+            Some(synthesized) => synthesized.deviation_between(piece.from, piece.to) * self.greatest_factor,
+            None if self.model.hurst.is_some() => self.greatest_deviation(piece.level) * chord.x.abs(),
+            None => self.greatest_deviation(piece.level) * chord.length(),
+        };
+        chord.length() / 2.0 + deviation * self.model.hurst.map_or(12.0, |hurst| 6.0 / hurst.clamp(0.01, 1.0).sqrt())
     }
 
     /// The count of segments. It is exact for a depth, and otherwise about the fewest that any seed gives.
@@ -181,13 +195,14 @@ impl Subdivision for MidpointSubdivision {
     /// A piece that holds a pin is split until the pin is reached, however short it is.
     #[inline]
     fn is_final(&self, piece: &Piece) -> bool {
-        let (chord, stop) = (piece.to - piece.from, &self.stop);
         let is_fine = || {
+            let ([from, to], stop) = (self.ends(piece), &self.stop);
+            let chord = to - from;
             stop.is_short(if self.stops_by_x { chord.x * chord.x } else { chord.length_squared() })
-                || stop.invisible_size > 0.0 && self.reach(piece) < stop.invisible_size
-                || stop.view.as_ref().is_some_and(|view| view.misses(piece.from + chord / 2.0, self.reach(piece)))
+                || stop.invisible_size > 0.0 && self.reach(piece, chord) < stop.invisible_size
+                || stop.view.as_ref().is_some_and(|view| view.misses(from + chord / 2.0, self.reach(piece, chord)))
         };
-        piece.level >= self.last_level || piece.pins[0] == piece.pins[1] && (chord == DVec3::ZERO || is_fine())
+        piece.level >= self.last_level || piece.pins[0] == piece.pins[1] && (piece.from == piece.to || is_fine())
     }
 
     fn work(&self, piece: &Piece) -> (f64, f64) {
@@ -206,7 +221,7 @@ impl Subdivision for MidpointSubdivision {
     #[inline]
     fn split(&self, piece: &Piece, mut visit: impl FnMut(Piece)) {
         let (chord, level) = (piece.to - piece.from, piece.level + 1);
-        let step = self.step(piece.key, piece.level, piece.from + chord / 2.0);
+        let step = self.step(piece.key, piece.level, piece.from + chord / 2.0, chord);
         let mut middle = piece.from + chord / 2.0 + self.model.offset(piece.key, chord, step);
         // A pin's bit for this level says which half it is in, and the midpoint's own pin is the first with that set.
         let pins = &self.pins[piece.pins[0] as usize..piece.pins[1] as usize];
@@ -241,6 +256,7 @@ impl Subdivision for MidpointSubdivision {
 
     #[inline]
     fn draw(&self, piece: &Piece, lines: &mut Polylines) {
-        lines.segment(piece.from, piece.to);
+        let [from, to] = self.ends(piece);
+        lines.segment(from, to);
     }
 }

@@ -2,9 +2,11 @@
 //!
 //! [`displacement`] says how far a midpoint moves, and [`midpoints`] does the splitting. A point depends only on the
 //! seed and on its place along the curve, so more depth or a narrower window adds points and moves none.
+//! With another `method`, the heights are [`synthesized`] instead.
 
 mod displacement;
 mod midpoints;
+mod synthesized;
 
 use super::subdivision::{StopRule, Subdivision, too_many};
 use super::{Basis, Context, Estimate, Evaluate, Evaluated, Outcome, SizeHint, Statistics};

@@ -75,6 +75,7 @@ pub struct Brownian {
     pub initiator: Vec<Point3>,
     pub displacement: Displacement,
     pub gain: f64,
+    pub synthesis: Option<Synthesis>,
     pub pins: Vec<Pin>,
     pub window: Option<[f64; 2]>,
     pub detail: Detail,
@@ -94,6 +95,14 @@ pub enum Displacement {
 pub enum Roughness {
     Stated(ScalarField),
     Dimension(f64),
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub enum Synthesis {
+    Shear { cuts: u32 },
+    Fourier,
+    Markov,
 }
 
 /// A formula's inputs are the point's x, y and z.

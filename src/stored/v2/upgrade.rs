@@ -50,7 +50,7 @@ impl From<v1::Brownian> for Brownian {
             }
         };
         let initiator = initiator.into_iter().map(|Point2(x, y)| Point3(x, y, 0.0)).collect();
-        Self { initiator, displacement, gain: 1.0, pins, window, detail, stroke, fill }
+        Self { initiator, displacement, gain: 1.0, synthesis: None, pins, window, detail, stroke, fill }
     }
 }
 
