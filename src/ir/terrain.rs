@@ -5,7 +5,7 @@
 
 use glam::{DVec2, DVec3};
 
-use super::{Color, Detail, Formula, Generator, ScalarField, Stroke};
+use super::{Color, Detail, Formula, Generator, ScalarField, Stroke, Synthesis};
 
 /// The deepest level of subdivision: f64 coordinates can tell little finer apart.
 pub const MAX_TERRAIN_DEPTH: u32 = 44;
@@ -29,6 +29,8 @@ pub struct Terrain {
     pub drift: f64,
     pub displace: Displace,
     pub method: Method,
+    /// What gives the heights, if midpoint displacement does not. `method` then applies below its finest samples.
+    pub synthesis: Option<Synthesis>,
     /// From `fix` and `midpoints`.
     pub pins: Vec<Pin>,
     /// Points that the surface must interpolate, wherever they lie.
@@ -46,6 +48,13 @@ pub struct Terrain {
 
     /// Draws the edges of the faces.
     pub stroke: Option<Stroke>,
+}
+
+impl Terrain {
+    /// Whether its random heights are the same in every tile.
+    pub fn repeats(&self) -> bool {
+        self.wrap || self.synthesis == Some(Synthesis::Fourier) && self.initiator.is_parallelogram()
+    }
 }
 
 #[derive(Debug, Clone, PartialEq)]

@@ -3,7 +3,7 @@
 use glam::{DVec2, DVec3};
 
 use crate::diagnostic::PropertyName;
-use crate::ir::{Color, Displace, Initiator, Method, Paint, Patch, ScalarField};
+use crate::ir::{Color, Displace, Initiator, Paint, Patch, ScalarField};
 use crate::schema::takes::*;
 use crate::schema::{Kind, properties, shared};
 
@@ -18,8 +18,17 @@ pub const KIND: Kind = Kind {
     ..Kind::BARE
 };
 
+#[derive(Clone, Copy)]
+pub enum MethodWord {
+    Carpenter,
+    Gaddis,
+    Smooth,
+    Shear,
+    Fourier,
+}
+
 words!(Displace: "vertical" => Vertical, "normal" => Normal);
-words!(Method: "carpenter" => Carpenter, "gaddis" => Gaddis, "smooth" => Smooth);
+words!(MethodWord: "carpenter" => Carpenter, "gaddis" => Gaddis, "smooth" => Smooth, "shear" => Shear, "fourier" => Fourier);
 words!(Patch: "flat" => Flat, "bilinear" => Bilinear, "ferguson" => Ferguson, "cardinal" => Cardinal, "bspline" => Bspline);
 
 properties! {
@@ -42,8 +51,9 @@ properties! {
     DRIFT: f64 = number(0.0, 100.0).default("0");
     /// The direction in which midpoints move.
     DISPLACE: Displace = choice().default("vertical");
-    /// Where a quadrilateral's new points start from.
-    METHOD: Method = choice().default("carpenter");
+    /// Where a quadrilateral's new points start from, or one of two older ways to make its heights.
+    METHOD: MethodWord = choice().default("carpenter").gained(&["shear", "fourier"]);
+    CUTS: u32 = shared::CUTS;
     /// Pins a triangle's first 3 or 12 midpoints, in Noh's order.
     MIDPOINTS: Vec<DVec3> = POINT_LIST.or_empty("[(4, -1, 0), (7, 4, 0), (1, 4, 0)]");
     /// Places where the surface has a given height.

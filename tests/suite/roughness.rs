@@ -3,6 +3,7 @@
 use glam::DVec3;
 
 use crate::harness::{Frac, assert_near, square};
+use crate::statistics::is_among;
 
 const STEP: &str = "roughness: if p.x < 0.5 then 0.02 else 0.2";
 
@@ -46,7 +47,7 @@ fn windows_and_depths_agree_with_the_whole() {
         let land = |more: &str| frac.model(&square(&format!("{STEP} + p.z^2; method: {method}; {more}"))).vertices;
         let whole = land("depth: 5");
         for part in [land("depth: 3"), land("depth: 5; window: [(0.25, 0.5), (0.75, 1)]")] {
-            assert!(part.iter().all(|point| whole.iter().any(|other| other.abs_diff_eq(*point, 1e-6))));
+            assert!(is_among(&part, &whole));
         }
     }
 }

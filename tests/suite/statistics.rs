@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 
-use crate::harness::Frac;
+use crate::harness::{Frac, square};
 
 pub fn mean(values: impl Iterator<Item = f64>) -> f64 {
     let (count, sum) = values.fold((0.0, 0.0), |(count, sum), value| (count + 1.0, sum + value));
@@ -32,4 +32,23 @@ pub fn graphs(properties: &str, seeds: usize) -> Vec<Vec<f64>> {
     let source: String = (0..seeds).map(|seed| vertical(&format!("{properties}; seed: {seed}"))).collect();
     let vertices = Frac::new().model(&source).vertices;
     vertices.chunks(vertices.len() / seeds).map(|curve| curve.iter().map(|point| point.y).collect()).collect()
+}
+
+/// The heights of a terrain on a lattice that is this many vertices wide, as its rows and as its columns.
+#[track_caller]
+pub fn rows_and_columns(source: &str, width: usize) -> [Vec<Vec<f64>>; 2] {
+    let heights: Vec<f64> = Frac::new().model(source).vertices.iter().map(|point| point.z).collect();
+    let columns = (0..width).map(|x| heights[x..].iter().step_by(width).copied().collect()).collect();
+    [heights.chunks(width).map(<[f64]>::to_vec).collect(), columns]
+}
+
+/// The vertices of a terrain on the unit square.
+#[track_caller]
+pub fn land(properties: &str) -> Vec<DVec3> {
+    Frac::new().model(&square(properties)).vertices
+}
+
+/// Whether each point of `part` is one of `whole`.
+pub fn is_among(part: &[DVec3], whole: &[DVec3]) -> bool {
+    part.iter().all(|point| whole.iter().any(|other| other.abs_diff_eq(*point, 1e-5)))
 }

@@ -4,8 +4,8 @@ use std::f64::consts::TAU;
 
 use glam::DVec3;
 
-use crate::harness::{Frac, assert_near};
-use crate::statistics::{graph, graphs, hurst, mean};
+use crate::harness::{Frac, assert_near, square};
+use crate::statistics::{graph, graphs, hurst, is_among, land, mean, rows_and_columns};
 
 const METHODS: [&str; 3] = ["shear", "fourier", "markov"];
 
@@ -118,4 +118,100 @@ fn what_a_curves_method_cannot_do_is_reported() {
             "{properties}"
         );
     }
+}
+
+#[test]
+fn a_fault_parts_a_surface_along_a_straight_line() {
+    for seed in 0..8 {
+        let points = land(&format!("method: shear; cuts: 1; depth: 4; seed: {seed}"));
+        assert!(points.iter().all(|point| point.z.abs() == points[0].z.abs()));
+        // Each side is convex, so the middle of two of its points is on it too.
+        for (a, b) in (0..289).flat_map(|a| (0..a).map(move |b| (a, b))) {
+            if points[a].z == points[b].z && (a % 17 + b % 17) % 2 == 0 && (a + b) % 2 == 0 {
+                assert_eq!(points[(a + b) / 2].z, points[a].z);
+            }
+        }
+    }
+}
+
+#[test]
+fn surfaces_have_their_hurst_exponent_and_no_direction() {
+    for (properties, expected) in [("shear; cuts: 5000", 0.5), ("fourier; hurst: 0.6", 0.6)] {
+        let source = format!("terrain {{ initiator: rect(2, 1); method: {properties}; depth: 8 }}");
+        let [rows, columns] = rows_and_columns(&source, 257);
+        assert_near(hurst(&rows, 2, 8), expected, 0.07);
+        assert_near(hurst(&columns, 4, 16), expected, 0.07);
+        // One step along a row is as long as two along a column.
+        let variance = |lines: &[Vec<f64>], lag: usize| {
+            mean(lines.iter().flat_map(|z| z.windows(lag + 1)).map(|z| (z[lag] - z[0]).powi(2)))
+        };
+        assert_near(variance(&rows, 1) / variance(&columns, 2), 1.0, 0.15);
+    }
+    let [rows, _] =
+        rows_and_columns(&square("method: fourier; hurst: 0.6; depth: 13; window: [(0, 0), (1/32, 1/32)]"), 257);
+    assert_near(hurst(&rows, 1, 32), 0.6, 0.07);
+}
+
+#[test]
+fn a_surface_keeps_its_vertices_in_every_depth_window_and_format() {
+    let frac = Frac::new();
+    for method in ["shear", "fourier", "shear; drift: 0.1", "fourier; roughness: 0.2 * p.x"] {
+        let part = |more: &str| land(&format!("method: {method}; {more}"));
+        let whole = part("depth: 5");
+        assert!(
+            is_among(&part("depth: 0"), &whole) && is_among(&part("depth: 5; window: [(0.25, 0.5), (0.5, 1)]"), &whole)
+        );
+        let corner = "window: [(0.5, 0.5), (0.5 + 1/256, 0.5 + 1/256)]";
+        assert!(is_among(&part(&format!("depth: 9; {corner}")), &part(&format!("depth: 12; {corner}"))), "{method}");
+    }
+    for method in ["shear", "fourier"] {
+        let source = square(&format!("method: {method}; depth: 8; floor: -2; ceiling: 20"));
+        let (map, mesh) = (frac.build(&source, "a.r16"), frac.model(&source).vertices);
+        for (row, line) in map.chunks(2 * 257).rev().zip(mesh.chunks(257)) {
+            for (sample, point) in row.chunks(2).zip(line) {
+                assert_near(
+                    f64::from(u16::from_le_bytes([sample[0], sample[1]])) / 65535.0 * 22.0 - 2.0,
+                    point.z,
+                    4e-4,
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn a_fourier_surface_tiles_and_either_kind_meets_through() {
+    let through = "through: [(0.25, 0.5, 0.7), (0, 0, -0.2)]";
+    let [rows, columns] = rows_and_columns(&square(&format!("method: fourier; {through}; depth: 4")), 17);
+    assert!(rows.iter().chain(&columns).all(|line| (line[0] - line[16]).abs() < 1e-6));
+    for method in ["shear", "fourier"] {
+        let points = [DVec3::new(0.25, 0.5, 0.7), DVec3::new(0.0, 0.0, -0.2)];
+        assert!(is_among(&points, &land(&format!("method: {method}; {through}; depth: 3"))), "{method}");
+    }
+}
+
+#[test]
+fn a_let_that_has_a_methods_name_keeps_its_meaning() {
+    let frac = Frac::new();
+    let built = |lets: &str, method: &str| {
+        frac.build(&format!("{lets}\n{}", square(&format!("depth: 2; method: {method}"))), "a.obj")
+    };
+    assert_eq!(built("let shear = \"gaddis\"", "shear"), built("", "gaddis"));
+    assert_eq!(built("let fourier = true", "if fourier then smooth else gaddis"), built("", "smooth"));
+    assert_eq!(built("let shear = 0.3", "shear"), built("", "shear"));
+}
+
+#[test]
+fn what_a_surfaces_method_cannot_do_is_reported() {
+    let frac = Frac::new();
+    for properties in [
+        "fourier; fix mid(1, 2) = (0.5, 0, 1)",
+        "shear; wrap: true",
+        "shear; window: [(1, 0), (2, 1)]",
+        "fourier; displace: normal",
+    ] {
+        assert_eq!(frac.codes(square(&format!("method: {properties}"))), ["conflict"], "{properties}");
+    }
+    assert_eq!(frac.codes("terrain { initiator: polygon(3); method: fourier }"), ["conflict"]);
+    assert_eq!(frac.codes(square("method: markov")), ["unknown-word"]);
 }

@@ -7,11 +7,11 @@ use std::collections::HashMap;
 
 use glam::DVec3;
 
-use super::{BlockContext, Check, appearance};
+use super::{BlockContext, Check, appearance, synthesis};
 use crate::check::block::Settings;
 use crate::check::validate::{self, Valid, Validate};
 use crate::diagnostic::{Code, Fault, PropertyName, words};
-use crate::ir::{Displace, Initiator, MAX_USEFUL_DRIFT, Method, Object, Paint, Patch, Terrain};
+use crate::ir::{Displace, Initiator, MAX_USEFUL_DRIFT, Method, Object, Paint, Patch, Synthesis, Terrain};
 use crate::schema::terrain::*;
 use crate::schema::{FIX, MAX_COORDINATE};
 
@@ -21,15 +21,24 @@ const MAX_TILE: f64 = 65_536.0;
 impl Check for Terrain {
     fn build(settings: &mut Settings, context: &mut BlockContext) -> Self {
         let initiator = settings.get(INITIATOR).unwrap_or_else(|| Initiator::Outline(settings.get(OUTLINE)));
+        let (method, synthesis) = match settings.get(METHOD) {
+            MethodWord::Carpenter => (Method::Carpenter, None),
+            MethodWord::Gaddis => (Method::Gaddis, None),
+            MethodWord::Smooth => (Method::Smooth, None),
+            MethodWord::Shear => (Method::Carpenter, Some(Synthesis::Shear { cuts: settings.get(CUTS) })),
+            MethodWord::Fourier => (Method::Smooth, Some(Synthesis::Fourier)),
+        };
+        let hurst = settings.get(DIMENSION).map_or(settings.get(HURST), |dimension| 3.0 - dimension);
         let terrain = Self {
             pins: super::pins::read(context, settings, &initiator),
             initiator,
             detail: super::detail(settings),
-            hurst: settings.get(DIMENSION).map_or(settings.get(HURST), |dimension| 3.0 - dimension),
+            hurst: synthesis::hurst(synthesis, hurst, settings, &mut context.interpreter.log),
             roughness: settings.get(ROUGHNESS),
             drift: settings.get(DRIFT),
             displace: settings.get(DISPLACE),
-            method: settings.get(METHOD),
+            method,
+            synthesis,
             through: settings.get(THROUGH),
             floor: settings.get(FLOOR),
             ceiling: settings.get(CEILING),
@@ -53,6 +62,8 @@ impl Check for Terrain {
         self.stroke.validate(STROKE)?;
         self.roughness.validate(ROUGHNESS)?;
         self.hurst.validate(HURST)?;
+        synthesis::validate(self.synthesis, self.hurst)?;
+        validate::require(self.synthesis != Some(Synthesis::Markov), "only a curve can be a Markov process")?;
         self.drift.validate(DRIFT)?;
         self.tessellate.validate(TESSELLATE)?;
         self.floor.validate(FLOOR)?;
@@ -69,8 +80,10 @@ impl Check for Terrain {
         if let Some(fault) = shape_fault(self) {
             return [fault].into_iter().chain(height_faults(self)).collect();
         }
-        let needs_shape =
-            unsupported_properties(self).into_iter().map(|fault| fault.depends_on(INITIATOR).depends_on(OUTLINE));
+        let needs_shape = unsupported_properties(self)
+            .into_iter()
+            .chain(synthesis_faults(self))
+            .map(|fault| fault.depends_on(INITIATOR).depends_on(OUTLINE));
         needs_shape.chain(height_faults(self)).chain(excess_drift(self)).collect()
     }
 }
@@ -148,7 +161,7 @@ fn unsupported_properties(terrain: &Terrain) -> Vec<Fault> {
     let mut refuse = |property: PropertyName, message: &str, help: &str| {
         faults.push(Fault::error(Code::Conflict, property, message, help))
     };
-    if terrain.method == Method::Smooth && !lattice {
+    if terrain.method == Method::Smooth && terrain.synthesis.is_none() && !lattice {
         refuse(METHOD.name, "`smooth` needs one quadrilateral or a grid", &format!("{LATTICE}, or remove this line"));
     }
     if terrain.patch.is_smooth() && !lattice {
@@ -199,6 +212,35 @@ fn unsupported_properties(terrain: &Terrain) -> Vec<Fault> {
     if terrain.method == Method::Gaddis && initiator.faces().iter().all(|face| face.len() == 3) {
         let message = "`method` places the centres of quadrilaterals, and this terrain has only triangles";
         faults.push(Fault::warning(Code::NoEffect, METHOD, message, "remove this line"));
+    }
+    faults
+}
+
+fn synthesis_faults(terrain: &Terrain) -> Vec<Fault> {
+    let Some(synthesis) = terrain.synthesis else { return Vec::new() };
+    let conflict = |property: PropertyName, message: &str, help: &str| {
+        Fault::error(Code::Conflict, property, format!("`method: {}` {message}", synthesis.name()), help)
+    };
+    if terrain.initiator.single_face::<4>().is_none() {
+        return vec![conflict(
+            METHOD.name,
+            "needs a terrain on one quadrilateral",
+            "start from `rect(w, h)`, or remove this line",
+        )];
+    }
+    let reaches_beyond = terrain.initiator.is_parallelogram()
+        && terrain.window.is_some_and(|[low, high]| low.min_element() < 0.0 || high.max_element() > 1.0);
+    let instead = "set a height with `through: [(x, y, z)]`";
+    let mut faults = synthesis::faults(synthesis, !terrain.pins.is_empty(), reaches_beyond, instead);
+    if terrain.displace == Displace::Normal {
+        faults.push(conflict(
+            DISPLACE.name,
+            "moves points straight up",
+            "remove this line, and tilt the land with `rotate`",
+        ));
+    }
+    if terrain.wrap && synthesis != Synthesis::Fourier {
+        faults.push(conflict(WRAP.name, "cannot make opposite edges match", "`method: fourier` can"));
     }
     faults
 }

@@ -109,7 +109,7 @@ fn is_upright(object: &Object) -> bool {
 /// A warning for a window whose levels are stretched over its own heights, and so will not meet the next one's.
 pub fn unshared_scale(terrain: &Terrain, object: &Object, map: &HeightMap) -> Option<Fault> {
     // With `wrap`, every whole tile is the same.
-    terrain.window.filter(|[low, high]| !terrain.wrap || (*high - *low).min_element() < 1.0)?;
+    terrain.window.filter(|[low, high]| !terrain.repeats() || (*high - *low).min_element() < 1.0)?;
     let missing = match (terrain.floor, terrain.ceiling) {
         _ if !is_upright(object) => "leave it untilted by `rotate`, with both `floor` and `ceiling`",
         (Some(_), Some(_)) => return None,

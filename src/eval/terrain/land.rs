@@ -68,7 +68,8 @@ impl<'a> Land<'a> {
         };
         let mut land = Self { terrain, topology, bounds, roughness, island, correction: Correction::default() };
         if !targets.is_empty() {
-            land.correction = land.correct(&targets, &held)?;
+            // Synthesis leaves the corners free.
+            land.correction = land.correct(&targets, if terrain.synthesis.is_some() { &[] } else { &held })?;
         }
         Ok(land)
     }
@@ -89,8 +90,9 @@ impl<'a> Land<'a> {
                 "`through` needs a surface with one height at each place, and this one overhangs or is closed";
             return Err(vec![Fault::error(Code::Conflict, THROUGH, message, "pin points with `fix` instead")]);
         }
+        let repeats = self.terrain.repeats();
         let frame = match &self.topology {
-            Topology::Lattice(lattice) if self.terrain.wrap => lattice.frame(),
+            Topology::Lattice(lattice) if repeats => lattice.frame(),
             _ => {
                 DAffine2::from_translation(self.bounds.centre().truncate())
                     * DAffine2::from_scale(DVec2::splat(self.bounds.plan_size()))
@@ -115,16 +117,17 @@ impl<'a> Land<'a> {
         }
         let values: Vec<Sample> =
             missing.into_iter().flatten().chain(held.iter().map(|&point| free_sample(point, 0.0))).collect();
-        Ok(Correction::through(&values, frame.inverse(), self.terrain.wrap))
+        Ok(Correction::through(&values, frame.inverse(), repeats))
     }
 
     /// For each target, whether an earlier point has its place and height already. It is an error if only the place
     /// agrees.
     fn settled(&self, targets: &[DVec3], held: &[DVec3], frame: DAffine2) -> Result<Vec<bool>, Vec<Fault>> {
         const STEPS: f64 = 1e9;
+        let repeats = self.terrain.repeats();
         let place = |point: &DVec3| {
             let steps = (frame.transform_point2(point.truncate()) * STEPS).round();
-            (if self.terrain.wrap { steps.rem_euclid(DVec2::splat(STEPS)) } else { steps }).as_i64vec2()
+            (if repeats { steps.rem_euclid(DVec2::splat(STEPS)) } else { steps }).as_i64vec2()
         };
         let mut heights: HashMap<_, f64> = held.iter().map(|point| (place(point), point.z)).collect();
         let earlier: Vec<Option<f64>> = targets.iter().map(|target| heights.insert(place(target), target.z)).collect();

@@ -17,6 +17,7 @@ pub struct DisplacementRule {
     pub method: Method,
     /// Whether [`Self::displace`] reads a point's [`Neighbourhood`], which is costly to measure.
     pub needs_neighbourhood: bool,
+    pub distribution: Distribution,
     pub sampler: Sampler,
 }
 
@@ -60,6 +61,7 @@ impl DisplacementRule {
             along_normal,
             method: terrain.method,
             needs_neighbourhood: terrain.drift > 0.0 || along_normal || bends_in_plan,
+            distribution,
             sampler: Sampler::new(distribution),
         }
     }

@@ -122,6 +122,7 @@ pub struct Terrain {
     pub drift: f64,
     pub displace: Displace,
     pub method: Method,
+    pub synthesis: Option<Synthesis>,
     pub pins: Vec<Pin>,
     pub through: Vec<Point3>,
     pub floor: Option<f64>,

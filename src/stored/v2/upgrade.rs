@@ -64,6 +64,7 @@ impl From<v1::Terrain> for Terrain {
             drift: old.drift,
             displace: old.displace,
             method: old.method,
+            synthesis: None,
             pins: old.pins,
             through: old.through,
             floor: old.floor,

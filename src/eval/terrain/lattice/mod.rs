@@ -6,6 +6,7 @@
 
 mod block;
 mod refine;
+mod synthesized;
 
 use glam::{DAffine2, DVec2, DVec3, I64Vec2};
 
@@ -14,6 +15,7 @@ use crate::geometry::Bounds;
 use crate::ir::{Initiator, Method, Pin, Terrain};
 use crate::random::Key;
 pub use block::{Block, CellRange};
+use synthesized::SynthesizedSurface;
 
 /// A node that is put at a given place.
 struct Fixed {
@@ -28,6 +30,7 @@ pub struct Lattice {
     /// The initiator.
     first: Block,
     fixed: Vec<Fixed>,
+    synthesized: Option<SynthesizedSurface>,
     wrap: bool,
     /// Whether the cells beyond the initiator tile the plane. If not, they serve only as a stencil's border.
     pub is_endless: bool,
@@ -47,12 +50,18 @@ impl Lattice {
             Fixed { level: site.level, node: (cell << site.level) + I64Vec2::new(site.u as i64, site.v as i64), to }
         });
         let is_endless = nodes.len() > 4 || terrain.initiator.is_parallelogram();
+        let synthesized = (terrain.synthesis.zip(terrain.initiator.single_face()))
+            .filter(|_| rule.roughness.scale > 0.0)
+            .map(|(synthesis, corners)| {
+                SynthesizedSurface::new(synthesis, corners, terrain.hurst, rule.distribution, key)
+            });
         Self {
+            synthesized,
             rule,
             key,
             fixed: fixed.collect(),
             first: Block { level: 0, cells, nodes },
-            wrap: terrain.wrap,
+            wrap: terrain.repeats(),
             is_endless,
             window: terrain.window,
         }
@@ -105,13 +114,24 @@ impl Lattice {
         (self.rule.needs_neighbourhood || self.rule.method == Method::Smooth).into()
     }
 
-    /// The nodes of these cells, made recursively from those that cover them at each coarser level.
+    /// The rule's amplitude at a level, or as much of it as a synthesis leaves to displacement.
+    fn amplitude(&self, level: u32) -> f64 {
+        self.rule.amplitude(level)
+            * self.synthesized.as_ref().map_or(1.0, |surface| surface.share_of_displacement(level))
+    }
+
+    /// The nodes of these cells.
     pub fn block(&self, cells: CellRange, level: u32) -> Block {
+        self.raised(self.subdivided(cells, level), |level, last| level < last)
+    }
+
+    /// Makes the nodes recursively, from those that cover them at each coarser level.
+    fn subdivided(&self, cells: CellRange, level: u32) -> Block {
         if level == 0 {
             let nodes = CellRange { high: cells.high + 1, ..cells }.cells().map(|node| self.root(node)).collect();
             return Block { level, cells, nodes };
         }
-        self.refine(&self.block(cells.coarser().grown(self.halo()), level - 1), cells.coarser()).cropped(cells)
+        self.refine(&self.subdivided(cells.coarser().grown(self.halo()), level - 1), cells.coarser()).cropped(cells)
     }
 
     /// A node of level 0. Beyond the initiator, the nearest cell is extrapolated, and the node is displaced as if it
@@ -125,7 +145,7 @@ impl Lattice {
         // A twist would grow with the square of the distance, so it is held where stencils stop reaching.
         let twisting = place.clamp(DVec2::splat(-2.0), DVec2::splat(3.0));
         let mean = a + (b - a) * place.x + (d - a) * place.y + (a - b + c - d) * (twisting.x * twisting.y);
-        if self.wrap || self.first.nodes.len() > 4 {
+        if self.wrap || self.synthesized.is_some() || self.first.nodes.len() > 4 {
             return mean;
         }
         let (length, neighbourhood) = (
@@ -185,7 +205,7 @@ impl Lattice {
         if candidates.size().min_element() <= 0 {
             return None;
         }
-        let mut block = self.block(candidates.grown(3), 0);
+        let mut block = self.subdivided(candidates.grown(3), 0);
         for _ in 0..level {
             let hits = self.hits(&block, candidates, region)?;
             (block, candidates) = (self.refine(&block, hits.grown(2)), hits.finer());
@@ -194,7 +214,7 @@ impl Lattice {
             }
         }
         let hits = self.hits(&block, candidates, region)?;
-        Some(block.cropped(hits.grown(1)))
+        Some(self.raised(block.cropped(hits.grown(1)), |level, last| level < last))
     }
 
     /// The candidates whose descendants may reach `region`.

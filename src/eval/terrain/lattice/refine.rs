@@ -20,17 +20,25 @@ const NODES_PER_TASK: usize = 1 << 17;
 impl Lattice {
     /// Splits `cells` in four. The parent holds them and their halo.
     pub(super) fn refine(&self, parent: &Block, cells: CellRange) -> Block {
-        if !self.is_uneven() && self.rule.method != Method::Smooth && !self.rule.roughness.varies() {
-            return self.refine_evenly(parent, cells);
-        }
+        let is_plain = self.rule.method != Method::Smooth && !self.rule.roughness.varies();
+        // Until synthesized heights are added, nodes are only interpolated, and every stencil gives the same.
+        let is_calm = self.synthesized.as_ref().is_some_and(|surface| parent.level < surface.last_level());
+        let block = match (is_plain || is_calm) && !self.is_uneven() {
+            true => self.refine_evenly(parent, cells),
+            false => self.refine_generally(parent, cells),
+        };
+        self.raised(block, |level, last| level == last)
+    }
+
+    fn refine_generally(&self, parent: &Block, cells: CellRange) -> Block {
         let (level, fine) = (parent.level + 1, cells.finer());
         let (columns, amplitude, fixed) =
-            (fine.size().x as usize + 1, self.rule.amplitude(level), self.fixed_in(fine, level));
+            (fine.size().x as usize + 1, self.amplitude(level), self.fixed_in(fine, level));
         let neighbourhoods = Neighbourhoods::measure(self, parent, cells.grown(1));
         let smooth = self.rule.method == Method::Smooth;
         let is_part = self.parts(level);
         let displace = |point: NewPoint, node: I64Vec2| {
-            let factor = self.rule.roughness.factor_if(is_part(node), point.mean);
+            let factor = self.rule.roughness.factor_if(is_part(node) && amplitude > 0.0, point.mean);
             self.rule.displace(point, amplitude * factor)
         };
         let midpoint = |row: Key, from: I64Vec2, step: I64Vec2| {
@@ -96,12 +104,12 @@ impl Lattice {
         Block { level, cells: fine, nodes }
     }
 
-    /// The same as [`Self::refine`] where all cells are alike in plan and no stencil is wider than one, a row at a time.
+    /// The same as [`Self::refine_generally`] where all cells are alike in plan and no stencil is wider than one, a row at a time.
     fn refine_evenly(&self, parent: &Block, cells: CellRange) -> Block {
         let (level, fine) = (parent.level + 1, cells.finer());
         let (columns, frame) = (fine.size().x as usize + 1, self.frame());
         let [along, across] = [frame.x_axis, frame.y_axis]
-            .map(|side| self.rule.amplitude(level) * side.length() * libm::exp2(-f64::from(parent.level)));
+            .map(|side| self.amplitude(level) * side.length() * libm::exp2(-f64::from(parent.level)));
         let old_row = |y: i64| &parent.nodes[parent.index(cells.low.with_y(y))..][..columns / 2 + 1];
         let raised = |mean: DVec3, rise: f64| mean.with_z(mean.z + rise);
         let (mask, is_gaddis) = (self.wrapped(level, -1), self.rule.method == Method::Gaddis);
@@ -186,7 +194,7 @@ fn filled(count: usize) -> Vec<DVec3> {
 }
 
 /// Calls `fill` with each row and its number, counted from `first`.
-fn each_row<T: Send>(rows: &mut [&mut [T]], first: i64, fill: impl Fn(i64, &mut [T]) + Sync) {
+pub(super) fn each_row<T: Send>(rows: &mut [&mut [T]], first: i64, fill: impl Fn(i64, &mut [T]) + Sync) {
     let fill = |(index, row): (usize, &mut &mut [T])| fill(first + index as i64, row);
     if rows.len() * rows[0].len() < NODES_PER_TASK {
         rows.iter_mut().enumerate().for_each(fill);
