@@ -7,6 +7,7 @@
 mod brownian;
 mod curve;
 mod escape;
+mod extrapolation;
 mod formula;
 mod ifs;
 mod limits;

@@ -16,6 +16,8 @@ pub struct Brownian {
     pub pins: Vec<Pin>,
     /// The part of the curve that is made, where the whole runs from 0 to 1.
     pub window: Option<[f64; 2]>,
+    /// For a vertical curve: beyond its ends, it keeps its Hurst exponent.
+    pub endless: bool,
     pub detail: Detail,
     pub stroke: Option<Stroke>,
     pub fill: Option<Color>,

@@ -40,6 +40,8 @@ pub struct Terrain {
     /// The lower and upper corners, in the quadrilateral's own coordinates.
     pub window: Option<[DVec2; 2]>,
     pub wrap: bool,
+    /// The initiator is one cell of ever coarser levels.
+    pub endless: bool,
     pub patch: Patch,
     pub tessellate: u32,
     /// The height of a level bottom, to which walls run down from the rim.

@@ -52,6 +52,8 @@ properties! {
     DIMENSION: Option<f64> = number(1.0, 2.0).optional("1.3");
     /// A part of the curve, which runs from 0 to 1.
     WINDOW: Option<[f64; 2]> = INTERVAL.optional("[0.25, 0.5]");
+    /// For `vertical`: beyond 0 to 1, the curve keeps its `hurst`.
+    ENDLESS: bool = shared::ENDLESS;
     DEPTH: Option<u32> = shared::DEPTH;
     TOLERANCE: Option<f64> = shared::TOLERANCE;
     STROKE: Option<Color> = shared::STROKE;

@@ -53,6 +53,8 @@ properties! {
     ROUGHNESS: ScalarField = field(0.0, MAX_ROUGHNESS).default("0.2").gained(&["p"]);
     /// For `method: shear`: how many faults there are.
     CUTS: u32 = whole(1, 100_000).default("1000").known_as(&["faults"]);
+    /// Carries it on beyond its initiator, with the same Hurst exponent.
+    ENDLESS: bool = SWITCH.default("false").known_as(&["infinite", "extrapolate", "horizon"]);
     /// The next iterate, from this one, `z`, and the sample `p`.
     MAP: Option<OrbitFormula> = formula(&["z", "p"], 2).optional("z^2 - 1").known_as(&["formula", "function", "f"]);
     /// The first iterate.

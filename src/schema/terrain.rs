@@ -66,6 +66,8 @@ properties! {
     WINDOW: Option<[DVec2; 2]> = RECTANGLE.optional("[(1, 0), (2, 1)]");
     /// Makes the opposite edges of one quadrilateral match.
     WRAP: bool = SWITCH.default("false").known_as(&["tile", "seamless", "tileable"]);
+    /// Carries a parallelogram on with ever larger relief, and a perspective picture of it to the horizon.
+    ENDLESS: bool = shared::ENDLESS;
     /// What fills each last cell.
     PATCH: Patch = choice().default("flat");
     /// Cuts each patch into this many faces each way.

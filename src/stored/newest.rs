@@ -31,7 +31,7 @@ same_fields! {
     Light = Light { from, color, intensity, shadows, glow }
     Ground = Ground { height, color, gloss, waves, clarity }
     Curve = Curve { initiator, generator, segments, jitter, detail, stroke, fill }
-    Brownian = Brownian { initiator, displacement, gain, synthesis, pins, window, detail, stroke, fill }
+    Brownian = Brownian { initiator, displacement, gain, synthesis, pins, window, endless, detail, stroke, fill }
     Ifs = Ifs { maps, is_spatial, play as method, colors, stroke }
     Orbit = Orbit { map, start, iterations, bailout }
     Escape = Escape { orbit, region, inside, colors }
@@ -44,7 +44,7 @@ same_fields! {
     Turtle = Turtle { dialect, angle, step, heading, taper, tropism, elasticity }
     Terrain = Terrain {
         initiator, detail, roughness, hurst, drift, displace, method, synthesis, pins, through, floor, ceiling, window,
-        wrap, patch, tessellate, base, color, stroke,
+        wrap, endless, patch, tessellate, base, color, stroke,
     }
     Site = Site { face, level, u, v }
     Pin = Pin { site, to }

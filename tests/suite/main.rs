@@ -8,6 +8,7 @@ mod command_line;
 mod control;
 mod curves;
 mod editor;
+mod endless;
 mod examples;
 mod faults;
 mod fit;

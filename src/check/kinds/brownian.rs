@@ -70,6 +70,7 @@ impl Check for Brownian {
             synthesis,
             pins,
             window: settings.get(WINDOW),
+            endless: settings.get(ENDLESS),
             detail: super::detail(settings),
             stroke,
             fill,
@@ -126,6 +127,7 @@ impl Check for Brownian {
                 .push(Fault::error(Code::Conflict, TOLERANCE, message, "state a `depth` instead").depends_on(DISPLACE));
         }
         faults.extend(method_faults(self));
+        faults.extend(endless_fault(self));
         let mut sites = HashSet::new();
         for (index, pin) in self.pins.iter().enumerate() {
             let fault = match self.detail {
@@ -156,7 +158,8 @@ fn method_faults(curve: &Brownian) -> Vec<Fault> {
             Fault::error(Code::Conflict, METHOD, message, "write `displace: vertical` too").depends_on(DISPLACE),
         ];
     };
-    let reaches_beyond = curve.initiator.len() == 2 && curve.window.is_some_and(|[low, high]| low < 0.0 || high > 1.0);
+    let reaches_beyond =
+        curve.initiator.len() == 2 && !curve.endless && curve.window.is_some_and(|[low, high]| low < 0.0 || high > 1.0);
     let instead = "remove this line; `method: carpenter` can pass through given points";
     let mut faults = synthesis::faults(synthesis, !curve.pins.is_empty(), reaches_beyond, instead);
     if synthesis == Synthesis::Markov && !MARKOV_HURST.contains(&hurst) {
@@ -164,4 +167,26 @@ fn method_faults(curve: &Brownian) -> Vec<Fault> {
         faults.push(Fault::error(Code::Range, HURST, message, ANY_HURST).depends_on(DIMENSION));
     }
     faults
+}
+
+fn endless_fault(curve: &Brownian) -> Option<Fault> {
+    let conflict = |message, help| {
+        Some(Fault::error(Code::Conflict, ENDLESS, message, help).depends_on(INITIATOR).depends_on(DISPLACE))
+    };
+    match curve.displacement {
+        _ if !curve.endless => None,
+        _ if curve.initiator.len() > 2 => {
+            conflict("only an initiator of one segment can be endless", "start from `[(0, 0), (1, 0)]`")
+        }
+        Displacement::Normal(_) | Displacement::Free(_) => conflict(
+            "only a vertical curve can be endless",
+            "remove this line: a `window` beyond 0 to 1 carries this curve on already",
+        ),
+        _ if curve.synthesis.is_some() => curve.synthesis.map(synthesis::not_endless),
+        _ => curve.window.is_none().then(|| {
+            let message = "without a `window`, only the curve from 0 to 1 is made";
+            Fault::warning(Code::NoEffect, ENDLESS, message, "add one that reaches beyond: `window: [-4, 4]`")
+                .depends_on(WINDOW)
+        }),
+    }
 }

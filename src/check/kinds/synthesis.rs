@@ -6,7 +6,7 @@ use crate::diagnostic::{Code, Fault, Log, PropertyName};
 use crate::ir::Synthesis;
 use crate::schema::FIX;
 use crate::schema::brownian::{DIMENSION, HURST, METHOD, WINDOW};
-use crate::schema::shared::CUTS;
+use crate::schema::shared::{CUTS, ENDLESS};
 
 /// The Hurst exponent of shear, which is Brownian.
 const OF_SHEAR: f64 = 0.5;
@@ -42,4 +42,9 @@ pub fn faults(synthesis: Synthesis, has_pins: bool, reaches_beyond: bool, instea
     let beyond = (reaches_beyond && synthesis != Synthesis::Fourier)
         .then(|| conflict(WINDOW.name, "covers only the initiator", "keep the window within 0 and 1"));
     pinned.into_iter().chain(beyond).collect()
+}
+
+pub fn not_endless(synthesis: Synthesis) -> Fault {
+    let message = format!("`method: {}` has no coarser levels to carry on", synthesis.name());
+    Fault::error(Code::Conflict, ENDLESS, message, "remove this line, or `method`")
 }

@@ -44,6 +44,7 @@ impl Check for Terrain {
             ceiling: settings.get(CEILING),
             window: settings.get(WINDOW),
             wrap: settings.get(WRAP),
+            endless: settings.get(ENDLESS),
             patch: settings.get(PATCH),
             tessellate: settings.get(TESSELLATE),
             base: settings.get(BASE),
@@ -200,6 +201,20 @@ fn unsupported_properties(terrain: &Terrain) -> Vec<Fault> {
             "give all four corners the same z",
         );
     }
+    match terrain.endless {
+        true if !initiator.is_parallelogram() => {
+            refuse(ENDLESS.name, "only a terrain on one parallelogram can be endless", PARALLELOGRAM)
+        }
+        true if terrain.wrap => refuse(
+            ENDLESS.name,
+            "land that wraps repeats, and endless land does not",
+            "keep one of `wrap` and `endless`",
+        ),
+        true if terrain.displace == Displace::Normal => {
+            refuse(ENDLESS.name, "endless land rises straight up", "remove `displace: normal`")
+        }
+        _ => {}
+    }
     if terrain.displace == Displace::Normal && matches!(initiator, Initiator::Outline(_)) {
         refuse(DISPLACE.name, "an island rises straight up from its outline", "remove this line");
     } else if terrain.displace == Displace::Normal && !terrain.through.is_empty() {
@@ -227,6 +242,9 @@ fn synthesis_faults(terrain: &Terrain) -> Vec<Fault> {
             "needs a terrain on one quadrilateral",
             "start from `rect(w, h)`, or remove this line",
         )];
+    }
+    if terrain.endless {
+        return vec![synthesis::not_endless(synthesis)];
     }
     let reaches_beyond = terrain.initiator.is_parallelogram()
         && terrain.window.is_some_and(|[low, high]| low.min_element() < 0.0 || high.max_element() > 1.0);

@@ -9,6 +9,7 @@ use glam::{DVec2, DVec3};
 
 use super::displacement::DisplacementModel;
 use super::synthesized::SynthesizedHeights;
+use crate::eval::extrapolation::Doubling;
 use crate::eval::subdivision::{MAX_LEVELS, StopRule, Subdivision};
 use crate::geometry::Polylines;
 use crate::ir::{Brownian, Detail, Object, Pin, Synthesis};
@@ -83,7 +84,7 @@ impl MidpointSubdivision {
             model,
         };
         if let [only] = subdivision.roots[..] {
-            subdivision.extrapolate(only);
+            subdivision.extrapolate(only, curve.endless);
         }
         subdivision.roots.retain(|piece| piece.is_shown() && (piece.from != piece.to || piece.pins[0] < piece.pins[1]));
         if subdivision.model.roughness.varies() {
@@ -105,7 +106,9 @@ impl MidpointSubdivision {
 
     /// Extends one segment until it covers the window. The curve so far is taken as one half of a piece twice as long,
     /// and the far end is solved for that would put the midpoint where it is. It grows forward and backward by turns.
-    fn extrapolate(&mut self, mut whole: Piece) {
+    ///
+    /// That makes a vertical curve run away, so an endless one draws its rise by [`Doubling`] instead.
+    fn extrapolate(&mut self, mut whole: Piece, is_endless: bool) {
         let beyond = whole.key.with(u64::MAX - 3);
         while (whole.window.x < 0.0 || whole.window.y > 1.0) && whole.level > -MOST_DOUBLINGS {
             let (forward, key) = (whole.level % 2 == 0, beyond.with(whole.level.unsigned_abs().into()));
@@ -113,6 +116,10 @@ impl MidpointSubdivision {
             let (step, half) = (self.step(key, whole.level - 1, middle, 2.0 * (middle - start)), middle - start);
             let end = start
                 + match self.model.hurst {
+                    Some(hurst) if is_endless => {
+                        let noise = self.model.offset(key, half, step * 2.0).y;
+                        (2.0 * half).with_y(Doubling::new(hurst).draw(half.y, 0.5, noise))
+                    }
                     Some(_) => 2.0 * (half - self.model.offset(key, half, step * 2.0)),
                     None => {
                         let share = step + DVec2::X / 2.0;

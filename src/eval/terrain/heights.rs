@@ -40,7 +40,7 @@ pub fn sample(land: &Land, object: &Object, resolution: Resolution, context: Con
     let is_upright = is_upright(object);
     let by_tiles = is_upright && land.terrain.displace == Displace::Vertical;
     let regular = match &land.topology {
-        Topology::Lattice(lattice) if by_tiles && lattice.is_endless => Some(lattice),
+        Topology::Lattice(lattice) if by_tiles && lattice.tiles_the_plane => Some(lattice),
         _ => None,
     };
     if !by_tiles {

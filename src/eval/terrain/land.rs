@@ -154,7 +154,7 @@ impl<'a> Land<'a> {
 
     /// The height of the bare subdivision's limit at a place; nothing if it is not on the surface.
     fn limit_height(&self, place: DVec3) -> Option<f64> {
-        let beyond = self.terrain.window.is_some();
+        let beyond = self.terrain.window.is_some() || self.terrain.endless;
         height_in(&self.topology.cover(Bounds::of([place]), LIMIT_LEVEL, beyond)?.into_faces(), place.truncate())
     }
 

@@ -11,7 +11,7 @@ use crate::random::{Key, Sampler};
 
 pub struct DisplacementRule {
     pub roughness: RoughnessField,
-    hurst: f64,
+    pub hurst: f64,
     pub drift: f64,
     pub along_normal: bool,
     pub method: Method,
@@ -69,6 +69,13 @@ impl DisplacementRule {
     /// The same rule without random displacement.
     pub fn calm(terrain: &Terrain) -> Self {
         Self { roughness: RoughnessField::uniform(0.0), drift: 0.0, ..Self::new(terrain, Distribution::Uniform) }
+    }
+
+    /// The rule for a lattice that starts this many levels above this one's, and has no drift.
+    pub fn coarser(&self, levels: u32) -> Self {
+        let mut roughness = self.roughness.clone();
+        roughness.scale *= libm::exp2(-f64::from(levels) * (1.0 - self.hurst));
+        Self { roughness, drift: 0.0, needs_neighbourhood: false, sampler: Sampler::new(self.distribution), ..*self }
     }
 
     /// The standard deviation of a displacement at `level`, as a share of its edge, before the local factor of the

@@ -76,7 +76,7 @@ impl Topology {
         }
     }
 
-    /// Cells that include all those over `region`, seen from above; with `beyond`, also past an endless lattice's edge.
+    /// Cells that include all those over `region`, seen from above; with `beyond`, also past a lattice's edge.
     pub fn cover(&self, region: Bounds, level: u32, beyond: bool) -> Option<Cells> {
         // Among slivers, the cells near one point multiply at each level, and so the search for it stops early.
         let most = if region.plan_size() == 0.0 { 20_000 } else { usize::MAX };

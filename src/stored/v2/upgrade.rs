@@ -50,7 +50,7 @@ impl From<v1::Brownian> for Brownian {
             }
         };
         let initiator = initiator.into_iter().map(|Point2(x, y)| Point3(x, y, 0.0)).collect();
-        Self { initiator, displacement, gain: 1.0, synthesis: None, pins, window, detail, stroke, fill }
+        Self { initiator, displacement, gain: 1.0, synthesis: None, pins, window, endless: false, detail, stroke, fill }
     }
 }
 
@@ -71,6 +71,7 @@ impl From<v1::Terrain> for Terrain {
             ceiling: old.ceiling,
             window: old.window,
             wrap: old.wrap,
+            endless: false,
             patch: old.patch,
             tessellate: old.tessellate,
             base: old.base,

@@ -20,6 +20,10 @@ impl CellRange {
         Self { low: self.low - cells, high: self.high + cells }
     }
 
+    pub fn moved(self, by: I64Vec2) -> Self {
+        Self { low: self.low + by, high: self.high + by }
+    }
+
     /// The same region at the next level.
     pub fn finer(self) -> Self {
         Self { low: self.low * 2, high: self.high * 2 }
@@ -36,6 +40,10 @@ impl CellRange {
 
     pub fn has_node(self, node: I64Vec2) -> bool {
         node.cmpge(self.low).all() && node.cmple(self.high).all()
+    }
+
+    pub fn nodes(self) -> impl Iterator<Item = I64Vec2> {
+        Self { high: self.high + 1, ..self }.cells()
     }
 
     pub fn cells(self) -> impl Iterator<Item = I64Vec2> {

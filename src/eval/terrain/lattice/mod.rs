@@ -1,10 +1,14 @@
-//! Subdivision of one quadrilateral or a grid, as part of one endless lattice.
+//! Subdivision of one quadrilateral or a grid, as part of one unbounded lattice.
 //!
 //! A node is named by its level and two whole numbers, which are also its random key. It is made from the few nodes
 //! around it one level up. So any window, however deep or far away, is made from a short stack of small blocks, and
 //! agrees exactly with every other. `wrap` takes the numbers modulo the tile's size, which makes the noise repeat.
+//!
+//! Level 0 is the initiator, and beyond it corners that are displaced each by itself. With `endless`, those come from
+//! coarser levels instead, by [`extrapolation`]. With shear or Fourier synthesis, the heights are [`synthesized`].
 
 mod block;
+mod extrapolation;
 mod refine;
 mod synthesized;
 
@@ -30,10 +34,14 @@ pub struct Lattice {
     /// The initiator.
     first: Block,
     fixed: Vec<Fixed>,
+    /// Whether it has fixed nodes that may lie anywhere, and not only such as keep a stencil's border.
+    is_pinned: bool,
+    /// The levels above 0, if it is endless.
+    outer: Option<Box<Self>>,
     synthesized: Option<SynthesizedSurface>,
     wrap: bool,
     /// Whether the cells beyond the initiator tile the plane. If not, they serve only as a stencil's border.
-    pub is_endless: bool,
+    pub tiles_the_plane: bool,
     window: Option<[DVec2; 2]>,
 }
 
@@ -49,22 +57,28 @@ impl Lattice {
             let cell = I64Vec2::new(i64::from(site.face) % cells.high.x, i64::from(site.face) / cells.high.x);
             Fixed { level: site.level, node: (cell << site.level) + I64Vec2::new(site.u as i64, site.v as i64), to }
         });
-        let is_endless = nodes.len() > 4 || terrain.initiator.is_parallelogram();
+        let tiles_the_plane = nodes.len() > 4 || terrain.initiator.is_parallelogram();
         let synthesized = (terrain.synthesis.zip(terrain.initiator.single_face()))
             .filter(|_| rule.roughness.scale > 0.0)
             .map(|(synthesis, corners)| {
                 SynthesizedSurface::new(synthesis, corners, terrain.hurst, rule.distribution, key)
             });
-        Self {
+        let mut lattice = Self {
+            is_pinned: !pins.is_empty(),
+            outer: None,
             synthesized,
             rule,
             key,
             fixed: fixed.collect(),
             first: Block { level: 0, cells, nodes },
             wrap: terrain.repeats(),
-            is_endless,
+            tiles_the_plane,
             window: terrain.window,
+        };
+        if terrain.endless {
+            lattice.extrapolate(terrain.method == Method::Smooth || terrain.patch.is_smooth());
         }
+        lattice
     }
 
     /// Takes the lattice's coordinates at level 0 to the plan, as the first cell's first two sides do.
@@ -80,7 +94,7 @@ impl Lattice {
 
     /// Whether nodes can leave the regular grid, seen from above.
     pub fn is_uneven(&self) -> bool {
-        self.rule.needs_neighbourhood || !self.fixed.is_empty() || !self.is_endless
+        self.rule.needs_neighbourhood || self.is_pinned || !self.tiles_the_plane
     }
 
     /// The cells of the window, or of the whole initiator.
@@ -105,8 +119,8 @@ impl Lattice {
 
     /// A test for whether a node of `level` is part of the land, and not only of a stencil's border.
     fn parts(&self, level: u32) -> impl Fn(I64Vec2) -> bool + use<> {
-        let (initiator, shown) = (self.initiator(level), self.shown(level));
-        move |node| initiator.has_node(node) || shown.has_node(node)
+        let (is_endless, initiator, shown) = (self.outer.is_some(), self.initiator(level), self.shown(level));
+        move |node| is_endless || initiator.has_node(node) || shown.has_node(node)
     }
 
     /// The extra cells on each side that refining needs.
@@ -128,8 +142,8 @@ impl Lattice {
     /// Makes the nodes recursively, from those that cover them at each coarser level.
     fn subdivided(&self, cells: CellRange, level: u32) -> Block {
         if level == 0 {
-            let nodes = CellRange { high: cells.high + 1, ..cells }.cells().map(|node| self.root(node)).collect();
-            return Block { level, cells, nodes };
+            let alone = || Block { level, cells, nodes: cells.nodes().map(|node| self.root(node)).collect() };
+            return self.extrapolated(cells).unwrap_or_else(alone);
         }
         self.refine(&self.subdivided(cells.coarser().grown(self.halo()), level - 1), cells.coarser()).cropped(cells)
     }
@@ -189,7 +203,7 @@ impl Lattice {
     /// level that has more than `most` cells.
     pub fn cover(&self, region: Bounds, level: u32, beyond: bool, most: usize) -> Option<Block> {
         let mut candidates = self.initiator(0);
-        if self.is_endless && self.frame().matrix2.determinant() != 0.0 {
+        if self.tiles_the_plane && self.frame().matrix2.determinant() != 0.0 {
             let back = self.frame().inverse();
             let reach = Bounds::of(region.corners().map(|corner| back.transform_point2(corner.truncate()).extend(0.0)));
             let [low, high] = [reach.low, reach.high]

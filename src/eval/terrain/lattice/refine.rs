@@ -174,7 +174,7 @@ impl Neighbourhoods {
         let inner = lattice.initiator(block.level);
         each_row(&mut neighbourhoods.chunks_mut(cells.size().x as usize).collect::<Vec<_>>(), cells.low.y, |y, row| {
             for (cell, neighbourhood) in (cells.low.x..).map(|x| I64Vec2::new(x, y)).zip(row) {
-                if lattice.is_endless || inner.has_cell(cell) {
+                if lattice.tiles_the_plane || inner.has_cell(cell) {
                     *neighbourhood = lattice.rule.neighbourhood(block.corners(cell));
                 }
             }
