@@ -21,6 +21,8 @@ use crate::render::clip::{self, Fills};
 
 /// The points or faces in one task.
 const TASK: usize = 1 << 12;
+/// The faces that are culled together, in a mesh of more than a few tasks.
+const CLUSTER: usize = 256;
 /// The reach of a point, in spacings: the widest gap in a boundary of cells is 0.82.
 const SPLAT: f64 = 0.83;
 /// In pixels, how far each flat thing is lifted above the one before, so that the later of two in one plane shows.
@@ -47,6 +49,8 @@ pub struct Drawable<'a> {
     palette: Vec<u32>,
     /// Of its mesh as that is stored.
     own_bounds: Bounds,
+    /// The same for each run of faces, if the mesh is large. A near shadow map misses most of them.
+    cluster_bounds: Vec<Bounds>,
 }
 
 pub struct DrawList<'a> {
@@ -79,6 +83,14 @@ fn distinct(colors: impl Iterator<Item = u32>) -> Vec<u32> {
 }
 
 impl DrawKind<'_> {
+    fn cluster_bounds(self) -> Vec<Bounds> {
+        let Self::Faces(_, mesh) = self else { return Vec::new() };
+        let of_cluster = |faces: &[Face]| {
+            Bounds::of(faces.iter().flat_map(Face::corners).map(|&corner| mesh.points[corner as usize]))
+        };
+        if mesh.faces.len() > 16 * TASK { mesh.faces.par_chunks(CLUSTER).map(of_cluster).collect() } else { Vec::new() }
+    }
+
     fn palette(self) -> Vec<u32> {
         match self {
             Self::Splats(cloud, _) if cloud.points.is_varied => {
@@ -113,7 +125,17 @@ impl<'a> DrawList<'a> {
             };
             let palette = kind.palette();
             let ids = shape.surface().map_or(palette.len().max(1), |surface| 2 * surface.face_count());
-            drawables.push(Drawable { kind, item, shape: index, first_id: next, material, palette, own_bounds });
+            let cluster_bounds = kind.cluster_bounds();
+            drawables.push(Drawable {
+                kind,
+                item,
+                shape: index,
+                first_id: next,
+                material,
+                palette,
+                own_bounds,
+                cluster_bounds,
+            });
             next += ids as u32;
         }
         let lowest = if bounds.is_empty() { 0.0 } else { bounds.low.z };
@@ -227,8 +249,11 @@ impl Drawable<'_> {
                 .map(|&point| raster.corner(relative(point)))
                 .collect_into_vec(corners);
             let draw_some = |(chunk, faces): (usize, &[Face])| {
+                if self.cluster_bounds.get(chunk).is_some_and(|bounds| view.misses(bounds.corners().map(relative))) {
+                    return;
+                }
                 for (id, face) in
-                    (self.first_id + 2 * (number * mesh.faces.len() + chunk * TASK) as u32..).step_by(2).zip(faces)
+                    (self.first_id + 2 * (number * mesh.faces.len() + chunk * CLUSTER) as u32..).step_by(2).zip(faces)
                 {
                     for half in 0..1 + usize::from(face.is_quad()) {
                         let [a, b, c] = face.half(half);
@@ -243,7 +268,7 @@ impl Drawable<'_> {
                     }
                 }
             };
-            mesh.faces.par_chunks(TASK).enumerate().for_each(draw_some);
+            mesh.faces.par_chunks(CLUSTER).with_min_len(TASK / CLUSTER).enumerate().for_each(draw_some);
         };
         match surface.placements() {
             [only] => draw_instance(corners, (0, only)),
