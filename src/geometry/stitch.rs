@@ -10,11 +10,12 @@ use super::{Face, Mesh, Normals};
 
 impl Mesh {
     /// One mesh from parts, each with its level. A vertex that two parts share must be at the very same place in both.
-    pub fn stitched(parts: Vec<(u32, Self)>) -> Self {
+    pub fn stitched(parts: Vec<(i32, Self)>) -> Self {
         let rims: Vec<_> = parts.par_iter().map(|(_, part)| part.rim()).collect();
         let (mut mesh, mut shared) = (Self::default(), FxHashMap::default());
+        mesh.points.reserve_exact(parts.iter().map(|(_, part)| part.points.len()).sum());
         // The edges that have no face on their other side, by where they start: where each ends, and its level.
-        let mut open: FxHashMap<u32, Vec<(u32, u32)>> = FxHashMap::default();
+        let mut open: FxHashMap<u32, Vec<(u32, i32)>> = FxHashMap::default();
         // Vertices on the parts' rims are merged by position. An edge that then meets its reverse is closed.
         for ((level, part), rim) in parts.into_iter().zip(rims) {
             let mut numbers: Vec<u32> = (mesh.points.len() as u32..).take(part.points.len()).collect();

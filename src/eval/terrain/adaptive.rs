@@ -4,12 +4,12 @@
 //! tiles, and a net face by face. Levels are taken one at a time, so a budget of faces cuts off the finest everywhere
 //! alike. The parts are then stitched together.
 
-use glam::{DAffine3, DVec3, I64Vec2};
+use glam::{DAffine3, DVec3};
 use rayon::prelude::*;
 
 use super::cells::Cells;
 use super::land::Land;
-use super::lattice::{CellRange, Lattice};
+use super::lattice::{Lattice, Tile};
 use super::net::Net;
 use super::topology::Topology;
 use crate::eval::Context;
@@ -17,102 +17,130 @@ use crate::geometry::{Bounds, Face, Mesh, Viewpoint};
 use crate::ir::{Detail, MAX_TERRAIN_DEPTH, Object, Patch};
 
 /// Faces out of sight only cast shadows, and may be this many times as wide.
-const UNSEEN: f64 = 10.0;
-/// The cells each way in a tile of a lattice.
-const TILE: i64 = 16;
+pub const UNSEEN: f64 = 10.0;
 
-struct Refiner {
-    placed: DAffine3,
-    viewpoint: Viewpoint,
+pub struct Refiner {
+    pub placed: DAffine3,
+    pub viewpoint: Viewpoint,
     /// Nearer than this, nothing gets finer.
-    nearest: f64,
-    most_faces: f64,
+    pub nearest: f64,
+    pub most_faces: f64,
+    pub last_level: u32,
 }
 
 /// The terrain refined toward the viewpoint. Nothing where one depth must serve the whole: if a detail is stated, if
 /// there is no viewpoint, or if the terrain has patches, a base, a window or stroked edges.
 pub fn mesh(land: &Land, object: &Object, context: Context) -> Option<Mesh> {
-    let (terrain, placed) = (land.terrain, object.placement.transform());
+    let terrain = land.terrain;
     let is_plain =
         terrain.patch == Patch::Flat && terrain.base.is_none() && terrain.stroke.is_none() && terrain.window.is_none();
-    let viewpoint = context.detail().viewpoint.filter(|_| terrain.detail == Detail::Visible && is_plain)?;
-    let target = viewpoint.target.unwrap_or(placed.transform_point3(land.bounds.centre()));
-    let most_faces = viewpoint.max_faces.min(context.limit.share());
-    let refiner = Refiner { placed, viewpoint, nearest: 0.01 * viewpoint.position.distance(target), most_faces };
-    context.progress.begin("subdividing", 0);
-    Some(Mesh::stitched(match &land.topology {
-        Topology::Lattice(lattice) => refiner.tiles(land, lattice),
-        Topology::Net(net) => refiner.layers(land, net),
-    }))
+    let refiner = (terrain.detail == Detail::Visible && is_plain).then(|| Refiner::new(land, object, context))??;
+    Some(match &land.topology {
+        Topology::Lattice(lattice) => {
+            let mut tiles = lattice.first_tiles();
+            refiner.refine(lattice, &mut tiles, |tile| {
+                let bounds = Bounds::of_many(&refiner.points(land, lattice, tile));
+                refiner.excess(bounds, tile.size().max_element() as f64)
+            });
+            Refiner::stitched(land, lattice, tiles)
+        }
+        Topology::Net(net) => Mesh::stitched(refiner.layers(land, net)),
+    })
 }
 
 impl Refiner {
-    /// Whether faces are too wide on screen, if there are `cells` of them across the bounds of these points.
-    fn wants_finer(&self, points: impl Iterator<Item = DVec3>, cells: f64) -> bool {
-        let Viewpoint { position, frustum, error_per_distance, .. } = self.viewpoint;
-        let bounds = Bounds::of(points.map(|point| self.placed.transform_point3(point)));
-        let (offset, size) = (bounds.centre() - position, bounds.size());
-        let distance = position.distance(position.clamp(bounds.low, bounds.high)).max(self.nearest);
-        let is_seen = frustum.iter().flatten().all(|side| side.dot(offset) > -0.75 * size.length());
-        size.truncate().max_element().max(size.z / 2.0) / cells
-            > error_per_distance * distance * if is_seen { 1.0 } else { UNSEEN }
+    /// Nothing if there is no viewpoint.
+    pub fn new(land: &Land, object: &Object, context: Context) -> Option<Self> {
+        let (viewpoint, placed) = (context.detail().viewpoint?, object.placement.transform());
+        let target = viewpoint.target.unwrap_or(placed.transform_point3(land.bounds.centre()));
+        let (nearest, most_faces) =
+            (0.01 * viewpoint.position.distance(target), viewpoint.max_faces.min(context.limit.share()));
+        context.progress.begin("subdividing", 0);
+        Some(Self { placed, viewpoint, nearest, most_faces, last_level: MAX_TERRAIN_DEPTH })
+    }
+
+    /// Whether anything within these placed bounds may be in the frustum, if there are `cells` faces across them.
+    pub fn sees(&self, bounds: Bounds, cells: f64) -> bool {
+        // Finer levels stray from the bounds, and the more so the fewer points those were taken from.
+        let (offset, size) = (bounds.centre() - self.viewpoint.position, bounds.size());
+        let reach = size / 2.0 + 0.4 * size.max_element() / cells.sqrt();
+        self.viewpoint.frustum.iter().flatten().all(|side| side.dot(offset) > -side.abs().dot(reach))
+    }
+
+    /// The angle that a face takes, if there are `cells` of them across these bounds. It may be `tallness` times as high
+    /// as it is wide before its height counts.
+    pub fn angular_width(&self, bounds: Bounds, cells: f64, tallness: f64) -> f64 {
+        let (eye, size) = (self.viewpoint.position, bounds.size());
+        size.truncate().max_element().max(size.z / tallness)
+            / cells
+            / eye.distance(eye.clamp(bounds.low, bounds.high)).max(self.nearest)
+    }
+
+    /// The ratio of a face's width to what is allowed.
+    fn excess(&self, bounds: Bounds, cells: f64) -> f64 {
+        let allowed = self.viewpoint.error_per_distance * if self.sees(bounds, cells) { 1.0 } else { UNSEEN };
+        self.angular_width(bounds, cells, 2.0) / allowed
     }
 
     /// Adds to `faces` what splitting `chosen` of them would give. Returns whether that is within the budget.
-    fn has_room(&self, faces: &mut f64, chosen: f64, level: u32) -> bool {
+    fn has_room(&self, faces: &mut f64, chosen: f64) -> bool {
         *faces += 3.0 * chosen;
-        *faces <= self.most_faces && level < MAX_TERRAIN_DEPTH
+        *faces <= self.most_faces
     }
 
-    /// The leaves of the quadtree, each with its level.
-    fn tiles(&self, land: &Land, lattice: &Lattice) -> Vec<(u32, Mesh)> {
-        let cut = |whole: CellRange| {
-            let corners = (whole.low.y..whole.high.y)
-                .step_by(TILE as usize)
-                .flat_map(move |y| (whole.low.x..whole.high.x).step_by(TILE as usize).map(move |x| I64Vec2::new(x, y)));
-            corners.map(move |low| CellRange { low, high: (low + TILE).min(whole.high) })
-        };
-        let (mut tiles, mut parts, mut faces) =
-            (cut(lattice.shown(0)).collect::<Vec<_>>(), Vec::new(), lattice.count(0));
-        for level in 0.. {
-            let built = |tile: CellRange| {
-                let mesh = land.finished(Cells::grid(lattice, lattice.block(tile, level), 0)).into_faces();
-                (self.wants_finer(mesh.points.iter().copied(), tile.size().max_element() as f64), tile, mesh)
-            };
-            let built: Vec<_> = std::mem::take(&mut tiles).into_par_iter().map(built).collect();
-            let goes_on = self.has_room(
-                &mut faces,
-                built.iter().filter(|tile| tile.0).map(|tile| tile.2.faces.len() as f64).sum(),
-                level,
-            );
-            for (is_coarse, tile, mesh) in built {
-                if is_coarse && goes_on {
-                    tiles.extend(cut(CellRange { low: tile.low * 2, high: tile.high * 2 }))
+    /// A tile's vertices in the scene, row by row.
+    pub fn points(&self, land: &Land, lattice: &Lattice, tile: &Tile) -> Vec<DVec3> {
+        let points = land.finished(Cells::grid(lattice, lattice.block_of(tile), 0)).into_points();
+        points.into_iter().map(|point| self.placed.transform_point3(point)).collect()
+    }
+
+    /// Splits the leaves of a quadtree while their `excess`, the ratio of their error to what is allowed, is above 1. If
+    /// the budget runs out, the worst get what is left of it, and this returns false.
+    pub fn refine(&self, lattice: &Lattice, leaves: &mut Vec<Tile>, excess: impl Fn(&Tile) -> f64 + Sync) -> bool {
+        let count = |tile: &Tile| tile.size().element_product() as f64;
+        let (mut faces, mut open) = (leaves.iter().map(count).sum(), std::mem::take(leaves));
+        while !open.is_empty() && faces <= self.most_faces {
+            let measured = |tile: Tile| (if tile.level < self.last_level as i32 { excess(&tile) } else { 0.0 }, tile);
+            let (mut worst_first, mut chosen) = (open.into_par_iter().map(measured).collect::<Vec<_>>(), Vec::new());
+            worst_first.sort_by(|a, b| b.0.total_cmp(&a.0));
+            for (excess, tile) in worst_first {
+                if excess > 1.0 && self.has_room(&mut faces, count(&tile)) {
+                    chosen.push(tile)
                 } else {
-                    parts.push((level, mesh))
+                    leaves.push(tile)
                 }
             }
-            if tiles.is_empty() {
-                break;
-            }
+            open = chosen.into_par_iter().flat_map_iter(|tile| lattice.split(&tile)).collect();
         }
-        parts
+        leaves.extend(open);
+        faces <= self.most_faces
+    }
+
+    pub fn stitched(land: &Land, lattice: &Lattice, tiles: Vec<Tile>) -> Mesh {
+        let part =
+            |tile: Tile| (tile.level, land.finished(Cells::grid(lattice, lattice.block_of(&tile), 0)).into_faces());
+        Mesh::stitched(tiles.into_par_iter().map(part).collect())
     }
 
     /// For each level, the faces that are not split any further.
-    fn layers(&self, land: &Land, net: &Net) -> Vec<(u32, Mesh)> {
+    fn layers(&self, land: &Land, net: &Net) -> Vec<(i32, Mesh)> {
         let (mut parts, mut faces) = (Vec::new(), net.first.mesh.faces.len() as f64);
         net.descend(|level, layer| {
             let mut mesh = land.finished(Cells::Faces(layer)).into_faces();
-            let is_coarse =
-                |face: &Face| self.wants_finer(face.corners().iter().map(|&corner| mesh.points[corner as usize]), 1.0);
+            let is_coarse = |face: &Face| {
+                let corners =
+                    face.corners().iter().map(|&corner| self.placed.transform_point3(mesh.points[corner as usize]));
+                self.excess(Bounds::of(corners), 1.0) > 1.0
+            };
             let mut chosen: Vec<bool> = mesh.faces.par_iter().map(is_coarse).collect();
-            if !self.has_room(&mut faces, chosen.iter().filter(|&&chosen| chosen).count() as f64, level) {
+            if !self.has_room(&mut faces, chosen.iter().filter(|&&chosen| chosen).count() as f64)
+                || level == self.last_level
+            {
                 chosen.fill(false);
             }
             let mut answers = chosen.iter();
             mesh.faces.retain(|_| answers.next() == Some(&false));
-            parts.push((level, mesh));
+            parts.push((level as i32, mesh));
             chosen
         });
         parts

@@ -41,6 +41,14 @@ impl Cells {
             .for_each(|(index, point)| point.z = height(*point, rest.get(index).copied()));
     }
 
+    /// A lattice's vertices are row by row.
+    pub fn into_points(self) -> Vec<DVec3> {
+        match self {
+            Self::Grid { block, .. } => block.nodes,
+            Self::Faces(layer) => layer.mesh.points,
+        }
+    }
+
     /// One flat face for each cell.
     pub fn into_faces(self) -> Mesh {
         match self {

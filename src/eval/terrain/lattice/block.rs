@@ -79,6 +79,12 @@ impl Block {
         [first, first + 1, first + 1 + columns, first + columns].map(|index| self.nodes[index])
     }
 
+    /// A copy of the nodes of `cells`, which it must hold.
+    pub fn part(&self, cells: CellRange) -> Self {
+        let row = |y: i64| &self.nodes[self.index(cells.low.with_y(y))..=self.index(cells.high.with_y(y))];
+        Self { level: self.level, cells, nodes: (cells.low.y..=cells.high.y).map(row).collect::<Vec<_>>().concat() }
+    }
+
     /// Keeps only `cells`, which it must hold, without allocating.
     pub fn cropped(mut self, cells: CellRange) -> Self {
         if cells != self.cells {

@@ -9,6 +9,7 @@
 
 mod block;
 mod extrapolation;
+mod quadtree;
 mod refine;
 mod synthesized;
 
@@ -19,6 +20,7 @@ use crate::geometry::Bounds;
 use crate::ir::{Initiator, Method, Pin, Terrain};
 use crate::random::Key;
 pub use block::{Block, CellRange};
+pub use quadtree::Tile;
 use synthesized::SynthesizedSurface;
 
 /// A node that is put at a given place.
