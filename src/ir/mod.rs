@@ -72,6 +72,11 @@ pub trait Generator {
     /// Whether it leaves the xy plane before it is placed.
     fn is_spatial(&self) -> bool;
 
+    /// Whether a perspective picture shows it as far as the horizon.
+    fn is_unbounded(&self) -> bool {
+        false
+    }
+
     /// The name of an object that it makes instances of, which is then not drawn by itself.
     fn prototype(&self) -> Option<&str> {
         None

@@ -186,4 +186,8 @@ impl Generator for Terrain {
     fn is_spatial(&self) -> bool {
         true
     }
+
+    fn is_unbounded(&self) -> bool {
+        self.endless && self.window.is_none()
+    }
 }

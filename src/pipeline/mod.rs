@@ -6,6 +6,7 @@
 mod blank;
 pub(crate) mod fit;
 pub(crate) mod fractint;
+mod framing;
 pub(crate) mod info;
 mod memory;
 mod output;
@@ -52,7 +53,7 @@ impl Default for Options {
 }
 
 /// A scene that has been checked.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub struct Scene {
     ir: ir::Scene,
     is_flat: bool,

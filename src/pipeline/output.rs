@@ -3,6 +3,7 @@
 //! The format's specification says which representation it needs. An object that has none is left out with a warning,
 //! and it is an error if that leaves nothing.
 
+use std::borrow::Cow;
 use std::io::{self, Write};
 
 use super::{Scene, request};
@@ -19,7 +20,8 @@ use crate::render::{self, Image, Medium};
 
 /// A scene that has been evaluated for one format.
 pub struct Output<'a> {
-    scene: &'a Scene,
+    /// A copy, if its stage had to be settled first.
+    scene: Cow<'a, Scene>,
     format: Format,
     items: Vec<Item>,
     image: Option<Image>,
@@ -39,7 +41,13 @@ impl Scene {
     pub(crate) fn evaluate_with(&self, format: Format, progress: &Progress) -> Result<Output<'_>, Report> {
         let specification = format.specification();
         let Some(representation) = specification.representation else {
-            return Ok(Output { scene: self, format, items: Vec::new(), image: None, warnings: Report::default() });
+            return Ok(Output {
+                scene: Cow::Borrowed(self),
+                format,
+                items: Vec::new(),
+                image: None,
+                warnings: Report::default(),
+            });
         };
         let medium = match representation {
             Representation::Picture if specification.is_vector => Medium::Vector,
@@ -47,13 +55,29 @@ impl Scene {
             Representation::Heights => Medium::HeightMap(self.options.size),
             _ => Medium::Model,
         };
+        let (held, warnings) = self.held_by(format, representation).map_err(|error| self.report(vec![*error]))?;
+        let framed = if representation == Representation::Picture { self.framed(&held)? } else { None };
+        let scene = framed.map_or(Cow::Borrowed(self), Cow::Owned);
+        let (items, image, warnings) = scene.build(format, (representation, medium), &held, warnings, progress)?;
+        Ok(Output { scene, format, items, image, warnings })
+    }
+
+    /// The shapes of the objects that are `held`, their picture if the medium is a raster, and all of the warnings.
+    fn build(
+        &self,
+        format: Format,
+        (representation, medium): (Representation, Medium),
+        held: &[usize],
+        mut warnings: Vec<Diagnostic>,
+        progress: &Progress,
+    ) -> Result<(Vec<Item>, Option<Image>, Report), Report> {
+        let specification = format.specification();
         let request = request::request(&self.ir, representation, medium, specification.streams);
-        let (held, mut warnings) = self.held_by(format, representation).map_err(|error| self.report(vec![*error]))?;
         if medium == Medium::Raster {
             self.require_memory_for_picture()?;
         }
         let mut items = Vec::new();
-        for (&index, object) in held.iter().zip(self.evaluate_objects(&held, &request, progress)?) {
+        for (&index, object) in held.iter().zip(self.evaluate_objects(held, &request, progress)?) {
             let mut item = self.bake(index, object.node, &request, progress);
             let found = object.warnings.into_iter().chain((specification.prepare)(&mut item));
             warnings.extend(found.map(|warning| self.origins.objects[index].locate(warning)));
@@ -66,14 +90,14 @@ impl Scene {
             let error = Diagnostic::error(Code::Limit, whole_scene(), message).help("use fewer copies, or less detail");
             return Err(self.report(vec![error]));
         }
-        warnings.extend((format == Format::Svg).then(|| self.too_heavy(&held, &items)).flatten());
-        self.blame_largest(&held, &items, representation == Representation::Picture, progress);
+        warnings.extend((format == Format::Svg).then(|| self.too_heavy(held, &items)).flatten());
+        self.blame_largest(held, &items, representation == Representation::Picture, progress);
         let image = (medium == Medium::Raster).then(|| render::picture(&items, &self.ir.stage, self.is_flat, progress));
         let is_explained = warnings.iter().chain(self.warnings.parts().1).any(|warning| warning.code == Code::Empty);
         if representation == Representation::Picture && !is_explained {
             warnings.extend(self.blank_picture(&items, held[0], image.as_ref()));
         }
-        Ok(Output { scene: self, format, items, image, warnings: self.report(warnings) })
+        Ok((items, image, self.report(warnings)))
     }
 
     /// A warning at the heaviest object, if an SVG of these may be too large to open.

@@ -1,6 +1,6 @@
 //! Carpenter's extrapolation, and pictures that reach the horizon.
 
-use crate::harness::{Frac, assert_near, square};
+use crate::harness::{Frac, Raster, assert_near, square};
 use crate::statistics::{graph, graphs, hurst, is_among, land, mean, rows_and_columns};
 
 #[test]
@@ -85,5 +85,82 @@ fn what_cannot_be_endless_is_reported() {
         (&square("endless: true; displace: normal"), "conflict"),
     ] {
         assert_eq!(frac.codes(source), [code], "{source}");
+    }
+}
+
+/// A picture of black land under a white sky.
+fn silhouette(stage: &str, properties: &str) -> Raster {
+    let land = square(&format!("endless: true; shading: none; color: \"black\"; {properties}"));
+    Frac::new().picture(&format!("scene {{ size: (200, 120); background: \"white\" }}\n{stage}\n{land}"))
+}
+
+const LEVEL_VIEW: &str = "camera { from: (0.5, 0.5, 1); at: (7, -10, 1); fov: 40 }";
+
+#[test]
+fn level_land_fills_just_the_half_of_the_picture_below_the_horizon() {
+    for properties in ["", "depth: 2", "method: smooth; drift: 0.1", "rotate: 30; scale: 5; at: (100, 0, 0)"] {
+        assert_near(silhouette(LEVEL_VIEW, &format!("roughness: 0; {properties}")).ink(), 12_000.0, 2.0);
+    }
+    assert_eq!(silhouette(LEVEL_VIEW, "roughness: 0; window: [(0, -9), (9, 1)]; depth: 0").at(100, 65)[0], 255);
+}
+
+#[test]
+fn rough_land_has_no_cracks() {
+    for properties in ["hurst: 0.5", "hurst: 0.8; method: smooth; drift: 0.1", "hurst: 1; roughness: 0.03"] {
+        let picture = silhouette("camera { from: (0.5, 0.5, 0.8); at: (7, -10, -1); fov: 60 }", properties);
+        // Land has no overhangs, so all that is well below its skyline is land too.
+        let skyline = |x| (0..120).find(|&y| picture.at(x, y)[0] == 0).unwrap();
+        assert!(picture.places().all(|(x, y)| y < skyline(x) + 3 || picture.at(x, y)[0] == 0), "{properties}");
+    }
+}
+
+#[test]
+fn the_skyline_is_that_of_the_land_in_a_window() {
+    let stage = "camera { from: (0.5, 0.5, 0.3); at: (0.5, 10, 0); fov: 40 }";
+    // The ceiling keeps all that is beyond the window low in the picture.
+    let hill = "hurst: 0.7; through: [(0.5, 2, 1.5)]; floor: -1; ceiling: 2; seed: 2";
+    let far = silhouette(stage, hill);
+    let near = silhouette(stage, &format!("{hill}; window: [(-7, 0), (8, 12)]; depth: 6"));
+    let above = |picture: &Raster| picture.places().filter(|&(x, y)| y < 30 && picture.at(x, y)[0] < 40).count() as f64;
+    assert!(above(&near) > 500.0);
+    assert_near(above(&far), above(&near), 60.0);
+}
+
+#[test]
+fn the_cost_follows_the_picture_and_not_the_view() {
+    let frac = Frac::new();
+    for camera in ["from: (0.5, 0.5, 1); fov: 40", "from: (0.5, 0.5, 1); fov: 2", "from: (9e3, 0, 5e3); fov: 120"] {
+        frac.write(
+            "a.frac",
+            format!("camera {{ {camera}; at: (0.5, 10, 1) }}\n{}", square("endless: true; hurst: 0.7")),
+        );
+        let summary = frac.ok("build a.frac -o a.png --size 400x300").stderr;
+        let faces = summary.split(" faces").next().unwrap().rsplit(' ').next().unwrap().replace(',', "");
+        assert!(faces.parse::<u32>().unwrap() < 180_000, "{summary}");
+    }
+}
+
+#[test]
+fn a_stage_that_is_left_unsaid_is_fitted_to_the_initiator() {
+    assert_eq!(silhouette("", "hurst: 0.8").ink(), 24_000.0);
+    assert_eq!(silhouette("camera { from: (0.5, -1, 2) }", "hurst: 0.8").ink(), 24_000.0);
+    let flooded = silhouette(&format!("{LEVEL_VIEW}\nground {{ color: \"white\" }}"), "hurst: 0.5");
+    assert!((500..11_000).contains(&flooded.places().filter(|&(x, y)| flooded.at(x, y)[0] == 0).count()));
+    assert!(silhouette("camera { view: top }", "").ink() < 14_000.0);
+}
+
+#[test]
+fn what_keeps_the_horizon_from_showing_is_reported() {
+    let frac = Frac::new();
+    for (properties, says) in [
+        ("at: (0, 0, 3)", "the camera is under this land"),
+        ("patch: bspline; depth: 2", "only the initiator"),
+        ("base: -2", "only the initiator"),
+    ] {
+        frac.write("a.frac", format!("{LEVEL_VIEW}\n{}", square(&format!("endless: true; {properties}"))));
+        assert!(
+            frac.ok("build a.frac -o a.png --size 64x64 --message-format short").stderr.contains(says),
+            "{properties}"
+        );
     }
 }

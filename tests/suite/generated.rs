@@ -27,7 +27,11 @@ pub fn scene() -> impl Strategy<Value = String> {
         "floor: #",
         "ceiling: #",
         "base: #",
+        "roughness: # * p.x + p.z",
         "method: smooth",
+        "method: shear; cuts: 9",
+        "method: fourier",
+        "endless: true",
         "displace: normal",
         "wrap: true",
         "patch: bilinear",
@@ -75,11 +79,17 @@ pub fn scene() -> impl Strategy<Value = String> {
     };
     let brownian = block(
         "brownian",
-        &["initiator: polygon(3)", "initiator: [(#, #), (#, #)]"],
+        &["initiator: polygon(3)", "initiator: [(#, #), (#, #)]", "initiator: [(0, 0, #), (#, #, 1)]"],
         &[
             &lined[..],
             &[
                 "roughness: #",
+                "roughness: # / p.x",
+                "gain: #",
+                "displace: vertical; method: shear",
+                "displace: vertical; method: fourier; hurst: #",
+                "displace: vertical; method: markov",
+                "displace: vertical; endless: true; window: [-9, #]",
                 "dimension: 2",
                 "displace: free",
                 "displace: vertical; hurst: #",
@@ -120,11 +130,14 @@ pub fn scene() -> impl Strategy<Value = String> {
         &[
             "grid: 9; map: z^2 + #",
             "grid: 9; map: z^2 - 1; cycle: 2; colors: [\"red\"]",
+            "grid: 7; map: z - (z^3 - #) / (3 * z^2); attractor: #",
+            "grid: 5; map: z^2 + # * p; attractor: #",
             "grid: 5; inside: abs(p) < #",
             "grid: 2; inside: p.x * # < 1",
         ],
         &[
             "surface: points",
+            "surface: points; touch: 26",
             "surface: voxels",
             "side: outside",
             "bounds: [(#, #, #), (1, 2, 3)]",

@@ -28,6 +28,10 @@ fn scenes() -> Vec<(String, &'static str)> {
             "terrain { outline: polygon(5); drift: 0.1; depth: 3; base: -0.1; patch: bilinear; tessellate: 2 }".into(),
             "stl bpt r16",
         ),
+        ("terrain { initiator: rect(1, 1); endless: true; hurst: 0.7 }\ncamera { from: (0, -4, 2) }".into(), "png svg"),
+        ("terrain { initiator: rect(1, 1); method: shear; depth: 9 }".into(), "r16 ply"),
+        ("terrain { initiator: rect(1, 1); method: fourier; roughness: p.x; depth: 9 }".into(), "r16 ply"),
+        ("brownian { initiator: [(0, 0), (1, 0)]; displace: vertical; method: markov; depth: 17 }".into(), "ply"),
         ("solid { map: z^2 - 1; cycle: 2; colors: [\"red\", \"blue\"]; grid: 100 }".into(), "png svg ply"),
         ("solid { map: z^2 + 0.3i; iterations: 9; grid: 128; surface: points }".into(), "png ply"),
         (

@@ -101,7 +101,7 @@ pub fn sample(land: &Land, object: &Object, resolution: Resolution, context: Con
     Ok(HeightMap::new([width as u32, height as u32], heights, low, high))
 }
 
-fn is_upright(object: &Object) -> bool {
+pub fn is_upright(object: &Object) -> bool {
     let placed = object.placement.transform();
     placed.x_axis.z == 0.0 && placed.y_axis.z == 0.0
 }

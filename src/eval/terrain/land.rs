@@ -158,6 +158,12 @@ impl<'a> Land<'a> {
         height_in(&self.topology.cover(Bounds::of([place]), LIMIT_LEVEL, beyond)?.into_faces(), place.truncate())
     }
 
+    /// The point of the finished surface over or under a place, if there is one.
+    pub fn point_at(&self, place: DVec3) -> Option<DVec3> {
+        let cells = self.finished(self.topology.cover(Bounds::of([place]), LIMIT_LEVEL, self.terrain.endless)?);
+        height_in(&cells.into_faces(), place.truncate()).map(|height| place.with_z(height))
+    }
+
     fn off_surface(&self, index: usize) -> Fault {
         let message = format!("{} lies off the surface", words::point(&self.terrain.through[index].to_array()));
         let [low, high] = [self.bounds.low, self.bounds.high].map(|corner| words::point(&corner.to_array()[..2]));

@@ -46,7 +46,7 @@ fn fitted(items: &[Item], draw_list: &DrawList, stage: &Stage) -> Projection {
             Projection { eye: target + axes * seen.centre(), scale: DVec2::splat(scale), ..aimed }
         }
         (false, Some(from), _) => {
-            Projection { eye: from, near: Some(1e-4 * from.distance(target).clamp(1e-6 * size, size)), ..aimed }
+            Projection { eye: from, near: Some(1e-4 * from.distance(target).clamp(1e-12 * size, size)), ..aimed }
         }
         (false, None, _) => {
             let eye = target

@@ -35,7 +35,7 @@ use rayon::prelude::*;
 use super::density::DensityMap;
 use super::{Image, blend, flat};
 use crate::geometry::{self, Bounds, Cloud, Drawing, Finish, Item, Shape};
-use crate::ir::Stage;
+use crate::ir::{Camera, Ground, Stage};
 use crate::progress::Progress;
 use ambient_occlusion::AmbientOcclusion;
 use atmosphere::Atmosphere;
@@ -103,6 +103,18 @@ pub fn picture(items: &[Item], stage: &Stage, progress: &Progress) -> Image {
 /// The memory of the multisampled buffer.
 pub fn buffer_bytes(stage: &Stage) -> f64 {
     32.0 * (stage.pixels() * f64::from(stage.samples)).element_product().min(SLAB)
+}
+
+/// A stage in perspective, with its camera and its ground stated as they are fitted to these items.
+pub fn settled(items: &[Item], stage: &Stage) -> Stage {
+    let (draw_list, camera) = (DrawList::new(items, stage), stage.camera.unwrap_or_default());
+    let (view, distance) = camera::projection(items, &draw_list, stage);
+    let at = camera.at.unwrap_or(view.eye + view.axes.z_axis * distance);
+    Stage {
+        camera: Some(Camera { from: Some(view.eye), at: Some(at), ..camera }),
+        ground: stage.ground.map(|ground| Ground { height: draw_list.ground, ..ground }),
+        ..stage.clone()
+    }
 }
 
 /// Whether each shape lies beyond one side of the camera's view, or behind it.

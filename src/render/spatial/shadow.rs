@@ -10,9 +10,10 @@ use super::draw_list::DrawList;
 use super::projection::{Projection, axes_along};
 use crate::geometry::Bounds;
 
-/// The most maps, and the ratio of distances that one should cover.
+/// The most maps, and the ratio of distances that one should cover, at best and at most.
 const MOST_MAPS: f64 = 4.0;
 const RATIO: f64 = 3.0;
+const WIDEST_RATIO: f64 = 6.0;
 
 pub struct CascadedShadowMap {
     /// From the nearest to the farthest.
@@ -33,6 +34,8 @@ impl CascadedShadowMap {
             .collect();
         let (near, far) =
             shaded.iter().fold((f64::INFINITY, 0f64), |(near, far), (_, depth)| (near.min(*depth), far.max(*depth)));
+        // Land that reaches the horizon would spread the maps thin, so the last takes all that is far beyond the rest.
+        let far = far.min(near * libm::pow(WIDEST_RATIO, MOST_MAPS));
         let count = (libm::log(far / near) / libm::log(RATIO)).ceil().clamp(1.0, MOST_MAPS);
         let side = side.min((samples / count).sqrt()).floor();
         let ends: Vec<f64> =
@@ -44,11 +47,14 @@ impl CascadedShadowMap {
         }
         // Each is stretched to fill its map both ways, which spends the samples where a low sun needs them.
         let map = |reach: Bounds| {
-            let reach = reach.padded(0.03 * reach.plan_size() + 1e-3 * casters.plan_size());
+            // Depths are kept in 32 bits, which are finest near those of the points that are shaded.
+            let depth = reach.centre().z;
+            let reach =
+                reach.padded(0.03 * reach.plan_size() + 1e-3 * casters.plan_size().min(30.0 * reach.plan_size()));
             let reach = Bounds { low: reach.low.max(casters.low), high: reach.high.min(casters.high) };
             let (size, pixels) =
                 (reach.size().truncate().max(DVec2::splat(1e-2 * reach.plan_size().max(1e-150))), DVec2::splat(side));
-            let eye = axes * reach.centre().with_z(casters.centre().z);
+            let eye = axes * reach.centre().with_z(depth);
             DepthMap::new(
                 draw_list,
                 Projection { eye, axes, near: None, scale: (pixels - 8.0) / size, centre: pixels / 2.0, pixels },
