@@ -100,6 +100,8 @@ fn gain_scales_the_moves_of_each_level() {
     }
     let frac = Frac::new();
     assert!((500..5000).contains(&frac.info(&unit("roughness: 0.05; gain: 1.2"))["segments"].as_u64().unwrap()));
+    assert_eq!(frac.codes(unit("roughness: 0.1; gain: 2")), ["out-of-range"]);
+    assert_eq!(line("roughness: 0.1; gain: 2").len(), 9);
     assert!(frac.codes(unit("roughness: 0.8; gain: 0.5")).is_empty());
     assert_eq!(frac.codes(unit("gain: 1.2; tolerance: 0.01")), ["conflict"]);
     assert_eq!(frac.codes(unit("gain: 1.2; displace: vertical")), ["no-effect"]);

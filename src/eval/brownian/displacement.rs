@@ -83,6 +83,11 @@ impl DisplacementModel {
         self.roughness.scale * self.hurst.map_or_else(gained, |hurst| libm::exp2(f64::from(level) * (1.0 - hurst)))
     }
 
+    /// The deviation at which the dimension is 2: the squares of the two halves add up to that of the whole.
+    pub fn plane_filling_deviation(&self) -> f64 {
+        if self.is_free { 0.125f64.sqrt() } else { 0.5 }
+    }
+
     /// A midpoint's random move in standard deviations: along and across its piece, or in x and y if vertical.
     #[inline]
     pub fn step(&self, key: Key) -> DVec2 {

@@ -104,6 +104,15 @@ impl MidpointSubdivision {
         greatest
     }
 
+    /// The levels at which pieces shrink on the whole, which a gain above 1 brings to an end.
+    pub fn shrinking_levels(&self) -> u32 {
+        let grows = |&level: &u32| {
+            self.model.gain > 1.0
+                && self.model.deviation(level as i32) * self.greatest_factor > self.model.plane_filling_deviation()
+        };
+        (0..MAX_LEVELS).find(grows).unwrap_or(MAX_LEVELS)
+    }
+
     /// Extends one segment until it covers the window. The curve so far is taken as one half of a piece twice as long,
     /// and the far end is solved for that would put the midpoint where it is. It grows forward and backward by turns.
     ///

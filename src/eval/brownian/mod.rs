@@ -13,7 +13,7 @@ use super::{Basis, Context, Estimate, Evaluate, Evaluated, Outcome, SizeHint, St
 use crate::diagnostic::{Code, Fault, PropertyName};
 use crate::geometry::{Geometry, LevelOfDetail, Material, Node, Representation, Style};
 use crate::ir::{Brownian, Detail, Object};
-use crate::schema::brownian::{INITIATOR, ROUGHNESS};
+use crate::schema::brownian::{GAIN, INITIATOR, ROUGHNESS};
 use crate::schema::shared::detail_property;
 use displacement::DisplacementModel;
 use midpoints::MidpointSubdivision;
@@ -46,7 +46,8 @@ impl Evaluate for Brownian {
         // What a view leaves to be subdivided cannot be foretold, so that stops at the limit instead.
         match if subdivision.stop.view.is_some() { 0.0 } else { subdivision.count(&subdivision.stop) } {
             count if count <= context.limit.left() => {
-                Estimate { count, faults: Vec::from_iter(subdivision.model.roughness.fault()) }
+                let faults = subdivision.model.roughness.fault().into_iter().chain(ends_early(self, &subdivision));
+                Estimate { count, faults: faults.collect() }
             }
             count => {
                 Estimate::refused(too_many(count, "segments", self.detail, INITIATOR.name, context.limit, |stop| {
@@ -76,17 +77,21 @@ impl Evaluate for Brownian {
 /// The rough bounds come from the level at which about a thousand segments are shown.
 fn subdivision(object: &Object, curve: &Brownian, wanted: &LevelOfDetail) -> MidpointSubdivision {
     let mut subdivision = MidpointSubdivision::new(object, curve);
-    let mut stop = StopRule::new(object, curve.detail, curve.stroke, wanted, || {
+    let deepest = curve.detail.depth().unwrap_or_else(|| subdivision.shrinking_levels());
+    let stop = StopRule::new(object, curve.detail, curve.stroke, wanted, || {
         let shown = curve.window.map_or(1.0, |[low, high]| high - low) * (curve.initiator.len() - 1) as f64;
-        let level = (10.0 - libm::log2(shown)).min(curve.detail.depth().unwrap_or(1000).into());
-        subdivision.last_level = level as i32;
+        subdivision.last_level = (10.0 - libm::log2(shown)).min(deepest.into()) as i32;
         subdivision.bounds(&object.placement.transform())
     });
-    // With a gain above 1 the pieces stop shrinking, so the curve ends at the depth at which a straight one would.
-    if subdivision.model.gain > 1.0 && curve.detail == Detail::Visible {
-        let longest = curve.initiator.windows(2).map(|ends| ends[0].distance(ends[1])).fold(0.0, f64::max);
-        stop.depth = stop.depth.min(libm::log2(longest / stop.length).ceil() as u32);
-    }
-    (subdivision.stop, subdivision.last_level) = (stop, stop.depth as i32);
+    (subdivision.stop, subdivision.last_level) = (StopRule { depth: deepest, ..stop }, deepest as i32);
     subdivision
+}
+
+/// A warning if a gain ends the curve before even a straight one would reach the size of a pixel.
+fn ends_early(curve: &Brownian, subdivision: &MidpointSubdivision) -> Option<Fault> {
+    let StopRule { depth, length, .. } = subdivision.stop;
+    let longest = curve.initiator.windows(2).map(|ends| ends[0].distance(ends[1])).fold(0.0, f64::max);
+    let message = format!("with this gain the pieces stop shrinking at depth {depth}, so the curve ends there");
+    (subdivision.model.gain > 1.0 && curve.detail == Detail::Visible && longest > length * libm::exp2(depth.into()))
+        .then(|| Fault::warning(Code::Range, GAIN, message, "use less `gain` or `roughness`, or state a `depth`"))
 }
