@@ -1,7 +1,7 @@
 //! The law by which an endless curve or terrain is carried on: midpoint displacement, run backward.
 //!
 //! Carpenter chooses a new far end for which the old end is a valid midpoint. Simply undoing the midpoint's rule would
-//! double the slope's part at every step, and the curve would run away. Instead the longer piece is drawn from its
+//! keep all of the slope at every step, and the curve would run away. Instead the longer piece is drawn from its
 //! distribution given the shorter one, in a process whose sizes grow by 2^H at each doubling. So the Hurst exponent is the
 //! same at any distance.
 

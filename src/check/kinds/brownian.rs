@@ -153,10 +153,9 @@ impl Check for Brownian {
 fn method_faults(curve: &Brownian) -> Vec<Fault> {
     let Some(synthesis) = curve.synthesis else { return Vec::new() };
     let Displacement::Vertical { hurst, .. } = curve.displacement else {
-        let message = format!("`method: {}` makes the graph of a function", synthesis.name());
-        return vec![
-            Fault::error(Code::Conflict, METHOD, message, "write `displace: vertical` too").depends_on(DISPLACE),
-        ];
+        let fault =
+            synthesis::conflict(synthesis, METHOD, "makes the graph of a function", "write `displace: vertical` too");
+        return vec![fault.depends_on(DISPLACE)];
     };
     let reaches_beyond =
         curve.initiator.len() == 2 && !curve.endless && curve.window.is_some_and(|[low, high]| low < 0.0 || high > 1.0);

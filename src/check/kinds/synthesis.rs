@@ -5,7 +5,7 @@ use crate::check::validate::{Valid, Validate, require};
 use crate::diagnostic::{Code, Fault, Log, PropertyName};
 use crate::ir::Synthesis;
 use crate::schema::FIX;
-use crate::schema::brownian::{DIMENSION, HURST, METHOD, WINDOW};
+use crate::schema::brownian::{DIMENSION, HURST, WINDOW};
 use crate::schema::shared::{CUTS, ENDLESS};
 
 /// The Hurst exponent of shear, which is Brownian.
@@ -34,17 +34,17 @@ pub fn validate(synthesis: Option<Synthesis>, hurst: f64) -> Valid {
 
 /// The faults that any method may have. `instead_of_pins` says how else to pass through a point.
 pub fn faults(synthesis: Synthesis, has_pins: bool, reaches_beyond: bool, instead_of_pins: &str) -> Vec<Fault> {
-    let conflict = |property: PropertyName, message: &str, help: &str| {
-        Fault::error(Code::Conflict, property, format!("`method: {}` {message}", synthesis.name()), help)
-            .depends_on(METHOD)
-    };
-    let pinned = has_pins.then(|| conflict(FIX, "has no midpoints to pin", instead_of_pins));
+    let pinned = has_pins.then(|| conflict(synthesis, FIX, "has no midpoints to pin", instead_of_pins));
     let beyond = (reaches_beyond && synthesis != Synthesis::Fourier)
-        .then(|| conflict(WINDOW.name, "covers only the initiator", "keep the window within 0 and 1"));
+        .then(|| conflict(synthesis, WINDOW, "covers only the initiator", "keep the window within 0 and 1"));
     pinned.into_iter().chain(beyond).collect()
 }
 
 pub fn not_endless(synthesis: Synthesis) -> Fault {
-    let message = format!("`method: {}` has no coarser levels to carry on", synthesis.name());
-    Fault::error(Code::Conflict, ENDLESS, message, "remove this line, or `method`")
+    conflict(synthesis, ENDLESS, "has no coarser levels to carry on", "remove this line, or `method`")
+}
+
+/// The error for a property that a method cannot carry. `reason` follows the method's name.
+pub fn conflict(synthesis: Synthesis, property: impl Into<PropertyName>, reason: &str, help: &str) -> Fault {
+    Fault::error(Code::Conflict, property, format!("`method: {}` {reason}", synthesis.name()), help)
 }

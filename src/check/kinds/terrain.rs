@@ -233,9 +233,7 @@ fn unsupported_properties(terrain: &Terrain) -> Vec<Fault> {
 
 fn synthesis_faults(terrain: &Terrain) -> Vec<Fault> {
     let Some(synthesis) = terrain.synthesis else { return Vec::new() };
-    let conflict = |property: PropertyName, message: &str, help: &str| {
-        Fault::error(Code::Conflict, property, format!("`method: {}` {message}", synthesis.name()), help)
-    };
+    let conflict = |property: PropertyName, reason, help| synthesis::conflict(synthesis, property, reason, help);
     if terrain.initiator.single_face::<4>().is_none() {
         return vec![conflict(
             METHOD.name,

@@ -8,6 +8,7 @@ use glam::DVec3;
 use rayon::prelude::*;
 
 use super::adaptive::{Refiner, UNSEEN};
+use super::cells::Cells;
 use super::heights::is_upright;
 use super::land::Land;
 use super::lattice::{Lattice, Tile};
@@ -30,24 +31,39 @@ const MOST_LENIENCY: f64 = 8.0;
 const BUDGET_SHARE: f64 = 0.2;
 const LEAST_FACES: f64 = 100_000.0;
 
-/// Whether the request is for a picture in which this terrain should reach the horizon.
-pub fn applies(terrain: &Terrain, context: Context) -> bool {
-    terrain.is_unbounded() && context.detail().viewpoint.is_some()
-}
-
-/// A warning for a property that keeps the land to its initiator.
-pub fn obstacle(terrain: &Terrain) -> Option<Fault> {
-    let (property, what) = match (terrain.patch, terrain.base) {
-        (Patch::Flat, None) => return None,
+/// Whether this terrain reaches the horizon in what is requested. It warns of a property that prevents that.
+pub fn applies(terrain: &Terrain, context: Context, warnings: &mut Vec<Fault>) -> bool {
+    let (property, reason) = match (terrain.patch, terrain.base) {
+        _ if !terrain.is_unbounded() || context.detail().viewpoint.is_none() => return false,
+        (Patch::Flat, None) => return true,
         (_, Some(_)) => (BASE.name, "a base needs a rim"),
         _ => (PATCH.name, "patches need one depth all over"),
     };
-    let message = format!("{what}, so this picture shows only the initiator, and not the land to the horizon");
-    Some(Fault::warning(Code::Conflict, property, message, "remove this line, or choose a part with `window`"))
+    let message = format!("{reason}, so this picture shows only the initiator, and not the land to the horizon");
+    warnings.push(Fault::warning(
+        Code::Conflict,
+        property,
+        message,
+        "remove this line, or choose a part with `window`",
+    ));
+    false
 }
 
-/// The land, no finer than `depth` if that is stated, and a warning if the eye is under it.
-pub fn mesh(land: &Land, object: &Object, depth: Option<u32>, context: Context) -> Option<(Mesh, Option<Fault>)> {
+/// The bounds that the default colours follow. The relief grows without end, so they are of the tiles near the initiator.
+pub fn color_bounds(land: &Land) -> Bounds {
+    let Topology::Lattice(lattice) = &land.topology else { return land.bounds };
+    let near = lattice.block(lattice.shown(0).grown(12).finer(), 1);
+    Bounds::of_many(&land.finished(Cells::grid(lattice, near, 0)).into_points())
+}
+
+/// The land, no finer than `depth` if that is stated. It warns if the eye is under it.
+pub fn mesh(
+    land: &Land,
+    object: &Object,
+    depth: Option<u32>,
+    context: Context,
+    warnings: &mut Vec<Fault>,
+) -> Option<Mesh> {
     let Topology::Lattice(lattice) = &land.topology else { return None };
     let mut refiner = Refiner::new(land, object, context)?;
     refiner.most_faces = refiner.most_faces.min(BUDGET_SHARE * refiner.viewpoint.max_faces + LEAST_FACES);
@@ -81,7 +97,8 @@ pub fn mesh(land: &Land, object: &Object, depth: Option<u32>, context: Context) 
     let mut mesh = Refiner::stitched(land, lattice, tiles);
     // A stated depth shows its facets, as it does on any other terrain.
     mesh.normals.take_if(|_| depth.is_some());
-    Some((mesh, ground.filter(|&ground| eye.z <= ground).map(buried)))
+    warnings.extend(ground.filter(|&ground| eye.z <= ground).map(buried));
+    Some(mesh)
 }
 
 fn seen_horizons(refiner: &Refiner, land: &Land, lattice: &Lattice, tiles: &[Tile], spacing: f64) -> Horizons {

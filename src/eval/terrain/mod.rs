@@ -100,18 +100,7 @@ impl Evaluate for Terrain {
             _ if context.request.streams && streamed::applies(&land, resolution.depth) => {
                 streamed_mesh(land, object, resolution.depth)?
             }
-            _ => {
-                let (mesh, color_bounds) = match horizon::applies(self, context).then(|| horizon::obstacle(self)) {
-                    Some(None) => to_the_horizon(&land, object, context, &mut warnings)?,
-                    obstacle => {
-                        warnings.extend(obstacle.flatten());
-                        resolution.require_memory(&land, context)?;
-                        let whole = || land.whole(resolution.depth, context.progress).into_mesh(self, resolution.cuts);
-                        (adaptive::mesh(&land, object, context).unwrap_or_else(whole), None)
-                    }
-                };
-                held_mesh(&land, object, mesh, color_bounds, context)?
-            }
+            _ => held_mesh(&land, object, resolution, context, &mut warnings)?,
         };
         warnings.extend(roughness.outcome()?);
         if let Geometry::Heights(map) = &geometry {
@@ -167,36 +156,29 @@ fn streamed_mesh(land: Land, object: &Object, depth: u32) -> Result<(Geometry, M
     Ok((Geometry::Mesh { mesh, vertex_colors: Vec::new(), is_watertight: false }, material))
 }
 
-/// The mesh of an endless land, and the bounds that its colours follow. Those are of the tiles near the initiator, since
-/// the relief grows without end.
-fn to_the_horizon(
-    land: &Land,
-    object: &Object,
-    context: Context,
-    warnings: &mut Vec<Fault>,
-) -> Result<(Mesh, Option<Bounds>), Fault> {
-    let stated = (land.terrain.detail != Detail::Visible).then(|| stated_resolution(land, context)).transpose()?;
-    let (mesh, buried) = horizon::mesh(land, object, stated.map(|stated| stated.depth), context).unwrap_or_default();
-    warnings.extend(buried);
-    let near = land.topology.cover(land.bounds.padded(12.0 * land.size()), 1, true);
-    Ok((mesh, near.map(|cells| Bounds::of_many(&land.finished(cells).into_points()))))
-}
-
 /// The resolution before a picture has lowered it.
 fn stated_resolution(land: &Land, context: Context) -> Result<Resolution, Fault> {
     let uncapped = LevelOfDetail { max_surface_faces: f64::INFINITY, ..*context.detail() };
     Resolution::choose(land, &uncapped, SizeLimit::new(context.limit.budget))
 }
 
-/// Closes and colours a mesh. Its colours follow its own bounds, unless others are given.
 fn held_mesh(
     land: &Land,
     object: &Object,
-    mut mesh: Mesh,
-    color_bounds: Option<Bounds>,
+    resolution: Resolution,
     context: Context,
+    warnings: &mut Vec<Fault>,
 ) -> Result<(Geometry, Material), Fault> {
     let terrain = land.terrain;
+    let reaches_horizon = horizon::applies(terrain, context, warnings);
+    let mut mesh = if reaches_horizon {
+        let stated = (terrain.detail != Detail::Visible).then(|| stated_resolution(land, context)).transpose()?;
+        horizon::mesh(land, object, stated.map(|stated| stated.depth), context, warnings).unwrap_or_default()
+    } else {
+        resolution.require_memory(land, context)?;
+        adaptive::mesh(land, object, context)
+            .unwrap_or_else(|| land.whole(resolution.depth, context.progress).into_mesh(terrain, resolution.cuts))
+    };
     let bounds = Bounds::of_many(&mesh.points);
     let within_reach = mesh.points.iter().all(|point| point.is_finite());
     require_in_range(if within_reach { bounds } else { Bounds::EMPTY }, object)?;
@@ -204,8 +186,9 @@ fn held_mesh(
     if turns_over(land, object) {
         mesh.flip();
     }
+    let color_bounds = if reaches_horizon { horizon::color_bounds(land) } else { bounds };
     let (color_scale, is_model) =
-        (color_scale(terrain, land.size(), color_bounds.unwrap_or(bounds)), context.wants(Representation::Model));
+        (color_scale(terrain, land.size(), color_bounds), context.wants(Representation::Model));
     let (material, vertex_colors) = color_scale.paint(&terrain.color, object, &mesh, is_model)?;
     Ok((Geometry::Mesh { mesh: Arc::new(mesh), vertex_colors, is_watertight: false }, material))
 }

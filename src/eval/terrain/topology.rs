@@ -16,7 +16,7 @@ use crate::random::Key;
 use crate::schema::FIX;
 
 pub enum Topology {
-    Lattice(Lattice),
+    Lattice(Box<Lattice>),
     Net(Box<Net>),
 }
 
@@ -34,7 +34,7 @@ impl Topology {
             ))));
         }
         let lattice = Lattice::new(terrain, pins, rule, key);
-        let Some(index) = lattice.wrap_conflict() else { return Ok(Self::Lattice(lattice)) };
+        let Some(index) = lattice.wrap_conflict() else { return Ok(Self::Lattice(Box::new(lattice))) };
         let message = "with `wrap`, this midpoint is the same as one on the opposite edge, which is pinned elsewhere";
         Err(Fault::error(Code::ControlPoint, FIX, message, "pin only one of the two").item(index))
     }
