@@ -26,9 +26,9 @@ const ROUNDS: [f64; 5] = [16.0, 8.0, 4.0, 2.0, 1.0];
 const UNSEEN_WIDTH: f64 = 0.07;
 /// A face that is seen edge-on may be this many times as wide, and one whose edges are stroked always is.
 const MOST_LENIENCY: f64 = 8.0;
-/// The share of the picture's budget of faces that is used, which is one for every two pixels of a raster, and the faces
+/// The share of the picture's budget of faces that is used, which is two for every five pixels of a raster, and the faces
 /// that any picture needs beside those to span all of the levels.
-const BUDGET_SHARE: f64 = 0.2;
+const BUDGET_SHARE: f64 = 0.15;
 const LEAST_FACES: f64 = 100_000.0;
 
 /// Whether this terrain reaches the horizon in what is requested. It warns of a property that prevents that.
