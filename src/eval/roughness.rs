@@ -54,7 +54,7 @@ impl RoughnessField {
     /// square that starts at x = 0.
     #[inline]
     pub fn factor_if(&self, is_part: bool, point: DVec3) -> f64 {
-        self.varying.as_ref().map_or(1.0, |varying| varying.at(point, is_part))
+        if let Some(varying) = &self.varying { varying.at(point, is_part) } else { 1.0 }
     }
 
     /// An error if it has had no value somewhere, and otherwise a warning if it has been clamped.
@@ -89,6 +89,7 @@ impl RoughnessField {
 }
 
 impl Varying {
+    #[inline(never)]
     fn at(&self, point: DVec3, is_part: bool) -> f64 {
         thread_local!(static RESULTS: RefCell<Vec<f64>> = const { RefCell::new(Vec::new()) });
         let value = RESULTS

@@ -89,7 +89,7 @@ impl DisplacementModel {
     }
 
     /// A midpoint's random move in standard deviations: along and across its piece, or in x and y if vertical.
-    #[inline]
+    #[inline(always)]
     pub fn step(&self, key: Key) -> DVec2 {
         let along = if self.is_free { self.sampler.at(key.with(1)) } else { 0.0 };
         DVec2::new(along, self.sampler.at(key.with(0)))

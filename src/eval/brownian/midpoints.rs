@@ -148,7 +148,7 @@ impl MidpointSubdivision {
     }
 
     /// The move of a midpoint that lies at `place`, as a share of the piece that it splits.
-    #[inline]
+    #[inline(always)]
     fn step(&self, key: Key, level: i32, place: DVec3, chord: DVec3) -> DVec2 {
         let deviation = match &self.synthesized {
             Some(synthesized) => synthesized.fine_deviation(chord.x.abs()),
@@ -165,10 +165,12 @@ impl MidpointSubdivision {
     }
 
     /// Where a piece is drawn.
-    #[inline]
+    #[inline(always)]
     fn ends(&self, piece: &Piece) -> [DVec3; 2] {
-        let ends = [piece.from, piece.to];
-        self.synthesized.as_ref().map_or(ends, |synthesized| ends.map(|end| synthesized.lifted(end)))
+        match &self.synthesized {
+            Some(synthesized) => [synthesized.lifted(piece.from), synthesized.lifted(piece.to)],
+            None => [piece.from, piece.to],
+        }
     }
 
     /// How far the curve over a piece with this chord is likely to lie from its middle, at the very most.
@@ -180,6 +182,20 @@ impl MidpointSubdivision {
             None => self.greatest_deviation(piece.level) * chord.length(),
         };
         chord.length() / 2.0 + deviation * self.model.hurst.map_or(12.0, |hurst| 6.0 / hurst.clamp(0.01, 1.0).sqrt())
+    }
+
+    /// Whether a piece is short enough, too small to see, or out of view.
+    #[inline(always)]
+    fn is_fine(&self, piece: &Piece) -> bool {
+        let stop = &self.stop;
+        if stop.length == 0.0 && stop.invisible_size == 0.0 && stop.view.is_none() {
+            return false;
+        }
+        let [from, to] = self.ends(piece);
+        let chord = to - from;
+        stop.is_short(if self.stops_by_x { chord.x * chord.x } else { chord.length_squared() })
+            || stop.invisible_size > 0.0 && self.reach(piece, chord) < stop.invisible_size
+            || stop.view.as_ref().is_some_and(|view| view.misses(from + chord / 2.0, self.reach(piece, chord)))
     }
 
     /// The count of segments. It is exact for a depth, and otherwise about the fewest that any seed gives.
@@ -209,29 +225,16 @@ impl Subdivision for MidpointSubdivision {
     }
 
     /// A piece that holds a pin is split until the pin is reached, however short it is.
-    #[inline]
+    #[inline(always)]
     fn is_final(&self, piece: &Piece) -> bool {
-        let is_fine = || {
-            let ([from, to], stop) = (self.ends(piece), &self.stop);
-            let chord = to - from;
-            stop.is_short(if self.stops_by_x { chord.x * chord.x } else { chord.length_squared() })
-                || stop.invisible_size > 0.0 && self.reach(piece, chord) < stop.invisible_size
-                || stop.view.as_ref().is_some_and(|view| view.misses(from + chord / 2.0, self.reach(piece, chord)))
-        };
-        piece.level >= self.last_level || piece.pins[0] == piece.pins[1] && (piece.from == piece.to || is_fine())
+        piece.level >= self.last_level
+            || piece.pins[0] == piece.pins[1] && (piece.from == piece.to || self.is_fine(piece))
     }
 
     fn work(&self, piece: &Piece) -> (f64, f64) {
         let length = self.stop.length.max(self.stop.invisible_size / 4.0);
-        (
-            self.segments(
-                piece,
-                self.last_level,
-                length,
-                self.model.dimension.filter(|_| self.model.has_one_dimension()),
-            ),
-            2.0,
-        )
+        let dimension = self.model.dimension.filter(|_| self.model.has_one_dimension());
+        (self.segments(piece, self.last_level, length, dimension), 2.0)
     }
 
     #[inline]
@@ -270,7 +273,7 @@ impl Subdivision for MidpointSubdivision {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn draw(&self, piece: &Piece, lines: &mut Polylines) {
         let [from, to] = self.ends(piece);
         lines.segment(from, to);

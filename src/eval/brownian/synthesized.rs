@@ -58,7 +58,6 @@ impl SynthesizedHeights {
         (point.x - self.start) / self.extent
     }
 
-    #[inline]
     pub fn lifted(&self, point: DVec3) -> DVec3 {
         let height = match &*self.profile {
             Profile::Steps(steps) => steps.at(self.place(point)),
@@ -68,7 +67,6 @@ impl SynthesizedHeights {
     }
 
     /// The standard deviation of the move that splits a piece of this extent in x, as a share of that extent.
-    #[inline]
     pub fn fine_deviation(&self, width: f64) -> f64 {
         match (width > 0.0 && width < 1.5 * self.spacing).then(|| &*self.profile) {
             Some(Profile::Samples(samples)) => {
