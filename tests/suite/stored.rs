@@ -4,18 +4,18 @@ use std::fs;
 
 use crate::harness::{Frac, files_in, project};
 
-/// The scenes that frac 0.1 wrote as `NAME-1.ron`, from `NAME.frac`.
-const VERSION_1: [&str; 3] = ["flat", "space", "variants"];
+/// The scenes that were stored as `NAME-VERSION.ron`, from `NAME.frac`.
+const STORED: [(&str, u32); 4] = [("flat", 1), ("space", 1), ("variants", 1), ("additions", 2)];
 
 fn fixture(name: &str) -> String {
     fs::read_to_string(project().join("tests/stored").join(name)).unwrap()
 }
 
 #[test]
-fn version_1_migrates_to_the_scene_that_its_source_gives_today() {
+fn each_version_opens_as_the_scene_that_its_source_gives_today() {
     let frac = Frac::new();
-    for name in VERSION_1 {
-        frac.write("old.ron", fixture(&format!("{name}-1.ron")));
+    for (name, version) in STORED {
+        frac.write("old.ron", fixture(&format!("{name}-{version}.ron")));
         for ending in ["ron", "png", "ply"] {
             frac.ok(&format!("build old.ron -o migrated.{ending}"));
             let fresh = frac.build(&fixture(&format!("{name}.frac")), &format!("fresh.{ending}"));
@@ -37,8 +37,10 @@ fn the_version_may_stand_after_other_fields() {
 }
 
 #[test]
-fn the_stored_scenes_use_every_variant_of_version_1() {
-    let types = fs::read_to_string(project().join("src/stored/v1.rs")).unwrap();
+fn the_stored_scenes_use_every_variant() {
+    let types = ["v1.rs", "v2/mod.rs"]
+        .map(|file| fs::read_to_string(project().join("src/stored").join(file)).unwrap())
+        .concat();
     let stored: String = files_in("tests/stored", "ron").iter().map(|path| fs::read_to_string(path).unwrap()).collect();
     let words = |text: &str| text.split(|c: char| !c.is_alphanumeric()).map(String::from).collect::<Vec<_>>();
     let variants =
@@ -91,4 +93,24 @@ fn a_stored_scene_is_validated_like_any_input() {
         assert!(run.status == 1 && run.stderr.contains(says), "{edited}: {}", run.stderr);
     }
     assert_eq!(frac.run("build good.ron -o out.obj --seed 4").status, 1);
+}
+
+#[test]
+fn the_fields_of_version_2_are_validated() {
+    let (frac, stored) = (Frac::new(), fixture("additions-2.ron"));
+    for (written, edited, says) in [
+        ("gain: 1.1", "gain: NaN", "`gain` needs"),
+        ("cuts: 9", "cuts: 0", "`cuts` needs"),
+        ("cuts: 20", "cuts: 4000000000", "`cuts` needs"),
+        ("Some(Shear(cuts: 20))", "Some(Markov)", "only a curve"),
+        ("touch: 18", "touch: 0", "6, 18 or 26"),
+        ("(0.0, 0.0, 0.1, 0.0)", "(0.0, 0.0, inf, 0.0)", "coordinates are finite"),
+        ("attractor: Some((0.0, 0.0, 0.1, 0.0))", "attractor: None", "`bailout` needs"),
+        ("Input(2)", "Input(3)", "a formula's steps"),
+    ] {
+        assert!(stored.contains(written), "{written} is not in {stored}");
+        frac.write("bad.ron", stored.replace(written, edited));
+        let run = frac.run("build bad.ron -o out.obj --message-format short");
+        assert!(run.status == 1 && run.stderr.contains(says), "{edited}: {}", run.stderr);
+    }
 }
