@@ -60,6 +60,7 @@ impl Key {
 }
 
 /// Turns keys into random values of mean 0 and variance 1.
+#[derive(Clone)]
 pub enum Sampler {
     Gaussian(&'static Ziggurat),
     Uniform,

@@ -35,6 +35,7 @@ pub fn mesh(land: &Land, object: &Object, context: Context) -> Option<Mesh> {
     let is_plain =
         terrain.patch == Patch::Flat && terrain.base.is_none() && terrain.stroke.is_none() && terrain.window.is_none();
     let refiner = (terrain.detail == Detail::Visible && is_plain).then(|| Refiner::new(land, object, context))??;
+    context.progress.begin("subdividing", 0);
     Some(match &land.topology {
         Topology::Lattice(lattice) => {
             let mut tiles = lattice.first_tiles();
@@ -55,7 +56,6 @@ impl Refiner {
         let target = viewpoint.target.unwrap_or(placed.transform_point3(land.bounds.centre()));
         let (nearest, most_faces) =
             (0.01 * viewpoint.position.distance(target), viewpoint.max_faces.min(context.limit.share()));
-        context.progress.begin("subdividing", 0);
         Some(Self { placed, viewpoint, nearest, most_faces, last_level: MAX_TERRAIN_DEPTH })
     }
 
@@ -90,7 +90,7 @@ impl Refiner {
 
     /// A tile's vertices in the scene, row by row.
     pub fn points(&self, land: &Land, lattice: &Lattice, tile: &Tile) -> Vec<DVec3> {
-        let points = land.finished(Cells::grid(lattice, lattice.block_of(tile), 0)).into_points();
+        let points = land.finished_block(lattice, lattice.block_of(tile)).into_points();
         points.into_iter().map(|point| self.placed.transform_point3(point)).collect()
     }
 
@@ -117,8 +117,7 @@ impl Refiner {
     }
 
     pub fn stitched(land: &Land, lattice: &Lattice, tiles: Vec<Tile>) -> Mesh {
-        let part =
-            |tile: Tile| (tile.level, land.finished(Cells::grid(lattice, lattice.block_of(&tile), 0)).into_faces());
+        let part = |tile: Tile| (tile.level, land.finished_block(lattice, lattice.block_of(&tile)).into_faces());
         Mesh::stitched(tiles.into_par_iter().map(part).collect())
     }
 

@@ -26,6 +26,12 @@ pub struct Resolution {
 }
 
 impl Resolution {
+    /// The resolution before a picture has lowered it.
+    pub fn stated(land: &Land, context: Context) -> Result<Self, Fault> {
+        let uncapped = LevelOfDetail { max_surface_faces: f64::INFINITY, ..*context.detail() };
+        Self::choose(land, &uncapped, SizeLimit::new(context.limit.budget))
+    }
+
     pub fn faces(self, land: &Land) -> f64 {
         land.topology.count(self.depth) * f64::from(self.cuts * self.cuts)
     }

@@ -142,9 +142,8 @@ fn natural_size(land: &Land, map_frame: &MapFrame) -> Result<[u32; 2], Fault> {
 fn any_point(land: &Land, depth: u32) -> DVec3 {
     let Topology::Lattice(lattice) = &land.topology else { return land.bounds.centre() };
     let corner = lattice.shown(depth).low;
-    land.finished(Cells::grid(lattice, lattice.block(CellRange { low: corner, high: corner + 1 }, depth), 0))
-        .into_faces()
-        .points[0]
+    land.finished_block(lattice, lattice.block(CellRange { low: corner, high: corner + 1 }, depth)).into_faces().points
+        [0]
 }
 
 /// The shown cells of a regular lattice, turned so that the side nearest to north is the top.
@@ -246,8 +245,7 @@ impl HeightSampler<'_> {
             self.corners(window).map(|corner| to_nodes.transform_point2(corner).round().as_i64vec2());
         let (across, down) = ((right - first).signum(), (below - first).signum());
         let range = CellRange { low: first.min(last), high: first.max(last).max(first.min(last) + 1) };
-        let Cells::Grid { block, .. } = self.land.finished(Cells::grid(lattice, lattice.block(range, self.depth), 0))
-        else {
+        let Cells::Grid { block, .. } = self.land.finished_block(lattice, lattice.block(range, self.depth)) else {
             return;
         };
         for (y, row) in (0..).zip(band.chunks_mut(self.width)) {

@@ -8,7 +8,7 @@ use glam::DVec3;
 use rayon::prelude::*;
 
 use super::adaptive::{Refiner, UNSEEN};
-use super::cells::Cells;
+use super::depth::Resolution;
 use super::heights::is_upright;
 use super::land::Land;
 use super::lattice::{Lattice, Tile};
@@ -17,7 +17,7 @@ use super::topology::Topology;
 use crate::diagnostic::{Code, Fault, words};
 use crate::eval::Context;
 use crate::geometry::{Bounds, Mesh};
-use crate::ir::{Generator, MAX_TERRAIN_DEPTH, Object, Patch, Terrain};
+use crate::ir::{Detail, Generator, MAX_TERRAIN_DEPTH, Object, Patch, Terrain};
 use crate::schema::terrain::{BASE, ENDLESS, PATCH};
 
 /// Each round's error, as a multiple of the last one's.
@@ -31,41 +31,36 @@ const MOST_LENIENCY: f64 = 8.0;
 const BUDGET_SHARE: f64 = 0.15;
 const LEAST_FACES: f64 = 100_000.0;
 
-/// Whether this terrain reaches the horizon in what is requested. It warns of a property that prevents that.
-pub fn applies(terrain: &Terrain, context: Context, warnings: &mut Vec<Fault>) -> bool {
+/// A warning for a property that keeps this terrain from reaching the horizon.
+fn obstacle(terrain: &Terrain) -> Option<Fault> {
     let (property, reason) = match (terrain.patch, terrain.base) {
-        _ if !terrain.is_unbounded() || context.detail().viewpoint.is_none() => return false,
-        (Patch::Flat, None) => return true,
+        (Patch::Flat, None) => return None,
         (_, Some(_)) => (BASE.name, "a base needs a rim"),
         _ => (PATCH.name, "patches need one depth all over"),
     };
     let message = format!("{reason}, so this picture shows only the initiator, and not the land to the horizon");
-    warnings.push(Fault::warning(
-        Code::Conflict,
-        property,
-        message,
-        "remove this line, or choose a part with `window`",
-    ));
-    false
+    Some(Fault::warning(Code::Conflict, property, message, "remove this line, or choose a part with `window`"))
 }
 
 /// The bounds that the default colours follow. The relief grows without end, so they are of the tiles near the initiator.
 pub fn color_bounds(land: &Land) -> Bounds {
     let Topology::Lattice(lattice) = &land.topology else { return land.bounds };
     let near = lattice.block(lattice.shown(0).grown(12).finer(), 1);
-    Bounds::of_many(&land.finished(Cells::grid(lattice, near, 0)).into_points())
+    Bounds::of_many(&land.finished_block(lattice, near).into_points())
 }
 
-/// The land, no finer than `depth` if that is stated. It warns if the eye is under it.
-pub fn mesh(
-    land: &Land,
-    object: &Object,
-    depth: Option<u32>,
-    context: Context,
-    warnings: &mut Vec<Fault>,
-) -> Option<Mesh> {
-    let Topology::Lattice(lattice) = &land.topology else { return None };
-    let mut refiner = Refiner::new(land, object, context)?;
+/// The land, no finer than a detail that is stated. Nothing unless it reaches the horizon in what is requested. It
+/// warns of a property that prevents that, and if the eye is under it.
+pub fn mesh(land: &Land, object: &Object, context: Context, warnings: &mut Vec<Fault>) -> Result<Option<Mesh>, Fault> {
+    let refiner = land.terrain.is_unbounded().then(|| Refiner::new(land, object, context)).flatten();
+    let (Some(mut refiner), Topology::Lattice(lattice)) = (refiner, &land.topology) else { return Ok(None) };
+    if let Some(warning) = obstacle(land.terrain) {
+        warnings.push(warning);
+        return Ok(None);
+    }
+    let depth =
+        if land.terrain.detail == Detail::Visible { None } else { Some(Resolution::stated(land, context)?.depth) };
+    context.progress.begin("subdividing", 0);
     refiner.most_faces = refiner.most_faces.min(BUDGET_SHARE * refiner.viewpoint.max_faces + LEAST_FACES);
     refiner.nearest /= 100.0;
     refiner.last_level = depth.unwrap_or(MAX_TERRAIN_DEPTH);
@@ -98,7 +93,7 @@ pub fn mesh(
     // A stated depth shows its facets, as it does on any other terrain.
     mesh.normals.take_if(|_| depth.is_some());
     warnings.extend(ground.filter(|&ground| eye.z <= ground).map(buried));
-    Some(mesh)
+    Ok(Some(mesh))
 }
 
 fn seen_horizons(refiner: &Refiner, land: &Land, lattice: &Lattice, tiles: &[Tile], spacing: f64) -> Horizons {

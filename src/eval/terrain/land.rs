@@ -12,6 +12,7 @@ use rayon::prelude::*;
 use super::cells::Cells;
 use super::correction::{Correction, Sample};
 use super::island::{self, Profile};
+use super::lattice::{Block, Lattice};
 use super::rule::DisplacementRule;
 use super::topology::Topology;
 use crate::diagnostic::{Code, Fault, words};
@@ -180,6 +181,11 @@ impl<'a> Land<'a> {
     /// All that is shown, at its final heights.
     pub fn whole(&self, depth: u32, progress: &Progress) -> Cells {
         self.finished(self.topology.whole(depth, self.terrain.patch.is_smooth().into(), progress))
+    }
+
+    /// A block of the lattice as finished cells, with no border.
+    pub fn finished_block(&self, lattice: &Lattice, block: Block) -> Cells {
+        self.finished(Cells::grid(lattice, block, 0))
     }
 
     /// Applies the island's profile, the correction, the floor and the ceiling.

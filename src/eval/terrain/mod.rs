@@ -31,13 +31,10 @@ mod topology;
 
 use std::sync::Arc;
 
-use super::limits::SizeLimit;
 use super::paint::ColorScale;
 use super::{Basis, Context, Estimate, Evaluate, Evaluated, Outcome, SizeHint, Statistics};
 use crate::diagnostic::{Code, Fault, PropertyName, words};
-use crate::geometry::{
-    Bounds, Geometry, LevelOfDetail, Material, Mesh, MeshSource, Node, Patches, Representation, patch,
-};
+use crate::geometry::{Bounds, Geometry, Material, Mesh, MeshSource, Node, Patches, Representation, patch};
 use crate::ir::{Detail, Displace, MAX_TERRAIN_DEPTH, Object, Patch, Terrain};
 use crate::progress::Progress;
 use crate::schema::shared::detail_property;
@@ -156,12 +153,6 @@ fn streamed_mesh(land: Land, object: &Object, depth: u32) -> Result<(Geometry, M
     Ok((Geometry::Mesh { mesh, vertex_colors: Vec::new(), is_watertight: false }, material))
 }
 
-/// The resolution before a picture has lowered it.
-fn stated_resolution(land: &Land, context: Context) -> Result<Resolution, Fault> {
-    let uncapped = LevelOfDetail { max_surface_faces: f64::INFINITY, ..*context.detail() };
-    Resolution::choose(land, &uncapped, SizeLimit::new(context.limit.budget))
-}
-
 fn held_mesh(
     land: &Land,
     object: &Object,
@@ -170,10 +161,10 @@ fn held_mesh(
     warnings: &mut Vec<Fault>,
 ) -> Result<(Geometry, Material), Fault> {
     let terrain = land.terrain;
-    let reaches_horizon = horizon::applies(terrain, context, warnings);
-    let mut mesh = if reaches_horizon {
-        let stated = (terrain.detail != Detail::Visible).then(|| stated_resolution(land, context)).transpose()?;
-        horizon::mesh(land, object, stated.map(|stated| stated.depth), context, warnings).unwrap_or_default()
+    let to_horizon = horizon::mesh(land, object, context, warnings)?;
+    let reaches_horizon = to_horizon.is_some();
+    let mut mesh = if let Some(mesh) = to_horizon {
+        mesh
     } else {
         resolution.require_memory(land, context)?;
         adaptive::mesh(land, object, context)
@@ -206,7 +197,7 @@ pub fn scatter_surface(object: &Object, terrain: &Terrain, context: Context) -> 
     // The most faces without a stated detail, and with one.
     const FACES: [f64; 2] = [3e5, 5e6];
     let land = Land::new(object, terrain).map_err(|mut faults| faults.swap_remove(0))?;
-    let stated = stated_resolution(&land, context)?;
+    let stated = Resolution::stated(&land, context)?;
     let is_stated = terrain.detail != Detail::Visible;
     let most = FACES[usize::from(is_stated)] / f64::from(stated.cuts * stated.cuts);
     let depth =

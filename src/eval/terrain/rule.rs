@@ -17,7 +17,6 @@ pub struct DisplacementRule {
     pub method: Method,
     /// Whether [`Self::displace`] reads a point's [`Neighbourhood`], which is costly to measure.
     pub needs_neighbourhood: bool,
-    pub distribution: Distribution,
     pub sampler: Sampler,
 }
 
@@ -61,7 +60,6 @@ impl DisplacementRule {
             along_normal,
             method: terrain.method,
             needs_neighbourhood: terrain.drift > 0.0 || along_normal || bends_in_plan,
-            distribution,
             sampler: Sampler::new(distribution),
         }
     }
@@ -75,7 +73,7 @@ impl DisplacementRule {
     pub fn coarser(&self, levels: u32) -> Self {
         let mut roughness = self.roughness.clone();
         roughness.scale *= libm::exp2(-f64::from(levels) * (1.0 - self.hurst));
-        Self { roughness, drift: 0.0, needs_neighbourhood: false, sampler: Sampler::new(self.distribution), ..*self }
+        Self { roughness, drift: 0.0, needs_neighbourhood: false, sampler: self.sampler.clone(), ..*self }
     }
 
     /// The standard deviation of a displacement at `level`, as a share of its edge, before the local factor of the

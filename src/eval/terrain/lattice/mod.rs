@@ -63,7 +63,7 @@ impl Lattice {
         let synthesized = (terrain.synthesis.zip(terrain.initiator.single_face()))
             .filter(|_| rule.roughness.scale > 0.0)
             .map(|(synthesis, corners)| {
-                SynthesizedSurface::new(synthesis, corners, terrain.hurst, rule.distribution, key)
+                SynthesizedSurface::new(synthesis, corners, terrain.hurst, rule.sampler.clone(), key)
             });
         let mut lattice = Self {
             is_pinned: !pins.is_empty(),
@@ -138,7 +138,7 @@ impl Lattice {
 
     /// The nodes of these cells.
     pub fn block(&self, cells: CellRange, level: u32) -> Block {
-        self.raised(self.subdivided(cells, level), |level, last| level < last)
+        self.completed(self.subdivided(cells, level))
     }
 
     /// Makes the nodes recursively, from those that cover them at each coarser level.
@@ -230,7 +230,7 @@ impl Lattice {
             }
         }
         let hits = self.hits(&block, candidates, region)?;
-        Some(self.raised(block.cropped(hits.grown(1)), |level, last| level < last))
+        Some(self.completed(block.cropped(hits.grown(1))))
     }
 
     /// The candidates whose descendants may reach `region`.

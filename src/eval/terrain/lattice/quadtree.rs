@@ -51,7 +51,7 @@ impl Lattice {
 
     /// The nodes of a tile's own cells.
     pub fn block_of(&self, tile: &Tile) -> Block {
-        self.raised(tile.with_halo.part(tile.cells), |level, last| level < last)
+        self.completed(tile.with_halo.part(tile.cells))
     }
 
     /// Cuts some cells into tiles. `block` holds them and their halo.

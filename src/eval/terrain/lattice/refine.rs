@@ -3,8 +3,8 @@
 //! Old nodes stay, each edge gets a displaced midpoint, and then each cell a displaced centre. `smooth` starts those
 //! from the four-point interpolating scheme, with weights (−1, 9, 9, −1) / 16, instead of from the mean.
 //!
-//! The general path handles drift, pins, normals and a roughness that varies. Most terrains have none, and take a faster one that works on whole
-//! rows.
+//! The general path handles drift, pins, normals and a roughness that varies. Most terrains have none, and take a
+//! faster one that works on whole rows.
 
 use glam::{DVec3, I64Vec2};
 use rayon::prelude::*;
@@ -22,12 +22,12 @@ impl Lattice {
     pub(super) fn refine(&self, parent: &Block, cells: CellRange) -> Block {
         let is_plain = self.rule.method != Method::Smooth && !self.rule.roughness.varies();
         // Until synthesized heights are added, nodes are only interpolated, and every stencil gives the same.
-        let is_calm = self.synthesized.as_ref().is_some_and(|surface| parent.level < surface.last_level());
+        let is_calm = self.lacks_heights(parent.level);
         let block = match (is_plain || is_calm) && !self.is_uneven() {
             true => self.refine_evenly(parent, cells),
             false => self.refine_generally(parent, cells),
         };
-        self.raised(block, |level, last| level == last)
+        if is_calm && !self.lacks_heights(block.level) { self.raised(block) } else { block }
     }
 
     fn refine_generally(&self, parent: &Block, cells: CellRange) -> Block {
@@ -104,7 +104,8 @@ impl Lattice {
         Block { level, cells: fine, nodes }
     }
 
-    /// The same as [`Self::refine_generally`] where all cells are alike in plan and no stencil is wider than one, a row at a time.
+    /// The same as [`Self::refine_generally`] where all cells are alike in plan and no stencil is wider than one, a
+    /// row at a time.
     fn refine_evenly(&self, parent: &Block, cells: CellRange) -> Block {
         let (level, fine) = (parent.level + 1, cells.finer());
         let (columns, frame) = (fine.size().x as usize + 1, self.frame());

@@ -11,7 +11,7 @@ use super::refine::each_row;
 use super::{Block, Lattice};
 use crate::eval::synthesis::shear::FaultLines;
 use crate::eval::synthesis::{Samples, fourier};
-use crate::ir::{Distribution, Synthesis};
+use crate::ir::Synthesis;
 use crate::random::{Key, Sampler};
 
 enum Relief {
@@ -27,9 +27,9 @@ pub struct SynthesizedSurface {
 }
 
 impl SynthesizedSurface {
-    pub fn new(synthesis: Synthesis, [a, b, c, d]: [DVec3; 4], hurst: f64, random: Distribution, key: Key) -> Self {
+    pub fn new(synthesis: Synthesis, [a, b, c, d]: [DVec3; 4], hurst: f64, sampler: Sampler, key: Key) -> Self {
         let sides = [b - a + c - d, d - a + c - b].map(|twice| twice.truncate() / 2.0);
-        let (sampler, key) = (Sampler::new(random), key.with(u64::MAX - 4));
+        let key = key.with(u64::MAX - 4);
         let relief = match synthesis {
             Synthesis::Shear { cuts } => Relief::Faults(FaultLines::new(sides, cuts, &sampler, key)),
             _ => Relief::Samples(LazyLock::new(Box::new(move || fourier::surface(sides, hurst, &sampler, key)))),
@@ -38,7 +38,7 @@ impl SynthesizedSurface {
     }
 
     /// The deepest level at which it gives every node's height.
-    pub fn last_level(&self) -> u32 {
+    fn last_level(&self) -> u32 {
         if matches!(self.relief, Relief::Faults(_)) { u32::MAX } else { fourier::SURFACE_LEVEL }
     }
 
@@ -52,12 +52,19 @@ impl SynthesizedSurface {
 }
 
 impl Lattice {
-    /// Adds the synthesized heights to a block of a level that `applies` to, given their last level.
-    pub(super) fn raised(&self, mut block: Block, applies: impl Fn(u32, u32) -> bool) -> Block {
-        let Some(surface) = self.synthesized.as_ref().filter(|surface| applies(block.level, surface.last_level()))
-        else {
-            return block;
-        };
+    /// Whether subdivision leaves the synthesized heights out of this level.
+    pub(super) fn lacks_heights(&self, level: u32) -> bool {
+        self.synthesized.as_ref().is_some_and(|surface| level < surface.last_level())
+    }
+
+    /// A block that will not be refined further, with any heights that it still lacks.
+    pub(super) fn completed(&self, block: Block) -> Block {
+        if self.lacks_heights(block.level) { self.raised(block) } else { block }
+    }
+
+    /// Adds the synthesized heights, if there are any.
+    pub(super) fn raised(&self, mut block: Block) -> Block {
+        let Some(surface) = &self.synthesized else { return block };
         let (cells, level, columns) = (block.cells, block.level, block.columns());
         let heights: Box<dyn Fn(i64) -> Vec<f64> + Sync> = match &surface.relief {
             Relief::Faults(faults) => Box::new(faults.rows([cells.low, cells.high], level)),
