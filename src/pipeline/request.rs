@@ -3,7 +3,7 @@
 //! This is the only place where the stage meets evaluation: its camera and size become a level of detail here.
 
 use super::Scene;
-use crate::diagnostic::Report;
+use crate::diagnostic::{Fault, Report};
 use crate::eval::{self, Context, Evaluated, Request};
 use crate::geometry::{Item, Node, Representation, Target};
 use crate::ir::{self, Stage};
@@ -41,16 +41,7 @@ impl Scene {
         {
             match outcome {
                 Ok(mut object) => {
-                    // A coarse look while checking may have given the same warning.
-                    object.warnings.retain(|fault| {
-                        let found = self.origins.objects[number].locate(fault.clone());
-                        !self
-                            .warnings
-                            .parts()
-                            .1
-                            .iter()
-                            .any(|known| (known.code, known.span) == (found.code, found.span))
-                    });
+                    object.warnings.retain(|warning| !self.has_warned(number, warning));
                     objects.push(object)
                 }
                 Err(failure) => {
@@ -61,6 +52,12 @@ impl Scene {
         // A fault in an object shows again in each object that is made from it.
         errors.dedup();
         if errors.is_empty() { Ok(objects) } else { Err(self.report(errors)) }
+    }
+
+    /// Whether a coarse look while checking has given this warning of the object with this number.
+    fn has_warned(&self, number: usize, warning: &Fault) -> bool {
+        let found = self.origins.objects[number].locate(warning.clone());
+        self.warnings.parts().1.iter().any(|known| (known.code, known.span) == (found.code, found.span))
     }
 
     /// The shapes of the object with this number.

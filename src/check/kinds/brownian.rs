@@ -99,7 +99,8 @@ impl Check for Brownian {
     }
 
     fn faults(&self, _: &Object, _: &[(&str, &str)]) -> Vec<Fault> {
-        let mut faults = super::line_faults(&self.initiator, self.stroke.is_some() || self.fill.is_some());
+        let mut faults =
+            super::line_faults(self.initiator.iter().copied(), self.stroke.is_some() || self.fill.is_some());
         match self.window {
             Some([low, high]) if high <= low => {
                 faults.push(Fault::error(

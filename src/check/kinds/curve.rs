@@ -29,10 +29,8 @@ impl Check for Curve {
     }
 
     fn faults(&self, _: &Object, _: &[(&str, &str)]) -> Vec<Fault> {
-        let of_line = super::line_faults(
-            &self.initiator.iter().map(|point| point.extend(0.0)).collect::<Vec<_>>(),
-            self.stroke.is_some() || self.fill.is_some(),
-        );
+        let points = self.initiator.iter().map(|point| point.extend(0.0));
+        let of_line = super::line_faults(points, self.stroke.is_some() || self.fill.is_some());
         generator_fault(self).into_iter().chain(of_line).collect()
     }
 }

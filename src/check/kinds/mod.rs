@@ -182,9 +182,9 @@ fn detail(settings: &Settings) -> Detail {
 }
 
 /// The faults that any line may have.
-fn line_faults(initiator: &[glam::DVec3], is_seen: bool) -> Vec<Fault> {
+fn line_faults(initiator: impl Iterator<Item = glam::DVec3> + Clone, is_seen: bool) -> Vec<Fault> {
     let mut faults = Vec::new();
-    if !initiator.windows(2).any(|ends| ends[0].distance(ends[1]) > 0.0) {
+    if !initiator.clone().zip(initiator.skip(1)).any(|(from, to)| from.distance(to) > 0.0) {
         let help = "a single segment is `[(0, 0), (1, 0)]`";
         faults.push(Fault::error(Code::Shape, INITIATOR, "an initiator needs two or more different points", help));
     }
