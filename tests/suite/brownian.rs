@@ -3,6 +3,7 @@
 use glam::{DVec2, DVec3};
 
 use crate::harness::{Frac, assert_near};
+use crate::statistics::deviation;
 
 fn unit(properties: &str) -> String {
     format!("brownian {{ initiator: [(0, 0), (1, 0)]; {properties} }}")
@@ -21,11 +22,6 @@ fn last_moves(line: &[DVec3]) -> Vec<DVec2> {
         DVec2::new(chord.dot(offset), chord.perp_dot(offset)) / chord.length_squared()
     };
     line.windows(3).step_by(2).map(of_split).collect()
-}
-
-fn deviation(values: impl ExactSizeIterator<Item = f64>) -> f64 {
-    let count = values.len() as f64;
-    (values.map(|value| value * value).sum::<f64>() / count).sqrt()
 }
 
 #[track_caller]

@@ -1,7 +1,7 @@
 //! Carpenter's extrapolation, and pictures that reach the horizon.
 
 use crate::harness::{Frac, Raster, assert_near, square};
-use crate::statistics::{graph, graphs, hurst, is_among, land, mean, rows_and_columns};
+use crate::statistics::{deviation, graph, graphs, hurst, is_among, land, rows_and_columns};
 
 #[test]
 fn a_curve_has_its_hurst_exponent_at_any_distance_on_either_side() {
@@ -10,8 +10,7 @@ fn a_curve_has_its_hurst_exponent_at_any_distance_on_either_side() {
         assert_near(hurst(&rows, 2, 64), exponent, 0.06);
         // The same far away as nearby, which a slope that ran away would spoil.
         let far = graphs(&format!("endless: true; hurst: {exponent}; window: [1e6, 1e6 + 16]; depth: 0"), 60);
-        let step =
-            |rows: &[Vec<f64>]| mean(rows.iter().flat_map(|y| y.windows(2)).map(|y| (y[1] - y[0]).powi(2))).sqrt();
+        let step = |rows: &[Vec<f64>]| deviation(rows.iter().flat_map(|y| y.windows(2)).map(|y| y[1] - y[0]));
         assert_near(step(&far) / step(&rows), 1.0, 0.2);
     }
 }
@@ -47,7 +46,7 @@ fn the_relief_seen_from_the_initiator_grows_by_the_hurst_exponent() {
                     + "\n"
             })
             .collect();
-        mean(Frac::new().model(&source).vertices.iter().map(|point| point.z * point.z)).sqrt()
+        deviation(Frac::new().model(&source).vertices.iter().map(|point| point.z))
     };
     assert_near((relief(40_000) / relief(10)).ln() / 4000f64.ln(), 0.6, 0.05);
 }

@@ -1,5 +1,7 @@
 //! Measures of random curves and surfaces.
 
+use std::borrow::Borrow;
+
 use glam::DVec3;
 
 use crate::harness::{Frac, square};
@@ -7,6 +9,11 @@ use crate::harness::{Frac, square};
 pub fn mean(values: impl Iterator<Item = f64>) -> f64 {
     let (count, sum) = values.fold((0.0, 0.0), |(count, sum), value| (count + 1.0, sum + value));
     sum / count
+}
+
+/// The standard deviation of values whose mean is 0.
+pub fn deviation(values: impl IntoIterator<Item = impl Borrow<f64>>) -> f64 {
+    mean(values.into_iter().map(|value| value.borrow().powi(2))).sqrt()
 }
 
 /// The Hurst exponent of some rows of heights, from their mean square differences at two lags.

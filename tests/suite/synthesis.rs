@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use glam::DVec3;
 
 use crate::harness::{Frac, assert_near, square};
-use crate::statistics::{graph, graphs, hurst, is_among, land, mean, rows_and_columns};
+use crate::statistics::{deviation, graph, graphs, hurst, is_among, land, mean, rows_and_columns};
 
 const METHODS: [&str; 3] = ["shear", "fourier", "markov"];
 
@@ -61,7 +61,7 @@ fn neighbouring_markov_increments_correlate_as_fractional_noise_does() {
 fn one_roughness_moves_the_middle_of_a_brownian_curve_alike_by_any_method() {
     for method in ["carpenter", "shear", "fourier", "markov"] {
         let rows = graphs(&format!("method: {method}; hurst: 0.5; roughness: 0.3; depth: 1"), 100);
-        assert_near(mean(rows.iter().map(|y| (y[1] - (y[0] + y[2]) / 2.0).powi(2))).sqrt(), 0.3, 0.06);
+        assert_near(deviation(rows.iter().map(|y| y[1] - (y[0] + y[2]) / 2.0)), 0.3, 0.06);
         assert_eq!(rows[0][0] == 0.0, method == "carpenter");
     }
 }

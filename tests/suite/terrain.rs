@@ -1,6 +1,7 @@
 //! Subdivision: its topology, its statistics, and its windows.
 
 use crate::harness::{Frac, assert_near, square};
+use crate::statistics::deviation;
 
 const MIXED: &str = "mesh([(0, 0), (2, 0), (2, 2, 1), (0, 2), (3, 1)], [[1, 2, 3, 4], [2, 3, 5]])";
 
@@ -22,10 +23,6 @@ fn no_gaps_no_folds_and_more_depth_keeps_every_vertex() {
         assert_eq!((fine.triangles.len(), fine.rim().len()), (triangles << 10, sides << 5), "{initiator}");
         assert!(fine.looks_up() && fine.passes_through(&coarse.vertices, 1e-6), "{initiator}");
     }
-}
-
-fn deviation(values: &[f64]) -> f64 {
-    (values.iter().map(|value| value * value).sum::<f64>() / values.len() as f64).sqrt()
 }
 
 #[test]
@@ -85,12 +82,7 @@ fn the_smooth_method_has_no_creases_along_coarse_lines() {
     let crease = |method: &str| {
         let h = Frac::new().model(&square(&format!("method: {method}; hurst: 1.5; depth: 8"))).lattice();
         let bends = |columns: &[usize]| {
-            deviation(
-                &columns
-                    .iter()
-                    .flat_map(|&x| h.iter().map(move |row| row[x - 1] - 2.0 * row[x] + row[x + 1]))
-                    .collect::<Vec<_>>(),
-            )
+            deviation(columns.iter().flat_map(|&x| h.iter().map(move |row| row[x - 1] - 2.0 * row[x] + row[x + 1])))
         };
         bends(&[64, 128, 192]) / bends(&[62, 126, 190])
     };
