@@ -9,7 +9,7 @@ use std::sync::LazyLock;
 use pest::iterators::Pair;
 use pest::pratt_parser::{Assoc, Op, PrattParser};
 
-use super::{Clause, Expr, ExprKind, Name, Operator, Reader, Rule, parts};
+use super::{Clause, Each, Expr, ExprKind, Name, Operator, Reader, Rule, parts};
 use crate::diagnostic::{Code, Diagnostic, Span, words};
 
 /// The most terms and operators in an expression and those around it. It bounds the height of the tree.
@@ -74,7 +74,7 @@ impl Reader<'_> {
             .parse(parts(pair))
     }
 
-    fn expressions(&mut self, pair: Pair<Rule>, terms: usize) -> Vec<Expr> {
+    pub(super) fn expressions(&mut self, pair: Pair<Rule>, terms: usize) -> Vec<Expr> {
         let mut expressions: Vec<Expr> = parts(pair).map(|part| self.expression(part, terms)).collect();
         expressions.shrink_to_fit();
         expressions
@@ -162,12 +162,7 @@ impl Reader<'_> {
                 Rule::expression => items.push(self.expression(part, terms)),
                 Rule::literals => self.literals(self.span(&part), &mut items),
                 Rule::filter => clauses.extend(self.expressions(part, terms).pop().map(Clause::If)),
-                _ => {
-                    let mut parts = parts(part);
-                    let name = parts.next().map(|name| self.name(&name));
-                    let [over, end] = [(); 2].map(|()| parts.next().map(|part| self.expression(part, terms)));
-                    clauses.extend(name.zip(over).map(|(name, over)| Clause::For { name, over, end }));
-                }
+                _ => clauses.extend(self.each(part, terms).map(Clause::For)),
             }
         }
         items.shrink_to_fit();
@@ -175,6 +170,13 @@ impl Reader<'_> {
             Some(item) => ExprKind::Comprehension(Box::new(item), clauses),
             None => ExprKind::List(items),
         }
+    }
+
+    pub(super) fn each(&mut self, pair: Pair<Rule>, terms: usize) -> Option<Each> {
+        let mut parts = parts(pair);
+        let name = self.name(&parts.next()?);
+        let [over, end] = [(); 2].map(|()| parts.next().map(|part| self.expression(part, terms)));
+        Some(Each { name, over: over?, end })
     }
 
     /// `if a then b else` counts as a prefix operator, whose operand is the last branch.

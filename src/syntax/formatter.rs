@@ -90,15 +90,15 @@ struct Line {
 #[derive(Default)]
 struct Layout {
     lines: Vec<Line>,
-    /// The first line of the open block, and whether all of it so far could stay on that line.
-    block: Option<(usize, bool)>,
+    /// The first line of each open block, and whether all of it so far could stay on that line.
+    blocks: Vec<(usize, bool)>,
     /// For each open bracket, the indent of the line that it opened on.
     brackets: Vec<usize>,
 }
 
 impl Layout {
     fn start_line(&mut self, indent: usize, after_blank: bool) {
-        let follows_brace = self.block.is_some_and(|(first, _)| first + 1 == self.lines.len());
+        let follows_brace = self.blocks.last().is_some_and(|(first, _)| first + 1 == self.lines.len());
         if after_blank && !self.lines.is_empty() && !follows_brace {
             self.lines.push(Line::default());
         }
@@ -108,10 +108,11 @@ impl Layout {
     /// Appends the token at `index`, on a new line if it needs one.
     fn add(&mut self, tokens: &[Token], index: usize) {
         let token = tokens[index];
-        if let Some((_, is_short)) = &mut self.block {
+        for (_, is_short) in &mut self.blocks {
             *is_short &= token.breaks == 0 && token.rule != Rule::symbols;
         }
-        let inner = self.brackets.last().map_or(usize::from(self.block.is_some()), |outer| outer + 1);
+        let inner = self.brackets.last().map_or(self.blocks.len(), |outer| outer + 1);
+        let follows_brace = self.lines.last().is_some_and(|line| line.code.ends_with('}') && line.comment.is_empty());
         let outer =
             matches!(token.rule, Rule::close_paren | Rule::close_bracket).then(|| self.brackets.pop()).flatten();
         match token.rule {
@@ -119,6 +120,7 @@ impl Layout {
             Rule::COMMENT => {}
             Rule::open_brace => return self.open_block(token.breaks == 0),
             Rule::close => return self.close_block(),
+            Rule::kw_else if token.starts_entry && follows_brace => {}
             _ if token.starts_entry => self.start_line(inner, token.breaks > 1),
             _ if token.breaks > 0 => self.start_line(outer.unwrap_or(inner), token.breaks > 1 && outer.is_none()),
             _ => {}
@@ -143,22 +145,25 @@ impl Layout {
     fn open_block(&mut self, is_short: bool) {
         let first = self.lines.iter().rposition(|line| !line.code.is_empty()).unwrap_or(0);
         self.lines[first].code += " {";
+        self.blocks.push((first, is_short));
         let later: Vec<Line> = self.lines.drain(first + 1..).filter(|line| !line.comment.is_empty()).collect();
-        self.lines.extend(later.into_iter().map(|line| Line { indent: 1, ..line }));
-        self.block = Some((first, is_short));
+        self.lines.extend(later.into_iter().map(|line| Line { indent: self.blocks.len(), ..line }));
     }
 
     /// A block that was written on one line stays on one line, if it still fits.
     fn close_block(&mut self) {
-        let Some((first, is_short)) = self.block.take() else { return };
-        let entries: Vec<&str> = self.lines[first + 1..].iter().map(|line| line.code.as_str()).collect();
-        let inside = if entries.is_empty() { String::new() } else { format!(" {} ", entries.join("; ")) };
-        let code = format!("{}{inside}}}", self.lines[first].code);
-        if is_short && code.chars().count() <= WIDTH {
-            self.lines.truncate(first + 1);
-            self.lines[first].code = code;
-        } else {
-            self.lines.push(Line { code: "}".into(), ..Line::default() });
+        let Some((first, is_short)) = self.blocks.pop() else { return };
+        let code = is_short.then(|| {
+            let entries: Vec<&str> = self.lines[first + 1..].iter().map(|line| line.code.as_str()).collect();
+            let inside = if entries.is_empty() { String::new() } else { format!(" {} ", entries.join("; ")) };
+            format!("{}{inside}}}", self.lines[first].code)
+        });
+        match code.filter(|code| 2 * self.lines[first].indent + code.chars().count() <= WIDTH) {
+            Some(code) => {
+                self.lines.truncate(first + 1);
+                self.lines[first].code = code;
+            }
+            None => self.lines.push(Line { indent: self.blocks.len(), code: "}".into(), ..Line::default() }),
         }
     }
 

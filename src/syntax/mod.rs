@@ -7,6 +7,7 @@
 mod expression;
 mod foreign_rules;
 mod formatter;
+mod headers;
 mod literals;
 mod nesting;
 mod recovery;
@@ -41,21 +42,47 @@ fn statements(file: FileId, text: &str, log: &mut Log) -> Vec<Statement> {
     if !reader.nesting_is_shallow() {
         return Vec::new();
     }
-    tree_builder::build(&mut reader, entries(text))
+    tree_builder::build(&mut reader)
 }
 
 /// A file's entries and the comments between them, up to its `EOI`. Each comes with the offset that its spans count
 /// from. The grammar takes any text, so they end early only if the parser runs out of room.
 fn entries(text: &str) -> impl Iterator<Item = (usize, Pair<'_, Rule>)> {
-    let mut next = Some(0);
+    let (mut next, mut open_braces) = (Some(0), 0usize);
     let parse_one = move || {
         let offset = next?;
-        let pairs = Grammar::parse(Rule::next, &text[offset..]).ok()?;
+        let mut pairs = Grammar::parse(Rule::next, &text[offset..]).ok()?;
+        match pairs.clone().next_back() {
+            Some(entry) if entry.as_rule() == Rule::close => open_braces = open_braces.saturating_sub(1),
+            Some(entry) if opens(entry.as_rule()) => open_braces += 1,
+            Some(entry) if open_braces > 1 => {
+                if let Some(end) = closing_brace_in_word(entry) {
+                    pairs = Grammar::parse(Rule::next, &text[offset..offset + end]).ok()?;
+                }
+            }
+            _ => {}
+        }
         let last = pairs.clone().next_back().filter(|last| last.as_rule() != Rule::EOI);
         next = last.map(|last| offset + last.as_span().end());
         Some(pairs.map(move |pair| (offset, pair)))
     };
     std::iter::from_fn(parse_one).flatten()
+}
+
+/// Whether an entry ends in a `{`.
+fn opens(rule: Rule) -> bool {
+    matches!(rule, Rule::open | Rule::bad_open | Rule::open_define | Rule::open_for | Rule::open_if | Rule::open_else)
+}
+
+/// The place of the first `}` that closes no `{` of an L-system's word, if the entry is one.
+fn closing_brace_in_word(entry: Pair<Rule>) -> Option<usize> {
+    let word = entry.into_inner().next_back().filter(|last| last.as_rule() == Rule::symbols)?;
+    let mut open = 0;
+    let index = word.as_str().bytes().position(|byte| {
+        open += i32::from(byte == b'{') - i32::from(byte == b'}');
+        open < 0
+    })?;
+    Some(word.as_span().start() + index)
 }
 
 /// A text that holds one expression and nothing else.
@@ -73,6 +100,11 @@ pub fn is_name(text: &str) -> bool {
 /// Whether `text` could name a `let`, which a word of the language cannot.
 pub fn is_free_name(text: &str) -> bool {
     is_whole(Rule::name, text)
+}
+
+/// Whether `text` is read as a block's kind where it starts an entry.
+pub fn can_start_block(text: &str) -> bool {
+    entries(&format!("{text} {{")).next().is_some_and(|(_, entry)| entry.as_rule() == Rule::open)
 }
 
 fn is_whole(rule: Rule, text: &str) -> bool {
@@ -138,7 +170,7 @@ impl Reader<'_> {
 fn is_content(pair: &Pair<Rule>) -> bool {
     use Rule::*;
     !matches!(pair.as_rule(), COMMENT | EOI | comma | dots | open_brace | close_paren | close_bracket)
-        && !matches!(pair.as_rule(), kw_let | kw_use | kw_fix | kw_if | kw_then | kw_else | kw_for | kw_in)
+        && !matches!(pair.as_rule(), kw_let | kw_use | kw_define | kw_fix | kw_if | kw_then | kw_else | kw_for | kw_in)
 }
 
 fn parts(pair: Pair<'_, Rule>) -> impl Iterator<Item = Pair<'_, Rule>> {

@@ -12,11 +12,14 @@ pub const MAX_NESTING: usize = 64;
 impl Reader<'_> {
     pub(super) fn nesting_is_shallow(&mut self) -> bool {
         let Some(offset) = too_deep_at(self.text) else { return true };
-        let message = format!("this is nested more than {MAX_NESTING} levels deep");
-        let error = Diagnostic::error(Code::Limit, Span::new(self.file, offset..offset + 1), message);
-        self.log.add(error.label("one level too many").help("give the inner parts names with `let`"));
+        self.log.add(too_deep(Span::new(self.file, offset..offset + 1)).help("give the inner parts names with `let`"));
         false
     }
+}
+
+pub fn too_deep(span: Span) -> Diagnostic {
+    let message = format!("this is nested more than {MAX_NESTING} levels deep");
+    Diagnostic::error(Code::Limit, span, message).label("one level too many")
 }
 
 /// The offset of the first bracket or `if` that is nested too deeply.
@@ -42,6 +45,8 @@ fn too_deep_at(text: &str) -> Option<usize> {
                 b'(' | b'[' => open.push(byte),
                 b'i' if word_at(index, "if") => open.push(byte),
                 b'e' if word_at(index, "else") && open.len() > floor && open.last() == Some(&b'i') => drop(open.pop()),
+                // The condition of an `if` that holds statements ends at its brace.
+                b'{' if open.len() > floor && open.last() == Some(&b'i') => drop(open.pop()),
                 b')' | b']' => {
                     open.truncate(open.iter().rposition(|&kind| kind != b'i').unwrap_or(open.len()).max(floor))
                 }
@@ -73,6 +78,7 @@ mod tests {
         assert_eq!(too_deep_at(&"(".repeat(100)), Some(MAX_NESTING));
         assert!(too_deep_at(&"if ".repeat(100)).is_some());
         assert!(too_deep_at(&"( \")\" # )\n".repeat(100)).is_some());
+        assert_eq!(too_deep_at(&"if a { } else if b { }\n".repeat(100)), None);
         assert_eq!(too_deep_at(&"if a then 1 else ".repeat(100)), None);
         assert_eq!(too_deep_at(&"let a = [x for x in b if x] # if (\n".repeat(100)), None);
     }

@@ -21,10 +21,25 @@ pub struct Tree {
 }
 
 impl Tree {
-    pub fn blocks(&self) -> impl Iterator<Item = &Block> {
+    /// Every statement at any depth, in reading order.
+    pub fn all_statements(&self) -> impl Iterator<Item = &Statement> {
+        let mut waiting: Vec<&Statement> = self.statements.iter().rev().collect();
+        std::iter::from_fn(move || {
+            let statement = waiting.pop()?;
+            waiting.extend(statement.bodies().into_iter().flat_map(|body| &body.statements).rev());
+            Some(statement)
+        })
+    }
+
+    pub fn defines(&self) -> impl Iterator<Item = &Define> {
         self.statements
             .iter()
-            .filter_map(|statement| if let Statement::Block(block) = statement { Some(&**block) } else { None })
+            .filter_map(|statement| if let Statement::Define(define) = statement { Some(&**define) } else { None })
+    }
+
+    /// Every block at any depth.
+    pub fn blocks(&self) -> impl Iterator<Item = &Block> {
+        self.all_statements().filter_map(Statement::block)
     }
 }
 
@@ -35,6 +50,60 @@ pub enum Statement {
     /// `use "path"`; the path is missing where the statement is broken.
     Use(Option<Name>),
     Block(Box<Block>),
+    Define(Box<Define>),
+    For(Box<Each>, Body),
+    /// An `if` and each `else` after it. The last may have no condition.
+    If(Vec<(Option<Expr>, Body)>),
+}
+
+impl Statement {
+    pub fn block(&self) -> Option<&Block> {
+        if let Self::Block(block) = self { Some(block) } else { None }
+    }
+
+    /// The braces that belong to it.
+    pub fn bodies(&self) -> Vec<&Body> {
+        match self {
+            Self::Let(_) | Self::Use(_) => Vec::new(),
+            Self::Block(block) => vec![&block.body],
+            Self::Define(define) => vec![&define.body],
+            Self::For(_, body) => vec![body],
+            Self::If(branches) => branches.iter().map(|(_, body)| body).collect(),
+        }
+    }
+}
+
+/// A pair of braces, and the statements between them. Of the blocks, only a `group` has any.
+#[derive(Debug)]
+pub struct Body {
+    /// Its `{`, and its `}` if it has one.
+    pub brace: Span,
+    pub closing: Option<Span>,
+    pub statements: Vec<Statement>,
+}
+
+impl Body {
+    /// The text between its braces. One that is never closed runs to the end of the file.
+    pub fn inside(&self) -> Span {
+        Span { end: self.closing.map_or(u32::MAX, |closing| closing.start), ..self.brace.after() }
+    }
+}
+
+/// `define name(a, b = default) { ... }`.
+#[derive(Debug)]
+pub struct Define {
+    pub name: Name,
+    /// Missing where a fault in them has been reported.
+    pub parameters: Option<Vec<Parameter>>,
+    /// The comment above it.
+    pub help: String,
+    pub body: Body,
+}
+
+#[derive(Debug)]
+pub struct Parameter {
+    pub name: Name,
+    pub default: Option<Expr>,
 }
 
 #[derive(Debug)]
@@ -45,14 +114,12 @@ pub struct Let {
     pub value: Expr,
 }
 
-/// `kind name { ... }`: an object, or a part of the stage.
+/// `kind name { ... }`: an object, a group, a use of a `define`, or a part of the stage.
 #[derive(Debug)]
 pub struct Block {
     pub kind: Name,
     pub name: Option<Name>,
-    /// Its `{`, and its `}` if it has one.
-    pub brace: Span,
-    pub closing: Option<Span>,
+    pub body: Body,
     pub properties: Vec<Property>,
     pub pins: Vec<Pin>,
     pub rules: Vec<Rewriting>,
@@ -60,6 +127,13 @@ pub struct Block {
     pub mentioned: Vec<String>,
     /// The text before the `{` has been reported, so `kind` is a guess.
     pub broken_header: bool,
+}
+
+impl Block {
+    /// The first property of this name.
+    pub fn value(&self, name: &str) -> Option<&Expr> {
+        self.properties.iter().find(|property| property.name.text == name).map(|property| &property.value)
+    }
 }
 
 #[derive(Debug)]
@@ -94,6 +168,22 @@ pub struct RuleParts {
     pub condition: Option<Expr>,
     pub successor: Vec<Letter>,
     pub weight: Option<Expr>,
+}
+
+impl RuleParts {
+    /// The arguments before the arrow, each of which should be a name.
+    pub fn parameters(&self) -> impl Iterator<Item = &Expr> {
+        [&self.left, &self.predecessor, &self.right].into_iter().flat_map(|word| arguments(word))
+    }
+
+    /// The expressions that can use those parameters.
+    pub fn expressions(&self) -> impl Iterator<Item = &Expr> {
+        self.condition.iter().chain(arguments(&self.successor)).chain(&self.weight)
+    }
+}
+
+pub fn arguments(word: &[Letter]) -> impl Iterator<Item = &Expr> {
+    word.iter().flat_map(|letter| &letter.arguments)
 }
 
 /// One character of a word, with the arguments after it. Several may spell one long name.
@@ -151,14 +241,17 @@ pub enum ExprKind {
     If(Box<[Expr; 3]>),
 }
 
+/// `for name in list`, or with `end`, `for name in start..end`.
+#[derive(Debug)]
+pub struct Each {
+    pub name: Name,
+    pub over: Expr,
+    pub end: Option<Expr>,
+}
+
 #[derive(Debug)]
 pub enum Clause {
-    /// `for name in list`, or with `end`, `for name in start..end`.
-    For {
-        name: Name,
-        over: Expr,
-        end: Option<Expr>,
-    },
+    For(Each),
     If(Expr),
 }
 

@@ -5,30 +5,61 @@
 
 use pest::iterators::Pair;
 
+use super::headers::Header;
+use super::nesting::{MAX_NESTING, too_deep};
 use super::recovery::Unparsed;
-use super::{Block, Expr, Let, Name, Pin, Property, Reader, Rewriting, Rule, Statement, descendants, parts};
+use super::{
+    Block, Body, Define, Expr, Let, Name, Pin, Property, Reader, Rewriting, Rule, Statement, descendants, entries,
+    parts,
+};
 use crate::diagnostic::{Code, Diagnostic, Span, words};
 
-/// A block whose `}` has not come yet.
+/// A block or a body whose `}` has not come yet.
 struct OpenBlock {
+    /// For a body, the kind is its keyword.
     block: Block,
-    header: Span,
-    /// Where its last property ends.
+    header: Header,
+    header_span: Span,
+    /// Where its last property or statement ends.
     last: Span,
-    /// Statements met since it opened. They are misplaced if the block closes, and follow a missing `}` if not.
+    /// Statements met since it opened. If it holds none, they are misplaced where it closes, and otherwise follow a
+    /// missing `}`.
     inner: Vec<(Span, Statement)>,
+}
+
+impl OpenBlock {
+    fn holds_statements(&self) -> bool {
+        !matches!(self.header, Header::Block) || self.block.kind.text == "group"
+    }
 }
 
 struct Builder<'a, 'b> {
     reader: &'a mut Reader<'b>,
-    done: Vec<Statement>,
+    done: Vec<(Span, Statement)>,
     open: Vec<OpenBlock>,
+    /// How many `}` the file is known to lack, and have not been placed yet.
+    missing_braces: usize,
     /// Properties outside any block have been reported, so more of them and their `}` need no message.
     in_stray_properties: bool,
 }
 
-pub fn build<'t>(reader: &mut Reader, entries: impl Iterator<Item = (usize, Pair<'t, Rule>)>) -> Vec<Statement> {
-    let mut builder = Builder { reader, done: Vec::new(), open: Vec::new(), in_stray_properties: false };
+/// A file that lacks a `}` is read again, so that its indentation can show which of the nested blocks is not closed.
+pub fn build(reader: &mut Reader) -> Vec<Statement> {
+    let log = reader.log.clone();
+    match build_once(reader, 0) {
+        (statements, 0) => statements,
+        (_, missing_braces) => {
+            *reader.log = log;
+            build_once(reader, missing_braces).0
+        }
+    }
+}
+
+/// The statements, and how many blocks were open at the end.
+fn build_once(reader: &mut Reader, missing_braces: usize) -> (Vec<Statement>, usize) {
+    let entries = entries(reader.text);
+    let mut builder =
+        Builder { reader, done: Vec::new(), open: Vec::new(), missing_braces, in_stray_properties: false };
     // Each entry waits until the one after it is known.
     let mut waiting = None;
     for (offset, pair) in entries {
@@ -41,13 +72,29 @@ pub fn build<'t>(reader: &mut Reader, entries: impl Iterator<Item = (usize, Pair
             builder.reader.offset = offset;
             builder.entry(entry, matches!(rule, Rule::property | Rule::pin | Rule::word_property | Rule::rewriting));
         }
+        if let Some(deepest) =
+            builder.open.last().filter(|open| builder.open.len() > MAX_NESTING && open.holds_statements())
+        {
+            builder.report(too_deep(deepest.header_span).help("move the inner parts to a `define`"));
+            return (Vec::new(), 0);
+        }
         if rule == Rule::EOI {
-            return builder.finish();
+            let unclosed = builder.open.len();
+            (0..unclosed).for_each(|_| builder.close_unclosed());
+            return (builder.done.into_iter().map(|(_, statement)| statement).collect(), unclosed);
         }
     }
     let error = Diagnostic::error(Code::Limit, Span::whole(builder.reader.file), "this file is too complex to read");
     builder.report(error.help("split it up with `use`"));
-    Vec::new()
+    (Vec::new(), 0)
+}
+
+impl Reader<'_> {
+    pub(super) fn wrong_sign(&mut self, sign: &Pair<Rule>, message: &str, example: &str) {
+        let right = if sign.as_str() == ":" { "=" } else { ":" };
+        let error = Diagnostic::error(Code::ForeignSyntax, self.span(sign), message);
+        self.log.add(error.label(format!("write `{right}` here")).help(format!("write it as {example}")).fix(right));
+    }
 }
 
 impl Builder<'_, '_> {
@@ -66,8 +113,15 @@ impl Builder<'_, '_> {
             Rule::open => {
                 let mut words = parts(entry).map(|word| self.reader.name(&word));
                 if let (Some(kind), name) = (words.next(), words.next()) {
-                    self.open(kind, name, span, false);
+                    self.open(Header::Block, kind, name, span, false);
                 }
+            }
+            Rule::open_define | Rule::open_for | Rule::open_if | Rule::open_else => {
+                let Some(keyword) = descendants(&entry).find(|pair| pair.clone().into_inner().next().is_none()) else {
+                    return;
+                };
+                let (keyword, header) = (self.reader.name(&keyword), self.reader.header(entry));
+                self.open(header.unwrap_or(Header::Broken), keyword, None, span, false);
             }
             Rule::close => self.close(span),
             Rule::binding => self.binding(entry),
@@ -102,70 +156,142 @@ impl Builder<'_, '_> {
         true
     }
 
+    /// Whether the innermost braces are those of a block, and so take properties.
+    fn in_block(&self) -> bool {
+        self.open.last().is_some_and(|open| matches!(open.header, Header::Block))
+    }
+
+    /// The statements so far within the innermost braces that hold any.
+    fn siblings(&mut self) -> &mut Vec<(Span, Statement)> {
+        self.open.iter_mut().rfind(|open| open.holds_statements()).map_or(&mut self.done, |open| &mut open.inner)
+    }
+
     fn statement(&mut self, span: Span, statement: Statement) {
         self.in_stray_properties = false;
-        match self.open.last_mut() {
-            Some(open) => open.inner.push((span, statement)),
-            None => self.done.push(statement),
+        let Some(open) = self.open.last_mut() else { return self.done.push((span, statement)) };
+        let only_at_the_top = match statement {
+            Statement::Use(_) => "use",
+            Statement::Define(_) => "define",
+            _ => "",
+        };
+        if only_at_the_top.is_empty() || !open.holds_statements() {
+            return open.inner.push((span, statement));
+        }
+        let (message, kind) = (format!("a `{only_at_the_top}` stands at the top level"), open.block.kind.text.clone());
+        let error = Diagnostic::error(Code::Misplaced, span, message).label(format!("inside a `{kind}`"));
+        self.report(error.help("move it outside all braces"));
+        self.done.push((span, statement));
+    }
+
+    fn open(&mut self, header: Header, kind: Name, name: Option<Name>, header_span: Span, broken_header: bool) {
+        self.close_those_indented_past(header_span, 0);
+        let brace = Span { start: header_span.end.saturating_sub(1), ..header_span };
+        let (body, (properties, pins, rules, mentioned)) =
+            (Body { brace, closing: None, statements: Vec::new() }, Default::default());
+        let block = Block { kind, name, body, properties, pins, rules, mentioned, broken_header };
+        self.open.push(OpenBlock { block, header, header_span, last: header_span, inner: Vec::new() });
+    }
+
+    /// Where braces are missing, ends each block whose header is indented `more` than the line that starts at `place`.
+    fn close_those_indented_past(&mut self, place: Span, more: usize) {
+        while self.missing_braces > 0
+            && let Some(open) = self.open.last()
+            && self
+                .reader
+                .indent(place)
+                .is_some_and(|indent| self.reader.indent(open.header_span) >= Some(indent + more))
+        {
+            self.missing_braces -= 1;
+            self.close_unclosed();
         }
     }
 
-    fn open(&mut self, kind: Name, name: Option<Name>, header: Span, broken_header: bool) {
-        let brace = Span { start: header.end.saturating_sub(1), ..header };
-        let block = Block {
-            kind,
-            name,
-            brace,
-            closing: None,
-            properties: vec![],
-            pins: vec![],
-            rules: vec![],
-            mentioned: vec![],
-            broken_header,
-        };
-        self.open.push(OpenBlock { block, header, last: header, inner: Vec::new() });
-    }
-
-    /// Blocks do not nest, so any statement inside this one is reported, and then kept as if it stood above it.
     fn close(&mut self, brace: Span) {
-        let Some(OpenBlock { block, header, inner, .. }) = self.open.pop() else {
+        self.close_those_indented_past(brace, 1);
+        let Some(mut open) = self.open.pop() else {
             if !std::mem::take(&mut self.in_stray_properties) {
                 let error = Diagnostic::error(Code::Bracket, brace, "this `}` closes no block");
                 self.report(error.label("no `{` is open here").help("remove it").fix(""));
             }
             return;
         };
-        for (span, statement) in inner {
+        // A statement inside an object is reported, and then kept as if it stood above it.
+        let misplaced = if open.holds_statements() { Vec::new() } else { std::mem::take(&mut open.inner) };
+        for (span, statement) in misplaced {
             let what = match &statement {
                 Statement::Let(_) => Some("a `let`"),
                 Statement::Use(_) => Some("a `use`"),
+                Statement::Define(_) => Some("a `define`"),
+                Statement::For(..) => Some("a `for`"),
+                Statement::If(_) => Some("an `if`"),
                 Statement::Block(block) => (!block.broken_header).then_some("a block"),
             };
             if let Some(what) = what {
-                let kind = words::quote(&block.kind.text);
+                let kind = words::quote(&open.block.kind.text);
                 let error = Diagnostic::error(Code::Misplaced, span, format!("{what} cannot stand inside a block"));
                 self.report(
                     error.label(format!("inside the {kind} block")).help(format!("move it above the {kind} block")),
                 );
             }
-            self.done.push(statement);
+            self.siblings().push((span, statement));
         }
-        self.statement(header, Statement::Block(Box::new(Block { closing: Some(brace), ..block })));
+        open.block.body.closing = Some(brace);
+        self.complete(open, brace);
     }
 
-    /// Reports the blocks that are still open. The statements inside one are taken to follow its missing `}`.
-    fn finish(mut self) -> Vec<Statement> {
-        for OpenBlock { block, header, last, inner } in std::mem::take(&mut self.open) {
-            if !block.broken_header {
-                let message = format!("this {} block is never closed", words::quote(&block.kind.text));
-                let error = Diagnostic::error(Code::Bracket, block.brace, message).label("this `{` has no `}`");
-                let error = error.help("add `}` after the block's last property").fix_at(last.after(), "\n}");
-                self.report(if last == header { error } else { error.related(last.after(), "`}` belongs after this") });
-            }
-            self.done.push(Statement::Block(Box::new(block)));
-            self.done.extend(inner.into_iter().map(|(_, statement)| statement));
+    /// Reports the innermost open block. The statements inside an object are taken to follow its missing `}`.
+    fn close_unclosed(&mut self) {
+        let Some(mut open) = self.open.pop() else { return };
+        let OpenBlock { ref block, header_span, last, .. } = open;
+        if !block.broken_header {
+            let message = format!("this {} block is never closed", words::quote(&block.kind.text));
+            let error = Diagnostic::error(Code::Bracket, block.body.brace, message).label("this `{` has no `}`");
+            let what = if open.holds_statements() { "statement" } else { "property" };
+            let error = error.help(format!("add `}}` after the block's last {what}")).fix_at(last.after(), "\n}");
+            self.report(if last == header_span {
+                error
+            } else {
+                error.related(last.after(), "`}` belongs after this")
+            });
         }
-        self.done
+        let following = if open.holds_statements() { Vec::new() } else { std::mem::take(&mut open.inner) };
+        self.complete(open, last);
+        following.into_iter().for_each(|(span, statement)| self.statement(span, statement));
+    }
+
+    /// Makes a statement of a block that ends at `end`.
+    fn complete(&mut self, OpenBlock { mut block, header, header_span, inner, .. }: OpenBlock, end: Span) {
+        block.body.statements = inner.into_iter().map(|(_, statement)| statement).collect();
+        self.extend_body_to(end);
+        let statement = match header {
+            Header::Block => Statement::Block(Box::new(block)),
+            Header::For(each) => Statement::For(Box::new(each), block.body),
+            Header::If(condition) => Statement::If(vec![(Some(condition), block.body)]),
+            Header::Broken => {
+                Statement::If(vec![(Some(Expr::broken(header_span)), Body { statements: Vec::new(), ..block.body })])
+            }
+            Header::Define { name, parameters } => {
+                let help = self.reader.comment_above(header_span);
+                Statement::Define(Box::new(Define { name, parameters, help, body: block.body }))
+            }
+            Header::Else(condition) => {
+                let before = self.open.last_mut().map_or(&mut self.done, |open| &mut open.inner).last_mut();
+                if let Some((_, Statement::If(branches))) = before
+                    && branches.last().is_some_and(|(condition, _)| condition.is_some())
+                {
+                    return branches.push((condition, block.body));
+                }
+                let error = Diagnostic::error(Code::Misplaced, block.kind.span, "this `else` follows no `if`");
+                self.report(error.help("write it as `if condition { ... } else { ... }`"));
+                Statement::If(vec![(Some(Expr::broken(header_span)), block.body)])
+            }
+        };
+        self.statement(header_span, statement);
+    }
+
+    /// Notes where the last statement ends within the innermost braces, if those hold statements.
+    fn extend_body_to(&mut self, end: Span) {
+        self.open.last_mut().filter(|open| open.holds_statements()).into_iter().for_each(|open| open.last = end);
     }
 
     fn binding(&mut self, entry: Pair<Rule>) {
@@ -175,10 +301,11 @@ impl Builder<'_, '_> {
             match part.as_rule() {
                 Rule::name => name = Some(self.reader.name(&part)),
                 Rule::parameters => parameters = Some(parts(part).map(|name| self.reader.name(&name)).collect()),
-                Rule::colon => self.wrong_sign(&part, "a `let` takes `=`, not `:`", "`let size = 2`"),
+                Rule::colon => self.reader.wrong_sign(&part, "a `let` takes `=`, not `:`", "`let size = 2`"),
                 Rule::expression => {
                     let (value, parameters) = (self.reader.expression(part, 0), parameters.take());
                     if let Some(name) = name.take() {
+                        self.extend_body_to(value.span);
                         self.statement(keyword, Statement::Let(Let { name, parameters, value }.into()));
                     }
                 }
@@ -187,27 +314,21 @@ impl Builder<'_, '_> {
         }
     }
 
-    fn wrong_sign(&mut self, sign: &Pair<Rule>, message: &str, example: &str) {
-        let right = if sign.as_str() == ":" { "=" } else { ":" };
-        let error = Diagnostic::error(Code::ForeignSyntax, self.reader.span(sign), message);
-        self.report(error.label(format!("write `{right}` here")).help(format!("write it as {example}")).fix(right));
-    }
-
     fn property(&mut self, entry: Pair<Rule>) {
         let mut parts = parts(entry);
         let (Some(name), Some(sign), Some(value)) = (parts.next(), parts.next(), parts.next()) else { return };
         let (name, value) = (self.reader.name(&name), self.reader.expression(value, 0));
         let written = words::excerpt(&self.reader.text[value.span.range()]);
         let assigned = sign.as_rule() == Rule::equals;
-        if self.open.is_empty() && assigned && !self.in_stray_properties {
+        if !self.in_block() && assigned && !self.in_stray_properties {
             let error = Diagnostic::error(Code::ForeignSyntax, name.span, "a new name needs `let` before it")
                 .fix_at(name.span.before(), "let ");
             self.report(error.help(format!("write `let {} = {written}`", words::excerpt(&name.text))));
-            return self.done.push(Statement::Let(Let { name, parameters: None, value }.into()));
+            return self.statement(name.span, Statement::Let(Let { name, parameters: None, value }.into()));
         }
-        if assigned && !self.open.is_empty() {
+        if assigned && self.in_block() {
             let example = format!("`{}: {written}`", words::excerpt(&name.text));
-            self.wrong_sign(&sign, "a property takes `:`, not `=`", &example);
+            self.reader.wrong_sign(&sign, "a property takes `:`, not `=`", &example);
         }
         if let Some(block) = self.block_for(&name, value.span) {
             block.properties.push(Property { name, value });
@@ -219,7 +340,7 @@ impl Builder<'_, '_> {
         let mut parts = parts(entry);
         let (Some(site), Some(sign), Some(value)) = (parts.next(), parts.next(), parts.next()) else { return };
         if sign.as_rule() == Rule::colon {
-            self.wrong_sign(&sign, "a `fix` takes `=`, not `:`", "`fix mid(1, 2) = (3, 1, 0)`");
+            self.reader.wrong_sign(&sign, "a `fix` takes `=`, not `:`", "`fix mid(1, 2) = (3, 1, 0)`");
         }
         let (site, value) = (self.reader.expression(site, 0), self.reader.expression(value, 0));
         if let Some(block) = self.block_for(&Name { text: "fix".into(), span: keyword }, value.span) {
@@ -233,7 +354,7 @@ impl Builder<'_, '_> {
         let (Some(name), Some(sign), Some(symbols)) = (parts.next(), parts.next(), parts.next()) else { return };
         if sign.as_rule() == Rule::equals {
             let example = format!("`{}: {}`", name.as_str(), words::excerpt(symbols.as_str().trim()));
-            self.wrong_sign(&sign, "a property takes `:`, not `=`", &example);
+            self.reader.wrong_sign(&sign, "a property takes `:`, not `=`", &example);
         }
         let (name, value) = (self.reader.name(&name), self.reader.word_value(self.reader.span(&symbols)));
         if let Some(block) = self.block_for(&name, value.span) {
@@ -254,15 +375,17 @@ impl Builder<'_, '_> {
 
     /// The open block, which a property belongs to. Without one, only the first of a run of properties is reported.
     fn block_for(&mut self, name: &Name, value: Span) -> Option<&mut Block> {
-        if self.open.is_empty() {
-            if let Some(Statement::Block(closed_early)) = self.done.last_mut() {
+        if !self.in_block() {
+            if let Some((_, Statement::Block(closed_early))) = self.siblings().last_mut() {
                 closed_early.mentioned.push(name.text.clone());
             }
             if !std::mem::replace(&mut self.in_stray_properties, true) {
                 let message = format!("the property {} stands outside any block", words::quote(&name.text));
                 let help = "move it between a block's `{` and `}`; to give a value a name, write `let name = value`";
+                let help = if self.open.is_empty() { help } else { "put it in an object's block, or in a `group`" };
                 self.report(Diagnostic::error(Code::Misplaced, name.span, message).help(help));
             }
+            return None;
         }
         let open = self.open.last_mut()?;
         open.last = value;
@@ -272,29 +395,38 @@ impl Builder<'_, '_> {
     /// The block is opened all the same, so that its properties and its `}` find it.
     fn bad_header(&mut self, unparsed: &Unparsed) {
         let Some(kind) = unparsed.word(0) else { return };
-        self.report(unparsed.diagnose_header(!self.open.is_empty()));
+        if let Some(error) = unparsed.diagnose_body_header() {
+            self.report(error);
+            let header = match unparsed.defined_kind() {
+                Some(name) => Header::Define { name, parameters: None },
+                None => Header::Broken,
+            };
+            return self.open(header, kind, None, unparsed.span, true);
+        }
+        self.report(unparsed.diagnose_header(self.in_block()));
         if let Some(outer) = self.open.last_mut() {
             outer.block.mentioned.push(kind.text.clone());
         }
-        self.open(kind, None, unparsed.span, true);
+        self.open(Header::Block, kind, None, unparsed.span, true);
     }
 
     /// Reports the text, and leaves a broken stand-in for the `let`, `use` or property that it was meant to be.
     fn unparsed(&mut self, unparsed: &Unparsed, before_property: bool) {
-        if let Some((kind, name)) = unparsed.as_header().filter(|_| before_property && self.open.is_empty()) {
+        if let Some((kind, name)) = unparsed.as_header().filter(|_| before_property && !self.in_block()) {
             let header = kind.span.to(name.as_ref().unwrap_or(&kind).span);
             let text = words::excerpt(&self.reader.text[header.range()]);
             let error = Diagnostic::error(Code::Bracket, header, "this block has no `{`").fix_at(header.after(), " {");
             self.report(error.label("`{` belongs after this").help(format!("write `{text} {{`")));
-            return self.open(kind, name, header, true);
+            return self.open(Header::Block, kind, name, header, true);
         }
         if !self.reader.log.is_full() || self.reader.log.errors() == 0 {
-            self.report(unparsed.diagnose_entry(!self.open.is_empty()));
+            self.report(unparsed.diagnose_entry(self.in_block()));
         }
-        if let Some(name) = unparsed.defined_name(!self.open.is_empty()) {
-            self.done.push(Statement::Let(Let { name, parameters: None, value: Expr::broken(unparsed.span) }.into()));
+        if let Some(name) = unparsed.defined_name(self.in_block()) {
+            let binding = Let { name, parameters: None, value: Expr::broken(unparsed.span) };
+            self.siblings().push((unparsed.span, Statement::Let(binding.into())));
         } else if unparsed.is_import() {
-            self.done.push(Statement::Use(None));
+            self.done.push((unparsed.span, Statement::Use(None)));
         } else if let Some(open) = self.open.last_mut() {
             open.last = unparsed.span;
             open.block.mentioned.extend(unparsed.words());

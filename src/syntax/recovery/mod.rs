@@ -17,8 +17,9 @@ use crate::diagnostic::words::{excerpt, quote};
 use crate::diagnostic::{Code, Diagnostic, Span};
 use stop_point::StopPoint;
 
-/// How other languages begin a definition, and an import.
+/// How other languages begin a definition of a value, one of a shape, and an import.
 const FOREIGN_LET: [&str; 9] = ["const", "var", "val", "def", "fn", "function", "define", "Let", "LET"];
+const FOREIGN_DEFINE: [&str; 7] = ["def", "fn", "function", "module", "macro", "shape", "Define"];
 const FOREIGN_USE: [&str; 4] = ["import", "include", "require", "Use"];
 
 #[derive(Clone, Copy)]
@@ -100,6 +101,42 @@ impl<'a> Unparsed<'a> {
         self.word(0).filter(|_| self.text_of(1) == ":")
     }
 
+    /// The kind that this was meant to define, so that its uses are not reported as well.
+    pub fn defined_kind(&self) -> Option<Name> {
+        self.word(1).filter(|_| self.text_of(0) == "define" || FOREIGN_DEFINE.contains(&self.text_of(0)))
+    }
+
+    /// The message for text that ends in a `{`, if it was meant to start a `define`, a loop or a choice.
+    pub fn diagnose_body_header(&self) -> Option<Diagnostic> {
+        let first = self.tokens.first().filter(|_| !matches!(self.text_of(1), ":" | "="))?;
+        let (form, is_started) = match first.text {
+            "define" => ("`define name(a, b = 1) {`", self.text_of(2) == "(" && self.text_of(4) == "="),
+            "for" => ("`for n in 0..6 {`, or `for item in list {`", self.text_of(2) == "in"),
+            "if" => ("`if condition {`", !self.tokens.iter().any(|token| token.text == "then")),
+            "else" => ("`else {`, or `else if condition {`", self.text_of(1) == "if"),
+            word => {
+                let (ours, help) = match word {
+                    "elif" | "elsif" | "elseif" => ("else if", "write it as `} else if condition {`"),
+                    "while" | "loop" | "repeat" | "foreach" => ("for", "write it as `for n in 0..6 {`"),
+                    _ if FOREIGN_DEFINE.contains(&word) && self.text_of(2) == "(" => {
+                        ("define", "write it as `define name(a, b = 1) {`")
+                    }
+                    _ => return None,
+                };
+                let error =
+                    first.error(Code::ForeignSyntax, format!("this starts with `{ours}`, not `{word}`")).help(help);
+                return Some(if ours == "for" { error } else { error.fix(ours) });
+            }
+        };
+        // Where the fault lies within a value, the usual message says more.
+        let stops_at_brace = self.stop(Rule::lone_entry) + 1 >= self.text.len();
+        if is_started && !stops_at_brace {
+            return Some(self.diagnose(Rule::lone_entry));
+        }
+        let error = Diagnostic::error(Code::Syntax, self.span, format!("this is not how `{}` is written", first.text));
+        Some(error.help(format!("write it as {form}")))
+    }
+
     /// The message for text that ends in a `{` but is not `kind name {`.
     pub fn diagnose_header(&self, in_block: bool) -> Diagnostic {
         let last = self.tokens.len().saturating_sub(1);
@@ -154,6 +191,11 @@ impl<'a> Unparsed<'a> {
                 .help("write it as `fix mid(1, 2) = (3, 1, 0)`"),
             "fix" => return None,
             _ if matches!(follows, ":" | "=") && first.rule == Rule::word => return None,
+            "for" | "if" | "define"
+                if !self.tokens.iter().any(|token| token.text == "=") || self.text.contains('{') =>
+            {
+                return self.diagnose_body_header();
+            }
             word if FOREIGN_LET.contains(&word) => first
                 .error(Code::ForeignSyntax, format!("names are defined with `let`, not `{word}`"))
                 .fix("let")
@@ -183,12 +225,17 @@ impl<'a> Unparsed<'a> {
         })
     }
 
-    /// The fault at the place where parsing this text as `rule` stops.
-    pub fn diagnose(&self, rule: Rule) -> Diagnostic {
-        let stop = match Grammar::parse(rule, self.text).map_err(|error| error.location) {
+    /// The byte at which parsing this text as `rule` stops.
+    fn stop(&self, rule: Rule) -> usize {
+        match Grammar::parse(rule, self.text).map_err(|error| error.location) {
             Err(InputLocation::Pos(stop) | InputLocation::Span((stop, _))) => stop,
             Ok(_) => self.text.len(),
-        };
+        }
+    }
+
+    /// The fault at that place.
+    pub fn diagnose(&self, rule: Rule) -> Diagnostic {
+        let stop = self.stop(rule);
         let index = self.tokens.partition_point(|token| token.span.end <= self.span.start + stop as u32);
         let (before, after) = self.tokens.split_at(index);
         if let Some(color) = before.iter().chain(after.first()).find(|token| token.rule == Rule::bad_color) {
