@@ -36,6 +36,7 @@ impl Formula {
                 Step::Unary(operation, a) => operation.apply(of(a)),
                 Step::Binary(operation, a, b) => operation.apply(of(a), of(b)),
                 Step::Select(a, b, c) => select(of(a), of(b), of(c)),
+                Step::Fbm(x, y, z) => fbm(of(x), of(y), of(z)),
             });
         }
         self.outputs.iter().map(|&output| results[output as usize])
@@ -70,6 +71,8 @@ pub enum Step {
     Binary(Binary, u32, u32),
     /// The second operand where the first is true, and otherwise the third.
     Select(u32, u32, u32),
+    /// Fractal noise at a point.
+    Fbm(u32, u32, u32),
 }
 
 impl Step {
@@ -80,6 +83,7 @@ impl Step {
             Self::Unary(operation, a) => Self::Unary(operation, replace(a)),
             Self::Binary(operation, a, b) => Self::Binary(operation, replace(a), replace(b)),
             Self::Select(a, b, c) => Self::Select(replace(a), replace(b), replace(c)),
+            Self::Fbm(x, y, z) => Self::Fbm(replace(x), replace(y), replace(z)),
         }
     }
 }
@@ -163,4 +167,10 @@ pub fn select(condition: f64, then: f64, otherwise: f64) -> f64 {
         _ if condition.is_nan() => condition,
         _ => then,
     }
+}
+
+/// The meaning of [`Step::Fbm`].
+pub fn fbm(x: f64, y: f64, z: f64) -> f64 {
+    let point = glam::DVec3::new(x, y, z);
+    if point.is_finite() { crate::random::noise::fbm(point) } else { f64::NAN }
 }

@@ -43,6 +43,11 @@ impl Key {
         Self(mix(keys.into_iter().fold(0, |sum: u64, key| sum.wrapping_add(key.0))))
     }
 
+    /// The key of the place with this name within this one.
+    pub fn with_name(self, name: &str) -> Self {
+        name.bytes().fold(self, |key, byte| key.with(byte.into()))
+    }
+
     pub fn bits(self) -> u64 {
         self.0
     }

@@ -44,6 +44,10 @@ struct Octave {
 }
 
 impl Octave {
+    fn new(key: Key) -> Self {
+        Self { key, cell: None, gradients: [DVec3::ZERO; 8] }
+    }
+
     #[inline]
     fn at(&mut self, point: DVec3) -> f64 {
         // A cast rounds toward zero, and is much faster than `floor` on plain x86-64.
@@ -79,19 +83,29 @@ pub struct Fractal {
 
 impl Fractal {
     pub fn new(key: Key, octaves: u64, persistence: f64) -> Self {
-        let octave = |index| Octave { key: key.with(index), cell: None, gradients: [DVec3::ZERO; 8] };
-        Self { octaves: (0..octaves).map(octave).collect(), persistence }
+        Self { octaves: (0..octaves).map(|index| Octave::new(key.with(index))).collect(), persistence }
     }
 
     /// The value depends on the point alone, and not on those that were read before it.
-    pub fn at(&mut self, mut point: DVec3) -> f64 {
-        let (mut sum, mut weight) = (0.0, 1.0);
-        for octave in &mut self.octaves {
-            // A turn and a shift between octaves keep their lattices from lining up.
-            point = DVec3::new(0.8 * point.x - 0.6 * point.y, 0.6 * point.x + 0.8 * point.y, point.z) + 0.37;
-            sum += weight * octave.at(point);
-            (point, weight) = (point * 2.0, weight * self.persistence);
-        }
-        sum
+    pub fn at(&mut self, point: DVec3) -> f64 {
+        sum_of_octaves(&mut self.octaves, self.persistence, point)
     }
+}
+
+/// The language's `fbm`: six octaves, from −1 to 1, and the same for every seed.
+pub fn fbm(point: DVec3) -> f64 {
+    let mut octaves = [0, 1, 2, 3, 4, 5].map(|index| Octave::new(Key::new(0).with(index)));
+    sum_of_octaves(&mut octaves, 0.5, point).clamp(-1.0, 1.0)
+}
+
+#[inline]
+fn sum_of_octaves(octaves: &mut [Octave], persistence: f64, mut point: DVec3) -> f64 {
+    let (mut sum, mut weight) = (0.0, 1.0);
+    for octave in octaves {
+        // A turn and a shift between octaves keep their lattices from lining up.
+        point = DVec3::new(0.8 * point.x - 0.6 * point.y, 0.6 * point.x + 0.8 * point.y, point.z) + 0.37;
+        sum += weight * octave.at(point);
+        (point, weight) = (point * 2.0, weight * persistence);
+    }
+    sum
 }

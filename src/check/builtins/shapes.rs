@@ -9,7 +9,7 @@ use glam::{DVec2, DVec3};
 
 use super::Call;
 use crate::check::Outcome;
-use crate::check::language::{MAX_LIST, Operand, Real, Value};
+use crate::check::language::{MAX_LIST, Operand, Real, Tape, Value};
 use crate::diagnostic::{Code, words};
 use crate::geometry::triangulation;
 use crate::ir::{self, Initiator, Unary};
@@ -23,15 +23,18 @@ fn flat(point: DVec2) -> Value {
 }
 
 pub fn polar(call: &mut Call) -> Outcome<Value> {
-    let radius = call.arguments[0].real()?;
-    let direction = match call.arguments[1].real()? {
+    Ok(Value::Point(polar_parts(call.tape, call.arguments[0].real()?, call.arguments[1].real()?).into()))
+}
+
+pub fn polar_parts(tape: &mut Tape, radius: Real, degrees: Real) -> [Real; 2] {
+    let direction = match degrees {
         Real::Known(degrees) => ir::direction(degrees).to_array().map(Real::Known),
         degrees => {
-            let radians = call.tape.multiply(degrees, Real::Known(1f64.to_radians()));
-            [Unary::Cos, Unary::Sin].map(|operation| call.tape.unary(operation, radians))
+            let radians = tape.multiply(degrees, Real::Known(1f64.to_radians()));
+            [Unary::Cos, Unary::Sin].map(|operation| tape.unary(operation, radians))
         }
     };
-    Ok(Value::Point(direction.map(|part| call.tape.multiply(radius, part)).into()))
+    direction.map(|part| tape.multiply(radius, part))
 }
 
 pub fn ratio_angle(call: &mut Call) -> Outcome<Value> {

@@ -144,11 +144,12 @@ fn scalar_step(step: Step, index: usize, lanes: std::ops::Range<usize>, register
         Step::Binary(operation, a, b) => {
             results.iter_mut().zip(of(a).zip(of(b))).for_each(|(result, (a, b))| *result = operation.apply(*a, *b));
         }
-        Step::Select(a, b, c) => {
+        Step::Select(a, b, c) | Step::Fbm(a, b, c) => {
+            let apply = if matches!(step, Step::Select(..)) { ir::select } else { ir::fbm };
             results
                 .iter_mut()
                 .zip(of(a).zip(of(b).zip(of(c))))
-                .for_each(|(result, (a, (b, c)))| *result = ir::select(*a, *b, *c));
+                .for_each(|(result, (a, (b, c)))| *result = apply(*a, *b, *c));
         }
         Step::Input(_) | Step::Constant(_) => {}
     }
