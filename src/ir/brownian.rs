@@ -45,4 +45,8 @@ impl Generator for Brownian {
     fn is_spatial(&self) -> bool {
         self.initiator.iter().any(|point| point.z != 0.0)
     }
+
+    fn is_random(&self) -> bool {
+        true
+    }
 }

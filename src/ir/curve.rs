@@ -59,4 +59,8 @@ impl Generator for Curve {
     fn is_spatial(&self) -> bool {
         false
     }
+
+    fn is_random(&self) -> bool {
+        self.jitter > 0.0
+    }
 }

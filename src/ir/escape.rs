@@ -18,4 +18,8 @@ impl Generator for Escape {
     fn is_spatial(&self) -> bool {
         false
     }
+
+    fn is_random(&self) -> bool {
+        false
+    }
 }

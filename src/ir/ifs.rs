@@ -72,4 +72,8 @@ impl Generator for Ifs {
     fn is_spatial(&self) -> bool {
         self.is_spatial
     }
+
+    fn is_random(&self) -> bool {
+        matches!(self.method, IfsMethod::Chaos { .. })
+    }
 }

@@ -2,7 +2,7 @@
 //!
 //! Rules may be parametric, stochastic and context-sensitive, in any combination.
 
-use glam::DVec3;
+use glam::{DAffine3, DVec3};
 
 use super::{Color, Formula, Generator, Stroke};
 
@@ -83,6 +83,13 @@ pub struct Turtle {
     pub elasticity: f64,
 }
 
+/// A symbol such as `~leaf(2)` in the derived word, and where the turtle stands at it.
+pub struct TurtleUse {
+    pub symbol: u32,
+    pub arguments: Vec<f64>,
+    pub transform: DAffine3,
+}
+
 /// Which meanings the symbols have.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Dialect {
@@ -123,6 +130,11 @@ impl LSystem {
         self.turtle.dialect != Dialect::Fractint && self.symbols.iter().any(|symbol| symbol.name == "{")
     }
 
+    /// The name of the `define` that a symbol such as `~leaf` uses.
+    pub fn used_define(&self, symbol: u32) -> Option<&str> {
+        self.name(symbol).strip_prefix('~').filter(|name| !name.is_empty())
+    }
+
     pub fn draws_a_line(&self, symbol: u32) -> bool {
         match self.turtle.dialect {
             Dialect::Fractint => matches!(self.name(symbol), "F" | "f" | "D" | "d"),
@@ -157,5 +169,11 @@ pub fn vga_color(number: u8) -> Color {
 impl Generator for LSystem {
     fn is_spatial(&self) -> bool {
         matches!(self.turtle.dialect, Dialect::Spatial { .. })
+    }
+
+    fn is_random(&self) -> bool {
+        let formulas = self.rules.iter().flat_map(Rule::formulas).chain([&self.axiom.arguments]);
+        self.rules.iter().any(|rule| rule.weight.is_some())
+            || formulas.flat_map(Formula::inputs).any(|input| input >= rule_input::FIRST_RANDOM)
     }
 }

@@ -6,24 +6,34 @@ mod brownian;
 mod curve;
 mod escape;
 mod formula;
+mod group;
 mod ifs;
+mod label;
+mod line;
 mod lsystem;
 mod orbit;
 mod placement;
 mod scatter;
+mod shape;
 mod solid;
 mod stage;
 mod terrain;
+
+use std::collections::HashSet;
 
 pub use brownian::*;
 pub use curve::*;
 pub use escape::*;
 pub use formula::*;
+pub use group::*;
 pub use ifs::*;
+pub use label::*;
+pub use line::*;
 pub use lsystem::*;
 pub use orbit::*;
 pub use placement::*;
 pub use scatter::*;
+pub use shape::*;
 pub use solid::*;
 pub use stage::*;
 pub use terrain::*;
@@ -34,7 +44,10 @@ pub type Color = [f32; 4];
 #[derive(Debug, Clone, PartialEq)]
 pub struct Scene {
     pub stage: Stage,
+    /// Those at the top level.
     pub objects: Vec<Object>,
+    /// What the groups are made of. Each refers only to those before it.
+    pub parts: Vec<Part>,
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -44,6 +57,10 @@ pub struct Object {
     pub seed: u64,
     pub random: Distribution,
     pub finish: Finish,
+    /// Its stroke's width in its own units, which takes the place of that in pixels.
+    pub thickness: Option<f64>,
+    /// Its stroke's red, green, blue and opacity from the inputs in [`line_input`], in place of its one colour.
+    pub gradient: Option<Formula>,
     pub kind: Kind,
 }
 
@@ -62,6 +79,9 @@ macro_rules! for_each_kind {
             terrain: Terrain,
             solid: Solid,
             scatter: Scatter,
+            shape: Shape,
+            line: Line,
+            label: Label,
         }
     };
 }
@@ -72,14 +92,12 @@ pub trait Generator {
     /// Whether it leaves the xy plane before it is placed.
     fn is_spatial(&self) -> bool;
 
+    /// Whether its seed changes it. Otherwise all of its uses can share one part.
+    fn is_random(&self) -> bool;
+
     /// Whether a perspective picture shows it as far as the horizon.
     fn is_unbounded(&self) -> bool {
         false
-    }
-
-    /// The name of an object that it makes instances of, which is then not drawn by itself.
-    fn prototype(&self) -> Option<&str> {
-        None
     }
 }
 
@@ -87,20 +105,23 @@ macro_rules! define_kind {
     ($($word:ident: $kind:ident,)*) => {
         #[derive(Debug, Clone, PartialEq)]
         pub enum Kind {
-            $($kind($kind),)*
+            $($kind(Box<$kind>),)*
+            Group(Group),
         }
 
         impl Kind {
             /// The word that starts its block.
-            pub fn name(&self) -> &'static str {
+            pub fn name(&self) -> &str {
                 match self {
                     $(Self::$kind(_) => stringify!($word),)*
+                    Self::Group(group) => &group.word,
                 }
             }
 
             pub fn generator(&self) -> &dyn Generator {
                 match self {
-                    $(Self::$kind(generator) => generator,)*
+                    $(Self::$kind(generator) => &**generator,)*
+                    Self::Group(group) => group,
                 }
             }
         }
@@ -109,23 +130,43 @@ macro_rules! define_kind {
 for_each_kind!(define_kind);
 
 impl Object {
-    /// Whether it lies in the xy plane.
+    /// An object with no appearance of its own.
+    pub fn bare(name: String, placement: Placement, kind: Kind) -> Self {
+        let (random, finish) = (Distribution::default(), Finish::Unlit);
+        Self { name, placement, seed: 0, random, finish, thickness: None, gradient: None, kind }
+    }
+
+    /// Whether it lies in the xy plane. For a group, that also depends on the scene's parts.
     pub fn is_flat(&self) -> bool {
-        !self.kind.generator().is_spatial() && self.placement.keeps_the_plane()
+        !self.kind.generator().is_spatial() && keeps_the_plane(&self.placement.transform())
+    }
+
+    pub fn scatter(&self) -> Option<&Scatter> {
+        if let Kind::Scatter(scatter) = &self.kind { Some(scatter) } else { None }
+    }
+
+    pub fn group(&self) -> Option<&Group> {
+        if let Kind::Group(group) = &self.kind { Some(group) } else { None }
     }
 }
 
 impl Scene {
     /// Whether it is drawn from above on a page, without a camera or lights.
     pub fn is_flat(&self) -> bool {
-        self.stage.camera.is_none() && self.stage.ground.is_none() && self.objects.iter().all(Object::is_flat)
+        let has_stage = self.stage.camera.is_some() || self.stage.ground.is_some();
+        !has_stage && self.objects.iter().all(Object::is_flat) && self.parts.iter().all(Part::is_flat)
     }
 
-    /// The numbers of the objects that are drawn by themselves.
+    /// Those at the top level, and then those among the parts.
+    pub fn all_objects(&self) -> impl Iterator<Item = &Object> {
+        self.objects.iter().chain(self.parts.iter().filter_map(Part::object))
+    }
+
+    /// The numbers of the objects that are drawn by themselves, which those that are scattered are not.
     pub fn drawn(&self) -> Vec<usize> {
-        let prototypes: Vec<&str> =
-            self.objects.iter().filter_map(|object| object.kind.generator().prototype()).collect();
-        (0..self.objects.len()).filter(|&index| !prototypes.contains(&self.objects[index].name.as_str())).collect()
+        let scattered: HashSet<&str> =
+            self.all_objects().filter_map(|object| Some(object.scatter()?.of.as_str())).collect();
+        (0..self.objects.len()).filter(|&index| !scattered.contains(self.objects[index].name.as_str())).collect()
     }
 }
 
@@ -181,6 +222,15 @@ pub struct Stroke {
     pub color: Color,
     /// In pixels.
     pub width: f64,
+}
+
+/// The inputs of a colour along a line. The first three are the x, y and z of a segment's middle.
+pub mod line_input {
+    /// The share of the whole length that is drawn before that point.
+    pub const ALONG: u32 = 3;
+    /// The brackets that are open in an L-system's word.
+    pub const LEVEL: u32 = 4;
+    pub const COUNT: u32 = 5;
 }
 
 /// How an object's faces are drawn.

@@ -4,9 +4,12 @@
 
 use glam::{DAffine3, DMat3, DVec2, DVec3};
 
-/// Applied as scale, rotate, move.
+use super::stretch;
+
+/// Applied as `first`, scale, rotate, move.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Placement {
+    pub first: DAffine3,
     pub scale: DVec3,
     /// Degrees about x, then y, then z.
     pub rotate: DVec3,
@@ -14,18 +17,36 @@ pub struct Placement {
 }
 
 impl Placement {
-    pub fn transform(&self) -> DAffine3 {
-        DAffine3::from_mat3_translation(rotation(self.rotate) * DMat3::from_diagonal(self.scale), self.at)
+    pub const NONE: Self = Self::of(DAffine3::IDENTITY);
+
+    pub const fn of(first: DAffine3) -> Self {
+        Self { first, scale: DVec3::ONE, rotate: DVec3::ZERO, at: DVec3::ZERO }
     }
 
-    pub fn keeps_the_plane(&self) -> bool {
-        let transform = self.transform();
-        transform.x_axis.z == 0.0 && transform.y_axis.z == 0.0 && self.at.z == 0.0
+    pub fn transform(&self) -> DAffine3 {
+        let rest = DAffine3::from_mat3_translation(rotation(self.rotate) * DMat3::from_diagonal(self.scale), self.at);
+        if self.first == DAffine3::IDENTITY { rest } else { rest * self.first }
     }
+
+    /// The most that it lengthens anything in the xy plane.
+    pub fn plane_stretch(&self) -> f64 {
+        if self.first == DAffine3::IDENTITY {
+            return self.scale.truncate().abs().max_element();
+        }
+        stretch(DMat3 { z_axis: DVec3::ZERO, ..self.transform().matrix3 })
+    }
+}
+
+/// Whether a transform leaves the xy plane where it is.
+pub fn keeps_the_plane(transform: &DAffine3) -> bool {
+    transform.x_axis.z == 0.0 && transform.y_axis.z == 0.0 && transform.translation.z == 0.0
 }
 
 /// The unit vector `degrees` counter-clockwise from +x. Right angles are exact, so turned squares stay square.
 pub fn direction(degrees: f64) -> DVec2 {
+    if degrees == 0.0 {
+        return DVec2::X;
+    }
     let turn = degrees.rem_euclid(360.0);
     let quarters = (turn / 90.0).round();
     let (sin, cos) = libm::sincos((turn - quarters * 90.0).to_radians());

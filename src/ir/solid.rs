@@ -58,4 +58,8 @@ impl Generator for Solid {
     fn is_spatial(&self) -> bool {
         true
     }
+
+    fn is_random(&self) -> bool {
+        matches!(&self.color, Paint::Formula(formula) if formula.inputs().any(|input| input == super::surface_input::NOISE))
+    }
 }

@@ -187,6 +187,10 @@ impl Generator for Terrain {
         true
     }
 
+    fn is_random(&self) -> bool {
+        true
+    }
+
     fn is_unbounded(&self) -> bool {
         self.endless && self.window.is_none()
     }

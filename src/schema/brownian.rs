@@ -56,8 +56,9 @@ properties! {
     ENDLESS: bool = shared::ENDLESS;
     DEPTH: Option<u32> = shared::DEPTH;
     TOLERANCE: Option<f64> = shared::TOLERANCE;
-    STROKE: Option<Color> = shared::STROKE;
-    COLOR: Option<Color> = shared::COLOR;
+    STROKE: Option<Color> = shared::along_a_line(shared::STROKE);
+    COLOR: Option<Color> = shared::along_a_line(shared::COLOR);
     WIDTH: f64 = shared::WIDTH;
+    THICKNESS: Option<f64> = shared::THICKNESS;
     FILL: Option<Color> = shared::FILL;
 }

@@ -46,6 +46,7 @@ properties! {
     /// Outlines the copies; alone, it leaves polygons empty.
     STROKE: Option<Color> = ONE_COLOR.optional("\"black\"");
     WIDTH: f64 = shared::WIDTH;
+    THICKNESS: Option<f64> = shared::THICKNESS;
     SHADING: shared::Shading = shared::SHADING;
     GLOSS: f64 = shared::GLOSS;
 }

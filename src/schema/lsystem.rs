@@ -35,6 +35,8 @@ properties! {
     IGNORE: Option<()> = SYMBOLS.optional("+-F");
     /// Symbols that are longer than one character.
     MODULES: Vec<String> = NAME_LIST.or_empty("[\"Apex\", \"Leaf\"]");
+    /// The `define`s that `~name` or `~name(a, b)` uses where the turtle stands.
+    OBJECTS: Vec<String> = DEFINE_LIST.or_empty("[leaf, flower]").known_as(&["surfaces", "shapes"]);
     /// Degrees in a turn, a pitch or a roll.
     ANGLE: f64 = number(-1e6, 1e6).default("90").known_as(&["delta", "δ"]);
     /// The length of a move.
@@ -52,13 +54,14 @@ properties! {
     /// Whose meanings the symbols have.
     TURTLE: Commands = choice().default("usual");
     /// The colour of lines and tubes.
-    STROKE: Option<Color> = ONE_COLOR.optional("\"olive\"");
-    COLOR: Option<Color> = shared::COLOR;
+    STROKE: Option<Color> = shared::along_a_line(ONE_COLOR.optional("\"olive\""));
+    COLOR: Option<Color> = shared::along_a_line(shared::COLOR);
     /// Instead: the colours that `'` steps through.
     COLORS: Vec<Color> = COLOR_LIST.or_empty("[\"sienna\", \"green\"]").known_as(&["palette", "colours"]);
     /// The colour of polygons; by default, the turtle's.
     FILL: Option<Color> = ONE_COLOR.optional("\"green\"");
     WIDTH: f64 = shared::WIDTH;
+    THICKNESS: Option<f64> = shared::THICKNESS;
     SHADING: shared::Shading = shared::SHADING;
     GLOSS: f64 = shared::GLOSS;
 }

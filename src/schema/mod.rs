@@ -6,11 +6,15 @@
 pub mod brownian;
 pub mod curve;
 pub mod escape;
+pub mod group;
 pub mod ifs;
+pub mod label;
+pub mod line;
 pub mod lsystem;
 pub mod object;
 mod property;
 pub mod scatter;
+pub mod shape;
 pub mod shared;
 pub mod solid;
 pub mod stage;
@@ -21,7 +25,7 @@ mod types;
 use crate::diagnostic::PropertyName;
 use property::properties;
 pub use property::{Property, Sample};
-pub use types::{Range, SURFACE_VARIABLES, Type};
+pub use types::{LINE_VARIABLES, Range, SURFACE_VARIABLES, Type};
 
 /// The largest size of a coordinate, so that areas and volumes stay finite in every format.
 pub const MAX_COORDINATE: f64 = 1e15;
@@ -34,7 +38,7 @@ macro_rules! list_kinds {
     ($($word:ident: $kind:ident,)*) => {
         /// Every kind of block: the objects, and then the stage.
         pub const KINDS: &[&Kind] =
-            &[$(&$word::KIND,)* &stage::scene::KIND, &stage::camera::KIND, &stage::light::KIND, &stage::ground::KIND];
+            &[$(&$word::KIND,)* &group::KIND, &stage::scene::KIND, &stage::camera::KIND, &stage::light::KIND, &stage::ground::KIND];
     };
 }
 crate::ir::for_each_kind!(list_kinds);
@@ -49,6 +53,12 @@ pub struct Kind {
     pub help: &'static str,
     /// Whether it is drawn, and so has a name and takes the properties in [`object`] too.
     pub is_object: bool,
+    /// Whether it holds other objects, and so has no random values of its own to spread.
+    pub is_group: bool,
+    /// It is newer than the first release, so it gives way to a `define` of its name.
+    pub is_newer: bool,
+    /// The names of the colour that its instances may each have their own of.
+    pub tint: &'static [PropertyName],
     pub own: &'static [Property],
     /// Sets of properties of which one must be given.
     pub required: &'static [&'static [PropertyName]],
@@ -66,6 +76,9 @@ impl Kind {
         name: "",
         help: "",
         is_object: false,
+        is_group: false,
+        is_newer: false,
+        tint: &[],
         own: &[],
         required: &[],
         exclusive: &[],
@@ -74,7 +87,9 @@ impl Kind {
     };
 
     pub fn properties(&self) -> impl Iterator<Item = &'static Property> + use<> {
-        self.own.iter().chain(if self.is_object { object::ALL } else { &[] })
+        let placement = if self.is_object { object::PLACEMENT } else { &[] };
+        let chance = if self.is_object && !self.is_group { object::CHANCE } else { &[] };
+        self.own.iter().chain(placement).chain(chance)
     }
 
     pub fn property(&self, name: &str) -> Option<&'static Property> {

@@ -14,15 +14,21 @@ pub const MAX_SEED: u64 = (1 << 53) - 1;
 pub const TABLE_SIZE: Range = Range::whole(2, 1_000_000);
 
 properties! {
-    ALL;
+    PLACEMENT;
     /// Where the object's origin is moved to.
     AT: DVec3 = POINT.default("(0, 0, 0)").known_as(&["position", "translate", "move", "origin", "center"]);
     /// Degrees about z, or `(x, y, z)` about each axis in turn.
     ROTATE: DVec3 = ANGLES.default("0").known_as(&["rotation"]);
     /// One factor, or one for each axis.
     SCALE: DVec3 = FACTORS.default("1").known_as(&["size", "zoom"]);
-    /// Picks this object's random values; by default it is the scene's.
+    /// Any transform, which acts before `scale`.
+    TRANSFORM: Option<Transform> = ONE_TRANSFORM.optional("rotate(30) * move(1, 0)").known_as(&["matrix"]);
+    /// Picks its random values. By default it is the scene's, or in a loop or a use, its own.
     SEED: Option<u64> = large_whole(0, MAX_SEED).optional("7");
+}
+
+properties! {
+    CHANCE;
     /// How random values are spread.
     RANDOM: Distribution = DISTRIBUTION.default("gaussian");
 }

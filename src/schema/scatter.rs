@@ -15,12 +15,14 @@ pub const KIND: Kind = Kind {
 
 properties! {
     OWN;
-    /// The object to copy, which is then not drawn by itself.
+    /// The object, group or `define` to copy. An object or a group is then not drawn by itself.
     OF: Option<String> = OBJECT_NAME.optional("tree").known_as(&["object", "shape"]);
     /// The terrain that the copies stand on.
     ON: Option<String> = OBJECT_NAME.optional("island").known_as(&["terrain", "over"]);
     /// The number of copies.
     COUNT: u32 = whole(0, 1_000_000).default("100").known_as(&["number", "n", "copies"]);
+    /// How many different ones are made, each from its own seed.
+    VERSIONS: u32 = whole(1, 1000).default("1").known_as(&["variants", "variations"]);
     /// A condition on the terrain's `height`, `slope`, `p` and `noise`.
     WHERE: Formula = SURFACE_CONDITION.default("true").known_as(&["if", "when", "filter"]);
     /// The least and the greatest of the factors that chance sizes them by.

@@ -5,7 +5,7 @@
 use glam::DVec2;
 
 use super::takes::*;
-use super::{Property, Range, Type, properties};
+use super::{LINE_VARIABLES, Property, Range, Type, properties};
 use crate::diagnostic::PropertyName;
 use crate::ir::{Color, Detail, ScalarField};
 
@@ -32,7 +32,9 @@ properties! {
     /// The stroke's width in pixels.
     WIDTH: f64 = number_in(Range::above(0.0, 1000.0))
         .default("1")
-        .known_as(&["thickness", "stroke_width", "linewidth", "line_width"]);
+        .known_as(&["stroke_width", "linewidth", "line_width"]);
+    /// Instead: its width in the object's own units, which scales with it.
+    THICKNESS: Option<f64> = POSITIVE.optional("0.05");
     /// Whether faces are lit, keep their plain colour, or show only their edges.
     SHADING: Shading = choice().default("lit");
     /// From matt to polished.
@@ -73,6 +75,12 @@ pub(super) const fn in_space<T>(mut property: Property<T>) -> Property<T> {
         *parts = 3;
     }
     property
+}
+
+/// A stroke's colour that may change along its line.
+pub(super) const fn along_a_line<T>(mut property: Property<T>) -> Property<T> {
+    property.takes = Type::LineColor;
+    property.gained(&LINE_VARIABLES)
 }
 
 /// Whether a property changes only how an object looks, and never its size or shape.

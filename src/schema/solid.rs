@@ -70,4 +70,5 @@ properties! {
     /// Draws the edges of the faces in this colour.
     STROKE: Option<Color> = shared::STROKE.with_default("none");
     WIDTH: f64 = shared::WIDTH;
+    THICKNESS: Option<f64> = shared::THICKNESS;
 }

@@ -18,6 +18,8 @@ pub enum Type {
     Color,
     /// A colour that may depend on [`SURFACE_VARIABLES`].
     SurfaceColor,
+    /// A colour that may depend on [`LINE_VARIABLES`], or `none`.
+    LineColor,
     /// A missing z is 0.
     Point,
     /// One number for all axes, or one for each.
@@ -29,8 +31,11 @@ pub enum Type {
     /// The name of a size of paper, or width and height in millimetres.
     PageSize,
     Colors,
+    Text,
     /// A list of names.
     Names,
+    /// A list of the bare names of `define`s.
+    Defines,
     /// An L-system's word.
     Symbols,
     /// Two opposite corners in the plane.
@@ -47,6 +52,9 @@ pub enum Type {
     Surface,
     /// Points or a mesh.
     Figure,
+    /// A list of points, or a list of such lists.
+    Rings,
+    Mesh,
     Numbers(Range),
     /// A list of two numbers.
     Interval,
@@ -54,6 +62,7 @@ pub enum Type {
     Box,
     /// A list of pairs of points.
     Segments,
+    Transform,
     Transforms,
     /// A number in terms of these variables, where `p` has this many parts.
     Formula(&'static [&'static str], usize),
@@ -73,12 +82,15 @@ pub enum Type {
 /// The names that a colour over a surface may use.
 pub const SURFACE_VARIABLES: [&str; 4] = ["height", "slope", "p", "noise"];
 
+/// The names that a colour along a line may use.
+pub const LINE_VARIABLES: [&str; 3] = ["along", "p", "level"];
+
 impl Type {
     /// The bare words that a property of this type offers.
     pub fn words(self) -> &'static [&'static str] {
         match self {
             Self::Word(words) | Self::Words(words) => words,
-            Self::Color => &["none"],
+            Self::Color | Self::LineColor => &["none"],
             Self::ColorOrPeriod => &["period", "none"],
             Self::Distribution => &["gaussian", "uniform"],
             _ => &[],
@@ -88,6 +100,7 @@ impl Type {
     pub fn variables(self) -> &'static [&'static str] {
         match self {
             Self::SurfaceColor | Self::SurfaceCondition => &SURFACE_VARIABLES,
+            Self::LineColor => &LINE_VARIABLES,
             Self::Formula(variables, _) => variables,
             Self::Condition | Self::Field(_) => &["p"],
             _ => &[],
@@ -106,6 +119,12 @@ impl Type {
             Self::Switch => "`true` or `false`".into(),
             Self::Color => "a colour, or `none`".into(),
             Self::SurfaceColor => "a colour or an expression".into(),
+            Self::LineColor => "a colour, `none`, or an expression in `along`, `p` and `level`".into(),
+            Self::Text => "text".into(),
+            Self::Defines => "a list of names".into(),
+            Self::Rings => "a list of points, or a list of those".into(),
+            Self::Mesh => "a mesh".into(),
+            Self::Transform => "a transform".into(),
             Self::Point => "a point".into(),
             Self::Scale | Self::Angles => "a number or a point".into(),
             Self::Size => "`(width, height)`".into(),
@@ -130,7 +149,7 @@ impl Type {
     }
 
     pub fn is_color(self) -> bool {
-        matches!(self, Self::Color | Self::Colors | Self::SurfaceColor | Self::ColorOrPeriod)
+        matches!(self, Self::Color | Self::Colors | Self::LineColor | Self::SurfaceColor | Self::ColorOrPeriod)
     }
 }
 
