@@ -175,7 +175,7 @@ pub fn detail(detail: Detail) -> Valid {
     }
 }
 
-fn mesh(points: &[DVec3], faces: &[Vec<u32>]) -> Valid {
+pub fn mesh(points: &[DVec3], faces: &[Vec<u32>]) -> Valid {
     let is_face = |face: &Vec<u32>| {
         let distinct: HashSet<_> = face.iter().filter(|&&corner| (corner as usize) < points.len()).collect();
         (3..=4).contains(&face.len()) && distinct.len() == face.len()

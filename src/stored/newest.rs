@@ -11,21 +11,88 @@ use crate::ir;
 
 impl Convert<ir::Scene> for Scene {
     fn convert(&self) -> ir::Scene {
-        ir::Scene { stage: self.stage.convert(), objects: self.objects.convert() }
+        ir::Scene { stage: self.stage.convert(), objects: self.objects.convert(), parts: self.parts.convert() }
     }
 }
 
 impl Convert<Scene> for ir::Scene {
     fn convert(&self) -> Scene {
-        let Self { stage, objects } = self;
-        Scene { version: super::VERSION as u32, stage: stage.convert(), objects: objects.convert() }
+        let Self { stage, objects, parts } = self;
+        Scene {
+            version: super::VERSION as u32,
+            stage: stage.convert(),
+            objects: objects.convert(),
+            parts: parts.convert(),
+        }
+    }
+}
+
+/// The IR keeps these behind pointers.
+macro_rules! same_variants_behind_pointers {
+    ($($name:ident { $($variant:ident: $stored:ident),* })*) => {$(
+        impl Convert<ir::$name> for $name {
+            fn convert(&self) -> ir::$name {
+                match self {
+                    $(Self::$variant(a) => ir::$name::$variant(<$stored as Convert<ir::$stored>>::convert(a).into()),)*
+                }
+            }
+        }
+
+        impl Convert<$name> for ir::$name {
+            fn convert(&self) -> $name {
+                match self {
+                    $(Self::$variant(a) => $name::$variant(<ir::$stored as Convert<$stored>>::convert(a).into()),)*
+                }
+            }
+        }
+    )*};
+}
+
+same_variants_behind_pointers! {
+    Kind {
+        Curve: Curve, Brownian: Brownian, Ifs: Ifs, Escape: Escape, Solid: Solid, Scatter: Scatter, LSystem: LSystem,
+        Terrain: Terrain, Shape: Shape, Line: Line, Label: Label, Group: Group
+    }
+    Part { Object: Object, Assembly: Assembly }
+}
+
+impl Convert<ir::Placement> for Placement {
+    fn convert(&self) -> ir::Placement {
+        let Self { first, scale, rotate, at } = self;
+        let first = first.as_ref().map_or(DAffine3::IDENTITY, Affine::convert);
+        ir::Placement { first, scale: scale.convert(), rotate: rotate.convert(), at: at.convert() }
+    }
+}
+
+impl Convert<Placement> for ir::Placement {
+    fn convert(&self) -> Placement {
+        let Self { first, scale, rotate, at } = self;
+        let first = (*first != DAffine3::IDENTITY).then(|| first.convert());
+        Placement { first, scale: scale.convert(), rotate: rotate.convert(), at: at.convert() }
+    }
+}
+
+impl Convert<ir::Member> for Member {
+    fn convert(&self) -> ir::Member {
+        ir::Member { part: self.0, tint: self.1, transform: self.2.convert() }
+    }
+}
+
+impl Convert<Member> for ir::Member {
+    fn convert(&self) -> Member {
+        let Self { part, tint, transform } = self;
+        Member(*part, *tint, transform.convert())
     }
 }
 
 same_fields! {
-    Object = Object { name, placement, seed, random, finish, kind }
+    Object = Object { name, placement, seed, random, finish, thickness, gradient, kind }
     Stroke = Stroke { color, width }
-    Placement = Placement { scale, rotate, at }
+    Group = Group { word, part }
+    Assembly = Assembly { members, names }
+    Shape = Shape { form, fill, stroke }
+    Line = Line { points, radius, stroke }
+    Label = Label { outlines, color }
     Stage = Stage { size, background, margin, view, page, sky, haze, ground, samples, camera, lights }
     Camera = Camera { view, from, at, fov, orthographic }
     Light = Light { from, color, intensity, shadows, glow }
@@ -36,7 +103,7 @@ same_fields! {
     Orbit = Orbit { map, start, iterations, bailout }
     Escape = Escape { orbit, region, inside, colors }
     Solid = Solid { body, bounds, cut, grid, side, from, adjacency, touch, scan, surface, color, colors, stroke }
-    Scatter = Scatter { of, on, count, condition, sizes }
+    Scatter = Scatter { of, versions, on, on_part, count, condition, sizes }
     LSystem = LSystem { symbols, axiom, rules, ignore, depth, turtle, stroke, fill, colors }
     Symbol = Symbol { name, parameters }
     Word = Word { symbols, arguments }
@@ -52,7 +119,7 @@ same_fields! {
 }
 
 same_variants! {
-    Kind = Kind { Curve(a), Brownian(a), Ifs(a), Escape(a), Solid(a), Scatter(a), LSystem(a), Terrain(a) }
+    Form = Form { Rings(a), Mesh { points, faces } }
     Distribution = Distribution { Gaussian, Uniform, Table(a) }
     Detail = Detail { Visible, Depth(a), Tolerance(a) }
     Finish = Finish { Lit { gloss }, Unlit, Wire }
@@ -73,7 +140,7 @@ same_variants! {
     Method = Method { Carpenter, Gaddis, Smooth }
     Patch = Patch { Flat, Bilinear, Ferguson, Cardinal, Bspline }
     Paint = Paint { Natural, Plain(a), Formula(a) }
-    Step = Step { Input(a), Constant(a), Unary(a, b), Binary(a, b, c), Select(a, b, c) }
+    Step = Step { Input(a), Constant(a), Unary(a, b), Binary(a, b, c), Select(a, b, c), Fbm(a, b, c) }
     Unary = Unary { Negate, Abs, Sqrt, Exp, Ln, Sin, Cos, Tan, Floor }
     Binary = Binary { Add, Subtract, Multiply, Divide, Remainder, Power, Atan2, Min, Max, Less, AtMost, Equal }
 }

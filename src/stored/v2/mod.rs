@@ -1,13 +1,15 @@
 //! Version 2 of the stored format: the types that differ from version 1. It shares the rest.
 //!
 //! Files of this version exist, so a field may be added only with a default that keeps their meaning. Once the version
-//! is released, nothing in this file may change.
+//! is released, nothing in this folder may change.
 
+mod formulas;
 mod upgrade;
 
 use serde::{Deserialize, Serialize};
 
 pub use super::v1::*;
+pub use formulas::{Escape, Formula, LSystem, Orbit, Paint, Rule, Step, Word};
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -15,6 +17,8 @@ pub struct Scene {
     pub version: u32,
     pub stage: Stage,
     pub objects: Vec<Object>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub parts: Vec<Part>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -25,6 +29,10 @@ pub struct Object {
     pub seed: u64,
     pub random: Distribution,
     pub finish: Finish,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub thickness: Option<f64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub gradient: Option<Formula>,
     pub kind: Kind,
 }
 
@@ -38,6 +46,89 @@ pub enum Kind {
     Scatter(Scatter),
     LSystem(LSystem),
     Terrain(Terrain),
+    Shape(Shape),
+    Line(Line),
+    Label(Label),
+    Group(Group),
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Placement {
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub first: Option<Affine>,
+    pub scale: Point3,
+    pub rotate: Point3,
+    pub at: Point3,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Group {
+    pub word: String,
+    pub part: u32,
+}
+
+#[derive(Serialize, Deserialize)]
+pub enum Part {
+    Object(Box<Object>),
+    Assembly(Assembly),
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Assembly {
+    pub members: Vec<Member>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub names: Vec<String>,
+}
+
+/// A part's number, its tint as four bytes, and its transform.
+#[derive(Serialize, Deserialize)]
+pub struct Member(pub u32, pub [u8; 4], pub Affine);
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Shape {
+    pub form: Form,
+    pub fill: Option<Color>,
+    pub stroke: Option<Stroke>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub enum Form {
+    Rings(Vec<Vec<Point3>>),
+    Mesh { points: Vec<Point3>, faces: Vec<Vec<u32>> },
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Line {
+    pub points: Vec<Point3>,
+    pub radius: f64,
+    pub stroke: Option<Stroke>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Label {
+    pub outlines: Vec<Vec<Point2>>,
+    pub color: Color,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Scatter {
+    pub of: String,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub versions: Vec<u32>,
+    pub on: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub on_part: Option<Member>,
+    pub count: u32,
+    pub condition: Formula,
+    pub sizes: [f64; 2],
 }
 
 #[derive(Serialize, Deserialize)]

@@ -5,7 +5,7 @@ use crate::stored::v1;
 
 impl From<v1::Scene> for Scene {
     fn from(v1::Scene { version: _, stage, objects }: v1::Scene) -> Self {
-        Self { version: 2, stage, objects: objects.into_iter().map(Object::from).collect() }
+        Self { version: 2, stage, objects: objects.into_iter().map(Object::from).collect(), parts: Vec::new() }
     }
 }
 
@@ -15,13 +15,15 @@ impl From<v1::Object> for Object {
             v1::Kind::Curve(curve) => Kind::Curve(curve),
             v1::Kind::Brownian(curve) => Kind::Brownian(curve.into()),
             v1::Kind::Ifs(ifs) => Kind::Ifs(ifs),
-            v1::Kind::Escape(escape) => Kind::Escape(escape),
+            v1::Kind::Escape(escape) => Kind::Escape(escape.into()),
             v1::Kind::Solid(solid) => Kind::Solid(solid.into()),
-            v1::Kind::Scatter(scatter) => Kind::Scatter(scatter),
-            v1::Kind::LSystem(system) => Kind::LSystem(system),
+            v1::Kind::Scatter(scatter) => Kind::Scatter(scatter.into()),
+            v1::Kind::LSystem(system) => Kind::LSystem(system.into()),
             v1::Kind::Terrain(terrain) => Kind::Terrain(terrain.into()),
         };
-        Self { name, placement, seed, random, finish, kind }
+        let v1::Placement { scale, rotate, at } = placement;
+        let placement = Placement { first: None, scale, rotate, at };
+        Self { name, placement, seed, random, finish, thickness: None, gradient: None, kind }
     }
 }
 
@@ -29,10 +31,26 @@ impl From<v1::Solid> for Solid {
     fn from(solid: v1::Solid) -> Self {
         let v1::Solid { body, bounds, cut, grid, side, from, adjacency, scan, surface, color, colors, stroke } = solid;
         let body = match body {
-            v1::Body::Condition(condition) => Body::Condition(condition),
-            v1::Body::Orbit { orbit, cycle, phase } => Body::Orbit { orbit, attractor: None, cycle, phase },
+            v1::Body::Condition(condition) => Body::Condition(condition.into()),
+            v1::Body::Orbit { orbit, cycle, phase } => {
+                Body::Orbit { orbit: orbit.into(), attractor: None, cycle, phase }
+            }
         };
-        Self { body, bounds, cut, grid, side, from, adjacency, touch: 6, scan, surface, color, colors, stroke }
+        Self {
+            body,
+            bounds,
+            cut,
+            grid,
+            side,
+            from,
+            adjacency,
+            touch: 6,
+            scan,
+            surface,
+            color: color.into(),
+            colors,
+            stroke,
+        }
     }
 }
 
@@ -75,8 +93,61 @@ impl From<v1::Terrain> for Terrain {
             patch: old.patch,
             tessellate: old.tessellate,
             base: old.base,
-            color: old.color,
+            color: old.color.into(),
             stroke: old.stroke,
         }
+    }
+}
+
+impl From<v1::Scatter> for Scatter {
+    fn from(v1::Scatter { of, on, count, condition, sizes }: v1::Scatter) -> Self {
+        Self { of, versions: Vec::new(), on, on_part: None, count, condition: condition.into(), sizes }
+    }
+}
+
+impl From<v1::Formula> for Formula {
+    fn from(v1::Formula { steps, outputs }: v1::Formula) -> Self {
+        let upgraded = |step| match step {
+            v1::Step::Input(input) => Step::Input(input),
+            v1::Step::Constant(value) => Step::Constant(value),
+            v1::Step::Unary(operation, a) => Step::Unary(operation, a),
+            v1::Step::Binary(operation, a, b) => Step::Binary(operation, a, b),
+            v1::Step::Select(a, b, c) => Step::Select(a, b, c),
+        };
+        Self { steps: steps.into_iter().map(upgraded).collect(), outputs }
+    }
+}
+
+impl From<v1::Paint> for Paint {
+    fn from(paint: v1::Paint) -> Self {
+        match paint {
+            v1::Paint::Natural => Self::Natural,
+            v1::Paint::Plain(color) => Self::Plain(color),
+            v1::Paint::Formula(formula) => Self::Formula(formula.into()),
+        }
+    }
+}
+
+impl From<v1::Orbit> for Orbit {
+    fn from(v1::Orbit { map, start, iterations, bailout }: v1::Orbit) -> Self {
+        Self { map: map.into(), start: start.into(), iterations, bailout }
+    }
+}
+
+impl From<v1::Escape> for Escape {
+    fn from(v1::Escape { orbit, region, inside, colors }: v1::Escape) -> Self {
+        Self { orbit: orbit.into(), region, inside, colors }
+    }
+}
+
+impl From<v1::LSystem> for LSystem {
+    fn from(v1::LSystem { symbols, axiom, rules, ignore, depth, turtle, stroke, fill, colors }: v1::LSystem) -> Self {
+        let word = |v1::Word { symbols, arguments }| Word { symbols, arguments: arguments.into() };
+        let rule = |v1::Rule { draws, left, symbol, right, condition, weight, successor }| {
+            let [condition, weight] = [condition, weight].map(|formula| formula.map(Formula::from));
+            Rule { draws, left, symbol, right, condition, weight, successor: word(successor) }
+        };
+        let (axiom, rules) = (word(axiom), rules.into_iter().map(rule).collect());
+        Self { symbols, axiom, rules, ignore, depth, turtle, stroke, fill, colors }
     }
 }

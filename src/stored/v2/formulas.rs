@@ -1,0 +1,80 @@
+//! Version 2's formulas, which have one more step than version 1's, and the types that differ only by holding them.
+
+use serde::{Deserialize, Serialize};
+
+use crate::stored::v1::{Binary, Color, Point2, Stroke, Symbol, Turtle, Unary};
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Formula {
+    pub steps: Vec<Step>,
+    pub outputs: Vec<u32>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub enum Step {
+    Input(u32),
+    Constant(f64),
+    Unary(Unary, u32),
+    Binary(Binary, u32, u32),
+    Select(u32, u32, u32),
+    Fbm(u32, u32, u32),
+}
+
+#[derive(Serialize, Deserialize)]
+pub enum Paint {
+    Natural,
+    Plain(Color),
+    Formula(Formula),
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Orbit {
+    pub map: Formula,
+    pub start: Formula,
+    pub iterations: u32,
+    pub bailout: f64,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Escape {
+    pub orbit: Orbit,
+    pub region: [Point2; 2],
+    pub inside: Option<Color>,
+    pub colors: Vec<Color>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct LSystem {
+    pub symbols: Vec<Symbol>,
+    pub axiom: Word,
+    pub rules: Vec<Rule>,
+    pub ignore: Vec<String>,
+    pub depth: u32,
+    pub turtle: Turtle,
+    pub stroke: Option<Stroke>,
+    pub fill: Option<Color>,
+    pub colors: Vec<Color>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Word {
+    pub symbols: Vec<u32>,
+    pub arguments: Formula,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Rule {
+    pub draws: bool,
+    pub left: Vec<u32>,
+    pub symbol: u32,
+    pub right: Vec<u32>,
+    pub condition: Option<Formula>,
+    pub weight: Option<Formula>,
+    pub successor: Word,
+}
