@@ -1,196 +1,196 @@
 //! Reads one block's properties against its kind's schema.
 //!
-//! Unknown, repeated, missing and conflicting properties are reported here, for every kind alike. The rest are
-//! evaluated into [`Settings`], which a kind reads through its typed declarations.
+//! Unknown, repeated, missing and conflicting properties are reported once, for every kind alike, and leave a
+//! [`Template`]. That is evaluated into [`Settings`] each time that the block is run.
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
-use super::language::{Interpreter, Scope};
-use super::setting::{self, FromSetting, Placeholder, Setting};
+use super::language::{Dependencies, Interpreter, NameContext};
+use super::setting;
+use super::settings::Settings;
 use crate::diagnostic::words::{self, quote};
-use crate::diagnostic::{Code, Diagnostic, Fault, Log, Origin, PropertyName, Reported, Severity, Span, ValueSpans};
+use crate::diagnostic::{Code, Diagnostic, Log, Origin, PropertyName, Reported, Span, ValueSpans};
+use crate::random::Key;
 use crate::schema::{self, Kind, Property, Type, shared};
-use crate::syntax::{self, Block, ExprKind, Name};
+use crate::syntax::{self, Block, Expr, ExprKind, Name, Parameter};
 
-/// A broken property reads as its default, or as nothing, so that the rest of its block can still be checked.
-pub struct Settings {
-    kind: &'static Kind,
-    values: HashMap<PropertyName, Setting>,
-    /// Properties that were written, or were meant to be, and have no value.
+/// A block whose names have been resolved.
+pub struct Template<'t> {
+    pub kind: &'static Kind,
+    pub written: Vec<Written<'t>>,
+    /// For a use, the value that is written for each parameter.
+    pub arguments: Vec<Option<(&'t Expr, Dependencies)>>,
+    /// Properties that were meant to be written, and have no value.
     broken: Vec<PropertyName>,
-    /// Where each property's name stands.
-    names: HashMap<PropertyName, Span>,
-    /// An error has been found in values that are each sound by themselves.
-    breaks_a_rule: bool,
-    pub origin: Origin,
+    pub origin: Arc<Origin>,
 }
 
-impl Settings {
-    /// The settings of a block in which nothing is written.
-    pub fn defaults(kind: &'static Kind, header: Span) -> Self {
-        let origin = Origin { name: kind.name.into(), header, properties: HashMap::new() };
-        let mut values = HashMap::new();
-        for property in kind.properties() {
-            values.extend(setting::default_of(property).map(|setting| (property.name, setting)));
+pub struct Written<'t> {
+    pub property: &'static Property,
+    pub value: &'t Expr,
+    pub dependencies: Dependencies,
+}
+
+impl<'t> Template<'t> {
+    /// `parameters` are those of the `define` that the block uses.
+    pub fn read(
+        interpreter: &mut Interpreter,
+        name_context: NameContext,
+        block: &'t Block,
+        kind: &'static Kind,
+        parameters: &[Parameter],
+    ) -> Self {
+        let offered = Offered { kind, name: &block.kind.text, parameters };
+        let mut meant: Vec<&str> = block.mentioned.iter().filter_map(|word| offered.meant(word)).collect();
+        let (mut origin, mut written) = (Origin::new(&block.kind.text, block.kind.span), Vec::new());
+        let mut arguments: Vec<_> = parameters.iter().map(|_| None).collect();
+        let mut names: HashMap<&str, Span> = HashMap::new();
+        for syntax::Property { name, value } in &block.properties {
+            let parameter = parameters.iter().position(|parameter| parameter.name.text == name.text);
+            let property = kind.property(&name.text).filter(|_| parameter.is_none());
+            let dependencies = match (property, parameter) {
+                (Some(property), _) => setting::resolve(interpreter, property, value, name_context),
+                (_, Some(_)) => interpreter.resolve(value, NameContext { place: value.span, ..name_context }),
+                _ => {
+                    meant.extend(offered.meant(&name.text));
+                    interpreter.log.add(offered.unknown(name));
+                    continue;
+                }
+            };
+            if let Some(earlier) = names.get(name.text.as_str()) {
+                let error =
+                    Diagnostic::error(Code::Duplicate, name.span, format!("{} is set twice", quote(&name.text)));
+                interpreter.log.add(error.related(*earlier, "first set here").help("remove one of them"));
+                meant.push(&name.text);
+                continue;
+            }
+            names.insert(&name.text, name.span);
+            if let Some(property) = property {
+                let items = if let ExprKind::List(items) = &value.kind { &items[..] } else { &[] };
+                let items = items.iter().map(|item| item.span).collect();
+                origin.properties.insert(property.name, ValueSpans { value: value.span, items });
+                written.push(Written { property, value, dependencies });
+            } else if let Some(parameter) = parameter {
+                arguments[parameter] = Some((value, dependencies));
+            }
         }
-        Self { kind, values, broken: Vec::new(), names: HashMap::new(), breaks_a_rule: false, origin }
+        offered.report_pins_and_rules(block, &mut interpreter.log);
+        offered.report_missing(block, |name| names.contains_key(name) || meant.contains(&name), interpreter);
+        let mut broken: Vec<PropertyName> = meant.iter().filter_map(|name| Some(kind.property(name)?.name)).collect();
+        broken.extend(conflicts(kind, &names, &mut interpreter.log));
+        Self { kind, written, arguments, broken, origin: Arc::new(origin) }
     }
 
-    /// Evaluates each property that is written, over the defaults.
-    pub fn read(interpreter: &mut Interpreter, scope: &Scope, block: &Block, kind: &'static Kind) -> Self {
-        let mut settings = Self::defaults(kind, block.kind.span);
-        settings.broken.extend(block.mentioned.iter().filter_map(|word| meant_property(kind, word)));
-        for syntax::Property { name, value } in &block.properties {
-            let Some(property) = kind.property(&name.text) else {
-                settings.broken.extend(meant_property(kind, &name.text));
-                interpreter.log.add(unknown_property(kind, name));
-                continue;
-            };
-            // A word cannot be read until the block's `modules` are known.
-            let setting =
-                (property.takes != Type::Symbols).then(|| setting::evaluate(interpreter, property, value, scope));
-            if let Some(earlier) = settings.names.get(&property.name) {
-                let error = Diagnostic::error(Code::Duplicate, name.span, format!("`{}` is set twice", property.name));
-                interpreter.log.add(error.related(*earlier, "first set here").help("remove one of them"));
-                settings.broken.push(property.name);
-                continue;
-            }
-            settings.names.insert(property.name, name.span);
-            let items = if let ExprKind::List(items) = &value.kind {
-                items.iter().map(|item| item.span).collect()
-            } else {
-                Vec::new()
-            };
-            settings.origin.properties.insert(property.name, ValueSpans { value: value.span, items });
-            match setting {
-                Some(Ok(setting)) => drop(settings.values.insert(property.name, setting)),
-                Some(Err(Reported)) => settings.broken.push(property.name),
-                None => {}
+    /// Takes a property out, for a caller that evaluates it by itself.
+    pub fn take(&mut self, property: impl Into<PropertyName>) -> Option<Written<'t>> {
+        let name = property.into();
+        Some(self.written.remove(self.written.iter().position(|written| written.property.name == name)?))
+    }
+
+    /// Evaluates each property that is written and has not been taken out.
+    pub fn evaluate(&self, interpreter: &mut Interpreter, key: Key) -> Settings {
+        let mut settings = Settings::with_origin(self.kind, self.origin.clone());
+        self.broken.iter().for_each(|&name| settings.mark_broken(name));
+        // A word cannot be read until the block's `modules` are known.
+        for Written { property, value, .. } in
+            self.written.iter().filter(|written| written.property.takes != Type::Symbols)
+        {
+            match setting::evaluate(interpreter, property, value, key) {
+                Ok(setting) => settings.set(property.name, setting),
+                Err(Reported) => settings.mark_broken(property.name),
             }
         }
-        if let Some(pin) = block.pins.first().filter(|_| !kind.has_pins) {
-            let error = Diagnostic::error(
-                Code::UnknownProperty,
-                pin.keyword,
-                format!("`{}` has no midpoints to `fix`", kind.name),
-            );
-            interpreter.log.add(error.help("remove it; `fix` belongs in a `brownian` or a `terrain`"));
+        for &choices in self.kind.required {
+            if !choices.iter().any(|&name| settings.is_written(name) && !settings.is_broken(name)) {
+                choices.iter().for_each(|&name| settings.mark_broken(name));
+            }
         }
-        if let Some(rule) = block.rules.iter().find(|rule| !kind.has_rules && rule.parts.is_some()) {
-            let error = Diagnostic::error(Code::UnknownProperty, rule.span, format!("`{}` has no rules", kind.name));
-            interpreter.log.add(error.help("remove it; rules belong in an `lsystem`"));
-        }
-        let after_brace = interpreter.loader.sources.text(block.brace.file).get(block.brace.end as usize..);
-        let end = if after_brace.is_some_and(|rest| rest.starts_with('\n')) { "" } else { "\n" };
-        settings.report_missing_and_conflicting(kind, (block.brace, end), &mut interpreter.log);
         settings
     }
-
-    /// The fix for a missing property is inserted after `brace`, and followed by `end`.
-    fn report_missing_and_conflicting(&mut self, kind: &Kind, (brace, end): (Span, &str), log: &mut Log) {
-        let absent =
-            |choices: &&[PropertyName]| !choices.iter().any(|&name| self.is_written(name) || self.is_broken(name));
-        let missing: Vec<&[PropertyName]> = kind.required.iter().copied().filter(absent).collect();
-        if !missing.is_empty() {
-            let names: Vec<String> =
-                missing.iter().map(|choices| words::series(choices.iter().map(|name| name.as_str()), "or")).collect();
-            let examples = missing.iter().filter_map(|choices| kind.property(choices[0].as_str()));
-            let examples: Vec<String> = examples.map(Property::example).collect();
-            let message = format!("this `{}` needs {}", kind.name, names.join(" and "));
-            let error = Diagnostic::error(Code::Missing, self.origin.header, message)
-                .help(format!("add, for example, `{}`", examples.join("` and `")));
-            log.add(error.fix_at(
-                brace.after(),
-                examples.iter().flat_map(|line| ["\n  ", line]).chain([end]).collect::<String>(),
-            ));
-        }
-        for &choices in kind.required {
-            if !choices.iter().any(|&name| self.is_written(name) && !self.is_broken(name)) {
-                self.broken.extend(choices);
-            }
-        }
-        for &pair in kind.exclusive {
-            let [Some(&first), Some(&second)] = pair.map(|name| self.names.get(&name)) else { continue };
-            let (first, second) = if first.start < second.start { (first, second) } else { (second, first) };
-            let error = Diagnostic::error(
-                Code::Conflict,
-                second,
-                format!("`{}` and `{}` cannot both be given", pair[0], pair[1]),
-            );
-            log.add(error.related(first, "the other one").help("keep one of them"));
-            self.broken.extend(pair);
-        }
-    }
-
-    /// The property's value, or its default. It must be one that this kind declares.
-    pub fn get<T: Placeholder>(&self, property: Property<T>) -> T {
-        debug_assert!(self.kind.property(property.name.as_str()).is_some(), "`{}` is of another kind", property.name);
-        self.find(property).unwrap_or_else(T::placeholder)
-    }
-
-    /// The same, for a property that only some kinds have.
-    pub fn find<T: FromSetting>(&self, property: Property<T>) -> Option<T> {
-        T::from_setting(self.values.get(&property.name)?)
-    }
-
-    /// Where the property's value stands, if it is written.
-    pub fn written(&self, property: impl Into<PropertyName>) -> Option<&ValueSpans> {
-        self.origin.properties.get(&property.into())
-    }
-
-    pub fn is_written(&self, property: impl Into<PropertyName>) -> bool {
-        self.names.contains_key(&property.into())
-    }
-
-    pub fn is_broken(&self, property: impl Into<PropertyName>) -> bool {
-        self.broken.contains(&property.into())
-    }
-
-    /// Whether the object's size and shape are as its author meant, whatever is wrong with its appearance.
-    pub fn has_sound_shape(&self) -> bool {
-        !self.breaks_a_rule && self.broken.iter().copied().all(shared::is_appearance)
-    }
-
-    pub fn mark_broken(&mut self, property: impl Into<PropertyName>) {
-        self.broken.push(property.into());
-    }
-
-    /// Logs a fault, unless it follows from one that has been logged.
-    pub fn report(&mut self, fault: Fault, log: &mut Log) {
-        self.breaks_a_rule |= fault.severity == Severity::Error;
-        if !self.is_broken(fault.property) && !fault.depends_on.iter().any(|&name| self.is_broken(name)) {
-            log.add(self.origin.locate(fault));
-        }
-    }
-
-    /// Warns of a property that is written and changes nothing.
-    pub fn warn_if_written(&mut self, property: impl Into<PropertyName>, message: &str, help: &str, log: &mut Log) {
-        let name = property.into();
-        if self.is_written(name) && self.broken.is_empty() {
-            self.report(Fault::warning(Code::NoEffect, name, message, help), log);
-        }
-    }
 }
 
-/// The property that `written` is, or is probably a slip or another program's name for.
-fn meant_property(kind: &Kind, written: &str) -> Option<PropertyName> {
-    let known = kind.properties().find(|property| property.also_known_as.contains(&written));
-    let nearest = || kind.property(words::nearest(written, kind.properties().map(|property| property.name.as_str()))?);
-    known.or_else(nearest).map(|property| property.name)
+/// Reports each pair of properties that cannot both be given, and returns them.
+fn conflicts(kind: &Kind, names: &HashMap<&str, Span>, log: &mut Log) -> Vec<PropertyName> {
+    let widths = kind.property(shared::THICKNESS.name.as_str()).map(|_| [shared::WIDTH.name, shared::THICKNESS.name]);
+    let mut conflicting = Vec::new();
+    for pair in kind.exclusive.iter().copied().chain(widths) {
+        let [Some(&first), Some(&second)] = pair.map(|name| names.get(name.as_str())) else { continue };
+        let (first, second) = if first.start < second.start { (first, second) } else { (second, first) };
+        let message = format!("`{}` and `{}` cannot both be given", pair[0], pair[1]);
+        log.add(
+            Diagnostic::error(Code::Conflict, second, message).related(first, "the other one").help("keep one of them"),
+        );
+        conflicting.extend(pair);
+    }
+    conflicting
 }
 
-fn unknown_property(kind: &Kind, name: &Name) -> Diagnostic {
-    let owner = schema::KINDS.iter().find(|other| other.property(&name.text).is_some());
-    let help = match owner {
-        Some(owner) => format!("`{}` belongs in a `{}` block", name.text, owner.name),
-        None => format!(
-            "its properties are {}",
-            words::series(kind.properties().map(|property| property.name.as_str()), "and")
-        ),
-    };
-    let message = format!("`{}` has no property {}", kind.name, quote(&name.text));
-    Diagnostic::error(Code::UnknownProperty, name.span, message)
-        .label("unknown property")
-        .help(help)
-        .suggest(meant_property(kind, &name.text).map(PropertyName::as_str))
+/// The properties that a block takes: its kind's, and for a use, the parameters of its `define`.
+struct Offered<'a> {
+    kind: &'static Kind,
+    name: &'a str,
+    parameters: &'a [Parameter],
+}
+
+impl<'a> Offered<'a> {
+    fn names(&self) -> impl Iterator<Item = &'a str> + use<'a> {
+        let parameters = self.parameters.iter().map(|parameter| parameter.name.text.as_str());
+        parameters.chain(self.kind.properties().map(|property| property.name.as_str()))
+    }
+
+    /// The property that `written` is, or is probably a slip or another program's name for.
+    fn meant(&self, written: &str) -> Option<&'a str> {
+        let parameter = words::nearest(written, self.names().take(self.parameters.len()));
+        let known = || self.kind.properties().find(|property| property.also_known_as.contains(&written));
+        parameter.or_else(|| Some(known()?.name.as_str())).or_else(|| words::nearest(written, self.names()))
+    }
+
+    fn unknown(&self, name: &Name) -> Diagnostic {
+        let owner = schema::KINDS.iter().find(|other| other.property(&name.text).is_some());
+        let help = match owner.filter(|_| !self.kind.is_group) {
+            Some(owner) => format!("`{}` belongs in a `{}` block", name.text, owner.name),
+            None => format!("its properties are {}", words::series(self.names(), "and")),
+        };
+        let message = format!("{} has no property {}", quote(self.name), quote(&name.text));
+        let error = Diagnostic::error(Code::UnknownProperty, name.span, message);
+        error.label("unknown property").help(help).suggest(self.meant(&name.text))
+    }
+
+    fn report_pins_and_rules(&self, block: &Block, log: &mut Log) {
+        if let Some(pin) = block.pins.first().filter(|_| !self.kind.has_pins) {
+            let message = format!("{} has no midpoints to `fix`", quote(self.name));
+            let error = Diagnostic::error(Code::UnknownProperty, pin.keyword, message);
+            log.add(error.help("remove it; `fix` belongs in a `brownian` or a `terrain`"));
+        }
+        if let Some(rule) = block.rules.iter().find(|rule| !self.kind.has_rules && rule.parts.is_some()) {
+            let error =
+                Diagnostic::error(Code::UnknownProperty, rule.span, format!("{} has no rules", quote(self.name)));
+            log.add(error.help("remove it; rules belong in an `lsystem`"));
+        }
+    }
+
+    /// The error has a fix, which inserts an example of each missing property after the brace.
+    fn report_missing(&self, block: &Block, is_given: impl Fn(&str) -> bool, interpreter: &mut Interpreter) {
+        let choices = self.kind.required.iter().filter(|choices| !choices.iter().any(|name| is_given(name.as_str())));
+        let properties = choices.filter_map(|choices| {
+            let names = words::series(choices.iter().map(|name| name.as_str()), "or");
+            Some((names, self.kind.property(choices[0].as_str())?.example()))
+        });
+        let parameters = self.parameters.iter().filter(|parameter| parameter.default.is_none());
+        let parameters = parameters.map(|parameter| parameter.name.text.as_str()).filter(|name| !is_given(name));
+        let (names, examples): (Vec<String>, Vec<String>) =
+            properties.chain(parameters.map(|name| (quote(name), format!("{name}: 1")))).unzip();
+        if names.is_empty() {
+            return;
+        }
+        let brace = block.body.brace;
+        let after_brace = interpreter.loader.sources.text(brace.file).get(brace.end as usize..);
+        let end = if after_brace.is_some_and(|rest| rest.starts_with('\n')) { "" } else { "\n" };
+        let message = format!("this {} needs {}", quote(self.name), names.join(" and "));
+        let error = Diagnostic::error(Code::Missing, block.kind.span, message)
+            .help(format!("add, for example, `{}`", examples.join("` and `")));
+        let lines: String = examples.iter().flat_map(|line| ["\n  ", line]).chain([end]).collect();
+        interpreter.log.add(error.fix_at(brace.after(), lines));
+    }
 }

@@ -3,8 +3,10 @@
 //! A [`Fault`] blames a property by name, and an object's [`Origin`] knows where that property was written. So one rule
 //! serves both a `.frac` scene and a stored one, where the message names the object instead.
 
-use std::collections::HashMap;
 use std::fmt;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
 
 use super::{Code, Diagnostic, FileId, Severity, Span, words};
 
@@ -96,16 +98,19 @@ pub(crate) struct ValueSpans {
 pub(crate) struct Origin {
     pub name: String,
     pub header: Span,
-    pub properties: HashMap<PropertyName, ValueSpans>,
+    pub properties: FxHashMap<PropertyName, ValueSpans>,
+    /// The uses that first led to it, if it is inside a `define`.
+    pub uses: Vec<(Span, String)>,
 }
 
 /// Where a scene's blocks stand.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Origins {
-    /// One for each object.
-    pub objects: Vec<Origin>,
+    /// One for each object, and one for each part. Those that a loop makes share theirs.
+    pub objects: Vec<Arc<Origin>>,
+    pub parts: Vec<Arc<Origin>>,
     /// Those of the stage that are written, each named after its kind.
-    pub stage: Vec<Origin>,
+    pub stage: Vec<Arc<Origin>>,
 }
 
 impl Origins {
@@ -120,6 +125,10 @@ impl Origins {
 }
 
 impl Origin {
+    pub fn new(name: &str, header: Span) -> Self {
+        Self { name: name.into(), header, properties: FxHashMap::default(), uses: Vec::new() }
+    }
+
     /// Points the fault at its property's value, or at the block's header if the property is not written.
     pub fn locate(&self, fault: Fault) -> Diagnostic {
         let Fault { severity, code, property, item, mut message, help, fix, .. } = fault;
@@ -132,6 +141,6 @@ impl Origin {
         }
         let fix =
             fix.zip(self.properties.get(&property)).map(|(value, written)| Box::new((written.value, value.into())));
-        Diagnostic { severity, fix, ..Diagnostic::error(code, span, message).help(help) }
+        Diagnostic { severity, fix, uses: self.uses.clone(), ..Diagnostic::error(code, span, message).help(help) }
     }
 }

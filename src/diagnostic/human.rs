@@ -31,7 +31,7 @@ pub fn render(diagnostic: &Diagnostic, sources: &Sources, colored: bool) -> Stri
     } else {
         snippet.show(sources, diagnostic.span, &diagnostic.label);
     }
-    if let Some((span, note)) = diagnostic.related.as_ref().filter(|(span, _)| !span.is_whole()) {
+    for (span, note) in diagnostic.notes() {
         snippet.show(sources, *span, note);
     }
     let theme = if colored { GraphicalTheme::unicode() } else { GraphicalTheme::unicode_nocolor() };

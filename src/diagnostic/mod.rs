@@ -40,14 +40,16 @@ pub(crate) struct Diagnostic {
     pub help: String,
     /// A second place that explains the first.
     pub related: Option<(Span, String)>,
+    /// For a fault inside a `define`, the uses that led there, from the innermost.
+    pub uses: Vec<(Span, String)>,
     /// The hint as an edit: a part of the text, and what takes its place.
     pub fix: Option<Box<(Span, String)>>,
 }
 
 impl Diagnostic {
     pub fn error(code: Code, span: Span, message: impl Into<String>) -> Self {
-        let (label, help) = (String::new(), String::new());
-        Self { severity: Severity::Error, code, message: message.into(), span, label, help, related: None, fix: None }
+        let (message, (label, help, related, uses, fix)) = (message.into(), Default::default());
+        Self { severity: Severity::Error, code, message, span, label, help, related, uses, fix }
     }
 
     pub fn warning(code: Code, span: Span, message: impl Into<String>) -> Self {
@@ -81,6 +83,11 @@ impl Diagnostic {
     pub fn related(self, span: Span, note: impl Into<String>) -> Self {
         Self { related: Some((span, note.into())), ..self }
     }
+
+    /// Every other place that it points at, with its note.
+    pub fn notes(&self) -> impl Iterator<Item = &(Span, String)> {
+        self.related.iter().chain(&self.uses).filter(|(span, _)| !span.is_whole())
+    }
 }
 
 /// Past this many messages a file is not a scene with faults, and more would only bury the first.
@@ -112,6 +119,18 @@ impl Log {
 
     pub fn is_full(&self) -> bool {
         self.diagnostics.len() >= MAX_MESSAGES
+    }
+
+    /// How many messages it has kept.
+    pub fn kept(&self) -> usize {
+        self.diagnostics.len()
+    }
+
+    /// Gives these uses to each message after the first `kept` that has none.
+    pub fn add_uses(&mut self, kept: usize, uses: &[(Span, String)]) {
+        for diagnostic in self.diagnostics[kept..].iter_mut().filter(|diagnostic| diagnostic.uses.is_empty()) {
+            diagnostic.uses = uses.iter().filter(|(span, _)| *span != diagnostic.span).cloned().collect();
+        }
     }
 
     /// How many errors were met, counting those that were not kept.

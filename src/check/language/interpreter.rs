@@ -3,22 +3,27 @@
 //! The language has no recursion, but nested calls and comprehensions can still take exponential time. So every
 //! operation and list item is counted against a budget for the whole scene, and checking always ends soon.
 
-use std::collections::HashMap;
+use std::rc::Rc;
 use std::sync::Arc;
 
-use super::resolve::Target;
+use rustc_hash::FxHashMap;
+
+use super::resolve::{Dependencies, Target};
 use super::tape::MAX_FORMULA_STEPS;
+use super::value::List;
 use super::{MAX_LIST, Operand, Real, Tape, Value, operators};
 use crate::check::Outcome;
-use crate::check::builtins::{Builtin, Call};
+use crate::check::builtins::{Builtin, Call, Chance};
 use crate::check::loader::SourceLoader;
 use crate::diagnostic::{Code, Diagnostic, Log, Reported, Span, words};
+use crate::random::Key;
 use crate::schema::Range;
-use crate::syntax::{Clause, Expr, ExprKind, Let, Name, Operator};
+use crate::syntax::{Clause, Each, Expr, ExprKind, Let, Name, Operator};
 
-/// The most operations in all of a scene's expressions.
+/// The most operations in a scene's top-level `let`s, and in all of its objects, loops and uses.
 const MAX_WORK: usize = 20_000_000;
-/// The most items in all the lists that a scene makes.
+const MAX_WORK_IN_BLOCKS: usize = 500_000_000;
+/// The most items in all the lists that those `let`s make, and in those of any one other statement.
 const MAX_ITEMS: usize = 2_500_000;
 /// The most operations that may wait on each other, through all calls.
 const MAX_DEPTH: usize = 2000;
@@ -43,29 +48,45 @@ pub struct Interpreter<'a> {
     pub log: Log,
     pub globals: Vec<Global>,
     /// What the name at each place means. A name that is not here has been reported.
-    pub targets: HashMap<Span, Target>,
+    pub targets: FxHashMap<Span, Target>,
+    /// Those of each `let`, by the place of its name.
+    pub(super) let_dependencies: FxHashMap<Span, Dependencies>,
     pub tape: Tape,
+    chance: Chance,
+    /// Grows whenever a random value is drawn, so that a caller can tell whether a result depends on its key.
+    pub draws: u64,
+    /// The values of the names within braces, for every use that is being run; nothing where one is broken. Those of
+    /// the innermost use start at `first_slot`.
+    pub slots: Vec<Option<Value>>,
+    pub first_slot: usize,
     /// The parameters and loop variables of the function or property that is being evaluated.
     locals: Vec<Value>,
     /// The whole expression being run, which a limit is blamed on, and the outermost call within it.
     whole: Span,
     call: Option<Span>,
     work: usize,
+    most_work: usize,
     items: usize,
     depth: usize,
     /// A limit on the whole scene has been reported, so nothing more is worked out.
-    exhausted: bool,
+    pub exhausted: bool,
 }
 
 impl<'a> Interpreter<'a> {
     pub fn new(loader: SourceLoader<'a>) -> Self {
-        let (log, globals, targets, tape, locals, whole) = Default::default();
+        let (log, globals, targets, let_dependencies, tape, locals, whole) = Default::default();
         Self {
             loader,
             log,
             globals,
             targets,
+            let_dependencies,
             tape,
+            chance: Chance { key: Key::new(0), drawn: 0 },
+            draws: 0,
+            slots: Vec::new(),
+            first_slot: 0,
+            most_work: MAX_WORK,
             locals,
             whole,
             call: None,
@@ -76,10 +97,36 @@ impl<'a> Interpreter<'a> {
         }
     }
 
-    /// The value of a whole `let` or property.
-    pub fn run(&mut self, expr: &Expr, locals: Vec<Value>) -> Evaluated {
-        (self.locals, self.whole) = (locals, expr.span);
-        self.evaluate(expr)
+    /// The value of a whole `let` or property, whose random values follow from `key`.
+    pub fn run(&mut self, expr: &Expr, locals: Vec<Value>, key: Key) -> Evaluated {
+        self.within(expr.span, locals, key, |this| this.evaluate(expr))
+    }
+
+    /// Starts the count of work again for a scene's blocks, which may be run millions of times.
+    pub fn begin_blocks(&mut self) {
+        (self.work, self.most_work) = (0, 0);
+    }
+
+    /// Gives one more statement as much as all of the `let`s had, while the blocks' budget lasts.
+    pub fn begin_statement(&mut self) {
+        (self.items, self.most_work) = (0, (self.work + MAX_WORK).min(MAX_WORK_IN_BLOCKS));
+    }
+
+    /// The values that a `for` statement goes through.
+    pub fn run_each(&mut self, each: &Each, key: Key) -> Result<Turns, Reported> {
+        self.within(each.over.span, Vec::new(), key, |this| this.turns(each))
+    }
+
+    fn within<T>(&mut self, whole: Span, locals: Vec<Value>, key: Key, work: impl FnOnce(&mut Self) -> T) -> T {
+        (self.locals, self.whole, self.chance) = (locals, whole, Chance { key, drawn: 0 });
+        let result = work(self);
+        self.draws += self.chance.drawn;
+        result
+    }
+
+    /// The value of an `if` statement's condition.
+    pub fn run_condition(&mut self, condition: &Expr, key: Key) -> Result<bool, Reported> {
+        self.within(condition.span, Vec::new(), key, |this| this.passes(condition))
     }
 
     /// Logs the error, with the call that led to it if it lies in a function.
@@ -106,7 +153,7 @@ impl<'a> Interpreter<'a> {
             return Err(Reported);
         }
         let (most, what) = match () {
-            () if self.work > MAX_WORK => (MAX_WORK, "operations"),
+            () if self.work > self.most_work => (self.most_work, "operations"),
             () if self.items > MAX_ITEMS => (MAX_ITEMS, "list items"),
             () if self.depth > MAX_DEPTH => (MAX_DEPTH, "levels of calls and operations"),
             () => return Ok(()),
@@ -230,6 +277,7 @@ impl<'a> Interpreter<'a> {
     fn named(&self, name: &Name) -> Evaluated {
         match *self.targets.get(&name.span).ok_or(Reported)? {
             Target::Local(index) => Ok(self.locals[index].clone()),
+            Target::Slot(slot) => self.slots[self.first_slot + slot].clone().ok_or(Reported),
             Target::Word(word) => Ok(Value::Word(word)),
             Target::Constant(value, axis) => Ok(Value::along(value, axis)),
             Target::Global(index) => match &self.globals[index].definition {
@@ -250,9 +298,13 @@ impl<'a> Interpreter<'a> {
             {
                 return Ok(left.value);
             }
-            vec![left, self.operand(&sides[1], sign)?]
+            [left, self.operand(&sides[1], sign)?]
         } else {
-            self.all_operands(sides, sign)?
+            // As in a list, the right side may have a fault of its own.
+            let left = self.operand(&sides[0], sign);
+            let right =
+                if left.is_err() && self.call.is_some() { Err(Reported) } else { self.operand(&sides[1], sign) };
+            [left?, right?]
         };
         if sides.iter().any(|side| side.value.weight() > 1) {
             let weight = sides[0].value.weight().saturating_add(sides[1].value.weight());
@@ -303,6 +355,7 @@ impl<'a> Interpreter<'a> {
         }
         let outcome = builtin.run(&mut Call {
             tape: &mut self.tape,
+            chance: &mut self.chance,
             loader: &mut self.loader,
             log: &mut self.log,
             arguments,
@@ -332,15 +385,27 @@ impl<'a> Interpreter<'a> {
         clause: &Clause,
         mut body: impl FnMut(&mut Self) -> Result<(), Reported>,
     ) -> Result<(), Reported> {
-        let (over, end) = match clause {
-            Clause::For { over, end, .. } => (over, end),
-            Clause::If(condition) => {
-                let passes = self.operand(condition, "if")?.switch().map_err(operators::with_comparison);
-                return if self.logged(passes)? { body(self) } else { Ok(()) };
-            }
+        let each = match clause {
+            Clause::For(each) => each,
+            Clause::If(condition) => return if self.passes(condition)? { body(self) } else { Ok(()) },
         };
+        for (_, value) in self.turns(each)? {
+            self.locals.push(value);
+            let pass = body(self);
+            self.locals.pop();
+            pass?;
+        }
+        Ok(())
+    }
+
+    fn passes(&mut self, condition: &Expr) -> Result<bool, Reported> {
+        let passes = self.operand(condition, "if")?.switch().map_err(operators::with_comparison);
+        self.logged(passes)
+    }
+
+    fn turns(&mut self, Each { over, end, .. }: &Each) -> Result<Turns, Reported> {
         let over = self.operand(over, if end.is_some() { ".." } else { "for" })?;
-        let values: Box<dyn Iterator<Item = Value>> = match (&over.value, end) {
+        match (&over.value, end) {
             (_, Some(end)) => {
                 let whole = |operand: &Operand| {
                     let bound = operand.number_in(Range { whole: true, ..Range::COORDINATE });
@@ -349,17 +414,31 @@ impl<'a> Interpreter<'a> {
                     })
                 };
                 let end = whole(&self.operand(end, "..")?);
-                Box::new((self.logged(whole(&over))?..self.logged(end)?).map(|number| Value::number(number as f64)))
+                Ok(Turns { numbers: self.logged(whole(&over))?..self.logged(end)?, list: None })
             }
-            (Value::List(list), None) => Box::new(list.items.iter().cloned()),
-            _ => return self.logged(Err(over.mismatch("a list or a range").help("write `for n in 0..6`").into())),
-        };
-        for value in values {
-            self.locals.push(value);
-            let pass = body(self);
-            self.locals.pop();
-            pass?;
+            (Value::List(list), None) => Ok(Turns { numbers: 0..list.items.len() as i64, list: Some(list.clone()) }),
+            _ => self.logged(Err(over.mismatch("a list or a range").help("write `for n in 0..6`").into())),
         }
-        Ok(())
+    }
+}
+
+/// The turns of a loop, each as its number and its value. In a range the two are the same.
+#[derive(Clone)]
+pub struct Turns {
+    numbers: std::ops::Range<i64>,
+    list: Option<Rc<List>>,
+}
+
+impl Iterator for Turns {
+    type Item = (i64, Value);
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let number = self.numbers.next()?;
+        let item = self.list.as_ref().map(|list| list.items[number as usize].clone());
+        Some((number, item.unwrap_or(Value::number(number as f64))))
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        self.numbers.size_hint()
     }
 }

@@ -132,6 +132,7 @@ impl<'a> Operand<'a> {
     pub fn text(&self, wanted: &str) -> Outcome<Rc<str>> {
         match &self.value {
             Value::Text(text) => Ok(text.clone()),
+            Value::Number(_) if wanted == "text" => Err(self.mismatch(wanted).help("write `text(x)`").into()),
             _ => Err(self.mismatch(wanted)),
         }
     }

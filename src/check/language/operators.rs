@@ -64,6 +64,9 @@ fn clash(a: &Operand, b: &Operand) -> Box<Diagnostic> {
     let message = format!("`{}` cannot combine {} with {}", a.receiver, a.value.describe(), b.value.describe());
     let help = match (&a.value, &b.value) {
         (Value::List(_), _) | (_, Value::List(_)) => "to change every item of a list, write `[2 * q for q in list]`",
+        (Value::Text(_), Value::Number(_)) | (Value::Number(_), Value::Text(_)) if a.receiver == "+" => {
+            "to join a number to text, write `text(x)`"
+        }
         (Value::Point(_), _) | (_, Value::Point(_)) => "a point adds to a point, and multiplies or divides by a number",
         (Value::Text(_) | Value::Color(_), _) | (_, Value::Text(_) | Value::Color(_)) => {
             "to blend colours, write `mix(a, b, 0.5)`"
@@ -107,6 +110,7 @@ fn sum(tape: &mut Tape, operator: Operator, a: &Operand, b: &Operand) -> Outcome
         (Value::List(p), Value::List(q)) if operator == Operator::Add => {
             Ok(Value::list([&p.items[..], &q.items[..]].concat()))
         }
+        (Value::Text(p), Value::Text(q)) if operator == Operator::Add => Ok(Value::Text([&**p, &**q].concat().into())),
         (Value::Number(_) | Value::Quaternion(_) | Value::Point(_), _) => {
             blend(a, b, |p, q| tape.binary(operation, p, q))
         }

@@ -3,18 +3,22 @@
 //! It is a pass of its own, before evaluation, so it also checks functions that are never called and branches that are
 //! never taken. Values and functions are looked up separately.
 
+use std::collections::HashSet;
+
 use super::{Definition, Interpreter, Scope, Value};
 use crate::check::builtins::{self, Builtin};
 use crate::diagnostic::words::{self, counted, quote};
 use crate::diagnostic::{Code, Diagnostic, Span};
-use crate::schema::{Property, SURFACE_VARIABLES, Type};
-use crate::syntax::{Clause, Expr, ExprKind, Name};
+use crate::schema::{LINE_VARIABLES, Property, SURFACE_VARIABLES, Type};
+use crate::syntax::{Clause, Each, Expr, ExprKind, Let, Name};
 
 /// What a name means.
 #[derive(Clone, Copy)]
 pub enum Target {
     /// Counted from the first parameter of the function, or the first variable of the property.
     Local(usize),
+    /// A `let`, a loop variable or a parameter of the braces around the expression, counted from the outermost.
+    Slot(usize),
     Global(usize),
     Builtin(&'static Builtin),
     Word(&'static str),
@@ -30,25 +34,22 @@ pub const CONSTANTS: [(&str, Target); 4] = [
 ];
 
 /// Names from other languages in any letter case, and what to write for each.
-const FOREIGN: [(&[&str], &str); 18] = [
+const FOREIGN: [(&[&str], &str); 15] = [
     (&["pow"], "write a power as `x^2`"),
     (&["sqr"], "a square is `x^2`, and a square root `sqrt(x)`"),
     (&["log"], "the natural logarithm is `ln`"),
     (&["lerp"], "write `mix(a, b, t)`"),
     (&["range"], "write `[n for n in 0..6]`"),
-    (&["round"], "write `floor(x + 0.5)`"),
-    (&["ceil"], "write `-floor(-x)`"),
     (&["e"], "write `exp(1)`"),
     (&["π"], "write `pi`"),
     (&["mid"], "`mid` names a midpoint after `fix`: `fix mid(1, 2) = (3, 1, 0)`"),
-    (&["rand", "ran", "rnd", "randint", "uniform"], "in an L-system's words, `random()` gives a number from 0 to 1"),
-    (&["nran", "randn", "nrand"], "in an L-system's words, `gauss()` gives a random number of mean 0 and variance 1"),
+    (&["rand", "ran", "rnd", "randint", "uniform"], "`random()` gives a number from 0 to 1"),
+    (&["choice", "choose"], "`pick(list)` gives one of a list's items"),
+    (&["nran", "randn", "nrand"], "`gauss()` gives a random number of mean 0 and variance 1"),
     (&["re", "real"], "the real part of `z` is `z.x`"),
     (&["im", "imag"], "the imaginary part of `z` is `z.y`"),
     (&["cabs", "norm", "hypot", "modulus"], "the length of `z` is `abs(z)`"),
-    (&["arg"], "the angle of `z` is `atan2(z.y, z.x)`"),
     (&["complex"], "write a complex number as `x + y * i`"),
-    (&["sinh", "cosh"], "write it with `exp`: `(exp(z) - exp(-z)) / 2` is sinh, and with `+`, cosh"),
 ];
 
 /// The same, in a property that has the variable `p`.
@@ -60,10 +61,31 @@ const FOREIGN_SAMPLE: [(&[&str], &str); 2] = [
     (&["x", "y", "z"], "the point is `p`, and its parts are `p.x`, `p.y` and `p.z`"),
 ];
 
+/// A name that the braces around an expression give it.
+#[derive(Clone, Copy)]
+pub struct InnerName<'a> {
+    pub name: &'a Name,
+    /// Its own slot, unless it is a function.
+    pub slot: usize,
+    /// A function's number among the globals.
+    pub function: Option<usize>,
+}
+
+/// What an expression's value depends on, beside the `let`s that are the same every time.
+#[derive(Default, Clone)]
+pub struct Dependencies {
+    pub slots: Vec<usize>,
+    pub may_draw: bool,
+    /// Whether it uses one of its property's variables.
+    pub has_variables: bool,
+}
+
 /// Where an expression stands.
 #[derive(Clone, Copy)]
 pub struct NameContext<'a> {
     pub scope: &'a Scope,
+    /// From the outermost.
+    pub inner: &'a [InnerName<'a>],
     pub place: Span,
     pub locals: &'a [&'a str],
     /// The `let` that it belongs to. A block has none, and may also use `let`s further down.
@@ -71,15 +93,48 @@ pub struct NameContext<'a> {
     pub property: Option<&'static Property>,
 }
 
+impl<'a> NameContext<'a> {
+    /// For an expression at `place` that belongs to no `let` or property.
+    pub fn new(scope: &'a Scope, inner: &'a [InnerName<'a>], place: Span) -> Self {
+        Self { scope, inner, place, locals: &[], defining: None, property: None }
+    }
+}
+
 struct Resolver<'a, 'b> {
     interpreter: &'a mut Interpreter<'b>,
     name_context: NameContext<'a>,
     locals: Vec<&'a str>,
+    dependencies: Dependencies,
 }
 
 impl Interpreter<'_> {
-    pub fn resolve(&mut self, expr: &Expr, name_context: NameContext) {
-        Resolver { interpreter: self, name_context, locals: name_context.locals.to_vec() }.visit(expr);
+    pub fn resolve(&mut self, expr: &Expr, name_context: NameContext) -> Dependencies {
+        let (locals, dependencies) = (name_context.locals.to_vec(), Dependencies::default());
+        let mut resolver = Resolver { interpreter: self, name_context, locals, dependencies };
+        resolver.visit(expr);
+        resolver.dependencies.slots.sort_unstable();
+        resolver.dependencies.slots.dedup();
+        resolver.dependencies
+    }
+
+    /// Resolves a `let`'s value, or the body of its function.
+    pub fn resolve_let(&mut self, binding: &Let, scope: &Scope, inner: &[InnerName]) -> Dependencies {
+        let parameters = binding.parameters.as_deref().unwrap_or_default();
+        self.report_repeated(parameters.iter(), "function");
+        let locals: Vec<&str> = parameters.iter().map(|parameter| parameter.text.as_str()).collect();
+        let name_context = NameContext::new(scope, inner, binding.name.span);
+        let name_context = NameContext { locals: &locals, defining: Some(&binding.name), ..name_context };
+        let dependencies = self.resolve(&binding.value, name_context);
+        self.let_dependencies.insert(binding.name.span, dependencies.clone());
+        dependencies
+    }
+
+    pub fn report_repeated<'n>(&mut self, parameters: impl Iterator<Item = &'n Name>, owner: &str) {
+        let mut seen = HashSet::new();
+        for parameter in parameters.filter(|parameter| !seen.insert(&parameter.text)) {
+            let message = format!("this {owner} has two parameters named {}", quote(&parameter.text));
+            self.log.add(Diagnostic::error(Code::Duplicate, parameter.span, message).help("rename one of them"));
+        }
     }
 }
 
@@ -98,7 +153,7 @@ impl<'a> Resolver<'a, '_> {
         let outer = self.locals.len();
         for clause in clauses {
             match clause {
-                Clause::For { name, over, end } => {
+                Clause::For(Each { name, over, end }) => {
                     [over].into_iter().chain(end).for_each(|part| self.visit(part));
                     self.locals.push(&name.text);
                 }
@@ -115,6 +170,7 @@ impl<'a> Resolver<'a, '_> {
             Some(_) => self.function(&name.text),
             None => self.older_let(name).or_else(|| self.value(&name.text)),
         };
+        found.into_iter().for_each(|target| self.depend_on(name, target, arguments.is_some()));
         let error = match (found, arguments) {
             (Some(target), Some(count)) => self.wrong_count(name, target, count),
             (Some(_), None) => None,
@@ -130,6 +186,26 @@ impl<'a> Resolver<'a, '_> {
         }
     }
 
+    fn depend_on(&mut self, name: &Name, target: Target, is_called: bool) {
+        let of_let = |name: &Name| self.interpreter.let_dependencies.get(&name.span);
+        match target {
+            Target::Slot(slot) => {
+                let own = self.inner(&name.text, false).and_then(|inner| of_let(inner.name));
+                let is_constant = own.is_some_and(|own| own.slots.is_empty() && !own.may_draw);
+                self.dependencies.slots.extend((!is_constant).then_some(slot));
+            }
+            Target::Global(function) if is_called => {
+                if let Some(own) = of_let(&self.interpreter.globals[function].name) {
+                    self.dependencies.slots.extend(&own.slots);
+                    self.dependencies.may_draw |= own.may_draw;
+                }
+            }
+            Target::Builtin(builtin) => self.dependencies.may_draw |= builtin.draws(),
+            Target::Local(index) => self.dependencies.has_variables |= index < self.name_context.locals.len(),
+            _ => {}
+        }
+    }
+
     /// The `let` of this name above the expression, and the one below it that a block may fall back on.
     fn globals(&self, name: &str, function: bool) -> [Option<Target>; 2] {
         let NameContext { scope, place, defining, .. } = self.name_context;
@@ -138,8 +214,18 @@ impl<'a> Resolver<'a, '_> {
             Definition::Function(_) => function,
             Definition::Value(_) => !function,
         };
-        let later = scope.anywhere(name).filter(|_| defining.is_none());
-        [scope.before(name, place), later].map(|global| global.filter(fits).map(Target::Global))
+        let is_top_level_let =
+            defining.is_some_and(|defining| scope.declared_at(&defining.text) == Some(defining.span));
+        let later = scope.anywhere(name).filter(|_| !is_top_level_let);
+        let [earlier, later] = [scope.before(name, place), later].map(|global| global.filter(fits).map(Target::Global));
+        let inner =
+            self.inner(name, function).map(|inner| inner.function.map_or(Target::Slot(inner.slot), Target::Global));
+        [inner.or(earlier), later]
+    }
+
+    fn inner(&self, name: &str, function: bool) -> Option<InnerName<'a>> {
+        let mut all = self.name_context.inner.iter().copied();
+        all.rfind(|inner| inner.name.text == name && inner.function.is_some() == function)
     }
 
     fn words(&self) -> &'static [&'static str] {
@@ -154,7 +240,7 @@ impl<'a> Resolver<'a, '_> {
             return None;
         }
         let [earlier, later] = self.globals(text, false);
-        let Target::Global(global) = earlier.or(later)? else { return None };
+        let Target::Global(global) = earlier.or(later)? else { return earlier };
         // Standing alone for a choice, a `let` was accepted only if it held text.
         let is_whole_choice = name.span == self.name_context.place && self.words().contains(&text);
         let is_text = matches!(self.interpreter.globals[global].definition, Definition::Value(Value::Text(_)));
@@ -170,12 +256,13 @@ impl<'a> Resolver<'a, '_> {
         local.or(word).or(earlier).or(constant).or(later)
     }
 
-    /// A scene's own function hides a built-in one only below its `let`.
+    /// A scene's own function hides a built-in one only below its `let`, unless that one is newer.
     fn function(&self, name: &str) -> Option<Target> {
         let [earlier, later] = self.globals(name, true);
         let takes_table = self.name_context.property.is_some_and(|property| property.takes == Type::Distribution);
         let table = (takes_table && name == builtins::TABLE.name()).then_some(Target::Builtin(&builtins::TABLE));
-        table.or(earlier).or(builtins::find(name).map(Target::Builtin)).or(later)
+        let builtin = builtins::find(name).filter(|builtin| !builtin.is_newer || later.is_none());
+        table.or(earlier).or(builtin.map(Target::Builtin)).or(later)
     }
 
     fn wrong_count(&self, name: &Name, target: Target, count: usize) -> Option<Diagnostic> {
@@ -199,7 +286,7 @@ impl<'a> Resolver<'a, '_> {
         let error = |code, message: String| Diagnostic::error(code, name.span, message);
         if self.name_context.defining.is_some_and(|defining| defining.text == text) && self.value(text).is_none() {
             return error(Code::Recursion, format!("{shown} cannot use itself"))
-                .help("there is no recursion, so that every scene finishes; to repeat, write `[f(n) for n in 0..6]`");
+                .help("only a `define` can use itself; to repeat a value, write `[f(n) for n in 0..6]`");
         }
         if called && self.value(text).is_some() {
             return error(Code::Type, format!("{shown} is a value, not a function"))
@@ -268,6 +355,9 @@ impl<'a> Resolver<'a, '_> {
         if !called && builtins::color_names().any(|color| color == text) {
             return quoted_color(error, text);
         }
+        if !called && LINE_VARIABLES[0] == text {
+            return error.help("`along` exists only in the `stroke` of a `curve`, `brownian`, `lsystem` or `line`");
+        }
         if !called && SURFACE_VARIABLES.contains(&text) && self.name_context.defining.is_some() {
             return error.help(format!(
                 "`{text}` exists only in a terrain's `color`; make it a parameter: `let shade({text}) = ...`"
@@ -280,7 +370,8 @@ impl<'a> Resolver<'a, '_> {
             .chain(self.words().iter().copied())
             .chain([builtins::TABLE.name()])
             .collect();
-        let names = self.name_context.scope.names().chain(self.locals.iter().copied()).chain(fixed);
+        let inner = self.name_context.inner.iter().map(|inner| inner.name.text.as_str());
+        let names = self.name_context.scope.names().chain(inner).chain(self.locals.iter().copied()).chain(fixed);
         let visible =
             names.filter(|name| if called { self.function(name).is_some() } else { self.value(name).is_some() });
         let near = words::nearest(text, visible.chain(["true", "false"]));

@@ -1,4 +1,4 @@
-//! Which `let` a name means at each place in one file.
+//! Which `let` a name means at each place in one file, and which `define`.
 //!
 //! A name can mean several things in turn, since a `let` may replace one that a `use` brought in. Its definitions are
 //! kept in the order of the text, and searched by position.
@@ -20,6 +20,8 @@ pub struct Scope {
     entries: HashMap<String, Vec<Entry>>,
     /// Every `let` of the file, reached or not.
     declared: HashMap<String, Span>,
+    /// The number of each `define` that the file has or brings in. Unlike a `let`, it is seen throughout.
+    pub defines: HashMap<String, usize>,
     /// A `use` failed, so an unknown name may be no fault of its own.
     pub is_partial: bool,
 }
@@ -30,7 +32,7 @@ impl Scope {
             Statement::Let(binding) => Some((binding.name.text.clone(), binding.name.span)),
             _ => None,
         });
-        Self { entries: HashMap::new(), declared: declared.collect(), is_partial: false }
+        Self { entries: HashMap::new(), declared: declared.collect(), defines: HashMap::new(), is_partial: false }
     }
 
     /// Adds a `let`. Returns the place of an earlier one of this file with the same name; one from a `use` may be replaced.
@@ -43,6 +45,7 @@ impl Scope {
 
     pub fn import(&mut self, used: &Self, place: Span) {
         self.is_partial |= used.is_partial;
+        self.defines.extend(used.defines.clone());
         for (name, entries) in &used.entries {
             let imported = entries.last().map(|last| Entry { place, global: last.global, imported: true });
             self.entries.entry(name.clone()).or_default().extend(imported);

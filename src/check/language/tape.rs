@@ -4,7 +4,7 @@
 //! elimination (by hash-consing) gives a repeated step the number of the first. [`Tape::finish`] then does dead code
 //! elimination. Nothing is reassociated, so sums and products round as they are written.
 
-use std::collections::HashMap;
+use rustc_hash::FxHashMap;
 
 use crate::ir::{self, Binary, Formula, Step, Unary};
 
@@ -29,8 +29,8 @@ impl Real {
 pub struct Tape {
     steps: Vec<Step>,
     /// The number of each step by its [`fingerprint`], for common subexpression elimination.
-    step_numbers: HashMap<[u64; 2], u32>,
-    /// The random values that the formula has drawn so far. It is `None` where none may be drawn.
+    step_numbers: FxHashMap<[u64; 2], u32>,
+    /// In an L-system's rule, where random values are inputs: how many have been drawn so far.
     pub random_count: Option<u32>,
 }
 
@@ -46,6 +46,7 @@ fn fingerprint(step: Step) -> [u64; 2] {
         }
         Step::Binary(operation, a, b) => [pair(2, operation as u32), pair(a, b)],
         Step::Select(a, b, c) => [pair(3, a), pair(b, c)],
+        Step::Fbm(x, y, z) => [pair(4, x), pair(y, z)],
     }
 }
 
@@ -110,6 +111,14 @@ impl Tape {
                 Varying(self.push(step))
             }
         }
+    }
+
+    pub fn fbm(&mut self, point: [Real; 3]) -> Real {
+        if let [Known(x), Known(y), Known(z)] = point {
+            return Known(ir::fbm(x, y, z));
+        }
+        let [x, y, z] = point.map(|part| self.step_of(part));
+        Varying(self.push(Step::Fbm(x, y, z)))
     }
 
     pub fn add(&mut self, a: Real, b: Real) -> Real {

@@ -88,6 +88,34 @@ impl Value {
         }
     }
 
+    /// Adds words that only an equal value gives. A mesh or a long list is known by its address, so the caller must keep
+    /// it for as long as it keeps the words.
+    pub fn fingerprint(&self, words: &mut Vec<u64>) {
+        let bits = |part: &Real| if let Real::Known(value) = part { value.to_bits() } else { u64::MAX };
+        let tagged = |sort: u64, length: usize| sort | (length as u64) << 8;
+        match self {
+            Self::Number(part) => words.extend([0, bits(part)]),
+            Self::Truth(part) => words.extend([1, bits(part)]),
+            Self::Point(parts) => words.extend([tagged(2, parts.len())].into_iter().chain(parts.iter().map(bits))),
+            Self::Quaternion(parts) => words.extend([3].into_iter().chain(parts.iter().map(bits))),
+            Self::Color(parts) => words.extend([4].into_iter().chain(parts.iter().map(bits))),
+            Self::Text(text) if text.len() > 256 => words.extend([5, text.as_ptr().addr() as u64]),
+            Self::Text(text) => words.extend([tagged(6, text.len())].into_iter().chain(text.bytes().map(u64::from))),
+            Self::Word(word) => words.extend([7, word.as_ptr().addr() as u64]),
+            Self::Transform(transform) => {
+                words.push(tagged(8, transform.spatial.into()));
+                words.extend(transform.affine.to_cols_array().map(f64::to_bits));
+            }
+            Self::List(list) if list.weight <= 32 => {
+                words.push(tagged(9, list.items.len()));
+                list.items.iter().for_each(|item| item.fingerprint(words));
+            }
+            Self::List(list) => words.extend([10, Rc::as_ptr(list).addr() as u64]),
+            Self::Mesh(mesh) => words.extend([11, Rc::as_ptr(mesh).addr() as u64]),
+            Self::Table(count) => words.extend([12, u64::from(*count)]),
+        }
+    }
+
     pub fn is_finite(&self) -> bool {
         match self {
             Self::Transform(transform) => transform.affine.is_finite(),

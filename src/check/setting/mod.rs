@@ -5,30 +5,40 @@
 
 mod typed;
 
+use std::sync::LazyLock;
+
 use glam::{DVec2, DVec3};
+use rustc_hash::FxHashMap;
 
 use super::Outcome;
-use super::language::{Interpreter, NameContext, Operand, Real, Scope, Tape, Value};
+use super::language::{Dependencies, Interpreter, NameContext, Operand, Real, Scope, Tape, Value};
 use super::loader::{NoFiles, SourceLoader};
-use crate::diagnostic::{Code, FileId, Reported, words};
-use crate::ir::{Color, Distribution, Figure, Formula, Initiator, Paint, ScalarField, orbit_input, surface_input};
+use crate::diagnostic::{Code, Diagnostic, FileId, PropertyName, Reported, words};
+use crate::ir::{
+    Color, Distribution, Figure, Formula, Initiator, Paint, ScalarField, line_input, orbit_input, surface_input,
+};
+use crate::random::Key;
 use crate::schema::stage::{MAX_SIDE, PAGE_SIDE, PAPERS};
 use crate::schema::takes::{OrbitFormula, Transform};
-use crate::schema::{Property, Range, Sample, Type};
-use crate::syntax::{self, Expr, ExprKind};
+use crate::schema::{self, Kind, Property, Range, Sample, Type};
+use crate::syntax::{self, Expr, ExprKind, Name};
 pub use typed::{FromSetting, Placeholder};
 
 /// A checked value. [`typed`] turns it into the Rust type that its property declares.
+#[derive(Clone)]
 pub enum Setting {
     Number(f64),
     Field(ScalarField),
     Switch(bool),
     Color(Color),
+    /// A colour along a line, and the one that stands for it.
+    Gradient(Formula, Color),
     Colors(Vec<Color>),
     Names(Vec<String>),
     Paint(Paint),
     /// Also one point, a size, or a rectangle's lower and upper corners.
     Points(Vec<DVec3>),
+    Rings(Vec<Vec<DVec3>>),
     Surface(Initiator),
     Figure(Figure),
     Numbers(Vec<f64>),
@@ -40,23 +50,62 @@ pub enum Setting {
     Distribution(Distribution),
 }
 
+/// Resolves the names in a property's value. `name_context` says where its block stands.
+pub fn resolve(
+    interpreter: &mut Interpreter,
+    property: &'static Property,
+    expr: &Expr,
+    name_context: NameContext,
+) -> Dependencies {
+    let is_slot = |name: &str| name_context.inner.iter().any(|inner| inner.name.text == name);
+    match (property.takes, &expr.kind) {
+        (Type::Defines, _) => Dependencies::default(),
+        (Type::Object, ExprKind::Name(name)) if !is_slot(&name.text) => Dependencies::default(),
+        _ => {
+            let locals = property.takes.variables();
+            interpreter
+                .resolve(expr, NameContext { place: expr.span, locals, property: Some(property), ..name_context })
+        }
+    }
+}
+
+/// The bare names in a list of `define`s.
+pub fn define_names(expr: &Expr) -> Outcome<Vec<&Name>> {
+    let refuse = |span| {
+        let error =
+            Diagnostic::error(Code::Type, span, "`objects` needs a list of the names of `define`s, without quotes");
+        Box::new(error.help("for example, `objects: [leaf, flower]`"))
+    };
+    let ExprKind::List(items) = &expr.kind else { return Err(refuse(expr.span)) };
+    items
+        .iter()
+        .map(|item| if let ExprKind::Name(name) = &item.kind { Ok(&**name) } else { Err(refuse(item.span)) })
+        .collect()
+}
+
+/// Its names have been resolved. Its random values follow from `key` and the property's name.
 pub fn evaluate(
     interpreter: &mut Interpreter,
     property: &'static Property,
     expr: &Expr,
-    scope: &Scope,
+    key: Key,
 ) -> Result<Setting, Reported> {
-    if let (Type::Object, ExprKind::Name(name)) = (property.takes, &expr.kind) {
-        return Ok(Setting::Names(vec![name.text.clone()]));
+    match (property.takes, &expr.kind) {
+        (Type::Object, ExprKind::Name(name)) if !interpreter.targets.contains_key(&name.span) => {
+            return Ok(Setting::Names(vec![name.text.clone()]));
+        }
+        (Type::Defines, kind) if !matches!(kind, ExprKind::Broken) => {
+            let names = define_names(expr).map_err(|error| interpreter.log.add(*error))?;
+            return Ok(Setting::Names(names.into_iter().map(|name| name.text.clone()).collect()));
+        }
+        _ => {}
     }
-    let locals = property.takes.variables();
-    interpreter
-        .resolve(expr, NameContext { scope, place: expr.span, locals, defining: None, property: Some(property) });
+    let (locals, key) = (property.takes.variables(), key.with_name(property.name.as_str()));
     // `z_parts` is 2 for a complex `z`, and 4 for a quaternion.
     let mut run = |z_parts: u32| {
         let variables =
             locals.iter().map(|name| variable(name, property.takes, z_parts, &mut interpreter.tape)).collect();
-        let value = interpreter.run(expr, variables);
+        let value = interpreter.run(expr, variables, key);
         let tape = std::mem::take(&mut interpreter.tape);
         convert(&Operand::new(value?, expr, property.name.as_str()), property.takes, tape).map_err(|error| match error
             .help
@@ -77,15 +126,24 @@ pub fn evaluate(
 }
 
 /// The schema states defaults as they would be written, so they are read as any other value is.
-pub fn default_of(property: &'static Property) -> Option<Setting> {
-    let Sample::Default(text) = property.sample else { return None };
-    evaluate_text(property, text)
+pub fn default_of(kind: &Kind, name: PropertyName) -> Option<&'static Setting> {
+    static DEFAULTS: LazyLock<FxHashMap<(&str, PropertyName), Setting>> = LazyLock::new(|| {
+        let of_kind = |kind: &'static Kind| {
+            kind.properties().filter_map(|property| {
+                let Sample::Default(text) = property.sample else { return None };
+                Some(((kind.name, property.name), evaluate_text(property, text)?))
+            })
+        };
+        schema::KINDS.iter().copied().chain([&schema::group::USE]).flat_map(of_kind).collect()
+    });
+    DEFAULTS.get(&(kind.name, name))
 }
 
 fn evaluate_text(property: &'static Property, text: &str) -> Option<Setting> {
     let mut interpreter = Interpreter::new(SourceLoader::new(&NoFiles));
     let expr = syntax::parse_expression(FileId::default(), text, &mut interpreter.log);
-    evaluate(&mut interpreter, property, &expr, &Scope::new(&[])).ok()
+    resolve(&mut interpreter, property, &expr, NameContext::new(&Scope::new(&[]), &[], expr.span));
+    evaluate(&mut interpreter, property, &expr, Key::new(0)).ok()
 }
 
 /// The value of one of a property's variables, made of the tape's inputs.
@@ -103,6 +161,8 @@ fn variable(name: &str, takes: Type, z_parts: u32, tape: &mut Tape) -> Value {
     }
     match name {
         "height" => Value::Number(tape.input(surface_input::Z)),
+        "along" => Value::Number(tape.input(line_input::ALONG)),
+        "level" => Value::Number(tape.input(line_input::LEVEL)),
         "slope" => Value::Number(tape.input(surface_input::SLOPE)),
         "noise" => Value::Number(tape.input(surface_input::NOISE)),
         _ => Value::Point([surface_input::X, surface_input::Y, surface_input::Z].map(|axis| tape.input(axis)).into()),
@@ -131,7 +191,13 @@ fn convert(operand: &Operand, takes: Type, tape: Tape) -> Outcome<Setting> {
         Type::Names => {
             Setting::Names(operand.each("a list of names", |item| Ok(item.text("names in quotes")?.to_string()))?)
         }
-        Type::Symbols => return Err(operand.mismatch("a word")),
+        Type::LineColor => line_color(operand, tape)?,
+        Type::Text => Setting::Names(vec![operand.text("text")?.to_string()]),
+        Type::Rings => Setting::Rings(rings(operand)?),
+        Type::Mesh if matches!(operand.value, Value::Mesh(_)) => Setting::Figure(figure(operand)?),
+        Type::Mesh => return Err(operand.mismatch("a mesh")),
+        Type::Transform => Setting::Transforms(vec![transform(operand, "a transform")?]),
+        Type::Symbols | Type::Defines => return Err(operand.mismatch("a word")),
         Type::PageSize => one(paper(operand)?.extend(0.0)),
         Type::SurfaceColor => Setting::Paint(paint(operand, tape)?),
         Type::Point => one(operand.point()?),
@@ -169,10 +235,9 @@ fn convert(operand: &Operand, takes: Type, tape: Tape) -> Outcome<Setting> {
                 segments => Setting::Points(segments.concat()),
             }
         }
-        Type::Transforms => Setting::Transforms(operand.each("a list of transforms", |item| match &item.value {
-            Value::Transform(transform) => Ok(**transform),
-            _ => Err(item.mismatch("transforms")),
-        })?),
+        Type::Transforms => {
+            Setting::Transforms(operand.each("a list of transforms", |item| transform(item, "transforms"))?)
+        }
         Type::Formula(..) => {
             let parts = operand.quaternion()?;
             let full = finished(operand, tape, &parts)?;
@@ -239,6 +304,43 @@ fn paint(operand: &Operand, tape: Tape) -> Outcome<Paint> {
     }
     fixed_color(parts)
         .map_or_else(|| finished(operand, tape, &parts[..3]).map(Paint::Formula), |color| Ok(Paint::Plain(color)))
+}
+
+/// A plain colour if it is the same all along the line. Otherwise its colour halfway along stands for it.
+fn line_color(operand: &Operand, tape: Tape) -> Outcome<Setting> {
+    let parts = operand.color()?;
+    if let Some(color) = fixed_color(parts) {
+        return Ok(Setting::Color(color));
+    }
+    let (formula, mut color) = (finished(operand, tape, &parts)?, [1.0; 4]);
+    let halfway = |input| if input == line_input::ALONG { 0.5 } else { 0.0 };
+    for (part, value) in color[..3].iter_mut().zip(formula.run(halfway, &mut Vec::new())) {
+        *part = if value.is_nan() { 0.0 } else { value.clamp(0.0, 1.0) as f32 };
+    }
+    Ok(Setting::Gradient(formula, color))
+}
+
+fn transform(operand: &Operand, wanted: &str) -> Outcome<Transform> {
+    if let Value::Transform(transform) = &operand.value { Ok(**transform) } else { Err(operand.mismatch(wanted)) }
+}
+
+/// One polygon or a list of them, each without a last point that repeats its first.
+fn rings(operand: &Operand) -> Outcome<Vec<Vec<DVec3>>> {
+    const WANTED: &str = "a list of points, or a list of such lists";
+    if let Value::Mesh(_) = operand.value {
+        return Err(operand.mismatch(WANTED).help("write `mesh` instead of `points`").into());
+    }
+    let ring = |ring: &Operand| {
+        let mut points = ring.each(WANTED, Operand::point)?;
+        if points.len() > 1 && points.first() == points.last() {
+            points.pop();
+        }
+        Ok(points)
+    };
+    match operand.items(WANTED)?.next().map(|first| first.value) {
+        Some(Value::List(_)) => operand.each(WANTED, ring),
+        _ => Ok(vec![ring(operand)?]),
+    }
 }
 
 fn finished(operand: &Operand, tape: Tape, outputs: &[Real]) -> Outcome<Formula> {

@@ -36,7 +36,6 @@ from_setting! {
     Vec<f64>: Numbers(numbers) => numbers.clone();
     [f64; 2]: Numbers(numbers) => *numbers.first_chunk()?;
     DVec4: Numbers(numbers) => DVec4::from_array(*numbers.first_chunk()?);
-    Color: Color(color) => *color;
     Vec<Color>: Colors(colors) => colors.clone();
     Paint: Paint(paint) => paint.clone();
     String: Names(names) => names.concat();
@@ -49,11 +48,19 @@ from_setting! {
     Vec<DVec3>: Points(points) => points.clone();
     Vec<[DVec3; 2]>: Points(points) => points.as_chunks().0.into();
     Vec<Transform>: Transforms(transforms) => transforms.clone();
+    Vec<Vec<DVec3>>: Rings(rings) => rings.clone();
+    Transform: Transforms(transforms) => *transforms.first()?;
     Initiator: Surface(initiator) => initiator.clone();
     Figure: Figure(figure) => figure.clone();
     Formula: Condition(condition) => condition.clone();
     OrbitFormula: Formula(formula) => formula.clone();
     Distribution: Distribution(distribution) => *distribution;
+}
+
+impl FromSetting for Color {
+    fn from_setting(setting: &Setting) -> Option<Self> {
+        if let Setting::Color(color) | Setting::Gradient(_, color) = setting { Some(*color) } else { None }
+    }
 }
 
 impl<T: Choice> FromSetting for Vec<T> {
