@@ -5,6 +5,7 @@
 
 mod csv;
 mod degrees;
+pub mod font;
 pub mod fractint;
 mod geojson;
 mod numbers;

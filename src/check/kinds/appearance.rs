@@ -2,20 +2,27 @@
 //!
 //! A default line colour is chosen against the scene's background, so a bare object is always visible.
 
-use crate::check::block::Settings;
+use crate::check::settings::Settings;
 use crate::diagnostic::Log;
 use crate::ir::{Color, Stroke};
-use crate::schema::shared::{COLOR, FILL, SHADING, STROKE, Shading, WIDTH};
+use crate::schema::shared::{COLOR, FILL, SHADING, STROKE, Shading, THICKNESS, WIDTH};
 
 /// A stroke in this colour at the block's `width`. Nothing if the colour is transparent.
 pub fn stroke(color: Color, settings: &Settings) -> Option<Stroke> {
     (color[3] > 0.0).then(|| Stroke { color, width: settings.get(WIDTH) })
 }
 
+/// For faces in space that are given no colour.
+pub const STONE: Color = [0.85, 0.8, 0.7, 1.0];
+
+pub fn states_a_width(settings: &Settings) -> bool {
+    settings.is_written(WIDTH) || settings.is_written(THICKNESS)
+}
+
 /// A line's stroke and fill.
 pub fn line(settings: &Settings, background: Color) -> (Option<Stroke>, Option<Color>) {
     let fill = settings.get(FILL).filter(|fill| fill[3] > 0.0);
-    let outlined = fill.is_none() || settings.is_written(WIDTH);
+    let outlined = fill.is_none() || states_a_width(settings);
     let line_color = settings.get(STROKE).or(settings.get(COLOR)).or(outlined.then(|| contrasting(background)));
     (line_color.and_then(|color| stroke(color, settings)), fill)
 }

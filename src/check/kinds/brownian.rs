@@ -6,7 +6,7 @@
 use std::collections::HashSet;
 
 use super::{BlockContext, Check, appearance, synthesis};
-use crate::check::block::Settings;
+use crate::check::settings::Settings;
 use crate::check::validate::{self, Valid, Validate};
 use crate::diagnostic::{Code, Fault};
 use crate::ir::{Brownian, Detail, Displacement, Generator, Object, Roughness, Synthesis};
@@ -98,9 +98,9 @@ impl Check for Brownian {
         }
     }
 
-    fn faults(&self, _: &Object, _: &[(&str, &str)]) -> Vec<Fault> {
+    fn faults(&self, _: &Object) -> Vec<Fault> {
         let mut faults =
-            super::line_faults(self.initiator.iter().copied(), self.stroke.is_some() || self.fill.is_some());
+            super::line_faults(self.initiator.iter().copied(), INITIATOR, self.stroke.is_some() || self.fill.is_some());
         match self.window {
             Some([low, high]) if high <= low => {
                 faults.push(Fault::error(

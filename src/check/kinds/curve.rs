@@ -3,7 +3,7 @@
 //! A generator must shrink, or subdivision by length would never end. With a stated `depth` it need not.
 
 use super::{BlockContext, Check, appearance};
-use crate::check::block::Settings;
+use crate::check::settings::Settings;
 use crate::check::validate::{self, Valid, Validate};
 use crate::diagnostic::{Code, Fault, words};
 use crate::ir::{Curve, Detail, Object, Segment};
@@ -28,9 +28,9 @@ impl Check for Curve {
         self.generator.validate(GENERATOR)
     }
 
-    fn faults(&self, _: &Object, _: &[(&str, &str)]) -> Vec<Fault> {
+    fn faults(&self, _: &Object) -> Vec<Fault> {
         let points = self.initiator.iter().map(|point| point.extend(0.0));
-        let of_line = super::line_faults(points, self.stroke.is_some() || self.fill.is_some());
+        let of_line = super::line_faults(points, INITIATOR, self.stroke.is_some() || self.fill.is_some());
         generator_fault(self).into_iter().chain(of_line).collect()
     }
 }

@@ -1,7 +1,7 @@
 //! Checks an `escape` block, and supplies its default palette.
 
 use super::{BlockContext, Check, orbit};
-use crate::check::block::Settings;
+use crate::check::settings::Settings;
 use crate::check::validate::{self, Valid, Validate};
 use crate::diagnostic::{Code, Fault};
 use crate::ir::{Escape, Object};
@@ -37,7 +37,7 @@ impl Check for Escape {
         self.inside.validate(INSIDE)
     }
 
-    fn faults(&self, _: &Object, _: &[(&str, &str)]) -> Vec<Fault> {
+    fn faults(&self, _: &Object) -> Vec<Fault> {
         let [low, high] = self.region;
         let empty = ((high - low).min_element() < 1e-100).then(|| {
             Fault::error(

@@ -4,15 +4,14 @@
 //! map must contract. The chaos game needs that only on average, which `eval` tests.
 
 use super::{BlockContext, Check, appearance};
-use crate::check::block::Settings;
+use crate::check::settings::Settings;
 use crate::check::validate::{self, Valid, Validate};
 use crate::diagnostic::words::{self, counted};
 use crate::diagnostic::{Code, Fault};
-use crate::ir::{self, Color, Figure, Ifs, IfsMethod, Object};
+use crate::ir::{self, Figure, Ifs, IfsMethod, Object};
 use crate::schema::MAX_COORDINATE;
 use crate::schema::ifs::*;
 
-const STONE: Color = [0.85, 0.8, 0.7, 1.0];
 const MAX_MAPS: usize = 65_536;
 
 impl Check for Ifs {
@@ -35,7 +34,7 @@ impl Check for Ifs {
         let stroke = match figure.map(Figure::has_area) {
             Some(true) => {
                 if colors.is_empty() && (is_mesh || outline.is_none()) {
-                    colors.push(if is_spatial { STONE } else { line_color });
+                    colors.push(if is_spatial { appearance::STONE } else { line_color });
                 }
                 appearance::edges(settings, background, log)
             }
@@ -72,7 +71,7 @@ impl Check for Ifs {
         }
     }
 
-    fn faults(&self, _: &Object, _: &[(&str, &str)]) -> Vec<Fault> {
+    fn faults(&self, _: &Object) -> Vec<Fault> {
         let count = self.maps.len();
         if !(1..=MAX_MAPS).contains(&count) {
             let message = format!("an `ifs` has from 1 to {} maps", words::count(MAX_MAPS as f64));

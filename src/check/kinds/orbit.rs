@@ -2,7 +2,7 @@
 //!
 //! A map that ignores `z`, or an orbit that ignores `p`, is legal but gives nothing to see, and so gets a warning.
 
-use crate::check::block::Settings;
+use crate::check::settings::Settings;
 use crate::check::validate::{self, Valid, Validate};
 use crate::diagnostic::{Code, Fault};
 use crate::ir::{Orbit, orbit_input};

@@ -5,17 +5,18 @@
 
 use super::BlockContext;
 use super::sites::Vertex;
-use crate::check::block::Settings;
-use crate::check::language::{Interpreter, NameContext, Operand, Scope};
-use crate::diagnostic::{Code, Diagnostic, Fault, Log, PropertyName, Reported, Span, ValueSpans, words};
+use crate::check::language::{Interpreter, Operand};
+use crate::check::settings::Settings;
+use crate::diagnostic::{Code, Diagnostic, Fault, Log, PropertyName, Reported, Span, words};
 use crate::ir::{Initiator, MAX_TERRAIN_DEPTH, NOH_PARENTS, Pin};
+use crate::random::Key;
 use crate::schema::terrain::{INITIATOR, MIDPOINTS};
 use crate::schema::{FIX, Range, brownian};
-use crate::syntax::{Block, Expr, ExprKind};
+use crate::syntax::{self, Block, Expr, ExprKind};
 
 struct Reader<'a, 'b> {
     interpreter: &'a mut Interpreter<'b>,
-    scope: &'a Scope,
+    key: Key,
     points: usize,
     /// The last point is the first again.
     is_ring: bool,
@@ -25,25 +26,36 @@ struct Reader<'a, 'b> {
 
 /// A terrain's pins.
 pub fn read(context: &mut BlockContext, settings: &mut Settings, initiator: &Initiator) -> Vec<Pin> {
-    let BlockContext { ref mut interpreter, scope, block, .. } = *context;
+    let BlockContext { ref mut interpreter, key, block, .. } = *context;
     if block.pins.is_empty() && !settings.is_written(MIDPOINTS) {
         return Vec::new();
     }
     let faces = initiator.faces();
     let placed = midpoints(settings, initiator, &faces, &mut interpreter.log);
     let faces = (!matches!(initiator, Initiator::Outline(_))).then_some(faces);
-    Reader { interpreter, scope, points: initiator.points().len(), is_ring: false, faces }
-        .fixes(block, settings, placed)
+    Reader { interpreter, key, points: initiator.points().len(), is_ring: false, faces }.fixes(block, settings, placed)
 }
 
 /// A line's pins. Each of its segments is a face of two corners.
 pub fn read_on_line(context: &mut BlockContext, settings: &mut Settings) -> Vec<Pin> {
-    let BlockContext { ref mut interpreter, scope, block, .. } = *context;
+    let BlockContext { ref mut interpreter, key, block, .. } = *context;
     let line = settings.get(brownian::INITIATOR);
     let (points, is_ring) = (line.len(), line.len() > 2 && line.first() == line.last());
     let distinct = (points - usize::from(is_ring)) as u32;
     let faces = Some((1..points as u32).map(|end| vec![end - 1, end % distinct]).collect());
-    Reader { interpreter, scope, points, is_ring, faces }.fixes(block, settings, Vec::new())
+    Reader { interpreter, key, points, is_ring, faces }.fixes(block, settings, Vec::new())
+}
+
+/// The expressions in a `fix` line: its value, and the numbers of the points that its midpoints lie between.
+pub fn pin_expressions(pin: &syntax::Pin) -> Vec<&Expr> {
+    let (mut found, mut waiting) = (vec![&pin.value], vec![(&pin.site, false)]);
+    while let Some((site, is_an_end)) = waiting.pop() {
+        match &site.kind {
+            ExprKind::Call(name, ends) if name.text == "mid" => waiting.extend(ends.iter().map(|end| (end, true))),
+            _ => found.extend(is_an_end.then_some(site)),
+        }
+    }
+    found
 }
 
 /// The pins for Noh's numbered midpoints of one triangle, each with its place in the source.
@@ -104,7 +116,7 @@ impl Reader<'_, '_> {
             }
         }
         let (pins, items): (Vec<Pin>, Vec<Span>) = placed.into_iter().unzip();
-        settings.origin.properties.extend(items.first().copied().map(|value| (FIX, ValueSpans { value, items })));
+        settings.set_entries(FIX, items);
         pins
     }
 
@@ -113,10 +125,8 @@ impl Reader<'_, '_> {
     }
 
     fn value<'e>(&mut self, expr: &'e Expr, receiver: &'e str) -> Result<Operand<'e>, Reported> {
-        let name_context =
-            NameContext { scope: self.scope, place: expr.span, locals: &[], defining: None, property: None };
-        self.interpreter.resolve(expr, name_context);
-        Ok(Operand::new(self.interpreter.run(expr, Vec::new())?, expr, receiver))
+        self.key = self.key.with_name(receiver);
+        Ok(Operand::new(self.interpreter.run(expr, Vec::new(), self.key)?, expr, receiver))
     }
 
     fn fault(&mut self, span: Span, message: impl Into<String>, help: &str) -> Reported {

@@ -3,7 +3,7 @@
 //! Whether the bounds hold a body at all shows only when it is sampled, so `eval` reports that.
 
 use super::{BlockContext, Check, appearance, orbit};
-use crate::check::block::Settings;
+use crate::check::settings::Settings;
 use crate::check::validate::{Valid, Validate, require};
 use crate::diagnostic::{Code, Fault};
 use crate::ir::{Body, Finish, Object, Solid, SurfaceStyle};
@@ -80,7 +80,7 @@ impl Check for Solid {
         }
     }
 
-    fn faults(&self, object: &Object, _: &[(&str, &str)]) -> Vec<Fault> {
+    fn faults(&self, object: &Object) -> Vec<Fault> {
         let mut faults = Vec::new();
         let [low, high] = self.bounds;
         let cell = (high - low).max_element() / f64::from(self.grid);

@@ -2,13 +2,17 @@
 //!
 //! They are read before the objects, whose seeds and default colours depend on them.
 
+use std::sync::Arc;
+
 use glam::{DVec2, DVec3};
 
-use crate::check::block::Settings;
-use crate::check::language::{Interpreter, Scope};
+use crate::check::block::Template;
+use crate::check::language::{Interpreter, NameContext, Scope};
+use crate::check::settings::Settings;
 use crate::check::validate::{Valid, Validate};
 use crate::diagnostic::{Code, Diagnostic, Fault, Log, Origin, PropertyName, Span, words};
 use crate::ir::{self, Camera, Ground, Light, Stage};
+use crate::random::Key;
 use crate::schema::Kind;
 use crate::schema::stage::{MAX_PIXELS, MAX_SIDE, camera, ground, light, scene};
 use crate::syntax::Block;
@@ -18,22 +22,30 @@ pub struct StageSettings {
     pub stage: Stage,
     pub seed: u64,
     /// One for each block, named after its kind.
-    pub origins: Vec<Origin>,
+    pub origins: Vec<Arc<Origin>>,
     view: Option<Span>,
     /// The first setting that only a scene in space has a use for.
     spatial: Option<Span>,
 }
 
 pub fn default() -> Stage {
-    page(&Settings::defaults(&scene::KIND, Span::default()))
+    page(&Settings::defaults(&scene::KIND))
 }
 
-pub fn read(interpreter: &mut Interpreter, scope: &Scope, blocks: &[(&Block, &'static Kind)]) -> StageSettings {
+/// Random values in these blocks follow from `seed`.
+pub fn read(
+    interpreter: &mut Interpreter,
+    scope: &Scope,
+    blocks: &[(&Block, &'static Kind)],
+    seed: u64,
+) -> StageSettings {
     let mut stage_settings =
         StageSettings { stage: default(), seed: 0, origins: Vec::new(), view: None, spatial: None };
     let (mut camera, mut ground, mut lights, mut seen) = (None, None, Vec::new(), Vec::<&Block>::new());
-    for &(block, kind) in blocks.iter().filter(|(_, kind)| !kind.is_object) {
-        let mut settings = Settings::read(interpreter, scope, block, kind);
+    for &(block, kind) in blocks {
+        let template = Template::read(interpreter, NameContext::new(scope, &[], block.kind.span), block, kind, &[]);
+        let number = if kind.name == light::KIND.name { lights.len() } else { 0 };
+        let mut settings = template.evaluate(interpreter, Key::new(seed).with_name(kind.name).with(number as u64));
         let log = &mut interpreter.log;
         match seen.iter().find(|earlier| earlier.kind.text == kind.name) {
             Some(earlier) if kind.name != light::KIND.name => {

@@ -1,6 +1,6 @@
 //! Checks the methods other than subdivision, which `brownian` and `terrain` share.
 
-use crate::check::block::Settings;
+use crate::check::settings::Settings;
 use crate::check::validate::{Valid, Validate, require};
 use crate::diagnostic::{Code, Fault, Log, PropertyName};
 use crate::ir::Synthesis;

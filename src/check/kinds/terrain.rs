@@ -8,7 +8,7 @@ use std::collections::HashMap;
 use glam::DVec3;
 
 use super::{BlockContext, Check, appearance, synthesis};
-use crate::check::block::Settings;
+use crate::check::settings::Settings;
 use crate::check::validate::{self, Valid, Validate};
 use crate::diagnostic::{Code, Fault, PropertyName, words};
 use crate::ir::{Displace, Initiator, MAX_USEFUL_DRIFT, Method, Object, Paint, Patch, Synthesis, Terrain};
@@ -77,7 +77,7 @@ impl Check for Terrain {
         self.color.validate(COLOR)
     }
 
-    fn faults(&self, _: &Object, _: &[(&str, &str)]) -> Vec<Fault> {
+    fn faults(&self, _: &Object) -> Vec<Fault> {
         if let Some(fault) = shape_fault(self) {
             return [fault].into_iter().chain(height_faults(self)).collect();
         }

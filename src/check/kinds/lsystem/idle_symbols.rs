@@ -18,7 +18,7 @@ const INSTEAD: [(&str, &str); 9] = [
     ("\"", "to scale the step, write `@(0.7)`"),
     ("_", "to scale the step, write `@(1.4)`; to set the width, `!(2)`"),
     ("?", "to set the width, write `!(2)`"),
-    ("~", "to turn by chance, write `+(30 * gauss())`"),
+    ("~", "to use a `define` here, list it in `objects`; to turn by chance, write `+(30 * gauss())`"),
     (",", "to pick a colour, write `'(0)`; a second rule goes on a line of its own"),
     ("=", "a second rule goes on a line of its own, as `rule Y -> FY`"),
     ("*", "write a repeated symbol out, or give it an argument: `F(3)`"),
@@ -66,7 +66,7 @@ pub fn cut_words(block: &Block, sources: &Sources) -> Vec<Diagnostic> {
 }
 
 /// The axiom and each successor, with the place of its whole entry.
-fn words(block: &Block) -> impl Iterator<Item = (&[Letter], Span)> {
+pub fn words(block: &Block) -> impl Iterator<Item = (&[Letter], Span)> {
     let axioms = block.properties.iter().filter_map(|property| match &property.value.kind {
         ExprKind::Word(letters) if property.name.text == "axiom" => Some((&letters[..], property.value.span)),
         _ => None,

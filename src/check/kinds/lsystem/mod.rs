@@ -11,15 +11,15 @@ mod word_reader;
 use glam::DVec3;
 
 use super::{BlockContext, Check, appearance};
-use crate::check::block::Settings;
+use crate::check::settings::Settings;
 use crate::check::validate::{Valid, Validate};
 use crate::diagnostic::words::quote;
-use crate::diagnostic::{Code, Fault, Log, PropertyName, ValueSpans, words};
+use crate::diagnostic::{Code, Fault, Log, PropertyName, Span, words};
 use crate::ir::{Color, Dialect, Generator, LSystem, Object, Rule, Turtle};
 use crate::schema::RULE;
 use crate::schema::lsystem::*;
 use crate::schema::shared::Shading;
-use crate::syntax;
+use crate::syntax::{self, Block, Name};
 use std::collections::HashMap;
 use word_reader::WordReader;
 
@@ -28,14 +28,12 @@ const LEAF: Color = [0.36, 0.56, 0.22, 1.0];
 
 impl Check for LSystem {
     fn build(settings: &mut Settings, context: &mut BlockContext) -> Self {
-        let BlockContext { ref mut interpreter, scope, block, background } = *context;
+        let BlockContext { ref mut interpreter, block, background, .. } = *context;
         let modules = modules(settings, &mut interpreter.log);
-        let mut reader = WordReader::new(interpreter, scope, &modules);
-        let value = |name: PropertyName| {
-            block.properties.iter().find(|property| property.name.text == name.as_str()).map(|property| &property.value)
-        };
+        let mut reader = WordReader::new(interpreter, &modules);
+        let value = |name: PropertyName| block.value(name.as_str());
         // Without its long names a word would be misread, and so would be blamed for what is not its fault.
-        let is_readable = !settings.is_broken(MODULES);
+        let is_readable = !settings.is_broken(MODULES) && !settings.is_broken(OBJECTS);
         let axiom = value(AXIOM.name).filter(|_| is_readable).and_then(|value| reader.axiom(value).ok());
         let ignore = value(IGNORE.name).map(|value| reader.names(value)).unwrap_or_default();
         let rules: Vec<_> =
@@ -44,8 +42,7 @@ impl Check for LSystem {
         if axiom.is_none() || rules.len() < block.rules.len() {
             settings.mark_broken(AXIOM);
         }
-        let items: Vec<_> = block.rules.iter().map(|rule| rule.span).collect();
-        settings.origin.properties.extend(items.first().copied().map(|value| (RULE, ValueSpans { value, items })));
+        settings.set_entries(RULE, block.rules.iter().map(|rule| rule.span).collect());
 
         let leaves_the_plane =
             symbols.iter().any(|symbol| matches!(symbol.name.as_str(), "&" | "^" | "\\" | "/" | "$"));
@@ -112,7 +109,7 @@ impl Check for LSystem {
         stored::validate_words(self)
     }
 
-    fn faults(&self, _: &Object, _: &[(&str, &str)]) -> Vec<Fault> {
+    fn faults(&self, _: &Object) -> Vec<Fault> {
         dead_rules::faults(self).into_iter().chain(lone_weights(self)).collect()
     }
 }
@@ -145,6 +142,21 @@ fn lone_weights(system: &LSystem) -> Vec<Fault> {
     system.rules.iter().enumerate().filter_map(warning).collect()
 }
 
+/// Each `~` in a block's words: where it stands, which of `names` follows it, and the count of its arguments.
+pub fn used_defines(block: &Block, names: &[&Name]) -> Vec<(Span, Option<usize>, usize)> {
+    let spellings: Vec<String> = names.iter().map(|name| format!("~{}", name.text)).collect();
+    let mut longest_first = spellings.clone();
+    longest_first.sort_by_key(|name| std::cmp::Reverse(name.len()));
+    let patterns = block.rules.iter().filter_map(|rule| rule.parts.as_ref());
+    let patterns = patterns.flat_map(|parts| [&parts.left[..], &parts.predecessor, &parts.right]);
+    let words = idle_symbols::words(block).map(|(letters, _)| letters).chain(patterns);
+    let modules = words.flat_map(|letters| word_reader::modules(&longest_first, letters));
+    let found = |module: word_reader::Module| {
+        (module.span, spellings.iter().position(|name| *name == module.name), module.arguments.len())
+    };
+    modules.filter(|module| module.name.starts_with('~')).map(found).collect()
+}
+
 /// The long names, longest first.
 fn modules(settings: &mut Settings, log: &mut Log) -> Vec<String> {
     let mut names = settings.get(MODULES);
@@ -154,6 +166,7 @@ fn modules(settings: &mut Settings, log: &mut Log) -> Vec<String> {
         settings.report(Fault::error(Code::Syntax, MODULES, message, help).item(index), log);
         settings.mark_broken(MODULES);
     }
+    names.extend(settings.get(OBJECTS).iter().map(|name| format!("~{name}")));
     names.sort_by_key(|name| std::cmp::Reverse(name.len()));
     names
 }

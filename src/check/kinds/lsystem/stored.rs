@@ -8,8 +8,10 @@ use crate::ir::{LSystem, rule_input};
 use crate::syntax;
 
 pub fn validate_words(system: &LSystem) -> Valid {
-    let is_plain =
-        |name: &str| syntax::is_name(name) || (name.chars().count() == 1 && !name.contains(char::is_whitespace));
+    let is_plain = |name: &str| {
+        syntax::is_name(name.strip_prefix('~').unwrap_or(name))
+            || (name.chars().count() == 1 && !name.contains(char::is_whitespace))
+    };
     require(system.symbols.iter().all(|symbol| is_plain(&symbol.name)), "a symbol is one character or a name")?;
     // Returns the count of parameters.
     let word = |symbols: &[u32]| {

@@ -6,10 +6,11 @@
 use std::collections::HashMap;
 
 use crate::check::Outcome;
-use crate::check::language::{Interpreter, NameContext, Operand, Real, Scope, Value};
+use crate::check::language::{Interpreter, Operand, Real, Value};
 use crate::diagnostic::words::quote;
 use crate::diagnostic::{Code, Diagnostic, Reported, Span};
 use crate::ir::{Formula, Rule, Symbol, Word, rule_input};
+use crate::random::Key;
 use crate::syntax::{Expr, ExprKind, Letter, Rewriting};
 
 type Read<T> = Result<T, Reported>;
@@ -23,7 +24,6 @@ pub struct Module<'a> {
 
 pub struct WordReader<'a, 'b> {
     interpreter: &'a mut Interpreter<'b>,
-    scope: &'a Scope,
     /// Longest first.
     long_names: &'a [String],
     numbers: HashMap<Symbol, u32>,
@@ -32,8 +32,8 @@ pub struct WordReader<'a, 'b> {
 }
 
 impl<'a, 'b> WordReader<'a, 'b> {
-    pub fn new(interpreter: &'a mut Interpreter<'b>, scope: &'a Scope, long_names: &'a [String]) -> Self {
-        Self { interpreter, scope, long_names, numbers: HashMap::new(), random_count: 0 }
+    pub fn new(interpreter: &'a mut Interpreter<'b>, long_names: &'a [String]) -> Self {
+        Self { interpreter, long_names, numbers: HashMap::new(), random_count: 0 }
     }
 
     pub fn into_symbols(self) -> Vec<Symbol> {
@@ -196,10 +196,8 @@ impl<'a, 'b> WordReader<'a, 'b> {
             (0..parameters.len() as u32).map(|input| Value::Number(interpreter.tape.input(input))).collect();
         let output = |expr: &'e Expr| {
             last = Some(expr.span);
-            let name_context =
-                NameContext { scope: self.scope, place: expr.span, locals: parameters, defining: None, property: None };
-            interpreter.resolve(expr, name_context);
-            let operand = Operand::new(interpreter.run(expr, locals.clone())?, expr, receiver);
+            // Its random values are inputs, so the key is not read.
+            let operand = Operand::new(interpreter.run(expr, locals.clone(), Key::new(0))?, expr, receiver);
             convert(&operand).map_err(|error| match error.help.as_str() {
                 "" => interpreter.log.add(error.help("for example, `rule A(x) : x > 1 -> F(x)A(x / 2) : 0.5`")),
                 _ => interpreter.log.add(*error),
