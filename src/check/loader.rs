@@ -6,6 +6,7 @@
 use std::collections::HashMap;
 use std::io;
 use std::path::{Component, Path, PathBuf};
+use std::rc::Rc;
 
 use super::Outcome;
 use crate::diagnostic::{Code, Diagnostic, FileId, Log, Sources, Span, words};
@@ -47,6 +48,7 @@ pub struct SourceLoader<'a> {
     pub sources: Sources,
     files: &'a dyn Files,
     paths: HashMap<FileId, PathBuf>,
+    fonts: HashMap<PathBuf, Rc<[u8]>>,
     reads: usize,
     bytes_read: usize,
     /// The first file in degrees that was loaded.
@@ -63,7 +65,8 @@ pub struct MapOrigin {
 
 impl<'a> SourceLoader<'a> {
     pub fn new(files: &'a dyn Files) -> Self {
-        Self { sources: Sources::default(), files, paths: HashMap::new(), reads: 0, bytes_read: 0, first_map: None }
+        let (sources, paths, fonts) = Default::default();
+        Self { sources, files, paths, fonts, reads: 0, bytes_read: 0, first_map: None }
     }
 
     pub fn add_scene(&mut self, path: &Path, bytes: &[u8], named_at: Option<Span>) -> Outcome<FileId> {
@@ -127,6 +130,16 @@ impl<'a> SourceLoader<'a> {
             }
         };
         Err(Diagnostic::error(Code::File, place, message).help(help).into())
+    }
+
+    /// The bytes of the font whose path is written at `place`. Each is read once, however many labels name it.
+    pub fn font(&mut self, written: &str, place: Span) -> Outcome<Rc<[u8]>> {
+        let path = self.locate(written, place);
+        if !self.fonts.contains_key(&path) {
+            let bytes = self.read(&path, place)?;
+            self.fonts.insert(path.clone(), bytes.into());
+        }
+        Ok(self.fonts[&path].clone())
     }
 
     /// Projects a file's points, logs its warnings, and returns the origin if they were in degrees.
