@@ -1,19 +1,22 @@
 //! Semantic analysis: from the syntax tree to the IR.
 //!
-//! [`program`] evaluates a file's `let`s and `use`s. [`block`] then holds each block's properties to the schema, and
-//! [`kinds`] builds the IR and applies each kind's rules. A stored scene enters through [`stored`], and meets the same
-//! rules.
+//! [`program`] evaluates a file's `let`s and `use`s, and [`compose`] runs its groups, loops and `define`s. On the way,
+//! [`block`] holds each block's properties to the schema, and [`kinds`] builds the IR and applies each kind's rules. A
+//! stored scene enters through [`stored`], and meets the same rules.
 //!
 //! Checking goes on after a fault. Whatever depends on a broken value is dropped without a message of its own, so every
 //! independent fault is reported, and no other.
 
 mod block;
 mod builtins;
+mod compose;
 mod kinds;
 mod language;
+mod library;
 mod loader;
 mod program;
 mod setting;
+mod settings;
 mod stored;
 mod symbol_table;
 mod validate;
@@ -24,12 +27,14 @@ use crate::diagnostic::{Code, Diagnostic, FileId, Log, Origins, Sources, Span};
 use crate::ir;
 use crate::syntax::Tree;
 pub use builtins::{BUILTINS, color_names, color_parts};
-pub use kinds::size_problem;
+pub use compose::TurtleUses;
+pub use kinds::{size_problem, used_defines};
 pub use language::CONSTANTS;
 use language::Interpreter;
+pub use library::{STANDARD_LIBRARY, is_standard};
 use loader::SourceLoader;
 pub use loader::{FileError, Files, MAX_FILE_BYTES, NoFiles};
-pub use symbol_table::{Meaning, SymbolTable};
+pub use symbol_table::{DefinedKind, Meaning, SymbolTable};
 
 /// The result of a conversion or an operation; the caller logs the error.
 type Outcome<T> = Result<T, Box<Diagnostic>>;
@@ -55,18 +60,28 @@ pub struct Checked {
 }
 
 /// Checks a `.frac` scene, or a `.ron` one that is stored IR.
-pub fn check(path: &Path, bytes: &[u8], overrides: Overrides, files: &dyn Files) -> Checked {
+pub fn check(path: &Path, bytes: &[u8], overrides: Overrides, files: &dyn Files, turtle_uses: TurtleUses) -> Checked {
     let mut interpreter = Interpreter::new(SourceLoader::new(files));
-    let mut tree = Tree::default();
+    let mut program = None;
     let (mut scene, origins) = match interpreter.loader.add_scene(path, bytes, None) {
         Ok(file) if stored::is_stored(path, interpreter.loader.sources.text(file)) => {
             stored::read(interpreter.loader.sources.text(file), overrides, &mut interpreter.log)
         }
         Ok(file) => {
-            let program = program::read(&mut interpreter, file, overrides.defines);
-            let scene = kinds::scene(&mut interpreter, &program, overrides.seed);
-            tree = program.tree;
-            scene
+            let read = |interpreter: &mut Interpreter, seed| {
+                let program = program::read(interpreter, file, overrides.defines, seed);
+                (compose::stage(interpreter, &program, seed), program)
+            };
+            let first_seed = overrides.seed.unwrap_or(0);
+            let (mut stage, mut read_program) = read(&mut interpreter, first_seed);
+            // The scene's seed may use its `let`s. If those drew random values, they are worked out again with it.
+            let seed = overrides.seed.unwrap_or(stage.seed);
+            if seed != first_seed && interpreter.draws > 0 {
+                interpreter = Interpreter::new(SourceLoader::new(files));
+                _ = interpreter.loader.add_scene(path, bytes, None);
+                (stage, read_program) = read(&mut interpreter, seed);
+            }
+            compose::scene(&mut interpreter, program.insert(read_program), stage, seed, turtle_uses)
         }
         Err(error) => {
             interpreter.log.add(*error);
@@ -82,8 +97,8 @@ pub fn check(path: &Path, bytes: &[u8], overrides: Overrides, files: &dyn Files)
     Checked {
         scene,
         origins,
-        tree,
-        symbol_table: SymbolTable::of(&interpreter),
+        symbol_table: SymbolTable::of(&interpreter, program.as_ref()),
+        tree: program.and_then(|mut program| program.files.pop()).map(|file| file.tree).unwrap_or_default(),
         sources: interpreter.loader.sources,
         log: interpreter.log,
     }

@@ -1,0 +1,160 @@
+//! Finds what a `scatter` copies, and the terrain that it stands on.
+//!
+//! A name means a block in the braces around the scatter, or else a `define`, or else an object that ends up at the top
+//! level. The last is left to be looked up by name. A block is run again, as a part, with the slots that it can read.
+
+use glam::DAffine3;
+
+use super::machine::{Machine, Path, Site};
+use super::plan::{Block, Content, ObjectPlan, TOP_LEVEL, value_of};
+use crate::check::settings::Settings;
+use crate::diagnostic::words::{self, quote};
+use crate::diagnostic::{Code, Fault, PropertyName, Reported, Span};
+use crate::ir::{Member, Placement, Scatter};
+use crate::random::Key;
+use crate::schema::object::MAX_SEED;
+use crate::schema::scatter::{self, OF, ON, VERSIONS};
+use crate::schema::terrain;
+
+impl<'p> Machine<'_, '_, 'p> {
+    /// `site` has the scatter's own seed.
+    pub fn link_scatter(
+        &mut self,
+        site: &Site<'p>,
+        plan: &ObjectPlan,
+        scatter: &mut Scatter,
+        settings: &Settings,
+    ) -> Result<(), Reported> {
+        let Some((slots, defines)) = &plan.surroundings else { return Ok(()) };
+        let link = Link { site, slots, settings };
+        self.count_scatter(site.block)?;
+        self.scatter_depth += 1;
+        let linked = self.link_terrain(&link, scatter).and(self.link_versions(
+            &link,
+            scatter,
+            defines.get(&scatter.of).copied(),
+        ));
+        self.scatter_depth -= 1;
+        linked
+    }
+
+    fn link_terrain(&mut self, link: &Link<'_, 'p>, scatter: &mut Scatter) -> Result<(), Reported> {
+        let found = self.plan.find_block(link.site.block.body, &scatter.on).map(|number| &self.plan.blocks[number]);
+        let Some(block) = found.filter(|block| block.body != TOP_LEVEL) else { return Ok(()) };
+        let (Content::Object(plan), true) = (&block.content, block.template.kind.name == terrain::KIND.name) else {
+            let message = format!("copies stand on a `terrain`, and this is a {}", quote(&block.syntax.kind.text));
+            return Err(self.refuse(link, Fault::error(Code::Type, ON, message, "name a terrain")));
+        };
+        scatter.on.clear();
+        scatter.on_part = Some(self.again(link, ON.name, block, |this, outer| {
+            let key = outer.key.with(block.salt);
+            let ((placement, transform), seed) =
+                (this.placement(block, key)?, value_of(&block.seed, this.interpreter, key)?);
+            Ok(Member::new(
+                this.object_part(&Site { block, placement, transform, key, seed, outer }, plan, None)?.part,
+                transform,
+            ))
+        })?);
+        Ok(())
+    }
+
+    fn link_versions(
+        &mut self,
+        link: &Link<'_, 'p>,
+        scatter: &mut Scatter,
+        define: Option<usize>,
+    ) -> Result<(), Reported> {
+        let (site, count) = (link.site, link.settings.get(VERSIONS));
+        let block = self.plan.find_block(site.block.body, &scatter.of).map(|number| &self.plan.blocks[number]);
+        let is_by_name = count == 1 && self.levels.is_empty();
+        let root = Key::new(site.seed.unwrap_or_default()).with_name(&scatter.of);
+        let seeds = (0..count).map(|version| root.with(version.into()).bits() & MAX_SEED);
+        match (block, define) {
+            (Some(block), _) if block.body == TOP_LEVEL && is_by_name => return Ok(()),
+            (Some(block), _) if block.template.kind.name == scatter::KIND.name => {
+                return Err(self.refuse(
+                    link,
+                    Fault::error(Code::Type, OF, "a `scatter` cannot be scattered", "name what it copies"),
+                ));
+            }
+            (Some(block), _) => {
+                // The first version is the block as it is written.
+                for seed in [None].into_iter().chain(seeds.skip(1).map(Some)) {
+                    let run = |this: &mut Self, outer| this.detached(site, |this| this.block(block, outer, seed));
+                    scatter.versions.push(self.again(link, OF.name, block, run)?);
+                }
+            }
+            (None, Some(define)) => {
+                let parameters = self.plan.defines[define].syntax.parameters.iter().flatten();
+                if let Some(needed) = parameters.into_iter().find(|parameter| parameter.default.is_none()) {
+                    let (name, needed) = (words::excerpt(&scatter.of), words::excerpt(&needed.name.text));
+                    let help = format!("give it a default; or write `{name} one {{ {needed}: 1 }}`, and scatter `one`");
+                    return Err(
+                        self.refuse(link, Fault::error(Code::Missing, OF, format!("`{name}` needs `{needed}`"), help))
+                    );
+                }
+                for seed in seeds {
+                    let used =
+                        Site { placement: Placement::NONE, transform: DAffine3::IDENTITY, seed: Some(seed), ..*site };
+                    scatter.versions.push(self.detached(site, |this| this.use_with(used, define, &[]))?);
+                }
+            }
+            (None, None) if is_by_name => return Ok(()),
+            (None, None) => {
+                let names = std::iter::successors(Some(site.block.body), |&body| self.plan.bodies[body].outer);
+                let names = names.flat_map(|body| self.plan.bodies[body].named.keys().copied());
+                let defines = self.plan.defines.iter().map(|define| define.syntax.name.text.as_str());
+                let help = match words::nearest(&scatter.of, names.chain(defines)) {
+                    Some(near) => format!("did you mean {}?", quote(near)),
+                    None => "name a `define`, or a block within the braces around this one".into(),
+                };
+                let message = format!("there is no object named {} here", quote(&scatter.of));
+                return Err(self.refuse(link, Fault::error(Code::UnknownName, OF, message, help)));
+            }
+        }
+        if block.is_none_or(|block| block.body != TOP_LEVEL) {
+            scatter.of.clear();
+        }
+        Ok(())
+    }
+
+    fn refuse(&mut self, link: &Link, fault: Fault) -> Reported {
+        self.interpreter.log.add(link.settings.origin.locate(fault))
+    }
+
+    /// Calls `run` with the slots and the path that a block has where it stands. `property` is what names it.
+    fn again<T>(
+        &mut self,
+        link: &Link,
+        property: PropertyName,
+        block: &Block,
+        run: impl FnOnce(&mut Self, Path) -> Result<T, Reported>,
+    ) -> Result<T, Reported> {
+        let frame = match block.body {
+            TOP_LEVEL => self.frames.first(),
+            body => self.frames.iter().rfind(|frame| frame.body == body),
+        };
+        let has_slots = block.slots.checked_sub(1).is_none_or(|last| link.slots.get(last).copied() == block.last_slot);
+        let Some(path) = frame.filter(|_| has_slots).map(|frame| frame.path) else {
+            let message = format!("{} comes after a `let` that has not been reached here", quote(block.name));
+            return Err(
+                self.refuse(link, Fault::error(Code::Misplaced, property, message, "move this scatter below it"))
+            );
+        };
+        let (outer_first, first) = (self.interpreter.first_slot, self.interpreter.slots.len());
+        self.interpreter.slots.extend_from_within(outer_first..outer_first + block.slots);
+        self.interpreter.first_slot = first;
+        let result = run(self, path);
+        self.interpreter.slots.truncate(first);
+        self.interpreter.first_slot = outer_first;
+        result
+    }
+}
+
+/// A scatter that is being linked.
+struct Link<'a, 'p> {
+    site: &'a Site<'p>,
+    /// Where each slot that it can read is named.
+    slots: &'a [Span],
+    settings: &'a Settings,
+}
