@@ -8,10 +8,12 @@ use std::sync::Arc;
 
 use glam::{DAffine3, DVec3};
 
+use super::parts::BakedParts;
 use super::{
-    Canvas, Cloud, Content, Drawing, Finish, Geometry, Lines, Material, Node, Patches, Pen, Representation, Rgba,
-    Shape, Style, Surface,
+    Canvas, Cloud, Content, DisplayList, Drawing, Figure, FillRule, Finish, Geometry, Item, Lines, Material, Node,
+    Patches, Pen, Polylines, Representation, Rgba, Shape, Style, Surface, triangulation,
 };
+use crate::ir::Member;
 use crate::progress::Progress;
 
 /// What the shapes are for.
@@ -22,6 +24,9 @@ pub struct Target<'a> {
     pub is_flat: bool,
     /// What shows through a canvas that is drawn as a surface.
     pub background: Rgba,
+    /// Whether the members of groups stay items of their own.
+    pub keeps_groups: bool,
+    pub parts: &'a Arc<BakedParts>,
     pub progress: &'a Progress,
 }
 
@@ -31,7 +36,19 @@ impl Node {
         self.bake_within(DAffine3::IDENTITY, target)
     }
 
-    fn bake_within(self, outer: DAffine3, target: Target) -> Vec<Shape> {
+    /// One item with this name; and after it, if the target keeps groups, one for each named member within.
+    pub fn into_items(self, name: &str, target: Target) -> Vec<Item> {
+        let mut items = Vec::new();
+        match self.content {
+            Content::Part(part, _) => {
+                target.parts.add_items(name, &Member::new(part, self.transform), 0, target, &mut items)
+            }
+            _ => items.push(Item { name: name.into(), depth: 0, shapes: self.bake(target) }),
+        }
+        items
+    }
+
+    pub(super) fn bake_within(self, outer: DAffine3, target: Target) -> Vec<Shape> {
         let transform = compose(outer, self.transform);
         match self.content {
             Content::Shape(geometry, style) => {
@@ -40,6 +57,7 @@ impl Node {
             Content::Group(children) => {
                 children.into_iter().flat_map(|child| child.bake_within(transform, target)).collect()
             }
+            Content::Part(part, _) => target.parts.shapes(&Member::new(part, transform), target),
             Content::Instances(_, instances) if instances.is_empty() => Vec::new(),
             Content::Instances(prototype, mut instances) => {
                 instances.iter_mut().for_each(|instance| *instance = compose(transform, *instance));
@@ -51,7 +69,7 @@ impl Node {
 }
 
 /// Most transforms are the identity. Skipping those also keeps the signs of zeros, which binary files record.
-fn compose(outer: DAffine3, inner: DAffine3) -> DAffine3 {
+pub(super) fn compose(outer: DAffine3, inner: DAffine3) -> DAffine3 {
     if outer == DAffine3::IDENTITY {
         inner
     } else if inner == DAffine3::IDENTITY {
@@ -62,16 +80,38 @@ fn compose(outer: DAffine3, inner: DAffine3) -> DAffine3 {
 }
 
 impl Target<'_> {
-    fn is_flat_picture(self) -> bool {
+    pub(super) fn is_flat_picture(self) -> bool {
         self.is_flat && self.representation == Representation::Picture
     }
 
     fn shapes(self, geometry: Geometry, style: Style, transform: DAffine3) -> Vec<Shape> {
         let Style { material, stroke: pen, fill, palette } = style;
+        let pen = pen.map(|pen| pen.transformed(&transform));
         let normal = transform.x_axis.cross(transform.y_axis).normalize_or(DVec3::Z);
-        let drawing = |lines: Lines| Drawing { lines, pen, fill, normal, palette: palette.clone() };
+        let drawing = |lines: Lines| Drawing { lines, pen, fill, rings: None, normal, palette: palette.clone() };
         let shape = match geometry {
             Geometry::Lines(lines) => lines.transformed(&transform, self.progress).map(drawing).map(Shape::Drawing),
+            Geometry::FilledRuns(runs, rings) => {
+                let [runs, rings] = [runs, rings].map(|lines| lines.transformed(&transform, self.progress));
+                runs.map(|runs| Shape::Drawing(Drawing { rings, ..drawing(runs) }))
+            }
+            Geometry::Rings(mut rings, rule) => {
+                if transform != DAffine3::IDENTITY {
+                    Arc::make_mut(&mut rings)
+                        .points
+                        .iter_mut()
+                        .for_each(|point| *point = transform.transform_point3(*point));
+                }
+                if self.is_flat_picture() {
+                    let figure =
+                        Figure::new(Arc::unwrap_or_clone(rings), fill.map(|fill| (fill, rule)), pen, Vec::new());
+                    return vec![Shape::Figures(DisplayList::measure(Arc::new(figure)))];
+                }
+                let faces = fill.and_then(|color| self.sheet(&rings, rule, Material { color, ..material }));
+                let outline = pen.and_then(|_| Lines::measure(rings, usize::MAX, self.progress).ok());
+                let outline = outline.map(|lines| Shape::Drawing(Drawing { fill: None, ..drawing(lines) }));
+                return faces.into_iter().chain(outline).collect();
+            }
             Geometry::Outlines(lines) => {
                 let outlines = lines.transformed(&transform, self.progress).map(drawing);
                 return outlines.map(|outlines| self.faces_and_outlines(outlines, material.finish)).unwrap_or_default();
@@ -95,10 +135,11 @@ impl Target<'_> {
                 Some(Shape::Surface(Surface {
                     mesh,
                     material,
-                    vertex_colors,
+                    vertex_colors: vertex_colors.into(),
                     pen,
                     instances: Vec::new(),
                     is_watertight,
+                    is_sheet: false,
                 }))
             }
             Geometry::Points(points) => {
@@ -113,6 +154,13 @@ impl Target<'_> {
             Geometry::Text(text) => Some(Shape::Text(text)),
         };
         Vec::from_iter(shape)
+    }
+
+    /// The faces inside some rings. Nothing if they enclose no area.
+    fn sheet(self, rings: &Polylines, rule: FillRule, material: Material) -> Option<Shape> {
+        let mesh = Some(triangulation::filled(rings, rule)).filter(|mesh| !mesh.faces.is_empty())?;
+        let finish = if self.is_flat { Finish::Unlit } else { material.finish };
+        Some(Shape::Surface(Surface { is_sheet: true, ..Surface::new(mesh, Material { finish, ..material }) }))
     }
 
     fn canvas(self, canvas: Canvas, cells: usize, material: Material) -> Shape {
@@ -136,7 +184,7 @@ impl Target<'_> {
             Representation::Picture => Some(Drawing { fill: None, palette: Vec::new(), ..outlines }),
             // The faces are the fill, so the outlines keep only its colour.
             _ => {
-                let pen = outlines.pen.or(outlines.fill.map(|color| Pen { color, width: 1.0 }));
+                let pen = outlines.pen.or(outlines.fill.map(|color| Pen { color, width: 1.0, is_scaled: false }));
                 Some(Drawing { pen, fill: None, ..outlines })
             }
         };
@@ -185,6 +233,8 @@ mod tests {
             representation: Representation::Model,
             is_flat: false,
             background: [0.0; 4],
+            keeps_groups: false,
+            parts: &Arc::default(),
             progress: &Progress::default(),
         };
         let [Shape::Surface(surface)] = &graph.bake(target)[..] else { unreachable!() };

@@ -8,7 +8,9 @@ use std::sync::Arc;
 
 use glam::DAffine3;
 
-use super::{HeightMap, Lines, Material, MeshSource, Painter, Patches, Pen, Points, Polygons, Rgba, Text};
+use super::{
+    FillRule, HeightMap, Lines, Material, MeshSource, Painter, Patches, Pen, Points, Polygons, Polylines, Rgba, Text,
+};
 
 /// The form in which objects are wanted.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -27,6 +29,10 @@ pub enum Representation {
     Word,
 }
 
+impl Representation {
+    pub const ALL: [Self; 6] = [Self::Picture, Self::Model, Self::Faces, Self::Patches, Self::Heights, Self::Word];
+}
+
 #[derive(Clone)]
 pub struct Node {
     /// From its own coordinates to its parent's.
@@ -39,14 +45,20 @@ pub enum Content {
     Shape(Box<Geometry>, Style),
     /// In the order in which they are drawn.
     Group(Vec<Node>),
-    /// One prototype, under each of these transforms. Either all of them mirror, or none does.
+    /// One prototype, under each of these transforms.
     Instances(Arc<Node>, Vec<DAffine3>),
+    /// The part of the scene's [library](super::parts::Library) with this number, and its size.
+    Part(u32, usize),
 }
 
 #[derive(Clone)]
 pub enum Geometry {
     /// Lines, which a picture may also fill.
     Lines(Lines),
+    /// Lines that their colours cut into runs, and the same lines uncut, for the fill to follow.
+    FilledRuns(Lines, Lines),
+    /// Closed runs that are filled together, so that one may be a hole in another.
+    Rings(Arc<Polylines>, FillRule),
     /// Closed lines, each the outline of a face.
     Outlines(Lines),
     /// Faces of any number of corners, which need not be convex.
@@ -92,9 +104,11 @@ impl Node {
     pub fn size(&self) -> usize {
         match &self.content {
             Content::Group(children) => children.iter().map(Self::size).sum(),
-            Content::Instances(prototype, instances) => prototype.size() * instances.len(),
+            Content::Instances(prototype, instances) => prototype.size().saturating_mul(instances.len()),
+            Content::Part(_, size) => *size,
             Content::Shape(geometry, _) => match &**geometry {
-                Geometry::Lines(lines) | Geometry::Outlines(lines) => lines.segments,
+                Geometry::Lines(lines) | Geometry::Outlines(lines) | Geometry::FilledRuns(lines, _) => lines.segments,
+                Geometry::Rings(rings, _) => rings.segments(),
                 Geometry::Polygons(polygons) => polygons.triangle_count(),
                 Geometry::Mesh { mesh, .. } => mesh.face_count(),
                 Geometry::Points(points) => points.count,
@@ -110,8 +124,24 @@ impl Node {
         match &self.content {
             Content::Group(children) => children.iter().map(Self::bytes).sum(),
             Content::Instances(prototype, instances) => prototype.bytes() + size_of_val(&instances[..]),
-            Content::Shape(..) => self.mesh().map_or(0, |mesh| mesh.bytes()),
+            Content::Shape(..) | Content::Part(..) => self.mesh().map_or(0, |mesh| mesh.bytes()),
         }
+    }
+
+    /// Gives one shape another colour: that of its fill, or else of its faces, or else of its line.
+    pub fn tinted(mut self, tint: Option<Rgba>) -> Self {
+        let is_mesh = self.mesh().is_some();
+        if let (Content::Shape(_, style), Some(tint)) = (&mut self.content, tint) {
+            let faces = is_mesh.then_some(&mut style.material.color);
+            style
+                .fill
+                .as_mut()
+                .or(faces)
+                .or(style.stroke.as_mut().map(|pen| &mut pen.color))
+                .into_iter()
+                .for_each(|color| *color = tint);
+        }
+        self
     }
 
     /// Its mesh in its own coordinates, if it is one mesh.

@@ -30,7 +30,7 @@ impl Default for RunStyle {
 }
 
 /// One block of lines. A run is a polyline in one style, and all runs share one array of points.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Polylines {
     pub points: Vec<DVec3>,
     /// The index of each run's first point, and its style.
@@ -65,6 +65,11 @@ impl Polylines {
         }
     }
 
+    pub fn clear(&mut self) {
+        self.points.clear();
+        self.starts.clear();
+    }
+
     pub fn segments(&self) -> usize {
         self.points.len() - self.starts.len()
     }
@@ -85,6 +90,16 @@ pub trait LineSource: Send + Sync {
     fn blocks(&self) -> usize;
     /// Nothing if the block turns out to be far larger than it was planned to be.
     fn block(&self, index: usize) -> Option<Polylines>;
+}
+
+impl LineSource for Polylines {
+    fn blocks(&self) -> usize {
+        1
+    }
+
+    fn block(&self, _: usize) -> Option<Polylines> {
+        Some(self.clone())
+    }
 }
 
 impl LineSource for (Arc<dyn LineSource>, DAffine3) {
@@ -115,8 +130,9 @@ struct Summary {
     points: usize,
     /// Its first run goes on from the block before, and shares that point.
     joined: bool,
-    /// The count of vertices in the blocks before.
+    /// The count of vertices in the blocks before, and their length.
     offset: usize,
+    length_before: f64,
 }
 
 #[derive(Clone)]
@@ -156,7 +172,18 @@ impl Lines {
             let last = block.points.last().zip(block.starts.last()).map(|(&point, &(_, style))| (point, style));
             let (ends, bounds) = (first.zip(last).map(Into::into), Bounds::of(block.points.iter().copied()));
             let widest = block.starts.iter().map(|(_, style)| style.width).fold(0.0, f32::max);
-            Ok((Summary { bounds, ends, widest, points: block.points.len(), joined: false, offset: 0 }, length))
+            Ok((
+                Summary {
+                    bounds,
+                    ends,
+                    widest,
+                    points: block.points.len(),
+                    joined: false,
+                    offset: 0,
+                    length_before: 0.0,
+                },
+                length,
+            ))
         };
         let measured: Vec<(Summary, f64)> =
             (0..source.blocks()).into_par_iter().map(measure).collect::<Result<_, _>>()?;
@@ -169,17 +196,39 @@ impl Lines {
             vertices += summary.points - usize::from(summary.joined);
             (pen, last_block) = (Some(last), Some(index));
         }
+        let mut length = 0.0;
+        for (summary, own) in summaries.iter_mut().zip(lengths) {
+            (summary.length_before, length) = (length, length + own);
+        }
         let start = summaries.iter().find_map(|summary| summary.ends).map(|[first, _]| first);
         let closing_block = last_block.filter(|_| pen == start);
         Ok(Self {
             bounds: summaries.iter().fold(Bounds::EMPTY, |all, summary| all.union(summary.bounds)),
             segments: segments.into_inner(),
             vertices: vertices - usize::from(closing_block.is_some()),
-            length: lengths.iter().sum(),
+            length,
             source,
             summaries,
             closing_block,
         })
+    }
+
+    /// Lines that are in memory already.
+    pub fn held(lines: Polylines, progress: &Progress) -> Self {
+        let source: Arc<dyn LineSource> = Arc::new(lines);
+        Self::measure(source.clone(), usize::MAX, progress).unwrap_or_else(|TooMany| Self::empty(source))
+    }
+
+    fn empty(source: Arc<dyn LineSource>) -> Self {
+        Self {
+            source,
+            summaries: Vec::new(),
+            bounds: Bounds::EMPTY,
+            segments: 0,
+            vertices: 0,
+            length: 0.0,
+            closing_block: None,
+        }
     }
 
     /// Exact bounds and joins do not follow from the old ones, so the transformed lines are measured again.
@@ -201,6 +250,26 @@ impl Lines {
     /// A block's bounds, and the greatest width of its styles.
     pub fn reach(&self, index: usize) -> (Bounds, f32) {
         (self.summaries[index].bounds, self.summaries[index].widest)
+    }
+
+    pub fn length_before(&self, index: usize) -> f64 {
+        self.summaries[index].length_before
+    }
+
+    /// All of its blocks as one.
+    pub fn whole(&self) -> Polylines {
+        let mut all = Polylines::default();
+        for index in 0..self.blocks() {
+            for (number, (run, style)) in self.block(index).runs().enumerate() {
+                all.style = style;
+                if number == 0 && self.is_joined(index) {
+                    all.points.extend(&run[1..])
+                } else {
+                    all.run(run.iter().copied())
+                }
+            }
+        }
+        all
     }
 
     /// Whether a block's first run goes on from the last run before it.

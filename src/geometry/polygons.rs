@@ -90,9 +90,10 @@ impl Drawing {
     /// Its rings, each closed straight.
     pub fn polygons(&self) -> Polygons {
         let (mut polygons, mut ring, mut color_index) = (Polygons::default(), Vec::new(), 0);
-        for block in 0..self.lines.blocks() {
-            for (index, (run, style)) in self.lines.block(block).runs().enumerate() {
-                if index > 0 || !self.lines.is_joined(block) {
+        let lines = self.filled_lines();
+        for block in 0..lines.blocks() {
+            for (index, (run, style)) in lines.block(block).runs().enumerate() {
+                if index > 0 || !lines.is_joined(block) {
                     polygons.add(ring.drain(..), color_index);
                 }
                 ring.extend(run);
@@ -106,6 +107,6 @@ impl Drawing {
     /// The insides of its rings.
     pub fn faces(&self) -> Surface {
         let (mesh, color_indices) = self.polygons().into_mesh();
-        Surface::with_palette(mesh, &color_indices, &self.palette, self.fill.unwrap_or_default())
+        Surface::with_palette(mesh, &color_indices, self.fill_palette(), self.fill.unwrap_or_default())
     }
 }

@@ -6,19 +6,23 @@
 use std::io::{self, Write};
 use std::sync::Arc;
 
-use glam::DVec3;
+use glam::{DAffine3, DVec3};
 
-use super::{Bounds, Canvas, HeightMap, Lines, Material, Patches, Points, Rgba, RunStyle, Surface};
+use super::{Bounds, Canvas, DisplayList, HeightMap, Lines, Material, Patches, Points, Rgba, RunStyle, Surface};
 
 /// One object of the scene, in the scene's coordinates.
 pub struct Item {
     pub name: String,
+    /// How many groups it is within. Each of those is an earlier item, and has no shapes of its own.
+    pub depth: usize,
     /// In the order in which they are drawn.
     pub shapes: Vec<Shape>,
 }
 
 pub enum Shape {
     Drawing(Drawing),
+    /// Only in a flat picture.
+    Figures(DisplayList),
     Surface(Surface),
     Cloud(Cloud),
     Canvas(Canvas),
@@ -37,6 +41,7 @@ impl Shape {
     pub fn size(&self) -> usize {
         match self {
             Self::Drawing(drawing) => drawing.lines.segments,
+            Self::Figures(list) => list.segments,
             Self::Surface(surface) => surface.face_count(),
             Self::Cloud(cloud) => cloud.points.count,
             Self::Patches(patches) => patches.count,
@@ -73,9 +78,22 @@ impl Shape {
         surface.placements().iter().map(|instance| own.transformed(instance)).fold(Bounds::EMPTY, Bounds::union)
     }
 
+    /// Its bounds with the strokes that have a thickness.
+    pub fn inked_bounds(&self) -> Bounds {
+        match self {
+            Self::Figures(list) => list.inked_bounds,
+            Self::Drawing(Drawing { lines, pen: Some(pen), .. }) if pen.is_scaled => {
+                let inked = |(bounds, widest): (Bounds, f32)| bounds.padded(pen.width * f64::from(widest) / 2.0);
+                (0..lines.blocks()).map(|block| inked(lines.reach(block))).fold(Bounds::EMPTY, Bounds::union)
+            }
+            _ => self.bounds(),
+        }
+    }
+
     pub fn bounds(&self) -> Bounds {
         match self {
             Self::Drawing(drawing) => drawing.lines.bounds,
+            Self::Figures(list) => list.bounds,
             Self::Surface(surface) => surface.bounds(),
             Self::Cloud(cloud) => cloud.points.bounds,
             Self::Canvas(canvas) => Bounds::of(canvas.corners()),
@@ -96,11 +114,12 @@ pub fn shapes(items: &[Item]) -> impl Iterator<Item = &Shape> + Clone {
     items.iter().flat_map(|item| &item.shapes)
 }
 
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Pen {
     pub color: Rgba,
-    /// In pixels.
     pub width: f64,
+    /// Whether its width is in the units of its lines, and not in pixels.
+    pub is_scaled: bool,
 }
 
 pub struct Cloud {
@@ -114,9 +133,11 @@ pub struct Drawing {
     pub pen: Option<Pen>,
     /// Each connected line, closed straight if it is open, is filled by the non-zero rule.
     pub fill: Option<Rgba>,
+    /// What the fill follows, if that is not `lines`.
+    pub rings: Option<Lines>,
     /// The normal of the plane that the lines lie in.
     pub normal: DVec3,
-    /// The colours that runs choose by index. They replace the fill's colour if there is one, and otherwise the pen's.
+    /// The colours that runs choose by index. They replace the fill's colour if that follows them, and otherwise the pen's.
     pub palette: Vec<Rgba>,
 }
 
@@ -125,17 +146,47 @@ impl Drawing {
         self.palette.get(style.color_index as usize).copied()
     }
 
+    pub fn filled_lines(&self) -> &Lines {
+        self.rings.as_ref().unwrap_or(&self.lines)
+    }
+
+    /// The colours that styles give its fill.
+    pub fn fill_palette(&self) -> &[Rgba] {
+        if self.rings.is_none() { &self.palette } else { &[] }
+    }
+
     /// The colours that styles give its pen.
     pub fn pen_palette(&self) -> &[Rgba] {
-        if self.fill.is_none() { &self.palette } else { &[] }
+        if self.fill.is_none() || self.rings.is_some() { &self.palette } else { &[] }
     }
 }
 
 impl Pen {
+    /// In pixels, wider than any picture.
+    const WIDEST: f64 = 1e6;
+
+    /// A pen stays round, so its thickness grows with the square root of an area in the xy plane.
+    pub fn transformed(self, transform: &DAffine3) -> Self {
+        if !self.is_scaled {
+            return self;
+        }
+        Self { width: self.width * transform.x_axis.cross(transform.y_axis).length().sqrt(), ..self }
+    }
+
+    /// The same pen in pixels, where there are `scale` of them in a unit of length.
+    pub fn in_pixels(self, scale: f64) -> Self {
+        if self.is_scaled {
+            Self { width: (self.width * scale).min(Self::WIDEST), is_scaled: false, ..self }
+        } else {
+            self
+        }
+    }
+
     pub fn styled(self, style: RunStyle, palette: &[Rgba]) -> Self {
         Self {
             color: palette.get(style.color_index as usize).copied().unwrap_or(self.color),
             width: self.width * f64::from(style.width),
+            ..self
         }
     }
 }

@@ -11,19 +11,22 @@ use glam::{DAffine3, DVec3};
 use rayon::prelude::*;
 
 use super::SurfacePoint;
-use super::{Bounds, Face, Material, Mesh, MeshSource, Pen, Rgba};
+use super::{Bounds, Face, Finish, Material, Mesh, MeshSource, Pen, Rgba};
 
+#[derive(Clone)]
 pub struct Surface {
     pub mesh: Arc<dyn MeshSource>,
     pub material: Material,
     /// The colour of each of the mesh's points; empty if it has one colour, or if its field gives them.
-    pub vertex_colors: Vec<[u8; 3]>,
+    pub vertex_colors: Arc<[[u8; 3]]>,
     /// Draws the edges of the faces.
     pub pen: Option<Pen>,
     /// None of these mirrors. With none, the mesh stands once, as it is.
     pub instances: Vec<DAffine3>,
     /// It is known to be closed with its faces outward, so back faces can be culled.
     pub is_watertight: bool,
+    /// It is a flat drawing, so of two in one plane, the later shows.
+    pub is_sheet: bool,
 }
 
 /// Reads a range of vertices, with a colour for each unless the surface has only one.
@@ -34,17 +37,22 @@ impl Surface {
         Self {
             mesh: Arc::new(mesh),
             material,
-            vertex_colors: Vec::new(),
+            vertex_colors: Arc::default(),
             pen: None,
             instances: Vec::new(),
             is_watertight: false,
+            is_sheet: false,
         }
     }
 
     /// Each point takes one of `palette` by its number, or else `color`.
     pub fn with_palette(mesh: Mesh, numbers: &[u32], palette: &[Rgba], color: Rgba) -> Self {
         let (material, vertex_colors) = Material::of_vertices(super::look_up(numbers, palette, color));
-        Self { vertex_colors, ..Self::new(mesh, material) }
+        Self { vertex_colors: vertex_colors.into(), ..Self::new(mesh, material) }
+    }
+
+    pub fn is_translucent(&self) -> bool {
+        self.material.color[3] < 1.0 && self.material.finish != Finish::Wire
     }
 
     /// Where the mesh stands: one transform or more.
@@ -97,7 +105,6 @@ impl Surface {
         self.read(range, self.mesh.vertex_count(), |range| self.mesh.vertices(range), place)
     }
 
-    #[inline]
     /// The colour of each of the mesh's own points, from its field if they are not stored. Empty if it has one colour.
     pub fn own_colors(&self) -> Cow<'_, [[u8; 3]]> {
         if !self.vertex_colors.is_empty() || self.material.field.is_none() {

@@ -54,6 +54,11 @@ impl Skeleton {
         self.limbs.is_empty()
     }
 
+    /// Each limb's ends and its colour index, in the order in which they were added.
+    pub fn limbs(&mut self) -> impl Iterator<Item = ([DVec3; 2], &mut u32)> {
+        self.limbs.iter_mut().map(|limb| ([limb.from, limb.to], &mut limb.color_index))
+    }
+
     /// The tubes, and each point's colour index. Thinner tubes get fewer sides.
     pub fn into_mesh(self) -> (Mesh, Vec<u32>) {
         let (continuations, limbs) = (self.continuations(), &self.limbs);

@@ -3,6 +3,7 @@
 //! | for | use | algorithm |
 //! | --- | --- | --- |
 //! | a polygon that is drawn | [`Triangulator`] | ear clipping by `earcut`: fast, and tolerant of rings that cross |
+//! | rings with holes, by a fill rule | [`filled`] | a sweep into monotone polygons by `lyon`, which splits edges that cross |
 //! | a region that needs well-shaped triangles | [`Region`] | constrained Delaunay triangulation by `spade` |
 //! | a face of a mesh that may be subdivided | [`sharpest_ears`] | ear clipping, the sharpest ear first |
 //!
@@ -10,15 +11,27 @@
 //! on their exact results. Neither can stand in for the first: one refuses crossings, and the other takes cubic time.
 
 mod region;
+mod sweep;
 
 use glam::DVec3;
 
 use super::Face;
 pub use region::{Region, signed_area};
+pub use sweep::filled;
 
 /// Twice the area in length, toward the side from which the ring runs counter-clockwise (Newell's normal).
 pub fn ring_normal(ring: &[DVec3]) -> DVec3 {
     ring.windows(2).map(|ends| (ends[0] - ring[0]).cross(ends[1] - ring[0])).sum()
+}
+
+/// Whether a ring, which may repeat its first point, turns one way and goes round once about `normal`.
+pub fn is_convex(ring: &[DVec3], normal: DVec3) -> bool {
+    let ring = ring.strip_suffix(&ring[..1]).unwrap_or(ring);
+    let at = |index: usize| ring[index % ring.len()];
+    let turns = |[a, b, c]: [usize; 3]| (at(b) - at(a)).cross(at(c) - at(a)).dot(normal) >= 0.0;
+    // A star turns one way too, but its fan from the first point does not.
+    (0..ring.len())
+        .all(|index| turns([index, index + 1, index + 2]) && turns([0, index, index + 1]) && turns([0, 1, index]))
 }
 
 /// Keeps its buffers from one ring to the next.
