@@ -9,24 +9,33 @@ mod curve;
 mod escape;
 mod extrapolation;
 mod formula;
+mod gradient;
+mod group;
 mod ifs;
+mod label;
 mod limits;
+mod line;
 mod lsystem;
 mod orbit;
 mod paint;
+mod parts;
 mod roughness;
 mod scatter;
+mod shape;
 mod solid;
 mod subdivision;
 mod synthesis;
 mod terrain;
 
 use crate::diagnostic::{Fault, PropertyName, Severity};
-use crate::geometry::{Finish, LevelOfDetail, Material, Node, Pen, Representation, Style};
-use crate::ir::{self, Kind, Object};
+use crate::geometry::parts::Library;
+use crate::geometry::{Finish, Geometry, LevelOfDetail, Lines, Material, Node, Pen, Representation, Rgba, Style};
+use crate::ir::{self, Kind, Object, Part};
 use crate::progress::Progress;
 pub use limits::Budget;
 use limits::{MAX_RESULT, SizeLimit, require_in_range};
+pub use lsystem::turtle_uses;
+pub use parts::{PartSurvey, survey};
 pub use terrain::fit;
 
 /// What an output wants of the objects.
@@ -40,21 +49,36 @@ pub struct Request {
     pub streams: bool,
 }
 
+/// All that a scene is made of, for the kinds that refer to other things.
+#[derive(Clone, Copy)]
+pub struct Contents<'a> {
+    pub objects: &'a [Object],
+    pub parts: &'a [Part],
+    /// One for each part, from [`survey`].
+    pub surveys: &'a [PartSurvey],
+}
+
 /// What an object is evaluated within.
 #[derive(Clone, Copy)]
 pub struct Context<'a> {
-    /// All those of the scene, for the kinds that name others.
-    objects: &'a [Object],
-    /// The objects of this request that have been evaluated already, by name.
+    contents: Contents<'a>,
+    /// The objects of this request that have been evaluated already, by name, and the parts.
     finished: &'a [(&'a str, &'a Node)],
+    library: &'a Library,
     request: &'a Request,
     limit: SizeLimit,
     progress: &'a Progress,
 }
 
 impl<'a> Context<'a> {
-    pub fn new(objects: &'a [Object], request: &'a Request, budget: Budget, progress: &'a Progress) -> Self {
-        Self { objects, finished: &[], request, limit: SizeLimit::new(budget), progress }
+    pub fn new(contents: Contents<'a>, request: &'a Request, budget: Budget, progress: &'a Progress) -> Self {
+        static EMPTY: Library = Library(Vec::new());
+        Self { contents, finished: &[], library: &EMPTY, request, limit: SizeLimit::new(budget), progress }
+    }
+
+    /// A prototype is made as if the scene had nothing else. It is its instances that count.
+    fn alone(self) -> Self {
+        Self { limit: SizeLimit::new(Budget { share: f64::INFINITY, ..self.limit.budget }), ..self }
     }
 
     fn detail(self) -> &'a LevelOfDetail {
@@ -68,8 +92,8 @@ impl<'a> Context<'a> {
 
 /// What a kind of object does in this phase. Each method is given the object that it is the kind of.
 trait Evaluate {
-    /// Whether it has anything to give in this representation. `objects` are the scene's.
-    fn offers(&self, representation: Representation, objects: &[Object]) -> bool;
+    /// Whether it has anything to give in this representation.
+    fn offers(&self, representation: Representation, contents: Contents) -> bool;
 
     /// Predicts its size, and finds the faults that show without building it. The work must not grow with its detail.
     fn estimate(&self, object: &Object, context: Context) -> Estimate;
@@ -98,7 +122,8 @@ macro_rules! dispatch {
     ($($word:ident: $kind:ident,)*) => {
         fn evaluator(object: &Object) -> &dyn Evaluate {
             match &object.kind {
-                $(Kind::$kind(kind) => kind,)*
+                $(Kind::$kind(kind) => &**kind,)*
+                Kind::Group(group) => group,
             }
         }
     };
@@ -114,6 +139,15 @@ pub struct Estimate {
 impl Estimate {
     fn of(count: f64) -> Self {
         Self { count, faults: Vec::new() }
+    }
+
+    /// For a size that is just as it is written.
+    fn within(count: f64, property: PropertyName, limit: SizeLimit) -> Self {
+        if count <= limit.left() {
+            return Self::of(count);
+        }
+        let amount = format!("{} segments and faces", crate::diagnostic::words::count(count));
+        Self::refused(limit.refusal(property, &amount, "use fewer objects, or less detail"))
     }
 
     fn refused(fault: Fault) -> Self {
@@ -145,14 +179,21 @@ impl From<Node> for Evaluated {
 
 /// Why an object could not be built.
 pub(crate) struct Failure {
-    /// The number of another object, if the fault is in that one.
-    pub object: Option<usize>,
+    /// Where the fault is, if not in the object itself.
+    pub culprit: Option<Culprit>,
     pub fault: Fault,
+}
+
+/// An object or a part, by its number.
+#[derive(Clone, Copy)]
+pub(crate) enum Culprit {
+    Object(usize),
+    Part(usize),
 }
 
 impl From<Fault> for Box<Failure> {
     fn from(fault: Fault) -> Self {
-        Box::new(Failure { object: None, fault })
+        Box::new(Failure { culprit: None, fault })
     }
 }
 
@@ -174,8 +215,8 @@ pub enum Basis {
     Measured,
 }
 
-pub fn offers(object: &Object, representation: Representation, objects: &[Object]) -> bool {
-    evaluator(object).offers(representation, objects)
+pub fn offers(object: &Object, representation: Representation, contents: Contents) -> bool {
+    evaluator(object).offers(representation, contents)
 }
 
 /// Estimates each object in turn, within what the ones before it leave of the limit. If the whole would pass it, the
@@ -183,7 +224,7 @@ pub fn offers(object: &Object, representation: Representation, objects: &[Object
 pub fn estimate(mut context: Context) -> (Vec<Estimate>, Budget) {
     let adapts = |object: &Object| evaluator(object).adapts_to_limit();
     let in_turn = |mut context: Context, counts_all: bool| {
-        let objects = context.objects.iter();
+        let objects = context.contents.objects.iter();
         let estimate_next = |object: &Object| {
             let estimate = evaluator(object).estimate(object, context);
             if estimate.faults.iter().all(|fault| fault.severity == Severity::Warning)
@@ -196,7 +237,7 @@ pub fn estimate(mut context: Context) -> (Vec<Estimate>, Budget) {
         (objects.map(estimate_next).collect::<Vec<_>>(), context.limit.used)
     };
     let ((estimates, stated), most) = (in_turn(context, false), context.limit.budget.most as f64);
-    let adapting = || context.objects.iter().zip(&estimates).filter(|(object, _)| adapts(object));
+    let adapting = || context.contents.objects.iter().zip(&estimates).filter(|(object, _)| adapts(object));
     if stated + adapting().map(|(_, estimate)| estimate.count).sum::<f64>() <= most {
         return (estimates, context.limit.budget);
     }
@@ -216,28 +257,63 @@ pub fn statistics(object: &Object, context: Context) -> Statistics {
     evaluator(object).statistics(object, context)
 }
 
-/// Evaluates the objects with these numbers, each within what the ones before it leave of the limit. Returns them in the
-/// same order. `begin` is told each number as its turn comes.
-pub fn evaluate(numbers: &[usize], context: Context, begin: impl Fn(usize)) -> Vec<Outcome> {
-    let mut limit = context.limit;
-    // Objects that are made from others come last, so that they can see those as this request has them.
-    let mut pass = |made_from_others: bool, finished: &[(&str, &Node)]| -> Vec<Option<Outcome>> {
+/// Some objects, and the parts that they are made of.
+pub(crate) struct Evaluation {
+    /// In the order in which they were asked for.
+    pub outcomes: Vec<Outcome>,
+    pub library: Library,
+    /// The errors and warnings of the parts.
+    pub faults: Vec<(Culprit, Fault)>,
+    /// The numbers of the parts that have nothing to give in this representation.
+    pub left_out: Vec<usize>,
+}
+
+/// Evaluates the objects with these numbers, each within what the ones before it leave of the limit. `begin` is told each
+/// number as its turn comes.
+pub(crate) fn evaluate(numbers: &[usize], context: Context, begin: impl Fn(usize)) -> Evaluation {
+    let (objects, mut limit) = (context.contents.objects, context.limit);
+    // What is made from other things comes last, so that it can see those as this request has them.
+    let is_made_from_others = |object: &Object| matches!(object.kind, Kind::Scatter(_) | Kind::Group(_));
+    let pass = |made_from_others: bool, context: Context, limit: &mut SizeLimit| -> Vec<Option<Outcome>> {
         let evaluate_next = |&number: &usize| {
-            let object = &context.objects[number];
-            (object.kind.generator().prototype().is_some() == made_from_others).then(|| {
+            (is_made_from_others(&objects[number]) == made_from_others).then(|| {
                 begin(number);
-                let outcome = evaluator(object).evaluate(object, Context { finished, limit, ..context });
+                let outcome =
+                    evaluator(&objects[number]).evaluate(&objects[number], Context { limit: *limit, ..context });
                 outcome.inspect(|built| limit.spend_on(&built.node))
             })
         };
         numbers.iter().map(evaluate_next).collect()
     };
-    let first = pass(false, &[]);
+    let first = pass(false, context, &mut limit);
     let built =
         numbers.iter().zip(&first).filter_map(|(&number, outcome)| Some((number, outcome.as_ref()?.as_ref().ok()?)));
-    let finished: Vec<_> = built.map(|(number, built)| (context.objects[number].name.as_str(), &built.node)).collect();
-    let last = pass(true, &finished);
-    first.into_iter().zip(last).filter_map(|(first, last)| first.or(last)).collect()
+    let finished: Vec<_> = built.map(|(number, built)| (objects[number].name.as_str(), &built.node)).collect();
+    let context = Context { finished: &finished, ..context };
+    numbers.iter().find(|&&number| is_made_from_others(&objects[number])).into_iter().for_each(|&number| begin(number));
+    let parts = parts::evaluate(numbers, Context { limit, ..context });
+    let last = pass(true, Context { library: &parts.library, ..context }, &mut limit);
+    Evaluation { outcomes: first.into_iter().zip(last).filter_map(|(first, last)| first.or(last)).collect(), ..parts }
+}
+
+/// The node of an object that is one line, with its colour along that line if it has one.
+fn line_node(
+    object: &Object,
+    lines: Lines,
+    stroke: Option<ir::Stroke>,
+    fill: Option<Rgba>,
+    context: Context,
+) -> Result<Node, Fault> {
+    let mut style = Style { fill, ..style(object, Material::default(), stroke) };
+    let geometry = match &object.gradient {
+        Some(formula) => {
+            let runs;
+            (runs, style.palette) = gradient::colored_lines(lines.clone(), formula, false, context.progress)?;
+            if fill.is_some() { Geometry::FilledRuns(runs, lines) } else { Geometry::Lines(runs) }
+        }
+        None => Geometry::Lines(lines),
+    };
+    Ok(Node::shape(object.placement.transform(), geometry, style))
 }
 
 /// The style of an object's faces or points, or with the default material, of its lines.
@@ -248,6 +324,10 @@ fn style(object: &Object, material: Material, stroke: Option<ir::Stroke>) -> Sty
         ir::Finish::Wire => Finish::Wire,
         _ => Finish::Unlit,
     };
-    let stroke = stroke.map(|ir::Stroke { color, width }| Pen { color, width });
+    let stroke = stroke.map(|ir::Stroke { color, width }| Pen {
+        color,
+        width: object.thickness.unwrap_or(width),
+        is_scaled: object.thickness.is_some(),
+    });
     Style { material: Material { finish, ..material }, stroke, ..Style::default() }
 }

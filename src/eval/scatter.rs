@@ -1,7 +1,7 @@
 //! Instances of one object, placed at random on a terrain.
 //!
 //! Sites come from rejection sampling: points are drawn over the surface, faces weighted by area, and kept where the
-//! condition holds. The result is one prototype and a list of transforms.
+//! condition holds. The result is a list of transforms for each version of the prototype.
 //!
 //! Sites are chosen on a mesh whose detail does not depend on the output, so a picture and a model agree on them.
 
@@ -12,10 +12,11 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::paint::{self, ColorScale};
-use super::{Budget, Context, Estimate, Evaluate, Failure, Outcome, Request, SizeHint, SizeLimit, terrain};
+use super::{Contents, Context, Culprit, Estimate, Evaluate, Failure, Outcome, Request, SizeHint, SizeLimit, terrain};
 use crate::diagnostic::{Code, Fault, PropertyName, words};
+use crate::geometry::parts::Unbaked;
 use crate::geometry::{Bounds, Content, Face, Mesh, Node, Representation, SurfacePoint, pick, rise_to_triangle};
-use crate::ir::{self, Displace, Kind, Object, Scatter};
+use crate::ir::{self, Displace, Kind, Object, Placement, Scatter};
 use crate::random::Key;
 use crate::schema::scatter::{COUNT, SIZES, WHERE};
 
@@ -24,10 +25,11 @@ const BATCH: u64 = 1 << 12;
 const MIN_ATTEMPTS: u64 = 2_000_000;
 
 impl Evaluate for Scatter {
-    fn offers(&self, representation: Representation, objects: &[Object]) -> bool {
-        let prototype = named(objects, &self.of).map(|(_, of)| of);
-        representation != Representation::Heights
-            && prototype.is_some_and(|of| super::offers(of, representation, objects))
+    fn offers(&self, representation: Representation, contents: Contents) -> bool {
+        let of_object =
+            || named(contents.objects, &self.of).is_some_and(|(_, of)| super::offers(of, representation, contents));
+        let of_part = |&part: &u32| contents.surveys[part as usize].offers(representation);
+        representation != Representation::Heights && (self.versions.iter().any(of_part) || of_object())
     }
 
     fn size_property(&self) -> PropertyName {
@@ -39,47 +41,92 @@ impl Evaluate for Scatter {
     }
 
     fn estimate(&self, _: &Object, context: Context) -> Estimate {
-        let each = named(context.objects, &self.of)
-            .map_or(0.0, |(_, of)| super::evaluator(of).estimate(of, alone(context)).count);
+        let of_parts = self.versions.iter().map(|&part| context.contents.surveys[part as usize].count);
+        let of_object = || {
+            named(context.contents.objects, &self.of)
+                .map(|(_, of)| super::evaluator(of).estimate(of, context.alone()).count)
+        };
+        let each = mean(of_parts).or_else(of_object).unwrap_or(0.0);
         require_room(each, self, context.limit).map_or_else(Estimate::refused, Estimate::of)
     }
 
     fn evaluate(&self, object: &Object, context: Context) -> Outcome {
-        let (Some((of_number, of)), Some((on_number, on @ Object { kind: Kind::Terrain(land), .. }))) =
-            (named(context.objects, &self.of), named(context.objects, &self.on))
-        else {
+        let (prototypes, ground) = (prototypes(self, context)?, ground(self, context));
+        let Some(Ground { on: on @ Object { kind: Kind::Terrain(land), .. }, culprit, drawn }) = &ground else {
             return Ok(Node::group(DAffine3::IDENTITY, Vec::new()).into());
         };
-        let request = Request { detail: context.request.instance_detail, ..*context.request };
-        let prototype = super::evaluator(of).evaluate(of, Context { request: &request, ..alone(context) });
-        let prototype = prototype.map_err(|failure| Failure { object: Some(of_number), ..*failure })?.node;
         if context.wants(Representation::Word) {
-            return Ok(prototype.into());
+            return Ok(Node::group(DAffine3::IDENTITY, prototypes).into());
         }
-        let mut instances = Vec::new();
-        if self.count > 0 {
-            require_room(prototype.size() as f64, self, context.limit)?;
+        let mut instances = vec![Vec::new(); prototypes.len()];
+        if let Some(each) = mean(prototypes.iter().map(|prototype| prototype.size() as f64)).filter(|_| self.count > 0)
+        {
+            require_room(each, self, context.limit)?;
             let (mesh, color_scale) = terrain::scatter_surface(on, land, context)
-                .map_err(|fault| Failure { object: Some(on_number), fault })?;
+                .map_err(|fault| Failure { culprit: Some(*culprit), fault })?;
             let mut sites = sites(object, self, on, &mesh, color_scale)?;
             // This request may have the terrain at another level of detail, and the instances must stand on that.
             if land.displace == Displace::Vertical
-                && let Some((_, node)) = context.finished.iter().find(|(name, _)| *name == self.on)
-                && let Some(drawn) = node.mesh().filter(|drawn| drawn.vertex_count() != mesh.points.len())
+                && let Some(drawn) =
+                    drawn.and_then(Node::mesh).filter(|drawn| drawn.vertex_count() != mesh.points.len())
             {
-                drop_onto(&mut sites, drawn.clone().transformed(&node.transform).whole());
+                drop_onto(&mut sites, drawn.clone().transformed(&on.placement.transform()).whole());
             }
-            instances.extend(sites.iter().map(|(key, site)| instance(object, self, land.displace, *key, site)));
-            let reach = instances.iter().flat_map(|each| [each.translation, each.x_axis, each.y_axis, each.z_axis]);
+            for (key, site) in &sites {
+                let version = key.with(6).bits() % prototypes.len() as u64;
+                instances[version as usize].push(instance(object, self, land.displace, *key, site));
+            }
+            let reach =
+                instances.iter().flatten().flat_map(|each| [each.translation, each.x_axis, each.y_axis, each.z_axis]);
             super::require_in_range(Bounds::of(reach), SIZES, "use a smaller `scale`")?;
         }
-        Ok(Node { transform: DAffine3::IDENTITY, content: Content::Instances(Arc::new(prototype), instances) }.into())
+        let instanced = |(prototype, instances)| Node {
+            transform: DAffine3::IDENTITY,
+            content: Content::Instances(Arc::new(prototype), instances),
+        };
+        Ok(Node::group(DAffine3::IDENTITY, prototypes.into_iter().zip(instances).map(instanced).collect()).into())
     }
 }
 
-/// A prototype is made as if the scene had nothing else. It is its instances that count.
-fn alone(context: Context) -> Context {
-    Context { limit: SizeLimit::new(Budget { share: f64::INFINITY, ..context.limit.budget }), ..context }
+fn mean(values: impl ExactSizeIterator<Item = f64>) -> Option<f64> {
+    let count = values.len() as f64;
+    values.reduce(|a, b| a + b).map(|sum| sum / count)
+}
+
+/// Each version of what is copied.
+fn prototypes(scatter: &Scatter, context: Context) -> Result<Vec<Node>, Box<Failure>> {
+    let Some((number, of)) = named(context.contents.objects, &scatter.of).filter(|_| scatter.versions.is_empty())
+    else {
+        let content = |&part: &u32| Content::Part(part, context.library.0[part as usize].size);
+        return Ok(scatter
+            .versions
+            .iter()
+            .map(|part| Node { transform: DAffine3::IDENTITY, content: content(part) })
+            .collect());
+    };
+    let request = Request { detail: context.request.instance_detail, ..*context.request };
+    let prototype = super::evaluator(of).evaluate(of, Context { request: &request, ..context.alone() });
+    Ok(vec![prototype.map_err(|failure| Failure { culprit: Some(Culprit::Object(number)), ..*failure })?.node])
+}
+
+/// The terrain that the copies stand on.
+struct Ground<'a> {
+    on: Object,
+    culprit: Culprit,
+    /// As this request has it, if it does.
+    drawn: Option<&'a Node>,
+}
+
+fn ground<'a>(scatter: &Scatter, context: Context<'a>) -> Option<Ground<'a>> {
+    let Some(member) = scatter.on_part else {
+        let (number, on) = named(context.contents.objects, &scatter.on)?;
+        let drawn = context.finished.iter().find(|(name, _)| *name == scatter.on).map(|(_, node)| *node);
+        return Some(Ground { on: on.clone(), culprit: Culprit::Object(number), drawn });
+    };
+    let number = member.part as usize;
+    let on = Object { placement: Placement::of(member.transform), ..context.contents.parts[number].object()?.clone() };
+    let drawn = if let Unbaked::Object(node) = &context.library.0[number].content { Some(&**node) } else { None };
+    Some(Ground { on, culprit: Culprit::Part(number), drawn })
 }
 
 /// An object and its number.
@@ -91,7 +138,8 @@ fn named<'a>(objects: &'a [Object], name: &str) -> Option<(usize, &'a Object)> {
 fn require_room(each: f64, scatter: &Scatter, limit: SizeLimit) -> Result<f64, Fault> {
     let all = each * f64::from(scatter.count);
     let most = (limit.left() / each).floor();
-    let remedy = format!("`count: {most}` is the most that fits, unless {} has less detail", words::quote(&scatter.of));
+    let copied = if scatter.of.is_empty() { "what it copies".into() } else { words::quote(&scatter.of) };
+    let remedy = format!("`count: {most}` is the most that fits, unless {copied} has less detail");
     if all <= limit.left() {
         Ok(all)
     } else {
@@ -123,7 +171,7 @@ fn sites(
     });
     let areas: Vec<f64> = areas.collect();
     // Two scatters with one seed must not stand in the same places.
-    let root = object.name.bytes().fold(Key::new(object.seed), |key, byte| key.with(byte.into()));
+    let root = Key::new(object.seed).with_name(&object.name);
     let up = matches!(&on.kind, Kind::Terrain(land) if land.displace == Displace::Vertical)
         .then(|| on.placement.transform().z_axis);
     let place = |key: Key| {
@@ -163,7 +211,7 @@ fn sites(
     let message = format!(
         "this holds {} on {}",
         if sites.is_empty() { "nowhere" } else { "in too few places" },
-        words::quote(&scatter.on)
+        words::quote(&on.name)
     );
     let help = format!(
         "its `height` runs from {} to {}, before it is placed",

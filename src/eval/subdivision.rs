@@ -14,7 +14,7 @@ use glam::{DAffine3, DVec2, DVec3};
 use super::{Context, SizeLimit};
 use crate::diagnostic::{Fault, PropertyName, words};
 use crate::geometry::{Bounds, LevelOfDetail, LineSource, Lines, Polylines, TooMany};
-use crate::ir::{Detail, Object, Stroke};
+use crate::ir::{Detail, Formula, Object, Stroke, line_input};
 use crate::schema::shared::{DEPTH, TOLERANCE};
 
 /// The most levels of splitting.
@@ -193,11 +193,14 @@ impl StopRule {
             return stated;
         };
         let on_page = wanted.screen.scale(rough().size());
-        let scale = object.placement.scale.truncate().abs().max_element();
-        let view = wanted.screen.window().map(|[low, high]| {
+        let scale = object.placement.plane_stretch();
+        // A colour by `along` needs the length of what lies outside the view too.
+        let uses_along = object.gradient.iter().flat_map(Formula::inputs).any(|input| input == line_input::ALONG);
+        let view = wanted.screen.window().filter(|_| !uses_along || detail == Detail::Visible).map(|[low, high]| {
             // The page may be wider or taller than the view, and a stroke reaches in from outside it.
-            let half: DVec2 =
-                (wanted.screen.resolution / 2.0 + stroke.map_or(0.0, |stroke| stroke.width) + 2.0) / on_page;
+            let width =
+                object.thickness.map(|thickness| thickness * scale * on_page).or(stroke.map(|stroke| stroke.width));
+            let half: DVec2 = (wanted.screen.resolution / 2.0 + width.unwrap_or(0.0) + 2.0) / on_page;
             let view = Bounds::of([-half, half].map(|corner| ((low + high) / 2.0 + corner).extend(0.0)));
             ViewCulling { view, placed: object.placement.transform(), scale }
         });

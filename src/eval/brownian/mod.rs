@@ -9,9 +9,9 @@ mod midpoints;
 mod synthesized;
 
 use super::subdivision::{StopRule, Subdivision, too_many};
-use super::{Basis, Context, Estimate, Evaluate, Evaluated, Outcome, SizeHint, Statistics};
+use super::{Basis, Contents, Context, Estimate, Evaluate, Evaluated, Outcome, SizeHint, Statistics};
 use crate::diagnostic::{Code, Fault, PropertyName};
-use crate::geometry::{Geometry, LevelOfDetail, Material, Node, Representation, Style};
+use crate::geometry::{LevelOfDetail, Representation};
 use crate::ir::{Brownian, Detail, Object};
 use crate::schema::brownian::{GAIN, INITIATOR, ROUGHNESS};
 use crate::schema::shared::detail_property;
@@ -19,7 +19,7 @@ use displacement::DisplacementModel;
 use midpoints::MidpointSubdivision;
 
 impl Evaluate for Brownian {
-    fn offers(&self, representation: Representation, _: &[Object]) -> bool {
+    fn offers(&self, representation: Representation, _: Contents) -> bool {
         matches!(representation, Representation::Picture | Representation::Model)
     }
 
@@ -62,8 +62,7 @@ impl Evaluate for Brownian {
         let roughness = subdivision.model.roughness.clone();
         let lines = subdivision.lines(object, self.size_property(), context)?;
         let warnings = Vec::from_iter(roughness.outcome()?);
-        let style = Style { fill: self.fill, ..super::style(object, Material::default(), self.stroke) };
-        Ok(Evaluated { warnings, ..Node::shape(object.placement.transform(), Geometry::Lines(lines), style).into() })
+        Ok(Evaluated { warnings, ..super::line_node(object, lines, self.stroke, self.fill, context)?.into() })
     }
 
     fn statistics(&self, object: &Object, _: Context) -> Statistics {

@@ -6,9 +6,9 @@ mod expand;
 mod size;
 
 use super::subdivision::{MAX_LEVELS, StopRule, Subdivision, too_many};
-use super::{Basis, Context, Estimate, Evaluate, Outcome, SizeHint, Statistics};
+use super::{Basis, Contents, Context, Estimate, Evaluate, Outcome, SizeHint, Statistics};
 use crate::diagnostic::{Code, Fault, PropertyName};
-use crate::geometry::{Geometry, LevelOfDetail, Material, Node, Representation, Style};
+use crate::geometry::{LevelOfDetail, Representation};
 use crate::ir::{Curve, Object};
 use crate::schema::curve::GENERATOR;
 use crate::schema::shared::detail_property;
@@ -16,7 +16,7 @@ use expand::Expansion;
 use size::Growth;
 
 impl Evaluate for Curve {
-    fn offers(&self, representation: Representation, _: &[Object]) -> bool {
+    fn offers(&self, representation: Representation, _: Contents) -> bool {
         matches!(representation, Representation::Picture | Representation::Model)
     }
 
@@ -60,8 +60,7 @@ impl Evaluate for Curve {
             self.size_property(),
             context,
         )?;
-        let style = Style { fill: self.fill, ..super::style(object, Material::default(), self.stroke) };
-        Ok(Node::shape(object.placement.transform(), Geometry::Lines(lines), style).into())
+        Ok(super::line_node(object, lines, self.stroke, self.fill, context)?.into())
     }
 
     fn statistics(&self, _: &Object, _: Context) -> Statistics {

@@ -13,7 +13,7 @@ use glam::{DAffine3, DMat3};
 
 use super::limits::SizeLimit;
 use super::subdivision::{StopRule, Subdivision, similarity_dimension, too_many};
-use super::{Basis, Context, Estimate, Evaluate, Evaluated, Outcome, SizeHint, Statistics};
+use super::{Basis, Contents, Context, Estimate, Evaluate, Evaluated, Outcome, SizeHint, Statistics};
 use crate::diagnostic::{Fault, PropertyName, words};
 use crate::geometry::{Bounds, Geometry, Material, Node, Representation, Style};
 use crate::ir::{self, Detail, Figure, Ifs, IfsMethod, Object};
@@ -35,7 +35,7 @@ struct Copies<'a> {
 }
 
 impl Evaluate for Ifs {
-    fn offers(&self, representation: Representation, _: &[Object]) -> bool {
+    fn offers(&self, representation: Representation, _: Contents) -> bool {
         match representation {
             Representation::Picture | Representation::Model => true,
             Representation::Faces | Representation::Patches => has_faces(self),

@@ -45,7 +45,9 @@ pub fn by_depth(system: &LSystem) -> impl Iterator<Item = Forecast> {
         segments: (system.draws_a_line(symbol) && !has_cut).into(),
         symbols: 1.0,
         work: 0.0,
-        may_draw: system.draws_a_line(symbol) || (system.has_polygons() && system.name(symbol) == "{"),
+        may_draw: system.draws_a_line(symbol)
+            || system.used_define(symbol).is_some()
+            || (system.has_polygons() && system.name(symbol) == "{"),
     };
     let of_word = |word: &[u32], each: &[Forecast]| {
         let made = Forecast { work: word.len() as f64, ..Forecast::default() };

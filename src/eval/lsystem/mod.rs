@@ -11,16 +11,17 @@ mod grammar;
 mod motif;
 mod path;
 mod turtle;
+mod uses;
 
 use std::sync::Arc;
 
 use glam::{DAffine3, DVec3};
 
-use super::{Context, Estimate, Evaluate, Evaluated, MAX_RESULT, Outcome, SizeHint, SizeLimit, Statistics};
-use crate::diagnostic::{Code, Fault, PropertyName, Severity, words};
-use crate::geometry::{
-    Bounds, Geometry, Lines, Material, Node, Representation, Rgba, Skeleton, Style, TooMany, look_up,
+use super::{
+    Contents, Context, Estimate, Evaluate, Evaluated, MAX_RESULT, Outcome, SizeHint, SizeLimit, Statistics, gradient,
 };
+use crate::diagnostic::{Code, Fault, PropertyName, Severity, words};
+use crate::geometry::{Bounds, Geometry, Lines, Material, Node, Representation, Rgba, Skeleton, Style, TooMany};
 use crate::ir::{self, Dialect, LSystem, Object, Rule};
 use crate::schema::RULE;
 use crate::schema::lsystem::{AXIOM, DEPTH};
@@ -30,9 +31,10 @@ use forecast::Forecast;
 use grammar::{DerivationError, Grammar};
 use path::TurtlePath;
 use turtle::TurtleInterpreter;
+pub use uses::turtle_uses;
 
 impl Evaluate for LSystem {
-    fn offers(&self, representation: Representation, _: &[Object]) -> bool {
+    fn offers(&self, representation: Representation, _: Contents) -> bool {
         match representation {
             Representation::Faces | Representation::Patches => self.radius().is_some() || self.has_polygons(),
             other => other != Representation::Heights,
@@ -151,7 +153,8 @@ fn emptiness(system: &LSystem) -> Fault {
 fn why_empty(system: &LSystem) -> Option<Fault> {
     let is_foretold = forecast::by_depth(system).nth(system.depth as usize).is_some_and(|forecast| !forecast.may_draw);
     let help = "no `F`, `G` or whole polygon is left in its word; check its conditions, its cuts and its `depth`";
-    (!is_foretold).then(|| Fault::warning(Code::Empty, AXIOM, "this system draws nothing", help))
+    let has_uses = (0..system.symbols.len() as u32).any(|symbol| system.used_define(symbol).is_some());
+    (!is_foretold && !has_uses).then(|| Fault::warning(Code::Empty, AXIOM, "this system draws nothing", help))
 }
 
 /// The derived word, or else the tubes, the polygons and the lines that the turtle draws.
@@ -169,17 +172,20 @@ fn nodes(object: &Object, system: &LSystem, context: Context) -> Result<Vec<Node
         derivation.walk(&mut derivation.start(), |_, _| true).map_err(refuse)?;
         return Ok(vec![shape(Geometry::Text(Arc::new(derivation)), Style::default())]);
     }
-    let palette = palette(system);
-    let (path, collector) =
-        TurtlePath::walk(derivation, TurtleInterpreter::new(system, palette.len()), limit.left()).map_err(refuse)?;
+    let (gradient, mut palette) = (object.gradient.as_ref(), palette(system));
+    let mut turtle = TurtleInterpreter::new(system, palette.len());
+    if gradient.is_some() {
+        palette.clear();
+        turtle.count_levels();
+    }
+    let (path, collector) = TurtlePath::walk(derivation, turtle, limit.left()).map_err(refuse)?;
     let line_color = system.stroke.map_or([0.0, 0.0, 0.0, 1.0], |stroke| stroke.color);
     // The stroke's colour is that of tubes and polygons, whose edges only a wire drawing shows.
     let edges = system.stroke.filter(|_| object.finish == ir::Finish::Wire);
     let mut nodes = Vec::new();
     if !collector.skeleton.is_empty() && system.stroke.is_some() {
-        let (mesh, numbers) = collector.skeleton.into_mesh();
+        let (mesh, material, vertex_colors) = gradient::tubes(collector.skeleton, gradient, &palette, line_color)?;
         require_near(object, &mesh.points)?;
-        let (material, vertex_colors) = Material::of_vertices(look_up(&numbers, &palette, line_color));
         let mesh = Geometry::Mesh { mesh: Arc::new(mesh), vertex_colors, is_watertight: false };
         nodes.push(shape(mesh, super::style(object, material, edges)));
     }
@@ -194,6 +200,10 @@ fn nodes(object: &Object, system: &LSystem, context: Context) -> Result<Vec<Node
         let lines = Lines::measure(Arc::new(path), usize::MAX, context.progress)
             .map_err(|TooMany| refuse(DerivationError::TooManySegments))?;
         require_near(object, &if lines.length.is_finite() { lines.bounds } else { Bounds::EMPTY }.corners())?;
+        let (lines, palette) = match gradient {
+            Some(formula) => gradient::colored_lines(lines, formula, true, context.progress)?,
+            None => (lines, palette),
+        };
         let style = Style { palette, ..super::style(object, Material::default(), system.stroke) };
         nodes.push(shape(Geometry::Lines(lines), style));
     }

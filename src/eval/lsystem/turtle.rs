@@ -124,6 +124,11 @@ pub struct Turtle {
 }
 
 impl Turtle {
+    /// Whether a cut has made it pass over symbols.
+    pub fn is_skipping(&self) -> bool {
+        self.skipping > 0
+    }
+
     /// About how many words of memory a copy takes.
     pub fn size(&self) -> usize {
         self.saved.len() * size_of::<Pose>() / 8
@@ -139,6 +144,8 @@ pub struct TurtleInterpreter {
     turn: DVec2,
     about_turn: DVec2,
     palette_size: f64,
+    /// The colour index is the count of open brackets instead.
+    counts_levels: bool,
 }
 
 impl TurtleInterpreter {
@@ -161,7 +168,16 @@ impl TurtleInterpreter {
             about_turn: direction(if is_short { -around } else { 180.0 }),
             settings,
             palette_size: palette_size.max(1) as f64,
+            counts_levels: false,
         }
+    }
+
+    /// Makes the colour index the count of open brackets, which no symbol then changes.
+    pub fn count_levels(&mut self) {
+        let picks_a_color =
+            |action: &&mut Action| matches!(action, Action::NextColor | Action::SetColor | Action::ShiftColor(_));
+        self.actions.iter_mut().filter(picks_a_color).for_each(|action| *action = Action::Nothing);
+        (self.counts_levels, self.palette_size) = (true, 1.0);
     }
 
     pub fn start(&self) -> Turtle {
@@ -193,7 +209,8 @@ impl TurtleInterpreter {
     /// Whether a word draws the same figure wherever the turtle starts, and changes only its place and its axes.
     pub fn is_rigid(&self) -> bool {
         use Action::*;
-        self.settings.tropism == DVec3::ZERO
+        !self.counts_levels
+            && self.settings.tropism == DVec3::ZERO
             && self
                 .actions
                 .iter()
@@ -246,7 +263,10 @@ impl TurtleInterpreter {
                 let (ahead, up) = ((axes * motif.turn.x_axis).normalize(), (axes * motif.turn.z_axis).normalize());
                 (pose.position, pose.frame) = (pose.position + axes * motif.end, [ahead, up.cross(ahead), up]);
             }
-            Action::Save => turtle.saved.push(*pose),
+            Action::Save => {
+                turtle.saved.push(*pose);
+                pose.color_index += u32::from(self.counts_levels);
+            }
             Action::Restore => *pose = turtle.saved.pop().unwrap_or(*pose),
             Action::Open => sink.open(pose.color_index),
             Action::RecordVertex => sink.record_vertex(pose.position),

@@ -19,7 +19,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use glam::{DVec3, IVec3};
 
 use super::paint::ColorScale;
-use super::{Context, Estimate, Evaluate, Evaluated, Outcome, SizeHint, SizeLimit};
+use super::{Contents, Context, Estimate, Evaluate, Evaluated, Outcome, SizeHint, SizeLimit};
 use crate::diagnostic::{Code, Fault, PropertyName, words};
 use crate::geometry::{
     self, Bounds, ColoredPoint, Geometry, LevelOfDetail, Material, Node, PointSource, Points, Representation,
@@ -38,7 +38,7 @@ use track::{Boundary, offset_of};
 const BLOCK: usize = 128;
 
 impl Evaluate for Solid {
-    fn offers(&self, representation: Representation, _: &[Object]) -> bool {
+    fn offers(&self, representation: Representation, _: Contents) -> bool {
         match representation {
             Representation::Picture | Representation::Model => true,
             Representation::Faces | Representation::Patches => self.surface != ir::SurfaceStyle::Points,

@@ -32,7 +32,7 @@ mod topology;
 use std::sync::Arc;
 
 use super::paint::ColorScale;
-use super::{Basis, Context, Estimate, Evaluate, Evaluated, Outcome, SizeHint, Statistics};
+use super::{Basis, Contents, Context, Estimate, Evaluate, Evaluated, Outcome, SizeHint, Statistics};
 use crate::diagnostic::{Code, Fault, PropertyName, words};
 use crate::geometry::{Bounds, Geometry, Material, Mesh, MeshSource, Node, Patches, Representation, patch};
 use crate::ir::{Detail, Displace, MAX_TERRAIN_DEPTH, Object, Patch, Terrain};
@@ -45,7 +45,7 @@ use land::Land;
 const OUT_OF_RANGE_HELP: &str = "use less `roughness`, or a smaller `scale`";
 
 impl Evaluate for Terrain {
-    fn offers(&self, representation: Representation, _: &[Object]) -> bool {
+    fn offers(&self, representation: Representation, _: Contents) -> bool {
         representation != Representation::Word
     }
 
@@ -234,7 +234,9 @@ fn patches(land: &Land, object: &Object, resolution: Resolution, context: Contex
 /// Faces keep their fronts under a transform, so an open surface whose z is negated would look down. It is turned over
 /// beforehand, because land always looks up.
 fn turns_over(land: &Land, object: &Object) -> bool {
-    object.placement.scale.z < 0.0 && land.terrain.base.is_none() && !land.topology.is_closed()
+    object.placement.scale.z * object.placement.first.z_axis.z < 0.0
+        && land.terrain.base.is_none()
+        && !land.topology.is_closed()
 }
 
 fn close(mesh: &mut Mesh, terrain: &Terrain, bounds: Bounds) -> Result<(), Fault> {
