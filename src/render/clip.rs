@@ -68,6 +68,16 @@ pub fn add_clipped(run: &[DVec3], frame: Bounds, lines: &mut Polylines) {
     }
 }
 
+/// The parts of some lines that a pen of this width can show on a page of this size.
+pub fn clipped_lines(lines: &Polylines, pixels: DVec2, width: f64) -> Polylines {
+    let mut clipped = Polylines::default();
+    for (run, style) in lines.runs() {
+        clipped.style = style;
+        add_clipped(run, frame(pixels, width * f64::from(style.width) + 2.0), &mut clipped);
+    }
+    clipped
+}
+
 /// Rings in the order in which they are filled, gathered into stretches of one colour.
 pub type Fills = Vec<(Rgba, Vec<Vec<DVec3>>)>;
 
@@ -78,12 +88,14 @@ pub fn fills(
     each_ring: impl Fn(Vec<DVec3>) -> Vec<DVec3>,
     frame: Bounds,
 ) -> Fills {
-    let (Some(fill), lines) = (drawing.fill, &drawing.lines) else { return Vec::new() };
+    let (Some(fill), lines) = (drawing.fill, drawing.filled_lines()) else { return Vec::new() };
     let of_block = |index| {
         let block = lines.block(index);
         block
             .runs()
-            .map(|(run, style)| (each_piece(run), drawing.palette_color(style).unwrap_or(fill)))
+            .map(|(run, style)| {
+                (each_piece(run), *drawing.fill_palette().get(style.color_index as usize).unwrap_or(&fill))
+            })
             .collect::<Vec<_>>()
     };
     let blocks: Vec<_> = (0..lines.blocks()).into_par_iter().map(of_block).collect();

@@ -57,16 +57,30 @@ pub struct CoverageMask {
     stride: usize,
     /// In samples.
     size: DVec2,
-    /// The columns and rows of pixels that may have been touched.
-    touched: [Range<usize>; 2],
+    /// The columns and rows of pixels that may have been stamped.
+    stamped: [Range<usize>; 2],
+    /// For each row, the columns that longer segments have touched; and the rows that have any. A box round a long,
+    /// slanting line would be mostly empty.
+    swept: Vec<Range<usize>>,
+    swept_rows: Range<usize>,
 }
 
 const UNTOUCHED: Range<usize> = Range { start: usize::MAX, end: 0 };
 
+fn union(a: &Range<usize>, b: &Range<usize>) -> Range<usize> {
+    a.start.min(b.start)..a.end.max(b.end)
+}
+
+/// The pixels that hold these samples.
+fn pixels(samples: &Range<usize>) -> Range<usize> {
+    samples.start / SIDE..samples.end.div_ceil(SIDE)
+}
+
 impl CoverageMask {
     pub fn new(width: usize, height: usize) -> Self {
         let (stride, size) = (width + 8, DVec2::new(width as f64, height as f64) * SIDE as f64);
-        Self { stamps: Stamps::default(), bits: vec![0; stride * height * SIDE], stride, size, touched: [UNTOUCHED; 2] }
+        let (bits, swept) = (vec![0; stride * height * SIDE], vec![UNTOUCHED; height]);
+        Self { stamps: Stamps::default(), bits, stride, size, stamped: [UNTOUCHED; 2], swept, swept_rows: UNTOUCHED }
     }
 
     /// The points are in pixels from the page's top left, and `top` is the band's first row.
@@ -90,26 +104,35 @@ impl CoverageMask {
                 (start.max(end) >> PHASES.ilog2() as i32) + border,
             );
             if high.y >= 0 && low.y < size.y {
-                reach = [reach[0].min(from).min(to), reach[1].max(from).max(to)];
                 if radius <= SLIM
                     && (end - start).abs().max_element() <= SHORT * PHASES
                     && low.x >= 0
                     && high.x < size.x
                 {
+                    reach = [reach[0].min(from).min(to), reach[1].max(from).max(to)];
                     self.stamp(start - low * PHASES, end - low * PHASES, low);
                 } else {
-                    let Self { bits, stride, size, .. } = self;
-                    capsule(from, to, radius, *size, |row, columns| fill(&mut bits[row * *stride..], columns));
+                    self.sweep(from, to, radius);
                 }
             }
             (from, start) = (to, end);
         }
         if reach[0].y <= reach[1].y {
-            for (axis, touched) in self.touched.iter_mut().enumerate() {
+            for (axis, stamped) in self.stamped.iter_mut().enumerate() {
                 let samples = between(reach[0][axis] - radius - 1.0, reach[1][axis] + radius + 1.0, self.size[axis]);
-                *touched = touched.start.min(samples.start / SIDE)..touched.end.max(samples.end.div_ceil(SIDE));
+                *stamped = union(stamped, &pixels(&samples));
             }
         }
+    }
+
+    /// Sets any segment's bits.
+    fn sweep(&mut self, from: DVec2, to: DVec2, radius: f64) {
+        let Self { bits, stride, size, swept, swept_rows, .. } = self;
+        capsule(from, to, radius, *size, |line, columns| {
+            let row = line / SIDE;
+            (swept[row], *swept_rows) = (union(&swept[row], &pixels(&columns)), union(swept_rows, &(row..row + 1)));
+            fill(&mut bits[line * *stride..], columns);
+        });
     }
 
     /// Sets a short segment's bits. Its ends are in fractions of a sample from `corner`.
@@ -126,9 +149,10 @@ impl CoverageMask {
 
     /// Calls `visit` with the column, the row and the coverage of each pixel that was touched, and clears the mask.
     pub fn drain(&mut self, mut visit: impl FnMut(usize, usize, f32)) {
-        let [columns, rows] = std::mem::replace(&mut self.touched, [UNTOUCHED; 2]);
-        for row in rows {
-            for first in columns.clone().step_by(8) {
+        let [columns, rows] = std::mem::replace(&mut self.stamped, [UNTOUCHED; 2]);
+        for row in union(&rows, &std::mem::replace(&mut self.swept_rows, UNTOUCHED)) {
+            let swept = std::mem::replace(&mut self.swept[row], UNTOUCHED);
+            for first in union(&swept, if rows.contains(&row) { &columns } else { &UNTOUCHED }).step_by(8) {
                 // A word holds one row of samples for eight pixels, so their bits are counted together.
                 let mut counts = 0;
                 for line in row * SIDE..(row + 1) * SIDE {

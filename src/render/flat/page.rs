@@ -4,7 +4,7 @@
 
 use glam::{DAffine2, DMat2, DVec2, DVec3};
 
-use crate::geometry::{Bounds, Canvas, Drawing, Item, Pen, Polylines};
+use crate::geometry::{self, Bounds, Canvas, DisplayList, Drawing, Item, Pen, PlacedFigure, Polylines, Shape};
 use crate::ir::Stage;
 use crate::render::clip::{self, Fills};
 use crate::render::detail;
@@ -20,7 +20,7 @@ impl Page {
     pub fn fitted(items: &[Item], stage: &Stage) -> Self {
         let shown = match stage.view {
             Some(corners) => Bounds::of(corners.map(|corner| corner.extend(0.0))),
-            None => items.iter().map(Item::bounds).fold(Bounds::EMPTY, Bounds::union),
+            None => geometry::shapes(items).map(Shape::inked_bounds).fold(Bounds::EMPTY, Bounds::union),
         };
         Self {
             centre: shown.centre().truncate(),
@@ -36,9 +36,46 @@ impl Page {
 
     /// Whether any of these bounds lies on the page.
     pub fn shows(&self, bounds: Bounds) -> bool {
-        !bounds.is_empty()
-            && Bounds::of([bounds.low, bounds.high].map(|at| self.place(at)))
-                .meets_in_plan(clip::frame(self.pixels, 0.0), 1.0)
+        self.placed(bounds).meets_in_plan(clip::frame(self.pixels, 0.0), 1.0)
+    }
+
+    #[inline]
+    fn placed(&self, bounds: Bounds) -> Bounds {
+        if bounds.is_empty() { bounds } else { Bounds::of([bounds.low, bounds.high].map(|at| self.place(at))) }
+    }
+
+    /// A pen with its width in pixels.
+    pub fn pen(&self, pen: Pen) -> Pen {
+        pen.in_pixels(self.scale)
+    }
+
+    /// The blocks of a display list that can touch a part of the page.
+    pub fn blocks_within(&self, list: &DisplayList, part: Bounds) -> impl Iterator<Item = usize> {
+        let meets = move |(bounds, widest): (Bounds, f64)| self.placed(bounds).meets_in_plan(part, widest / 2.0 + 1.0);
+        (0..list.reaches.len()).filter(move |&block| meets(list.reaches[block]))
+    }
+
+    /// Fills `lines` with a figure's on the page, simplified but not clipped, unless it misses that `part` of the page.
+    /// Returns bounds that hold them, and its pen.
+    #[inline]
+    pub fn figure(
+        &self,
+        placed: &PlacedFigure,
+        part: Bounds,
+        tolerance: f64,
+        lines: &mut Polylines,
+    ) -> Option<(Bounds, Option<Pen>)> {
+        let (bounds, pen) = (self.placed(placed.rough_bounds()), placed.pen().map(|pen| self.pen(pen)));
+        if !bounds.meets_in_plan(part, pen.map_or(0.0, |pen| pen.width * placed.figure.widest / 2.0 + 1.0)) {
+            return None;
+        }
+        let (matrix, own_size) = (&placed.transform.matrix3, placed.figure.bounds.plan_size());
+        let stretch = self.scale * (matrix.x_axis.length_squared() + matrix.y_axis.length_squared()).sqrt();
+        lines.clear();
+        // A figure that is smaller than the tolerance must still keep its area.
+        let tolerance = (tolerance / stretch).min(own_size / 200.0);
+        placed.figure.simplify_into(tolerance, |point| self.place(placed.transform.transform_point3(point)), lines);
+        Some((bounds, pen))
     }
 
     /// From pixels to a canvas's unit square. Its origin is taken off first, which keeps a deep zoom exact.
@@ -55,9 +92,7 @@ impl Page {
     /// The part of the page that the pen can touch in one block.
     pub fn reach(&self, drawing: &Drawing, block: usize, pen: Pen) -> Bounds {
         let (bounds, widest) = drawing.lines.reach(block);
-        let placed =
-            if bounds.is_empty() { bounds } else { Bounds::of([bounds.low, bounds.high].map(|at| self.place(at))) };
-        placed.padded(pen.width * f64::from(widest) / 2.0 + 1.0)
+        self.placed(bounds).padded(pen.width * f64::from(widest) / 2.0 + 1.0)
     }
 
     /// One block's lines on the page, simplified. They are clipped only if the block reaches beyond it.

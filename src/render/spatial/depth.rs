@@ -11,7 +11,7 @@ use std::sync::atomic::{AtomicU32, AtomicU64};
 use glam::{DVec2, DVec3};
 use rayon::prelude::*;
 
-use super::draw_list::DrawList;
+use super::draw_list::{DrawList, Layer};
 use super::projection::Projection;
 use super::raster::{SAMPLE_OFFSETS, SampleTarget, sortable, unsortable};
 
@@ -74,7 +74,7 @@ impl DepthMap {
             nearness: zeroed(view.pixels.element_product() as usize),
             ground,
         };
-        draw_list.draw(view, &map, for_shadows);
+        draw_list.draw(view, &map, if for_shadows { Layer::Shadows } else { Layer::Opaque });
         map
     }
 
@@ -153,7 +153,7 @@ impl MultisampleBuffer {
         let (width, ground) = (view.pixels.x as usize, draw_list.ground.map(|height| PlaneDepth::new(height, &view)));
         let mut samples =
             Self { view, width, cells: zeroed(view.pixels.element_product() as usize), ground, is_mirrored };
-        draw_list.draw(view, &samples, false);
+        draw_list.draw(view, &samples, Layer::Opaque);
         samples.ground = ground.filter(|_| !is_mirrored);
         samples
     }

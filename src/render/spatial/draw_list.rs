@@ -1,4 +1,4 @@
-//! The draw list: everything opaque in a scene, and its rasterisation from any view.
+//! The draw list: the faces, points and opaque fills of a scene, and its rasterisation from any view.
 //!
 //! Each drawable owns a range of 32-bit ids, so a sample that stores a depth and an id can later be traced back to its
 //! triangle (a visibility buffer). Instances are transformed as they are drawn, and skipped if their bounds miss the
@@ -36,6 +36,15 @@ pub enum DrawKind<'a> {
     Splats(&'a Cloud, f64),
     /// An opaque fill. A ring's id is its colour's place in the palette.
     Fill(&'a Drawing),
+}
+
+/// Which of the drawables a pass is of.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Layer {
+    Opaque,
+    Translucent,
+    /// All but flat things, and those that let most of the light through.
+    Shadows,
 }
 
 pub struct Drawable<'a> {
@@ -97,7 +106,7 @@ impl DrawKind<'_> {
                 let of_block = |block: Vec<ColoredPoint>| distinct(block.into_iter().map(|(_, color)| packed(color)));
                 distinct(cloud.points.blocks().flat_map_iter(of_block).collect::<Vec<_>>().into_iter())
             }
-            Self::Fill(drawing) if !drawing.palette.is_empty() => {
+            Self::Fill(drawing) if !drawing.fill_palette().is_empty() => {
                 distinct(drawing.palette.iter().chain(&drawing.fill).map(|&color| packed(geometry::bytes(color))))
             }
             _ => Vec::new(),
@@ -185,21 +194,25 @@ impl<'a> DrawList<'a> {
         geometry::shapes(items).map(of_shape).fold(Bounds::EMPTY, Bounds::union)
     }
 
-    /// Rasterises everything into `target`. With `for_shadows`, flat things are left out.
-    pub fn draw<T: SampleTarget>(&self, view: Projection, target: &T, for_shadows: bool) {
-        let spare = || self.corners.lock().unwrap_or_else(PoisonError::into_inner);
-        let mut corners = std::mem::take(&mut *spare());
-        for (number, drawable) in (1..).zip(&self.drawables) {
-            let is_flat = drawable.material.finish == Finish::Unlit && drawable.own_bounds.size().z == 0.0
-                || matches!(drawable.kind, DrawKind::Fill(_));
-            let raster = Rasterizer {
-                view,
-                target,
-                bias: if is_flat { 4.0 * LAYER + LAYER * f64::from(number.min(100)) } else { 0.0 },
+    /// Rasterises what belongs to `layer` into `target`.
+    pub fn draw<T: SampleTarget>(&self, view: Projection, target: &T, layer: Layer) {
+        let draw_one = |corners: &mut Vec<Vec3A>, (index, drawable): (usize, &Drawable)| {
+            let is_level = drawable.material.finish == Finish::Unlit && drawable.own_bounds.size().z == 0.0;
+            let is_flat = is_level || matches!(drawable.kind, DrawKind::Fill(_));
+            let is_lifted = is_flat || matches!(drawable.kind, DrawKind::Faces(surface, _) if surface.is_sheet);
+            let bias = if is_lifted && layer != Layer::Shadows {
+                4.0 * LAYER + LAYER * (index + 1).min(100) as f64
+            } else {
+                0.0
+            };
+            let raster = Rasterizer { view, target, bias };
+            let belongs = match layer {
+                Layer::Shadows => !is_flat && (!drawable.is_translucent() || drawable.material.color[3] >= 0.5),
+                _ => drawable.is_translucent() == (layer == Layer::Translucent),
             };
             match drawable.kind {
-                _ if is_flat && for_shadows => {}
-                DrawKind::Faces(surface, _) => drawable.draw_faces(surface, &raster, &mut corners),
+                _ if !belongs => {}
+                DrawKind::Faces(surface, _) => drawable.draw_faces(surface, &raster, corners),
                 DrawKind::Splats(cloud, spacing) => cloud.points.blocks().for_each(|colored_points| {
                     for (point, color) in colored_points {
                         raster.splat(point, SPLAT * spacing, drawable.id_of(color));
@@ -210,12 +223,22 @@ impl<'a> DrawList<'a> {
                     target.put(column, row, view.nearer_by(nearness, raster.bias) as f32, id);
                 }),
             }
-        }
+        };
+        // A large drawable keeps all threads busy by itself, and small ones do so together.
+        let is_large = |(_, drawable): &(usize, &Drawable)| !drawable.cluster_bounds.is_empty();
+        let spare = || self.corners.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut corners = std::mem::take(&mut *spare());
+        self.drawables.iter().enumerate().filter(is_large).for_each(|large| draw_one(&mut corners, large));
         *spare() = corners;
+        self.drawables.par_iter().enumerate().filter(|each| !is_large(each)).for_each_init(Vec::new, draw_one);
     }
 }
 
 impl Drawable<'_> {
+    pub fn is_translucent(&self) -> bool {
+        matches!(self.kind, DrawKind::Faces(surface, _) if surface.is_translucent())
+    }
+
     /// The colour of a point or a ring, from its id less the drawable's first.
     pub fn color(&self, id: u32) -> [f32; 3] {
         let unpacked = |color: &u32| color.to_le_bytes().map(|part| f32::from(part) / 255.0);
@@ -242,7 +265,7 @@ impl Drawable<'_> {
             // ground in a mirrored view.
             let is_whole = view.axes.determinant() > 0.0
                 && reach.iter().all(|corner| view.near.is_none_or(|near| corner.z > near));
-            let skips_backs = surface.is_watertight && is_whole;
+            let skips_backs = surface.is_watertight && is_whole && !surface.is_translucent();
             mesh.points
                 .par_iter()
                 .with_min_len(TASK)

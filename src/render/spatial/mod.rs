@@ -4,6 +4,7 @@
 //! 2. [`raster`] writes depths and ids into a multisampled buffer. All threads share it, and the nearest sample wins
 //!    whatever the order.
 //! 3. [`shade`] lights each pixel, with [`shadow`] maps, [`ambient_occlusion`], the [`ground`] and the [`atmosphere`].
+//!    Faces that are not opaque are blended over that, by [`translucency`].
 //! 4. Lines, loose points and translucent fills are laid over the picture, without their hidden parts.
 //!
 //! For SVG, [`vector`] sorts faces instead of sampling them, with the same camera and lights.
@@ -22,6 +23,7 @@ mod shade;
 mod shadow;
 pub mod srgb;
 mod strokes;
+mod translucency;
 mod vector;
 mod waves;
 
@@ -46,6 +48,7 @@ use ground::GroundPlane;
 use light::Lighting;
 use projection::Projection;
 use shade::Shader;
+use translucency::Fragments;
 pub use vector::{Primitive, primitives};
 
 /// The most pixels that are drawn at once, at 32 bytes each. A larger picture is drawn in slabs of rows.
@@ -83,20 +86,24 @@ pub fn picture(items: &[Item], stage: &Stage, progress: &Progress) -> Image {
         )
     });
     let mut image = renderer.shaded(Pass { ground_plane: ground_plane.as_ref(), ..Pass::default() });
+    // Strokes wait for each other, so that many small shapes are drawn in one pass.
+    let mut waiting = Vec::new();
     for shape in geometry::shapes(items) {
         match shape {
             Shape::Drawing(drawing) if drawing.fill.is_some_and(|fill| fill[3] < 1.0) => {
+                flat::stroke_over(&mut image, &std::mem::take(&mut waiting));
                 renderer.draw_translucent_fill(drawing, &mut image)
             }
-            Shape::Cloud(cloud) if cloud.points.spacing.is_none() => renderer.draw_density(cloud, &mut image),
+            Shape::Cloud(cloud) if cloud.points.spacing.is_none() => {
+                flat::stroke_over(&mut image, &std::mem::take(&mut waiting));
+                renderer.draw_density(cloud, &mut image)
+            }
             _ => {}
         }
-        if let Some(strokes) = strokes::pen_of(shape)
-            .and_then(|_| strokes::strokes(shape, &renderer.view, renderer.depths(), flat::TOLERANCE))
-        {
-            flat::stroke_over(&mut image, &strokes.blocks, |style| strokes.styled(style));
-        }
+        let visible = |_| strokes::strokes(shape, &renderer.view, renderer.depths(), flat::TOLERANCE);
+        waiting.extend(strokes::pen_of(shape).and_then(visible));
     }
+    flat::stroke_over(&mut image, &waiting);
     image
 }
 
@@ -192,7 +199,9 @@ impl<'a> Renderer<'a> {
             );
             let ambient_occlusion = (is_lit || pass.ground_plane.is_some())
                 .then(|| AmbientOcclusion::new(&samples, whole.pixels.min_element()));
+            let fragments = Fragments::new(&self.draw_list, &samples, pass.is_mirrored).filter(|_| pass.only.is_none());
             let shader = Shader {
+                fragments: fragments.as_ref(),
                 draw_list: &self.draw_list,
                 samples: &samples,
                 lighting: &lighting,

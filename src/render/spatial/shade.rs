@@ -13,6 +13,7 @@ use super::ground::GroundPlane;
 use super::hit::{self, Hit};
 use super::light::{Lighting, ShadingPoint};
 use super::srgb;
+use super::translucency::Fragments;
 use crate::geometry::{Finish, SurfacePoint};
 
 /// In pixels, the greatest difference in depth among samples that are lit together.
@@ -21,6 +22,7 @@ const TOGETHER: f64 = 6.0;
 pub struct Shader<'a> {
     pub draw_list: &'a DrawList<'a>,
     pub samples: &'a MultisampleBuffer,
+    pub fragments: Option<&'a Fragments>,
     pub lighting: &'a Lighting,
     pub ambient_occlusion: Option<&'a AmbientOcclusion>,
     pub atmosphere: &'a Atmosphere,
@@ -52,8 +54,31 @@ struct Group {
 impl Shader<'_> {
     /// Adds each pixel's premultiplied linear colour to `pixels`, `supersampling` of them to one.
     pub fn add_row(&self, row: usize, pixels: &mut [Vec4]) {
+        let share = self.supersampling as usize;
+        let Some(fragments) = self.fragments else { return self.add_opaque(row, pixels, share) };
+        let (mut own, view) = (vec![Vec4::ZERO; self.samples.width], &self.samples.view);
+        self.add_opaque(row, &mut own, 1);
+        fragments.blend(row, self.draw_list, &mut own, |drawable, triangle, seen| {
+            let (DrawKind::Faces(surface, mesh), position) = (drawable.kind, view.unproject(seen)) else {
+                return Vec4::ZERO;
+            };
+            let hit = hit::on_face(surface, mesh, triangle, position, view.toward_eye(position));
+            // The ambient occlusion is that of what lies behind.
+            let point =
+                ShadingPoint { sky_visibility: 1.0, ..self.shading_point(seen, position, hit.normal, hit.face_normal) };
+            self.atmosphere.through_haze(
+                self.lighting.shade(drawable.material.finish, hit.color.into(), &point),
+                position,
+                view,
+            )
+        });
+        own.into_iter().enumerate().for_each(|(column, color)| pixels[column / share] += color);
+    }
+
+    /// The same without translucent faces, and `share` of the pixels to one.
+    fn add_opaque(&self, row: usize, pixels: &mut [Vec4], share: usize) {
         let (mut groups, mut grounds) = (Vec::with_capacity(self.samples.width), Vec::new());
-        let (plain, share) = (self.atmosphere.plain(), self.supersampling as usize);
+        let plain = self.atmosphere.plain();
         for column in 0..self.samples.width {
             let (sky, ground) = self.gather(column, row, &mut groups);
             if sky > 0.0 && !self.is_cut_out {

@@ -8,22 +8,15 @@ use rayon::prelude::*;
 
 use super::depth::DepthMap;
 use super::projection::Projection;
-use crate::geometry::{Pen, Polylines, Rgba, RunStyle, Shape};
+use crate::geometry::{Pen, Polylines, RunStyle, Shape};
 use crate::render::clip;
+use crate::render::flat::Strokes;
 
 /// In samples of the depth map, how far a line is brought toward the eye, so that it shows in a crease.
 const BIAS: f64 = 3.0;
 /// In the same, the shortest piece that is kept of a segment that is partly hidden. Shorter ones are the stubs of hidden
 /// lines that end on an outline.
 const STUB: f64 = 3.0;
-
-/// The visible parts of one shape's lines, in pixels.
-pub struct Strokes<'a> {
-    pub blocks: Vec<Polylines>,
-    pub pen: Pen,
-    /// The colours that styles name.
-    pub palette: &'a [Rgba],
-}
 
 pub fn pen_of(shape: &Shape) -> Option<Pen> {
     shape.drawing().map_or_else(|| shape.surface()?.pen, |drawing| drawing.pen)
@@ -32,13 +25,15 @@ pub fn pen_of(shape: &Shape) -> Option<Pen> {
 /// The visible strokes of a shape, if it has a pen. `depths` may be finer than `view`.
 pub fn strokes<'a>(shape: &'a Shape, view: &Projection, depths: &DepthMap, tolerance: f64) -> Option<Strokes<'a>> {
     let pen = pen_of(shape)?;
-    let seen = |lines: Polylines| {
+    // With a thickness, each run's style has all of its width in pixels.
+    let on_page = if pen.is_scaled { Pen { width: 1.0, is_scaled: false, ..pen } } else { pen };
+    let seen = |lines: Polylines, pen: Pen| {
         unhidden(&projected(&lines, view, pen, tolerance), depths, depths.view.scale.x / view.scale.x)
     };
     if let Some(drawing) = shape.drawing() {
         let blocks =
-            (0..drawing.lines.blocks()).into_par_iter().map(|index| seen(drawing.lines.block(index))).collect();
-        return Some(Strokes { blocks, pen, palette: drawing.pen_palette() });
+            (0..drawing.lines.blocks()).into_par_iter().map(|index| seen(drawing.lines.block(index), pen)).collect();
+        return Some(Strokes { blocks, pen: on_page, palette: drawing.pen_palette() });
     }
     let surface = shape.surface()?;
     let mesh = surface.mesh.whole();
@@ -49,11 +44,15 @@ pub fn strokes<'a>(shape: &'a Shape, view: &Projection, depths: &DepthMap, toler
             paths.iter().for_each(|path| {
                 lines.run(path.iter().map(|&point| instance.transform_point3(mesh.points[point as usize])))
             });
-            seen(lines)
+            seen(lines, pen.transformed(instance))
         };
         paths.par_chunks(256).map(of_paths).collect::<Vec<_>>()
     };
-    Some(Strokes { blocks: surface.placements().par_iter().flat_map_iter(of_instance).collect(), pen, palette: &[] })
+    Some(Strokes {
+        blocks: surface.placements().par_iter().flat_map_iter(of_instance).collect(),
+        pen: on_page,
+        palette: &[],
+    })
 }
 
 /// The lines in the picture, clipped to it and to the near plane, with nearness as z.
@@ -67,7 +66,13 @@ fn projected(lines: &Polylines, view: &Projection, pen: Pen, tolerance: f64) -> 
             view.flatten(if end.z < near { a.lerp(b, (near - a.z) / (b.z - a.z)).with_z(near) } else { end })
         };
         if a.z.max(b.z) >= near {
-            ahead.segment(cut(a), cut(b));
+            let (from, to) = (cut(a), cut(b));
+            if pen.is_scaled {
+                let width = pen.styled(style, &[]).in_pixels(1.0 / view.pixel_width(from.z.midpoint(to.z))).width;
+                // Widths that agree to 2% share a run.
+                ahead.style = RunStyle { width: f32::from_bits((width as f32).to_bits() & !0x1_ffff), ..style };
+            }
+            ahead.segment(from, to);
         }
     }
     for (run, style) in ahead.runs() {
@@ -76,7 +81,8 @@ fn projected(lines: &Polylines, view: &Projection, pen: Pen, tolerance: f64) -> 
         let mut run = run.to_vec();
         let end = run[run.len() - 1];
         run.dedup_by(|next, kept| (*next - *kept).truncate().length_squared() < tolerance * tolerance && *next != end);
-        clip::add_clipped(&run, clip::frame(view.pixels, pen.width * f64::from(style.width) + 2.0), &mut clipped);
+        let width = f64::from(style.width) * if pen.is_scaled { 1.0 } else { pen.width };
+        clip::add_clipped(&run, clip::frame(view.pixels, width + 2.0), &mut clipped);
     }
     clipped
 }
@@ -104,10 +110,4 @@ fn unhidden(lines: &Polylines, depths: &DepthMap, supersampling: f64) -> Polylin
         merged.run(clip::simplified(run.iter().map(|point| point.with_z(0.0)), 0.0));
     }
     merged
-}
-
-impl Strokes<'_> {
-    pub fn styled(&self, style: RunStyle) -> Pen {
-        self.pen.styled(style, self.palette)
-    }
 }

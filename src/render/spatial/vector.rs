@@ -11,11 +11,11 @@ use super::depth::PlaneDepth;
 use super::draw_list::{self, DrawKind, Drawable, numbered};
 use super::ground::GroundPlane;
 use super::light::{Lighting, ShadingPoint};
-use super::strokes::{self, Strokes};
-use super::{Pass, Renderer, hit, srgb};
+use super::{Pass, Renderer, hit, srgb, strokes};
 use crate::geometry::{Bounds, Finish, Item, Rgba, Shape, Surface, SurfacePoint};
 use crate::ir::{Ground, Stage};
 use crate::progress::Progress;
+use crate::render::flat::Strokes;
 use crate::render::{Image, clip};
 
 /// The faces in one task.
@@ -205,11 +205,13 @@ impl Renderer<'_> {
                 color,
                 &self.shading_point(middle, hit.normal, hit.face_normal),
             );
-            Queued {
-                item: drawable.item,
-                primitive: Primitive::Facet { corners, color: self.through_haze(light, middle) },
-                sort_key,
-            }
+            let color @ [red, green, blue] = self.through_haze(light, middle);
+            // The outline that hides a facet's seams would show as a line on a translucent one.
+            let primitive = match surface.is_translucent() {
+                true => Primitive::Fill { rings: vec![corners], color: [red, green, blue, surface.material.color[3]] },
+                false => Primitive::Facet { corners, color },
+            };
+            Queued { item: drawable.item, primitive, sort_key }
         };
         outlines.into_iter().zip(hits).zip(colors).map(queue).collect()
     }
