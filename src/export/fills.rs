@@ -17,7 +17,7 @@ pub fn triangulate(item: &mut Item) -> Vec<Fault> {
     let mut warn = |message: String, help| warnings.push(Fault::warning(Code::Format, FILL, message, help));
     for shape in std::mem::take(&mut item.shapes) {
         match filled(&shape) {
-            Some(drawing) if drawing.lines.segments > MOST_SEGMENTS => {
+            Some(drawing) if drawing.filled_lines().segments > MOST_SEGMENTS => {
                 let most = words::count(MOST_SEGMENTS as f64);
                 warn(
                     format!("this fill is left out: a line of more than {most} segments is not made into faces"),

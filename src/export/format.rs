@@ -23,6 +23,8 @@ pub struct Specification {
     pub holds_only: &'static str,
     /// For a picture, whether each face and segment takes room in the file.
     pub is_vector: bool,
+    /// Whether it has a place for each named member of a group.
+    pub keeps_groups: bool,
     /// Whether it reads meshes only in blocks.
     pub streams: bool,
     /// Whether it would garble a terminal.
@@ -48,6 +50,7 @@ impl Specification {
             representation,
             holds_only,
             is_vector: false,
+            keeps_groups: false,
             streams: false,
             is_binary: false,
             prepare: |_| Vec::new(),

@@ -21,9 +21,10 @@ pub fn sample_edges(shape: &Shape) -> Vec<[DVec3; 2]> {
     let spread = |count: usize| (0..count).step_by(count / PLACES + 1);
     match shape {
         Shape::Surface(surface) => {
-            let count = surface.face_count();
+            // A use that is one instance may be one of 100,000, and each is sampled.
+            let (count, at_each) = (surface.face_count(), if surface.instances.len() == 1 { 2 } else { AT_EACH });
             let triangles =
-                spread(count).flat_map(|first| surface.triangles(first..count.min(first + AT_EACH)).into_owned());
+                spread(count).flat_map(|first| surface.triangles(first..count.min(first + at_each)).into_owned());
             triangles.flat_map(|[a, b, c]| [[a, b], [b, c], [c, a]]).collect()
         }
         Shape::Drawing(drawing) => {

@@ -96,6 +96,14 @@ fn is_camouflaged(shape: &Shape, stage: &Stage) -> bool {
         Shape::Drawing(drawing) => {
             drawing.pen.iter().map(|pen| &pen.color).chain(&drawing.fill).chain(&drawing.palette).all(hides)
         }
+        Shape::Figures(list) => (0..list.source.blocks()).all(|block| {
+            let mut is_hidden = true;
+            list.source.visit(block, &mut |placed| {
+                let colors = placed.fill().map(|(color, _)| color).into_iter().chain(placed.pen().map(|pen| pen.color));
+                is_hidden &= colors.chain(placed.figure.palette.iter().copied()).all(|color| hides(&color));
+            });
+            is_hidden
+        }),
         Shape::Cloud(cloud) => {
             cloud.points.spacing.is_none() && !cloud.points.is_varied && hides(&cloud.material.color)
         }

@@ -1,6 +1,5 @@
 //! `frac fit`: from an outline's file to the text of a terrain that imitates it with a few control points.
 
-use std::collections::HashMap;
 use std::fmt::Write as _;
 use std::path::Path;
 use std::sync::Arc;
@@ -32,7 +31,7 @@ pub fn fit(path: &Path, bytes: &[u8], count: usize) -> Result<Fitted, Report> {
     let sources = Arc::new(sources);
     let report = |error: Diagnostic| Report::new(sources.clone(), vec![error]);
     let outline: Vec<_> = points.map_err(|error| report(*error))?.iter().map(|point| point.truncate()).collect();
-    let origin = Origin { name: name.into(), header: check::whole_scene(), properties: HashMap::new() };
+    let origin = Origin::new(name, check::whole_scene());
     let mut fit = Fit::new(&outline, count).map_err(|fault| report(origin.locate(fault)))?;
     // Across a narrow bay, drift can carry one shore over the other with every seed. Less of it is then tried.
     for drift in [1.0, 0.5, 0.25, 0.0].map(|share| share * fit.drift) {

@@ -18,7 +18,11 @@ impl Scene {
         let camera = stage.camera.unwrap_or_default();
         let is_settled =
             camera.from.and(camera.at).is_some() && stage.ground.is_none_or(|ground| ground.height.is_some());
-        let is_unbounded = drawn.iter().any(|&number| self.ir.objects[number].kind.generator().is_unbounded());
+        let is_unbounded = drawn
+            .iter()
+            .map(|&number| &self.ir.objects[number])
+            .chain(self.ir.parts.iter().filter_map(ir::Part::object))
+            .any(|object| object.kind.generator().is_unbounded());
         if is_settled || camera.orthographic || !is_unbounded {
             return Ok(None);
         }
@@ -30,9 +34,10 @@ impl Scene {
             Medium::Raster,
             false,
         );
-        let objects = drawn.iter().zip(self.evaluate_objects(drawn, &request, &progress)?);
-        let items: Vec<Item> =
-            objects.map(|(&number, object)| self.bake(number, object.node, &request, &progress)).collect();
+        let built = self.evaluate_objects(drawn, &request, &progress)?;
+        let (target, objects) =
+            (self.target(&request, false, &built.parts, &progress), drawn.iter().zip(built.objects));
+        let items: Vec<Item> = objects.flat_map(|(&number, object)| self.bake(number, object.node, target)).collect();
         let mut framed = self.clone();
         framed.ir.stage = spatial::settled(&items, stage);
         Ok(Some(framed))

@@ -10,7 +10,8 @@ use serde::Serialize;
 use super::{Compilation, Scene, request};
 use crate::diagnostic::{Report, Span, words};
 use crate::eval::{self, Basis, SizeHint};
-use crate::geometry::{self, Bounds, Content, Representation, Shape};
+use crate::geometry::{self, Bounds, Representation, Shape};
+use crate::ir::Kind;
 use crate::progress::Progress;
 use crate::render::Medium;
 
@@ -22,7 +23,7 @@ pub struct Info {
 #[derive(Serialize)]
 struct ObjectInfo {
     name: String,
-    kind: &'static str,
+    kind: String,
     bounds: [[f64; 3]; 2],
     #[serde(flatten, serialize_with = "as_map")]
     measures: Vec<(&'static str, Measure)>,
@@ -47,14 +48,31 @@ impl Scene {
         let (mut objects, mut warnings) = (Vec::new(), Vec::new());
         let model = request::whole_model(&self.ir);
         let picture = request::request(&self.ir, Representation::Picture, Medium::Raster, false);
+        // Groups are built together, since they share their parts.
+        let is_model = |object| eval::offers(object, Representation::Model, self.contents());
+        let groups =
+            self.ir.objects.iter().enumerate().filter(|(_, object)| object.group().is_some() && is_model(object));
+        let groups = self.evaluate_objects(&groups.map(|(index, _)| index).collect::<Vec<_>>(), &model, progress)?;
+        let mut next_group = groups.objects.into_iter();
+        warnings.extend(groups.warnings);
         for (index, object) in self.ir.objects.iter().enumerate() {
-            let is_model = eval::offers(object, Representation::Model, &self.ir.objects);
+            let is_model = is_model(object);
             let request = if is_model { &model } else { &picture };
-            let evaluated = self.evaluate_objects(&[index], request, progress)?.swap_remove(0);
+            let (evaluated, parts) = match object.group().filter(|_| is_model).and_then(|_| next_group.next()) {
+                Some(group) => (group, groups.parts.clone()),
+                None => {
+                    let mut built = self.evaluate_objects(&[index], request, progress)?;
+                    warnings.extend(built.warnings);
+                    (built.objects.swap_remove(0), built.parts)
+                }
+            };
             warnings.extend(evaluated.warnings.into_iter().map(|warning| self.origins.objects[index].locate(warning)));
-            // Counting boxes over instances would measure how they are spread, and not what they are.
-            let is_one_shape = !matches!(evaluated.node.content, Content::Instances(..));
-            let item = self.bake(index, evaluated.node, request, progress);
+            // Counting boxes would measure how a scatter or a group is spread, and anything but a fractal says nothing.
+            let is_one_shape = !matches!(
+                object.kind,
+                Kind::Scatter(_) | Kind::Group(_) | Kind::Shape(_) | Kind::Line(_) | Kind::Label(_)
+            );
+            let item = self.bake(index, evaluated.node, self.target(request, false, &parts, progress)).swap_remove(0);
             let statistics = eval::statistics(object, self.context(&model, progress));
             let measured = || Some((is_one_shape.then(|| geometry::box_dimension(&item))??, Basis::Measured));
             let (dimension, basis) = statistics.dimension.or_else(measured).unzip();
@@ -80,7 +98,7 @@ impl Scene {
                 Some(item.bounds()).filter(|bounds| !bounds.is_empty()).unwrap_or(Bounds::of([glam::DVec3::ZERO]));
             objects.push(ObjectInfo {
                 name: item.name,
-                kind: object.kind.name(),
+                kind: object.kind.name().into(),
                 bounds: [bounds.low.into(), bounds.high.into()],
                 measures,
             });

@@ -12,12 +12,13 @@ mod memory;
 mod output;
 mod request;
 
+use std::collections::HashSet;
 use std::path::Path;
 use std::sync::Arc;
 
 use crate::check::{self, Checked, Files, Overrides, SymbolTable};
 use crate::diagnostic::{Diagnostic, Origins, Report, Sources};
-use crate::eval::{self, Budget, Context};
+use crate::eval::{self, Budget, Contents, Context, PartSurvey};
 use crate::ir;
 use crate::progress::Progress;
 use crate::syntax::Tree;
@@ -57,6 +58,7 @@ impl Default for Options {
 pub struct Scene {
     ir: ir::Scene,
     is_flat: bool,
+    surveys: Vec<PartSurvey>,
     origins: Origins,
     sources: Arc<Sources>,
     warnings: Report,
@@ -88,7 +90,9 @@ pub(crate) struct Compilation {
 /// The first half of the compiler. The estimates refuse a scene that is too large before any of it is built.
 pub(crate) fn check_and_estimate(path: &Path, source: &[u8], options: &Options, files: &dyn Files) -> Compilation {
     let overrides = Overrides { defines: &options.defines, seed: options.seed, size: options.size };
-    let check = || check::check(path, source, overrides, files);
+    let memory = options.memory.map_or(f64::INFINITY, |bytes| bytes as f64);
+    let budget = Budget { most: options.limit, share: f64::INFINITY, memory };
+    let check = || check::check(path, source, overrides, files, &|object| eval::turtle_uses(object, budget));
     let Checked { scene, origins, sources, mut log, symbol_table, tree } = std::thread::scope(|scope| {
         match std::thread::Builder::new().stack_size(CHECK_STACK).spawn_scoped(scope, check) {
             Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
@@ -96,9 +100,11 @@ pub(crate) fn check_and_estimate(path: &Path, source: &[u8], options: &Options, 
         }
     });
     let (request, progress) = (request::whole_model(&scene), Progress::default());
-    let memory = options.memory.map_or(f64::INFINITY, |bytes| bytes as f64);
-    let budget = Budget { most: options.limit, share: f64::INFINITY, memory };
-    let (estimates, budget) = eval::estimate(Context::new(&scene.objects, &request, budget, &progress));
+    let contents = Contents { objects: &scene.objects, parts: &scene.parts, surveys: &[] };
+    let (surveys, faults) = eval::survey(Context::new(contents, &request, budget, &progress));
+    faults.into_iter().for_each(|(part, fault)| _ = log.add(origins.parts[part].locate(fault)));
+    let (estimates, budget) =
+        eval::estimate(Context::new(Contents { surveys: &surveys, ..contents }, &request, budget, &progress));
     let mut counts = Vec::new();
     for (estimate, origin) in estimates.into_iter().zip(&origins.objects) {
         estimate.faults.into_iter().for_each(|fault| _ = log.add(origin.locate(fault)));
@@ -110,6 +116,7 @@ pub(crate) fn check_and_estimate(path: &Path, source: &[u8], options: &Options, 
         scene: Scene {
             is_flat: scene.is_flat(),
             ir: scene,
+            surveys,
             origins,
             sources,
             warnings,
@@ -135,7 +142,12 @@ impl Scene {
         &self.warnings
     }
 
-    fn report(&self, diagnostics: Vec<Diagnostic>) -> Report {
+    /// A loop may make the same fault many times, and only the first is kept.
+    fn report(&self, mut diagnostics: Vec<Diagnostic>) -> Report {
+        let mut seen = HashSet::new();
+        diagnostics.retain(|found| {
+            seen.insert((found.span, found.code.name(), found.span.is_whole().then(|| found.message.clone())))
+        });
         Report::new(self.sources.clone(), diagnostics)
     }
 }

@@ -9,11 +9,12 @@ use std::io::{self, Write};
 use super::{Scene, request};
 use crate::check::whole_scene;
 use crate::diagnostic::words::{self, counted, quote};
-use crate::diagnostic::{Code, Diagnostic, Report};
+use crate::diagnostic::{Code, Diagnostic, Origin, Report};
 use crate::eval;
 use crate::export::{self, Format, Job, Sink};
 use crate::geometry::{self, Item, Representation, Shape, Surface};
 use crate::import::Up;
+use crate::ir::Object;
 use crate::progress::Progress;
 use crate::render::spatial::MAX_FACES;
 use crate::render::{self, Image, Medium};
@@ -76,12 +77,25 @@ impl Scene {
         if medium == Medium::Raster {
             self.require_memory_for_picture()?;
         }
-        let mut items = Vec::new();
-        for (&index, object) in held.iter().zip(self.evaluate_objects(held, &request, progress)?) {
-            let mut item = self.bake(index, object.node, &request, progress);
-            let found = object.warnings.into_iter().chain((specification.prepare)(&mut item));
+        let built = self.evaluate_objects(held, &request, progress)?;
+        warnings.extend(built.warnings.into_iter().chain(self.parts_left_out(&built.left_out, format)));
+        let target = self.target(&request, specification.keeps_groups, &built.parts, progress);
+        // Each item with the number of the object that it is, or is within.
+        let (mut items, mut owners) = (Vec::new(), Vec::new());
+        for (&index, object) in held.iter().zip(built.objects) {
+            let mut baked = self.bake(index, object.node, target);
+            let found = object.warnings.into_iter().chain(baked.iter_mut().flat_map(specification.prepare));
             warnings.extend(found.map(|warning| self.origins.objects[index].locate(warning)));
-            items.push(item);
+            items.extend(baked);
+            owners.resize(items.len(), index);
+        }
+        if representation == Representation::Heights && geometry::shapes(&items).count() > 1 {
+            let error = Diagnostic::error(
+                Code::Format,
+                self.origins.objects[held[0]].header,
+                "a height map holds one terrain, and this has several",
+            );
+            return Err(self.report(vec![error.help("build each from a scene of its own")]));
         }
         let faces: usize = geometry::shapes(&items).filter_map(Shape::surface).map(Surface::face_count).sum();
         if representation == Representation::Picture && faces > MAX_FACES {
@@ -90,8 +104,8 @@ impl Scene {
             let error = Diagnostic::error(Code::Limit, whole_scene(), message).help("use fewer copies, or less detail");
             return Err(self.report(vec![error]));
         }
-        warnings.extend((format == Format::Svg).then(|| self.too_heavy(held, &items)).flatten());
-        self.blame_largest(held, &items, representation == Representation::Picture, progress);
+        warnings.extend((format == Format::Svg).then(|| self.too_heavy(&owners, &items)).flatten());
+        self.blame_largest(&owners, &items, representation == Representation::Picture, progress);
         let image = (medium == Medium::Raster).then(|| render::picture(&items, &self.ir.stage, self.is_flat, progress));
         let is_explained = warnings.iter().chain(self.warnings.parts().1).any(|warning| warning.code == Code::Empty);
         if representation == Representation::Picture && !is_explained {
@@ -104,7 +118,12 @@ impl Scene {
     fn too_heavy(&self, objects: &[usize], items: &[Item]) -> Option<Diagnostic> {
         const MOST_BYTES: usize = 60_000_000;
         let bytes = |shape: &Shape| {
-            shape.size() * if shape.surface().is_some() { 60 } else { usize::from(shape.drawing().is_some()) * 8 }
+            shape.size()
+                * if shape.surface().is_some() {
+                    60
+                } else {
+                    usize::from(matches!(shape, Shape::Drawing(_) | Shape::Figures(_))) * 8
+                }
         };
         let weights: Vec<usize> = items.iter().map(|item| item.shapes.iter().map(bytes).sum()).collect();
         let (heaviest, total) = ((0..items.len()).max_by_key(|&index| weights[index])?, weights.iter().sum::<usize>());
@@ -117,6 +136,28 @@ impl Scene {
         (total > MOST_BYTES).then_some(warning)
     }
 
+    /// A warning for each block within a group that the format leaves out.
+    fn parts_left_out(&self, parts: &[usize], format: Format) -> impl Iterator<Item = Diagnostic> {
+        parts.iter().filter_map(move |&part| {
+            Some(self.left_out(self.ir.parts[part].object()?, &self.origins.parts[part], format))
+        })
+    }
+
+    fn left_out(&self, object: &Object, origin: &Origin, format: Format) -> Diagnostic {
+        let message = format!("{} is left out: {}", quote(&object.name), format.specification().holds_only);
+        Diagnostic {
+            uses: origin.uses.clone(),
+            ..Diagnostic::warning(Code::Format, origin.header, message).help(self.formats_for(object))
+        }
+    }
+
+    fn formats_for(&self, object: &Object) -> String {
+        let offers = |representation| eval::offers(object, representation, self.contents());
+        let able = Format::by_ending().filter(|format| format.specification().representation.is_none_or(offers));
+        let able: Vec<String> = able.map(|format| format!(".{}", format.ending())).collect();
+        format!("{} can be written as {}", quote(&object.name), words::series(able.iter().map(String::as_str), "or"))
+    }
+
     /// The numbers of the objects that the format holds, and a warning for each that it leaves out.
     fn held_by(
         &self,
@@ -124,29 +165,20 @@ impl Scene {
         wanted: Representation,
     ) -> Result<(Vec<usize>, Vec<Diagnostic>), Box<Diagnostic>> {
         let objects = &self.ir.objects;
-        if objects.is_empty() {
+        let drawn = self.ir.drawn();
+        if drawn.is_empty() {
             let help = "add one, such as `terrain { initiator: rect(1, 1) }`; only .ron can hold an empty scene";
             return Err(Diagnostic::error(Code::Format, whole_scene(), "this scene has no object to build")
                 .help(help)
                 .into());
         }
         let (held, left_out): (Vec<usize>, Vec<usize>) =
-            self.ir.drawn().into_iter().partition(|&index| eval::offers(&objects[index], wanted, objects));
-        let formats_for = |index: usize| {
-            let offers = |representation| eval::offers(&objects[index], representation, objects);
-            let able = Format::by_ending().filter(|format| format.specification().representation.is_none_or(offers));
-            let able: Vec<String> = able.map(|format| format!(".{}", format.ending())).collect();
-            format!(
-                "{} can be written as {}",
-                quote(&objects[index].name),
-                words::series(able.iter().map(String::as_str), "or")
-            )
-        };
+            drawn.into_iter().partition(|&index| eval::offers(&objects[index], wanted, self.contents()));
         match held[..] {
             [] => {
                 let message = format!("{}, and this scene has none", format.specification().holds_only);
                 Err(Diagnostic::error(Code::Format, self.origins.objects[left_out[0]].header, message)
-                    .help(formats_for(left_out[0]))
+                    .help(self.formats_for(&objects[left_out[0]]))
                     .into())
             }
             [_, second, ..] if wanted == Representation::Heights => {
@@ -157,12 +189,7 @@ impl Scene {
                     .into())
             }
             _ => {
-                let warn = |&index: &usize| {
-                    let message =
-                        format!("{} is left out: {}", quote(&objects[index].name), format.specification().holds_only);
-                    Diagnostic::warning(Code::Format, self.origins.objects[index].header, message)
-                        .help(formats_for(index))
-                };
+                let warn = |&index: &usize| self.left_out(&objects[index], &self.origins.objects[index], format);
                 Ok((held, left_out.iter().map(warn).collect()))
             }
         }
@@ -213,6 +240,7 @@ impl Output<'_> {
             match shape {
                 Shape::Text(_) => counts[3].0 += 1,
                 Shape::Drawing(drawing) => counts[0].0 += drawing.lines.segments,
+                Shape::Figures(list) => counts[0].0 += list.segments,
                 Shape::Surface(surface) => counts[1].0 += surface.face_count(),
                 Shape::Cloud(cloud) => counts[4].0 += cloud.points.count,
                 Shape::Canvas(_) => {}

@@ -1,18 +1,21 @@
 //! Binary glTF 2.0.
 //!
-//! Each object is a node, and instances of a surface are nodes that share one mesh. The JSON header needs every array's
-//! size, so the arrays are planned first, and are then written in blocks without being held.
+//! The JSON header needs every array's size, so the arrays are planned first, and are then written in blocks without
+//! being held. [`nodes`] makes the tree of nodes over them.
 
+mod nodes;
+
+use std::borrow::Cow;
 use std::io;
+use std::sync::Arc;
 
-use glam::{DAffine3, DMat3, DVec3};
+use glam::{DMat3, DVec3};
 use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
 
 use super::{Job, Sink, Specification, fills, precision, stream};
 use crate::geometry::{self, Bounds, Cloud, Drawing, Finish, Representation, Rgba, Shape, Surface};
 use crate::render::spatial::srgb;
-use std::borrow::Cow;
 
 /// From z up to y up.
 const UPRIGHT: DMat3 = DMat3::from_cols(DVec3::X, DVec3::NEG_Z, DVec3::Y);
@@ -35,19 +38,30 @@ type OfVertex<'a> = Box<dyn Fn([u32; 2], &mut Vec<u8>) + Sync + 'a>;
 trait Blocks: Fn(usize, &mut Vec<u8>) + Sync {}
 impl<F: Fn(usize, &mut Vec<u8>) + Sync> Blocks for F {}
 
+/// Equal for surfaces that have the same arrays.
+type SurfaceKey = ([usize; 3], [u64; 3]);
+
+fn surface_key(surface: &Surface, origin: DVec3) -> SurfaceKey {
+    let colors = if surface.vertex_colors.is_empty() { 0 } else { surface.vertex_colors.as_ptr().addr() };
+    let field = surface.material.field.as_ref().map_or(0, |field| Arc::as_ptr(field).addr());
+    ([Arc::as_ptr(&surface.mesh).addr(), colors, field], origin.to_array().map(f64::to_bits))
+}
+
 struct Document<'a> {
     job: Job<'a>,
-    nodes: Vec<Value>,
     meshes: Vec<Value>,
     materials: Vec<Value>,
     accessors: Vec<Value>,
     views: Vec<Value>,
+    /// Each surface's primitive without its material, by the addresses of its mesh and its colours.
+    primitives: FxHashMap<SurfaceKey, Value>,
     contents: Vec<Content<'a>>,
     bytes: usize,
 }
 
 pub const GLB: Specification = Specification {
     is_binary: true,
+    keeps_groups: true,
     prepare: |item| {
         let mut warnings = fills::triangulate(item);
         warnings.extend(precision::warning(
@@ -66,32 +80,24 @@ pub const GLB: Specification = Specification {
 };
 
 fn write(job: Job, out: &mut Sink) -> io::Result<()> {
-    let (nodes, meshes, materials, accessors, views) = Default::default();
-    let mut document = Document { job, nodes, meshes, materials, accessors, views, contents: Vec::new(), bytes: 0 };
-    let mut roots = Vec::new();
-    for item in job.items {
-        let children: Vec<usize> = item
-            .shapes
-            .iter()
-            .filter(|shape| shape.size() > 0)
-            .flat_map(|shape| document.add(&item.name, shape))
-            .collect();
-        roots.push(push(&mut document.nodes, without_empty(json!({ "name": item.name, "children": children }))));
-    }
+    let (meshes, materials, accessors, views, primitives) = Default::default();
+    let mut document =
+        Document { job, meshes, materials, accessors, views, primitives, contents: Vec::new(), bytes: 0 };
+    let (nodes, roots) = nodes::of_items(&mut document, job.items);
     let is_unlit = document.materials.iter().any(|material| material.get("extensions").is_some());
-    let header = without_empty(json!({
+    let before_nodes = without_empty(json!({
         "asset": { "version": "2.0", "generator": "frac" },
         "extensionsUsed": Vec::from_iter(is_unlit.then_some("KHR_materials_unlit")),
-        "scene": 0,
-        "scenes": [{ "nodes": roots }],
-        "nodes": document.nodes,
         "meshes": document.meshes,
         "materials": document.materials,
         "accessors": document.accessors,
         "bufferViews": document.views,
         "buffers": Vec::from_iter((document.bytes > 0).then(|| json!({ "byteLength": document.bytes }))),
     }));
-    let mut text = header.to_string().into_bytes();
+    // There may be a million nodes, so they are kept as text, and the header is joined around them.
+    let after_nodes = json!({ "scene": 0, "scenes": [{ "nodes": roots }] });
+    let [before, after] = [before_nodes, after_nodes].map(|part| part.to_string().into_bytes());
+    let mut text = [&before[..before.len() - 1], br#","nodes":["#, &nodes, b"],", &after[1..]].concat();
     text.resize(text.len().next_multiple_of(4), b' ');
     let total = 20 + text.len() + if document.bytes > 0 { 8 + document.bytes } else { 0 };
     let total = u32::try_from(total).map_err(|_| io::Error::other("a .glb file holds at most 4 GB"))?;
@@ -174,33 +180,31 @@ impl<'a> Document<'a> {
         self.array(json!({ "componentType": INT, "type": "SCALAR" }), count, 4, blocks)
     }
 
-    /// Adds a shape's mesh and material, and a node for each instance. Returns those nodes' numbers.
-    fn add(&mut self, name: &str, shape: &'a Shape) -> Vec<usize> {
-        let bounds = shape.surface().map_or_else(|| shape.bounds(), |surface| surface.mesh.bounds());
-        let origin = local_origin(shape, bounds);
-        let mut primitive = match shape {
-            Shape::Surface(surface) => self.surface(surface, bounds, origin),
-            Shape::Drawing(drawing) => self.lines(drawing, geometry::bytes(shape.color()), origin),
-            Shape::Cloud(cloud) => self.points(cloud, origin),
-            _ => return Vec::new(),
-        };
-        let color = if primitive["attributes"].get("COLOR_0").is_some() { [1.0; 4] } else { shape.color() };
-        primitive["material"] = push(
-            &mut self.materials,
-            material(name, color, shape.surface().map_or(Finish::Unlit, |surface| surface.material.finish)),
-        )
-        .into();
-        let mesh = push(&mut self.meshes, json!({ "name": name, "primitives": [primitive] }));
-        let placed = |instance: &DAffine3| {
-            let upright = DAffine3::from_mat3(UPRIGHT);
-            node(mesh, upright * *instance * DAffine3::from_translation(origin) * upright.inverse())
-        };
-        shape
-            .surface()
-            .map_or(&[DAffine3::IDENTITY][..], Surface::placements)
-            .iter()
-            .map(|instance| push(&mut self.nodes, placed(instance)))
-            .collect()
+    /// Adds a mesh with a primitive for each of these shapes, whose points are measured from `origin`.
+    fn mesh(&mut self, name: &str, shapes: &[&'a Shape], origin: DVec3) -> usize {
+        let mut primitives = Vec::new();
+        for &shape in shapes {
+            let mut primitive = match shape {
+                Shape::Surface(surface) => {
+                    let key = surface_key(surface, origin);
+                    let primitive = self
+                        .primitives
+                        .get(&key)
+                        .cloned()
+                        .unwrap_or_else(|| self.surface(surface, surface.mesh.bounds(), origin));
+                    self.primitives.entry(key).or_insert(primitive).clone()
+                }
+                Shape::Drawing(drawing) => self.lines(drawing, geometry::bytes(shape.color()), origin),
+                Shape::Cloud(cloud) => self.points(cloud, origin),
+                _ => continue,
+            };
+            let (color @ [.., opacity], has_colors) = (shape.color(), primitive["attributes"].get("COLOR_0").is_some());
+            let finish = shape.surface().map_or(Finish::Unlit, |surface| surface.material.finish);
+            let material = material(name, if has_colors { [1.0, 1.0, 1.0, opacity] } else { color }, finish);
+            primitive["material"] = push(&mut self.materials, material).into();
+            primitives.push(primitive);
+        }
+        push(&mut self.meshes, json!({ "name": name, "primitives": primitives }))
     }
 
     fn surface(&mut self, surface: &'a Surface, bounds: Bounds, origin: DVec3) -> Value {
@@ -222,7 +226,7 @@ impl<'a> Document<'a> {
             }
         }
         let count = if pairs.is_empty() { mesh.points.len() } else { pairs.len() };
-        let (pairs, colors) = (std::sync::Arc::new(pairs), surface.own_colors());
+        let (pairs, colors) = (Arc::new(pairs), surface.own_colors());
         let of_each = |push: OfVertex<'a>| {
             let pairs = pairs.clone();
             itemwise(count, move |index, bytes: &mut Vec<u8>| {
@@ -285,31 +289,6 @@ impl<'a> Document<'a> {
         }
         json!({ "mode": POINTS, "attributes": attributes })
     }
-}
-
-/// Where a mesh's points are measured from. 32 bits would distort a small object that lies far from the origin, or fine
-/// details on a larger one, so its node carries it there.
-fn local_origin(shape: &Shape, bounds: Bounds) -> DVec3 {
-    if bounds.centre().length() > 100.0 * bounds.size().length() {
-        return bounds.centre();
-    }
-    let is_instanced = shape.surface().is_some_and(|surface| !surface.instances.is_empty());
-    let edges = if is_instanced { Vec::new() } else { precision::sample_edges(shape) };
-    if precision::is_distorted(&edges, precision::to_single) { edges[0][0] } else { DVec3::ZERO }
-}
-
-/// An instance is a turn of a scaled mesh, and is written in those parts. A matrix would have to be taken apart by its
-/// reader, and with a large scale, its rounding fails the test that it can be.
-fn node(mesh: usize, transform: DAffine3) -> Value {
-    let mut node = json!({ "mesh": mesh });
-    if transform.matrix3 != DMat3::IDENTITY {
-        let (scale, rotation, _) = transform.to_scale_rotation_translation();
-        (node["scale"], node["rotation"]) = (json!(scale), json!(rotation.normalize()));
-    }
-    if transform.translation != DVec3::ZERO {
-        node["translation"] = json!(transform.translation);
-    }
-    node
 }
 
 fn material(name: &str, [red, green, blue, opacity]: Rgba, finish: Finish) -> Value {
