@@ -12,6 +12,7 @@ use gen_lsp_types::{
 
 use super::parameters::InRange;
 use super::workspace::{Analysis, Workspace};
+use crate::check::is_standard;
 use crate::diagnostic::{Diagnostic, FileId, Severity, Span, words};
 use std::path::Path;
 
@@ -28,7 +29,10 @@ impl Publisher {
         }
         let mut all: BTreeMap<String, Vec<protocol::Diagnostic>> = BTreeMap::new();
         for analysis in workspace.uris().filter_map(|uri| workspace.analysis(uri)) {
-            for diagnostic in analysis.compilation.report().parts().1.iter().chain(&faulty_files(analysis)) {
+            let is_in_a_file = |diagnostic: &&Diagnostic| !is_standard(analysis.sources().name(diagnostic.span.file));
+            for diagnostic in
+                analysis.compilation.report().parts().1.iter().filter(is_in_a_file).chain(&faulty_files(analysis))
+            {
                 let found = all.entry(workspace.uri_of(analysis.sources().name(diagnostic.span.file))).or_default();
                 let shown = shown(workspace, analysis, diagnostic);
                 if !found.contains(&shown) {
@@ -50,11 +54,13 @@ impl Publisher {
     }
 }
 
-/// A message at each path in the scene that leads to a faulty file. It quotes that file's first error, or else warning.
+/// A message at each use or path in the scene that leads to a faulty file. It quotes the first error, or else warning.
 fn faulty_files(analysis: &Analysis) -> Vec<Diagnostic> {
     let (sources, diagnostics) = analysis.compilation.report().parts();
     let mark = |diagnostic: &Diagnostic| {
         let (path, file) = (sources.reached_from(diagnostic.span.file)?, Path::new(sources.name(diagnostic.span.file)));
+        let path =
+            diagnostic.uses.iter().map(|(span, _)| *span).find(|span| span.file == FileId::default()).unwrap_or(path);
         let name = words::quote(&file.file_name()?.to_string_lossy());
         let mark = Diagnostic::error(diagnostic.code, path, format!("in {name}: {}", diagnostic.message));
         Some(Diagnostic { severity: diagnostic.severity, ..mark.related(diagnostic.span, "the fault is here") })
@@ -80,7 +86,13 @@ fn shown(workspace: &Workspace, analysis: &Analysis, diagnostic: &Diagnostic) ->
         code: Some(diagnostic.code.name().into()),
         source: Some("frac".into()),
         message: format!("{}\n{}", diagnostic.message, diagnostic.help).trim_end().into(),
-        related_information: Some(diagnostic.related.iter().map(related).collect()),
+        related_information: Some(
+            diagnostic
+                .notes()
+                .filter(|(span, _)| !is_standard(analysis.sources().name(span.file)))
+                .map(related)
+                .collect(),
+        ),
         ..Default::default()
     }
 }

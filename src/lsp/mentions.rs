@@ -1,12 +1,12 @@
 //! An index of one file's names and colours, for navigation and swatches.
 //!
-//! One walk over the tree finds each name and the place that defines it. `let`s come from the checker's symbol table,
-//! and parameters and loop variables from a stack that the walk keeps.
+//! One walk over the tree finds each name and the place that defines it. `let`s and `define`s come from the
+//! checker's symbol table, and parameters and loop variables from stacks that the walk keeps.
 
-use crate::check::{Meaning, SymbolTable, color_parts};
+use crate::check::{Meaning, SymbolTable, color_parts, used_defines};
 use crate::diagnostic::Span;
-use crate::schema::{self, Type};
-use crate::syntax::{Block, Clause, Expr, ExprKind, Letter, Name, RuleParts, Statement, Tree};
+use crate::schema::Type;
+use crate::syntax::{Block, Clause, Each, Expr, ExprKind, Name, Parameter, Property, Statement, Tree, arguments};
 
 #[derive(Default)]
 pub struct Mentions {
@@ -19,21 +19,9 @@ pub struct Mentions {
 
 impl Mentions {
     pub fn of(tree: &Tree, symbol_table: &SymbolTable) -> Self {
-        let objects = tree.blocks().filter_map(|block| block.name.as_ref()).collect();
-        let mut walk = Walk { symbol_table, objects, locals: Vec::new(), may_be_color: true, found: Self::default() };
-        for statement in &tree.statements {
-            walk.locals.clear();
-            match statement {
-                Statement::Let(binding) => {
-                    walk.may_be_color = true;
-                    walk.found.names.push((binding.name.span, Some(binding.name.span)));
-                    binding.parameters.iter().flatten().for_each(|name| walk.bind(name, binding.value.span));
-                    walk.visit(&binding.value);
-                }
-                Statement::Block(block) => walk.block(block),
-                Statement::Use(_) => {}
-            }
-        }
+        let (objects, slots, locals, found) = Default::default();
+        let mut walk = Walk { symbol_table, objects, slots, locals, may_be_color: true, found };
+        walk.statements(&tree.statements, None);
         walk.found.names.sort_by_key(|(span, _)| span.start);
         walk.found
     }
@@ -46,42 +34,128 @@ impl Mentions {
 
 struct Walk<'a> {
     symbol_table: &'a SymbolTable,
+    /// The named blocks of the braces around the walk, from the outermost.
     objects: Vec<&'a Name>,
+    /// The names that those braces give, and those within the current expression.
+    slots: Vec<&'a Name>,
     locals: Vec<&'a Name>,
     may_be_color: bool,
     found: Mentions,
 }
 
 impl<'a> Walk<'a> {
-    fn bind(&mut self, name: &'a Name, within: Span) {
-        self.locals.push(name);
+    fn declare(&mut self, name: &Name, within: Span) {
         self.found.names.push((name.span, Some(name.span)));
         self.found.locals.push((name.clone(), within));
     }
 
-    fn block(&mut self, block: &'a Block) {
-        self.found.names.extend(block.name.iter().map(|name| (name.span, Some(name.span))));
-        for property in &block.properties {
-            let takes = schema::kind(&block.kind.text).and_then(|kind| Some(kind.property(&property.name.text)?.takes));
-            self.may_be_color = takes.is_some_and(Type::is_color);
-            match &property.value.kind {
-                ExprKind::Name(name) if takes == Some(Type::Object) => {
-                    let object = self.objects.iter().find(|object| object.text == name.text);
-                    self.found.names.push((name.span, object.map(|object| object.span)));
+    fn bind(&mut self, name: &'a Name, within: Span) {
+        self.declare(name, within);
+        self.locals.push(name);
+    }
+
+    fn add_slot(&mut self, name: &'a Name, within: Span) {
+        self.declare(name, within);
+        self.slots.push(name);
+    }
+
+    /// `inside` is the text between their braces, unless they are the top level.
+    fn statements(&mut self, statements: &'a [Statement], inside: Option<Span>) {
+        let objects = self.objects.len();
+        // A scatter may also name what a loop or a choice puts beside it.
+        let is_control = |statement: &&Statement| matches!(statement, Statement::For(..) | Statement::If(_));
+        let controlled =
+            statements.iter().filter(is_control).flat_map(Statement::bodies).flat_map(|body| &body.statements);
+        self.objects
+            .extend(controlled.chain(statements).rev().filter_map(|statement| statement.block()?.name.as_ref()));
+        for statement in statements {
+            let slots = self.slots.len();
+            self.locals.clear();
+            self.may_be_color = true;
+            match statement {
+                Statement::Let(binding) => {
+                    binding.parameters.iter().flatten().for_each(|name| self.bind(name, binding.value.span));
+                    self.visit(&binding.value);
+                    match inside.filter(|_| binding.parameters.is_none()) {
+                        Some(inside) => self.add_slot(&binding.name, Span { start: binding.value.span.end, ..inside }),
+                        None => self.found.names.push((binding.name.span, Some(binding.name.span))),
+                    }
+                    continue;
                 }
-                _ => self.visit(&property.value),
+                Statement::Define(define) => {
+                    self.found.names.push((define.name.span, Some(define.name.span)));
+                    for Parameter { name, default } in define.parameters.iter().flatten() {
+                        default.iter().for_each(|default| self.visit(default));
+                        self.add_slot(name, Span { start: name.span.end, ..define.body.inside() });
+                    }
+                }
+                Statement::For(each, body) => {
+                    [&each.over].into_iter().chain(&each.end).for_each(|part| self.visit(part));
+                    self.add_slot(&each.name, body.inside());
+                }
+                Statement::If(branches) => {
+                    branches.iter().flat_map(|(condition, _)| condition).for_each(|test| self.visit(test))
+                }
+                Statement::Block(_) | Statement::Use(_) => {}
+            }
+            let with_header = self.slots.len();
+            for body in statement.bodies() {
+                self.slots.truncate(with_header);
+                self.statements(&body.statements, Some(body.inside()));
+            }
+            // A group's properties come after its statements, since they may use its first `let`s.
+            statement.block().into_iter().for_each(|block| self.block(block));
+            self.slots.truncate(slots);
+        }
+        self.objects.truncate(objects);
+    }
+
+    fn define_named(&self, name: &str) -> Option<Span> {
+        self.symbol_table.define(name).map(|define| define.name.span)
+    }
+
+    fn block(&mut self, block: &'a Block) {
+        let (define, kind) = (self.symbol_table.define(&block.kind.text), self.symbol_table.kind(&block.kind.text));
+        self.locals.clear();
+        self.found.names.extend(block.name.iter().map(|name| (name.span, Some(name.span))));
+        self.found.names.extend(define.map(|define| (block.kind.span, Some(define.name.span))));
+        for Property { name, value } in &block.properties {
+            let parameter = define.and_then(|define| define.parameter(&name.text));
+            let takes = kind.and_then(|kind| Some(kind.property(&name.text)?.takes));
+            self.found.names.extend(parameter.map(|(parameter, _)| (name.span, Some(parameter.span))));
+            self.may_be_color = parameter.is_some() || takes.is_some_and(Type::is_color);
+            match &value.kind {
+                ExprKind::Name(name)
+                    if takes == Some(Type::Object) && !self.symbol_table.meanings.contains_key(&name.span) =>
+                {
+                    let object = self.objects.iter().rfind(|object| object.text == name.text).map(|object| object.span);
+                    self.found.names.push((name.span, object.or(self.define_named(&name.text))));
+                }
+                ExprKind::List(items) if takes == Some(Type::Defines) => self.turtle_defines(block, items),
+                _ => self.visit(value),
             }
         }
         block.pins.iter().flat_map(|pin| [&pin.site, &pin.value]).for_each(|expr| self.visit(expr));
         for (span, parts) in block.rules.iter().filter_map(|rule| Some((rule.span, rule.parts.as_ref()?))) {
-            let RuleParts { left, predecessor, right, condition, successor, weight } = parts;
-            for parameter in [left, predecessor, right].into_iter().flat_map(|word| arguments(word)) {
+            for parameter in parts.parameters() {
                 if let ExprKind::Name(name) = &parameter.kind {
                     self.bind(name, span);
                 }
             }
-            condition.iter().chain(arguments(successor)).chain(weight).for_each(|expr| self.visit(expr));
+            parts.expressions().for_each(|expr| self.visit(expr));
             self.locals.clear();
+        }
+    }
+
+    /// The names in an L-system's `objects`, and the same after each `~` in its words.
+    fn turtle_defines(&mut self, block: &Block, items: &[Expr]) {
+        let names =
+            items.iter().filter_map(|item| if let ExprKind::Name(name) = &item.kind { Some(&**name) } else { None });
+        let names: Vec<&Name> = names.collect();
+        let used = used_defines(block, &names).into_iter();
+        let used = used.filter_map(|(span, listed, _)| Some((Span { start: span.start + 1, ..span }, names[listed?])));
+        for (span, name) in names.iter().map(|name| (name.span, *name)).chain(used) {
+            self.found.names.push((span, self.define_named(&name.text)));
         }
     }
 
@@ -90,6 +164,7 @@ impl<'a> Walk<'a> {
             ExprKind::Name(name) | ExprKind::Call(name, _) => {
                 let definition = match self.symbol_table.meanings.get(&name.span) {
                     Some(Meaning::Let(number)) => Some(self.symbol_table.lets[*number].name.span),
+                    Some(Meaning::Slot(slot)) => self.slots.get(*slot).map(|name| name.span),
                     Some(Meaning::Builtin(_)) => None,
                     None => self.locals.iter().rfind(|local| local.text == name.text).map(|local| local.span),
                 };
@@ -107,7 +182,7 @@ impl<'a> Walk<'a> {
         let outer = self.locals.len();
         for clause in clauses {
             match clause {
-                Clause::For { name, over, end } => {
+                Clause::For(Each { name, over, end }) => {
                     [over].into_iter().chain(end).for_each(|part| self.visit(part));
                     self.bind(name, span);
                 }
@@ -117,10 +192,6 @@ impl<'a> Walk<'a> {
         self.visit(item);
         self.locals.truncate(outer);
     }
-}
-
-fn arguments(word: &[Letter]) -> impl Iterator<Item = &Expr> {
-    word.iter().flat_map(|letter| &letter.arguments)
 }
 
 fn color(expr: &Expr) -> Option<[f32; 4]> {

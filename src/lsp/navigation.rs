@@ -11,7 +11,9 @@ use gen_lsp_types::{
 
 use super::diagnostics::location;
 use super::parameters::{InDocument, References};
+use super::position::Positions;
 use super::workspace::{Analysis, Workspace, path_of};
+use crate::check::is_standard;
 use crate::diagnostic::{FileId, Span, words};
 use crate::syntax::{self, Statement};
 
@@ -24,7 +26,8 @@ pub fn definition(workspace: &Workspace, place: &TextDocumentPositionParams) -> 
         }
         _ => None,
     });
-    Some(location(workspace, analysis, used.or(analysis.mentions.at(cursor).map(|(_, definition)| definition))?))
+    let place = used.or(analysis.mentions.at(cursor).map(|(_, definition)| definition))?;
+    (!is_standard(analysis.sources().name(place.file))).then(|| location(workspace, analysis, place))
 }
 
 pub fn prepare_rename(workspace: &Workspace, place: &TextDocumentPositionParams) -> Option<Range> {
@@ -93,7 +96,14 @@ pub fn references(workspace: &Workspace, References { place, context }: &Referen
 
 pub fn rename(workspace: &Workspace, request: RenameParams) -> Result<WorkspaceEdit, String> {
     let (name, place) = (&request.new_name, &request.text_document_position_params);
-    let files = mentioning(workspace, place).ok_or("only a `let`, a parameter or an object can be renamed")?;
+    let files =
+        mentioning(workspace, place).ok_or("only a `let`, a `define`, a parameter or an object can be renamed")?;
+    if !files
+        .iter()
+        .any(|file| file.spans.iter().any(|&span| file.analysis.mentions.names.contains(&(span, Some(span)))))
+    {
+        return Err("this name belongs to the standard library".into());
+    }
     if !syntax::is_free_name(name) {
         return Err(format!("{} is not a name: use letters, digits and `_`", words::quote(name)));
     }
@@ -129,7 +139,11 @@ fn bindings(analysis: &Analysis) -> (Vec<Option<usize>>, usize) {
 
 pub fn symbols(workspace: &Workspace, request: &InDocument) -> Option<Vec<DocumentSymbol>> {
     let analysis = workspace.analysis(request.text_document.uri.as_ref())?;
-    let positions = analysis.positions(FileId::default());
+    Some(outline(&analysis.tree().statements, &analysis.positions(FileId::default())))
+}
+
+/// What is inside a loop or a choice is listed as if it stood beside it.
+fn outline(statements: &[Statement], positions: &Positions) -> Vec<DocumentSymbol> {
     let symbol = |name: &syntax::Name, kind: SymbolKind, whole: Span| {
         let whole = Span { start: whole.start.min(name.span.start), end: whole.end.max(name.span.end), ..whole };
         DocumentSymbol::new(
@@ -143,27 +157,35 @@ pub fn symbols(workspace: &Workspace, request: &InDocument) -> Option<Vec<Docume
             None,
         )
     };
-    let of_statement = |statement: &Statement| match statement {
-        Statement::Let(binding) => Some(symbol(
-            &binding.name,
-            if binding.parameters.is_some() { SymbolKind::Function } else { SymbolKind::Variable },
-            binding.value.span,
-        )),
-        Statement::Block(block) => {
-            let end = block.closing.or(block.properties.last().map(|last| last.value.span)).unwrap_or(block.brace);
-            let mut object =
-                symbol(block.name.as_ref().unwrap_or(&block.kind), SymbolKind::Class, block.kind.span.to(end));
-            object.detail = Some(block.kind.text.clone());
-            object.children = Some(
-                block
+    let mut symbols = Vec::new();
+    for statement in statements {
+        let inner = statement.bodies().into_iter().flat_map(|body| outline(&body.statements, positions));
+        match statement {
+            Statement::Let(binding) => {
+                let kind = if binding.parameters.is_some() { SymbolKind::Function } else { SymbolKind::Variable };
+                symbols.push(symbol(&binding.name, kind, binding.value.span));
+            }
+            Statement::Define(define) => {
+                let own = symbol(&define.name, SymbolKind::Class, define.body.closing.unwrap_or(define.body.brace));
+                symbols.push(DocumentSymbol { detail: Some("define".into()), children: Some(inner.collect()), ..own });
+            }
+            Statement::Block(block) => {
+                let last_value = block.properties.last().map(|last| last.value.span);
+                let end = block.body.closing.or(last_value).unwrap_or(block.body.brace);
+                let own =
+                    symbol(block.name.as_ref().unwrap_or(&block.kind), SymbolKind::Class, block.kind.span.to(end));
+                let properties = block
                     .properties
                     .iter()
-                    .map(|property| symbol(&property.name, SymbolKind::Property, property.value.span))
-                    .collect(),
-            );
-            Some(object)
+                    .map(|property| symbol(&property.name, SymbolKind::Property, property.value.span));
+                symbols.push(DocumentSymbol {
+                    detail: Some(block.kind.text.clone()),
+                    children: Some(properties.chain(inner).collect()),
+                    ..own
+                });
+            }
+            _ => symbols.extend(inner),
         }
-        Statement::Use(_) => None,
-    };
-    Some(analysis.tree().statements.iter().filter_map(of_statement).collect())
+    }
+    symbols
 }
