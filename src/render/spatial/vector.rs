@@ -22,6 +22,8 @@ use crate::render::{Image, clip};
 const TASK: usize = 1 << 10;
 /// In pixels, the widest face that is left out when its corners and its middle are hidden.
 const SMALL: f64 = 8.0;
+/// The most planes that level sheets add to the sorting, each of which costs a test for every face.
+const MOST_PLANES: usize = 64;
 /// The bands of a graded sky, or of the ground in a haze.
 const BANDS: usize = 96;
 
@@ -69,13 +71,6 @@ pub fn primitives<'a>(
             planes.push((origin, drawing.normal * drawing.normal.dot(view.toward_eye(origin)).signum()));
         }
     }
-    let queue = |((item, primitive), &(origin, _)): (_, &Plane)| Queued {
-        item,
-        primitive,
-        sort_key: (layer(origin, &planes), f64::INFINITY),
-    };
-    let mut queued: Vec<Queued> = fills.into_iter().zip(&planes).map(queue).collect();
-
     let faced = renderer.draw_list.drawables.iter().filter(|drawable| drawable.material.finish != Finish::Wire);
     let faced: Vec<_> = faced
         .filter_map(|drawable| {
@@ -86,15 +81,32 @@ pub fn primitives<'a>(
             }
         })
         .collect();
+    // A level sheet is sorted as a fill is, so that of two in one plane the later shows.
+    for height in faced.iter().filter_map(|(_, surface, _)| level_of(surface)) {
+        let origin = DVec3::Z * height;
+        let plane = (origin, DVec3::Z * view.toward_eye(origin).z.signum());
+        planes.extend((planes.len() < MOST_PLANES && !planes.contains(&plane)).then_some(plane));
+    }
+    let queue = |((item, primitive), &(origin, _)): (_, &Plane)| Queued {
+        item,
+        primitive,
+        sort_key: (layer(origin, &planes), f64::INFINITY),
+    };
+    let mut queued: Vec<Queued> = fills.into_iter().zip(&planes).map(queue).collect();
     let seen: Vec<DVec3> =
         faced.iter().flat_map(|(.., outlines)| outlines.iter().map(|outline| outline.middle)).collect();
     let lighting = Lighting::new(&renderer.draw_list, stage, &renderer.atmosphere, view, view, &seen);
     for (drawable, surface, outlines) in faced {
+        let is_plane = level_of(surface).is_some_and(|height| planes.iter().any(|plane| plane.0 == DVec3::Z * height));
         queued.par_extend(
             outlines
                 .into_par_iter()
                 .chunks(TASK)
-                .flat_map_iter(|outlines| renderer.facets(drawable, surface, outlines, &lighting, &planes)),
+                .flat_map_iter(|outlines| renderer.facets(drawable, surface, outlines, &lighting, &planes))
+                .map(|facet| Queued {
+                    sort_key: (facet.sort_key.0, if is_plane { f64::INFINITY } else { facet.sort_key.1 }),
+                    ..facet
+                }),
         );
     }
     queued.par_sort_by(|a, b| a.sort_key.0.cmp(&b.sort_key.0).then(a.sort_key.1.total_cmp(&b.sort_key.1)));
@@ -118,6 +130,11 @@ pub fn primitives<'a>(
     (renderer.backdrop(&lighting), primitives)
 }
 
+/// The z of a flat drawing that lies level.
+fn level_of(surface: &Surface) -> Option<f64> {
+    surface.is_sheet.then(|| surface.bounds()).filter(|bounds| bounds.size().z == 0.0).map(|bounds| bounds.low.z)
+}
+
 /// How many of the planes a point is in front of.
 fn layer(point: DVec3, planes: &[Plane]) -> usize {
     planes.iter().filter(|(origin, normal)| normal.dot(point - *origin) > 1e-9 * point.distance(*origin)).count()
@@ -134,6 +151,8 @@ impl Renderer<'_> {
     /// The faces that may show, clipped to the ground and the picture.
     fn outlines(&self, surface: &Surface) -> Vec<Outline> {
         let (mesh, frame) = (surface.mesh.whole(), clip::frame(self.view.pixels, 2.0));
+        // Of the faces that lie on the ground, only a flat drawing's show.
+        let clearance = if surface.is_sheet { 0.0 } else { 1e-300 };
         let outline = |face: usize| {
             let instance = surface.instances.get(face / mesh.faces.len());
             let own = mesh.faces[face % mesh.faces.len()].corners().iter().map(|&corner| mesh.points[corner as usize]);
@@ -143,7 +162,7 @@ impl Renderer<'_> {
             let shows = points.iter().chain([&middle]).any(|&point| self.shows(point));
             let side = |height: f64| self.view.toward_eye(middle.with_z(height)).z.signum();
             let above = clip::cut_ring(points, |point| {
-                self.draw_list.ground.map_or(0.0, |height| (point.z - height) * side(height) - 1e-300)
+                self.draw_list.ground.map_or(0.0, |height| (point.z - height) * side(height) - clearance)
             });
             let corners = clip::clipped_ring(self.view.polygon(above), frame)?;
             (shows || Bounds::of(corners.iter().copied()).plan_size() > SMALL).then_some(Outline {
