@@ -10,12 +10,11 @@ use rayon::prelude::*;
 
 use super::formula::{LANES, Machine, Program};
 use crate::diagnostic::{Code, Fault, words};
+use crate::geometry::palette::{ColorBytes, as_rgba, distinct, index_in};
 use crate::geometry::{LineSource, Lines, Material, Mesh, Polylines, Rgba, RunStyle, Skeleton, byte, look_up};
 use crate::ir::{Formula, line_input};
 use crate::progress::Progress;
 use crate::schema::shared::STROKE;
-
-type Bytes = [u8; 4];
 
 /// The colour of each of some segments, which come with their levels. `before` is the length that is drawn before them,
 /// and `length` the whole.
@@ -24,7 +23,7 @@ fn colors(
     segments: &[([DVec3; 2], u32)],
     mut before: f64,
     length: f64,
-) -> Result<Vec<Bytes>, Fault> {
+) -> Result<Vec<ColorBytes>, Fault> {
     let (mut machine, mut colors) = (Machine::new(program), Vec::with_capacity(segments.len()));
     for batch in segments.chunks(LANES) {
         let mut shares = [0.0; LANES];
@@ -57,31 +56,16 @@ fn colors(
     Ok(colors)
 }
 
-fn distinct(mut colors: Vec<Bytes>) -> Vec<Bytes> {
-    colors.dedup();
-    colors.sort_unstable();
-    colors.dedup();
-    colors
-}
-
-fn index_in(palette: &[Bytes], color: Bytes) -> u32 {
-    palette.partition_point(|other| *other < color) as u32
-}
-
-fn as_shares(palette: &[Bytes]) -> Vec<Rgba> {
-    palette.iter().map(|color| color.map(|part| f32::from(part) / 255.0)).collect()
-}
-
 struct ColoredLines {
     lines: Lines,
     program: Program,
     has_levels: bool,
     /// In rising order.
-    palette: Vec<Bytes>,
+    palette: Vec<ColorBytes>,
 }
 
 impl ColoredLines {
-    fn colors_of(&self, index: usize, block: &Polylines) -> Result<Vec<Bytes>, Fault> {
+    fn colors_of(&self, index: usize, block: &Polylines) -> Result<Vec<ColorBytes>, Fault> {
         let segments: Vec<_> =
             block.pairs().map(|(ends, style)| (ends, if self.has_levels { style.color_index } else { 0 })).collect();
         colors(&self.program, &segments, self.lines.length_before(index), self.lines.length)
@@ -115,7 +99,7 @@ pub fn colored_lines(
     let of_block = |index| colored.colors_of(index, &lines.block(index)).map(distinct);
     let found: Vec<_> = (0..lines.blocks()).into_par_iter().map(of_block).collect();
     colored.palette = distinct(found.into_iter().collect::<Result<Vec<_>, _>>()?.concat());
-    let palette = as_shares(&colored.palette);
+    let palette = as_rgba(&colored.palette);
     Ok((Lines::measure(Arc::new(colored), usize::MAX, progress).unwrap_or(lines), palette))
 }
 
@@ -134,7 +118,7 @@ pub fn tubes(
             colors(&Program::new(formula), &limbs, 0.0, limbs.iter().map(|([from, to], _)| from.distance(*to)).sum())?;
         let found = distinct(colors.clone());
         skeleton.limbs().zip(colors).for_each(|((_, index), color)| *index = index_in(&found, color));
-        palette = as_shares(&found);
+        palette = as_rgba(&found);
     }
     let (mesh, numbers) = skeleton.into_mesh();
     let (material, vertex_colors) = Material::of_vertices(look_up(&numbers, &palette, color));

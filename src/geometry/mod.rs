@@ -18,6 +18,7 @@ mod instances;
 mod lines;
 mod material;
 mod mesh;
+pub mod palette;
 pub mod parts;
 pub mod patch;
 mod paths;

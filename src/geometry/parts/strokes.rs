@@ -8,9 +8,9 @@ use glam::DVec3;
 use rayon::prelude::*;
 
 use super::placements::Placements;
+use crate::geometry::palette::{ColorBytes, as_rgba, distinct, index_in};
 use crate::geometry::{
-    Drawing, FigureSource, LineSource, Lines, Pen, PlacedFigure, Polylines, Representation, Rgba, RunStyle, Target,
-    byte,
+    Drawing, FigureSource, LineSource, Lines, Pen, PlacedFigure, Polylines, Representation, RunStyle, Target, byte,
 };
 
 const BLACK: Pen = Pen { color: [0.0, 0.0, 0.0, 1.0], width: 1.0, is_scaled: false };
@@ -21,7 +21,7 @@ struct Strokes {
     /// Which of the pens it has: those with a thickness, or the others.
     is_scaled: bool,
     /// In rising order.
-    colors: Vec<[u8; 4]>,
+    colors: Vec<ColorBytes>,
 }
 
 /// A picture gets one drawing for the pens that have a thickness, and one for the others. A model has no widths.
@@ -31,8 +31,7 @@ pub fn drawings(placements: Placements, target: Target) -> impl Iterator<Item = 
         let mut strokes = Strokes { placements: placements.clone(), is_picture, is_scaled, colors: Vec::new() };
         strokes.colors =
             distinct((0..strokes.blocks()).into_par_iter().flat_map_iter(|block| strokes.colors_in(block)).collect());
-        let mut palette: Vec<Rgba> =
-            strokes.colors.iter().map(|color| color.map(|part| f32::from(part) / 255.0)).collect();
+        let mut palette = as_rgba(&strokes.colors);
         // A pen's opacity multiplies its palette's in SVG, so with several colours it has none of its own.
         let [red, green, blue, _] = *palette.first()?;
         let color = if palette.len() == 1 { palette.remove(0) } else { [red, green, blue, 1.0] };
@@ -46,13 +45,6 @@ pub fn drawings(placements: Placements, target: Target) -> impl Iterator<Item = 
             palette,
         })
     })
-}
-
-fn distinct(mut colors: Vec<[u8; 4]>) -> Vec<[u8; 4]> {
-    colors.dedup();
-    colors.sort_unstable();
-    colors.dedup();
-    colors
 }
 
 impl Strokes {
@@ -72,7 +64,7 @@ impl Strokes {
         });
     }
 
-    fn colors_in(&self, block: usize) -> Vec<[u8; 4]> {
+    fn colors_in(&self, block: usize) -> Vec<ColorBytes> {
         let mut colors = Vec::new();
         self.runs(block, |_, _, pen| colors.push(pen.color.map(byte)));
         distinct(colors)
@@ -87,7 +79,7 @@ impl LineSource for Strokes {
     fn block(&self, index: usize) -> Option<Polylines> {
         let mut lines = Polylines::default();
         self.runs(index, |placed, run, pen| {
-            let color_index = self.colors.partition_point(|other| *other < pen.color.map(byte)) as u32;
+            let color_index = index_in(&self.colors, pen.color.map(byte));
             lines.style = RunStyle { color_index, width: if self.is_picture { pen.width as f32 } else { 1.0 } };
             let place = |&point: &DVec3| placed.transform.transform_point3(point);
             lines.join(place(&run[0]), run[1..].iter().map(place));

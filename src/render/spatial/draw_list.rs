@@ -13,6 +13,7 @@ use tiny_skia::{FillRule, Mask, Transform};
 use super::projection::Projection;
 use super::raster::{self, Rasterizer, SAMPLE_OFFSETS, SampleTarget};
 use crate::geometry::ColoredPoint;
+use crate::geometry::palette::distinct;
 use crate::geometry::{
     self, Bounds, Cloud, Drawing, Face, Finish, Item, Material, Mesh, Points, Rgba, Shape, Surface, pick,
 };
@@ -83,14 +84,6 @@ fn packed([red, green, blue]: [u8; 3]) -> u32 {
     u32::from_le_bytes([red, green, blue, 0])
 }
 
-fn distinct(colors: impl Iterator<Item = u32>) -> Vec<u32> {
-    let mut colors: Vec<u32> = colors.collect();
-    colors.dedup();
-    colors.sort_unstable();
-    colors.dedup();
-    colors
-}
-
 impl DrawKind<'_> {
     fn cluster_bounds(self) -> Vec<Bounds> {
         let Self::Faces(_, mesh) = self else { return Vec::new() };
@@ -103,12 +96,13 @@ impl DrawKind<'_> {
     fn palette(self) -> Vec<u32> {
         match self {
             Self::Splats(cloud, _) if cloud.points.is_varied => {
-                let of_block = |block: Vec<ColoredPoint>| distinct(block.into_iter().map(|(_, color)| packed(color)));
-                distinct(cloud.points.blocks().flat_map_iter(of_block).collect::<Vec<_>>().into_iter())
+                let of_block =
+                    |block: Vec<ColoredPoint>| distinct(block.into_iter().map(|(_, color)| packed(color)).collect());
+                distinct(cloud.points.blocks().flat_map_iter(of_block).collect())
             }
-            Self::Fill(drawing) if !drawing.fill_palette().is_empty() => {
-                distinct(drawing.palette.iter().chain(&drawing.fill).map(|&color| packed(geometry::bytes(color))))
-            }
+            Self::Fill(drawing) if !drawing.fill_palette().is_empty() => distinct(
+                drawing.palette.iter().chain(&drawing.fill).map(|&color| packed(geometry::bytes(color))).collect(),
+            ),
             _ => Vec::new(),
         }
     }
