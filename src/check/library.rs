@@ -14,7 +14,7 @@ pub const STANDARD_LIBRARY: [(&str, &str); 3] = [
 ];
 
 /// The built-in file with this path, for a `use` that found none of the scene's own and would fail with `error`.
-pub fn find(written: &Name, error: Box<Diagnostic>) -> Outcome<(PathBuf, Vec<u8>)> {
+pub fn find(written: &Name, error: Diagnostic) -> Outcome<(PathBuf, Vec<u8>)> {
     let path = written.text.strip_suffix(".frac").unwrap_or(&written.text);
     if let Some((path, text)) = STANDARD_LIBRARY.iter().find(|(name, _)| *name == path && error.code == Code::File) {
         return Ok((path.into(), text.as_bytes().into()));
@@ -22,7 +22,7 @@ pub fn find(written: &Name, error: Box<Diagnostic>) -> Outcome<(PathBuf, Vec<u8>
     let paths = STANDARD_LIBRARY.map(|(path, _)| path);
     let near = words::nearest(path, paths).or(words::nearest(&format!("std/{path}"), paths));
     let help = format!("the standard library has {}", words::series(paths, "and"));
-    let error = if path.starts_with("std/") { error.help(help) } else { *error };
+    let error = if path.starts_with("std/") { error.help(help) } else { error };
     Err(error.suggest(near.map(|near| format!("\"{near}\""))).into())
 }
 

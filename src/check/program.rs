@@ -131,7 +131,7 @@ impl Reader<'_, '_> {
         }
         let (path, bytes) = match loader.read(&path, written.span) {
             Ok(bytes) => (path, bytes),
-            Err(error) => library::find(written, error).map_err(|error| log.add(*error))?,
+            Err(error) => library::find(written, *error).map_err(|error| log.add(*error))?,
         };
         if let Some(&number) = self.finished.get(&path) {
             return Ok(number);

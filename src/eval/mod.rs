@@ -268,8 +268,8 @@ pub(crate) struct Evaluation {
     pub left_out: Vec<usize>,
 }
 
-/// Evaluates the objects with these numbers, each within what the ones before it leave of the limit. `begin` is told each
-/// number as its turn comes.
+/// Evaluates the objects with these numbers, each within what the ones before it leave of the limit. `begin` is told
+/// each number as its turn comes.
 pub(crate) fn evaluate(numbers: &[usize], context: Context, begin: impl Fn(usize)) -> Evaluation {
     let (objects, mut limit) = (context.contents.objects, context.limit);
     // What is made from other things comes last, so that it can see those as this request has them.

@@ -1,8 +1,8 @@
 //! Estimates and evaluates the parts that groups are made of, each once however often it stands.
 //!
 //! A part refers only to those before it. So one pass from the last to the first finds how often and how large each
-//! stands, and one from the first to the last adds up sizes. An object is made as if it stood where it is largest, which
-//! gives it the detail that it needs there.
+//! stands, and one from the first to the last adds up sizes. An object is made as if it stood where it is largest,
+//! which gives it the detail that it needs there.
 
 use std::collections::HashMap;
 

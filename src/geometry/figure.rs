@@ -196,8 +196,7 @@ impl DisplayList {
             });
             ((inked, widest), (bounds, segments))
         };
-        let (reaches, sizes): (Vec<(Bounds, f64)>, Vec<(Bounds, usize)>) =
-            (0..source.blocks()).into_par_iter().map(measure).unzip();
+        let (reaches, sizes): (Vec<_>, Vec<_>) = (0..source.blocks()).into_par_iter().map(measure).unzip();
         Self {
             bounds: sizes.iter().fold(Bounds::EMPTY, |all, (bounds, _)| all.union(*bounds)),
             inked_bounds: reaches.iter().fold(Bounds::EMPTY, |all, (bounds, _)| all.union(*bounds)),

@@ -19,6 +19,7 @@ pub struct Item {
     pub shapes: Vec<Shape>,
 }
 
+#[expect(clippy::large_enum_variant, reason = "a shape stands for a whole object, so there are few")]
 pub enum Shape {
     Drawing(Drawing),
     /// Only in a flat picture.
@@ -137,7 +138,8 @@ pub struct Drawing {
     pub rings: Option<Lines>,
     /// The normal of the plane that the lines lie in.
     pub normal: DVec3,
-    /// The colours that runs choose by index. They replace the fill's colour if that follows them, and otherwise the pen's.
+    /// The colours that runs choose by index. They replace the fill's colour if that follows them, and otherwise the
+    /// pen's.
     pub palette: Vec<Rgba>,
 }
 

@@ -1,7 +1,7 @@
 //! Finds what is being typed at the cursor, for completion.
 //!
-//! The entry there seldom parses yet. So the tree gives only the enclosing braces, and the text from the last one to the
-//! cursor is scanned for brackets, quotes and the start of the entry.
+//! The entry there seldom parses yet. So the tree gives only the enclosing braces, and the text from the last one to
+//! the cursor is scanned for brackets, quotes and the start of the entry.
 
 use super::workspace::Analysis;
 use crate::schema::{Property, Type};

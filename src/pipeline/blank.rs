@@ -31,6 +31,14 @@ impl Scene {
                 format!("the objects lie between {low} and {high}")
             }
         };
+        if geometry::shapes(items).next().is_none() && self.ir.objects[first].group().is_some() {
+            let help = "put an object in it, or see whether its loops have turns and its conditions hold".into();
+            return Some(self.origins.objects[first].locate(warning(
+                PropertyName::BLOCK,
+                "this holds no object",
+                help,
+            )));
+        }
         let (kind, fault) = if self.is_flat && stage.view.is_some() && !Page::fitted(items, stage).shows(bounds()) {
             (scene::KIND.name, warning(scene::VIEW.name, "no object lies within this view", place()))
         } else if !self.is_flat && spatial::is_out_of_view(items, stage) {

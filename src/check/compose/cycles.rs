@@ -1,7 +1,7 @@
 //! Finds which `define`s can come to use themselves.
 
-/// For each of `count` vertices, the number of its strongly connected component if it lies on a cycle. This is Kosaraju's
-/// algorithm.
+/// For each of `count` vertices, the number of its strongly connected component if it lies on a cycle. This is
+/// Kosaraju's algorithm.
 pub fn components(count: usize, edges: &[[usize; 2]]) -> Vec<Option<usize>> {
     let (mut forward, mut backward) = (vec![Vec::new(); count], vec![Vec::new(); count]);
     for &[from, to] in edges {

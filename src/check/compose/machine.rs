@@ -1,7 +1,8 @@
 //! Runs a plan, one step at a time.
 //!
 //! It keeps a stack of [`Frame`]s, one for each pair of braces that it is inside, and beside that a stack of the groups
-//! and uses among those. Neither is the program's own stack, so a recursion may be hundreds of thousands of levels deep.
+//! and uses among those. Neither is the program's own stack, so a recursion may be hundreds of thousands of levels
+//! deep.
 //!
 //! A step that fails is never run again. So its fault is reported once, and the rest of the scene is still checked.
 
@@ -61,12 +62,15 @@ impl Frame<'_> {
     }
 }
 
+/// The uses that an L-system's turtle makes, each with its `define`.
+pub type TurtleUseList = Rc<[(usize, TurtleUse)]>;
+
 pub enum Repeat<'p> {
     Once,
     /// A loop's turns that are left, and the key outside it.
     Turns(Turns, Key),
-    /// The uses that an L-system's turtle makes, each with its `define`, and how many are done.
-    Turtle(&'p Block<'p>, Rc<[(usize, TurtleUse)]>, usize),
+    /// An L-system, its turtle's uses, and how many of those are done.
+    Turtle(&'p Block<'p>, TurtleUseList, usize),
 }
 
 /// A block on its way to being run, once its placement and its seed are known.

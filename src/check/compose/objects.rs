@@ -3,14 +3,13 @@
 //! Within a group or a use, an object is a part that is made once for each set of values that its shape depends on. Its
 //! placement and its tint belong to the member, so they may change from one instance to the next at little cost.
 
-use std::rc::Rc;
 use std::sync::Arc;
 
 use glam::DAffine3;
 use rustc_hash::FxHashMap;
 
 use super::assemblies::Made;
-use super::machine::{Machine, Path, Repeat, Site};
+use super::machine::{Machine, Path, Repeat, Site, TurtleUseList};
 use super::plan::{ObjectPlan, TOP_LEVEL, value_of};
 use crate::check::kinds::{self, BlockContext};
 use crate::check::setting::Setting;
@@ -25,8 +24,7 @@ use crate::schema::object::MAX_SEED;
 pub struct Known {
     pub part: u32,
     is_spatial: bool,
-    /// For an L-system, the uses that its turtle makes, each with its `define`.
-    turtle_uses: Option<Rc<[(usize, TurtleUse)]>>,
+    turtle_uses: Option<TurtleUseList>,
 }
 
 #[derive(Default)]
@@ -162,7 +160,7 @@ impl<'p> Machine<'_, '_, 'p> {
         object: &Object,
         plan: &ObjectPlan,
         origin: &Origin,
-    ) -> Result<Option<Rc<[(usize, TurtleUse)]>>, Reported> {
+    ) -> Result<Option<TurtleUseList>, Reported> {
         let Kind::LSystem(system) = &object.kind else { return Ok(None) };
         if plan.turtle_defines.is_empty() || self.interpreter.log.errors() > 0 {
             return Ok(None);

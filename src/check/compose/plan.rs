@@ -4,7 +4,7 @@
 //! random value is worked out when it is first met, and kept.
 
 use std::cell::{Cell, OnceCell};
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use glam::DAffine3;
@@ -36,6 +36,21 @@ impl Plan<'_> {
         };
         let mut bodies = std::iter::successors(Some(body), |&body| self.bodies[body].outer);
         bodies.find_map(|body| self.bodies[body].named.get(name).copied().filter(is_named))
+    }
+
+    /// Whether there are blocks of this name, and none of them can end up at the top level.
+    pub fn is_enclosed(&self, name: &str) -> bool {
+        let groups = self.blocks.iter().filter_map(|block| match block.content {
+            Content::Group(body) => Some(body),
+            _ => None,
+        });
+        let enclosures: HashSet<usize> = groups.chain(self.defines.iter().map(|define| define.body)).collect();
+        let is_inside = |block: &Block| {
+            std::iter::successors(Some(block.body), |&body| self.bodies[body].outer)
+                .any(|body| enclosures.contains(&body))
+        };
+        let mut named = self.blocks.iter().filter(|block| block.name == name).peekable();
+        named.peek().is_some() && named.all(is_inside)
     }
 }
 

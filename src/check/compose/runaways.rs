@@ -15,8 +15,8 @@ use crate::syntax::Each;
 const MAX_LEVELS: usize = 250_000;
 /// Uses that are run, which those that share a part are not.
 const MAX_USES: u64 = 20_000_000;
-/// From this many uses on, a recursion's growth is extrapolated, and it is refused if it would come to the second figure.
-/// That is so far above the limit that the error of the forecast does not matter.
+/// From this many uses on, a recursion's growth is extrapolated, and it is refused if it would come to the second
+/// figure. That is so far above the limit that the error of the forecast does not matter.
 const FORECAST_USES: (u64, f64) = (1 << 19, 1e9);
 const MAX_TURNS: u64 = 50_000_000;
 /// Objects in one group, however they are shared.
@@ -88,8 +88,8 @@ impl Machine<'_, '_, '_> {
         Ok(())
     }
 
-    /// A recursion that branches is run depth first, so it works its way outward one level at a time, and each takes some
-    /// multiple of the uses before. The last few doublings of the count give that multiple.
+    /// A recursion that branches is run depth first, so it works its way outward one level at a time, and each takes
+    /// some multiple of the uses before. The last few doublings of the count give that multiple.
     fn forecast_uses(&mut self) -> f64 {
         const DOUBLINGS: usize = 5;
         let lasting = self.levels.partition_point(|level| level.uses_before <= self.use_count / 2);

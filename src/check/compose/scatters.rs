@@ -40,6 +40,9 @@ impl<'p> Machine<'_, '_, 'p> {
 
     fn link_terrain(&mut self, link: &Link<'_, 'p>, scatter: &mut Scatter) -> Result<(), Reported> {
         let found = self.plan.find_block(link.site.block.body, &scatter.on).map(|number| &self.plan.blocks[number]);
+        if found.is_none() {
+            return self.require_in_sight(link, ON.name, &scatter.on);
+        }
         let Some(block) = found.filter(|block| block.body != TOP_LEVEL) else { return Ok(()) };
         let (Content::Object(plan), true) = (&block.content, block.template.kind.name == terrain::KIND.name) else {
             let message = format!("copies stand on a `terrain`, and this is a {}", quote(&block.syntax.kind.text));
@@ -99,7 +102,7 @@ impl<'p> Machine<'_, '_, 'p> {
                     scatter.versions.push(self.detached(site, |this| this.use_with(used, define, &[]))?);
                 }
             }
-            (None, None) if is_by_name => return Ok(()),
+            (None, None) if is_by_name => return self.require_in_sight(link, OF.name, &scatter.of),
             (None, None) => {
                 let names = std::iter::successors(Some(site.block.body), |&body| self.plan.bodies[body].outer);
                 let names = names.flat_map(|body| self.plan.bodies[body].named.keys().copied());
@@ -116,6 +119,15 @@ impl<'p> Machine<'_, '_, 'p> {
             scatter.of.clear();
         }
         Ok(())
+    }
+
+    /// For a name that is left to be looked up among the objects at the top level.
+    fn require_in_sight(&mut self, link: &Link, property: PropertyName, name: &str) -> Result<(), Reported> {
+        if !self.plan.is_enclosed(name) {
+            return Ok(());
+        }
+        let message = format!("{} is inside a group or a `define` that this scatter is not in", quote(name));
+        Err(self.refuse(link, Fault::error(Code::Misplaced, property, message, "move the scatter in beside it")))
     }
 
     fn refuse(&mut self, link: &Link, fault: Fault) -> Reported {

@@ -1,8 +1,8 @@
 //! Runs the uses of `define`s, ends a recursion by size, and shares the uses that come to the same thing.
 //!
 //! Sharing is memoisation. A use's result depends on its arguments, on its size if a recursion within may end by that,
-//! and on its path if it draws a random value. Only running it shows the last, so every use is tried as a part at first.
-//! Once a `define`'s parts have proved not to be met again, its uses are inlined instead, which costs far less.
+//! and on its path if it draws a random value. Only running it shows the last, so every use is tried as a part at
+//! first. Once a `define`'s parts have proved not to be met again, its uses are inlined instead, which costs far less.
 
 use glam::{DMat3, DVec3};
 use rustc_hash::FxHashMap;

@@ -88,8 +88,8 @@ impl Value {
         }
     }
 
-    /// Adds words that only an equal value gives. A mesh or a long list is known by its address, so the caller must keep
-    /// it for as long as it keeps the words.
+    /// Adds words that only an equal value gives. A mesh or a long list is known by its address, so the caller must
+    /// keep it for as long as it keeps the words.
     pub fn fingerprint(&self, words: &mut Vec<u64>) {
         let bits = |part: &Real| if let Real::Known(value) = part { value.to_bits() } else { u64::MAX };
         let tagged = |sort: u64, length: usize| sort | (length as u64) << 8;

@@ -1,7 +1,7 @@
 //! The tree of glTF nodes: one for each object and each named member of a group, and one for each instance.
 //!
-//! Surfaces that have the same instances are the primitives of one mesh, such as a plant's wood and its leaves. A mesh is
-//! written once, however many objects it stands in.
+//! Surfaces that have the same instances are the primitives of one mesh, such as a plant's wood and its leaves. A mesh
+//! is written once, however many objects it stands in.
 
 use glam::{DAffine3, DMat3, DQuat, DVec3};
 use rustc_hash::FxHashMap;

@@ -1,7 +1,7 @@
 //! The instances of figures within a part, as blocks that can be read in any order.
 //!
-//! A block is a range of one assembly's members, under one transform. So a million instances that share their parts take
-//! a few thousand blocks, and no memory of their own.
+//! A block is a range of one assembly's members, under one transform. So a million instances that share their parts
+//! take a few thousand blocks, and no memory of their own.
 
 use std::ops::Range;
 use std::sync::Arc;

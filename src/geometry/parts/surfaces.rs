@@ -1,7 +1,8 @@
 //! The meshes within a part, as instances or merged.
 //!
-//! An instance costs a transform, and a merged mesh costs its faces. So a use that stands many times is merged once, and
-//! is then itself an instance. Of what is left, a mesh that stands often stays an instance, and the rest are merged.
+//! An instance costs a transform, and a merged mesh costs its faces. So a use that stands many times is merged once,
+//! and is then itself an instance. Of what is left, a mesh that stands often stays an instance, and the rest are
+//! merged.
 
 use std::sync::Arc;
 
@@ -12,8 +13,8 @@ use super::{Baked, BakedParts, Entry};
 use crate::geometry::{Finish, Material, Mesh, Normals, Prototype, Surface, Target, bytes};
 use crate::ir::Member;
 
-/// An assembly that stands more than once is merged if it has no more faces than the first figure, or than the second for
-/// each time that it stands, up to the third.
+/// An assembly that stands more than once is merged if it has no more faces than the first figure, or than the second
+/// for each time that it stands, up to the third.
 const MERGED_ASSEMBLY: [f64; 3] = [131_072.0, 1024.0, 4e6];
 /// The instances of a mesh are merged if they come to no more faces than this. A file that has a node for each instance
 /// gains more by it.

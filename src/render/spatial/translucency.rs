@@ -1,7 +1,7 @@
 //! Faces that are not opaque, by an A-buffer: every sample of them that the opaque ones do not hide is kept.
 //!
-//! A pixel's fragments are then sorted and blended from the front. They are blended in sRGB, as in a flat picture and in
-//! SVG, so that a colour looks the same in all three.
+//! A pixel's fragments are then sorted and blended from the front. They are blended in sRGB, as in a flat picture and
+//! in SVG, so that a colour looks the same in all three.
 
 use std::sync::{Mutex, PoisonError};
 

@@ -40,7 +40,7 @@ impl<'t> Planner<'_, '_, 't> {
                     }
                     None => {
                         let known = self.scope.defines.keys().map(String::as_str);
-                        error.help(help).suggest(words::nearest(text, known.chain(kinds.map(|kind| &*kind))))
+                        error.help(help).suggest(words::nearest(text, known.chain(kinds.collect::<Vec<&str>>())))
                     }
                 }
                 .label("unknown kind")

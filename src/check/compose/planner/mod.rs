@@ -160,7 +160,8 @@ impl<'t> Planner<'_, '_, 't> {
         }
     }
 
-    /// A function needs no step. It is called only from within these braces, where the slots that it reads are in place.
+    /// A function needs no step. It is called only from within these braces, where the slots that it reads are in
+    /// place.
     fn binding(&mut self, binding: &'t Arc<Let>) -> Option<Action<'t>> {
         let (name, dependencies) = (&binding.name, self.interpreter.resolve_let(binding, self.scope, &self.inner));
         if binding.parameters.is_some() {
