@@ -9,7 +9,8 @@ use glam::DAffine3;
 
 use super::machine::{Machine, Site};
 use super::plan::Block;
-use super::uses::{OpenUse, Recursion};
+use super::recursion::Recursion;
+use super::uses::OpenUse;
 use crate::diagnostic::{Origin, Reported};
 use crate::ir::{self, Assembly, Group, Kind, MAX_NAMED, Member, Object, Part, Placement};
 

@@ -15,7 +15,7 @@ use super::TurtleUses;
 use super::assemblies::{Assemblies, Level};
 use super::objects::ObjectCache;
 use super::plan::{Action, Block, Content, Plan, Step, TOP_LEVEL, value_of};
-use super::uses::UseCache;
+use super::use_cache::UseCache;
 use crate::check::kinds;
 use crate::check::language::{Interpreter, Turns};
 use crate::diagnostic::{Origin, Origins, Reported};

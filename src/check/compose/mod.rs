@@ -10,8 +10,10 @@ mod names;
 mod objects;
 mod plan;
 mod planner;
+mod recursion;
 mod runaways;
 mod scatters;
+mod use_cache;
 mod uses;
 
 use super::kinds::stage;
