@@ -51,7 +51,7 @@ pub enum Statement {
     Use(Option<Name>),
     Block(Box<Block>),
     Define(Box<Define>),
-    For(Box<Each>, Body),
+    For(Box<Each>, Box<Body>),
     /// An `if` and each `else` after it. The last may have no condition.
     If(Vec<(Option<Expr>, Body)>),
 }

@@ -265,7 +265,7 @@ impl Builder<'_, '_> {
         self.extend_body_to(end);
         let statement = match header {
             Header::Block => Statement::Block(Box::new(block)),
-            Header::For(each) => Statement::For(Box::new(each), block.body),
+            Header::For(each) => Statement::For(Box::new(each), Box::new(block.body)),
             Header::If(condition) => Statement::If(vec![(Some(condition), block.body)]),
             Header::Broken => {
                 Statement::If(vec![(Some(Expr::broken(header_span)), Body { statements: Vec::new(), ..block.body })])

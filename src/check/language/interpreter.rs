@@ -49,7 +49,7 @@ pub struct Interpreter<'a> {
     pub globals: Vec<Global>,
     /// What the name at each place means. A name that is not here has been reported.
     pub targets: FxHashMap<Span, Target>,
-    /// Those of each `let`, by the place of its name.
+    /// Those of each function and each inner `let`, by the place of its name.
     pub(super) let_dependencies: FxHashMap<Span, Dependencies>,
     pub tape: Tape,
     chance: Chance,

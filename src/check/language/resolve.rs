@@ -125,7 +125,10 @@ impl Interpreter<'_> {
         let name_context = NameContext::new(scope, inner, binding.name.span);
         let name_context = NameContext { locals: &locals, defining: Some(&binding.name), ..name_context };
         let dependencies = self.resolve(&binding.value, name_context);
-        self.let_dependencies.insert(binding.name.span, dependencies.clone());
+        // A value at the top level is worked out once, whatever it depends on.
+        if binding.parameters.is_some() || scope.declared_at(&binding.name.text) != Some(binding.name.span) {
+            self.let_dependencies.insert(binding.name.span, dependencies.clone());
+        }
         dependencies
     }
 
