@@ -6,6 +6,7 @@ use crate::check::validate::{Valid, Validate, require};
 use crate::diagnostic::{Code, Fault, words};
 use crate::import::font::{self, Typeset};
 use crate::ir::{Label, Object};
+use crate::schema::MAX_COORDINATE;
 use crate::schema::label::*;
 
 const MOST_CHARACTERS: usize = 10_000;
@@ -36,7 +37,9 @@ impl Check for Label {
     fn faults(&self, _: &Object) -> Vec<Fault> {
         let blank =
             Fault::warning(Code::Empty, TEXT, "this text has nothing to draw", "write some, or remove the label");
-        Vec::from_iter(self.outlines.is_empty().then_some(blank))
+        let is_too_large = self.outlines.iter().flatten().any(|point| point.abs().max_element() > MAX_COORDINATE);
+        let too_large = Fault::error(Code::Range, SIZE, "at this size the label reaches past 1e15", "make it smaller");
+        self.outlines.is_empty().then_some(blank).into_iter().chain(is_too_large.then_some(too_large)).collect()
     }
 }
 
