@@ -3,12 +3,13 @@ if exists('b:current_syntax')
   finish
 endif
 
-syntax keyword fracKeyword let use fix if then else for in and or not
+syntax keyword fracKeyword let use define fix if then else for in and or not
 syntax keyword fracConstant true false none pi
 syntax match fracNumber /\<\d\+\%(\.\d\+\)\=\%([eE][-+]\=\d\+\)\=[ijk]\=\>/
 syntax match fracFunction /\<\K\k*\ze(/
 syntax match fracProperty /\<\K\k*\ze\s*:/
-syntax match fracKind /^\s*\zs\K\k*\ze\%(\s\+\K\k*\)\=\s*{/
+syntax match fracKind /\%(\%(^\|[;{}]\)\s*\)\@80<=\K\k*\ze\%(\s\+\K\k*\)\=\s*{/
+syntax match fracKind /\%(\<define\s\+\)\@20<=\K\k*/
 syntax match fracString /"[^"]*"\=/
 syntax match fracComment /#.*/ contains=@Spell
 
