@@ -29,7 +29,8 @@ fn table(name: &str) -> String {
         "codes" => {
             two_columns("code", Code::ALL.iter().map(|(name, meaning)| (format!("`{name}`"), *meaning)).collect())
         }
-        "object" => properties(schema::object::ALL.iter()),
+        "object" => properties(schema::object::PLACEMENT.iter().chain(schema::object::CHANCE)),
+        "group" => properties(schema::group::USE.properties()),
         kind => properties(schema::kind(kind).unwrap().own.iter()),
     }
 }
@@ -38,6 +39,8 @@ fn table(name: &str) -> String {
 fn the_manuals_tables_are_current() {
     let pages = [
         ("language.md", &["functions", "object"][..]),
+        ("composition.md", &["group"]),
+        ("shapes.md", &["shape", "line", "label"]),
         ("curves.md", &["curve", "brownian"]),
         ("plane.md", &["ifs", "escape"]),
         ("solids.md", &["solid"]),
