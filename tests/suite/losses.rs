@@ -1,45 +1,9 @@
 //! What a format cannot hold is kept in another way, or gets a warning.
 
-use glam::{DQuat, DVec3};
-use serde_json::{Value, from_value};
+use glam::DVec3;
 
+use crate::gltf::triangles;
 use crate::harness::{Frac, assert_near, snowflake, square};
-
-/// The JSON part of a .glb file, and the binary part.
-fn gltf(bytes: &[u8]) -> (Value, &[u8]) {
-    let (json, rest) = bytes[20..].split_at(u32::from_le_bytes(bytes[12..16].try_into().unwrap()) as usize);
-    (serde_json::from_slice(json).unwrap(), &rest[8..])
-}
-
-/// The triangles of each node, where it puts them, with z up.
-fn triangles(bytes: &[u8]) -> Vec<[DVec3; 3]> {
-    let ((json, binary), mut triangles) = (gltf(bytes), Vec::new());
-    let words = |accessor: &Value| {
-        let view = &json["bufferViews"]
-            [json["accessors"][accessor.as_u64().unwrap() as usize]["bufferView"].as_u64().unwrap() as usize];
-        let [start, length] = ["byteOffset", "byteLength"].map(|key| view[key].as_u64().unwrap() as usize);
-        binary[start..][..length].as_chunks::<4>().0
-    };
-    for node in json["nodes"].as_array().unwrap() {
-        let Some(primitive) = node["mesh"].as_u64().map(|mesh| &json["meshes"][mesh as usize]["primitives"][0]) else {
-            continue;
-        };
-        assert!(node["matrix"].is_null());
-        let [scale, shift] = [("scale", DVec3::ONE), ("translation", DVec3::ZERO)]
-            .map(|(key, default)| from_value(node[key].clone()).unwrap_or(default));
-        let turn: DQuat = from_value(node["rotation"].clone()).unwrap_or_default();
-        let points = words(&primitive["attributes"]["POSITION"]);
-        let corner = |index: &[u8; 4]| {
-            let own =
-                [0, 1, 2].map(|axis| f32::from_le_bytes(points[3 * u32::from_le_bytes(*index) as usize + axis]).into());
-            let placed = turn * (DVec3::from(own) * scale) + shift;
-            DVec3::new(placed.x, -placed.z, placed.y)
-        };
-        let corners = words(&primitive["indices"]).as_chunks::<3>().0.iter().filter(|_| primitive["mode"] == 4);
-        triangles.extend(corners.map(|corners| corners.each_ref().map(corner)));
-    }
-    triangles
-}
 
 fn plan_area(triangles: &[[DVec3; 3]]) -> f64 {
     triangles.iter().map(|[a, b, c]| (b - a).cross(c - a).z / 2.0).sum()
