@@ -5,7 +5,7 @@ use std::fs;
 use crate::harness::{Frac, files_in, project};
 
 /// The scenes that were stored as `NAME-VERSION.ron`, from `NAME.frac`.
-const STORED: [(&str, u32); 4] = [("flat", 1), ("space", 1), ("variants", 1), ("additions", 2)];
+const STORED: [(&str, u32); 5] = [("flat", 1), ("space", 1), ("variants", 1), ("additions", 2), ("composed", 2)];
 
 fn fixture(name: &str) -> String {
     fs::read_to_string(project().join("tests/stored").join(name)).unwrap()
@@ -38,7 +38,7 @@ fn the_version_may_stand_after_other_fields() {
 
 #[test]
 fn the_stored_scenes_use_every_variant() {
-    let types = ["v1.rs", "v2/mod.rs"]
+    let types = ["v1.rs", "v2/mod.rs", "v2/formulas.rs"]
         .map(|file| fs::read_to_string(project().join("src/stored").join(file)).unwrap())
         .concat();
     let stored: String = files_in("tests/stored", "ron").iter().map(|path| fs::read_to_string(path).unwrap()).collect();
