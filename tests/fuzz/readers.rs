@@ -56,5 +56,6 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| match READER.as_str() {
     "ron" => _ = check("a.ron", bytes, &[]),
     "csv" => _ = check("a.frac", b"brownian { initiator: [(q.x, q.y) for q in load(\"a.csv\")]; depth: 1 }", bytes),
     "obj" => _ = check("a.frac", b"terrain { initiator: load(\"a.obj\"); depth: 1 }", bytes),
+    "font" => _ = check("a.frac", b"label { text: \"Hi, fig 8\"; font: \"a.ttf\" }", bytes),
     _ => ["a.l", "a.ifs"].into_iter().for_each(|name| import(name, bytes)),
 });

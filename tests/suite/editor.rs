@@ -151,6 +151,11 @@ fn completion_follows_the_place_in_half_typed_text() {
         ("lsystem { axiom: F\n rule A(len2) -> F(le‸) }", "len2", "angle"),
         ("let a = 1\nlet b = ‸\nlet c = 3", "a", "c"),
         ("terrain land {}\nscatter { on: ‸", "land", "sqrt"),
+        ("define twig(length) {}\ngroup { for n in 0..3 { ‸", "twig", "camera"),
+        ("define twig(length, ink) {}\ntwig { ink: 1; ‸", "length", "ink"),
+        ("define twig(length) {\n  let half = 1\n  line { at: (‸", "half", "points"),
+        ("for turn in 0..3 {}\nline { at: (‸", "sqrt", "turn"),
+        ("use \"std/plants\"\n‸", "birch", "height"),
     ] {
         let items = editor.ask("completion", marked, json!({}));
         let has = |label: &str| items.as_array().unwrap().iter().any(|item| item["label"] == label);
@@ -165,6 +170,8 @@ fn hover_gives_values_defaults_sizes_and_dimensions() {
     for (marked, says) in [
         ("let a = 2^3\nlet b = ‸a".into(), "let a = 8"),
         ("let q = (1 + i)^2 - ‸sqrt(1)".into(), "square root"),
+        ("# A forked stick.\ndefine twig(length = 2) {}\ntw‸ig {}".into(), "A forked stick."),
+        ("use \"std/plants\"\nbi‸rch {}".into(), "silver birch"),
         (snowflake("jit‸ter: 0"), "The default is `0`"),
         (format!("‸{}", snowflake("depth: 12")), "50,331,648 segments at depth 12\n- dimension: 1.26186"),
     ] {
@@ -187,6 +194,27 @@ fn renaming_follows_scopes_and_refuses_to_change_a_meaning() {
             editor.ask("rename", "let ‸x = 1\nlet f(y) = x + y + pi", json!({ "newName": taken })).is_null(),
             "{taken}"
         );
+    }
+}
+
+#[test]
+fn a_define_and_its_parameters_are_found_and_renamed() {
+    let mut editor = Editor::new();
+    let source = "define leaf(size) { for n in 0..size { leaf { size: n } } }\nleaf { size: 1 }
+        label { text: \"a\"; size: 2 }\nlsystem { objects: [leaf]; depth: 0; axiom: F~leaf(1) }";
+    let at = |place: &str| source.replacen(&place.replace('‸', ""), place, 1);
+    let edit = editor.ask("rename", &at("\n‸leaf"), json!({ "newName": "frond" }));
+    assert_eq!(editor.edited(&edit), source.replace("leaf", "frond"));
+    let edit = editor.ask("rename", &at("0..‸size"), json!({ "newName": "count" }));
+    assert_eq!(editor.edited(&edit), source.replacen("size", "count", 4));
+    for (place, character) in [("\n‸leaf", 7), ("‸size: 1", 12), ("size: ‸n", 24)] {
+        let start = editor.ask("definition", &at(place), json!({}))["range"]["start"].take();
+        assert_eq!(start, json!({ "line": 0, "character": character }), "{place}");
+    }
+    for (marked, taken) in
+        [(at("\n‸leaf"), "curve"), (at("0..‸size"), "at"), ("use \"std/curves\"\n‸koch {}".into(), "a")]
+    {
+        assert!(editor.ask("rename", &marked, json!({ "newName": taken })).is_null(), "{taken}");
     }
 }
 
@@ -218,7 +246,7 @@ fn colours_have_swatches_and_blocks_an_outline() {
 #[test]
 fn every_request_is_answered_at_every_stage_of_typing() {
     let mut editor = Editor::new();
-    let source = "use \"없\"\nlet f(x) = [\"🌋\" for n in 0..x] # é\r\nlsystem 나무 {\n axiom: A(1)\n rule b < A(x) : x > 0 -> {F(x/2)} : 0.5\n fix mid(1, 2) = 3 }";
+    let source = "use \"없\"\nlet f(x) = [\"🌋\" for n in 0..x] # é\r\nlsystem 나무 {\n axiom: A(1)\n rule b < A(x) : x > 0 -> {F(x/2)} : 0.5\n fix mid(1, 2) = 3 }\ndefine d(a = 1) { for n in 0..a { if n > 0 { d { a: n } } else { group g { let b = a } } } }\nd {}";
     for (end, _) in source.char_indices() {
         for method in ["completion", "hover", "definition", "rename", "codeAction", "documentSymbol", "formatting"] {
             editor.ask(method, &format!("{}‸", &source[..end]), json!({ "newName": "a" }));

@@ -21,7 +21,8 @@ pub fn assert_is_sound(name: &Path, text: &str) {
     let scene = compile(&scenes.join("example.frac"), text.as_bytes(), &options, &Folder::new(&scenes));
     let scene = scene.unwrap_or_else(|errors| panic!("in {}:\n{errors}", name.display()));
     assert!(scene.warnings().is_empty(), "in {}:\n{}", name.display(), scene.warnings());
-    if text.lines().any(|line| OBJECT_KINDS.iter().any(|kind| line.starts_with(kind))) {
+    let draws = |line: &str| OBJECT_KINDS.iter().chain(&["define", "use", "for"]).any(|word| line.starts_with(word));
+    if text.lines().any(draws) {
         let mut png = Vec::new();
         scene.evaluate(Format::Png).unwrap().write(&mut png).unwrap();
         let picture = Raster::decode(&png);

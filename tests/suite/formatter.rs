@@ -32,6 +32,10 @@ fn there_is_one_style() {
             "lsystem{axiom:F  G};rule A(x):x>1->;rule B→{F}\n}",
             "lsystem {\n  axiom: F G};\n  rule A(x):x>1 ->\n  rule B → {F}\n}\n",
         ),
+        (
+            "define t( a,b=1 ){\nfor n in 0 .. a{if n>1{\nt{a:n}}\nelse{\nlet c=n # c\ngroup{}}}}",
+            "define t(a, b = 1) {\n  for n in 0..a {\n    if n > 1 {\n      t { a: n }\n    } else {\n      let c = n  # c\n      group {}\n    }\n  }\n}\n",
+        ),
         ("let a=1\r\nlet b=2", "let a = 1\r\nlet b = 2\r\n"),
     ] {
         assert_eq!(formatted(&frac, messy), tidy);

@@ -146,8 +146,29 @@ pub fn scene() -> impl Strategy<Value = String> {
             "shading: wire",
         ],
     );
+    let plain = ["stroke: \"red\"; thickness: #", "shading: wire", "transform: affine(#, 1, #, 0, 0, #)"];
+    let polygon = (points(3..8), points(3..5), some(&[&plain[..], &["fill: alpha(\"red\", 0.5)"]].concat()))
+        .prop_map(|(a, b, rest)| format!("shape it {{ points: [{a}, {b}]; {rest} }}"));
+    let figure = prop_oneof![
+        polygon,
+        block(
+            "shape",
+            &["mesh: cone(#, #)", "mesh: cube(); fill: alpha(\"red\", 0.5)", "points: arc(#, 0, #)"],
+            &plain
+        ),
+        block("line", &["points: [(0, 0), (#, #, #), (#, 1)]"], &["radius: #", "stroke: hsl(# * along, 1, p.x)"]),
+        block("label", &["text: \"o \" + text(#)"], &["size: #", "align: right"]),
+    ];
+    let object = prop_oneof![1 => curve, 3 => terrain, 1 => brownian, 1 => lsystem, 1 => ifs, 1 => escape, 1 => solid, 3 => figure];
+    let around = [
+        "OBJECT",
+        "OBJECT",
+        "OBJECT",
+        "group it { scale: #; for n in 0..2 { group { at: (n, #)\nOBJECT } } }",
+        "define d(n) { OBJECT\nif n > 0 { d { n: n - 1; rotate: (0, #, 30); scale: (#, -0.5) } } }\nd it { n: 2 }",
+    ];
     (
-        prop_oneof![1 => curve, 3 => terrain, 1 => brownian, 1 => lsystem, 1 => ifs, 1 => escape, 1 => solid],
+        (object, select(around.to_vec())).prop_map(|(object, around)| around.replace("OBJECT", &object)),
         select(stage.to_vec()),
         prop::collection::vec(number(), 40),
     )

@@ -12,7 +12,8 @@ use crate::model::Model;
 
 pub const KOCH: &str = "[(0, 0), (1/3, 0), (1/2, sqrt(3)/6), (2/3, 0), (1, 0)]";
 
-pub const OBJECT_KINDS: [&str; 8] = ["curve", "brownian", "lsystem", "ifs", "escape", "terrain", "solid", "scatter"];
+pub const OBJECT_KINDS: [&str; 12] =
+    ["curve", "brownian", "lsystem", "ifs", "escape", "terrain", "solid", "scatter", "group", "shape", "line", "label"];
 
 pub fn project() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR"))

@@ -10,7 +10,9 @@ fn each_limit_is_met_with_a_message_at_its_cause() {
     for (source, flags, says) in [
         (snowflake("depth: 30"), "", "`depth: 12` is the most that fits"),
         (square("depth: 30"), "", "`depth: 13` is the most that fits"),
-        ("curve {}\n".repeat(10_001), "", "10,000 objects"),
+        ("for n in 0..1e12 {}".into(), "", "1,000,000,000,000 turns"),
+        ("define a { a {} }\na {}".into(), "", "250,000 levels"),
+        (format!("label {{ text: \"{}\" }}", "a".repeat(10_001)), "", "10,000"),
         (format!("let a = {}", "(".repeat(65)), "", "64 levels"),
         ("let a = [1 for m in 0..1e9]".into(), "", "1,100,000 items"),
         ("let a = load(\"long.csv\")".into(), "", "1,100,000 rows"),

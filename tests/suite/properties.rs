@@ -44,8 +44,11 @@ fn gltf_triangles(glb: &[u8]) -> usize {
     let gltf: serde_json::Value = serde_json::from_slice(json).unwrap();
     let index = |value: &serde_json::Value| value.as_u64().map(|index| index as usize);
     let of_node = |node: &serde_json::Value| {
-        let primitive = &gltf["meshes"][index(&node["mesh"])?]["primitives"][0];
-        index(&gltf["accessors"][index(&primitive["indices"])?]["count"]).filter(|_| primitive["mode"] == 4)
+        let primitives = gltf["meshes"][index(&node["mesh"])?]["primitives"].as_array()?.iter();
+        let triangles = primitives.filter(|primitive| primitive["mode"] == 4);
+        triangles
+            .map(|primitive| index(&gltf["accessors"][index(&primitive["indices"])?]["count"]))
+            .sum::<Option<usize>>()
     };
     gltf["nodes"].as_array().unwrap().iter().filter_map(of_node).sum::<usize>() / 3
 }

@@ -38,6 +38,19 @@ fn scenes() -> Vec<(String, &'static str)> {
             format!("scatter {{ of: tree; on: land; count: 200 }}\nterrain land {{ initiator: rect(1, 1) }}\n{tree}"),
             "png svg obj glb",
         ),
+        (
+            "group { fan {} }\ndefine fan {\nshape { points: polygon(5); fill: alpha(hsl(random(0, 360), 1, 0.5), 0.5) }\n\
+             for side in [-1, 1] { fan { at: (side, 1); rotate: random(0, 60); scale: 0.58 } } }"
+                .into(),
+            "png svg obj glb",
+        ),
+        (
+            "shape { mesh: cube() }\nfor n in 0..40 { shape { mesh: sphere(1); at: polar(1, 9 * n); color: \"#ff000040\" } }"
+                .into(),
+            "png stl",
+        ),
+        ("line { points: [polar(n, n) for n in 0..30000]; stroke: hsl(360 * along, 1, 0.5) }".into(), "png svg ply"),
+        ("label { text: \"Threads\" }".into(), "png svg stl"),
     ]
 }
 
