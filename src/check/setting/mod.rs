@@ -5,7 +5,7 @@
 
 mod typed;
 
-use std::sync::LazyLock;
+use std::sync::{LazyLock, OnceLock};
 
 use glam::{DVec2, DVec3};
 use rustc_hash::FxHashMap;
@@ -125,18 +125,19 @@ pub fn evaluate(
     }
 }
 
-/// The schema states defaults as they would be written, so they are read as any other value is.
+/// The schema states defaults as they would be written, so they are read as any other value is. Each is read when it is
+/// first wanted, since a scene needs few of them.
 pub fn default_of(kind: &Kind, name: PropertyName) -> Option<&'static Setting> {
-    static DEFAULTS: LazyLock<FxHashMap<(&str, PropertyName), Setting>> = LazyLock::new(|| {
+    type Entry = (&'static Property, OnceLock<Option<Setting>>);
+    static DEFAULTS: LazyLock<FxHashMap<(&str, PropertyName), Entry>> = LazyLock::new(|| {
         let of_kind = |kind: &'static Kind| {
-            kind.properties().filter_map(|property| {
-                let Sample::Default(text) = property.sample else { return None };
-                Some(((kind.name, property.name), evaluate_text(property, text)?))
-            })
+            kind.properties().map(|property| ((kind.name, property.name), (property, OnceLock::new())))
         };
         schema::KINDS.iter().copied().chain([&schema::group::USE]).flat_map(of_kind).collect()
     });
-    DEFAULTS.get(&(kind.name, name))
+    let (property, setting) = DEFAULTS.get(&(kind.name, name))?;
+    let Sample::Default(text) = property.sample else { return None };
+    setting.get_or_init(|| evaluate_text(property, text)).as_ref()
 }
 
 fn evaluate_text(property: &'static Property, text: &str) -> Option<Setting> {
