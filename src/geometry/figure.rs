@@ -8,7 +8,7 @@ use std::sync::{Arc, OnceLock};
 use glam::{DAffine3, DVec3};
 use rayon::prelude::*;
 
-use super::triangulation::{is_convex, ring_normal};
+use super::triangulation::is_convex;
 use super::{Bounds, Drawing, Pen, Polylines, Rgba};
 
 /// A figure with no more points than this is never simplified.
@@ -41,10 +41,7 @@ impl Figure {
     pub fn new(lines: Polylines, fill: Option<(Rgba, FillRule)>, pen: Option<Pen>, palette: Vec<Rgba>) -> Self {
         let (bounds, widest) =
             (Bounds::of(lines.points.iter().copied()), lines.runs().map(|(_, style)| style.width).fold(0.0, f32::max));
-        let is_convex = fill.is_some() && lines.runs().count() == 1 && {
-            let normal = ring_normal(&lines.points);
-            normal != DVec3::ZERO && is_convex(&lines.points, normal)
-        };
+        let is_convex = fill.is_some() && lines.runs().count() == 1 && is_convex(&lines.points);
         Self { lines, fill, pen, palette, bounds, widest: widest.into(), is_convex, errors: OnceLock::new() }
     }
 
@@ -53,10 +50,7 @@ impl Figure {
         let mut figures = Vec::new();
         if let Some(fill) = drawing.fill {
             let rings = drawing.filled_lines().whole();
-            let runs: Vec<_> = rings
-                .runs()
-                .map(|(run, style)| (run, *drawing.fill_palette().get(style.color_index as usize).unwrap_or(&fill)))
-                .collect();
+            let runs: Vec<_> = rings.runs().map(|(run, style)| (run, drawing.ring_color(style, fill))).collect();
             for stretch in runs.chunk_by(|a, b| a.1 == b.1) {
                 let mut lines = Polylines::default();
                 stretch.iter().for_each(|(run, _)| lines.run(run.iter().copied()));

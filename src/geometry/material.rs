@@ -19,6 +19,13 @@ pub enum Finish {
     Wire,
 }
 
+impl Finish {
+    /// Only lit faces have one.
+    pub fn gloss(self) -> Option<f32> {
+        if let Self::Lit { gloss } = self { Some(gloss) } else { None }
+    }
+}
+
 #[derive(Clone)]
 pub struct Material {
     /// The one colour that stands for it.

@@ -157,6 +157,11 @@ impl Drawing {
         if self.rings.is_none() { &self.palette } else { &[] }
     }
 
+    /// The colour inside a ring of this style, where `fill` is the drawing's own.
+    pub fn ring_color(&self, style: RunStyle, fill: Rgba) -> Rgba {
+        self.fill_palette().get(style.color_index as usize).copied().unwrap_or(fill)
+    }
+
     /// The colours that styles give its pen.
     pub fn pen_palette(&self) -> &[Rgba] {
         if self.fill.is_none() || self.rings.is_some() { &self.palette } else { &[] }

@@ -68,12 +68,17 @@ pub fn add_clipped(run: &[DVec3], frame: Bounds, lines: &mut Polylines) {
     }
 }
 
-/// The parts of some lines that a pen of this width can show on a page of this size.
+/// Adds the parts of a run, in the style that `lines` has, that a pen of this width can show on a page of this size.
+pub fn add_on_page(run: &[DVec3], pixels: DVec2, width: f64, lines: &mut Polylines) {
+    add_clipped(run, frame(pixels, width * f64::from(lines.style.width) + 2.0), lines);
+}
+
+/// The same for all of some lines.
 pub fn clipped_lines(lines: &Polylines, pixels: DVec2, width: f64) -> Polylines {
     let mut clipped = Polylines::default();
     for (run, style) in lines.runs() {
         clipped.style = style;
-        add_clipped(run, frame(pixels, width * f64::from(style.width) + 2.0), &mut clipped);
+        add_on_page(run, pixels, width, &mut clipped);
     }
     clipped
 }
@@ -91,12 +96,7 @@ pub fn fills(
     let (Some(fill), lines) = (drawing.fill, drawing.filled_lines()) else { return Vec::new() };
     let of_block = |index| {
         let block = lines.block(index);
-        block
-            .runs()
-            .map(|(run, style)| {
-                (each_piece(run), *drawing.fill_palette().get(style.color_index as usize).unwrap_or(&fill))
-            })
-            .collect::<Vec<_>>()
+        block.runs().map(|(run, style)| (each_piece(run), drawing.ring_color(style, fill))).collect::<Vec<_>>()
     };
     let blocks: Vec<_> = (0..lines.blocks()).into_par_iter().map(of_block).collect();
     // A ring may run on through several blocks, and is joined up again here.

@@ -292,7 +292,7 @@ impl<'a> Document<'a> {
 }
 
 fn material(name: &str, [red, green, blue, opacity]: Rgba, finish: Finish) -> Value {
-    let gloss = if let Finish::Lit { gloss } = finish { gloss } else { 0.0 };
+    let gloss = finish.gloss().unwrap_or(0.0);
     let color = srgb::linear([red, green, blue]).min(glam::Vec3::ONE).extend(opacity);
     let mut material = json!({
         "name": name,

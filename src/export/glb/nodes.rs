@@ -9,7 +9,7 @@ use serde::Serialize;
 
 use super::{Document, SurfaceKey, UPRIGHT, surface_key};
 use crate::export::precision;
-use crate::geometry::{Bounds, Finish, Item, Shape, Surface};
+use crate::geometry::{Bounds, Item, Shape, Surface};
 
 #[derive(Default, Serialize)]
 struct Node<'a> {
@@ -100,7 +100,7 @@ impl Tree {
     fn mesh<'a>(&mut self, document: &mut Document<'a>, name: &str, shapes: &[&'a Shape], origin: DVec3) -> usize {
         let key = |shape: &&Shape| {
             let surface = shape.surface()?;
-            let gloss = if let Finish::Lit { gloss } = surface.material.finish { Some(gloss.to_bits()) } else { None };
+            let gloss = surface.material.finish.gloss().map(f32::to_bits);
             Some((surface_key(surface, origin), surface.material.color.map(f32::to_bits), gloss))
         };
         match shapes.iter().map(key).collect() {

@@ -4,13 +4,11 @@
 //! and is then itself an instance. Of what is left, a mesh that stands often stays an instance, and the rest are
 //! merged.
 
-use std::sync::Arc;
-
 use glam::DAffine3;
 use rustc_hash::FxHashMap;
 
 use super::{Baked, BakedParts, Entry};
-use crate::geometry::{Finish, Material, Mesh, Normals, Prototype, Surface, Target, bytes};
+use crate::geometry::{Material, Mesh, Normals, Prototype, Surface, Target, bytes};
 use crate::ir::Member;
 
 /// An assembly that stands more than once is merged if it has no more faces than the first figure, or than the second
@@ -95,9 +93,8 @@ fn merged(surfaces: Vec<Surface>, most: usize) -> Vec<Surface> {
 /// Equal for surfaces that differ only in their meshes and colours.
 fn class(surface: &Surface) -> impl Eq + std::hash::Hash + use<> {
     let finish = surface.material.finish;
-    let gloss = if let Finish::Lit { gloss } = finish { gloss } else { 0.0 };
     let pen = surface.pen.map(|pen| (pen.color.map(f32::to_bits), pen.width.to_bits(), pen.is_scaled));
-    let shares = [gloss, surface.material.color[3]].map(f32::to_bits);
+    let shares = [finish.gloss().unwrap_or(0.0), surface.material.color[3]].map(f32::to_bits);
     (std::mem::discriminant(&finish), shares, pen, surface.mesh.normals().is_some())
 }
 
@@ -129,12 +126,10 @@ fn joined(surfaces: &[Surface]) -> Surface {
     let [is_watertight, is_sheet] = [|surface: &Surface| surface.is_watertight, |surface: &Surface| surface.is_sheet]
         .map(|is| surfaces.iter().all(is));
     Surface {
-        mesh: Arc::new(mesh),
-        material,
         vertex_colors: vertex_colors.into(),
         pen: first.pen,
-        instances: Vec::new(),
         is_watertight,
         is_sheet,
+        ..Surface::new(mesh, material)
     }
 }

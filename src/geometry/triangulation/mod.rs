@@ -24,8 +24,12 @@ pub fn ring_normal(ring: &[DVec3]) -> DVec3 {
     ring.windows(2).map(|ends| (ends[0] - ring[0]).cross(ends[1] - ring[0])).sum()
 }
 
-/// Whether a ring, which may repeat its first point, turns one way and goes round once about `normal`.
-pub fn is_convex(ring: &[DVec3], normal: DVec3) -> bool {
+/// Whether a ring, which may repeat its first point, has an area, turns one way, and goes round once.
+pub fn is_convex(ring: &[DVec3]) -> bool {
+    let normal = ring_normal(ring);
+    if normal == DVec3::ZERO {
+        return false;
+    }
     let ring = ring.strip_suffix(&ring[..1]).unwrap_or(ring);
     let at = |index: usize| ring[index % ring.len()];
     let turns = |[a, b, c]: [usize; 3]| (at(b) - at(a)).cross(at(c) - at(a)).dot(normal) >= 0.0;

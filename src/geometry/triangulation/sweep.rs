@@ -20,7 +20,7 @@ pub fn filled(rings: &Polylines, rule: FillRule) -> Mesh {
     let rings: Vec<&[DVec3]> = rings.runs().map(|(run, _)| &run[1..]).collect();
     let Some(normal) = plane_normal(&rings) else { return Mesh::default() };
     let (points, faces) = match rings[..] {
-        [ring] if is_convex(ring, ring_normal(ring)) && ring_normal(ring) != DVec3::ZERO => {
+        [ring] if is_convex(ring) => {
             (ring.into(), (2..ring.len() as u32).map(|last| Face::triangle(0, last - 1, last)).collect())
         }
         _ => swept(&rings, normal, rule),

@@ -106,11 +106,7 @@ impl Page {
             if page.union(reach) == page {
                 strokes.join(simplified[0], simplified[1..].iter().copied());
             } else {
-                clip::add_clipped(
-                    &simplified,
-                    clip::frame(self.pixels, pen.width * f64::from(style.width) + 2.0),
-                    &mut strokes,
-                );
+                clip::add_on_page(&simplified, self.pixels, pen.width, &mut strokes);
             }
         }
         strokes

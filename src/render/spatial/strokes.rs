@@ -81,8 +81,7 @@ fn projected(lines: &Polylines, view: &Projection, pen: Pen, tolerance: f64) -> 
         let mut run = run.to_vec();
         let end = run[run.len() - 1];
         run.dedup_by(|next, kept| (*next - *kept).truncate().length_squared() < tolerance * tolerance && *next != end);
-        let width = f64::from(style.width) * if pen.is_scaled { 1.0 } else { pen.width };
-        clip::add_clipped(&run, clip::frame(view.pixels, width + 2.0), &mut clipped);
+        clip::add_on_page(&run, view.pixels, if pen.is_scaled { 1.0 } else { pen.width }, &mut clipped);
     }
     clipped
 }
