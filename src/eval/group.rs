@@ -29,9 +29,7 @@ impl Evaluate for Group {
     fn evaluate(&self, object: &Object, context: Context) -> Outcome {
         let size = context.library.0[self.part as usize].cost;
         // What could not be foretold shows only now.
-        if let Some(refusal) = Estimate::within(size as f64, PropertyName::BLOCK, context.limit).faults.pop() {
-            return Err(refusal.into());
-        }
+        context.limit.require(size as f64, PropertyName::BLOCK)?;
         Ok(Node { transform: object.placement.transform(), content: Content::Part(self.part, size) }.into())
     }
 }

@@ -86,6 +86,15 @@ impl SizeLimit {
         (depth < wanted).then(|| Fault::warning(Code::TooLarge, PropertyName::BLOCK, message, help))
     }
 
+    /// Refuses a count of segments and faces that does not fit.
+    pub fn require(self, count: f64, property: PropertyName) -> Result<(), Fault> {
+        if count <= self.left() {
+            return Ok(());
+        }
+        let amount = format!("{} segments and faces", words::count(count));
+        Err(self.refusal(property, &amount, "use fewer objects, or less detail"))
+    }
+
     /// The error for passing the limit. `amount` is such as "1,000 faces", and `remedy` such as "`depth: 9` is the most
     /// that fits".
     pub fn refusal(self, property: impl Into<PropertyName>, amount: &str, remedy: &str) -> Fault {

@@ -143,11 +143,7 @@ impl Estimate {
 
     /// For a size that is just as it is written.
     fn within(count: f64, property: PropertyName, limit: SizeLimit) -> Self {
-        if count <= limit.left() {
-            return Self::of(count);
-        }
-        let amount = format!("{} segments and faces", crate::diagnostic::words::count(count));
-        Self::refused(limit.refusal(property, &amount, "use fewer objects, or less detail"))
+        limit.require(count, property).map_or_else(Self::refused, |()| Self::of(count))
     }
 
     fn refused(fault: Fault) -> Self {

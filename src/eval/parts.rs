@@ -196,10 +196,8 @@ pub fn evaluate(numbers: &[usize], context: Context) -> Evaluation {
                 }
                 (Part::Object(object), Some(Ok(built))) => {
                     result.faults.extend(built.warnings.into_iter().map(|warning| (Culprit::Part(number), warning)));
-                    let (size, refusal) = (
-                        built.node.size(),
-                        super::Estimate::within(built.node.size() as f64, PropertyName::BLOCK, limit).faults.pop(),
-                    );
+                    let size = built.node.size();
+                    let refusal = limit.require(size as f64, PropertyName::BLOCK).err();
                     result.faults.extend(refusal.map(|refusal| (Culprit::Part(number), refusal)));
                     limit.spend_on(&built.node);
                     let in_picture = picture_count(object, size as f64, &surveys[number]) as usize;
