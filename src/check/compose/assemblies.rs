@@ -12,7 +12,7 @@ use super::plan::Block;
 use super::recursion::Recursion;
 use super::uses::OpenUse;
 use crate::diagnostic::{Origin, Reported};
-use crate::ir::{self, Assembly, Group, Kind, MAX_NAMED, Member, Object, Part, Placement};
+use crate::ir::{Assembly, Group, Kind, MAX_NAMED, Member, Object, Part, Placement};
 
 /// In members, how much is held before the first run goes over to only counting. A part weighs several.
 const MOST_HELD: usize = 2_000_000;
@@ -121,7 +121,7 @@ impl<'p> Machine<'_, '_, 'p> {
 
     /// Puts a finished part where `site` says.
     pub fn place(&mut self, site: &Site<'p>, made: Made, tint: [u8; 4]) -> Result<(), Reported> {
-        self.made.spatial += u64::from(!ir::keeps_the_plane(&site.transform));
+        self.made.spatial += u64::from(site.leaves_the_plane());
         let member = Member { part: made.part, tint, transform: self.within_part(&site.transform) };
         self.add_member(site.block, &site.placement, member, made.instances)
     }
@@ -165,7 +165,7 @@ impl<'p> Machine<'_, '_, 'p> {
     }
 
     pub fn begin_level(&mut self, site: &Site<'p>, recursion: Recursion, is_part: bool, open_use: Option<OpenUse>) {
-        self.made.spatial += u64::from(!ir::keeps_the_plane(&site.transform));
+        self.made.spatial += u64::from(site.leaves_the_plane());
         let (transform, start) = (self.within_part(&site.transform), self.made.members.len());
         if is_part {
             self.made.open.push(OpenPart { start, names: None, placement: site.placement, transform, instances: 0.0 });

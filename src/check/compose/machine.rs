@@ -19,7 +19,7 @@ use super::use_cache::UseCache;
 use crate::check::kinds;
 use crate::check::language::{Interpreter, Turns};
 use crate::diagnostic::{Origin, Origins, Reported};
-use crate::ir::{Color, Object, Part, Placement, TurtleUse};
+use crate::ir::{Color, Object, Part, Placement, TurtleUse, keeps_the_plane};
 use crate::random::Key;
 
 /// What random values follow from.
@@ -84,6 +84,12 @@ pub struct Site<'p> {
     pub seed: Option<u64>,
     /// That of the statements around it.
     pub outer: Path,
+}
+
+impl Site<'_> {
+    pub fn leaves_the_plane(&self) -> bool {
+        !keeps_the_plane(&self.transform)
+    }
 }
 
 pub struct Machine<'a, 'b, 'p> {

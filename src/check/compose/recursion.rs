@@ -70,7 +70,7 @@ impl Machine<'_, '_, '_> {
     pub fn admit(&mut self, site: &Site, define: usize, stated: Option<f64>) -> Option<(Recursion, bool)> {
         let (outer, component) = (self.recursion(), self.plan.defines[define].recursion);
         let inner = Recursion { component, ..outer.within(&site.transform.matrix3) };
-        let spatial = self.made.spatial + u64::from(!ir::keeps_the_plane(&site.transform));
+        let spatial = self.made.spatial + u64::from(site.leaves_the_plane());
         if component.is_some() && component == outer.component {
             let is_cut = inner.tolerance > 0.0 && inner.is_too_small(spatial);
             self.uses.cuts += u64::from(is_cut);

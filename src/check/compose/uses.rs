@@ -8,7 +8,7 @@ use super::use_cache::Known;
 use crate::check::language::Value;
 use crate::diagnostic::words::quote;
 use crate::diagnostic::{Code, Diagnostic, Reported};
-use crate::ir::{self, Placement, TurtleUse};
+use crate::ir::{Placement, TurtleUse};
 use crate::random::Key;
 
 /// What is needed when a use ends.
@@ -79,7 +79,7 @@ impl<'p> Machine<'_, '_, 'p> {
         is_outermost: bool,
     ) -> Result<(), Reported> {
         let is_part = self.made.wants_a_part() || self.uses.is_worth_a_part(define, site.seed);
-        let spatial = self.made.spatial + u64::from(!ir::keeps_the_plane(&site.transform));
+        let spatial = self.made.spatial + u64::from(site.leaves_the_plane());
         let is_recursive = self.plan.defines[define].recursion.is_some();
         if is_part || !is_recursive {
             self.uses.set_key(define, recursion, spatial, &self.interpreter.slots[first_slot..]);
