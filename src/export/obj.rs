@@ -9,7 +9,7 @@ use glam::DVec3;
 
 use super::decimal::{Decimals, push_whole};
 use super::{Job, Sink, Specification, fills, stream};
-use crate::geometry::{Cloud, Drawing, Finish, Item, Representation, Shape, Surface, bytes};
+use crate::geometry::{Drawing, Finish, Item, PointCloud, Representation, Shape, Surface, bytes};
 use crate::import::{Up, Z_UP_COMMENT};
 use crate::render::spatial::srgb;
 
@@ -52,7 +52,7 @@ fn write(job: Job, out: &mut Sink) -> io::Result<()> {
             match shape {
                 Shape::Drawing(drawing) => write_lines(job, drawing, decimals, &mut next, out)?,
                 Shape::Surface(surface) => write_surface(job, surface, decimals, &mut next, out)?,
-                Shape::Cloud(cloud) => write_points(job, cloud, decimals, &mut next, out)?,
+                Shape::PointCloud(cloud) => write_points(job, cloud, decimals, &mut next, out)?,
                 _ => {}
             }
         }
@@ -131,7 +131,7 @@ fn write_surface(job: Job, surface: &Surface, decimals: Decimals, next: &mut Nex
     })
 }
 
-fn write_points(job: Job, cloud: &Cloud, decimals: Decimals, next: &mut Next, out: &mut Sink) -> io::Result<()> {
+fn write_points(job: Job, cloud: &PointCloud, decimals: Decimals, next: &mut Next, out: &mut Sink) -> io::Result<()> {
     let first = next.vertex;
     next.vertex += cloud.points.count;
     stream::blocks(cloud.points.source.blocks(), job.progress, out, |index, text| {

@@ -40,7 +40,7 @@ fn write(job: Job, out: &mut Sink) -> io::Result<()> {
                 })?;
                 first += vertices;
             }
-            if let Some(cloud) = shape.cloud() {
+            if let Some(cloud) = shape.point_cloud() {
                 stream::blocks(cloud.points.source.blocks(), job.progress, out, |index, text| {
                     export(job, cloud.points.source.block(index).into_iter().map(|colored| colored.0), [], text);
                 })?;

@@ -43,7 +43,7 @@ fn lines(shape: &Shape) -> Option<&Lines> {
 
 fn vertex_count(shape: &Shape) -> usize {
     shape.surface().map_or(0, Surface::vertex_count)
-        + shape.cloud().map_or(0, |cloud| cloud.points.count)
+        + shape.point_cloud().map_or(0, |cloud| cloud.points.count)
         + lines(shape).map_or(0, |lines| lines.vertices)
 }
 
@@ -76,14 +76,16 @@ fn write(job: Job, out: &mut Sink) -> io::Result<()> {
                     }
                 })?
             }
-            Shape::Cloud(cloud) => stream::blocks(cloud.points.source.blocks(), job.progress, out, |index, bytes| {
-                cloud
-                    .points
-                    .source
-                    .block(index)
-                    .into_iter()
-                    .for_each(|(point, color)| layout.push(point, DVec3::default, color, bytes));
-            })?,
+            Shape::PointCloud(cloud) => {
+                stream::blocks(cloud.points.source.blocks(), job.progress, out, |index, bytes| {
+                    cloud
+                        .points
+                        .source
+                        .block(index)
+                        .into_iter()
+                        .for_each(|(point, color)| layout.push(point, DVec3::default, color, bytes));
+                })?
+            }
             Shape::Drawing(drawing) => stream::blocks(drawing.lines.blocks(), job.progress, out, |index, bytes| {
                 drawing.lines.numbered_block(index).vertices.into_iter().for_each(|(point, style)| {
                     layout.push(point, DVec3::default, drawing.palette_color(style).map_or(own, geometry::bytes), bytes)

@@ -32,7 +32,7 @@ pub fn sample_edges(shape: &Shape) -> Vec<[DVec3; 2]> {
                 |index| drawing.lines.block(index).pairs().take(AT_EACH).map(|(ends, _)| ends).collect::<Vec<_>>();
             spread(drawing.lines.blocks()).flat_map(of_block).collect()
         }
-        Shape::Cloud(cloud) if cloud.points.count > 1 => {
+        Shape::PointCloud(cloud) if cloud.points.count > 1 => {
             let bounds = cloud.points.bounds;
             let step = cloud.points.spacing.map_or(bounds.size() / 1000.0, DVec3::splat);
             [bounds.low, bounds.high].map(|corner| [corner, corner + step]).into()

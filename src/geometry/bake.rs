@@ -10,8 +10,8 @@ use glam::{DAffine3, DVec3};
 
 use super::parts::BakedParts;
 use super::{
-    Canvas, Cloud, Content, DisplayList, Drawing, Figure, FillRule, Finish, Geometry, Item, Lines, Material, Node,
-    Patches, Pen, Polylines, Representation, Rgba, Shape, Style, Surface, triangulation,
+    Canvas, Content, DisplayList, Drawing, Figure, FillRule, Finish, Geometry, Item, Lines, Material, Node, Patches,
+    Pen, PointCloud, Polylines, Representation, Rgba, Shape, Style, Surface, triangulation,
 };
 use crate::ir::Member;
 use crate::progress::Progress;
@@ -144,7 +144,7 @@ impl Target<'_> {
             }
             Geometry::Points(points) => {
                 let points = points.transformed(&transform, material.color);
-                Some(Shape::Cloud(Cloud { points, material: material.transformed(&transform) }))
+                Some(Shape::PointCloud(PointCloud { points, material: material.transformed(&transform) }))
             }
             Geometry::Canvas(painter, cells) => {
                 Some(self.canvas(Canvas { placed: transform, painter }, cells, material))

@@ -33,7 +33,7 @@ pub fn box_dimension(item: &Item) -> Option<f64> {
                 |first: usize| grid.boxes(surface.vertices(first..count.min(first + length)).iter().copied());
             (merged((0..count).into_par_iter().step_by(length).map(of_block)), count)
         }
-        Shape::Cloud(cloud) => (
+        Shape::PointCloud(cloud) => (
             merged(
                 cloud
                     .points

@@ -7,7 +7,7 @@ use std::sync::{Arc, OnceLock};
 use glam::{DAffine3, DMat3, DVec3};
 
 use super::{
-    Cloud, ColoredPoint, Drawing, LineSource, Lines, Pen, PointSource, Points, Polylines, RunStyle, Shape, Surface,
+    ColoredPoint, Drawing, LineSource, Lines, Pen, PointCloud, PointSource, Points, Polylines, RunStyle, Shape, Surface,
 };
 use crate::progress::Progress;
 
@@ -138,14 +138,14 @@ impl Shape {
                 });
                 faces.into_iter().flatten().chain(strokes).collect()
             }
-            Self::Cloud(Cloud { points, material }) => {
+            Self::PointCloud(PointCloud { points, material }) => {
                 let source = Repeated::new(
                     (0..points.source.blocks()).map(|index| points.source.block(index)).collect(),
                     size,
                     instances,
                 );
                 let points = Points::measure(Arc::new(source), material.color, points.spacing_under(instances));
-                vec![Self::Cloud(Cloud { points, material })]
+                vec![Self::PointCloud(PointCloud { points, material })]
             }
             Self::Patches(patches) => vec![Self::Patches(patches.instanced(instances.into()))],
             // These have no place in the scene, so there is one however many instances there are.

@@ -25,7 +25,7 @@ pub enum Shape {
     /// Only in a flat picture.
     Figures(DisplayList),
     Surface(Surface),
-    Cloud(Cloud),
+    PointCloud(PointCloud),
     Canvas(Canvas),
     Patches(Patches),
     Heights(Arc<HeightMap>),
@@ -44,7 +44,7 @@ impl Shape {
             Self::Drawing(drawing) => drawing.lines.segments,
             Self::Figures(list) => list.segments,
             Self::Surface(surface) => surface.face_count(),
-            Self::Cloud(cloud) => cloud.points.count,
+            Self::PointCloud(cloud) => cloud.points.count,
             Self::Patches(patches) => patches.count,
             Self::Canvas(_) | Self::Heights(_) | Self::Text(_) => 0,
         }
@@ -54,7 +54,9 @@ impl Shape {
     pub fn color(&self) -> Rgba {
         let color = match self {
             Self::Drawing(drawing) => drawing.pen.map(|pen| pen.color).or(drawing.fill),
-            Self::Surface(Surface { material, .. }) | Self::Cloud(Cloud { material, .. }) => Some(material.color),
+            Self::Surface(Surface { material, .. }) | Self::PointCloud(PointCloud { material, .. }) => {
+                Some(material.color)
+            }
             _ => None,
         };
         color.unwrap_or([0.0, 0.0, 0.0, 1.0])
@@ -68,8 +70,8 @@ impl Shape {
         if let Self::Drawing(drawing) = self { Some(drawing) } else { None }
     }
 
-    pub fn cloud(&self) -> Option<&Cloud> {
-        if let Self::Cloud(cloud) = self { Some(cloud) } else { None }
+    pub fn point_cloud(&self) -> Option<&PointCloud> {
+        if let Self::PointCloud(cloud) = self { Some(cloud) } else { None }
     }
 
     /// Bounds that may be a little wide. They take no time for each vertex of each instance.
@@ -96,7 +98,7 @@ impl Shape {
             Self::Drawing(drawing) => drawing.lines.bounds,
             Self::Figures(list) => list.bounds,
             Self::Surface(surface) => surface.bounds(),
-            Self::Cloud(cloud) => cloud.points.bounds,
+            Self::PointCloud(cloud) => cloud.points.bounds,
             Self::Canvas(canvas) => Bounds::of(canvas.corners()),
             Self::Patches(patches) => patches.bounds(),
             Self::Heights(_) | Self::Text(_) => Bounds::EMPTY,
@@ -123,7 +125,7 @@ pub struct Pen {
     pub is_scaled: bool,
 }
 
-pub struct Cloud {
+pub struct PointCloud {
     pub points: Points,
     pub material: Material,
 }

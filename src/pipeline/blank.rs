@@ -112,7 +112,7 @@ fn is_camouflaged(shape: &Shape, stage: &Stage) -> bool {
             });
             is_hidden
         }),
-        Shape::Cloud(cloud) => {
+        Shape::PointCloud(cloud) => {
             cloud.points.spacing.is_none() && !cloud.points.is_varied && hides(&cloud.material.color)
         }
         Shape::Surface(surface) => {

@@ -86,7 +86,10 @@ impl Scene {
                 ("vertices", total(|shape| Some(shape.surface()?.vertex_count())).map(Measure::Count)),
                 ("faces", total(|shape| Some(shape.surface()?.face_count())).map(Measure::Count)),
                 ("patches", statistics.patches.map(Measure::Count)),
-                ("points", evaluated.points.or(total(|shape| Some(shape.cloud()?.points.count))).map(Measure::Count)),
+                (
+                    "points",
+                    evaluated.points.or(total(|shape| Some(shape.point_cloud()?.points.count))).map(Measure::Count),
+                ),
                 ("evaluations", evaluated.evaluations.map(Measure::Count)),
                 ("dimension", dimension.map(Measure::Amount)),
                 ("dimension_is", basis.map(Measure::Basis)),

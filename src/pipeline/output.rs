@@ -256,7 +256,7 @@ impl Output<'_> {
                 Shape::Drawing(drawing) => counts[0].0 += drawing.lines.segments,
                 Shape::Figures(list) => counts[0].0 += list.segments,
                 Shape::Surface(surface) => counts[1].0 += surface.face_count(),
-                Shape::Cloud(cloud) => counts[4].0 += cloud.points.count,
+                Shape::PointCloud(cloud) => counts[4].0 += cloud.points.count,
                 Shape::Canvas(_) => {}
                 Shape::Patches(patches) => counts[2].0 += patches.count,
                 Shape::Heights(map) => {

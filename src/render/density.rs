@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicU32, AtomicU64};
 use glam::{DVec2, DVec3};
 use rayon::prelude::*;
 
-use crate::geometry::{Cloud, Rgba};
+use crate::geometry::{PointCloud, Rgba};
 use std::sync::OnceLock;
 
 /// This share of the pixels that are hit at all is drawn at full strength.
@@ -32,7 +32,7 @@ pub struct DensityMap {
 
 impl DensityMap {
     /// Counts a cloud's points. `place` gives where one falls in the picture, unless it is hidden.
-    pub fn gather(cloud: &Cloud, pixels: DVec2, place: impl Fn(DVec3) -> Option<DVec2> + Sync) -> Self {
+    pub fn gather(cloud: &PointCloud, pixels: DVec2, place: impl Fn(DVec3) -> Option<DVec2> + Sync) -> Self {
         let (width, size) = (pixels.x as usize, pixels.element_product() as usize);
         let runs: Vec<OnceLock<Box<Run>>> = std::iter::repeat_with(OnceLock::new).take(size.div_ceil(RUN)).collect();
         let new_run = || {

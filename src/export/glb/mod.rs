@@ -14,7 +14,7 @@ use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
 
 use super::{Job, Sink, Specification, fills, precision, stream};
-use crate::geometry::{self, Bounds, Cloud, Drawing, Finish, Representation, Rgba, Shape, Surface};
+use crate::geometry::{self, Bounds, Drawing, Finish, PointCloud, Representation, Rgba, Shape, Surface};
 use crate::render::spatial::srgb;
 
 /// From z up to y up.
@@ -195,7 +195,7 @@ impl<'a> Document<'a> {
                     self.primitives.entry(key).or_insert(primitive).clone()
                 }
                 Shape::Drawing(drawing) => self.lines(drawing, geometry::bytes(shape.color()), origin),
-                Shape::Cloud(cloud) => self.points(cloud, origin),
+                Shape::PointCloud(cloud) => self.points(cloud, origin),
                 _ => continue,
             };
             let (color @ [.., opacity], has_colors) = (shape.color(), primitive["attributes"].get("COLOR_0").is_some());
@@ -275,7 +275,7 @@ impl<'a> Document<'a> {
         json!({ "mode": LINES, "attributes": attributes, "indices": self.indices(2 * lines.segments, (lines.blocks(), ends)) })
     }
 
-    fn points(&mut self, cloud: &'a Cloud, origin: DVec3) -> Value {
+    fn points(&mut self, cloud: &'a PointCloud, origin: DVec3) -> Value {
         let source = &cloud.points.source;
         let points = move |index, bytes: &mut Vec<u8>| {
             source.block(index).iter().for_each(|colored| push_vector(colored.0 - origin, bytes))

@@ -37,7 +37,7 @@ fn layers<'a>(shape: &'a Shape, page: &Page) -> Vec<Layer<'a>> {
         Shape::Drawing(drawing) => drawing,
         Shape::Figures(list) => return vec![Layer::Figures(list)],
         Shape::Canvas(canvas) => return vec![Layer::Canvas(canvas)],
-        Shape::Cloud(cloud) => {
+        Shape::PointCloud(cloud) => {
             return vec![Layer::DensityMap(DensityMap::gather(cloud, page.pixels, |point| {
                 Some(page.place(point).truncate())
             }))];

@@ -15,7 +15,7 @@ use super::raster::{self, Rasterizer, SAMPLE_OFFSETS, SampleTarget};
 use crate::geometry::ColoredPoint;
 use crate::geometry::palette::distinct;
 use crate::geometry::{
-    self, Bounds, Cloud, Drawing, Face, Finish, Item, Material, Mesh, Points, Rgba, Shape, Surface, pick,
+    self, Bounds, Drawing, Face, Finish, Item, Material, Mesh, PointCloud, Points, Rgba, Shape, Surface, pick,
 };
 use crate::ir::Stage;
 use crate::render::clip::{self, Fills};
@@ -34,7 +34,7 @@ pub enum DrawKind<'a> {
     /// A mesh. Each face of each instance has two ids, one for each triangle.
     Faces(&'a Surface, &'a Mesh),
     /// Points on a grid of this spacing, each drawn as a square. A point's id is its colour's place in the palette.
-    Splats(&'a Cloud, f64),
+    Splats(&'a PointCloud, f64),
     /// An opaque fill. A ring's id is its colour's place in the palette.
     Fill(&'a Drawing),
 }
@@ -118,7 +118,7 @@ impl<'a> DrawList<'a> {
             bounds = placements.iter().map(|instance| own_bounds.transformed(instance)).fold(bounds, Bounds::union);
             let (kind, material) = match shape {
                 Shape::Surface(surface) => (DrawKind::Faces(surface, surface.mesh.whole()), surface.material.clone()),
-                Shape::Cloud(cloud @ Cloud { points: Points { spacing: Some(spacing), .. }, .. }) => {
+                Shape::PointCloud(cloud @ PointCloud { points: Points { spacing: Some(spacing), .. }, .. }) => {
                     (DrawKind::Splats(cloud, *spacing), cloud.material.clone())
                 }
                 Shape::Drawing(drawing @ Drawing { fill: Some(fill), .. }) if fill[3] >= 1.0 => {
@@ -178,7 +178,7 @@ impl<'a> DrawList<'a> {
                     .map(|index| of_points(&mut drawing.lines.block(index).points.into_iter()))
                     .reduce(|| Bounds::EMPTY, Bounds::union)
             }
-            Shape::Cloud(cloud) => cloud
+            Shape::PointCloud(cloud) => cloud
                 .points
                 .blocks()
                 .map(|colored_points| of_points(&mut colored_points.into_iter().map(|colored| colored.0)))

@@ -36,7 +36,7 @@ use rayon::prelude::*;
 
 use super::density::DensityMap;
 use super::{Image, blend, flat};
-use crate::geometry::{self, Bounds, Cloud, Drawing, Finish, Item, Shape};
+use crate::geometry::{self, Bounds, Drawing, Finish, Item, PointCloud, Shape};
 use crate::ir::{Camera, Ground, Stage};
 use crate::progress::Progress;
 use ambient_occlusion::AmbientOcclusion;
@@ -94,7 +94,7 @@ pub fn picture(items: &[Item], stage: &Stage, progress: &Progress) -> Image {
                 flat::stroke_over(&mut image, &std::mem::take(&mut waiting));
                 renderer.draw_translucent_fill(drawing, &mut image)
             }
-            Shape::Cloud(cloud) if cloud.points.spacing.is_none() => {
+            Shape::PointCloud(cloud) if cloud.points.spacing.is_none() => {
                 flat::stroke_over(&mut image, &std::mem::take(&mut waiting));
                 renderer.draw_density(cloud, &mut image)
             }
@@ -250,7 +250,7 @@ impl<'a> Renderer<'a> {
             .for_each(|(pixel, covered)| blend(pixel, drawing.fill.unwrap_or_default(), share(covered)));
     }
 
-    fn draw_density(&self, cloud: &Cloud, image: &mut Image) {
+    fn draw_density(&self, cloud: &PointCloud, image: &mut Image) {
         self.depths();
         let density = DensityMap::gather(cloud, self.view.pixels, |point| {
             self.shows(point).then(|| self.view.project(point).truncate())

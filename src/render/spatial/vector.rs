@@ -117,7 +117,7 @@ pub fn primitives<'a>(
             strokes::strokes(shape, view, renderer.depths(), tolerance)
                 .map(|strokes| (item, Primitive::Strokes(Box::new(strokes)))),
         );
-        if let Shape::Cloud(cloud) = shape {
+        if let Shape::PointCloud(cloud) = shape {
             let mut image = if cloud.points.spacing.is_some() {
                 renderer.shaded(Pass { only: Some(index), ..Pass::default() })
             } else {
