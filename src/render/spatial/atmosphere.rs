@@ -5,6 +5,7 @@
 
 use glam::{DVec2, DVec3, Vec3, Vec4};
 
+use super::camera::Shot;
 use super::projection::Projection;
 use super::srgb;
 use crate::geometry::Rgba;
@@ -25,8 +26,8 @@ pub struct Atmosphere {
 }
 
 impl Atmosphere {
-    /// The stage's haze is what is lost over `distance`, which is that of what the camera looks at.
-    pub fn new(stage: &Stage, view: Projection, distance: f64) -> Self {
+    /// The stage's haze is what is lost on the way to what the camera looks at.
+    pub fn new(stage: &Stage, &Shot { view, distance, .. }: &Shot) -> Self {
         let glow = |light: &crate::ir::Light| {
             (
                 light.from.normalize_or(DVec3::Z).as_vec3(),

@@ -3,24 +3,39 @@
 //! The fit uses the geometry's own points and not its bounding box, so a scene fills the picture from any direction.
 
 use glam::{DMat3, DVec2, DVec3};
+use rayon::prelude::*;
 
-use super::draw_list::DrawList;
 use super::projection::{Projection, axes_along};
-use crate::geometry::{Bounds, Item};
+use crate::geometry::{self, Bounds, Item, Shape};
 use crate::ir::{Stage, View};
 
 /// From the south-southeast, 33° up.
 const DEFAULT_DIRECTION: DVec3 = DVec3::new(-0.55, 1.0, -0.74);
 
-/// The projection, and the distance of what the camera looks at. If orthographic, that is the size of the scene.
-pub fn projection(items: &[Item], draw_list: &DrawList, stage: &Stage) -> (Projection, f64) {
-    let view = fitted(items, draw_list, stage);
-    let target = stage.camera.and_then(|camera| camera.at).unwrap_or(draw_list.bounds.centre());
-    (view, if view.near.is_some() { view.eye.distance(target) } else { draw_list.bounds.size().length() }.max(1e-150))
+/// How a scene is seen. Every renderer starts from this, so they all frame it alike.
+pub struct Shot {
+    pub view: Projection,
+    /// The distance of what the camera looks at. If orthographic, it is the size of the scene.
+    pub distance: f64,
+    pub bounds: Bounds,
+    /// The height of the ground.
+    pub ground: Option<f64>,
 }
 
-fn fitted(items: &[Item], draw_list: &DrawList, stage: &Stage) -> Projection {
-    let (camera, bounds) = (stage.camera.unwrap_or_default(), draw_list.bounds);
+impl Shot {
+    pub fn new(items: &[Item], stage: &Stage) -> Self {
+        let bounds = geometry::shapes(items).map(Shape::rough_bounds).fold(Bounds::EMPTY, Bounds::union);
+        let view = fitted(items, bounds, stage);
+        let target = stage.camera.and_then(|camera| camera.at).unwrap_or(bounds.centre());
+        let distance = if view.near.is_some() { view.eye.distance(target) } else { bounds.size().length() };
+        let lowest = if bounds.is_empty() { 0.0 } else { bounds.low.z };
+        let ground = stage.ground.map(|ground| ground.height.unwrap_or(lowest));
+        Self { view, distance: distance.max(1e-150), bounds, ground }
+    }
+}
+
+fn fitted(items: &[Item], bounds: Bounds, stage: &Stage) -> Projection {
+    let camera = stage.camera.unwrap_or_default();
     let (target, size) = (camera.at.unwrap_or(bounds.centre()), bounds.size().length().max(1e-150));
     let direction = match (camera.view, camera.from) {
         (Some(View::Top), _) => DVec3::NEG_Z,
@@ -41,7 +56,7 @@ fn fitted(items: &[Item], draw_list: &DrawList, stage: &Stage) -> Projection {
             Projection { scale: aimed.scale / from.distance(target).max(1e-9 * size), ..aimed }
         }
         (true, ..) => {
-            let seen = centred(draw_list.extent(items, |point| aimed.relative(point)));
+            let seen = centred(extent(items, |point| aimed.relative(point)));
             let scale = (stage.inner_size() / seen.size().truncate().max(DVec2::splat(1e-9 * size))).min_element();
             Projection { eye: target + axes * seen.centre(), scale: DVec2::splat(scale), ..aimed }
         }
@@ -49,9 +64,8 @@ fn fitted(items: &[Item], draw_list: &DrawList, stage: &Stage) -> Projection {
             Projection { eye: from, near: Some(1e-4 * from.distance(target).clamp(1e-12 * size, size)), ..aimed }
         }
         (false, None, _) => {
-            let eye = target
-                + axes
-                    * fitted_eye(items, draw_list, &aimed, stage.inner_size() / 2.0 / focal, camera.at.is_some(), size);
+            let eye =
+                target + axes * fitted_eye(items, &aimed, stage.inner_size() / 2.0 / focal, camera.at.is_some(), size);
             Projection { eye, near: Some(1e-4 * size), ..aimed }
         }
     }
@@ -62,17 +76,10 @@ fn fitted(items: &[Item], draw_list: &DrawList, stage: &Stage) -> Projection {
 ///
 /// A shear makes a side of the frustum parallel to the line of sight, so the bounds of the sheared scene say where that
 /// side touches it.
-fn fitted_eye(
-    items: &[Item],
-    draw_list: &DrawList,
-    aimed: &Projection,
-    spread: DVec2,
-    on_the_line: bool,
-    size: f64,
-) -> DVec3 {
+fn fitted_eye(items: &[Item], aimed: &Projection, spread: DVec2, on_the_line: bool, size: f64) -> DVec3 {
     let sheared = |sign: f64| {
         let shear = DMat3::from_cols(DVec3::X, DVec3::Y, (sign * spread).extend(1.0));
-        draw_list.extent(items, |point| shear * aimed.relative(point))
+        extent(items, |point| shear * aimed.relative(point))
     };
     let (lower, upper) = (sheared(1.0), sheared(-1.0));
     let (low, high) = (lower.low.truncate(), upper.high.truncate());
@@ -81,11 +88,43 @@ fn fitted_eye(
     let mut eye = middle.extend(-back);
     // The side that did not set the distance has room to spare, which is shared out evenly in the picture.
     for _ in 0..if on_the_line { 0 } else { 2 } {
-        let seen = draw_list.extent(items, |point| {
+        let seen = extent(items, |point| {
             let relative = aimed.relative(point) - eye;
             relative / relative.z
         });
         eye += (seen.centre().truncate() * back).extend(0.0);
     }
     eye
+}
+
+/// The bounds of all the items, or a little more, once `measure` has been applied.
+fn extent(items: &[Item], measure: impl Fn(DVec3) -> DVec3 + Sync) -> Bounds {
+    let of_points = |points: &mut dyn Iterator<Item = DVec3>| Bounds::of(points.map(&measure));
+    let of_shape = |shape: &Shape| match shape {
+        Shape::Surface(surface) if surface.vertex_count() <= surface.mesh.vertex_count().max(1 << 20) => {
+            surface.extent(&measure)
+        }
+        Shape::Surface(surface) => {
+            let corners = surface.mesh.bounds().corners();
+            of_points(
+                &mut surface
+                    .instances
+                    .iter()
+                    .flat_map(|instance| corners.map(|corner| instance.transform_point3(corner))),
+            )
+        }
+        Shape::Drawing(drawing) => {
+            let blocks = (0..drawing.lines.blocks()).into_par_iter();
+            blocks
+                .map(|index| of_points(&mut drawing.lines.block(index).points.into_iter()))
+                .reduce(|| Bounds::EMPTY, Bounds::union)
+        }
+        Shape::PointCloud(cloud) => cloud
+            .points
+            .blocks()
+            .map(|colored_points| of_points(&mut colored_points.into_iter().map(|colored| colored.0)))
+            .reduce(|| Bounds::EMPTY, Bounds::union),
+        _ => Bounds::EMPTY,
+    };
+    geometry::shapes(items).map(of_shape).fold(Bounds::EMPTY, Bounds::union)
 }

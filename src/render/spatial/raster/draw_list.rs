@@ -10,15 +10,15 @@ use glam::{DAffine3, DVec2, DVec3, Vec3A};
 use rayon::prelude::*;
 use tiny_skia::{FillRule, Mask, Transform};
 
-use super::projection::Projection;
-use super::raster::{self, Rasterizer, SAMPLE_OFFSETS, SampleTarget};
+use super::triangles::{self, Rasterizer, SAMPLE_OFFSETS, SampleTarget};
 use crate::geometry::ColoredPoint;
 use crate::geometry::palette::distinct;
 use crate::geometry::{
     self, Bounds, Drawing, Face, Finish, Item, Material, Mesh, PointCloud, Points, Rgba, Shape, Surface, pick,
 };
-use crate::ir::Stage;
 use crate::render::clip::{self, Fills};
+use crate::render::spatial::camera::Shot;
+use crate::render::spatial::projection::Projection;
 
 /// The points or faces in one task.
 const TASK: usize = 1 << 12;
@@ -110,12 +110,9 @@ impl DrawKind<'_> {
 
 impl<'a> DrawList<'a> {
     /// The items have no more than [`MAX_FACES`].
-    pub fn new(items: &'a [Item], stage: &Stage) -> Self {
-        let (mut drawables, mut next, mut bounds) = (Vec::new(), 0u32, Bounds::EMPTY);
+    pub fn new(items: &'a [Item], shot: &Shot) -> Self {
+        let (mut drawables, mut next) = (Vec::new(), 0u32);
         for (index, (item, shape)) in numbered(items).enumerate() {
-            let own_bounds = shape.surface().map_or_else(|| shape.bounds(), |surface| surface.mesh.bounds());
-            let placements = shape.surface().map_or(&[DAffine3::IDENTITY][..], Surface::placements);
-            bounds = placements.iter().map(|instance| own_bounds.transformed(instance)).fold(bounds, Bounds::union);
             let (kind, material) = match shape {
                 Shape::Surface(surface) => (DrawKind::Faces(surface, surface.mesh.whole()), surface.material.clone()),
                 Shape::PointCloud(cloud @ PointCloud { points: Points { spacing: Some(spacing), .. }, .. }) => {
@@ -126,6 +123,7 @@ impl<'a> DrawList<'a> {
                 }
                 _ => continue,
             };
+            let own_bounds = shape.surface().map_or_else(|| shape.bounds(), |surface| surface.mesh.bounds());
             let palette = kind.palette();
             let ids = shape.surface().map_or(palette.len().max(1), |surface| 2 * surface.face_count());
             let cluster_bounds = kind.cluster_bounds();
@@ -141,51 +139,13 @@ impl<'a> DrawList<'a> {
             });
             next += ids as u32;
         }
-        let lowest = if bounds.is_empty() { 0.0 } else { bounds.low.z };
-        Self {
-            drawables,
-            bounds,
-            corners: Mutex::default(),
-            ground: stage.ground.map(|ground| ground.height.unwrap_or(lowest)),
-        }
+        Self { drawables, bounds: shot.bounds, corners: Mutex::default(), ground: shot.ground }
     }
 
     /// The index of the drawable that owns an id.
     #[inline]
     pub fn drawable(&self, id: u32) -> usize {
         self.drawables.partition_point(|drawable| drawable.first_id <= id).saturating_sub(1)
-    }
-
-    /// The bounds of all of it, or a little more, once `measure` has been applied.
-    pub fn extent(&self, items: &[Item], measure: impl Fn(DVec3) -> DVec3 + Sync) -> Bounds {
-        let of_points = |points: &mut dyn Iterator<Item = DVec3>| Bounds::of(points.map(&measure));
-        let of_shape = |shape: &Shape| match shape {
-            Shape::Surface(surface) if surface.vertex_count() <= surface.mesh.vertex_count().max(1 << 20) => {
-                surface.extent(&measure)
-            }
-            Shape::Surface(surface) => {
-                let corners = surface.mesh.bounds().corners();
-                of_points(
-                    &mut surface
-                        .instances
-                        .iter()
-                        .flat_map(|instance| corners.map(|corner| instance.transform_point3(corner))),
-                )
-            }
-            Shape::Drawing(drawing) => {
-                let blocks = (0..drawing.lines.blocks()).into_par_iter();
-                blocks
-                    .map(|index| of_points(&mut drawing.lines.block(index).points.into_iter()))
-                    .reduce(|| Bounds::EMPTY, Bounds::union)
-            }
-            Shape::PointCloud(cloud) => cloud
-                .points
-                .blocks()
-                .map(|colored_points| of_points(&mut colored_points.into_iter().map(|colored| colored.0)))
-                .reduce(|| Bounds::EMPTY, Bounds::union),
-            _ => Bounds::EMPTY,
-        };
-        geometry::shapes(items).map(of_shape).fold(Bounds::EMPTY, Bounds::union)
     }
 
     /// Rasterises what belongs to `layer` into `target`.
@@ -275,7 +235,7 @@ impl Drawable<'_> {
                     for half in 0..1 + usize::from(face.is_quad()) {
                         let [a, b, c] = face.half(half);
                         let seen = [corners[a as usize], corners[b as usize], corners[c as usize]];
-                        match raster::area(seen) {
+                        match triangles::area(seen) {
                             area if area.is_nan() => {
                                 raster.clipped(pick(&mesh.points, [a, b, c]).map(relative), id + half as u32)
                             }

@@ -7,8 +7,8 @@ use glam::{DVec2, DVec3};
 
 use super::depth::DepthMap;
 use super::draw_list::DrawList;
-use super::projection::{Projection, axes_along};
 use crate::geometry::Bounds;
+use crate::render::spatial::projection::{Projection, axes_along};
 
 /// The most maps, and the ratio of distances that one should cover, at best and at most.
 const MOST_MAPS: f64 = 4.0;

@@ -12,8 +12,8 @@ use glam::{DVec2, DVec3};
 use rayon::prelude::*;
 
 use super::draw_list::{DrawList, Layer};
-use super::projection::Projection;
-use super::raster::{SAMPLE_OFFSETS, SampleTarget, sortable, unsortable};
+use super::triangles::{SAMPLE_OFFSETS, SampleTarget, sortable, unsortable};
+use crate::render::spatial::projection::Projection;
 
 fn zeroed<T: Default + Send>(count: usize) -> Vec<T> {
     (0..count).into_par_iter().with_min_len(1 << 16).map(|_| T::default()).collect()

@@ -8,9 +8,9 @@
 
 use glam::{DVec2, DVec3, Vec3A, Vec4};
 
-use super::projection::Projection;
 use crate::geometry::scan::{self, TriangleEdges};
 use crate::render::clip;
+use crate::render::spatial::projection::Projection;
 
 /// Where the sample of each of a pixel's four rows lies across it.
 pub const SAMPLE_OFFSETS: [f64; 4] = [0.625, 0.125, 0.875, 0.375];

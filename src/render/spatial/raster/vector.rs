@@ -10,12 +10,13 @@ use rayon::prelude::*;
 use super::depth::PlaneDepth;
 use super::draw_list::{self, DrawKind, Drawable, numbered};
 use super::ground::GroundPlane;
-use super::light::{Lighting, ShadingPoint};
-use super::{Pass, Renderer, hit, srgb, strokes};
+use super::lighting::{Lighting, ShadingPoint};
+use super::{Pass, Renderer, strokes};
 use crate::geometry::{Bounds, Finish, Item, Rgba, Shape, Surface, SurfacePoint};
 use crate::ir::{Ground, Stage};
 use crate::progress::Progress;
 use crate::render::flat::Strokes;
+use crate::render::spatial::{hit, srgb};
 use crate::render::{Image, clip};
 
 /// The faces in one task.

@@ -6,12 +6,12 @@
 
 use glam::{DVec2, DVec3, Vec2, Vec3, Vec4};
 
-use super::atmosphere::Atmosphere;
-use super::light::{Lighting, ShadingPoint, fresnel};
-use super::srgb;
-use super::waves::Waves;
+use super::lighting::{Lighting, ShadingPoint, fresnel};
 use crate::ir::Ground;
 use crate::render::Image;
+use crate::render::spatial::atmosphere::Atmosphere;
+use crate::render::spatial::srgb;
+use crate::render::spatial::waves::Waves;
 
 pub struct GroundPlane {
     pub ground: Ground,

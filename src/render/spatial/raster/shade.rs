@@ -6,15 +6,15 @@
 use glam::{DVec2, DVec3, Vec3, Vec4};
 
 use super::ambient_occlusion::AmbientOcclusion;
-use super::atmosphere::Atmosphere;
 use super::depth::{self, MultisampleBuffer};
 use super::draw_list::{DrawKind, DrawList};
 use super::ground::GroundPlane;
-use super::hit::{self, Hit};
-use super::light::{Lighting, ShadingPoint};
-use super::srgb;
+use super::lighting::{Lighting, ShadingPoint};
 use super::translucency::Fragments;
 use crate::geometry::{Finish, SurfacePoint};
+use crate::render::spatial::atmosphere::Atmosphere;
+use crate::render::spatial::hit::{self, Hit};
+use crate::render::spatial::srgb;
 
 /// In pixels, the greatest difference in depth among samples that are lit together.
 const TOGETHER: f64 = 6.0;
@@ -160,7 +160,9 @@ impl Shader<'_> {
                 }
                 (None, kind) => {
                     let normal = match (kind, &group) {
-                        (DrawKind::Splats(_, spacing), None) => hit::normal_from_depths(samples, seen, spacing),
+                        (DrawKind::Splats(_, spacing), None) => {
+                            super::splats::normal_from_depths(samples, seen, spacing)
+                        }
                         _ => Vec3::ZERO,
                     };
                     Hit {

@@ -6,13 +6,13 @@
 
 use glam::{DVec3, Vec3};
 
-use super::atmosphere::Atmosphere;
 use super::draw_list::DrawList;
-use super::projection::Projection;
 use super::shadow::CascadedShadowMap;
-use super::srgb;
 use crate::geometry::{Bounds, Finish};
 use crate::ir::{Light, Stage};
+use crate::render::spatial::atmosphere::Atmosphere;
+use crate::render::spatial::projection::Projection;
+use crate::render::spatial::srgb;
 
 /// What falls on a face that looks up, and on one that looks down.
 const SKY: Vec3 = Vec3::new(0.23, 0.255, 0.3);

@@ -7,10 +7,10 @@ use glam::DVec3;
 use rayon::prelude::*;
 
 use super::depth::DepthMap;
-use super::projection::Projection;
 use crate::geometry::{Pen, Polylines, RunStyle, Shape};
 use crate::render::clip;
 use crate::render::flat::Strokes;
+use crate::render::spatial::projection::Projection;
 
 /// In samples of the depth map, how far a line is brought toward the eye, so that it shows in a crease.
 const BIAS: f64 = 3.0;

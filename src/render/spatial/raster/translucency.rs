@@ -10,8 +10,8 @@ use rayon::prelude::*;
 
 use super::depth::{self, MultisampleBuffer, PlaneDepth};
 use super::draw_list::{DrawList, Drawable, Layer};
-use super::raster::SampleTarget;
-use super::srgb;
+use super::triangles::SampleTarget;
+use crate::render::spatial::srgb;
 
 /// Behind this much cover, nothing more can show.
 const HIDDEN: f32 = 0.002;
