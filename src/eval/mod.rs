@@ -321,9 +321,8 @@ fn line_node(
 fn style(object: &Object, material: Material, stroke: Option<ir::Stroke>) -> Style {
     let finish = match object.finish {
         // A flat object keeps its plain colours among lit ones, as its lines do.
-        ir::Finish::Lit { gloss } if object.kind.generator().is_spatial() => Finish::Lit { gloss: gloss as f32 },
-        ir::Finish::Wire => Finish::Wire,
-        _ => Finish::Unlit,
+        Finish::Lit(_) if !object.kind.generator().is_spatial() => Finish::Unlit,
+        finish => finish,
     };
     let stroke = stroke.map(|ir::Stroke { color, width }| Pen {
         color,

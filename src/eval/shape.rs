@@ -7,9 +7,9 @@ use glam::DVec3;
 use super::{Contents, Context, Estimate, Evaluate, Outcome, SizeHint};
 use crate::diagnostic::{Fault, PropertyName};
 use crate::geometry::{
-    Bounds, Face, FillRule, Finish, Geometry, Lines, Material, Mesh, Node, Polylines, Representation, Style,
+    Bounds, Face, FillRule, Geometry, Lines, Material, Mesh, Node, Polylines, Representation, Style,
 };
-use crate::ir::{self, Form, Object, Shape};
+use crate::ir::{Form, Object, Shape};
 use crate::schema::object::SCALE;
 use crate::schema::shape::{MESH, POINTS};
 
@@ -40,9 +40,7 @@ impl Evaluate for Shape {
     fn evaluate(&self, object: &Object, context: Context) -> Outcome {
         let mut style = super::style(object, Material::plain(self.fill.unwrap_or_default()), self.stroke);
         // Unlike other flat things, a polygon is lit among solids: it may be a leaf, or a wall.
-        if let ir::Finish::Lit { gloss } = object.finish {
-            style.material.finish = Finish::Lit { gloss: gloss as f32 };
-        }
+        style.material.finish = object.finish;
         let (points, geometry) = match &self.form {
             Form::Rings(rings) => {
                 style.fill = self.fill;

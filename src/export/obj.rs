@@ -11,6 +11,7 @@ use super::decimal::{Decimals, push_whole};
 use super::{Job, Sink, Specification, fills, stream};
 use crate::geometry::{Drawing, Finish, Item, PointCloud, Representation, Shape, Surface, bytes};
 use crate::import::{Up, Z_UP_COMMENT};
+use crate::ir::Optics;
 use crate::render::spatial::srgb;
 
 const NORMAL: Decimals = Decimals::new(6);
@@ -151,12 +152,22 @@ pub fn write_materials(items: &[Item], out: &mut Sink) -> io::Result<()> {
         // Readers take `Kd` for a reflectance, which is linear, and vertex colours for sRGB.
         let [red, green, blue, opacity] = shape.color();
         let [red, green, blue] = srgb::linear([red, green, blue]).to_array();
-        let (gloss, model) = match shape.surface().map(|surface| surface.material.finish) {
-            Some(Finish::Lit { gloss }) => (gloss, 1 + u8::from(gloss > 0.0)),
-            _ => (0.0, 0),
-        };
-        let (shine, exponent) = (gloss / 2.0, 10.0 + 290.0 * gloss * gloss);
+        let finish = shape.surface().map_or(Finish::Unlit, |surface| surface.material.finish);
+        let Optics { gloss, metal, emit, .. } = finish.optics();
+        let model = if matches!(finish, Finish::Lit(_)) { 1 + u8::from(gloss > 0.0) } else { 0 };
+        let (shine, exponent) = (gloss as f32 / 2.0, 10.0 + 290.0 * gloss as f32 * gloss as f32);
         writeln!(out, "newmtl {name}\nKd {red:.4} {green:.4} {blue:.4}\nKs {shine:.3} {shine:.3} {shine:.3}")?;
+        if emit > 0.0 {
+            let [red, green, blue] = [red, green, blue].map(|part| f64::from(part) * emit);
+            writeln!(out, "Ke {red:.4} {green:.4} {blue:.4}")?;
+        }
+        if metal > 0.0 {
+            writeln!(out, "Pm {metal:.4}")?;
+        }
+        if finish.optics().clear_share() > 0.0 {
+            writeln!(out, "Tf {red:.4} {green:.4} {blue:.4}\nNi {}", Optics::INDEX)?;
+        }
+        let opacity = shape.surface().map_or(opacity, |surface| surface.material.opacity());
         writeln!(out, "Ns {exponent:.0}\nd {opacity:.4}\nillum {model}\n")?;
     }
     out.flush()

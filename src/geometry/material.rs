@@ -7,24 +7,7 @@ use std::sync::Arc;
 
 use glam::{DAffine3, DMat3, DVec3};
 
-use super::Rgba;
-
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Finish {
-    Lit {
-        gloss: f32,
-    },
-    Unlit,
-    /// Only its pen draws, and its faces hide what is behind them.
-    Wire,
-}
-
-impl Finish {
-    /// Only lit faces have one.
-    pub fn gloss(self) -> Option<f32> {
-        if let Self::Lit { gloss } = self { Some(gloss) } else { None }
-    }
-}
+use super::{Finish, Rgba};
 
 #[derive(Clone)]
 pub struct Material {
@@ -88,6 +71,11 @@ impl Material {
         let Some(field) = self.field.clone().filter(|_| *transform != DAffine3::IDENTITY) else { return self };
         let placed = PlacedField { field, unplace: transform.inverse(), unplace_normal: transform.matrix3.transpose() };
         Self { field: Some(Arc::new(placed)), ..self }
+    }
+
+    /// How much it hides of what is behind it, where light cannot be refracted. Glass is then a faint film.
+    pub fn opacity(&self) -> f32 {
+        self.color[3] * (1.0 - 0.7 * self.finish.optics().clear_share() as f32)
     }
 
     pub fn plain(color: Rgba) -> Self {

@@ -38,6 +38,7 @@ pub mod triangulation;
 mod tubes;
 mod weld;
 
+pub use crate::ir::Finish;
 pub use bake::Target;
 pub use bounds::Bounds;
 pub use canvas::{Canvas, Painter};
@@ -48,7 +49,7 @@ pub use graph::{Content, Geometry, Node, Representation, Style};
 pub use heights::{HeightMap, MapLayer, MapRequest, Texture};
 pub use instances::Prototype;
 pub use lines::{LineSource, Lines, Polylines, RunStyle, TooMany};
-pub use material::{ColorField, Finish, Material, SurfacePoint, look_up};
+pub use material::{ColorField, Material, SurfacePoint, look_up};
 pub use measures::{distance_to_segment, place_key, plan_sides};
 pub use mesh::{Edges, Face, Mesh, Normals, pick, rise_to_triangle};
 pub use patch::Patches;

@@ -52,7 +52,7 @@ impl Surface {
     }
 
     pub fn is_translucent(&self) -> bool {
-        self.material.color[3] < 1.0 && self.material.finish != Finish::Wire
+        self.material.opacity() < 1.0 && self.material.finish != Finish::Wire
     }
 
     /// Where the mesh stands: one transform or more.

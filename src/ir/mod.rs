@@ -5,6 +5,7 @@
 mod brownian;
 mod curve;
 mod escape;
+mod finish;
 mod formula;
 mod group;
 mod ifs;
@@ -25,6 +26,7 @@ use std::collections::HashSet;
 pub use brownian::*;
 pub use curve::*;
 pub use escape::*;
+pub use finish::*;
 pub use formula::*;
 pub use group::*;
 pub use ifs::*;
@@ -254,15 +256,4 @@ pub mod line_input {
     /// The brackets that are open in an L-system's word.
     pub const LEVEL: u32 = 4;
     pub const COUNT: u32 = 5;
-}
-
-/// How an object's faces are drawn.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Finish {
-    Lit {
-        gloss: f64,
-    },
-    Unlit,
-    /// Only the edges that nothing hides.
-    Wire,
 }

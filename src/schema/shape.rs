@@ -34,4 +34,8 @@ properties! {
     THICKNESS: Option<f64> = shared::THICKNESS;
     SHADING: shared::Shading = shared::SHADING;
     GLOSS: f64 = shared::GLOSS;
+    METAL: f64 = shared::METAL;
+    GLASS: f64 = shared::GLASS;
+    TRANSLUCENT: f64 = shared::TRANSLUCENT;
+    EMIT: f64 = shared::EMIT;
 }

@@ -37,9 +37,20 @@ properties! {
     THICKNESS: Option<f64> = POSITIVE.optional("0.05");
     /// Whether faces are lit, keep their plain colour, or show only their edges.
     SHADING: Shading = choice().default("lit");
-    /// From matt to polished.
+    /// From matt to polished; metal and glass are polished unless this is stated.
     GLOSS: f64 = number(0.0, 1.0).default("0").known_as(&["specular", "shine", "phong", "shininess"]);
+    /// Makes it a mirror in its colour.
+    METAL: f64 = number(0.0, 1.0).default("0").known_as(&["metallic", "mirror", "reflection"]);
+    /// Makes it refract, and tint the light with its colour.
+    GLASS: f64 = number(0.0, 1.0).default("0").known_as(&["refraction", "transmission", "ior", "transparent"]);
+    /// The share of its light that is scattered to its other side, as by a leaf.
+    TRANSLUCENT: f64 = number(0.0, 1.0).default("0").known_as(&["translucency", "subsurface"]);
+    /// Both sides shine with this many times its colour.
+    EMIT: f64 = number(0.0, 1e15).default("0").known_as(&["emission", "emissive", "glow", "luminous"]);
 }
+
+/// The properties that only lit faces have a use for.
+pub const OPTICS: [PropertyName; 5] = [GLOSS.name, METAL.name, GLASS.name, TRANSLUCENT.name, EMIT.name];
 
 properties! {
     _GEOMETRY;

@@ -67,6 +67,10 @@ properties! {
     COLORS: Vec<Color> = COLOR_LIST.or_empty("[\"tomato\", \"gold\"]").known_as(&["palette", "colours"]);
     SHADING: shared::Shading = shared::SHADING;
     GLOSS: f64 = shared::GLOSS;
+    METAL: f64 = shared::METAL;
+    GLASS: f64 = shared::GLASS;
+    TRANSLUCENT: f64 = shared::TRANSLUCENT;
+    EMIT: f64 = shared::EMIT;
     /// Draws the edges of the faces in this colour.
     STROKE: Option<Color> = shared::STROKE.with_default("none");
     WIDTH: f64 = shared::WIDTH;

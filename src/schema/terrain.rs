@@ -82,6 +82,10 @@ properties! {
     COLOR: Option<Paint> = LAND_COLOR.optional("\"olive\"").gained(&["flow"]).known_as(&["colour", "fill"]);
     SHADING: shared::Shading = shared::SHADING;
     GLOSS: f64 = shared::GLOSS;
+    METAL: f64 = shared::METAL;
+    GLASS: f64 = shared::GLASS;
+    TRANSLUCENT: f64 = shared::TRANSLUCENT;
+    EMIT: f64 = shared::EMIT;
     /// Draws the edges of the faces in this colour.
     STROKE: Option<Color> = shared::STROKE.with_default("none");
     WIDTH: f64 = shared::WIDTH;

@@ -74,6 +74,30 @@ impl Convert<Placement> for ir::Placement {
     }
 }
 
+impl Convert<ir::Finish> for Finish {
+    fn convert(&self) -> ir::Finish {
+        match *self {
+            Self::Lit { gloss, metal, glass, translucent, emit } => {
+                ir::Finish::Lit(ir::Optics { gloss, metal, glass, translucent, emit })
+            }
+            Self::Unlit => ir::Finish::Unlit,
+            Self::Wire => ir::Finish::Wire,
+        }
+    }
+}
+
+impl Convert<Finish> for ir::Finish {
+    fn convert(&self) -> Finish {
+        match *self {
+            Self::Lit(ir::Optics { gloss, metal, glass, translucent, emit }) => {
+                Finish::Lit { gloss, metal, glass, translucent, emit }
+            }
+            Self::Unlit => Finish::Unlit,
+            Self::Wire => Finish::Wire,
+        }
+    }
+}
+
 impl Convert<ir::Member> for Member {
     fn convert(&self) -> ir::Member {
         ir::Member { part: self.0, tint: self.1, transform: self.2.convert() }
@@ -172,7 +196,6 @@ same_variants! {
     Form = Form { Rings(a), Mesh { points, faces } }
     Distribution = Distribution { Gaussian, Uniform, Table(a) }
     Detail = Detail { Visible, Depth(a), Tolerance(a) }
-    Finish = Finish { Lit { gloss }, Unlit, Wire }
     View = View { Top, Front, Side }
     Segment = Segment { Plain, Mirror, Reverse, Both, Gap, Fixed }
     Displacement = Displacement { Normal(a), Free(a), Vertical { roughness, hurst } }

@@ -11,6 +11,7 @@ use crate::diagnostic::{Code, Fault};
 use crate::ir::{self, Figure, Ifs, IfsMethod, Object};
 use crate::schema::MAX_COORDINATE;
 use crate::schema::ifs::*;
+use crate::schema::shared;
 
 const MAX_MAPS: usize = 65_536;
 
@@ -47,7 +48,7 @@ impl Check for Ifs {
             let help = "weights belong with `points`, in place of `initiator`";
             settings.warn_if_written(WEIGHTS, "every copy is made, so none is picked by chance", help, log);
         } else {
-            for property in [WIDTH.name, SHADING.name, GLOSS.name] {
+            for property in [WIDTH.name, SHADING.name].into_iter().chain(shared::OPTICS) {
                 settings.warn_if_written(property, "points are drawn by their density alone", "remove this line", log);
             }
         }

@@ -6,7 +6,7 @@ use crate::check::validate::{Valid, Validate};
 use crate::diagnostic::Fault;
 use crate::ir::{Line, Object};
 use crate::schema::line::*;
-use crate::schema::shared::Shading;
+use crate::schema::shared::{OPTICS, Shading};
 
 impl Check for Line {
     fn build(settings: &mut Settings, context: &mut BlockContext) -> Self {
@@ -20,7 +20,7 @@ impl Check for Line {
                 log,
             );
         }
-        for property in [SHADING.name, GLOSS.name].into_iter().filter(|_| radius == 0.0) {
+        for property in [SHADING.name].into_iter().chain(OPTICS).filter(|_| radius == 0.0) {
             settings.warn_if_written(property, "only a tube has faces to shade", "remove this, or add a `radius`", log);
         }
         let unstated = if is_solid { appearance::STONE } else { appearance::contrasting(context.background) };

@@ -29,10 +29,10 @@ use super::language::Interpreter;
 use super::settings::Settings;
 use super::validate::{self, Valid, Validate};
 use crate::diagnostic::{Code, Fault, PropertyName};
-use crate::ir::{self, Detail, Finish, Kind, Object, Placement, line_input};
+use crate::ir::{self, Detail, Kind, Object, Placement, line_input};
 use crate::random::Key;
 use crate::schema::object::{AT, RANDOM, ROTATE, SCALE, TRANSFORM};
-use crate::schema::shared::{COLOR, DEPTH, FILL, GLOSS, INITIATOR, SHADING, STROKE, Shading, THICKNESS, TOLERANCE};
+use crate::schema::shared::{COLOR, DEPTH, FILL, INITIATOR, STROKE, THICKNESS, TOLERANCE};
 use crate::schema::{self, MAX_COORDINATE};
 use crate::syntax::Block;
 pub use lsystem::used_defines;
@@ -96,14 +96,7 @@ pub fn empty_scene() -> ir::Scene {
 pub fn object(kind: &schema::Kind, settings: &mut Settings, context: &mut BlockContext) -> Option<Object> {
     let kind = build(kind, settings, context)?;
     let log = &mut context.interpreter.log;
-    let finish = match settings.find(SHADING) {
-        Some(Shading::Lit) => Finish::Lit { gloss: settings.get(GLOSS) },
-        Some(Shading::Wire) => Finish::Wire,
-        Some(Shading::Unlit) | None => Finish::Unlit,
-    };
-    if !matches!(finish, Finish::Lit { .. }) {
-        settings.warn_if_written(GLOSS, "only lit faces shine", "remove this, or `shading`", log);
-    }
+    let finish = appearance::finish(settings, log);
     let (random, thickness, gradient) = (settings.get(RANDOM), settings.find(THICKNESS).flatten(), settings.gradient());
     let object = Object { random, finish, thickness, gradient, ..Object::bare(String::new(), Placement::NONE, kind) };
     object_faults(&object).into_iter().for_each(|fault| settings.report(fault, log));
@@ -142,9 +135,7 @@ pub fn validate_object(object: &Object) -> Valid {
     object.placement.rotate.validate(ROTATE)?;
     object.placement.at.validate(AT)?;
     object.random.validate(RANDOM)?;
-    if let Finish::Lit { gloss } = object.finish {
-        gloss.validate(GLOSS)?;
-    }
+    appearance::validate_optics(object.finish.optics())?;
     object.thickness.validate(THICKNESS)?;
     if let Some(gradient) = &object.gradient {
         validate::formula(gradient, |input| input < line_input::COUNT, 4)?;

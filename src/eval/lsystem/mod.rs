@@ -187,7 +187,12 @@ fn nodes(object: &Object, system: &LSystem, context: Context) -> Result<Vec<Node
         let (mesh, material, vertex_colors) = gradient::tubes(collector.skeleton, gradient, &palette, line_color)?;
         require_near(object, &mesh.points)?;
         let mesh = Geometry::Mesh { mesh: Arc::new(mesh), vertex_colors, is_watertight: false };
-        nodes.push(shape(mesh, super::style(object, material, edges)));
+        let mut style = super::style(object, material, edges);
+        // In a plant with leaves, it is they that let light through.
+        if let (ir::Finish::Lit(optics), false) = (&mut style.material.finish, collector.polygons.is_empty()) {
+            optics.translucent = 0.0;
+        }
+        nodes.push(shape(mesh, style));
     }
     let (fill, fill_palette) = system.fill.map_or((line_color, palette.clone()), |fill| (fill, Vec::new()));
     if !collector.polygons.is_empty() && fill[3] > 0.0 {

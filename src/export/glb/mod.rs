@@ -3,6 +3,7 @@
 //! The JSON header needs every array's size, so the arrays are planned first, and are then written in blocks without
 //! being held. [`nodes`] makes the tree of nodes over them.
 
+mod material;
 mod nodes;
 
 use std::borrow::Cow;
@@ -14,7 +15,7 @@ use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
 
 use super::{Job, Sink, Specification, fills, precision, stream};
-use crate::geometry::{self, Bounds, Drawing, Finish, PointCloud, Representation, Rgba, Shape, Surface};
+use crate::geometry::{self, Bounds, Drawing, Finish, PointCloud, Representation, Shape, Surface};
 use crate::render::spatial::srgb;
 
 /// From z up to y up.
@@ -84,10 +85,9 @@ fn write(job: Job, out: &mut Sink) -> io::Result<()> {
     let mut document =
         Document { job, meshes, materials, accessors, views, primitives, contents: Vec::new(), bytes: 0 };
     let (nodes, roots) = nodes::of_items(&mut document, job.items);
-    let is_unlit = document.materials.iter().any(|material| material.get("extensions").is_some());
     let before_nodes = without_empty(json!({
         "asset": { "version": "2.0", "generator": "frac" },
-        "extensionsUsed": Vec::from_iter(is_unlit.then_some("KHR_materials_unlit")),
+        "extensionsUsed": material::extensions_used(&document.materials),
         "meshes": document.meshes,
         "materials": document.materials,
         "accessors": document.accessors,
@@ -198,9 +198,9 @@ impl<'a> Document<'a> {
                 Shape::PointCloud(cloud) => self.points(cloud, origin),
                 _ => continue,
             };
-            let (color @ [.., opacity], has_colors) = (shape.color(), primitive["attributes"].get("COLOR_0").is_some());
+            let has_colors = primitive["attributes"].get("COLOR_0").is_some();
             let finish = shape.surface().map_or(Finish::Unlit, |surface| surface.material.finish);
-            let material = material(name, if has_colors { [1.0, 1.0, 1.0, opacity] } else { color }, finish);
+            let material = material::material(name, shape.color(), has_colors, finish);
             primitive["material"] = push(&mut self.materials, material).into();
             primitives.push(primitive);
         }
@@ -289,19 +289,4 @@ impl<'a> Document<'a> {
         }
         json!({ "mode": POINTS, "attributes": attributes })
     }
-}
-
-fn material(name: &str, [red, green, blue, opacity]: Rgba, finish: Finish) -> Value {
-    let gloss = finish.gloss().unwrap_or(0.0);
-    let color = srgb::linear([red, green, blue]).min(glam::Vec3::ONE).extend(opacity);
-    let mut material = json!({
-        "name": name,
-        "doubleSided": true,
-        "alphaMode": if opacity < 1.0 { "BLEND" } else { "OPAQUE" },
-        "pbrMetallicRoughness": { "baseColorFactor": color, "metallicFactor": 0, "roughnessFactor": 1.0 - 0.75 * gloss.sqrt() },
-    });
-    if finish == Finish::Unlit {
-        material["extensions"] = json!({ "KHR_materials_unlit": {} });
-    }
-    material
 }

@@ -6,10 +6,11 @@
 use glam::{DAffine3, DMat3, DQuat, DVec3};
 use rustc_hash::FxHashMap;
 use serde::Serialize;
+use std::mem::Discriminant;
 
 use super::{Document, SurfaceKey, UPRIGHT, surface_key};
 use crate::export::precision;
-use crate::geometry::{Bounds, Item, Shape, Surface};
+use crate::geometry::{Bounds, Finish, Item, Shape, Surface};
 
 #[derive(Default, Serialize)]
 struct Node<'a> {
@@ -28,7 +29,7 @@ struct Node<'a> {
 }
 
 /// Equal for surfaces that can be the same primitive.
-type PrimitiveKey = (SurfaceKey, [u32; 4], Option<u32>);
+type PrimitiveKey = (SurfaceKey, [u32; 4], (Discriminant<Finish>, [u64; 5]));
 
 #[derive(Default)]
 struct Tree {
@@ -100,8 +101,11 @@ impl Tree {
     fn mesh<'a>(&mut self, document: &mut Document<'a>, name: &str, shapes: &[&'a Shape], origin: DVec3) -> usize {
         let key = |shape: &&Shape| {
             let surface = shape.surface()?;
-            let gloss = surface.material.finish.gloss().map(f32::to_bits);
-            Some((surface_key(surface, origin), surface.material.color.map(f32::to_bits), gloss))
+            Some((
+                surface_key(surface, origin),
+                surface.material.color.map(f32::to_bits),
+                surface.material.finish.key(),
+            ))
         };
         match shapes.iter().map(key).collect() {
             Some(keys) => *self.meshes.entry(keys).or_insert_with(|| document.mesh(name, shapes, origin)),

@@ -92,10 +92,8 @@ fn merged(surfaces: Vec<Surface>, most: usize) -> Vec<Surface> {
 
 /// Equal for surfaces that differ only in their meshes and colours.
 fn class(surface: &Surface) -> impl Eq + std::hash::Hash + use<> {
-    let finish = surface.material.finish;
     let pen = surface.pen.map(|pen| (pen.color.map(f32::to_bits), pen.width.to_bits(), pen.is_scaled));
-    let shares = [finish.gloss().unwrap_or(0.0), surface.material.color[3]].map(f32::to_bits);
-    (std::mem::discriminant(&finish), shares, pen, surface.mesh.normals().is_some())
+    (surface.material.finish.key(), surface.material.color[3].to_bits(), pen, surface.mesh.normals().is_some())
 }
 
 /// One mesh of surfaces that differ only in colour.

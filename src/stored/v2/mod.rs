@@ -39,6 +39,24 @@ pub struct Object {
 }
 
 #[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub enum Finish {
+    Lit {
+        gloss: f64,
+        #[serde(default, skip_serializing_if = "is_default")]
+        metal: f64,
+        #[serde(default, skip_serializing_if = "is_default")]
+        glass: f64,
+        #[serde(default, skip_serializing_if = "is_default")]
+        translucent: f64,
+        #[serde(default, skip_serializing_if = "is_default")]
+        emit: f64,
+    },
+    Unlit,
+    Wire,
+}
+
+#[derive(Serialize, Deserialize)]
 pub enum Kind {
     Curve(Curve),
     Brownian(Brownian),

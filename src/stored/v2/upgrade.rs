@@ -21,6 +21,11 @@ impl From<v1::Object> for Object {
             v1::Kind::LSystem(system) => Kind::LSystem(system.into()),
             v1::Kind::Terrain(terrain) => Kind::Terrain(terrain.into()),
         };
+        let finish = match finish {
+            v1::Finish::Lit { gloss } => Finish::Lit { gloss, metal: 0.0, glass: 0.0, translucent: 0.0, emit: 0.0 },
+            v1::Finish::Unlit => Finish::Unlit,
+            v1::Finish::Wire => Finish::Wire,
+        };
         let v1::Placement { scale, rotate, at } = placement;
         let placement = Placement { first: None, scale, rotate, at };
         Self { name, placement, hidden: false, seed, random, finish, thickness: None, gradient: None, kind }

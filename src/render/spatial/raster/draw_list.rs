@@ -161,7 +161,7 @@ impl<'a> DrawList<'a> {
             };
             let raster = Rasterizer { view, target, bias };
             let belongs = match layer {
-                Layer::Shadows => !is_flat && (!drawable.is_translucent() || drawable.material.color[3] >= 0.5),
+                Layer::Shadows => !is_flat && (!drawable.is_translucent() || drawable.material.opacity() >= 0.5),
                 _ => drawable.is_translucent() == (layer == Layer::Translucent),
             };
             match drawable.kind {

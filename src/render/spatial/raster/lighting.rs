@@ -29,6 +29,7 @@ struct Lamp {
 pub struct Lighting {
     lamps: Vec<Lamp>,
     sky: Vec3,
+    earth: Vec3,
 }
 
 /// A point of a surface that the eye sees.
@@ -57,7 +58,7 @@ impl Lighting {
     ) -> Self {
         let lights = if stage.lights.is_empty() { &default_lights(camera)[..] } else { &stage.lights };
         let is_lit = draw_list.ground.is_some()
-            || draw_list.drawables.iter().any(|drawable| matches!(drawable.material.finish, Finish::Lit { .. }));
+            || draw_list.drawables.iter().any(|drawable| matches!(drawable.material.finish, Finish::Lit(_)));
         let casts = |light: &Light| light.shadows && is_lit && light.intensity > 0.0;
         let budget = SHADOW_BUDGET / lights.iter().filter(|light| casts(light)).count() as f64;
         // A map has a few more samples across than what it shades has pixels.
@@ -76,6 +77,7 @@ impl Lighting {
             * SKY.max_element();
         Self {
             lamps: lights.iter().map(lamp).collect(),
+            earth: EARTH,
             sky: if stage.sky.is_empty() { SKY } else { SKY.lerp(tinted, 0.6) },
         }
     }
@@ -84,7 +86,7 @@ impl Lighting {
     #[inline]
     pub fn at(&self, shading_point: &ShadingPoint, roughness: Option<f32>) -> (Vec3, Vec3) {
         let (mut matt, mut highlights) =
-            (EARTH.lerp(self.sky, 0.5 + 0.5 * shading_point.normal.z) * shading_point.sky_visibility, Vec3::ZERO);
+            (self.earth.lerp(self.sky, 0.5 + 0.5 * shading_point.normal.z) * shading_point.sky_visibility, Vec3::ZERO);
         for lamp in &self.lamps {
             let slant = shading_point.normal.dot(lamp.toward);
             if slant <= 0.0 {
@@ -106,14 +108,27 @@ impl Lighting {
     /// The linear colour that the eye sees where a surface has this sRGB one.
     #[inline]
     pub fn shade(&self, finish: Finish, color: [f32; 3], shading_point: &ShadingPoint) -> Vec3 {
-        let Finish::Lit { gloss } = finish else { return srgb::linear(color) };
-        let (matt, highlights) = self.at(shading_point, (gloss > 0.0).then_some(0.45 - 0.37 * gloss));
-        let mut light = srgb::linear(color) * matt;
+        let Finish::Lit(optics) = finish else { return srgb::linear(color) };
+        let (color, gloss, metal) = (srgb::linear(color), optics.gloss as f32, optics.metal as f32);
+        let (mut matt, highlights) = self.at(shading_point, (gloss + metal > 0.0).then_some(0.45 - 0.37 * gloss));
+        if optics.translucent > 0.0 {
+            let ShadingPoint { normal, face_normal, .. } = *shading_point;
+            let behind = ShadingPoint { normal: -normal, face_normal: -face_normal, ..*shading_point };
+            matt = matt.lerp(self.at(&behind, None).0, optics.translucent as f32);
+        }
+        let mut light = color * matt;
         if gloss > 0.0 {
             let mirrored =
                 self.sky * shading_point.sky_visibility * fresnel(shading_point.normal.dot(shading_point.to_eye), 0.04);
             light += (highlights * 1.5 + mirrored) * (4.0 * gloss).min(1.0);
         }
+        if metal > 0.0 {
+            // Metal mirrors only the sky and the lights here, so some matt light is left to show its shape.
+            let upward = (-shading_point.to_eye).reflect(shading_point.normal).z;
+            let around = self.earth.lerp(self.sky, (0.5 + 4.0 * upward).clamp(0.0, 1.0)) * shading_point.sky_visibility;
+            light = light.lerp(color * (around + 0.3 * matt + 12.0 * highlights), metal);
+        }
+        light += color * optics.emit as f32;
         srgb::tone_mapped(light)
     }
 }

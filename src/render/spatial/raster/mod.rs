@@ -150,8 +150,7 @@ impl<'a> Renderer<'a> {
             (ambient_occlusion::REACH * whole.pixels.min_element()).min((rows * supersampling / 4) as f64) as usize / 8
                 * 8
                 + 8;
-        let is_lit =
-            self.draw_list.drawables.iter().any(|drawable| matches!(drawable.material.finish, Finish::Lit { .. }));
+        let is_lit = self.draw_list.drawables.iter().any(|drawable| matches!(drawable.material.finish, Finish::Lit(_)));
         self.progress.begin("drawing", self.stage.size[1] as usize);
         for (slab, pixels) in image.pixels.chunks_mut(rows * width).enumerate() {
             let first = slab * rows * supersampling;

@@ -100,8 +100,8 @@ impl Fragments {
                     .filter(|&(other, _)| other == id)
                     .map_or_else(|| encoded(light(drawable, id - drawable.first_id, seen)), |(_, color)| color);
                 last = Some((id, color));
-                sum += color * drawable.material.color[3] * clear[sample];
-                clear[sample] *= 1.0 - color.w * drawable.material.color[3];
+                sum += color * drawable.material.opacity() * clear[sample];
+                clear[sample] *= 1.0 - color.w * drawable.material.opacity();
             }
             let blended = (sum + encoded(pixels[column]) * clear.iter().sum::<f32>()) / 4.0;
             pixels[column] = recoded(blended, |color| srgb::linear(color.into()));

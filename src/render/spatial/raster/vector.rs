@@ -228,7 +228,7 @@ impl Renderer<'_> {
             let color @ [red, green, blue] = self.through_haze(light, middle);
             // The outline that hides a facet's seams would show as a line on a translucent one.
             let primitive = match surface.is_translucent() {
-                true => Primitive::Fill { rings: vec![corners], color: [red, green, blue, surface.material.color[3]] },
+                true => Primitive::Fill { rings: vec![corners], color: [red, green, blue, surface.material.opacity()] },
                 false => Primitive::Facet { corners, color },
             };
             Queued { item: drawable.item, primitive, sort_key }
