@@ -40,7 +40,9 @@ pub use cli::{Allocator as CommandLineAllocator, main as run_command_line};
 pub use diagnostic::{Message, MessageFormat, Report, Severity};
 pub use export::Format;
 pub use folder::Folder;
+pub use ir::Renderer;
 pub use pipeline::{Options, Output, Scene, compile};
+pub use render::Crop;
 
 /// The readers that only the command line reaches, for `tests/fuzz`.
 #[cfg(fuzzing)]

@@ -46,6 +46,7 @@ pub struct Overrides<'a> {
     pub defines: &'a [(String, String)],
     pub seed: Option<u64>,
     pub size: Option<[u32; 2]>,
+    pub renderer: Option<ir::Renderer>,
 }
 
 /// A scene's sound objects, and all that was said on the way. It is whole only if the log holds no error.
@@ -81,7 +82,7 @@ pub fn check(path: &Path, bytes: &[u8], overrides: Overrides, files: &dyn Files,
                 _ = interpreter.loader.add_scene(path, bytes, None);
                 (stage, read_program) = read(&mut interpreter, seed);
             }
-            compose::scene(&mut interpreter, program.insert(read_program), stage, seed, turtle_uses)
+            compose::scene(&mut interpreter, program.insert(read_program), stage, seed, overrides.renderer, turtle_uses)
         }
         Err(error) => {
             interpreter.log.add(*error);

@@ -29,10 +29,11 @@ pub fn read(text: &str, overrides: Overrides, log: &mut Log) -> (ir::Scene, Orig
         let error = Diagnostic::error(Code::Conflict, whole_scene(), "a stored scene's values and seeds are settled");
         log.add(error.help("give `-D` and `--seed` to the .frac scene instead"));
     }
-    let scene = parse(text).unwrap_or_else(|error| {
+    let mut scene = parse(text).unwrap_or_else(|error| {
         log.add(*error);
         kinds::empty_scene()
     });
+    scene.stage.rendering.renderer = overrides.renderer.unwrap_or(scene.stage.rendering.renderer);
     let origin = |name: &str| Arc::new(Origin::new(name, whole_scene()));
     let mut report = |name: &str, found: Result<Vec<Fault>, String>| {
         for fault in

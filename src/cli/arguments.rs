@@ -11,7 +11,9 @@ use super::starters::STARTERS;
 use crate::check::size_problem;
 use crate::export::Format;
 use crate::import::Up;
+use crate::ir::Renderer;
 use crate::pipeline::Options;
+use crate::render::Crop;
 use crate::schema::object::MAX_SEED;
 
 /// Compiles fractal scenes to pictures, meshes, Bézier patches and height maps
@@ -137,6 +139,14 @@ pub struct Build {
     #[arg(long, value_name = "WxH", value_parser = size)]
     pub size: Option<[u32; 2]>,
 
+    /// What draws a scene in space, instead of the scene's choice
+    #[arg(long, value_name = "HOW", value_parser = PossibleValuesParser::new(["raster", "traced"]).map(|how| if how == "traced" { Renderer::Traced } else { Renderer::Raster }))]
+    pub render: Option<Renderer>,
+
+    /// Write only this part of a picture: its left column and top row, from 0, and its width and height
+    #[arg(long, value_name = "X,Y,W,H", value_parser = crop)]
+    pub crop: Option<Crop>,
+
     /// Pad a height map's shorter side with its lowest height, instead of stretching it
     #[arg(long)]
     pub square: bool,
@@ -218,6 +228,15 @@ fn size(text: &str) -> Result<[u32; 2], String> {
         return Err("write the width, `x` and the height, such as 1920x1080".into());
     };
     size_problem([width, height]).map_or(Ok([width, height]), Err)
+}
+
+fn crop(text: &str) -> Result<Crop, &'static str> {
+    match text.split(',').map(|part| part.trim().parse()).collect::<Result<Vec<u32>, _>>().as_deref() {
+        Ok(&[left, top, width, height]) if width.min(height) > 0 => {
+            Ok(Crop { corner: [left, top], size: [width, height] })
+        }
+        _ => Err("write four whole numbers, the last two above 0, such as 0,540,1920,540"),
+    }
 }
 
 /// An address that is pasted from the browser loses its scheme and its path.

@@ -33,12 +33,6 @@ impl Target {
 
 pub fn run(request: &Build, console: &Console) -> Result<(), Failure> {
     let targets = targets(request).map_err(Failure::Usage)?;
-    let is_map = |target: &Target| target.format.specification().representation == Some(Representation::Heights);
-    if request.square && !targets.iter().any(is_map) {
-        return Err(Failure::Usage(
-            "`--square` pads a height map, and no output is one; add `--format heightmap`".into(),
-        ));
-    }
     let folder = super::folder_for(&request.scene, &request.options)?;
     let scene = super::compile_within(&folder, &request.scene, &request.options, Some(request))?;
     console.report(scene.warnings());
@@ -114,6 +108,23 @@ fn summary(path: &Path, contents: &str, size: Option<u64>) -> String {
 
 /// The files to write, each with its format. `--format` applies to those that have its ending, or none that is known.
 pub fn targets(request: &Build) -> Result<Vec<Target>, String> {
+    let targets = named_targets(request)?;
+    let any = |holds: fn(Format) -> bool| targets.iter().any(|target| holds(target.format));
+    let is_picture = |format: Format| format.specification().representation == Some(Representation::Picture);
+    let is_map = |format: Format| format.specification().representation == Some(Representation::Heights);
+    if request.square && !any(is_map) {
+        return Err("`--square` pads a height map, and no output is one; add `--format heightmap`".into());
+    }
+    if request.crop.is_some() && (!any(is_picture) || any(is_map)) {
+        return Err("`--crop` cuts a picture, such as a .png or an .svg; for part of a height map, use `window`".into());
+    }
+    if request.render.is_some() && !any(is_picture) && !any(|format| format == Format::Ron) {
+        return Err("`--render` chooses what draws a picture, and no output is one".into());
+    }
+    Ok(targets)
+}
+
+fn named_targets(request: &Build) -> Result<Vec<Target>, String> {
     if request.outputs.is_empty() {
         let format = request.format.unwrap_or(Format::Png);
         let mut name =

@@ -85,11 +85,15 @@ impl Console {
                 if !is_running(BAR_DELAY) {
                     return;
                 }
-                let style = ProgressStyle::with_template("{msg:16} [{bar:40}] {percent:>3}%")
+                let style = ProgressStyle::with_template("{msg:16} [{bar:40}] {percent:>3}%, {eta} left")
                     .unwrap_or_else(|_| ProgressStyle::default_bar());
                 let bar = ProgressBar::new(1).with_style(style.progress_chars("=> "));
                 while is_running(REFRESH) {
                     let (activity, done, total) = progress.state();
+                    // The estimate is from the pace of this step alone.
+                    if bar.message() != activity || done < bar.position() {
+                        bar.reset();
+                    }
                     bar.update(|state| {
                         state.set_len(total.max(1));
                         state.set_pos(done);

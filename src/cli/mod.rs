@@ -165,6 +165,8 @@ fn compile_within(
         defines: options.defines.clone(),
         seed: options.seed,
         size: build.and_then(|build| build.size),
+        renderer: build.and_then(|build| build.render),
+        crop: build.and_then(|build| build.crop),
         square: build.is_some_and(|build| build.square),
         limit: options.limit,
         memory: memory::budget(),

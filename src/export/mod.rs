@@ -29,7 +29,7 @@ use crate::geometry::Item;
 use crate::import::Up;
 use crate::ir;
 use crate::progress::Progress;
-use crate::render::Image;
+use crate::render::{Crop, Image};
 use format::Specification;
 pub use obj::write_materials;
 
@@ -78,6 +78,8 @@ pub struct Job<'a> {
     pub items: &'a [Item],
     /// The items as they are drawn, for a format that is a raster picture.
     pub image: Option<&'a Image>,
+    /// The part of a picture that is wanted.
+    pub crop: Crop,
     pub up: Up,
     /// The name of the .mtl file that an OBJ refers to.
     pub materials: Option<&'a str>,

@@ -19,17 +19,61 @@ pub struct Stage {
     pub page: Option<DVec2>,
     /// From the bottom up. With none, the background is the sky.
     pub sky: Vec<Color>,
+    /// The sky is a physical one instead, and the first light is its sun.
+    pub daylight: bool,
+    /// The strength of the light from the sky. Without it, the renderer chooses.
+    pub ambient: Option<f64>,
     /// The share of light that is lost between the camera and what it looks at.
     pub haze: f64,
     pub ground: Option<Ground>,
     /// The supersampling factor along each axis.
     pub samples: u32,
     pub camera: Option<Camera>,
-    /// With none, two are supplied.
+    /// With none, the renderer supplies its own.
     pub lights: Vec<Light>,
+    pub rendering: Rendering,
+}
+
+/// How a scene in space becomes pixels.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Rendering {
+    pub renderer: Renderer,
+    /// For the path tracer: the paths in each pixel, and the indirect bounces in each path.
+    pub paths: u32,
+    pub bounces: u32,
+    pub denoise: bool,
+    /// In stops.
+    pub exposure: f64,
+    /// Without it, the renderer chooses.
+    pub tone: Option<Tone>,
+}
+
+/// What draws a scene in space.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Renderer {
+    /// The rasteriser, which is quick.
+    Raster,
+    /// The path tracer.
+    Traced,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Tone {
+    Filmic,
+    /// Light is only clipped.
+    Linear,
 }
 
 impl Stage {
+    pub fn is_traced(&self) -> bool {
+        self.rendering.renderer == Renderer::Traced
+    }
+
+    pub fn has_sky(&self) -> bool {
+        self.daylight || !self.sky.is_empty()
+    }
+
     pub fn pixels(&self) -> DVec2 {
         DVec2::new(self.size[0].into(), self.size[1].into())
     }
@@ -49,6 +93,10 @@ pub struct Camera {
     /// Vertical, in degrees.
     pub fov: Option<f64>,
     pub orthographic: bool,
+    /// The diameter of the lens.
+    pub aperture: f64,
+    /// The distance that is sharp.
+    pub focus: Option<f64>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -58,11 +106,14 @@ pub enum View {
     Side,
 }
 
-/// Parallel rays.
+/// A sun, whose rays are parallel, or a lamp.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Light {
-    /// The direction toward the light.
+    /// The direction toward a sun, or the place of a lamp.
     pub from: DVec3,
+    pub is_lamp: bool,
+    /// Its width in degrees, which for a lamp is as seen from a distance of 1.
+    pub size: f64,
     pub color: Color,
     pub intensity: f64,
     pub shadows: bool,

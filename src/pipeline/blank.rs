@@ -6,9 +6,9 @@
 use super::Scene;
 use crate::diagnostic::{Code, Diagnostic, Fault, PropertyName, words};
 use crate::geometry::{self, Bounds, Finish, Item, Rgba, Shape};
-use crate::ir::{Stage, View};
+use crate::ir::{Renderer, Stage, View};
 use crate::progress::Progress;
-use crate::render::{self, Image, flat::Page, spatial};
+use crate::render::{self, Crop, Image, flat::Page, spatial};
 use crate::schema::stage::{camera, ground, scene};
 
 /// The most segments, faces and points that are drawn only to be looked at, and the longer side of that picture.
@@ -51,7 +51,8 @@ impl Scene {
             let help = "give it another colour, or change the scene's `background`".into();
             let fault = warning(PropertyName::BLOCK, "this has the colour of the background", help);
             return Some(self.origins.objects[first].locate(fault));
-        } else if image.map_or_else(|| self.previews_as_one_color(items), Image::is_one_color)
+        } else if self.options.crop.is_none()
+            && image.map_or_else(|| self.previews_as_one_color(items), Image::is_one_color)
             && stage.pixels().min_element() >= 8.0
         {
             let (kind, cause) = match (self.is_flat, stage.view.is_some()) {
@@ -75,8 +76,9 @@ impl Scene {
         let is_blank_at = |side: f64| {
             let pixels = self.ir.stage.pixels();
             let size = (pixels * (side / pixels.max_element()).min(1.0)).ceil().to_array().map(|side| side as u32);
-            let stage = Stage { size, samples: 1, ..self.ir.stage.clone() };
-            render::picture(items, &stage, self.is_flat, &Progress::default()).is_one_color()
+            let mut stage = Stage { size, samples: 1, ..self.ir.stage.clone() };
+            stage.rendering.renderer = Renderer::Raster;
+            render::picture(items, &stage, self.is_flat, Crop::whole(size), &Progress::default()).is_one_color()
         };
         geometry::shapes(items).map(Shape::size).sum::<usize>() <= MOST_PREVIEWED
             && is_blank_at(PREVIEW)
@@ -97,7 +99,7 @@ fn is_under_the_ground(stage: &Stage, bounds: impl Fn() -> Bounds) -> bool {
 
 /// Whether each of its colours is transparent, or else that of a plain background.
 fn is_camouflaged(shape: &Shape, stage: &Stage) -> bool {
-    let is_plain = stage.sky.is_empty() && stage.ground.is_none() && stage.background[3] == 1.0;
+    let is_plain = !stage.has_sky() && stage.ground.is_none() && stage.background[3] == 1.0;
     let hides =
         |color: &Rgba| color[3] == 0.0 || (is_plain && geometry::bytes(*color) == geometry::bytes(stage.background));
     match shape {

@@ -21,6 +21,7 @@ use crate::diagnostic::{Diagnostic, Origins, Report, Sources};
 use crate::eval::{self, Budget, Contents, Context, ErosionCache, PartSurvey};
 use crate::ir;
 use crate::progress::Progress;
+use crate::render::Crop;
 use crate::syntax::Tree;
 pub use output::Output;
 
@@ -37,6 +38,10 @@ pub struct Options {
     pub seed: Option<u64>,
     /// The width and height of a picture or a height map.
     pub size: Option<[u32; 2]>,
+    /// Takes the place of the scene's renderer.
+    pub renderer: Option<ir::Renderer>,
+    /// The part of a picture to draw.
+    pub crop: Option<Crop>,
     /// Pads a height map's shorter side with its lowest height, so that its cells are square.
     pub square: bool,
     /// The most segments and faces that the scene may ask for.
@@ -51,7 +56,16 @@ impl Options {
 
 impl Default for Options {
     fn default() -> Self {
-        Self { defines: Vec::new(), seed: None, size: None, square: false, limit: Self::DEFAULT_LIMIT, memory: None }
+        Self {
+            defines: Vec::new(),
+            seed: None,
+            size: None,
+            renderer: None,
+            crop: None,
+            square: false,
+            limit: Self::DEFAULT_LIMIT,
+            memory: None,
+        }
     }
 }
 
@@ -92,7 +106,8 @@ pub(crate) struct Compilation {
 
 /// The first half of the compiler. The estimates refuse a scene that is too large before any of it is built.
 pub(crate) fn check_and_estimate(path: &Path, source: &[u8], options: &Options, files: &dyn Files) -> Compilation {
-    let overrides = Overrides { defines: &options.defines, seed: options.seed, size: options.size };
+    let overrides =
+        Overrides { defines: &options.defines, seed: options.seed, size: options.size, renderer: options.renderer };
     let memory = options.memory.map_or(f64::INFINITY, |bytes| bytes as f64);
     let budget = Budget { most: options.limit, share: f64::INFINITY, memory };
     let check = || check::check(path, source, overrides, files, &|object| eval::turtle_uses(object, budget));

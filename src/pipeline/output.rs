@@ -17,8 +17,9 @@ use crate::import::Up;
 use crate::ir::Object;
 use crate::progress::Progress;
 use crate::render::spatial::MAX_FACES;
-use crate::render::{self, Image, Medium};
+use crate::render::{self, Crop, Image, Medium};
 use crate::schema::object::HIDDEN;
+use crate::schema::stage::scene;
 
 /// A scene that has been evaluated for one format.
 pub struct Output<'a> {
@@ -79,6 +80,10 @@ impl Scene {
     ) -> Result<(Vec<Item>, Option<Image>, Report), Report> {
         let specification = format.specification();
         let request = request::request(&self.ir, representation, medium, specification.streams);
+        if representation == Representation::Picture {
+            self.require_crop_within_picture()?;
+            warnings.extend(self.left_untraced(medium));
+        }
         if medium == Medium::Raster {
             self.require_memory_for_picture()?;
         }
@@ -111,12 +116,43 @@ impl Scene {
         }
         warnings.extend((format == Format::Svg).then(|| self.too_heavy(&owners, &items)).flatten());
         self.blame_largest(&owners, &items, representation == Representation::Picture, progress);
-        let image = (medium == Medium::Raster).then(|| render::picture(&items, &self.ir.stage, self.is_flat, progress));
+        let image = (medium == Medium::Raster)
+            .then(|| render::picture(&items, &self.ir.stage, self.is_flat, self.crop(), progress));
         let is_explained = warnings.iter().chain(self.warnings.parts().1).any(|warning| warning.code == Code::Empty);
         if representation == Representation::Picture && !is_explained {
             warnings.extend(self.blank_picture(&items, held[0], image.as_ref()));
         }
         Ok((items, image, self.report(warnings)))
+    }
+
+    pub(super) fn crop(&self) -> Crop {
+        self.options.crop.unwrap_or(Crop::whole(self.ir.stage.size))
+    }
+
+    fn require_crop_within_picture(&self) -> Result<(), Report> {
+        let [width, height] = self.ir.stage.size;
+        if self.crop().fits([width, height]) {
+            return Ok(());
+        }
+        let message = format!("`--crop` reaches outside the picture, which has {width} × {height} pixels");
+        let help = "give the left column and the top row, from 0, and then the width and the height";
+        Err(self.report(vec![Diagnostic::error(Code::Range, whole_scene(), message).help(help)]))
+    }
+
+    /// A warning if tracing is asked for, and this picture is not traced.
+    fn left_untraced(&self, medium: Medium) -> Option<Diagnostic> {
+        let (message, help) = match (self.is_flat, medium) {
+            _ if !self.ir.stage.is_traced() => return None,
+            (true, _) if self.options.renderer.is_some() => {
+                ("a flat scene has no light to trace", "leave `--render` out, or add a `camera` block")
+            }
+            (false, Medium::Vector) => (
+                "a vector picture cannot be traced, so each face has one plain colour",
+                "write a .png, or add `--render raster`",
+            ),
+            _ => return None,
+        };
+        Some(self.origins.locate_on_stage(scene::KIND.name, Fault::warning(Code::Format, scene::RENDER, message, help)))
     }
 
     /// A warning at the heaviest object, if an SVG of these may be too large to open.
@@ -233,8 +269,15 @@ impl Output<'_> {
         progress: &Progress,
         out: &mut Sink,
     ) -> io::Result<()> {
-        let job =
-            Job { scene: &self.scene.ir, items: &self.items, image: self.image.as_ref(), up, materials, progress };
+        let job = Job {
+            scene: &self.scene.ir,
+            items: &self.items,
+            image: self.image.as_ref(),
+            crop: self.scene.crop(),
+            up,
+            materials,
+            progress,
+        };
         export::write(self.format, job, out)
     }
 
@@ -247,7 +290,7 @@ impl Output<'_> {
         let (mut parts, mut counts) =
             (Vec::new(), [(0, "segment"), (0, "face"), (0, "patch"), (0, "word"), (0, "point")]);
         if self.format.specification().representation == Some(Representation::Picture) {
-            let [width, height] = self.scene.ir.stage.size;
+            let [width, height] = self.scene.crop().size;
             parts.push(format!("{width} × {height} pixels"));
         }
         for shape in geometry::shapes(&self.items) {

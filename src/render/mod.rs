@@ -4,6 +4,7 @@
 //! number of threads.
 
 pub mod clip;
+mod crop;
 mod density;
 mod detail;
 pub mod flat;
@@ -14,6 +15,7 @@ use glam::Vec4;
 use crate::geometry::{Item, Rgba, byte};
 use crate::ir::Stage;
 use crate::progress::Progress;
+pub use crop::Crop;
 pub use detail::{Medium, level_of_detail};
 
 /// Rows from the top, four bytes of sRGB and opacity for each pixel, not premultiplied.
@@ -37,8 +39,9 @@ pub fn bytes_for_picture(stage: &Stage, is_flat: bool) -> f64 {
     4.0 * stage.pixels().element_product() + if is_flat { 0.0 } else { spatial::buffer_bytes(stage) }
 }
 
-pub fn picture(items: &[Item], stage: &Stage, is_flat: bool, progress: &Progress) -> Image {
-    if is_flat { flat::picture(items, stage, progress) } else { spatial::picture(items, stage, progress) }
+/// The pixels within `crop`, each just as it is in the whole picture.
+pub fn picture(items: &[Item], stage: &Stage, is_flat: bool, crop: Crop, progress: &Progress) -> Image {
+    if is_flat { flat::picture(items, stage, crop, progress) } else { spatial::picture(items, stage, crop, progress) }
 }
 
 /// Composites a colour over a pixel (source-over), with its opacity scaled by the coverage `share`.

@@ -76,6 +76,7 @@ pub const QUATERNION: Takes<DVec4> = takes(Type::Quaternion);
 pub const SWITCH: Takes<bool> = takes(Type::Switch);
 pub const ONE_COLOR: Takes<Color> = takes(Type::Color);
 pub const COLOR_LIST: Takes<Vec<Color>> = takes(Type::Colors);
+pub const ANY_SKY: Takes<Sky> = takes(Type::Sky);
 pub const LAND_COLOR: Takes<Paint> = takes(Type::LandColor);
 pub const SURFACE_COLOR: Takes<Paint> = takes(Type::SurfaceColor);
 /// `period` is read as no colour.
@@ -115,6 +116,12 @@ pub struct Transform {
     pub affine: DAffine3,
     /// Whether it was written with a z, and so takes flat points into space.
     pub spatial: bool,
+}
+
+#[derive(Clone, PartialEq)]
+pub enum Sky {
+    Gradient(Vec<Color>),
+    Daylight,
 }
 
 /// A formula with four parts, and with two if it gives a complex number whenever `z` is one.

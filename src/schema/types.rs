@@ -35,6 +35,8 @@ pub enum Type {
     /// The name of a size of paper, or width and height in millimetres.
     PageSize,
     Colors,
+    /// A list of colours, or `daylight`.
+    Sky,
     Text,
     /// A list of names.
     Names,
@@ -96,6 +98,7 @@ impl Type {
             Self::Word(words) | Self::Words(words) => words,
             Self::Color | Self::LineColor => &["none"],
             Self::ColorOrPeriod => &["period", "none"],
+            Self::Sky => &["daylight"],
             Self::Distribution => &["gaussian", "uniform"],
             _ => &[],
         }
@@ -137,6 +140,7 @@ impl Type {
             Self::Size => "`(width, height)`".into(),
             Self::PageSize => "a name, or `(width, height)`".into(),
             Self::Colors => "a list of colours".into(),
+            Self::Sky => "a list of colours, or `daylight`".into(),
             Self::Names => "a list of texts".into(),
             Self::Symbols => "a word".into(),
             Self::Rectangle | Self::Box => "a list of two corners".into(),
@@ -158,7 +162,13 @@ impl Type {
     pub fn is_color(self) -> bool {
         matches!(
             self,
-            Self::Color | Self::Colors | Self::LineColor | Self::LandColor | Self::SurfaceColor | Self::ColorOrPeriod
+            Self::Color
+                | Self::Colors
+                | Self::Sky
+                | Self::LineColor
+                | Self::LandColor
+                | Self::SurfaceColor
+                | Self::ColorOrPeriod
         )
     }
 }

@@ -164,9 +164,12 @@ same_fields! {
     Shape = Shape { form, fill, stroke }
     Line = Line { points, radius, stroke }
     Label = Label { outlines, color }
-    Stage = Stage { size, background, margin, view, page, sky, haze, ground, samples, camera, lights }
-    Camera = Camera { view, from, at, fov, orthographic }
-    Light = Light { from, color, intensity, shadows, glow }
+    Stage = Stage {
+        size, background, margin, view, page, sky, daylight, ambient, haze, ground, samples, camera, lights, rendering,
+    }
+    Rendering = Rendering { renderer, paths, bounces, denoise, exposure, tone }
+    Camera = Camera { view, from, at, fov, orthographic, aperture, focus }
+    Light = Light { from, is_lamp, size, color, intensity, shadows, glow }
     Ground = Ground { height, color, gloss, waves, clarity }
     Curve = Curve { initiator, generator, segments, jitter, detail, stroke, fill }
     Brownian = Brownian { initiator, displacement, gain, synthesis, pins, window, endless, detail, stroke, fill }
@@ -196,6 +199,8 @@ same_variants! {
     Form = Form { Rings(a), Mesh { points, faces } }
     Distribution = Distribution { Gaussian, Uniform, Table(a) }
     Detail = Detail { Visible, Depth(a), Tolerance(a) }
+    Renderer = Renderer { Raster, Traced }
+    Tone = Tone { Filmic, Linear }
     View = View { Top, Front, Side }
     Segment = Segment { Plain, Mirror, Reverse, Both, Gap, Fixed }
     Displacement = Displacement { Normal(a), Free(a), Vertical { roughness, hurst } }

@@ -38,12 +38,14 @@ pub fn stage(interpreter: &mut Interpreter, program: &Program, seed: u64) -> sta
     stage::read(interpreter, &file.scope, &blocks.collect::<Vec<_>>(), seed)
 }
 
-/// The scene with the objects that are sound enough to estimate, and their origins.
+/// The scene with the objects that are sound enough to estimate, and their origins. `renderer` takes the place of the
+/// scene's own.
 pub fn scene(
     interpreter: &mut Interpreter,
     program: &Program,
     stage: stage::StageSettings,
     seed: u64,
+    renderer: Option<ir::Renderer>,
     turtle_uses: TurtleUses,
 ) -> (ir::Scene, Origins) {
     let plan = planner::plan(interpreter, program);
@@ -52,7 +54,8 @@ pub fn scene(
     };
     // A large scene is first only counted, so that a runaway is refused before it has filled the memory.
     let (objects, parts, origins) = run(true).or_else(|| run(false)).unwrap_or_default();
-    let scene = ir::Scene { stage: stage.stage.clone(), objects, parts };
+    let mut scene = ir::Scene { stage: stage.stage.clone(), objects, parts };
+    stage.choose_renderer(&mut scene, renderer);
     if interpreter.log.errors() == 0 {
         stage.warn_of_unused(&scene, &mut interpreter.log);
     }

@@ -9,12 +9,13 @@ use glam::{DVec2, DVec3};
 use crate::check::block::Template;
 use crate::check::language::{Interpreter, NameContext, Scope};
 use crate::check::settings::Settings;
-use crate::check::validate::{Valid, Validate};
+use crate::check::validate::{Valid, Validate, require};
 use crate::diagnostic::{Code, Diagnostic, Fault, Log, Origin, PropertyName, Span, words};
-use crate::ir::{self, Camera, Ground, Light, Stage};
+use crate::ir::{self, Camera, Ground, Light, Renderer, Rendering, Stage};
 use crate::random::Key;
 use crate::schema::Kind;
 use crate::schema::stage::{MAX_PIXELS, MAX_SIDE, camera, ground, light, scene};
+use crate::schema::takes::Sky;
 use crate::syntax::Block;
 
 /// The stage, and the places of the settings that may turn out to have no effect.
@@ -26,7 +27,18 @@ pub struct StageSettings {
     view: Option<Span>,
     /// The first setting that only a scene in space has a use for.
     spatial: Option<Span>,
+    /// The renderer that the scene states.
+    renderer: Option<Renderer>,
 }
+
+/// The haze under a physical sky, where none is stated.
+const CLEAR_DAY: f64 = 0.06;
+
+/// The properties of `scene` that a flat one has no use for.
+const SPATIAL: [PropertyName; 9] = {
+    use scene::*;
+    [SKY.name, HAZE.name, AMBIENT.name, RENDER.name, PATHS.name, BOUNCES.name, DENOISE.name, EXPOSURE.name, TONE.name]
+};
 
 pub fn default() -> Stage {
     page(&Settings::defaults(&scene::KIND))
@@ -40,7 +52,7 @@ pub fn read(
     seed: u64,
 ) -> StageSettings {
     let mut stage_settings =
-        StageSettings { stage: default(), seed: 0, origins: Vec::new(), view: None, spatial: None };
+        StageSettings { stage: default(), seed: 0, origins: Vec::new(), view: None, spatial: None, renderer: None };
     let (mut camera, mut ground, mut lights, mut seen) = (None, None, Vec::new(), Vec::<&Block>::new());
     for &(block, kind) in blocks {
         let template = Template::read(interpreter, NameContext::new(scope, &[], block.kind.span), block, kind, &[]);
@@ -62,8 +74,9 @@ pub fn read(
         let faults = if kind.name == scene::KIND.name {
             (stage_settings.stage, stage_settings.seed) = (page(&settings), settings.get(scene::SEED));
             stage_settings.view = settings.written(scene::VIEW).map(|written| written.value);
-            let atmosphere = settings.written(scene::SKY).or(settings.written(scene::HAZE));
-            stage_settings.spatial = stage_settings.spatial.or(atmosphere.map(|written| written.value));
+            stage_settings.renderer = settings.get(scene::RENDER);
+            let first = SPATIAL.into_iter().find_map(|property| settings.written(property));
+            stage_settings.spatial = stage_settings.spatial.or(first.map(|written| written.value));
             page_faults(&stage_settings.stage)
         } else if kind.name == ground::KIND.name {
             Vec::from_iter(ground_fault(ground.insert(read_ground(&settings))))
@@ -78,13 +91,70 @@ pub fn read(
         stage_settings.origins.push(settings.origin);
     }
     stage_settings.stage = Stage { camera, ground, lights, ..stage_settings.stage };
+    let first_light = stage_settings.origins.iter().find(|origin| origin.name == light::KIND.name);
+    if let Some((origin, fault)) = first_light.zip(sun_fault(&stage_settings.stage)) {
+        interpreter.log.add(origin.locate(fault));
+    }
     stage_settings
 }
 
 impl StageSettings {
+    /// Settles the renderer, which may depend on the objects. `chosen` comes from outside the scene.
+    pub fn choose_renderer(&self, scene: &mut ir::Scene, chosen: Option<Renderer>) {
+        let by_default = Renderer::Raster;
+        scene.stage.rendering.renderer = chosen.or(self.renderer).unwrap_or(by_default);
+    }
+
+    /// Warns of each setting that the scene's renderer has no use for. A scene that is drawn for once by the other
+    /// renderer keeps its measures of quality without a word.
+    fn warn_of_other_renderer(&self, stage: &Stage, log: &mut Log) {
+        const TRACE: &str = "add `render: traced` to the `scene`, or remove this";
+        let (is_traced, states_traced) = (stage.is_traced(), self.renderer == Some(Renderer::Traced));
+        let is_stated = |kind: &'static Kind, name| {
+            self.origins.iter().filter(move |origin| origin.name == kind.name && origin.properties.contains_key(&name))
+        };
+        let has_lens = stage.camera.is_some_and(|camera| camera.aperture > 0.0);
+        let quality = [scene::PATHS.name, scene::BOUNCES.name, scene::DENOISE.name].map(|name| {
+            (&scene::KIND, name, !is_traced && !states_traced, "only a traced picture has paths of light", TRACE)
+        });
+        let unused = [
+            (&light::KIND, light::SIZE.name, !is_traced, "only a traced picture has soft shadows", TRACE),
+            (
+                &camera::KIND,
+                camera::APERTURE.name,
+                !is_traced && has_lens,
+                "only a traced picture has depth of field",
+                TRACE,
+            ),
+            (
+                &camera::KIND,
+                camera::FOCUS.name,
+                !has_lens,
+                "without an `aperture`, everything is sharp",
+                "add one, such as `aperture: 0.05`",
+            ),
+            (
+                &scene::KIND,
+                scene::SAMPLES.name,
+                is_traced && states_traced,
+                "a traced picture is smoothed by its `paths`",
+                "remove this, and raise `paths` instead",
+            ),
+        ];
+        for (kind, name, _, message, help) in quality.into_iter().chain(unused).filter(|unused| unused.2) {
+            for origin in is_stated(kind, name) {
+                log.add(origin.locate(Fault::warning(Code::NoEffect, name, message, help)));
+            }
+        }
+    }
+
     /// Whether the scene is flat is known only once its objects have been read.
     pub fn warn_of_unused(&self, scene: &ir::Scene, log: &mut Log) {
-        let (place, message, help) = match scene.is_flat() {
+        let is_flat = scene.is_flat();
+        if !is_flat && !scene.objects.is_empty() {
+            self.warn_of_other_renderer(&scene.stage, log);
+        }
+        let (place, message, help) = match is_flat {
             true => (
                 self.spatial,
                 "a flat scene is drawn without lights, sky or haze",
@@ -109,6 +179,8 @@ fn page(settings: &Settings) -> Stage {
         .filter(|_| !settings.is_written(scene::SIZE))
         .map(|page| (page * PIXELS_IN_A_MILLIMETRE.min(16_384.0 / page.max_element())).round().max(DVec2::ONE));
     let size = of_page.unwrap_or(settings.get(scene::SIZE));
+    let sky = settings.get(scene::SKY);
+    let daylight = sky == Some(Sky::Daylight);
     Stage {
         size: [size.x as u32, size.y as u32],
         page,
@@ -116,11 +188,21 @@ fn page(settings: &Settings) -> Stage {
         margin: settings.get(scene::MARGIN),
         view: settings.get(scene::VIEW),
         samples: settings.get(scene::SAMPLES),
-        sky: settings.get(scene::SKY),
-        haze: settings.get(scene::HAZE),
+        sky: if let Some(Sky::Gradient(colors)) = sky { colors } else { Vec::new() },
+        daylight,
+        ambient: settings.get(scene::AMBIENT),
+        haze: if daylight && !settings.is_written(scene::HAZE) { CLEAR_DAY } else { settings.get(scene::HAZE) },
         ground: None,
         camera: None,
         lights: Vec::new(),
+        rendering: Rendering {
+            renderer: settings.get(scene::RENDER).unwrap_or(Renderer::Raster),
+            paths: settings.get(scene::PATHS),
+            bounces: settings.get(scene::BOUNCES),
+            denoise: settings.get(scene::DENOISE),
+            exposure: settings.get(scene::EXPOSURE),
+            tone: settings.get(scene::TONE),
+        },
     }
 }
 
@@ -134,12 +216,16 @@ fn read_camera(settings: &Settings) -> Camera {
         at: settings.get(camera::AT),
         fov: settings.get(camera::FOV),
         orthographic,
+        aperture: settings.get(camera::APERTURE),
+        focus: settings.get(camera::FOCUS),
     }
 }
 
 fn read_light(settings: &Settings) -> Light {
     Light {
-        from: settings.get(light::FROM).unwrap_or(DVec3::Z),
+        from: settings.get(light::FROM).or(settings.get(light::AT)).unwrap_or(DVec3::Z),
+        is_lamp: settings.get(light::AT).is_some() && !settings.is_written(light::FROM),
+        size: settings.get(light::SIZE),
         color: settings.get(light::COLOR),
         intensity: settings.get(light::INTENSITY),
         shadows: settings.get(light::SHADOWS),
@@ -166,13 +252,21 @@ pub fn validate_stage(stage: &Stage) -> Valid {
     stage.page.validate(scene::PAGE)?;
     stage.background.validate(scene::BACKGROUND)?;
     stage.sky.validate(scene::SKY)?;
+    require(!stage.daylight || stage.sky.is_empty(), "a sky is either colours or daylight")?;
+    stage.ambient.validate(scene::AMBIENT)?;
+    stage.rendering.paths.validate(scene::PATHS)?;
+    stage.rendering.bounces.validate(scene::BOUNCES)?;
+    stage.rendering.exposure.validate(scene::EXPOSURE)?;
     if let Some(camera) = stage.camera {
+        camera.aperture.validate(camera::APERTURE)?;
+        camera.focus.validate(camera::FOCUS)?;
         camera.fov.validate(camera::FOV)?;
         camera.from.validate(camera::FROM)?;
         camera.at.validate(camera::AT)?;
     }
     for light in &stage.lights {
         light.intensity.validate(light::INTENSITY)?;
+        light.size.validate(light::SIZE)?;
         light.glow.validate(light::GLOW)?;
         light.from.validate(light::FROM)?;
         light.color.validate(light::COLOR)?;
@@ -202,8 +296,16 @@ pub fn stage_faults(stage: &Stage) -> Vec<Fault> {
         .into_iter()
         .chain(stage.camera.iter().flat_map(camera_faults))
         .chain(lights)
+        .chain(sun_fault(stage))
         .chain(stage.ground.iter().find_map(ground_fault))
         .collect()
+}
+
+fn sun_fault(stage: &Stage) -> Option<Fault> {
+    (stage.daylight && stage.lights.first()?.is_lamp).then(|| {
+        let help = "put a sun before it, such as `light { from: (-2, -1, 1) }`";
+        Fault::error(Code::Conflict, light::AT, "under `daylight` the first light is the sun, and this is a lamp", help)
+    })
 }
 
 fn ground_fault(ground: &Ground) -> Option<Fault> {
@@ -257,7 +359,7 @@ fn camera_faults(camera: &Camera) -> Vec<Fault> {
 const MAX_LIGHTS: usize = 64;
 
 fn light_faults(light: &Light, number: usize) -> Vec<Fault> {
-    let aimless = light.from.try_normalize().is_none().then(|| {
+    let aimless = (!light.is_lamp && light.from.try_normalize().is_none()).then(|| {
         Fault::error(
             Code::Range,
             light::FROM,

@@ -245,7 +245,8 @@ impl<'a> Resolver<'a, '_> {
         let [earlier, later] = self.globals(text, false);
         let Target::Global(global) = earlier.or(later)? else { return earlier };
         // Standing alone for a choice, a `let` was accepted only if it held text.
-        let is_whole_choice = name.span == self.name_context.place && self.words().contains(&text);
+        let is_whole_choice =
+            name.span == self.name_context.place && self.words().contains(&text) && !property.takes.is_color();
         let is_text = matches!(self.interpreter.globals[global].definition, Definition::Value(Value::Text(_)));
         (is_text || !is_whole_choice).then_some(Target::Global(global))
     }

@@ -189,7 +189,8 @@ fn convert(operand: &Operand, takes: Type, tape: Tape) -> Outcome<Setting> {
         Type::Quaternion => Setting::Numbers(operand.fixed_quaternion()?.into()),
         Type::Switch => Setting::Switch(operand.switch()?),
         Type::Color => Setting::Color(one_color(operand)?),
-        Type::Colors => match operand.each("a list of colours", one_color)? {
+        Type::Sky if word(operand, takes.words()).is_ok() => Setting::Words(takes.words().into()),
+        Type::Colors | Type::Sky => match operand.each(&takes.describe(), one_color)? {
             colors if colors.is_empty() => return Err(operand.mismatch("one colour or more")),
             colors => Setting::Colors(colors),
         },

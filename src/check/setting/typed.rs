@@ -6,7 +6,7 @@ use glam::{DVec2, DVec3, DVec4};
 
 use super::Setting;
 use crate::ir::{Color, Distribution, Figure, Formula, Initiator, Paint, ScalarField};
-use crate::schema::takes::{Choice, OrbitFormula, Transform};
+use crate::schema::takes::{Choice, OrbitFormula, Sky, Transform};
 
 pub trait FromSetting: Sized {
     fn from_setting(setting: &Setting) -> Option<Self>;
@@ -61,6 +61,12 @@ from_setting! {
 impl FromSetting for Color {
     fn from_setting(setting: &Setting) -> Option<Self> {
         if let Setting::Color(color) | Setting::Gradient(_, color) = setting { Some(*color) } else { None }
+    }
+}
+
+impl FromSetting for Sky {
+    fn from_setting(setting: &Setting) -> Option<Self> {
+        Some(Vec::from_setting(setting).map_or(Self::Daylight, Self::Gradient))
     }
 }
 

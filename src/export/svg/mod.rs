@@ -13,6 +13,7 @@ mod path;
 use std::io::{self, Write};
 
 use base64::prelude::{BASE64_STANDARD, Engine};
+use glam::DVec2;
 
 use super::{Job, Sink, Specification, raster, stream};
 use crate::geometry::{Drawing, FillRule, Pen, Representation, Shape};
@@ -39,9 +40,12 @@ fn write(job: Job, out: &mut Sink) -> io::Result<()> {
     let (stage, out) = (&job.scene.stage, &mut Paced { out, since_pause: 0 });
     let [width, height] = stage.size;
     writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
-    let ([across, down], unit) = stage.page.map_or((stage.pixels().into(), ""), |page| (page.to_array(), "mm"));
+    let ([left, top], [columns, rows]) = (job.crop.corner, job.crop.size);
+    let shown = DVec2::new(columns.into(), rows.into());
+    let (size, unit) = stage.page.map_or((shown, ""), |page| (page * (shown / stage.pixels()), "mm"));
+    let [across, down] = size.to_array();
     write!(out, r#"<svg xmlns="http://www.w3.org/2000/svg" width="{across}{unit}" height="{down}{unit}""#)?;
-    write!(out, r#" viewBox="0 0 {width} {height}" xmlns:xlink="http://www.w3.org/1999/xlink""#)?;
+    write!(out, r#" viewBox="{left} {top} {columns} {rows}" xmlns:xlink="http://www.w3.org/1999/xlink""#)?;
     writeln!(out, r#" stroke-linecap="round" stroke-linejoin="round">"#)?;
     // Paper is white already, and a plotter would draw the rectangle.
     if stage.background[3] > 0.0 && !(stage.page.is_some() && stage.background == [1.0; 4]) {
@@ -56,7 +60,9 @@ fn write(job: Job, out: &mut Sink) -> io::Result<()> {
                 match shape {
                     Shape::Drawing(drawing) => write_drawing(job, &page, drawing, out)?,
                     Shape::Figures(list) => figures::write(list, &page, job.progress, out)?,
-                    _ => write_image(job, &flat::painted([shape], &page, stage, [0.0; 4], job.progress), out)?,
+                    _ => {
+                        write_image(job, &flat::painted([shape], &page, stage, [0.0; 4], job.crop, job.progress), out)?
+                    }
                 }
             }
         }

@@ -12,7 +12,7 @@ use glam::DVec3;
 use rayon::prelude::*;
 
 use super::density::DensityMap;
-use super::{Image, blend};
+use super::{Crop, Image, blend};
 use crate::geometry::{self, Bounds, Canvas, DisplayList, Drawing, Item, Pen, Polylines, Rgba, Shape, byte};
 use crate::ir::Stage;
 use crate::progress::Progress;
@@ -50,15 +50,24 @@ fn layers<'a>(shape: &'a Shape, page: &Page) -> Vec<Layer<'a>> {
     fills.chain(drawing.pen.map(|pen| Layer::Strokes(drawing, page.pen(pen)))).collect()
 }
 
-pub fn picture(items: &[Item], stage: &Stage, progress: &Progress) -> Image {
-    painted(geometry::shapes(items), &Page::fitted(items, stage), stage, stage.background, progress)
+pub fn picture(items: &[Item], stage: &Stage, crop: Crop, progress: &Progress) -> Image {
+    crop.cut_from(painted(
+        geometry::shapes(items),
+        &Page::fitted(items, stage),
+        stage,
+        stage.background,
+        crop,
+        progress,
+    ))
 }
 
+/// The whole page, where the bands that miss `crop` are left clear.
 pub fn painted<'a>(
     shapes: impl IntoIterator<Item = &'a Shape>,
     page: &Page,
     stage: &Stage,
     background: Rgba,
+    crop: Crop,
     progress: &Progress,
 ) -> Image {
     let (mut image, mut background, mut waiting) = (Image::blank(stage.size), Some(background), Vec::new());
@@ -66,10 +75,10 @@ pub fn painted<'a>(
         waiting.push(layer);
         // A density map may be larger than the picture, so it is painted and dropped before the next is made.
         if matches!(waiting.last(), Some(Layer::DensityMap(_))) {
-            paint(&mut image, background.take(), &std::mem::take(&mut waiting), page, stage, progress);
+            paint(&mut image, background.take(), &std::mem::take(&mut waiting), page, stage, crop, progress);
         }
     }
-    paint(&mut image, background, &waiting, page, stage, progress);
+    paint(&mut image, background, &waiting, page, stage, crop, progress);
     image
 }
 
@@ -79,11 +88,13 @@ fn paint(
     layers: &[Layer],
     page: &Page,
     stage: &Stage,
+    crop: Crop,
     progress: &Progress,
 ) {
     let width = stage.size[0] as usize;
-    progress.begin("drawing", stage.size[1] as usize);
-    image.pixels.par_chunks_mut(width * BAND).enumerate().with_max_len(1).for_each(|(index, pixels)| {
+    progress.begin("drawing", crop.rows().len());
+    let bands = image.pixels.par_chunks_mut(width * BAND).enumerate().with_max_len(1);
+    bands.filter(|(index, _)| crop.meets_rows(index * BAND, BAND)).for_each(|(index, pixels)| {
         background.into_iter().for_each(|color| pixels.fill(color.map(byte)));
         let mut band = Band::new(pixels, width, index * BAND);
         for layer in layers {

@@ -5,10 +5,13 @@
 
 mod atmosphere;
 mod camera;
+mod daylight;
 mod hit;
+mod lights;
 mod projection;
 mod raster;
 pub mod srgb;
+mod tone;
 mod waves;
 
 use crate::geometry::{self, Bounds, Item, Shape};

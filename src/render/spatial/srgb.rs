@@ -1,4 +1,4 @@
-//! Conversion between sRGB and linear light, and tone mapping.
+//! Conversion between sRGB and linear light.
 //!
 //! The transfer curves are tabulated and interpolated, because a power for each part of each pixel would be slow.
 
@@ -52,13 +52,4 @@ pub fn premultiplied([red, green, blue, opacity]: Rgba) -> Vec4 {
 pub fn pixel(premultiplied: Vec4) -> [u8; 4] {
     let [red, green, blue] = encoded(premultiplied.truncate() / premultiplied.w.max(1e-9));
     [red, green, blue, premultiplied.w].map(byte)
-}
-
-/// Leaves light below a knee as it is, and compresses the rest toward 1 with Reinhard's curve, so that highlights keep
-/// their shape.
-#[inline]
-pub fn tone_mapped(light: Vec3) -> Vec3 {
-    const KNEE: f32 = 0.75;
-    let over = (light - KNEE).max(Vec3::ZERO);
-    light - over + over * (1.0 - KNEE) / (over + (1.0 - KNEE))
 }

@@ -34,4 +34,8 @@ properties! {
     PROJECTION: Lens = choice().default("perspective");
     /// A fitted orthographic view along -z, +y or -x.
     VIEW: Option<View> = choice().optional("top");
+    /// When traced: the diameter of the lens, which blurs what is out of focus.
+    APERTURE: f64 = number(0.0, 1e15).default("0").known_as(&["dof", "blur", "lens"]);
+    /// The distance that is sharp; by default, that of `at`.
+    FOCUS: Option<f64> = POSITIVE.optional("3").known_as(&["focal_distance", "focal_point"]);
 }

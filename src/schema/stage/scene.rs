@@ -2,13 +2,20 @@
 
 use glam::DVec2;
 
-use crate::ir::Color;
+use crate::ir::{Color, Renderer, Tone};
 use crate::schema::object::MAX_SEED;
 use crate::schema::takes::*;
 use crate::schema::{Kind, properties};
 
-pub const KIND: Kind =
-    Kind { name: "scene", help: "The size, the background and the seed of the picture.", own: OWN, ..Kind::BARE };
+pub const KIND: Kind = Kind {
+    name: "scene",
+    help: "The size, the background, the renderer and the seed of the picture.",
+    own: OWN,
+    ..Kind::BARE
+};
+
+words!(Renderer: "raster" => Raster, "traced" => Traced);
+words!(Tone: "filmic" => Filmic, "none" => Linear);
 
 properties! {
     OWN;
@@ -22,11 +29,25 @@ properties! {
     VIEW: Option<[DVec2; 2]> = RECTANGLE.optional("[(0, 0), (1, 1)]");
     /// An SVG's real size; without `size`, it gives 96 pixels to the inch.
     PAGE: Option<DVec2> = PAPER.optional("\"A4\"").known_as(&["paper"]);
-    /// In space: colours from the horizon, or else the picture's bottom, to its top.
-    SKY: Vec<Color> = COLOR_LIST.or_empty("[\"#f3dfc4\", \"#6f9fd8\"]").known_as(&["gradient"]);
-    /// In space: how much the air hides of what the camera looks at.
+    /// In space: colours from the horizon, or else the picture's bottom, to its top; or a physical sky.
+    SKY: Option<Sky> = ANY_SKY.optional("daylight").known_as(&["gradient"]).gained(&["daylight"]);
+    /// In space: how much the air hides of what the camera looks at; under `daylight`, 0.06 unless stated.
     HAZE: f64 = number(0.0, 0.99).default("0").known_as(&["fog", "mist"]);
-    /// Draws `escape` and scenes in space this many times finer each way, and averages.
+    /// In space: the strength of the light from the sky, or without one, from white all around.
+    AMBIENT: Option<f64> = number(0.0, 100.0).optional("0.5").known_as(&["environment", "skylight"]);
+    /// What draws a scene in space; `raster` by default, and `traced` if it has a `cloud`.
+    RENDER: Option<Renderer> = choice().optional("traced").known_as(&["renderer", "engine", "integrator"]);
+    /// When traced: the paths of light in each pixel.
+    PATHS: u32 = whole(1, 65_536).default("64").known_as(&["spp", "rays"]);
+    /// When traced: how often light may bounce between surfaces; 0 is direct light alone.
+    BOUNCES: u32 = whole(0, 1000).default("4").known_as(&["max_depth", "max_trace_level"]);
+    /// When traced: whether the noise that is left is smoothed away.
+    DENOISE: bool = SWITCH.default("true").known_as(&["denoiser"]);
+    /// In space: each step up doubles the light.
+    EXPOSURE: f64 = number(-30.0, 30.0).default("0").known_as(&["brightness", "ev", "stops"]);
+    /// In space: how light becomes colour; `filmic` when traced or under `daylight`.
+    TONE: Option<Tone> = choice().optional("filmic").known_as(&["tonemap", "tone_mapping"]);
+    /// Draws `escape` and rasterised scenes this many times finer each way, and averages.
     SAMPLES: u32 = whole(1, 8).default("1").known_as(&["antialias", "supersample", "quality"]);
     /// The seed of every object that has none of its own.
     SEED: u64 = large_whole(0, MAX_SEED).default("0");

@@ -4,12 +4,14 @@
 //! is released, nothing in this folder may change.
 
 mod formulas;
+mod stage;
 mod upgrade;
 
 use serde::{Deserialize, Serialize};
 
 pub use super::v1::*;
 pub use formulas::{Escape, Formula, LSystem, Orbit, Paint, Rule, Step, Word};
+pub use stage::{Camera, Light, Renderer, Rendering, Stage, Tone};
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]

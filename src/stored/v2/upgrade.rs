@@ -5,7 +5,12 @@ use crate::stored::v1;
 
 impl From<v1::Scene> for Scene {
     fn from(v1::Scene { version: _, stage, objects }: v1::Scene) -> Self {
-        Self { version: 2, stage, objects: objects.into_iter().map(Object::from).collect(), parts: Vec::new() }
+        Self {
+            version: 2,
+            stage: stage.into(),
+            objects: objects.into_iter().map(Object::from).collect(),
+            parts: Vec::new(),
+        }
     }
 }
 

@@ -1,18 +1,20 @@
 //! The lighting model, in linear light.
 //!
 //! Ambient light comes from a hemisphere that blends the sky's colour with the earth's, and is scaled by ambient
-//! occlusion. Each directional light adds a Lambertian term and a microfacet highlight, unless its shadow map hides the
+//! occlusion. Each light adds a Lambertian term and a microfacet highlight, unless its shadow map hides the
 //! point.
 
 use glam::{DVec3, Vec3};
 
 use super::draw_list::DrawList;
-use super::shadow::CascadedShadowMap;
+use super::shadow::{CascadedShadowMap, CubeShadowMap};
 use crate::geometry::{Bounds, Finish};
 use crate::ir::{Light, Stage};
 use crate::render::spatial::atmosphere::Atmosphere;
+use crate::render::spatial::lights::{self, LightSource};
 use crate::render::spatial::projection::Projection;
 use crate::render::spatial::srgb;
+use crate::render::spatial::tone::ToneMap;
 
 /// What falls on a face that looks up, and on one that looks down.
 const SKY: Vec3 = Vec3::new(0.23, 0.255, 0.3);
@@ -20,16 +22,16 @@ const EARTH: Vec3 = Vec3::new(0.15, 0.135, 0.115);
 /// The samples in all of the shadow maps together.
 const SHADOW_BUDGET: f64 = 64e6;
 
-struct Lamp {
-    toward: Vec3,
-    color: Vec3,
-    shadow: Option<CascadedShadowMap>,
+enum Lamp {
+    Sun { toward: Vec3, color: Vec3, shadow: Option<CascadedShadowMap> },
+    Point { position: DVec3, color: Vec3, shadow: Option<CubeShadowMap> },
 }
 
 pub struct Lighting {
     lamps: Vec<Lamp>,
     sky: Vec3,
     earth: Vec3,
+    tone_map: ToneMap,
 }
 
 /// A point of a surface that the eye sees.
@@ -56,30 +58,26 @@ impl Lighting {
         view: &Projection,
         seen: &[DVec3],
     ) -> Self {
-        let lights = if stage.lights.is_empty() { &default_lights(camera)[..] } else { &stage.lights };
+        let lights = lights::sources(stage, camera, atmosphere.daylight.as_ref());
         let is_lit = draw_list.ground.is_some()
             || draw_list.drawables.iter().any(|drawable| matches!(drawable.material.finish, Finish::Lit(_)));
         let casts = |light: &Light| light.shadows && is_lit && light.intensity > 0.0;
-        let budget = SHADOW_BUDGET / lights.iter().filter(|light| casts(light)).count() as f64;
+        let budget = SHADOW_BUDGET / lights.iter().filter(|source| casts(&source.light)).count() as f64;
         // A map has a few more samples across than what it shades has pixels.
         let shown =
             Bounds::of(seen.iter().map(|&point| view.project(point)).filter(|place| place.is_finite())).plan_size();
         let side = (1.2 * shown).min(1.1 * view.pixels.max_element()).clamp(512.0, 6000.0);
-        let lamp = |light: &Light| {
-            let toward = light.from.normalize_or(DVec3::Z);
-            Lamp {
-                toward: toward.as_vec3(),
-                color: srgb::premultiplied(light.color).truncate() * light.intensity as f32,
-                shadow: casts(light).then(|| CascadedShadowMap::new(draw_list, toward, view, seen, side, budget)),
+        let lamp = |&LightSource { ref light, color }: &LightSource| {
+            if light.is_lamp {
+                let shadow = casts(light).then(|| CubeShadowMap::new(draw_list, light.from, side, budget));
+                return Lamp::Point { position: light.from, color, shadow };
             }
+            let toward = light.from.normalize_or(DVec3::Z);
+            let shadow = casts(light).then(|| CascadedShadowMap::new(draw_list, toward, view, seen, side, budget));
+            Lamp::Sun { toward: toward.as_vec3(), color, shadow }
         };
-        let tinted = (0.3 * SKY + atmosphere.mean()) / (0.3 * SKY + atmosphere.mean()).max_element().max(0.45)
-            * SKY.max_element();
-        Self {
-            lamps: lights.iter().map(lamp).collect(),
-            earth: EARTH,
-            sky: if stage.sky.is_empty() { SKY } else { SKY.lerp(tinted, 0.6) },
-        }
+        let [sky, earth] = ambient(stage, atmosphere);
+        Self { lamps: lights.iter().map(lamp).collect(), sky, earth, tone_map: atmosphere.tone_map }
     }
 
     /// The diffuse light that a white surface would reflect, and the highlights for this roughness, if there is one.
@@ -88,18 +86,17 @@ impl Lighting {
         let (mut matt, mut highlights) =
             (self.earth.lerp(self.sky, 0.5 + 0.5 * shading_point.normal.z) * shading_point.sky_visibility, Vec3::ZERO);
         for lamp in &self.lamps {
-            let slant = shading_point.normal.dot(lamp.toward);
+            let (toward, color) = lamp.seen_from(shading_point.position);
+            let slant = shading_point.normal.dot(toward);
             if slant <= 0.0 {
                 continue;
             }
             // A lamp without shadows stands for scattered light, so crevices keep it out as they do the sky's.
-            let reaching = lamp.shadow.as_ref().map_or(shading_point.sky_visibility, |shadow| {
-                shadow.reaching(shading_point.position, shading_point.face_normal.as_dvec3())
-            });
-            let color = lamp.color * reaching * (0.7 + 0.3 * shading_point.sky_visibility);
+            let reaching = lamp.reaching(shading_point).unwrap_or(shading_point.sky_visibility);
+            let color = color * reaching * (0.7 + 0.3 * shading_point.sky_visibility);
             matt += color * slant;
             if let Some(roughness) = roughness.filter(|_| reaching > 0.0) {
-                highlights += color * highlight(shading_point, lamp.toward, roughness);
+                highlights += color * highlight(shading_point, toward, roughness);
             }
         }
         (matt, highlights)
@@ -129,7 +126,45 @@ impl Lighting {
             light = light.lerp(color * (around + 0.3 * matt + 12.0 * highlights), metal);
         }
         light += color * optics.emit as f32;
-        srgb::tone_mapped(light)
+        self.tone_map.apply(light)
+    }
+}
+
+impl Lamp {
+    /// Its direction from a point, and its colour there.
+    #[inline]
+    fn seen_from(&self, point: DVec3) -> (Vec3, Vec3) {
+        match *self {
+            Self::Sun { toward, color, .. } => (toward, color),
+            Self::Point { position, color, .. } => {
+                let (toward, distance) = (position - point).normalize_and_length();
+                (toward.as_vec3(), color / (distance * distance).max(1e-18) as f32)
+            }
+        }
+    }
+
+    /// The share of its light that reaches a point, if it casts shadows.
+    #[inline]
+    fn reaching(&self, point: &ShadingPoint) -> Option<f32> {
+        let face_normal = point.face_normal.as_dvec3();
+        match self {
+            Self::Sun { shadow, .. } => Some(shadow.as_ref()?.reaching(point.position, face_normal)),
+            Self::Point { shadow, .. } => Some(shadow.as_ref()?.reaching(point.position, face_normal)),
+        }
+    }
+}
+
+/// The ambient light on a face that looks up, and on one that looks down.
+fn ambient(stage: &Stage, atmosphere: &Atmosphere) -> [Vec3; 2] {
+    let mean = if stage.has_sky() { atmosphere.mean() } else { Vec3::ONE };
+    match stage.ambient.map(|ambient| ambient as f32) {
+        ambient if stage.daylight => [1.0, 0.6].map(|share| mean * share * ambient.unwrap_or(1.0)),
+        Some(ambient) => [mean * ambient; 2],
+        None if stage.has_sky() => {
+            let tinted = (0.3 * SKY + mean) / (0.3 * SKY + mean).max_element().max(0.45) * SKY.max_element();
+            [SKY.lerp(tinted, 0.6), EARTH]
+        }
+        None => [SKY, EARTH],
     }
 }
 
@@ -150,16 +185,4 @@ fn highlight(shading_point: &ShadingPoint, toward: Vec3, roughness: f32) -> f32 
     let spread = roughness / (1.0 + aligned * aligned * (roughness * roughness - 1.0));
     let unhidden = (2.0 * aligned * viewed.min(lit) / incidence).clamp(0.0, 1.0);
     spread * spread * unhidden * fresnel(incidence, 0.04) / (4.0 * viewed)
-}
-
-/// A warm key light from the left that brings out relief, and a weak cool one from the right to open its shadows.
-fn default_lights(view: &Projection) -> [Light; 2] {
-    let (right, ahead) = (view.axes.x_axis, DVec3::Z.cross(view.axes.x_axis));
-    // On a map, relief reads the right way round only when it is lit from the top of the page.
-    let key_ahead = if view.axes.z_axis.z < -0.9 { 0.55 } else { -0.25 };
-    let light = |from, color, intensity, shadows| Light { from, color, intensity, shadows, glow: 0.0 };
-    [
-        light(-0.78 * right + key_ahead * ahead + 0.6 * DVec3::Z, [1.0, 0.97, 0.91, 1.0], 1.15, true),
-        light(0.7 * right - 0.6 * ahead + 0.4 * DVec3::Z, [0.9, 0.94, 1.0, 1.0], 0.22, false),
-    ]
 }

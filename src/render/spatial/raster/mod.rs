@@ -37,7 +37,7 @@ use crate::geometry::{self, Drawing, Finish, Item, PointCloud, Shape};
 use crate::ir::Stage;
 use crate::progress::Progress;
 use crate::render::density::DensityMap;
-use crate::render::{Image, blend, flat};
+use crate::render::{Crop, Image, blend, flat};
 use ambient_occlusion::AmbientOcclusion;
 use depth::{DepthMap, MultisampleBuffer};
 use draw_list::DrawList;
@@ -72,9 +72,11 @@ struct Pass<'a> {
     /// Draws only the shape with this number, where nothing hides it.
     only: Option<usize>,
     ground_plane: Option<&'a GroundPlane>,
+    /// Only its rows are drawn.
+    crop: Option<Crop>,
 }
 
-pub fn picture(items: &[Item], stage: &Stage, progress: &Progress) -> Image {
+pub fn picture(items: &[Item], stage: &Stage, crop: Crop, progress: &Progress) -> Image {
     let renderer = Renderer::new(items, stage, progress);
     let ground_plane = stage.ground.map(|ground| {
         GroundPlane::new(
@@ -82,7 +84,7 @@ pub fn picture(items: &[Item], stage: &Stage, progress: &Progress) -> Image {
             (ground.gloss > 0.0).then(|| renderer.shaded(Pass { is_mirrored: true, ..Pass::default() })),
         )
     });
-    let mut image = renderer.shaded(Pass { ground_plane: ground_plane.as_ref(), ..Pass::default() });
+    let mut image = renderer.shaded(Pass { ground_plane: ground_plane.as_ref(), crop: Some(crop), ..Pass::default() });
     // Strokes wait for each other, so that many small shapes are drawn in one pass.
     let mut waiting = Vec::new();
     for shape in geometry::shapes(items) {
@@ -101,7 +103,7 @@ pub fn picture(items: &[Item], stage: &Stage, progress: &Progress) -> Image {
         waiting.extend(strokes::pen_of(shape).and_then(visible));
     }
     flat::stroke_over(&mut image, &waiting);
-    image
+    crop.cut_from(image)
 }
 
 /// The memory of the multisampled buffer.
@@ -151,8 +153,10 @@ impl<'a> Renderer<'a> {
                 * 8
                 + 8;
         let is_lit = self.draw_list.drawables.iter().any(|drawable| matches!(drawable.material.finish, Finish::Lit(_)));
-        self.progress.begin("drawing", self.stage.size[1] as usize);
-        for (slab, pixels) in image.pixels.chunks_mut(rows * width).enumerate() {
+        let crop = pass.crop.unwrap_or(Crop::whole(self.stage.size));
+        self.progress.begin("drawing", crop.rows().len());
+        let slabs = image.pixels.chunks_mut(rows * width).enumerate();
+        for (slab, pixels) in slabs.filter(|(slab, _)| crop.meets_rows(slab * rows, rows)) {
             let first = slab * rows * supersampling;
             let (top, end) = (
                 first.saturating_sub(border),
@@ -183,7 +187,8 @@ impl<'a> Renderer<'a> {
                 top: top as f64,
                 supersampling: supersampling as f64,
             };
-            pixels.par_chunks_mut(width).enumerate().for_each(|(row, pixels)| {
+            let is_wanted = |(row, _): &(usize, _)| crop.meets_rows(slab * rows + row, 1);
+            pixels.par_chunks_mut(width).enumerate().filter(is_wanted).for_each(|(row, pixels)| {
                 let mut sums = vec![Vec4::ZERO; width];
                 (0..supersampling)
                     .for_each(|within| shader.add_row(first - top + row * supersampling + within, &mut sums));

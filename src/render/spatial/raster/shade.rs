@@ -272,6 +272,6 @@ impl Shader<'_> {
             self.atmosphere,
         );
         let light = (shading.diffuse * (1.0 - bottom.w) + bottom.truncate()) * shading.transmittance + shading.specular;
-        self.atmosphere.through_haze(srgb::tone_mapped(light), position, view)
+        self.atmosphere.through_haze(self.atmosphere.tone_map.apply(light), position, view)
     }
 }

@@ -1,6 +1,6 @@
-//! Cascaded shadow maps for one directional light.
+//! Shadow maps: a cube of them around a lamp, and a cascade for a sun.
 //!
-//! The points that the camera sees are split into ranges of distance, on a logarithmic scale. Each range gets a depth
+//! For a cascade, the points that the camera sees are split into ranges of distance, on a logarithmic scale. Each range gets a depth
 //! map from the light's side that is fitted to just those points, so near shadows are as sharp as far ones.
 
 use glam::{DVec2, DVec3};
@@ -79,5 +79,33 @@ impl CascadedShadowMap {
             }
         }
         1.0
+    }
+}
+
+pub struct CubeShadowMap {
+    /// Along +x, −x, +y, −y, +z and −z.
+    maps: [DepthMap; 6],
+}
+
+impl CubeShadowMap {
+    /// Each map is `side` samples wide, unless all together would then pass `samples`.
+    pub fn new(draw_list: &DrawList, lamp: DVec3, side: f64, samples: f64) -> Self {
+        let pixels = DVec2::splat(side.min((samples / 6.0).sqrt()).floor());
+        let near = Some(1e-5 * draw_list.bounds.size().length().max(1e-150));
+        let map = |forward: DVec3| {
+            let (axes, centre) = (axes_along(forward), pixels / 2.0);
+            DepthMap::new(draw_list, Projection { eye: lamp, axes, near, scale: centre - 4.0, centre, pixels }, true)
+        };
+        Self { maps: [DVec3::X, DVec3::NEG_X, DVec3::Y, DVec3::NEG_Y, DVec3::Z, DVec3::NEG_Z].map(map) }
+    }
+
+    /// The share of the light that reaches a point of a face with this normal.
+    #[inline]
+    pub fn reaching(&self, point: DVec3, face_normal: DVec3) -> f32 {
+        let offset = point - self.maps[0].view.eye;
+        let axis = offset.abs().max_position();
+        let map = &self.maps[2 * axis + usize::from(offset[axis] < 0.0)];
+        let place = map.view.project(point + face_normal * 2.5 * offset[axis].abs() / map.view.scale.x);
+        if place.is_nan() { 1.0 } else { map.clear_share(place) }
     }
 }

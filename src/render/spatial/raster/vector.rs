@@ -250,13 +250,14 @@ impl Renderer<'_> {
             let shading_point =
                 ShadingPoint { position: DVec3::splat(1e30), ..self.shading_point(point, Vec3::Z, Vec3::Z) };
             let shading = ground_plane.shade(shading_point, DVec2::AXES, place, 0.0, lighting, &self.atmosphere);
-            Some(
-                self.through_haze(srgb::tone_mapped(shading.diffuse * shading.transmittance + shading.specular), point),
-            )
+            Some(self.through_haze(
+                self.atmosphere.tone_map.apply(shading.diffuse * shading.transmittance + shading.specular),
+                point,
+            ))
         };
         let sky_at = |y: f64| {
             let sky: Vec4 = self.atmosphere.behind(DVec2::new(pixels.x / 2.0, y));
-            (!self.stage.sky.is_empty()).then(|| srgb::encoded(sky.truncate() / sky.w.max(1e-6)))
+            self.stage.has_sky().then(|| srgb::encoded(sky.truncate() / sky.w.max(1e-6)))
         };
         let horizon = (1..pixels.y as usize)
             .find(|&y| ground_at(y as f64 - 0.5).is_some() != ground_at(y as f64 + 0.5).is_some());
