@@ -149,6 +149,7 @@ impl Target<'_> {
             Geometry::Canvas(painter, cells) => {
                 Some(self.canvas(Canvas { placed: transform, painter }, cells, material))
             }
+            Geometry::Volume(volume) => Some(Shape::Volume(volume.transformed(&transform))),
             Geometry::Patches(patches) => Some(Shape::Patches(patches.instanced(vec![transform]))),
             Geometry::Heights(map) => Some(Shape::Heights(map)),
             Geometry::Text(text) => Some(Shape::Text(text)),

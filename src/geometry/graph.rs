@@ -10,6 +10,7 @@ use glam::DAffine3;
 
 use super::{
     FillRule, HeightMap, Lines, Material, MeshSource, Painter, Patches, Pen, Points, Polygons, Polylines, Rgba, Text,
+    Volume,
 };
 
 /// The form in which objects are wanted.
@@ -73,6 +74,7 @@ pub enum Geometry {
     Points(Points),
     /// A picture on the unit square. As a mesh, it has this many faces each way.
     Canvas(Arc<dyn Painter>, usize),
+    Volume(Volume),
     Patches(Patches),
     /// A height field is sampled in the scene's coordinates, so no transform applies to it.
     Heights(Arc<HeightMap>),
@@ -114,7 +116,7 @@ impl Node {
                 Geometry::Points(points) => points.count,
                 Geometry::Canvas(_, cells) => cells * cells,
                 Geometry::Patches(patches) => patches.count,
-                Geometry::Heights(_) | Geometry::Text(_) => 0,
+                Geometry::Volume(_) | Geometry::Heights(_) | Geometry::Text(_) => 0,
             },
         }
     }

@@ -147,6 +147,9 @@ impl Shape {
                 let points = Points::measure(Arc::new(source), material.color, points.spacing_under(instances));
                 vec![Self::PointCloud(PointCloud { points, material })]
             }
+            Self::Volume(volume) => {
+                instances.iter().map(|instance| Self::Volume(volume.transformed(instance))).collect()
+            }
             Self::Patches(patches) => vec![Self::Patches(patches.instanced(instances.into()))],
             // These have no place in the scene, so there is one however many instances there are.
             Self::Heights(_) | Self::Text(_) => vec![self],

@@ -36,6 +36,7 @@ mod surface;
 mod tessellate;
 pub mod triangulation;
 mod tubes;
+mod volume;
 mod weld;
 
 pub use crate::ir::Finish;
@@ -62,6 +63,7 @@ pub use streamed::StreamedGrid;
 pub use surface::Surface;
 pub use triangulation::{Region, signed_area};
 pub use tubes::Skeleton;
+pub use volume::{DensityField, DensitySample, Volume};
 
 /// A number that is added to this is rounded into the sum's last bits. That is quicker than a cast, and vectorises.
 const ROUNDER: f64 = (1u64 << 52) as f64;

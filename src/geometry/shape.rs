@@ -8,7 +8,9 @@ use std::sync::Arc;
 
 use glam::{DAffine3, DVec3};
 
-use super::{Bounds, Canvas, DisplayList, HeightMap, Lines, Material, Patches, Points, Rgba, RunStyle, Surface};
+use super::{
+    Bounds, Canvas, DisplayList, HeightMap, Lines, Material, Patches, Points, Rgba, RunStyle, Surface, Volume,
+};
 
 /// One object of the scene, in the scene's coordinates.
 pub struct Item {
@@ -27,6 +29,7 @@ pub enum Shape {
     Surface(Surface),
     PointCloud(PointCloud),
     Canvas(Canvas),
+    Volume(Volume),
     Patches(Patches),
     Heights(Arc<HeightMap>),
     Text(Arc<dyn Text>),
@@ -46,7 +49,7 @@ impl Shape {
             Self::Surface(surface) => surface.face_count(),
             Self::PointCloud(cloud) => cloud.points.count,
             Self::Patches(patches) => patches.count,
-            Self::Canvas(_) | Self::Heights(_) | Self::Text(_) => 0,
+            Self::Canvas(_) | Self::Volume(_) | Self::Heights(_) | Self::Text(_) => 0,
         }
     }
 
@@ -72,6 +75,15 @@ impl Shape {
 
     pub fn point_cloud(&self) -> Option<&PointCloud> {
         if let Self::PointCloud(cloud) = self { Some(cloud) } else { None }
+    }
+
+    pub fn volume(&self) -> Option<&Volume> {
+        if let Self::Volume(volume) = self { Some(volume) } else { None }
+    }
+
+    /// What draws its lines, or the edges of its faces.
+    pub fn pen(&self) -> Option<Pen> {
+        self.drawing().map_or_else(|| self.surface()?.pen, |drawing| drawing.pen)
     }
 
     /// Bounds that may be a little wide. They take no time for each vertex of each instance.
@@ -100,6 +112,7 @@ impl Shape {
             Self::Surface(surface) => surface.bounds(),
             Self::PointCloud(cloud) => cloud.points.bounds,
             Self::Canvas(canvas) => Bounds::of(canvas.corners()),
+            Self::Volume(volume) => volume.bounds(),
             Self::Patches(patches) => patches.bounds(),
             Self::Heights(_) | Self::Text(_) => Bounds::EMPTY,
         }

@@ -13,7 +13,7 @@ use crate::{eval, render};
 impl Scene {
     /// Refuses a raster picture whose buffers alone would not fit.
     pub(super) fn require_memory_for_picture(&self) -> Result<(), Report> {
-        match render::bytes_for_picture(&self.ir.stage, self.is_flat) <= self.budget.memory {
+        match render::bytes_for_picture(&self.ir.stage, self.is_flat, self.crop()) <= self.budget.memory {
             true => Ok(()),
             false => Err(self.report(vec![self.picture_too_large()])),
         }

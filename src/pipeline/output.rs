@@ -300,7 +300,7 @@ impl Output<'_> {
                 Shape::Figures(list) => counts[0].0 += list.segments,
                 Shape::Surface(surface) => counts[1].0 += surface.face_count(),
                 Shape::PointCloud(cloud) => counts[4].0 += cloud.points.count,
-                Shape::Canvas(_) => {}
+                Shape::Canvas(_) | Shape::Volume(_) => {}
                 Shape::Patches(patches) => counts[2].0 += patches.count,
                 Shape::Heights(map) => {
                     let [columns, rows] = map.size();

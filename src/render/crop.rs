@@ -36,6 +36,35 @@ impl Crop {
         top < self.rows().end && self.rows().start < top + count
     }
 
+    pub(crate) fn area(self) -> usize {
+        self.columns().len() * self.rows().len()
+    }
+
+    /// The place among its own pixels of one of the picture's.
+    pub(crate) fn index(self, column: usize, row: usize) -> usize {
+        (row - self.rows().start) * self.columns().len() + column - self.columns().start
+    }
+
+    /// With a margin all round, as far as a picture of this size goes.
+    pub(crate) fn padded(self, margin: u32, size: [u32; 2]) -> Self {
+        let corner = self.corner.map(|start| start.saturating_sub(margin));
+        Self {
+            corner,
+            size: [0, 1].map(|axis| size[axis].min(self.corner[axis] + self.size[axis] + margin) - corner[axis]),
+        }
+    }
+
+    /// Its parts, none of which is larger than `most`.
+    pub(crate) fn blocks(self, most: [u32; 2]) -> impl Iterator<Item = Self> {
+        let along = move |axis: usize| {
+            let span = move |start: u32| (self.corner[axis] + start, most[axis].min(self.size[axis] - start));
+            (0..self.size[axis]).step_by(most[axis] as usize).map(span)
+        };
+        along(1).flat_map(move |(top, height)| {
+            along(0).map(move |(left, width)| Self { corner: [left, top], size: [width, height] })
+        })
+    }
+
     pub(crate) fn cut_from(self, whole: Image) -> Image {
         if self == Self::whole(whole.size) {
             return whole;

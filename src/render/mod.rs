@@ -35,8 +35,8 @@ impl Image {
 }
 
 /// The memory that drawing a picture takes, whatever it shows.
-pub fn bytes_for_picture(stage: &Stage, is_flat: bool) -> f64 {
-    4.0 * stage.pixels().element_product() + if is_flat { 0.0 } else { spatial::buffer_bytes(stage) }
+pub fn bytes_for_picture(stage: &Stage, is_flat: bool, crop: Crop) -> f64 {
+    if is_flat { 4.0 * stage.pixels().element_product() } else { spatial::bytes_for_picture(stage, crop) }
 }
 
 /// The pixels within `crop`, each just as it is in the whole picture.

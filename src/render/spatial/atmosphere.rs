@@ -27,9 +27,9 @@ pub struct Atmosphere {
     /// The direction and the linear colour of each light that glows.
     suns: Vec<(Vec3, Vec3)>,
     /// The logarithm of the share of light that gets through a unit of distance.
-    pub thickness: f32,
+    thickness: f32,
     /// For parallel rays, which have no eye to measure from: how far back the haze begins.
-    pub setback: f64,
+    setback: f64,
 }
 
 impl Atmosphere {

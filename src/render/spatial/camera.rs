@@ -15,6 +15,7 @@ const DEFAULT_DIRECTION: DVec3 = DVec3::new(-0.55, 1.0, -0.74);
 /// How a scene is seen. Every renderer starts from this, so they all frame it alike.
 pub struct Shot {
     pub view: Projection,
+    pub target: DVec3,
     /// The distance of what the camera looks at. If orthographic, it is the size of the scene.
     pub distance: f64,
     pub bounds: Bounds,
@@ -24,14 +25,25 @@ pub struct Shot {
 
 impl Shot {
     pub fn new(items: &[Item], stage: &Stage) -> Self {
-        let bounds = geometry::shapes(items).map(Shape::rough_bounds).fold(Bounds::EMPTY, Bounds::union);
+        let bounds = subjects(items).map(Shape::rough_bounds).fold(Bounds::EMPTY, Bounds::union);
         let view = fitted(items, bounds, stage);
         let target = stage.camera.and_then(|camera| camera.at).unwrap_or(bounds.centre());
         let distance = if view.near.is_some() { view.eye.distance(target) } else { bounds.size().length() };
         let lowest = if bounds.is_empty() { 0.0 } else { bounds.low.z };
         let ground = stage.ground.map(|ground| ground.height.unwrap_or(lowest));
-        Self { view, distance: distance.max(1e-150), bounds, ground }
+        Self { view, target, distance: distance.max(1e-150), bounds, ground }
     }
+
+    /// The width of a pixel at what the camera looks at.
+    pub fn pixel_width(&self) -> f64 {
+        self.view.pixel_width(1.0 / self.distance)
+    }
+}
+
+/// The shapes that the camera is fitted to. Clouds spread far beyond the rest, so they count only by themselves.
+fn subjects(items: &[Item]) -> impl Iterator<Item = &Shape> {
+    let has_only_clouds = geometry::shapes(items).all(|shape| shape.volume().is_some());
+    geometry::shapes(items).filter(move |shape| has_only_clouds || shape.volume().is_none())
 }
 
 fn fitted(items: &[Item], bounds: Bounds, stage: &Stage) -> Projection {
@@ -124,7 +136,8 @@ fn extent(items: &[Item], measure: impl Fn(DVec3) -> DVec3 + Sync) -> Bounds {
             .blocks()
             .map(|colored_points| of_points(&mut colored_points.into_iter().map(|colored| colored.0)))
             .reduce(|| Bounds::EMPTY, Bounds::union),
+        Shape::Volume(volume) => of_points(&mut volume.bounds().corners().into_iter()),
         _ => Bounds::EMPTY,
     };
-    geometry::shapes(items).map(of_shape).fold(Bounds::EMPTY, Bounds::union)
+    subjects(items).map(of_shape).fold(Bounds::EMPTY, Bounds::union)
 }

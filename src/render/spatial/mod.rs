@@ -1,7 +1,7 @@
 //! Scenes in space.
 //!
-//! [`raster`] draws them quickly, and as vectors. The [`camera`], the [`atmosphere`] and the other modules here describe
-//! the stage, whatever draws it.
+//! [`raster`] draws them quickly, and as vectors; [`trace`] follows their light. The [`camera`], the [`atmosphere`] and
+//! the other modules here describe the stage for both.
 
 mod atmosphere;
 mod camera;
@@ -12,12 +12,37 @@ mod projection;
 mod raster;
 pub mod srgb;
 mod tone;
+mod trace;
 mod waves;
 
 use crate::geometry::{self, Bounds, Item, Shape};
 use crate::ir::{Camera, Ground, Stage};
+use crate::progress::Progress;
+use crate::render::{Crop, Image};
 use camera::Shot;
-pub use raster::{MAX_FACES, Primitive, buffer_bytes, picture, primitives};
+pub use raster::{MAX_FACES, Primitive, primitives};
+
+/// The reach of a point on a grid, in spacings: the widest gap in a boundary of cells is 0.82.
+const SPLAT: f64 = 0.83;
+
+/// In pixels, how far the flat drawing with this number is lifted toward the eye, so that of two in one plane the later
+/// shows.
+fn sheet_lift(number: usize) -> f64 {
+    const LAYER: f64 = 0.01;
+    4.0 * LAYER + LAYER * (number + 1).min(100) as f64
+}
+
+pub fn picture(items: &[Item], stage: &Stage, crop: Crop, progress: &Progress) -> Image {
+    (if stage.is_traced() { trace::picture } else { raster::picture })(items, stage, crop, progress)
+}
+
+/// The memory that drawing a part of a picture takes, whatever it shows.
+pub fn bytes_for_picture(stage: &Stage, crop: Crop) -> f64 {
+    match stage.is_traced() {
+        true => 4.0 * crop.area() as f64 + trace::buffer_bytes(crop),
+        false => 4.0 * stage.pixels().element_product() + raster::buffer_bytes(stage),
+    }
+}
 
 /// A stage in perspective, with its camera and its ground stated as they are fitted to these items.
 pub fn settled(items: &[Item], stage: &Stage) -> Stage {

@@ -19,15 +19,12 @@ use crate::geometry::{
 use crate::render::clip::{self, Fills};
 use crate::render::spatial::camera::Shot;
 use crate::render::spatial::projection::Projection;
+use crate::render::spatial::{SPLAT, sheet_lift};
 
 /// The points or faces in one task.
 const TASK: usize = 1 << 12;
 /// The faces that are culled together, in a mesh of more than a few tasks.
 const CLUSTER: usize = 256;
-/// The reach of a point, in spacings: the widest gap in a boundary of cells is 0.82.
-const SPLAT: f64 = 0.83;
-/// In pixels, how far each flat thing is lifted above the one before, so that the later of two in one plane shows.
-const LAYER: f64 = 0.01;
 
 #[derive(Clone, Copy)]
 pub enum DrawKind<'a> {
@@ -154,11 +151,7 @@ impl<'a> DrawList<'a> {
             let is_level = drawable.material.finish == Finish::Unlit && drawable.own_bounds.size().z == 0.0;
             let is_flat = is_level || matches!(drawable.kind, DrawKind::Fill(_));
             let is_lifted = is_flat || matches!(drawable.kind, DrawKind::Faces(surface, _) if surface.is_sheet);
-            let bias = if is_lifted && layer != Layer::Shadows {
-                4.0 * LAYER + LAYER * (index + 1).min(100) as f64
-            } else {
-                0.0
-            };
+            let bias = if is_lifted && layer != Layer::Shadows { sheet_lift(index) } else { 0.0 };
             let raster = Rasterizer { view, target, bias };
             let belongs = match layer {
                 Layer::Shadows => !is_flat && (!drawable.is_translucent() || drawable.material.opacity() >= 0.5),

@@ -100,7 +100,7 @@ pub fn picture(items: &[Item], stage: &Stage, crop: Crop, progress: &Progress) -
             _ => {}
         }
         let visible = |_| strokes::strokes(shape, &renderer.view, renderer.depths(), flat::TOLERANCE);
-        waiting.extend(strokes::pen_of(shape).and_then(visible));
+        waiting.extend(shape.pen().and_then(visible));
     }
     flat::stroke_over(&mut image, &waiting);
     crop.cut_from(image)

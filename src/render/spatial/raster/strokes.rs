@@ -18,13 +18,9 @@ const BIAS: f64 = 3.0;
 /// lines that end on an outline.
 const STUB: f64 = 3.0;
 
-pub fn pen_of(shape: &Shape) -> Option<Pen> {
-    shape.drawing().map_or_else(|| shape.surface()?.pen, |drawing| drawing.pen)
-}
-
 /// The visible strokes of a shape, if it has a pen. `depths` may be finer than `view`.
 pub fn strokes<'a>(shape: &'a Shape, view: &Projection, depths: &DepthMap, tolerance: f64) -> Option<Strokes<'a>> {
-    let pen = pen_of(shape)?;
+    let pen = shape.pen()?;
     // With a thickness, each run's style has all of its width in pixels.
     let on_page = if pen.is_scaled { Pen { width: 1.0, is_scaled: false, ..pen } } else { pen };
     let seen = |lines: Polylines, pen: Pen| {

@@ -1,0 +1,345 @@
+//! Follows paths of light from the camera, and sums what they gather.
+//!
+//! A batch of paths goes one step at a time (a wavefront), so that colour formulas are worked out for many points at
+//! once. Lights are found both by aiming at them and by scattering, and the two are weighed by multiple importance
+//! sampling. Russian roulette ends the paths that carry little.
+
+use std::ops::ControlFlow;
+
+use glam::{DVec2, Vec3A};
+
+use super::bsdf::{Bsdf, Lobe, Lobes};
+use super::bvh::Ray;
+use super::clouds::Pace;
+use super::direct::Vertex;
+use super::film::Sample;
+use super::interaction::Interaction;
+use super::sampler::{Sampler, power_heuristic};
+use super::world::Hit;
+use super::{Scratch, Tracer, linear};
+use crate::geometry::Finish;
+
+/// Glass and water take no bounces, or a picture of them would be black. A path may turn at them this often instead.
+const MOST_TURNS: u32 = 48;
+/// The most faces that a path goes straight through.
+const MOST_PASSES: u32 = 2000;
+/// A surface that is rougher than this scatters as a matt one does. After that, all are at least so rough, which blurs
+/// caustics that could only be found as specks (path regularisation).
+const ROUGH: f32 = 0.2;
+/// The most that scattered light adds to a path, as a multiple of white. More would be a speck too.
+const BRIGHTEST: f32 = 40.0;
+
+/// How the camera sees what a path meets next.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Sight {
+    Direct,
+    /// In mirrors, or through glass.
+    Specular,
+    Scattered,
+}
+
+pub struct Path {
+    pub ray: Ray,
+    pub throughput: Vec3A,
+    pub sight: Sight,
+    pub sample: Sample,
+    /// Where it left the picture.
+    pub place: DVec2,
+    sampler: Sampler,
+    /// Where it last aimed at the lights, and the density of the direction that it took from there.
+    aimed_from: Option<(Vec3A, f32)>,
+    /// How far it has come, and how much of that its haze has been added for.
+    travelled: f32,
+    pub hazed: f32,
+    bounces: u32,
+    turns: u32,
+    passes: u32,
+    /// The bodies of glass that it is within.
+    glass_depth: u32,
+}
+
+impl Path {
+    /// Adds light that arrives along its ray.
+    #[inline]
+    pub fn gather(&mut self, light: Vec3A, gain: f32) {
+        let light = light * self.throughput;
+        let excess = if self.bounces + self.turns > 0 { light.max_element() * gain / BRIGHTEST } else { 0.0 };
+        self.sample.light += if light.is_finite() { light / excess.max(1.0) } else { Vec3A::ZERO };
+    }
+
+    #[inline]
+    fn pass_through(&mut self, met: &Interaction) -> bool {
+        self.ray.origin = met.position - met.face_normal * met.clearance;
+        self.passes += 1;
+        self.passes < MOST_PASSES
+    }
+}
+
+/// What becomes of a path in one step.
+enum Step<'a> {
+    Ends,
+    GoesOn,
+    /// It waits for the colour of this surface.
+    Meets(Hit, Interaction<'a>),
+}
+
+impl Tracer<'_> {
+    /// The path with this number in a pixel.
+    #[inline]
+    pub(super) fn start(&self, pixel: [usize; 2], number: u32) -> Path {
+        let mut sampler = Sampler::new(pixel, number);
+        let (within, lens_x, lens_y) = sampler.draw();
+        let place = DVec2::new(pixel[0] as f64, pixel[1] as f64) + within.as_dvec2();
+        let (ray, travelled) = self.lens.ray(place, glam::Vec2::new(lens_x, lens_y));
+        Path {
+            ray,
+            throughput: Vec3A::ONE,
+            sight: Sight::Direct,
+            sample: Sample::EMPTY,
+            place,
+            sampler,
+            aimed_from: None,
+            travelled,
+            hazed: 0.0,
+            bounces: 0,
+            turns: 0,
+            passes: 0,
+            glass_depth: 0,
+        }
+    }
+
+    /// Follows each path to its end.
+    pub(super) fn follow(&self, paths: &mut [Path], scratch: &mut Scratch) {
+        let (mut alive, mut waiting): (Vec<usize>, _) = ((0..paths.len()).collect(), Vec::with_capacity(paths.len()));
+        while !alive.is_empty() {
+            alive.retain(|&number| match self.advance(&mut paths[number], scratch) {
+                Step::Ends => false,
+                Step::GoesOn => true,
+                Step::Meets(hit, met) => {
+                    waiting.push((number, hit, met));
+                    false
+                }
+            });
+            apply_fields(waiting.iter_mut().map(|(.., met)| met));
+            for (number, hit, met) in waiting.drain(..) {
+                alive.extend(self.leave_surface(&mut paths[number], &hit, &met, scratch).then_some(number));
+            }
+        }
+    }
+
+    /// Takes a path along its ray to whatever it meets.
+    #[inline]
+    fn advance(&self, path: &mut Path, scratch: &mut Scratch) -> Step<'_> {
+        let (ray, is_seen) = (path.ray, path.sight != Sight::Scattered);
+        let to_ground = self.ground.as_ref().map_or(f32::INFINITY, |ground| ground.distance(&ray));
+        let hit = self.world.nearest(&ray, to_ground, is_seen, &mut scratch.stack);
+        let mut distance = hit.map_or(to_ground, |hit| hit.distance);
+        let collision = self.clouds.as_ref().and_then(|clouds| {
+            let (pace, (square, ..)) = (if is_seen { Pace::SEEN } else { Pace::ROUGH }, path.sampler.draw());
+            clouds.collision(&ray, distance, pace, square.into(), &mut scratch.stack)
+        });
+        distance = collision.map_or(distance, |(distance, _)| distance);
+        self.meet_lights(path, distance);
+        if distance == f32::INFINITY {
+            self.meet_sky(path);
+            return Step::Ends;
+        }
+        path.travelled += distance;
+        if is_seen {
+            self.add_haze(path, path.travelled);
+        }
+        let (is_spent, hit) = (path.bounces > self.bounces, hit.filter(|_| collision.is_none()));
+        let optics = hit.map(|hit| self.world.piece(&hit).material.finish.optics()).unwrap_or_default();
+        let is_clear = hit.is_some_and(|hit| self.world.piece(&hit).material.opacity() < 1.0);
+        if optics.emit == 0.0 && ((is_spent && !is_clear) || !self.survives_roulette(path)) {
+            return Step::Ends;
+        }
+        if let Some((_, cloud)) = collision {
+            if path.sight == Sight::Direct {
+                path.sample.describe(path.throughput, Vec3A::ZERO, 0.0);
+            }
+            let light = self.cloud_light(&ray, ray.at(distance), &mut path.sampler, scratch);
+            path.gather(cloud.albedo * light, self.gain);
+            return Step::Ends;
+        }
+        match hit {
+            Some(hit) => Step::Meets(hit, self.world.interaction(&ray, &hit, &mut scratch.stack)),
+            None if self.leave_ground(path, distance, scratch) => Step::GoesOn,
+            None => Step::Ends,
+        }
+    }
+
+    #[inline]
+    fn survives_roulette(&self, path: &mut Path) -> bool {
+        let chance = 2.5 * path.throughput.max_element();
+        if path.sight != Sight::Scattered || chance >= 1.0 {
+            return true;
+        }
+        path.throughput /= chance;
+        path.sampler.draw().1 < chance
+    }
+
+    /// Adds the suns and the lamps that a path's ray meets within `limit`. The camera does not see them by themselves.
+    #[inline]
+    fn meet_lights(&self, path: &mut Path, limit: f32) {
+        let (from, density) = match path.aimed_from {
+            Some(aimed) => aimed,
+            None if path.sight == Sight::Specular => (path.ray.origin, f32::INFINITY),
+            None => return,
+        };
+        let passed = from.distance(path.ray.origin);
+        for light in &self.lights {
+            if let Some((radiance, other)) = light.met_by(from, path.ray.direction, passed..=passed + limit) {
+                path.gather(radiance * power_heuristic(density, other), self.gain);
+            }
+        }
+    }
+
+    /// Returns whether the path goes on, as the two below do.
+    fn leave_ground(&self, path: &mut Path, distance: f32, scratch: &mut Scratch) -> bool {
+        let Some(ground) = &self.ground else { return false };
+        // Many paths share a pixel, so they can show waves that are finer than it.
+        let footprint = if path.sight == Sight::Scattered { 1e9 } else { 0.4 * self.lens.footprint(path.travelled) };
+        let point = ground.at(&path.ray, distance, footprint, &self.world, &mut scratch.stack);
+        let vertex = Vertex {
+            position: point.position,
+            face_normal: Vec3A::Z * -path.ray.direction.z.signum(),
+            clearance: point.clearance,
+            bulge: 0.0,
+            bsdf: bsdf(path, point.lobes, point.normal),
+        };
+        let lobe = self.scatter(path, &vertex, point.normal, true, scratch);
+        if lobe == Some(Lobe::Refraction) {
+            path.ray = point.refracted;
+        }
+        lobe.is_some()
+    }
+
+    #[inline]
+    fn leave_surface(&self, path: &mut Path, hit: &Hit, met: &Interaction, scratch: &mut Scratch) -> bool {
+        let (color, finish) = (linear(met.color), met.piece.material.finish);
+        if met.opacity < 1.0 && path.sampler.draw().1 >= met.opacity {
+            return path.pass_through(met);
+        }
+        match (finish, path.sight) {
+            (Finish::Wire, _) => self.meet_sky(path),
+            (Finish::Unlit, Sight::Direct) => path.sample.add_plain(color.extend(1.0), path.throughput),
+            (Finish::Unlit, Sight::Specular) => path.gather(color / self.gain, self.gain),
+            _ => return self.leave_lit(path, hit, met, color, scratch),
+        }
+        false
+    }
+
+    #[inline]
+    fn leave_lit(&self, path: &mut Path, hit: &Hit, met: &Interaction, color: Vec3A, scratch: &mut Scratch) -> bool {
+        let (optics, direction) = (met.piece.material.finish.optics(), path.ray.direction);
+        if optics.emit > 0.0 {
+            let weight = path.aimed_from.map_or(1.0, |(from, density)| {
+                power_heuristic(
+                    density,
+                    self.emitters.density(&self.world, hit, direction, from.distance(met.position)),
+                )
+            });
+            path.gather(color * optics.emit as f32 * weight, self.gain);
+        }
+        let (is_closed, enters) = (met.piece.outward != 0.0, met.is_front == (met.piece.outward > 0.0));
+        let mut lobes = Lobes::new(color, &optics, is_closed);
+        // Bodies of glass that touch or overlap are one.
+        if is_closed && (path.glass_depth > 0 || !enters) {
+            if self.is_inner_wall(met, enters, scratch) {
+                return path.pass_through(met);
+            }
+            if enters || path.glass_depth > 1 {
+                path.glass_depth = if enters { path.glass_depth + 1 } else { path.glass_depth - 1 };
+                return path.pass_through(met);
+            }
+            lobes.index = 1.0 / lobes.index;
+        }
+        let Interaction { position, face_normal, clearance, bulge, normal, .. } = *met;
+        let vertex = Vertex { position, face_normal, clearance, bulge, bsdf: bsdf(path, lobes, normal) };
+        let lobe = self.scatter(path, &vertex, normal, optics.clear_share() > 0.0, scratch);
+        match lobe {
+            Some(Lobe::Refraction) if is_closed => path.glass_depth = enters.into(),
+            // The far side of a pane bends the light back again.
+            Some(Lobe::Refraction) => path.ray = vertex.ray(direction),
+            _ => {}
+        }
+        lobe.is_some()
+    }
+
+    /// Whether a face of glass lies against another that looks the other way.
+    fn is_inner_wall(&self, met: &Interaction, enters: bool, scratch: &mut Scratch) -> bool {
+        let probe = Ray { origin: met.position + met.face_normal * met.clearance, direction: -met.face_normal };
+        let mut is_opposite = |hit: Hit, _: &mut f32| {
+            let facing = self.world.front(&hit).dot(met.face_normal) * self.world.piece(&hit).outward;
+            if (if enters { -facing } else { facing }) > 0.9 {
+                ControlFlow::Break(())
+            } else {
+                ControlFlow::Continue(())
+            }
+        };
+        self.world.visit(&probe, 2.0 * met.clearance, false, &mut scratch.stack, &mut is_opposite).is_break()
+    }
+
+    /// Gathers the direct light at a vertex, and turns the path. Returns the lobe that it takes, unless it ends.
+    #[inline]
+    fn scatter(
+        &self,
+        path: &mut Path,
+        vertex: &Vertex,
+        normal: Vec3A,
+        is_clear: bool,
+        scratch: &mut Scratch,
+    ) -> Option<Lobe> {
+        if path.sight == Sight::Direct {
+            path.sample.describe(vertex.bsdf.albedo * path.throughput, normal, path.travelled);
+        }
+        // From within glass, a shadow ray could say nothing true of a highlight.
+        let is_aimed =
+            path.bounces <= self.bounces && (vertex.bsdf.lobes.index > 1.0 || vertex.bsdf.lobes.diffuse != Vec3A::ZERO);
+        if is_aimed {
+            let light = self.direct_light(vertex, &mut path.sampler, scratch);
+            path.gather(light, self.gain);
+        }
+        let (square, choice, _) = path.sampler.draw();
+        let scattered = vertex.bsdf.sample(square, choice)?;
+        let (lobe, mut direction) = (scattered.lobe, scattered.direction);
+        let is_specular = matches!(lobe, Lobe::Reflection | Lobe::Refraction);
+        match is_specular && is_clear {
+            true if path.turns < MOST_TURNS => path.turns += 1,
+            false if path.bounces <= self.bounces => path.bounces += 1,
+            _ => return None,
+        }
+        // A bent normal can send a ray to the wrong side of the face. It is mirrored back, so that no light is lost.
+        let is_astray = (direction.dot(vertex.face_normal) > 0.0) != matches!(lobe, Lobe::Diffuse | Lobe::Reflection);
+        if is_astray {
+            direction = direction.reflect(vertex.face_normal);
+        }
+        path.sight = match path.sight {
+            Sight::Direct | Sight::Specular if is_specular && vertex.bsdf.lobes.roughness < ROUGH => Sight::Specular,
+            _ => Sight::Scattered,
+        };
+        path.aimed_from = (is_aimed && lobe != Lobe::Refraction).then_some((vertex.position, scattered.density));
+        (path.ray, path.throughput) = (vertex.ray(direction), path.throughput * scattered.weight);
+        Some(lobe)
+    }
+}
+
+#[inline]
+fn bsdf(path: &Path, mut lobes: Lobes, normal: Vec3A) -> Bsdf {
+    if path.sight == Sight::Scattered {
+        lobes.roughness = lobes.roughness.max(ROUGH);
+    }
+    Bsdf::new(lobes, normal, -path.ray.direction)
+}
+
+/// Works out the colours that are formulas, in a batch for each piece.
+fn apply_fields<'a, 'b: 'a>(met: impl Iterator<Item = &'a mut Interaction<'b>>) {
+    let mut painted: Vec<_> = met.filter(|met| met.piece.material.field.is_some()).collect();
+    painted.sort_by_key(|met| std::ptr::from_ref(met.piece));
+    for batch in painted.chunk_by_mut(|a, b| std::ptr::eq(a.piece, b.piece)) {
+        let points: Vec<_> = batch.iter().map(|met| met.surface_point()).collect();
+        let colors = batch[0].piece.material.colors_at(&points);
+        batch.iter_mut().zip(colors).for_each(|(met, color)| met.color = color);
+    }
+}
