@@ -31,7 +31,8 @@ pub trait Validate {
 
 impl Validate for f64 {
     fn validate<T>(&self, property: Property<T>) -> Valid {
-        let (Type::Number(range) | Type::Numbers(range) | Type::Field(range)) = property.takes else {
+        let (Type::Number(range) | Type::Numbers(range) | Type::Field(range) | Type::Density(range)) = property.takes
+        else {
             return DVec3::splat(*self).validate(property);
         };
         if range.admits(*self) {
@@ -133,7 +134,10 @@ impl Validate for ScalarField {
     fn validate<T>(&self, property: Property<T>) -> Valid {
         match self {
             Self::Uniform(value) => value.validate(property),
-            Self::Varying(varying) => formula(varying, |input| input < 3, 1),
+            Self::Varying(varying) => {
+                let takes_noise = matches!(property.takes, Type::Density(_));
+                formula(varying, |input| input < 3 || (takes_noise && input == surface_input::NOISE), 1)
+            }
         }
     }
 }

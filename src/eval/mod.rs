@@ -5,6 +5,7 @@
 //! threads or the processor.
 
 mod brownian;
+mod cloud;
 mod contours;
 mod curve;
 mod escape;

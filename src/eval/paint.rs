@@ -50,12 +50,8 @@ pub struct ColorScale {
 }
 
 impl ColorScale {
-    fn noise_field(&self, object: &Object) -> NoiseField {
-        NoiseField { frequency: 12.0 / self.size, key: Key::new(object.seed).with(u64::MAX - 1) }
-    }
-
     pub fn material(&self, paint: &Paint, object: &Object) -> Material {
-        let noise_field = self.noise_field(object);
+        let noise_field = NoiseField::new(object, self.size);
         let field: Arc<dyn ColorField> = match paint {
             Paint::Plain(color) => return Material::plain(*color),
             Paint::Natural => Arc::new(EarthColors {
@@ -121,15 +117,20 @@ pub fn undefined(place: DVec3) -> Fault {
 
 /// The `noise` variable of one object.
 #[derive(Clone, Copy)]
-struct NoiseField {
+pub struct NoiseField {
     /// How many of its coarsest features lie in a unit of length.
     frequency: f64,
     key: Key,
 }
 
 impl NoiseField {
+    /// `size` is that of the object, in its own coordinates.
+    pub fn new(object: &Object, size: f64) -> Self {
+        Self { frequency: 12.0 / size, key: Key::new(object.seed).with(u64::MAX - 1) }
+    }
+
     /// A function from the object's own coordinates to the noise there.
-    fn reader(&self) -> impl FnMut(DVec3) -> f64 {
+    pub fn reader(&self) -> impl FnMut(DVec3) -> f64 {
         let mut fractal = noise::Fractal::new(self.key, 4, 0.6);
         move |position| (1.2 * fractal.at(position * self.frequency)).clamp(-1.0, 1.0)
     }

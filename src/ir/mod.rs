@@ -3,6 +3,7 @@
 //! It is internal, and free to change: `stored` holds the file format, and converts to and from these types.
 
 mod brownian;
+mod cloud;
 mod curve;
 mod escape;
 mod finish;
@@ -24,6 +25,7 @@ mod terrain;
 use std::collections::HashSet;
 
 pub use brownian::*;
+pub use cloud::*;
 pub use curve::*;
 pub use escape::*;
 pub use finish::*;
@@ -90,6 +92,7 @@ macro_rules! for_each_kind {
             shape: Shape,
             line: Line,
             label: Label,
+            cloud: Cloud,
         }
     };
 }

@@ -99,6 +99,7 @@ impl Scene {
             items.extend(baked);
             owners.resize(items.len(), index);
         }
+        warnings.extend(self.clouds_left_out(&owners, &items, medium));
         if representation == Representation::Heights && geometry::shapes(&items).count() > 1 {
             let error = Diagnostic::error(
                 Code::Format,
@@ -153,6 +154,21 @@ impl Scene {
             _ => return None,
         };
         Some(self.origins.locate_on_stage(scene::KIND.name, Fault::warning(Code::Format, scene::RENDER, message, help)))
+    }
+
+    /// A warning at each object that has a cloud, unless the picture is traced.
+    fn clouds_left_out(&self, objects: &[usize], items: &[Item], medium: Medium) -> Vec<Diagnostic> {
+        if medium == Medium::Raster && self.ir.stage.is_traced() {
+            return Vec::new();
+        }
+        let clouded =
+            objects.iter().zip(items).filter(|(_, item)| item.shapes.iter().any(|shape| shape.volume().is_some()));
+        let warn = |(&number, _): (&usize, _)| {
+            let (header, message) =
+                (self.origins.objects[number].header, "this cloud is left out: only a traced picture has clouds");
+            Diagnostic::warning(Code::Format, header, message).help("write a .png with `--render traced`")
+        };
+        clouded.map(warn).collect()
     }
 
     /// A warning at the heaviest object, if an SVG of these may be too large to open.

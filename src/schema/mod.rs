@@ -4,6 +4,7 @@
 //! completion and hover in the editor, and the manual's tables. `property` explains how to write one.
 
 pub mod brownian;
+pub mod cloud;
 pub mod contours;
 pub mod curve;
 pub mod escape;

@@ -6,7 +6,7 @@ use std::marker::PhantomData;
 
 use glam::{DAffine3, DVec2, DVec3, DVec4};
 
-use super::{Property, Range, Sample, Type};
+use super::{MAX_COORDINATE, Property, Range, Sample, Type};
 use crate::ir::{Color, Distribution, Figure, Formula, Initiator, Paint, ScalarField};
 
 pub struct Takes<T>(Type, PhantomData<fn() -> T>);
@@ -72,6 +72,7 @@ pub const fn formula(variables: &'static [&'static str], parts: usize) -> Takes<
 
 pub const COORDINATE: Takes<f64> = number_in(Range::COORDINATE);
 pub const POSITIVE: Takes<f64> = number_in(Range::POSITIVE);
+pub const EXTINCTION: Takes<ScalarField> = takes(Type::Density(Range::between(0.0, MAX_COORDINATE)));
 pub const QUATERNION: Takes<DVec4> = takes(Type::Quaternion);
 pub const SWITCH: Takes<bool> = takes(Type::Switch);
 pub const ONE_COLOR: Takes<Color> = takes(Type::Color);

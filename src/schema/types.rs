@@ -11,6 +11,8 @@ pub enum Type {
     Number(Range),
     /// A number, which may depend on the point `p`.
     Field(Range),
+    /// The same, which may depend on `noise` too.
+    Density(Range),
     /// A number in terms of a point `p` and its `height`.
     NewHeight,
     /// A real or complex number, or a quaternion.
@@ -109,6 +111,7 @@ impl Type {
             Self::LandColor | Self::SurfaceCondition => &SURFACE_VARIABLES,
             Self::SurfaceColor => &SURFACE_VARIABLES[..4],
             Self::LineColor => &LINE_VARIABLES,
+            Self::Density(_) => &["p", "noise"],
             Self::NewHeight => &["height", "p"],
             Self::Formula(variables, _) => variables,
             Self::Condition | Self::Field(_) => &["p"],
@@ -124,6 +127,7 @@ impl Type {
             Self::Word(_) => choices(),
             Self::Words(_) => format!("a list of {}", choices()),
             Self::Field(range) => format!("{}, or an expression in `p`", range.describe(0.0)),
+            Self::Density(range) => format!("{}, or an expression in `p` and `noise`", range.describe(0.0)),
             Self::NewHeight => "an expression in `height` and `p`".into(),
             Self::Quaternion => "a number, which may be complex or a quaternion".into(),
             Self::Switch => "`true` or `false`".into(),

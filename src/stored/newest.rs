@@ -53,7 +53,8 @@ macro_rules! same_variants_behind_pointers {
 same_variants_behind_pointers! {
     Kind {
         Curve: Curve, Brownian: Brownian, Ifs: Ifs, Escape: Escape, Solid: Solid, Scatter: Scatter, LSystem: LSystem,
-        Terrain: Terrain, Shape: Shape, Line: Line, Label: Label, Group: Group, Contours: Contours, Rivers: Rivers
+        Terrain: Terrain, Shape: Shape, Line: Line, Label: Label, Group: Group, Contours: Contours, Rivers: Rivers,
+        Cloud: Cloud
     }
     Part { Object: Object, Assembly: Assembly }
 }
@@ -181,6 +182,7 @@ same_fields! {
     MapLines = MapLines { of, of_part, flat, stroke }
     Contours = Contours { lines, every }
     Rivers = Rivers { lines, least }
+    Cloud = Cloud { bounds, density, color }
     LSystem = LSystem { symbols, axiom, rules, ignore, depth, turtle, stroke, fill, colors }
     Symbol = Symbol { name, parameters }
     Word = Word { symbols, arguments }
@@ -206,6 +208,7 @@ same_variants! {
     Displacement = Displacement { Normal(a), Free(a), Vertical { roughness, hurst } }
     Roughness = Roughness { Stated(a), Dimension(a) }
     ScalarField = ScalarField { Uniform(a), Varying(a) }
+    Density = Density { Fractal { cover, dimension }, Stated(a) }
     Synthesis = Synthesis { Shear { cuts }, Fourier, Markov }
     Play = IfsMethod { Copies { initiator, detail }, Chaos { points, weights } }
     Figure = Figure { Line(a), Mesh { points, faces } }

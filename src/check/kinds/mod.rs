@@ -5,6 +5,7 @@
 
 mod appearance;
 mod brownian;
+mod cloud;
 mod curve;
 mod escape;
 mod ifs;

@@ -101,7 +101,8 @@ pub fn read(
 impl StageSettings {
     /// Settles the renderer, which may depend on the objects. `chosen` comes from outside the scene.
     pub fn choose_renderer(&self, scene: &mut ir::Scene, chosen: Option<Renderer>) {
-        let by_default = Renderer::Raster;
+        let has_cloud = scene.all_objects().any(|object| matches!(object.kind, ir::Kind::Cloud(_)) && !object.hidden);
+        let by_default = if has_cloud { Renderer::Traced } else { Renderer::Raster };
         scene.stage.rendering.renderer = chosen.or(self.renderer).unwrap_or(by_default);
     }
 

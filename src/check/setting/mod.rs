@@ -182,7 +182,7 @@ fn convert(operand: &Operand, takes: Type, tape: Tape) -> Outcome<Setting> {
     let is_point = matches!(operand.value, Value::Point(_));
     Ok(match takes {
         Type::Number(range) => Setting::Number(operand.number_in(range)?),
-        Type::Field(range) => Setting::Field(match operand.real()? {
+        Type::Field(range) | Type::Density(range) => Setting::Field(match operand.real()? {
             Real::Known(_) => ScalarField::Uniform(operand.number_in(range)?),
             varying => ScalarField::Varying(finished(operand, tape, &[varying])?),
         }),

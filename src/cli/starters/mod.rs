@@ -1,6 +1,6 @@
 //! The scenes that `frac new` prints.
 
-pub const STARTERS: [(&str, &str); 14] = [
+pub const STARTERS: [(&str, &str); 15] = [
     ("curve", include_str!("curve.frac")),
     ("brownian", include_str!("brownian.frac")),
     ("lsystem", include_str!("lsystem.frac")),
@@ -15,4 +15,5 @@ pub const STARTERS: [(&str, &str); 14] = [
     ("shape", include_str!("shape.frac")),
     ("line", include_str!("line.frac")),
     ("label", include_str!("label.frac")),
+    ("cloud", include_str!("cloud.frac")),
 ];

@@ -74,6 +74,7 @@ pub enum Kind {
     Group(Group),
     Contours(Contours),
     Rivers(Rivers),
+    Cloud(Cloud),
 }
 
 #[derive(Serialize, Deserialize)]
@@ -177,6 +178,22 @@ pub struct Contours {
 pub struct Rivers {
     pub lines: MapLines,
     pub least: f64,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Cloud {
+    pub bounds: [Point3; 2],
+    pub density: Density,
+    pub color: Color,
+}
+
+/// A stated formula may read input 4 too, which is the noise.
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub enum Density {
+    Fractal { cover: f64, dimension: f64 },
+    Stated(ScalarField),
 }
 
 #[derive(Serialize, Deserialize)]
