@@ -74,6 +74,7 @@ impl Material {
     }
 
     /// How much it hides of what is behind it, where light cannot be refracted. Glass is then a faint film.
+    #[inline]
     pub fn opacity(&self) -> f32 {
         self.color[3] * (1.0 - 0.7 * self.finish.optics().clear_share() as f32)
     }

@@ -26,6 +26,7 @@ impl Optics {
     pub const INDEX: f32 = 1.5;
 
     /// The share of the face that light passes straight through.
+    #[inline]
     pub fn clear_share(&self) -> f64 {
         self.glass * (1.0 - self.metal)
     }
@@ -33,6 +34,7 @@ impl Optics {
 
 impl Finish {
     /// A face that is not lit counts as matt.
+    #[inline]
     pub fn optics(self) -> Optics {
         if let Self::Lit(optics) = self { optics } else { Optics::default() }
     }

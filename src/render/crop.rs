@@ -40,6 +40,11 @@ impl Crop {
         self.columns().len() * self.rows().len()
     }
 
+    /// The column and the row of each of its pixels, row by row.
+    pub(crate) fn pixels(self) -> impl Iterator<Item = [usize; 2]> {
+        self.rows().flat_map(move |row| self.columns().map(move |column| [column, row]))
+    }
+
     /// The place among its own pixels of one of the picture's.
     pub(crate) fn index(self, column: usize, row: usize) -> usize {
         (row - self.rows().start) * self.columns().len() + column - self.columns().start

@@ -39,8 +39,8 @@ impl Lobes {
     /// `color` is linear. Glass that is `is_closed` tints the light twice, so each face does half of that.
     #[inline]
     pub fn new(color: Vec3A, optics: &Optics, is_closed: bool) -> Self {
-        let [gloss, metal, glass, translucent] =
-            [optics.gloss, optics.metal, optics.glass, optics.translucent].map(|share| share as f32);
+        let (gloss, metal, glass, translucent) =
+            (optics.gloss as f32, optics.metal as f32, optics.glass as f32, optics.translucent as f32);
         let matt = color * (1.0 - metal) * (1.0 - glass);
         Self {
             diffuse: matt * (1.0 - translucent),
@@ -146,6 +146,15 @@ impl Bsdf {
     #[inline]
     pub fn sample(&self, square: Vec2, choice: f32) -> Option<Scattered> {
         let (lobes, has_facets) = (&self.lobes, self.lobes.coat + self.lobes.metal > 0.0);
+        if !has_facets && lobes.translucent == Vec3A::ZERO {
+            let (direction, density) = cosine_weighted(square);
+            return Some(Scattered {
+                lobe: Lobe::Diffuse,
+                direction: self.basis.to_world(direction),
+                weight: lobes.diffuse,
+                density,
+            });
+        }
         let facet = if has_facets { self.visible_facet(square) } else { Vec3A::Z };
         let (mirrored, passed) = lobes.reflectance(facet.dot(self.to_viewer));
         let shares = [
@@ -167,17 +176,19 @@ impl Bsdf {
         let (direction, density) = match lobe {
             Lobe::Reflection => ((-self.to_viewer).reflect(facet), self.reflection_density(facet)),
             Lobe::Refraction => ((-self.to_viewer).refract(facet, 1.0 / lobes.index), f32::INFINITY),
-            Lobe::Diffuse | Lobe::Translucent => {
-                let cosine = (1.0 - square.y).sqrt();
-                (
-                    in_disc(square).extend(if lobe == Lobe::Diffuse { cosine } else { -cosine }).into(),
-                    cosine * FRAC_1_PI,
-                )
-            }
+            Lobe::Diffuse => cosine_weighted(square),
+            Lobe::Translucent => (-cosine_weighted(square).0, cosine_weighted(square).1),
         };
         let direction = self.basis.to_world(direction).try_normalize()?;
         Some(Scattered { lobe, direction, weight: share * (total / odds[chosen]), density })
     }
+}
+
+/// A direction above the surface, and its density, which is in proportion to its cosine.
+#[inline]
+fn cosine_weighted(square: Vec2) -> (Vec3A, f32) {
+    let cosine = (1.0 - square.y).sqrt();
+    (in_disc(square).extend(cosine).into(), cosine * FRAC_1_PI)
 }
 
 /// The share of unpolarised light that a dielectric reflects, by Fresnel's equations.
@@ -196,12 +207,13 @@ pub fn fresnel(cosine: f32, index: f32) -> f32 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::render::spatial::trace::sampler::Sampler;
+    use crate::render::spatial::trace::sampler::Sequences;
 
-    const DRAWS: u32 = 1 << 14;
+    const DRAWS: u32 = 1 << 12;
 
     fn mean(value: impl Fn((Vec2, f32, f32)) -> f32) -> f32 {
-        (0..DRAWS).map(|path| value(Sampler::new([0, 0], path).draw())).sum::<f32>() / DRAWS as f32
+        let sequences = Sequences::new(DRAWS);
+        (0..DRAWS).map(|path| value(sequences.sampler([0, 0], path).draw())).sum::<f32>() / DRAWS as f32
     }
 
     #[test]

@@ -9,7 +9,7 @@ use std::ops::ControlFlow;
 use fearless_simd::{Level, dispatch};
 use glam::{Affine3A, Vec3A};
 
-use super::bvh::{Aabb, Bvh, Entry, Ray, Stack};
+use super::bvh::{Aabb, Beam, Bvh, Entry, Ray, Stack};
 use super::world::Frame;
 use crate::geometry::{self, Item, Shape, Volume};
 use crate::render::spatial::daylight::phase;
@@ -37,7 +37,14 @@ impl Pace {
     /// For shadows on the land, and for the light that clouds shed on it.
     pub const ROUGH: Self = Self { first: 0.07, growth: 1.06, is_coarse: true };
     /// From within a cloud, where what is nearest matters most.
-    pub const OUTWARD: Self = Self { first: 0.02, growth: 1.45, is_coarse: false };
+    pub const OUTWARD: Self = Self { first: 0.02, growth: 1.5, is_coarse: false };
+    /// Toward the sky, whose light is soft.
+    pub const UPWARD: Self = Self { first: 0.07, growth: 2.0, is_coarse: true };
+
+    /// The same, in steps four times as long.
+    pub fn coarse(self) -> Self {
+        Self { first: 4.0 * self.first, is_coarse: true, ..self }
+    }
 }
 
 impl<'a> Clouds<'a> {
@@ -61,7 +68,7 @@ impl<'a> Clouds<'a> {
             ControlFlow::Continue(())
         };
         if (ray.origin + ray.direction).is_finite() {
-            _ = dispatch!(Level::baseline(), simd => self.0.traverse(simd, ray, &mut limit, stack, &mut each));
+            _ = dispatch!(Level::baseline(), simd => self.0.traverse(&Beam::of(simd, ray), &mut limit, stack, &mut each));
         }
     }
 
@@ -118,7 +125,8 @@ impl Cloud<'_> {
         let (mut along, mut depth, mut least) = (0.0, 0.0, pace.first.max(5e-4 * start));
         while along < length {
             let sample = self.volume.density.at(ray.at((along + jitter * least).min(length)), pace.is_coarse);
-            let step = sample.reach.max(least).min(length - along);
+            // Steps that differ from path to path leave no bands.
+            let step = (sample.reach * (0.6 + 0.6 * jitter)).max(least).min(length - along);
             if depth + sample.extinction * step > target {
                 return ControlFlow::Break((start + along + (target - depth) / sample.extinction) / scale);
             }
@@ -137,11 +145,11 @@ pub fn sunlit(depth: f32, cosine: f32) -> f32 {
     let (unscattered, forward) = (libm::expf(-depth), libm::expf(-depth / 4.0));
     let once = unscattered * (0.75 * phase(cosine, 0.8) + 0.25 * phase(cosine, -0.3));
     let few_times = (forward - unscattered) * phase(cosine, 0.45);
-    let diffused = 0.8 * (1.0 - unscattered) / (1.0 + 0.16 * depth + 0.004 * depth * depth);
+    let diffused = 0.8 * (1.0 - unscattered) / (1.0 + 0.22 * depth + 0.014 * depth * depth);
     once + few_times + diffused
 }
 
 /// The share of the light within a cloud that comes from the sky, under this optical depth. The rest is from below.
 pub fn sky_share(depth: f32) -> f32 {
-    0.9 / (1.0 + 0.1 * depth)
+    0.9 / (1.0 + 0.15 * depth)
 }

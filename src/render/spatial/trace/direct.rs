@@ -5,18 +5,19 @@
 //!
 //! No shadow ray could find a sun through glass if it were bent, so it goes straight, and is only dimmed.
 
-use std::f32::consts::PI;
+use std::f32::consts::FRAC_1_PI;
 use std::ops::ControlFlow;
 
 use glam::Vec3A;
 
-use super::bsdf::{Bsdf, fresnel};
+use super::bsdf::{Bsdf, Lobes, fresnel};
+use super::bundle::{Query, Search};
 use super::bvh::Ray;
 use super::clouds::{self, Pace};
 use super::interaction::CLEARANCE;
 use super::lights::LightSample;
-use super::sampler::Sampler;
-use super::{Scratch, Tracer};
+use super::path::{Path, Sight};
+use super::{Scratch, Tracer, linear};
 use crate::ir::Optics;
 
 /// Behind this optical depth, a shadow is whole; and behind this one, a cloud is as dark as it gets.
@@ -44,126 +45,161 @@ impl Vertex {
     }
 }
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Source {
-    Light,
+    /// The light with this number.
+    Light(u32),
     WithoutShadows,
     /// Scattered rays find a glowing face through glass well enough, so a shadow ray must not.
     Face,
 }
 
+/// Light that a path gathers unless something is in its way.
+pub struct ShadowRay {
+    path: usize,
+    query: Query,
+    source: Source,
+    /// All of the light, for when scattered rays cannot find it; and the share that is this ray's when they can.
+    light: [Vec3A; 2],
+    jitter: f32,
+    is_direct: bool,
+}
+
 impl Tracer<'_> {
-    /// Keeps one light's sample by its `worth`. Returns it with its weight raised to stand for them all, and a spare
-    /// random number.
+    /// Keeps one light's sample. `response` gives the shares of its light that would go along the path, as
+    /// [`ShadowRay::light`] has them.
     #[inline]
     fn choose_light(
         &self,
         point: Vec3A,
-        sampler: &mut Sampler,
-        worth: impl Fn(&LightSample) -> f32,
-    ) -> Option<(LightSample, Source, f32)> {
-        let (square, mut choice, spare) = sampler.draw();
+        path: &mut Path,
+        response: impl Fn(&LightSample) -> [Vec3A; 2],
+    ) -> Option<ShadowRay> {
+        let (square, mut choice, spare) = path.sampler.draw();
         let (mut kept, mut total) = (None, 0.0);
-        let mut offer = |sample: LightSample, source| {
-            let worth = worth(&sample);
+        for number in 0..self.lights.len() + usize::from(!self.emitters.is_empty()) {
+            let (sample, source) = match self.lights.get(number) {
+                Some(light) if light.casts_shadows => (light.sample(point, square), Source::Light(number as u32)),
+                Some(light) => (light.sample(point, square), Source::WithoutShadows),
+                None => match self.emitters.sample(&self.world, point, square, spare) {
+                    Some(sample) => (sample, Source::Face),
+                    None => continue,
+                },
+            };
+            let [whole, weighed] = response(&sample);
+            let worth = (whole * sample.weight).element_sum();
             if worth > 0.0 {
                 total += worth;
                 let chance = worth / total;
                 if choice < chance || kept.is_none() {
-                    (kept, choice) = (Some((sample, source, worth)), choice / chance);
+                    (kept, choice) = (Some((sample, source, [whole, weighed], worth)), choice / chance);
                 } else {
                     choice = (choice - chance) / (1.0 - chance);
                 }
             }
-        };
-        for light in &self.lights {
-            offer(
-                light.sample(point, square),
-                if light.casts_shadows { Source::Light } else { Source::WithoutShadows },
-            );
         }
-        if !self.emitters.is_empty() {
-            self.emitters
-                .sample(&self.world, point, square, spare)
-                .into_iter()
-                .for_each(|sample| offer(sample, Source::Face));
-        }
-        kept.map(|(sample, source, worth)| {
-            (LightSample { weight: sample.weight * (total / worth), ..sample }, source, spare)
+        let (sample, source, [whole, weighed], worth) = kept?;
+        let (weight, ray) =
+            (sample.weight * path.throughput * (total / worth), Ray { origin: point, direction: sample.direction });
+        Some(ShadowRay {
+            path: path.number,
+            query: Query { ray, limit: sample.distance, hit: None },
+            source,
+            light: [whole * weight, weighed * weight],
+            jitter: spare,
+            is_direct: path.sight == Sight::Direct,
         })
     }
 
-    /// The light that a surface sends along the path, straight from the lights.
+    /// Aims at a light from a surface.
     #[inline]
-    pub(super) fn direct_light(&self, vertex: &Vertex, sampler: &mut Sampler, scratch: &mut Scratch) -> Vec3A {
-        let worth = |sample: &LightSample| {
-            (vertex.bsdf.toward(sample.direction, sample.density)[0] * sample.weight).element_sum()
+    pub(super) fn aim(&self, vertex: &Vertex, path: &mut Path) -> Option<ShadowRay> {
+        let mut shadow =
+            self.choose_light(vertex.position, path, |sample| vertex.bsdf.toward(sample.direction, sample.density))?;
+        shadow.query.ray.origin = match vertex.bsdf.lobes.translucent == Vec3A::ZERO {
+            true => vertex.position + vertex.face_normal * (vertex.clearance + vertex.bulge),
+            false => vertex.ray(shadow.query.ray.direction).origin,
         };
-        let Some((sample, source, jitter)) = self.choose_light(vertex.position, sampler, worth) else {
-            return Vec3A::ZERO;
-        };
-        let [whole, weighed] = vertex.bsdf.toward(sample.direction, sample.density);
-        if source == Source::WithoutShadows {
-            return whole * sample.weight;
-        }
-        let ray = match vertex.bsdf.lobes.translucent == Vec3A::ZERO {
-            true => Ray {
-                origin: vertex.position + vertex.face_normal * (vertex.clearance + vertex.bulge),
-                direction: sample.direction,
-            },
-            false => vertex.ray(sample.direction),
-        };
-        let Some((mut clear, crosses_glass)) = self.transmittance(&ray, sample.distance, source, scratch) else {
-            return Vec3A::ZERO;
-        };
-        if let Some(clouds) = &self.clouds {
-            let depth = clouds.optical_depth(&ray, sample.distance, OPAQUE, Pace::ROUGH, jitter, &mut scratch.stack);
-            clear *= libm::expf(-depth);
-        }
-        clear * sample.weight * if crosses_glass { whole } else { weighed }
+        Some(shadow)
     }
 
-    /// The light that a white cloud sends back along a ray, from a point within it.
-    pub(super) fn cloud_light(&self, ray: &Ray, point: Vec3A, sampler: &mut Sampler, scratch: &mut Scratch) -> Vec3A {
+    /// Traces these shadow rays, and gives their paths the light that gets through.
+    pub(super) fn gather_direct_light(&self, shadows: &mut [ShadowRay], paths: &mut [Path], scratch: &mut Scratch) {
+        if self.lights.len() > 1 && shadows.first().is_some_and(|shadow| shadow.is_direct) {
+            shadows.sort_by_key(|shadow| (paths[shadow.path].bundle, shadow.source));
+        }
+        let mut rest = shadows;
+        while let Some(first) = rest.first() {
+            let key = |shadow: &ShadowRay| (paths[shadow.path].bundle, shadow.source);
+            let count = rest.iter().take_while(|shadow| key(shadow) == key(first)).count();
+            let together;
+            (together, rest) = rest.split_at_mut(count);
+            scratch.queries.clear();
+            scratch.queries.extend(together.iter().map(|shadow| shadow.query));
+            let is_traced = together[0].source != Source::WithoutShadows
+                && together.iter().all(|shadow| shadow.is_direct)
+                && self.world.trace_bundle(&mut scratch.queries, Search::Shadow, &mut scratch.stack);
+            for (number, shadow) in together.iter_mut().enumerate() {
+                shadow.query.hit = scratch.queries[number].hit;
+                let light = self.unshadowed(shadow, is_traced, scratch);
+                paths[shadow.path].sample.add_light(light, (!shadow.is_direct).then_some(self.gain));
+            }
+        }
+    }
+
+    /// The light that gets along a shadow ray. If it `is_traced`, it has met a face if there is any to meet.
+    #[inline]
+    fn unshadowed(&self, shadow: &ShadowRay, is_traced: bool, scratch: &mut Scratch) -> Vec3A {
+        let (Query { ray, limit, .. }, [whole, weighed]) = (shadow.query, shadow.light);
+        let Some((clear, crosses_glass)) = self.transmittance(shadow, is_traced, scratch) else { return Vec3A::ZERO };
+        let clouds = self.clouds.as_ref().filter(|_| shadow.source != Source::WithoutShadows);
+        let depth = clouds
+            .map(|clouds| clouds.optical_depth(&ray, limit, OPAQUE, Pace::ROUGH, shadow.jitter, &mut scratch.stack));
+        clear * depth.map_or(1.0, |depth| libm::expf(-depth)) * if crosses_glass { whole } else { weighed }
+    }
+
+    /// The light that a path gathers at a point within a white cloud.
+    pub(super) fn cloud_light(&self, path: &mut Path, point: Vec3A, jitter: f32, scratch: &mut Scratch) -> Vec3A {
         let Some(clouds) = &self.clouds else { return Vec3A::ZERO };
-        let (chosen, jitter) =
-            (self.choose_light(point, sampler, |sample| sample.weight.element_sum()), sampler.draw().1);
-        let mut depth = |direction: Vec3A, limit: f32| {
-            clouds.optical_depth(
-                &Ray { origin: point, direction },
-                limit,
-                DARKEST,
-                Pace::OUTWARD,
-                jitter,
-                &mut scratch.stack,
-            )
-        };
-        let [above, below] = self.surroundings;
-        let ambient = below.lerp(above, clouds::sky_share(depth(Vec3A::Z, f32::INFINITY)));
-        let Some((sample, source, _)) = chosen else { return ambient };
-        let lit = clouds::sunlit(depth(sample.direction, sample.distance), ray.direction.dot(sample.direction));
-        let clear = match source {
-            Source::WithoutShadows => Some((Vec3A::ONE, false)),
-            _ => self.transmittance(
-                &Ray { origin: point, direction: sample.direction },
-                sample.distance,
-                source,
-                scratch,
-            ),
-        };
-        ambient + clear.map_or(Vec3A::ZERO, |(clear, _)| clear * sample.weight * (lit / PI))
+        let pace = if path.sight == Sight::Scattered { Pace::OUTWARD.coarse() } else { Pace::OUTWARD };
+        let depth = |ray: &Ray, limit, stack: &mut _| clouds.optical_depth(ray, limit, DARKEST, pace, jitter, stack);
+        let ([above, below], upward) = (self.surroundings, Ray { origin: point, direction: Vec3A::Z });
+        let overhead = clouds.optical_depth(&upward, f32::INFINITY, DARKEST, Pace::UPWARD, jitter, &mut scratch.stack);
+        let ambient = below.lerp(above, clouds::sky_share(overhead)) * path.throughput;
+        let Some(shadow) = self.choose_light(point, path, |_| [Vec3A::splat(FRAC_1_PI); 2]) else { return ambient };
+        let Some((clear, _)) = self.transmittance(&shadow, false, scratch) else { return ambient };
+        let Query { ray, limit, .. } = shadow.query;
+        ambient
+            + clear
+                * shadow.light[0]
+                * clouds::sunlit(depth(&ray, limit, &mut scratch.stack), path.ray.direction.dot(ray.direction))
     }
 
     /// The share of light that surfaces let along a ray, and whether any of them is glass. Nothing if one is opaque.
     #[inline]
-    fn transmittance(&self, ray: &Ray, limit: f32, source: Source, scratch: &mut Scratch) -> Option<(Vec3A, bool)> {
-        if self.ground.as_ref().is_some_and(|ground| ground.distance(ray) < limit) {
-            return None;
+    fn transmittance(&self, shadow: &ShadowRay, is_traced: bool, scratch: &mut Scratch) -> Option<(Vec3A, bool)> {
+        let (Query { ray, limit, hit }, source) = (&shadow.query, shadow.source);
+        let is_buried = || self.ground.as_ref().is_some_and(|ground| ground.distance(ray) < *limit);
+        match hit {
+            _ if source == Source::WithoutShadows => Some((Vec3A::ONE, false)),
+            _ if is_buried() => None,
+            Some(hit) if self.world.is_opaque(hit) => None,
+            None if is_traced => Some((Vec3A::ONE, false)),
+            _ => self.transmittance_of_faces(ray, *limit, source, scratch),
         }
-        let (world, Scratch { stack, crossings }) = (&self.world, scratch);
+    }
+
+    fn transmittance_of_faces(
+        &self,
+        ray: &Ray,
+        limit: f32,
+        source: Source,
+        scratch: &mut Scratch,
+    ) -> Option<(Vec3A, bool)> {
+        let (world, Scratch { stack, crossings, .. }) = (&self.world, scratch);
         crossings.clear();
         let passage = world.visit(ray, limit, false, stack, &mut |hit, _| {
-            if world.placed(&hit).1.is_opaque || world.piece(&hit).material.opacity() >= 1.0 {
+            if world.is_opaque(&hit) {
                 return ControlFlow::Break(());
             }
             crossings.push(hit);
@@ -178,10 +214,10 @@ impl Tracer<'_> {
             let is_inner_wall = together.iter().any(|hit| facing(hit) * facing(&together[0]) < 0.0);
             let (opacity, optics) = (piece.material.color[3], piece.material.finish.optics());
             let mut passed = Vec3A::ZERO;
-            if optics.clear_share() > 0.0 && source == Source::Light {
+            if optics.clear_share() > 0.0 && source != Source::Face {
                 crosses_glass = true;
                 let color = world.interaction(ray, &together[0], stack).color;
-                let refracted = super::bsdf::Lobes::new(super::linear(color), &optics, piece.outward != 0.0).refracted;
+                let refracted = Lobes::new(linear(color), &optics, piece.outward != 0.0).refracted;
                 passed = refracted * (1.0 - fresnel(facing(&together[0]).abs(), Optics::INDEX));
             }
             if !(is_inner_wall && piece.outward != 0.0) {

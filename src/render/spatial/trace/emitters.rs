@@ -58,7 +58,7 @@ impl Emitters {
             for (place, (piece, areas)) in (0..).zip(&areas[instance.prototype as usize]) {
                 let piece = &world.prototypes[instance.prototype as usize].pieces[*piece];
                 placed.push((number, place));
-                powers.push(f64::from(brightness(piece) * enlargement(&instance.to_local)) * areas.total());
+                powers.push(f64::from(brightness(piece) * enlargement(&instance.to_local())) * areas.total());
             }
         }
         Self { areas, placed, powers }
@@ -78,8 +78,8 @@ impl Emitters {
         let weights = Vec3::new(1.0 - root, root * square.y, root * (1.0 - square.y));
         let local = corners[0] * weights.x + corners[1] * weights.y + corners[2] * weights.z;
         let (direction, distance) =
-            (instance.to_local.inverse().transform_point3a(local) - point).normalize_and_length();
-        let density = Some(self.density_of(piece, &instance.to_local, corners, direction, distance))
+            (instance.to_local().inverse().transform_point3a(local) - point).normalize_and_length();
+        let density = Some(self.density_of(piece, &instance.to_local(), corners, direction, distance))
             .filter(|density| density.is_normal())?;
         let place = SurfacePoint {
             position: prototype.frame.leave(local),
@@ -102,7 +102,7 @@ impl Emitters {
         let ((instance, prototype), piece) = (world.placed(hit), world.piece(hit));
         let corners = prototype.bvh.leaves[hit.packet as usize].lane(hit.lane as usize);
         if piece.surface.is_some() {
-            self.density_of(piece, &instance.to_local, corners, direction, distance)
+            self.density_of(piece, &instance.to_local(), corners, direction, distance)
         } else {
             0.0
         }

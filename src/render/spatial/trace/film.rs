@@ -9,6 +9,8 @@ use crate::render::spatial::tone::ToneMap;
 /// A pixel's paths are summed in this many groups, whose spread shows how much noise is left. The spread of single paths
 /// would overstate it, since they are placed to make up for each other.
 const GROUPS: usize = 4;
+/// The most that scattered light adds to a path at once, as a multiple of white.
+const BRIGHTEST: f32 = 40.0;
 /// Light is divided by albedo for denoising, so that is never less than this.
 const LEAST_ALBEDO: f32 = 0.01;
 
@@ -21,6 +23,8 @@ pub struct Sample {
     /// Colours that are shown as they are stated, premultiplied; and the share of the pixel that they take.
     plain: Vec4,
     plain_share: f32,
+    /// The share that shows the background, whose colour is worked out once for the pixel.
+    pub background: f32,
     /// Of the first surface, to guide the denoiser.
     pub albedo: Vec3A,
     pub normal: Vec3A,
@@ -33,6 +37,7 @@ impl Sample {
         haze: Vec3A::ZERO,
         plain: Vec4::ZERO,
         plain_share: 0.0,
+        background: 0.0,
         albedo: Vec3A::ZERO,
         normal: Vec3A::ZERO,
         distance: 0.0,
@@ -43,6 +48,15 @@ impl Sample {
         (self.albedo, self.normal, self.distance) = (albedo, normal, distance);
     }
 
+    /// Light that has been scattered is given the exposure's gain, and is cut down if it would be a speck.
+    #[inline]
+    pub fn add_light(&mut self, light: Vec3A, gain: Option<f32>) {
+        let excess = gain.map_or(1.0, |gain| light.max_element() * gain / BRIGHTEST);
+        if light.is_finite() {
+            self.light += if excess > 1.0 { light / excess } else { light };
+        }
+    }
+
     #[inline]
     pub fn add_plain(&mut self, premultiplied: Vec4, throughput: Vec3A) {
         self.plain += premultiplied * throughput.y;
@@ -50,7 +64,10 @@ impl Sample {
     }
 
     /// The colour as it is stored. `dither` is within half a level either way.
-    pub fn developed(&self, tone_map: ToneMap, dither: f32) -> [u8; 4] {
+    pub fn developed(mut self, background: impl Fn() -> Vec4, tone_map: ToneMap, dither: f32) -> [u8; 4] {
+        if self.background > 0.0 {
+            self.add_plain(background(), Vec3A::splat(self.background));
+        }
         let (light, share) = (Vec3::from(self.light + self.haze), (1.0 - self.plain_share).max(0.0));
         // Light is tone-mapped by itself, so that an edge against the background stays smooth. What is brighter than
         // white spills over the rest of the pixel, as that of a light out of focus does.
@@ -98,13 +115,14 @@ impl Sums {
         (*light, *divisor) = (*light + sample.light, *divisor + sample.divisor());
         (sum.light, sum.haze) = (sum.light + sample.light, sum.haze + sample.haze);
         (sum.plain, sum.plain_share) = (sum.plain + sample.plain, sum.plain_share + sample.plain_share);
+        sum.background += sample.background;
         sum.describe(sum.albedo + sample.albedo, sum.normal + sample.normal, sum.distance + sample.distance);
         self.added += 1;
         (self.added == self.paths).then(|| std::mem::replace(self, Self::new(self.paths)).pixel())
     }
 
     fn pixel(self) -> Pixel {
-        let (Sample { light, haze, plain, plain_share, albedo, normal, distance }, count) =
+        let (Sample { light, haze, plain, plain_share, background, albedo, normal, distance }, count) =
             (self.sum, self.paths as f32);
         let [light, haze, albedo, normal] = [light, haze, albedo, normal].map(|sum| sum / count);
         let mean = Sample {
@@ -112,6 +130,7 @@ impl Sums {
             haze,
             plain: plain / count,
             plain_share: plain_share / count,
+            background: background / count,
             albedo,
             normal,
             distance: distance / count,

@@ -35,10 +35,16 @@ impl Interaction<'_> {
 }
 
 impl World<'_> {
-    #[inline]
+    #[inline(always)]
     pub fn piece(&self, hit: &Hit) -> &Piece<'_> {
         let prototype = self.placed(hit).1;
         &prototype.pieces[prototype.piece_of(prototype.bvh.leaves[hit.packet as usize].ids[hit.lane as usize])]
+    }
+
+    /// Whether no light passes straight through what is hit.
+    #[inline]
+    pub fn is_opaque(&self, hit: &Hit) -> bool {
+        self.placed(hit).1.is_opaque || self.piece(hit).material.opacity() >= 1.0
     }
 
     /// The normal on the front of the triangle that is hit.
@@ -46,7 +52,7 @@ impl World<'_> {
     pub fn front(&self, hit: &Hit) -> Vec3A {
         let (instance, prototype) = self.placed(hit);
         let [a, b, c] = prototype.bvh.leaves[hit.packet as usize].lane(hit.lane as usize);
-        to_world(&instance.to_local, (b - a).cross(c - a))
+        to_world(instance.to_local.as_ref(), (b - a).cross(c - a))
     }
 
     pub fn interaction(&self, ray: &Ray, hit: &Hit, stack: &mut Stack) -> Interaction<'_> {
@@ -56,20 +62,27 @@ impl World<'_> {
         let Some(surface) = &piece.surface else {
             return self.on_capsule(ray, hit, id, stack);
         };
-        let weights = barycentric([a, b, c], &ray.transformed(&instance.to_local));
-        let local = a + (b - a) * weights.y + (c - a) * weights.z;
-        let (front, placement) = (self.front(hit), instance.to_local.inverse());
-        let side = -front.dot(ray.direction).signum();
-        let position = placement.transform_point3a(local);
-        let extent = (placement.matrix3.abs() * a.abs().max(b.abs()).max(c.abs())).max_element();
-        let corners = Corners::new(surface, surface.mesh.whole(), id - piece.first_id);
-        let (mut normal, mut bulge) = (front * side, 0.0);
-        if let Some(normals) = corners.normals.map(|normals| normals.map(|normal| normal.as_vec3a() * side)) {
-            let blended = normals[0] * weights.x + normals[1] * weights.y + normals[2] * weights.z;
-            let rise = |corner: Vec3A, normal: Vec3A| normal * (corner - local).dot(normal).max(0.0);
-            let rise = Mat3A::from_cols(rise(a, normals[0]), rise(b, normals[1]), rise(c, normals[2])) * weights;
-            bulge = placement.transform_vector3a(rise).dot(normal).max(0.0);
-            normal = to_world(&instance.to_local, blended);
+        let to_local = instance.to_local.as_ref();
+        let weights = barycentric([a, b, c], &to_local.map_or(*ray, |to_local| ray.transformed(to_local)));
+        let (local, front) = (a + (b - a) * weights.y + (c - a) * weights.z, to_world(to_local, (b - a).cross(c - a)));
+        let (side, corners) = (
+            1f32.copysign(-front.dot(ray.direction)),
+            Corners::new(surface, surface.mesh.whole(), id - piece.first_id),
+        );
+        let (mut position, mut extent, mut normal, mut rise) =
+            (local, a.abs().max(b.abs()).max(c.abs()), front * side, Vec3A::ZERO);
+        if let Some([at_a, at_b, at_c]) = corners.normals {
+            let normals = Mat3A::from_cols(at_a.as_vec3a(), at_b.as_vec3a(), at_c.as_vec3a()) * side;
+            let heights = Vec3A::new(
+                (a - local).dot(normals.x_axis),
+                (b - local).dot(normals.y_axis),
+                (c - local).dot(normals.z_axis),
+            );
+            (normal, rise) = (to_world(to_local, normals * weights), normals * (heights.max(Vec3A::ZERO) * weights));
+        }
+        if let Some(placement) = to_local.map(Affine3A::inverse) {
+            (position, extent, rise) =
+                (placement.transform_point3a(local), placement.matrix3.abs() * extent, placement.matrix3 * rise);
         }
         Interaction {
             piece,
@@ -77,8 +90,8 @@ impl World<'_> {
             face_normal: front * side,
             normal,
             is_front: side > 0.0,
-            clearance: CLEARANCE * (position.abs().max_element() + extent),
-            bulge,
+            clearance: CLEARANCE * (position.abs() + extent).max_element(),
+            bulge: rise.dot(front * side).max(0.0),
             color: corners.color(weights.into()).into(),
             opacity: piece.material.color[3],
             own_position: prototype.frame.leave(local),
@@ -113,8 +126,8 @@ impl World<'_> {
 
 /// A normal in the world, from one in a prototype.
 #[inline]
-fn to_world(to_local: &Affine3A, normal: Vec3A) -> Vec3A {
-    let normal = to_local.matrix3.transpose() * normal;
+fn to_world(to_local: Option<&Affine3A>, normal: Vec3A) -> Vec3A {
+    let normal = to_local.map_or(normal, |to_local| to_local.matrix3.transpose() * normal);
     (normal / normal.abs().max_element()).normalize_or(Vec3A::Z)
 }
 
@@ -122,8 +135,10 @@ fn to_world(to_local: &Affine3A, normal: Vec3A) -> Vec3A {
 #[inline]
 fn barycentric([a, b, c]: [Vec3A; 3], ray: &Ray) -> Vec3A {
     let (across, from) = (ray.direction.cross(c - a), ray.origin - a);
-    let [u, v] = [from.dot(across), ray.direction.dot(from.cross(b - a))].map(|part| part / (b - a).dot(across));
-    let weights = Vec3A::from([1.0 - u - v, u, v].map(|weight| weight.max(1e-12).min(1e12)));
+    let scale = 1.0 / (b - a).dot(across);
+    let (u, v) = (from.dot(across) * scale, ray.direction.dot(from.cross(b - a)) * scale);
+    let weights = Vec3A::new(1.0 - u - v, u, v).clamp(Vec3A::splat(1e-12), Vec3A::splat(1e12));
+    let weights = if weights.is_finite() { weights } else { Vec3A::ONE };
     weights / weights.element_sum()
 }
 

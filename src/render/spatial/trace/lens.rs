@@ -53,7 +53,7 @@ impl Lens {
     /// The ray through a place in the picture and a point of the lens, and how far it has come when it starts.
     #[inline]
     pub fn ray(&self, place: DVec2, square: Vec2) -> (Ray, f32) {
-        let across = (place - self.view.centre) / self.view.scale;
+        let across = (place - self.view.centre) * self.view.scale.recip();
         let (mut origin, mut heading) = match self.view.near {
             Some(_) => (DVec3::ZERO, across.extend(1.0)),
             None => (across.extend(self.depth), DVec3::Z),

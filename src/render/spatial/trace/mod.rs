@@ -9,6 +9,7 @@
 //! by itself, on any number of threads, and has the same bytes.
 
 mod bsdf;
+mod bundle;
 mod bvh;
 mod clouds;
 mod denoise;
@@ -28,8 +29,9 @@ mod sky;
 mod world;
 
 use std::ops::ControlFlow;
+use std::sync::{Mutex, PoisonError};
 
-use glam::{DVec3, Vec3A};
+use glam::{DVec2, DVec3, Vec3A};
 use rayon::prelude::*;
 
 use super::atmosphere::Atmosphere;
@@ -48,17 +50,21 @@ use film::{Pixel, Sample, Sums};
 use ground::Ground;
 use lens::Lens;
 use lights::Light;
+use path::Path;
+use sampler::Sequences;
 use world::{Hit, World};
 
 /// The most pixels each way that are held at once. A larger picture is drawn in blocks.
 const BLOCK: [u32; 2] = [2048, 1280];
-/// The paths that are followed together.
-const BATCH: usize = 512;
+/// About how many paths are in a tile, and how many are followed together.
+const TILE: u32 = 1 << 16;
+const BATCH: usize = 128;
 
 /// A scene that is ready to be traced. Lengths are in the world's frame.
 struct Tracer<'a> {
     world: World<'a>,
     lens: Lens,
+    sequences: Sequences,
     lights: Vec<Light>,
     emitters: Emitters,
     ground: Option<Ground>,
@@ -68,6 +74,8 @@ struct Tracer<'a> {
     ambient: f32,
     /// The mean light from above and from below, for clouds.
     surroundings: [Vec3A; 2],
+    /// About the light that a scattered ray finds.
+    typical_light: f32,
     /// The optical depth of a unit of air.
     haze: f32,
     /// The factor that the exposure comes to.
@@ -81,6 +89,7 @@ struct Tracer<'a> {
 struct Scratch {
     stack: Stack,
     crossings: Vec<Hit>,
+    queries: Vec<bundle::Query>,
 }
 
 pub fn picture(items: &[Item], stage: &Stage, crop: Crop, progress: &Progress) -> Image {
@@ -98,8 +107,9 @@ pub fn picture(items: &[Item], stage: &Stage, crop: Crop, progress: &Progress) -
         rows.filter(|(_, row)| block.rows().contains(row)).for_each(|(developed, row)| {
             for column in block.columns() {
                 let dither = Key::new(row as u64).with(column as u64).uniform() as f32 - 0.5;
+                let background = || tracer.atmosphere.behind(DVec2::new(column as f64, row as f64) + 0.5);
                 developed[column - crop.columns().start] =
-                    pixels[padded.index(column, row)].mean.developed(tracer.atmosphere.tone_map, dither);
+                    pixels[padded.index(column, row)].mean.developed(background, tracer.atmosphere.tone_map, dither);
             }
         });
     }
@@ -125,6 +135,7 @@ impl<'a> Tracer<'a> {
         let lit = sources.into_iter().filter(|source| source.color.max_element() > 0.0);
         let mut tracer = Self {
             lens: Lens::new(items, stage, shot, frame),
+            sequences: Sequences::new(stage.rendering.paths),
             lights: lit.map(|source| Light::new(source, frame)).collect(),
             emitters: Emitters::new(&world),
             ground: stage.ground.zip(shot.ground).map(|(ground, height)| Ground::new(ground, height, shot, frame)),
@@ -132,6 +143,7 @@ impl<'a> Tracer<'a> {
             has_sky: stage.has_sky(),
             ambient: sky::ambient(stage),
             surroundings: [Vec3A::ZERO; 2],
+            typical_light: 0.0,
             haze: (-libm::log(1.0 - stage.haze) * frame.unit / shot.distance) as f32,
             gain: atmosphere.tone_map.gain,
             paths: stage.rendering.paths,
@@ -143,36 +155,43 @@ impl<'a> Tracer<'a> {
         let on_ground = above + tracer.lights.iter().map(Light::on_level_ground).sum::<Vec3A>();
         let below = tracer.ground.as_ref().map(|ground| 0.4 * above + 0.6 * ground.color * on_ground);
         tracer.surroundings = [above, below.unwrap_or_else(|| tracer.skylight(Vec3A::NEG_Z))];
+        // Glowing faces may be all the light that there is.
+        tracer.typical_light = if tracer.emitters.is_empty() { above.lerp(on_ground, 0.1).max_element() } else { 1e9 };
         tracer
     }
 
-    /// Traces a part of the picture, by runs of pixels along its rows.
+    /// Traces a part of the picture. It goes by square tiles, whose rays keep the same geometry in the cache.
     fn pixels(&self, part: Crop, progress: &Progress) -> Vec<Pixel> {
-        let (width, paths) = (part.columns().len(), self.paths as usize);
-        let (mut pixels, run) =
-            (vec![Pixel { mean: Sample::EMPTY, variance: 0.0 }; part.area()], (4 * BATCH).div_ceil(paths));
-        let mut runs: Vec<_> = pixels.chunks_mut(run).enumerate().collect();
-        // Bands of the picture are taken in a scattered order, so that the pace so far foretells the rest.
-        runs.sort_by_key(|(number, _)| ((number * run / width / 8) as u32).reverse_bits());
-        let trace_run = |(scratch, batch): &mut (Scratch, Vec<_>), (number, pixels): (usize, &mut [Pixel])| {
-            let start = |path: usize| {
-                let index = number * run + path / paths;
-                self.start(
-                    [part.columns().start + index % width, part.rows().start + index / width],
-                    (path % paths) as u32,
-                )
-            };
-            let (count, mut sums, mut unfinished) = (pixels.len(), Sums::new(self.paths), pixels.iter_mut());
-            for first in (0..count * paths).step_by(BATCH) {
-                batch.clear();
-                batch.extend((first..(first + BATCH).min(count * paths)).map(start));
-                self.follow(batch, scratch);
-                let finished = batch.iter().filter_map(|path| sums.add(&path.sample));
-                finished.zip(&mut unfinished).for_each(|(finished, pixel)| *pixel = finished);
-            }
-            progress.advance(count);
+        let side = (TILE / self.paths).isqrt().clamp(1, 64);
+        // Tiles are taken in a scattered order, so that the pace so far foretells the rest.
+        let mut tiles: Vec<(u32, Crop)> = (0..).zip(part.blocks([side; 2])).collect();
+        tiles.sort_by_key(|(number, _)| number.reverse_bits());
+        let pixels = Mutex::new(vec![Pixel { mean: Sample::EMPTY, variance: 0.0 }; part.area()]);
+        tiles.into_iter().par_bridge().for_each_init(Scratch::default, |scratch, (_, tile)| {
+            let traced = self.tile(tile, scratch);
+            let mut pixels = pixels.lock().unwrap_or_else(PoisonError::into_inner);
+            tile.pixels().zip(traced).for_each(|([column, row], pixel)| pixels[part.index(column, row)] = pixel);
+            progress.advance(tile.area());
+        });
+        pixels.into_inner().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn tile(&self, tile: Crop, scratch: &mut Scratch) -> Vec<Pixel> {
+        let (mut pixels, mut sums, mut batch) = (Vec::with_capacity(tile.area()), Sums::new(self.paths), Vec::new());
+        let mut finish = |batch: &mut Vec<Path>| {
+            self.follow(batch, scratch);
+            pixels.extend(batch.iter().filter_map(|path| sums.add(&path.sample)));
+            batch.clear();
         };
-        runs.into_iter().par_bridge().for_each_init(Default::default, trace_run);
+        for pixel in tile.pixels() {
+            for first in (0..self.paths).step_by(bundle::MOST) {
+                self.start(pixel, first..self.paths.min(first + bundle::MOST as u32), &mut batch);
+                if batch.len() >= BATCH {
+                    finish(&mut batch);
+                }
+            }
+        }
+        finish(&mut batch);
         pixels
     }
 
@@ -186,9 +205,8 @@ impl<'a> Tracer<'a> {
                 origin: frame.enter(point + direction * 1.5 * shot.pixel_width()),
                 direction: direction.as_vec3a(),
             };
-            let mut hides = |hit: Hit, _: &mut f32| match self.world.piece(&hit).material.opacity() {
-                1.0.. => ControlFlow::Break(()),
-                _ => ControlFlow::Continue(()),
+            let mut hides = |hit, _: &mut f32| {
+                if self.world.is_opaque(&hit) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
             };
             let is_buried = self.ground.as_ref().is_some_and(|ground| ground.distance(&ray) < limit);
             let shows =

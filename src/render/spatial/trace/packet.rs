@@ -4,7 +4,7 @@ use fearless_simd::f32x8;
 use fearless_simd::prelude::*;
 use glam::{Vec3, Vec3A};
 
-use super::bvh::{Aabb, Lanes, Ray, WIDTH, splat};
+use super::bvh::{Aabb, Beam, Lanes, Ray, WIDTH, splat};
 
 type Vectors<S> = [f32x8<S>; 3];
 
@@ -50,33 +50,28 @@ impl Packet {
 
     #[inline]
     pub fn lane(&self, lane: usize) -> [Vec3A; 3] {
-        self.vectors.each_ref().map(|[x, y, z]| Vec3A::new(x[lane], y[lane], z[lane]))
+        let vector = |[x, y, z]: &[Lanes; 3]| Vec3A::new(x[lane], y[lane], z[lane]);
+        [vector(&self.vectors[0]), vector(&self.vectors[1]), vector(&self.vectors[2])]
     }
 
-    #[inline(always)]
-    fn load<S: Simd>(&self, simd: S, number: usize) -> Vectors<S> {
-        let [x, y, z] = &self.vectors[number];
-        [f32x8::from_slice(simd, x), f32x8::from_slice(simd, y), f32x8::from_slice(simd, z)]
-    }
-
-    /// Tests the ray against each edge by Plücker coordinates. Two triangles get exactly opposite results for the edge
-    /// that they share, so no ray passes between them.
     #[inline(always)]
     pub fn triangles<S: Simd>(&self, simd: S, ray: &Ray, limit: f32) -> Hits {
-        let (origin, direction) = (splat(simd, ray.origin), splat(simd, ray.direction));
-        let (a, b, c) =
-            (sub(self.load(simd, 0), origin), sub(self.load(simd, 1), origin), sub(self.load(simd, 2), origin));
-        let (ab, bc, ca) = (sub(b, a), sub(c, b), sub(a, c));
-        let u = dot(direction, cross(ab, add(a, b)));
-        let v = dot(direction, cross(bc, add(b, c)));
-        let w = dot(direction, cross(ca, add(c, a)));
-        let inside = u.min(v).min(w).simd_ge(0.0) | u.max(v).max(w).simd_le(0.0);
-        if inside.to_bitmask() == 0 {
-            return (0, [0.0; WIDTH]);
+        let corners = [load(simd, &self.vectors[0]), load(simd, &self.vectors[1]), load(simd, &self.vectors[2])];
+        triangles(corners, [splat(simd, ray.origin), splat(simd, ray.direction)], f32x8::splat(simd, limit))
+    }
+
+    /// A bit for each triangle whose box a beam meets within `limit`.
+    #[inline(always)]
+    pub fn triangles_near<S: Simd>(&self, simd: S, beam: &Beam<S>, limit: f32) -> u64 {
+        let ([a, b, c], mut walls) = (
+            [load(simd, &self.vectors[0]), load(simd, &self.vectors[1]), load(simd, &self.vectors[2])],
+            [[0.0; WIDTH]; 6],
+        );
+        for axis in 0..3 {
+            walls[axis] = a[axis].min(b[axis]).min(c[axis]).into();
+            walls[axis + 3] = a[axis].max(b[axis]).max(c[axis]).into();
         }
-        let normal = cross(ab, bc);
-        let distance = dot(a, normal) / dot(direction, normal);
-        ((inside & distance.simd_gt(0.0) & distance.simd_lt(limit)).to_bitmask(), distance.into())
+        beam.meets(&walls, limit).0 & a[0].simd_eq(a[0]).to_bitmask()
     }
 
     /// Tests the ray against the sphere around the segment's point that is nearest to it. That has the capsule's
@@ -85,7 +80,11 @@ impl Packet {
     pub fn capsules<S: Simd>(&self, simd: S, ray: &Ray, limit: f32) -> Hits {
         let pace = ray.direction.length_recip();
         let (origin, direction) = (splat(simd, ray.origin), splat(simd, ray.direction * pace));
-        let (a, b, radius) = (sub(self.load(simd, 0), origin), sub(self.load(simd, 1), origin), self.load(simd, 2)[0]);
+        let (a, b, radius) = (
+            sub(load(simd, &self.vectors[0]), origin),
+            sub(load(simd, &self.vectors[1]), origin),
+            load(simd, &self.vectors[2])[0],
+        );
         let (depth_a, depth_b) = (dot(a, direction), dot(b, direction));
         let aside = sub(a, scaled(direction, depth_a));
         let along = sub(sub(b, scaled(direction, depth_b)), aside);
@@ -95,6 +94,40 @@ impl Packet {
         let distance = (depth_a + (depth_b - depth_a) * share - room.sqrt()) * pace;
         ((distance.simd_gt(0.0) & distance.simd_lt(limit)).to_bitmask(), distance.into())
     }
+}
+
+/// Tests the ray in each lane against the triangle there, edge by edge in Plücker coordinates. Two triangles get exactly
+/// opposite results for the edge that they share, so no ray passes between them.
+#[inline(always)]
+pub fn triangles<S: Simd>([a, b, c]: [Vectors<S>; 3], [origin, direction]: [Vectors<S>; 2], limit: f32x8<S>) -> Hits {
+    let (a, b, c) = (sub(a, origin), sub(b, origin), sub(c, origin));
+    let (ab, bc, ca) = (sub(b, a), sub(c, b), sub(a, c));
+    let u = dot(direction, cross(ab, add(a, b)));
+    let v = dot(direction, cross(bc, add(b, c)));
+    let w = dot(direction, cross(ca, add(c, a)));
+    let inside = u.min(v).min(w).simd_ge(0.0) | u.max(v).max(w).simd_le(0.0);
+    if inside.to_bitmask() == 0 {
+        return (0, [0.0; WIDTH]);
+    }
+    let normal = cross(ab, bc);
+    let distance = dot(a, normal) / dot(direction, normal);
+    ((inside & distance.simd_gt(0.0) & distance.simd_lt(limit)).to_bitmask(), distance.into())
+}
+
+/// The numbers of the bits that are set.
+#[inline(always)]
+pub fn lanes(bits: u64) -> impl Iterator<Item = usize> {
+    let mut left = bits;
+    std::iter::from_fn(move || {
+        let lane = (left != 0).then_some(left.trailing_zeros() as usize % WIDTH);
+        left &= left.wrapping_sub(1);
+        lane
+    })
+}
+
+#[inline(always)]
+pub fn load<S: Simd>(simd: S, [x, y, z]: &[Lanes; 3]) -> Vectors<S> {
+    [f32x8::from_slice(simd, x), f32x8::from_slice(simd, y), f32x8::from_slice(simd, z)]
 }
 
 #[inline(always)]

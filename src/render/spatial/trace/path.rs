@@ -4,14 +4,15 @@
 //! once. Lights are found both by aiming at them and by scattering, and the two are weighed by multiple importance
 //! sampling. Russian roulette ends the paths that carry little.
 
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Range};
 
 use glam::{DVec2, Vec3A};
 
 use super::bsdf::{Bsdf, Lobe, Lobes};
+use super::bundle::{Query, Search};
 use super::bvh::Ray;
 use super::clouds::Pace;
-use super::direct::Vertex;
+use super::direct::{ShadowRay, Vertex};
 use super::film::Sample;
 use super::interaction::Interaction;
 use super::sampler::{Sampler, power_heuristic};
@@ -21,13 +22,11 @@ use crate::geometry::Finish;
 
 /// Glass and water take no bounces, or a picture of them would be black. A path may turn at them this often instead.
 const MOST_TURNS: u32 = 48;
-/// The most faces that a path goes straight through.
-const MOST_PASSES: u32 = 2000;
+/// The most faces that a path goes straight through, one after another.
+const MOST_PASSES: u32 = 1000;
 /// A surface that is rougher than this scatters as a matt one does. After that, all are at least so rough, which blurs
 /// caustics that could only be found as specks (path regularisation).
 const ROUGH: f32 = 0.2;
-/// The most that scattered light adds to a path, as a multiple of white. More would be a speck too.
-const BRIGHTEST: f32 = 40.0;
 
 /// How the camera sees what a path meets next.
 #[derive(Clone, Copy, PartialEq)]
@@ -38,14 +37,17 @@ pub enum Sight {
     Scattered,
 }
 
-pub struct Path {
+pub struct Path<'a> {
+    /// Its place in its batch, and that of the first of the paths that it is traced together with.
+    pub number: usize,
+    pub bundle: usize,
     pub ray: Ray,
     pub throughput: Vec3A,
     pub sight: Sight,
     pub sample: Sample,
-    /// Where it left the picture.
-    pub place: DVec2,
-    sampler: Sampler,
+    pub sampler: Sampler<'a>,
+    /// A random number for its next turn at Russian roulette.
+    luck: f32,
     /// Where it last aimed at the lights, and the density of the direction that it took from there.
     aimed_from: Option<(Vec3A, f32)>,
     /// How far it has come, and how much of that its haze has been added for.
@@ -58,13 +60,35 @@ pub struct Path {
     glass_depth: u32,
 }
 
-impl Path {
+impl Path<'_> {
     /// Adds light that arrives along its ray.
     #[inline]
     pub fn gather(&mut self, light: Vec3A, gain: f32) {
-        let light = light * self.throughput;
-        let excess = if self.bounces + self.turns > 0 { light.max_element() * gain / BRIGHTEST } else { 0.0 };
-        self.sample.light += if light.is_finite() { light / excess.max(1.0) } else { Vec3A::ZERO };
+        self.sample.add_light(light * self.throughput, (self.sight != Sight::Direct).then_some(gain));
+    }
+
+    /// Russian roulette before a ray is traced. Noise matters less in a path that is bright already, so its chance is
+    /// the share of its light that it may yet gather.
+    #[inline]
+    fn is_worth_a_ray(&mut self, typical_light: f32) -> bool {
+        let expected = self.throughput.max_element() * typical_light;
+        self.passes > 0 || self.survives((expected / (expected + self.sample.light.max_element() + 1e-30)).max(0.25))
+    }
+
+    /// Russian roulette before a surface is shaded, by the share of light that it carries.
+    #[inline]
+    fn is_worth_shading(&mut self) -> bool {
+        self.survives(self.throughput.max_element())
+    }
+
+    #[inline]
+    fn survives(&mut self, chance: f32) -> bool {
+        if self.sight != Sight::Scattered || chance >= 1.0 {
+            return true;
+        }
+        // What is left of the number serves again, until the path turns.
+        (self.throughput, self.luck) = (self.throughput / chance, self.luck / chance);
+        self.luck < 1.0
     }
 
     #[inline]
@@ -76,27 +100,37 @@ impl Path {
 }
 
 /// What becomes of a path in one step.
-enum Step<'a> {
+enum Step {
     Ends,
     GoesOn,
     /// It waits for the colour of this surface.
-    Meets(Hit, Interaction<'a>),
+    Meets(Hit),
 }
 
 impl Tracer<'_> {
-    /// The path with this number in a pixel.
+    /// Adds the paths with these numbers in a pixel to a batch. There are no more than a bundle of them.
+    pub(super) fn start<'a>(&'a self, pixel: [usize; 2], numbers: Range<u32>, batch: &mut Vec<Path<'a>>) {
+        let bundle = batch.len();
+        batch.extend(
+            (bundle..)
+                .zip(numbers)
+                .map(|(number, path)| self.path(pixel, self.sequences.sampler(pixel, path), [number, bundle])),
+        );
+    }
+
     #[inline]
-    pub(super) fn start(&self, pixel: [usize; 2], number: u32) -> Path {
-        let mut sampler = Sampler::new(pixel, number);
+    fn path<'a>(&self, pixel: [usize; 2], mut sampler: Sampler<'a>, [number, bundle]: [usize; 2]) -> Path<'a> {
         let (within, lens_x, lens_y) = sampler.draw();
         let place = DVec2::new(pixel[0] as f64, pixel[1] as f64) + within.as_dvec2();
         let (ray, travelled) = self.lens.ray(place, glam::Vec2::new(lens_x, lens_y));
         Path {
+            number,
+            bundle,
+            luck: 0.0,
             ray,
             throughput: Vec3A::ONE,
             sight: Sight::Direct,
             sample: Sample::EMPTY,
-            place,
             sampler,
             aimed_from: None,
             travelled,
@@ -110,35 +144,75 @@ impl Tracer<'_> {
 
     /// Follows each path to its end.
     pub(super) fn follow(&self, paths: &mut [Path], scratch: &mut Scratch) {
-        let (mut alive, mut waiting): (Vec<usize>, _) = ((0..paths.len()).collect(), Vec::with_capacity(paths.len()));
+        let (mut alive, mut queries): (Vec<usize>, _) = ((0..paths.len()).collect(), Vec::with_capacity(paths.len()));
+        let (mut waiting, mut shadows) = (Vec::with_capacity(paths.len()), Vec::with_capacity(paths.len()));
         while !alive.is_empty() {
-            alive.retain(|&number| match self.advance(&mut paths[number], scratch) {
-                Step::Ends => false,
-                Step::GoesOn => true,
-                Step::Meets(hit, met) => {
-                    waiting.push((number, hit, met));
-                    false
+            self.find_hits(paths, &alive, &mut queries, scratch);
+            let mut found = queries.iter();
+            alive.retain(|&number| {
+                match found.next().map(|query| self.advance(&mut paths[number], query, &mut shadows, scratch)) {
+                    Some(Step::GoesOn) => true,
+                    Some(Step::Meets(hit)) => {
+                        waiting.push((
+                            number,
+                            hit,
+                            self.world.interaction(&paths[number].ray, &hit, &mut scratch.stack),
+                        ));
+                        false
+                    }
+                    _ => false,
                 }
             });
             apply_fields(waiting.iter_mut().map(|(.., met)| met));
-            for (number, hit, met) in waiting.drain(..) {
-                alive.extend(self.leave_surface(&mut paths[number], &hit, &met, scratch).then_some(number));
+            for (number, hit, met) in &waiting {
+                if self.leave_surface(&mut paths[*number], hit, met, &mut shadows, scratch) {
+                    alive.push(*number);
+                }
+            }
+            self.gather_direct_light(&mut shadows, paths, scratch);
+            alive.retain(|&number| paths[number].is_worth_a_ray(self.typical_light));
+            waiting.clear();
+            shadows.clear();
+        }
+    }
+
+    /// Fills `queries` with what lies along the ray of each path that is alive.
+    fn find_hits(&self, paths: &[Path], alive: &[usize], queries: &mut Vec<Query>, scratch: &mut Scratch) {
+        queries.clear();
+        for together in alive.chunk_by(|&a, &b| paths[a].bundle == paths[b].bundle) {
+            let first = queries.len();
+            queries.extend(together.iter().map(|&number| {
+                let ray = paths[number].ray;
+                Query {
+                    ray,
+                    limit: self.ground.as_ref().map_or(f32::INFINITY, |ground| ground.distance(&ray)),
+                    hit: None,
+                }
+            }));
+            let is_seen = |&number: &usize| paths[number].sight != Sight::Scattered;
+            if together.iter().all(is_seen)
+                && self.world.trace_bundle(&mut queries[first..], Search::Nearest, &mut scratch.stack)
+            {
+                continue;
+            }
+            for (Query { ray, limit, hit }, number) in queries[first..].iter_mut().zip(together) {
+                let limit = hit.map_or(*limit, |hit| hit.distance);
+                *hit = self.world.nearest(ray, limit, is_seen(number), &mut scratch.stack).or(*hit);
             }
         }
     }
 
-    /// Takes a path along its ray to whatever it meets.
+    /// Takes a path along its ray to what it meets, which may be a cloud before the surface that has been found.
     #[inline]
-    fn advance(&self, path: &mut Path, scratch: &mut Scratch) -> Step<'_> {
-        let (ray, is_seen) = (path.ray, path.sight != Sight::Scattered);
-        let to_ground = self.ground.as_ref().map_or(f32::INFINITY, |ground| ground.distance(&ray));
-        let hit = self.world.nearest(&ray, to_ground, is_seen, &mut scratch.stack);
+    fn advance(&self, path: &mut Path, query: &Query, shadows: &mut Vec<ShadowRay>, scratch: &mut Scratch) -> Step {
+        let (&Query { ray, limit: to_ground, hit }, is_seen) = (query, path.sight != Sight::Scattered);
         let mut distance = hit.map_or(to_ground, |hit| hit.distance);
         let collision = self.clouds.as_ref().and_then(|clouds| {
-            let (pace, (square, ..)) = (if is_seen { Pace::SEEN } else { Pace::ROUGH }, path.sampler.draw());
-            clouds.collision(&ray, distance, pace, square.into(), &mut scratch.stack)
+            let (pace, (square, jitter, _)) = (if is_seen { Pace::SEEN } else { Pace::ROUGH }, path.sampler.draw());
+            let (distance, cloud) = clouds.collision(&ray, distance, pace, square.into(), &mut scratch.stack)?;
+            Some((distance, cloud.albedo, jitter))
         });
-        distance = collision.map_or(distance, |(distance, _)| distance);
+        distance = collision.map_or(distance, |(distance, ..)| distance);
         self.meet_lights(path, distance);
         if distance == f32::INFINITY {
             self.meet_sky(path);
@@ -149,34 +223,25 @@ impl Tracer<'_> {
             self.add_haze(path, path.travelled);
         }
         let (is_spent, hit) = (path.bounces > self.bounces, hit.filter(|_| collision.is_none()));
-        let optics = hit.map(|hit| self.world.piece(&hit).material.finish.optics()).unwrap_or_default();
-        let is_clear = hit.is_some_and(|hit| self.world.piece(&hit).material.opacity() < 1.0);
-        if optics.emit == 0.0 && ((is_spent && !is_clear) || !self.survives_roulette(path)) {
+        let material = hit.map(|hit| &self.world.piece(&hit).material);
+        let glows = material.is_some_and(|material| material.finish.optics().emit > 0.0);
+        let is_clear = || material.is_some_and(|material| material.opacity() < 1.0);
+        if !glows && ((is_spent && !is_clear()) || !path.is_worth_shading()) {
             return Step::Ends;
         }
-        if let Some((_, cloud)) = collision {
+        if let Some((_, albedo, jitter)) = collision {
             if path.sight == Sight::Direct {
                 path.sample.describe(path.throughput, Vec3A::ZERO, 0.0);
             }
-            let light = self.cloud_light(&ray, ray.at(distance), &mut path.sampler, scratch);
-            path.gather(cloud.albedo * light, self.gain);
+            let light = albedo * self.cloud_light(path, ray.at(distance), jitter, scratch);
+            path.sample.add_light(light, None);
             return Step::Ends;
         }
         match hit {
-            Some(hit) => Step::Meets(hit, self.world.interaction(&ray, &hit, &mut scratch.stack)),
-            None if self.leave_ground(path, distance, scratch) => Step::GoesOn,
+            Some(hit) => Step::Meets(hit),
+            None if self.leave_ground(path, distance, shadows, scratch) => Step::GoesOn,
             None => Step::Ends,
         }
-    }
-
-    #[inline]
-    fn survives_roulette(&self, path: &mut Path) -> bool {
-        let chance = 2.5 * path.throughput.max_element();
-        if path.sight != Sight::Scattered || chance >= 1.0 {
-            return true;
-        }
-        path.throughput /= chance;
-        path.sampler.draw().1 < chance
     }
 
     /// Adds the suns and the lamps that a path's ray meets within `limit`. The camera does not see them by themselves.
@@ -196,7 +261,13 @@ impl Tracer<'_> {
     }
 
     /// Returns whether the path goes on, as the two below do.
-    fn leave_ground(&self, path: &mut Path, distance: f32, scratch: &mut Scratch) -> bool {
+    fn leave_ground(
+        &self,
+        path: &mut Path,
+        distance: f32,
+        shadows: &mut Vec<ShadowRay>,
+        scratch: &mut Scratch,
+    ) -> bool {
         let Some(ground) = &self.ground else { return false };
         // Many paths share a pixel, so they can show waves that are finer than it.
         let footprint = if path.sight == Sight::Scattered { 1e9 } else { 0.4 * self.lens.footprint(path.travelled) };
@@ -208,7 +279,7 @@ impl Tracer<'_> {
             bulge: 0.0,
             bsdf: bsdf(path, point.lobes, point.normal),
         };
-        let lobe = self.scatter(path, &vertex, point.normal, true, scratch);
+        let lobe = self.scatter(path, &vertex, point.normal, true, shadows);
         if lobe == Some(Lobe::Refraction) {
             path.ray = point.refracted;
         }
@@ -216,7 +287,14 @@ impl Tracer<'_> {
     }
 
     #[inline]
-    fn leave_surface(&self, path: &mut Path, hit: &Hit, met: &Interaction, scratch: &mut Scratch) -> bool {
+    fn leave_surface(
+        &self,
+        path: &mut Path,
+        hit: &Hit,
+        met: &Interaction,
+        shadows: &mut Vec<ShadowRay>,
+        scratch: &mut Scratch,
+    ) -> bool {
         let (color, finish) = (linear(met.color), met.piece.material.finish);
         if met.opacity < 1.0 && path.sampler.draw().1 >= met.opacity {
             return path.pass_through(met);
@@ -225,13 +303,21 @@ impl Tracer<'_> {
             (Finish::Wire, _) => self.meet_sky(path),
             (Finish::Unlit, Sight::Direct) => path.sample.add_plain(color.extend(1.0), path.throughput),
             (Finish::Unlit, Sight::Specular) => path.gather(color / self.gain, self.gain),
-            _ => return self.leave_lit(path, hit, met, color, scratch),
+            _ => return self.leave_lit(path, hit, met, color, shadows, scratch),
         }
         false
     }
 
     #[inline]
-    fn leave_lit(&self, path: &mut Path, hit: &Hit, met: &Interaction, color: Vec3A, scratch: &mut Scratch) -> bool {
+    fn leave_lit(
+        &self,
+        path: &mut Path,
+        hit: &Hit,
+        met: &Interaction,
+        color: Vec3A,
+        shadows: &mut Vec<ShadowRay>,
+        scratch: &mut Scratch,
+    ) -> bool {
         let (optics, direction) = (met.piece.material.finish.optics(), path.ray.direction);
         if optics.emit > 0.0 {
             let weight = path.aimed_from.map_or(1.0, |(from, density)| {
@@ -257,7 +343,7 @@ impl Tracer<'_> {
         }
         let Interaction { position, face_normal, clearance, bulge, normal, .. } = *met;
         let vertex = Vertex { position, face_normal, clearance, bulge, bsdf: bsdf(path, lobes, normal) };
-        let lobe = self.scatter(path, &vertex, normal, optics.clear_share() > 0.0, scratch);
+        let lobe = self.scatter(path, &vertex, normal, optics.clear_share() > 0.0, shadows);
         match lobe {
             Some(Lobe::Refraction) if is_closed => path.glass_depth = enters.into(),
             // The far side of a pane bends the light back again.
@@ -281,7 +367,7 @@ impl Tracer<'_> {
         self.world.visit(&probe, 2.0 * met.clearance, false, &mut scratch.stack, &mut is_opposite).is_break()
     }
 
-    /// Gathers the direct light at a vertex, and turns the path. Returns the lobe that it takes, unless it ends.
+    /// Aims at a light from a vertex, and turns the path. Returns the lobe that it takes, unless it ends.
     #[inline]
     fn scatter(
         &self,
@@ -289,7 +375,7 @@ impl Tracer<'_> {
         vertex: &Vertex,
         normal: Vec3A,
         is_clear: bool,
-        scratch: &mut Scratch,
+        shadows: &mut Vec<ShadowRay>,
     ) -> Option<Lobe> {
         if path.sight == Sight::Direct {
             path.sample.describe(vertex.bsdf.albedo * path.throughput, normal, path.travelled);
@@ -298,10 +384,10 @@ impl Tracer<'_> {
         let is_aimed =
             path.bounces <= self.bounces && (vertex.bsdf.lobes.index > 1.0 || vertex.bsdf.lobes.diffuse != Vec3A::ZERO);
         if is_aimed {
-            let light = self.direct_light(vertex, &mut path.sampler, scratch);
-            path.gather(light, self.gain);
+            shadows.extend(self.aim(vertex, path));
         }
-        let (square, choice, _) = path.sampler.draw();
+        let (square, choice, luck) = path.sampler.draw();
+        (path.luck, path.passes) = (luck, 0);
         let scattered = vertex.bsdf.sample(square, choice)?;
         let (lobe, mut direction) = (scattered.lobe, scattered.direction);
         let is_specular = matches!(lobe, Lobe::Reflection | Lobe::Refraction);

@@ -195,6 +195,7 @@ fn instance_bvh(placed: &[(Prototype, Vec<DAffine3>)], world: Frame) -> Bvh<Inst
     Bvh::new(entries, 1, |entries| {
         let prototype = firsts.partition_point(|&first| first <= entries[0].id) - 1;
         let transform = placed[prototype].1[(entries[0].id - firsts[prototype]) as usize];
-        Instance { to_local: (inward * transform).inverse().as_affine3a(), prototype: prototype as u32 }
+        let to_local = (transform != world.outward()).then(|| (inward * transform).inverse().as_affine3a());
+        Instance { to_local, prototype: prototype as u32 }
     })
 }

@@ -1,39 +1,69 @@
 //! Low-discrepancy samples, and their maps onto discs, cones and hemispheres.
 //!
-//! Each draw is the next point of its own Owen-scrambled Sobol sequence (Burley, 2020), which depends only on the pixel,
-//! the path's number there, and the draws before it.
+//! Some Owen-scrambled Sobol sequences (Burley, 2020) are tabulated. Each draw in a pixel takes one of them, with a
+//! random digital shift, and its paths take one point each. So a path's numbers depend on nothing but its pixel and its
+//! place there.
 
-use std::f32::consts::TAU;
+use std::f32::consts::PI;
 
-use glam::{Vec2, Vec3A};
+use glam::{IVec4, Vec2, Vec3A, Vec4};
 
 use crate::random::Key;
 
-#[derive(Clone, Copy)]
-pub struct Sampler {
-    seed: u32,
-    path: u32,
-}
+const SEQUENCES: u32 = 64;
 
-impl Sampler {
-    pub fn new([column, row]: [usize; 2], path: u32) -> Self {
-        Self { seed: Key::new(column as u64).with(row as u64).bits() as u32, path }
+/// One sequence after another, each with a point for every path. A coordinate is a fraction of 24 bits.
+pub struct Sequences(Vec<IVec4>);
+
+impl Sequences {
+    pub fn new(paths: u32) -> Self {
+        let point =
+            |index: u32| (Vec4::from(sobol_burley::sample_4d(index % paths, 0, index / paths)) * ONE).as_ivec4();
+        Self((0..SEQUENCES * paths).map(point).collect())
     }
 
+    #[inline]
+    pub fn sampler(&self, [column, row]: [usize; 2], path: u32) -> Sampler<'_> {
+        let (points, paths) = (&self.0[path as usize..], self.0.len() as u32 / SEQUENCES);
+        Sampler { points, paths, key: Key::new(column as u64).with(row as u64) }
+    }
+}
+
+const ONE: f32 = (1 << 24) as f32;
+
+#[derive(Clone, Copy)]
+pub struct Sampler<'a> {
+    /// From its own point in the first sequence.
+    points: &'a [IVec4],
+    paths: u32,
+    key: Key,
+}
+
+impl Sampler<'_> {
     /// A point of the unit square, and two more numbers from 0 up to 1.
     #[inline]
     pub fn draw(&mut self) -> (Vec2, f32, f32) {
-        self.seed = self.seed.wrapping_add(0x9e37_79b9);
-        let [x, y, a, b] = sobol_burley::sample_4d(self.path, 0, self.seed);
-        (Vec2::new(x, y), a, b)
+        let first = self.key.bits();
+        self.key = self.key.with(0);
+        let second = first.rotate_left(32).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        let shift = IVec4::from([first << 32, first, second << 32, second].map(|bits| (bits >> 40) as i32));
+        let point = (self.points[(first as u32 % SEQUENCES * self.paths) as usize] ^ shift).as_vec4() / ONE;
+        (Vec2::new(point.x, point.y), point.z, point.w)
     }
 }
 
-/// The point at this share of a turn around the unit circle.
+/// The point at this share of a turn around the unit circle, from −x. It doubles half the angle, whose sine and cosine
+/// are short Taylor series.
 #[inline]
 pub fn on_circle(turn: f32) -> Vec2 {
-    let (sine, cosine) = libm::sincosf(TAU * turn);
-    Vec2::new(cosine, sine)
+    let half = PI * (turn - 0.5);
+    let square = half * half;
+    let sine =
+        half * (1.0 - square * (1.0 / 6.0 - square * (1.0 / 120.0 - square * (1.0 / 5040.0 - square / 362_880.0))));
+    let cosine = 1.0
+        - square
+            * (0.5 - square * (1.0 / 24.0 - square * (1.0 / 720.0 - square * (1.0 / 40_320.0 - square / 3_628_800.0))));
+    Vec2::new(cosine * cosine - sine * sine, 2.0 * sine * cosine)
 }
 
 #[inline]
@@ -54,7 +84,7 @@ impl Basis {
 
     #[inline]
     pub fn to_local(self, vector: Vec3A) -> Vec3A {
-        Vec3A::from(self.0.map(|axis| axis.dot(vector)))
+        Vec3A::new(self.0[0].dot(vector), self.0[1].dot(vector), self.0[2].dot(vector))
     }
 
     #[inline]

@@ -41,8 +41,7 @@ impl Tracer<'_> {
                 path.gather(light.into(), self.gain);
             }
             None => {
-                let color = self.atmosphere.plain().unwrap_or_else(|| self.atmosphere.behind(path.place));
-                path.sample.add_plain(color, path.throughput);
+                path.sample.background += path.throughput.y;
             }
         }
     }

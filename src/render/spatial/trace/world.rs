@@ -10,8 +10,8 @@ use std::sync::Arc;
 use fearless_simd::{Level, Simd, dispatch};
 use glam::{Affine3A, DAffine3, DVec3, Vec3A};
 
-use super::bvh::{Bvh, Ray, Stack, WIDTH};
-use super::packet::Packet;
+use super::bvh::{Beam, Bvh, Ray, Stack};
+use super::packet::{Packet, lanes};
 use crate::geometry::{Material, Surface};
 
 /// Coordinates from an origin, in a unit of their own.
@@ -24,7 +24,7 @@ pub struct Frame {
 impl Frame {
     #[inline]
     pub fn enter(&self, point: DVec3) -> Vec3A {
-        ((point - self.origin) / self.unit).as_vec3a()
+        ((point - self.origin) * self.unit.recip()).as_vec3a()
     }
 
     #[inline]
@@ -76,14 +76,20 @@ impl<'a> Prototype<'a> {
     /// The number of the piece that owns an id.
     #[inline]
     pub fn piece_of(&self, id: u32) -> usize {
-        self.pieces.partition_point(|piece| piece.first_id <= id) - 1
+        if self.pieces.len() == 1 { 0 } else { self.pieces.partition_point(|piece| piece.first_id <= id) - 1 }
     }
 }
 
 pub struct Instance {
-    /// From the world's frame to the prototype's.
-    pub to_local: Affine3A,
+    /// From the world's frame to the prototype's, unless they are the same.
+    pub to_local: Option<Affine3A>,
     pub prototype: u32,
+}
+
+impl Instance {
+    pub fn to_local(&self) -> Affine3A {
+        self.to_local.unwrap_or_default()
+    }
 }
 
 pub struct World<'a> {
@@ -100,6 +106,13 @@ pub struct Hit {
     pub instance: u32,
     pub packet: u32,
     pub lane: u32,
+}
+
+impl Hit {
+    #[inline(always)]
+    pub fn new(distance: f32, instance: usize, packet: usize, lane: usize) -> Self {
+        Self { distance, instance: instance as u32, packet: packet as u32, lane: lane as u32 }
+    }
 }
 
 /// Is told each hit within the limit, in no exact order, and may lower the limit.
@@ -140,35 +153,30 @@ impl<'a> World<'a> {
         visit: Visitor,
     ) -> ControlFlow<()> {
         self.instances.traverse(
-            simd,
-            ray,
+            &Beam::of(simd, ray),
             &mut limit,
             stack,
             #[inline(always)]
             |instance, limit, stack| {
                 let Instance { to_local, prototype } = &self.instances.leaves[instance];
-                let (Prototype { bvh, primitives, .. }, ray) =
-                    (&self.prototypes[*prototype as usize], ray.transformed(to_local));
+                let Prototype { bvh, primitives, .. } = &self.prototypes[*prototype as usize];
                 if *primitives == Primitives::Strokes && !sees_ink {
                     return ControlFlow::Continue(());
                 }
+                let ray = to_local.as_ref().map_or(*ray, |to_local| ray.transformed(to_local));
                 bvh.traverse(
-                    simd,
-                    &ray,
+                    &Beam::of(simd, &ray),
                     limit,
                     stack,
                     #[inline(always)]
                     |packet, limit, _| {
-                        let (mut lanes, distances) = match primitives {
+                        let (met, distances) = match primitives {
                             Primitives::Triangles => bvh.leaves[packet].triangles(simd, &ray, *limit),
                             _ => bvh.leaves[packet].capsules(simd, &ray, *limit),
                         };
-                        while lanes != 0 {
-                            let (lane, distance) =
-                                (lanes.trailing_zeros(), distances[lanes.trailing_zeros() as usize % WIDTH]);
-                            lanes &= lanes - 1;
-                            if distance < *limit {
-                                visit(Hit { distance, instance: instance as u32, packet: packet as u32, lane }, limit)?;
+                        for lane in lanes(met) {
+                            if distances[lane] < *limit {
+                                visit(Hit::new(distances[lane], instance, packet, lane), limit)?;
                             }
                         }
                         ControlFlow::Continue(())

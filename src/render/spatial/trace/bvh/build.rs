@@ -112,10 +112,10 @@ impl<'a> Part<'a> {
         Self { entries, first, bounds, middles }
     }
 
-    /// Splits it across its longest axis. A few leaves' worth is split so that all but one of them are full.
+    /// Splits it across its longest axis. Two leaves' worth is split so that one of them is full.
     fn split(mut self, leaf_size: usize, level: u32) -> [Self; 2] {
         let (axis, count) = ((self.middles.high - self.middles.low).max_position(), self.entries.len());
-        let by_cost = (level < DEEPEST_SAH && count > 4 * leaf_size).then(|| self.partition(axis)).flatten();
+        let by_cost = (level < DEEPEST_SAH && count > 2 * leaf_size).then(|| self.partition(axis)).flatten();
         let place = by_cost.unwrap_or_else(|| {
             let place = count.div_ceil(leaf_size) / 2 * leaf_size;
             self.entries.select_nth_unstable_by(place, |a, b| a.middle()[axis].total_cmp(&b.middle()[axis]));
