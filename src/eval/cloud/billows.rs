@@ -19,45 +19,47 @@ pub struct Billows(Box<[u8; SIDE * SIDE * SIDE]>);
 impl Billows {
     /// Each octave is 2 to the power of `hurst` times weaker than the one before.
     pub fn of(hurst: f64) -> &'static Self {
-        static OCTAVES: LazyLock<Vec<[f32; 3]>> = LazyLock::new(|| {
-            let place =
-                |index: usize| Vec3::from([index, index / SIDE, index / SIDE / SIDE].map(|step| (step % SIDE) as f32));
-            (0..SIDE.pow(3)).map(|index| CELLS.map(|cells| bulge(place(index) / SIDE as f32, cells))).collect()
-        });
+        static OCTAVES: LazyLock<[Vec<f32>; 3]> = LazyLock::new(|| CELLS.map(bulges));
         static MADE: [OnceLock<Billows>; STEPS + 1] = [const { OnceLock::new() }; STEPS + 1];
         let step = (hurst * STEPS as f64).round() as usize;
         MADE[step].get_or_init(|| {
             let gain = libm::exp2f(-(step as f32) / STEPS as f32);
             let weights = Vec3::new(1.0, gain, gain * gain) / (1.0 + gain + gain * gain);
             let mut levels = Box::new([0; SIDE * SIDE * SIDE]);
-            levels
-                .iter_mut()
-                .zip(&*OCTAVES)
-                .for_each(|(level, &octaves)| *level = (255.0 * weights.dot(octaves.into())) as u8);
+            for (index, level) in levels.iter_mut().enumerate() {
+                *level = (255.0 * weights.dot(OCTAVES.each_ref().map(|octave| octave[index]).into())) as u8;
+            }
             Self(levels)
         })
     }
 
-    /// From −1 in a deep crease to 0.5 on a bulge, with a mean near 0. It repeats at whole coordinates, which must not
-    /// be negative.
+    /// From −1 in a deep crease to 0.5 on a bulge, with a mean near 0. It repeats at whole coordinates, which must be
+    /// above 0.
     #[inline(always)]
     pub fn at(&self, point: Vec3A) -> f32 {
         let place = point * SIDE as f32;
-        let cell = place.as_ivec3();
-        let step = |first: i32, more: usize| (first as usize).wrapping_add(more) % SIDE;
-        let corner = |x, y, z| f32::from(self.0[(step(cell.z, z) * SIDE + step(cell.y, y)) * SIDE + step(cell.x, x)]);
-        super::trilinear(place - cell.as_vec3a(), corner) * (1.5 / 255.0) - 1.0
+        // Adding this rounds to a whole number, which then lies in the last bits. That is quicker than a cast.
+        const ROUNDER: f32 = (1 << 23) as f32;
+        let rounded = place + (ROUNDER - 0.5);
+        let cell = [rounded.x.to_bits(), rounded.y.to_bits(), rounded.z.to_bits()];
+        let step = |first: u32, more: usize| (first as usize).wrapping_add(more) % SIDE;
+        let corner = |x, y, z| f32::from(self.0[(step(cell[2], z) * SIDE + step(cell[1], y)) * SIDE + step(cell[0], x)]);
+        super::trilinear(place - (rounded - ROUNDER), corner) * (1.5 / 255.0) - 1.0
     }
 }
 
-/// 1 less the square of the distance, in cells, to the nearest of one random point in each.
-fn bulge(point: Vec3, cells: i32) -> f32 {
-    let (place, key) = (point * cells as f32, Key::new(cells as u64));
-    let distance = |around: i32| {
-        let cell = place.as_ivec3() + IVec3::new(around % 3, around / 3 % 3, around / 9) - 1;
-        let [x, y, z, ..] =
-            key.with(cell.rem_euclid(IVec3::splat(cells)).dot(IVec3::new(1, 256, 65_536)) as u64).bits().to_le_bytes();
-        place.distance_squared(cell.as_vec3() + Vec3::from([x, y, z].map(f32::from)) / 256.0)
-    };
-    1.0 - (0..27).map(distance).fold(1.0, f32::min)
+/// At each point of the grid, 1 less the square of the distance, in cells, to the nearest of one random point in each.
+fn bulges(cells: i32) -> Vec<f32> {
+    let (mut heights, reach) = (vec![0f32; SIDE.pow(3)], SIDE as i32 / cells);
+    let unfolded = |number: i32, side: i32| IVec3::new(number % side, number / side % side, number / side / side);
+    for cell in 0..cells.pow(3) {
+        let [x, y, z, ..] = Key::new(cells as u64).with(cell as u64).bits().to_le_bytes();
+        let centre = (unfolded(cell, cells).as_vec3() + Vec3::from([x, y, z].map(f32::from)) / 256.0) * reach as f32;
+        for point in (0..(2 * reach).pow(3)).map(|near| centre.as_ivec3() + unfolded(near, 2 * reach) - reach + 1) {
+            let index = (point & (SIDE as i32 - 1)).dot(IVec3::new(1, SIDE as i32, (SIDE * SIDE) as i32)) as usize;
+            heights[index] =
+                heights[index].max(1.0 - point.as_vec3().distance_squared(centre) / (reach * reach) as f32);
+        }
+    }
+    heights
 }
