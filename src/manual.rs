@@ -48,6 +48,7 @@ fn the_manuals_tables_are_current() {
         ("terrain.md", &["terrain"]),
         ("land.md", &["contours", "rivers"]),
         ("stage.md", &["scene", "camera", "light", "ground", "scatter"]),
+        ("light.md", &["cloud"]),
         ("errors.md", &["codes"]),
     ];
     assert!(schema::KINDS.iter().all(|kind| pages.iter().any(|(_, tables)| tables.contains(&kind.name))));

@@ -321,8 +321,8 @@ fn line_node(
 /// The style of an object's faces or points, or with the default material, of its lines.
 fn style(object: &Object, material: Material, stroke: Option<ir::Stroke>) -> Style {
     let finish = match object.finish {
-        // A flat object keeps its plain colours among lit ones, as its lines do.
-        Finish::Lit(_) if !object.kind.generator().is_spatial() => Finish::Unlit,
+        // A flat object keeps its plain colours among lit ones, as its lines do, unless it is more than paint.
+        Finish::Lit(optics) if optics.is_paint() && !object.kind.generator().is_spatial() => Finish::Unlit,
         finish => finish,
     };
     let stroke = stroke.map(|ir::Stroke { color, width }| Pen {

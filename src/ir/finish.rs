@@ -25,6 +25,11 @@ impl Optics {
     /// The index of refraction of glass, and of a glossy coat.
     pub const INDEX: f32 = 1.5;
 
+    /// Whether it has no more than a colour and a gloss.
+    pub fn is_paint(&self) -> bool {
+        *self == Self { gloss: self.gloss, ..Self::default() }
+    }
+
     /// The share of the face that light passes straight through.
     #[inline]
     pub fn clear_share(&self) -> f64 {

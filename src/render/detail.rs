@@ -72,7 +72,7 @@ pub fn level_of_detail(stage: &Stage, is_flat: bool, medium: Medium) -> LevelOfD
             max_surface_faces: (side * side * f64::from(4 * zoom * zoom)).max(MAX_VECTOR_FACES),
             max_mesh_cells: cells,
             max_point_cells: cells,
-            viewpoint: viewpoint(stage, RASTER_FACE / f64::from(stage.samples).min(1.5)),
+            viewpoint: viewpoint(stage, RASTER_FACE / if stage.samples > 1 || stage.is_traced() { 1.5 } else { 1.0 }),
             ..model
         },
         Medium::Vector => LevelOfDetail {

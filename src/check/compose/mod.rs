@@ -57,7 +57,7 @@ pub fn scene(
     let mut scene = ir::Scene { stage: stage.stage.clone(), objects, parts };
     stage.choose_renderer(&mut scene, renderer);
     if interpreter.log.errors() == 0 {
-        stage.warn_of_unused(&scene, &mut interpreter.log);
+        stage.warn_of_unused(&scene, &origins, &mut interpreter.log);
     }
     (scene, Origins { stage: stage.origins, ..origins })
 }

@@ -10,12 +10,12 @@ use crate::check::block::Template;
 use crate::check::language::{Interpreter, NameContext, Scope};
 use crate::check::settings::Settings;
 use crate::check::validate::{Valid, Validate, require};
-use crate::diagnostic::{Code, Diagnostic, Fault, Log, Origin, PropertyName, Span, words};
+use crate::diagnostic::{Code, Diagnostic, Fault, Log, Origin, Origins, PropertyName, Span, words};
 use crate::ir::{self, Camera, Ground, Light, Renderer, Rendering, Stage};
 use crate::random::Key;
-use crate::schema::Kind;
 use crate::schema::stage::{MAX_PIXELS, MAX_SIDE, camera, ground, light, scene};
 use crate::schema::takes::Sky;
+use crate::schema::{Kind, shared};
 use crate::syntax::Block;
 
 /// The stage, and the places of the settings that may turn out to have no effect.
@@ -150,14 +150,14 @@ impl StageSettings {
     }
 
     /// Whether the scene is flat is known only once its objects have been read.
-    pub fn warn_of_unused(&self, scene: &ir::Scene, log: &mut Log) {
+    pub fn warn_of_unused(&self, scene: &ir::Scene, origins: &Origins, log: &mut Log) {
         let is_flat = scene.is_flat();
         if !is_flat && !scene.objects.is_empty() {
             self.warn_of_other_renderer(&scene.stage, log);
         }
         let (place, message, help) = match is_flat {
             true => (
-                self.spatial,
+                self.spatial.or_else(|| first_optics(origins)),
                 "a flat scene is drawn without lights, sky or haze",
                 "remove this, or add a `camera` block",
             ),
@@ -171,6 +171,14 @@ impl StageSettings {
             log.add(Diagnostic::warning(Code::NoEffect, place, message).help(help));
         }
     }
+}
+
+/// The first place where an object is made more than paint.
+fn first_optics(origins: &Origins) -> Option<Span> {
+    let properties = [shared::METAL, shared::GLASS, shared::TRANSLUCENT, shared::EMIT];
+    let of_origin =
+        |origin: &Arc<Origin>| properties.iter().find_map(|of| Some(origin.properties.get(&of.name)?.value));
+    origins.objects.iter().chain(&origins.parts).find_map(of_origin)
 }
 
 fn page(settings: &Settings) -> Stage {

@@ -43,7 +43,8 @@ impl Billows {
         let rounded = place + (ROUNDER - 0.5);
         let cell = [rounded.x.to_bits(), rounded.y.to_bits(), rounded.z.to_bits()];
         let step = |first: u32, more: usize| (first as usize).wrapping_add(more) % SIDE;
-        let corner = |x, y, z| f32::from(self.0[(step(cell[2], z) * SIDE + step(cell[1], y)) * SIDE + step(cell[0], x)]);
+        let corner =
+            |x, y, z| f32::from(self.0[(step(cell[2], z) * SIDE + step(cell[1], y)) * SIDE + step(cell[0], x)]);
         super::trilinear(place - (rounded - ROUNDER), corner) * (1.5 / 255.0) - 1.0
     }
 }

@@ -109,9 +109,6 @@ impl DensityField for Cumulus {
             depth += self.detail * self.billows.at(place * FINER) * (6.0 * point.z - 1.5).clamp(-0.7, 1.0);
         }
         let within = (depth / SKIN).clamp(0.0, 1.0);
-        DensitySample {
-            extinction: EXTINCTION * within * within.sqrt(),
-            reach: Volume::DETAIL.max(0.4 * depth.abs()),
-        }
+        DensitySample { extinction: EXTINCTION * within * within.sqrt(), reach: Volume::DETAIL.max(0.4 * depth.abs()) }
     }
 }

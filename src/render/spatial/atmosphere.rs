@@ -102,7 +102,7 @@ impl Atmosphere {
     #[inline]
     pub fn haze_toward(&self, direction: DVec3) -> Vec4 {
         if self.daylight.is_some() {
-            return self.toward(direction.with_z(direction.z.max(0.04)));
+            return self.toward(direction.with_z(direction.z.max(0.015)));
         }
         let haze = self.toward(direction.with_z(direction.z.min(0.02)));
         if self.suns.is_empty() { haze } else { compress_highlights(haze.truncate()).extend(haze.w) }

@@ -22,8 +22,8 @@ struct Constituent {
 }
 
 const AIR: Constituent = Constituent { extinction: Vec3::new(0.0058, 0.0136, 0.0331), scale_height: 8.0 };
-const DUST: Constituent = Constituent { extinction: Vec3::splat(0.011), scale_height: 1.2 };
-const OZONE: Constituent = Constituent { extinction: Vec3::new(0.000_75, 0.001_4, 0.000_07), scale_height: 20.0 };
+const DUST: Constituent = Constituent { extinction: Vec3::new(0.011, 0.014, 0.018), scale_height: 1.2 };
+const OZONE: Constituent = Constituent { extinction: Vec3::new(0.000_9, 0.001_7, 0.000_06), scale_height: 20.0 };
 /// How strongly dust scatters forward.
 const DUST_ANISOTROPY: f32 = 0.8;
 /// The intensity of the sun that the sky is as bright as. It does not follow the light's, so either can be set alone.
@@ -114,7 +114,7 @@ fn scattered(direction: Vec3, sun: Vec3) -> Vec3 {
         let (up, distance) = (Vec3::Z * radius + direction * from.midpoint(to)).normalize_and_length();
         let (height, overhead) = (distance - EARTH_RADIUS, up.dot(sun));
         let (air, dust) = (AIR.at(height), DUST.at(height));
-        let glow = sunlight_at(height + 12.0, overhead) * Vec3::new(0.05, 0.07, 0.1) * (0.5 + overhead.max(0.0));
+        let glow = sunlight_at(height + 22.0, overhead) * Vec3::new(0.055, 0.075, 0.115) * (0.5 + overhead.max(0.0));
         let source = sunlight_at(height, overhead) * (air * by_air + 0.9 * dust * by_dust) + (air + dust) * glow;
         let extinction = air + dust + OZONE.at(height);
         let passed = (-extinction * (to - from)).map(libm::expf);

@@ -33,7 +33,7 @@ pub fn of_stage(stage: &Stage, view: &Projection) -> Vec<Light> {
     let key = Light {
         from: -0.78 * right + key_ahead * ahead + 0.6 * DVec3::Z,
         is_lamp: false,
-        size: 6.0,
+        size: 10.0,
         color: [1.0, 0.97, 0.91, 1.0],
         intensity: 1.15,
         shadows: true,
@@ -43,7 +43,7 @@ pub fn of_stage(stage: &Stage, view: &Projection) -> Vec<Light> {
         return vec![Light { from: key.from.with_z(0.36), size: 0.5, color: [1.0; 4], intensity: 2.0, ..key }];
     }
     if stage.is_traced() {
-        return vec![Light { intensity: 1.3, ..key }];
+        return vec![key];
     }
     let from = 0.7 * right - 0.6 * ahead + 0.4 * DVec3::Z;
     vec![key, Light { from, color: [0.9, 0.94, 1.0, 1.0], intensity: 0.22, shadows: false, ..key }]

@@ -205,4 +205,8 @@ fn warn_of_unused(system: &LSystem, settings: &mut Settings, log: &mut Log) {
     for (property, _, message, help) in unused.into_iter().filter(|(_, applies, ..)| *applies) {
         settings.warn_if_written(property, message, help, log);
     }
+    let has_faces = system.radius().is_some() || system.has_polygons();
+    for property in [METAL, GLASS, TRANSLUCENT, EMIT].into_iter().filter(|_| !has_faces) {
+        settings.warn_if_written(property, "this system is lines, which are not lit", "give it a `radius`", log);
+    }
 }

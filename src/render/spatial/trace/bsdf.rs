@@ -36,7 +36,7 @@ pub fn roughness(gloss: f32) -> f32 {
 }
 
 impl Lobes {
-    /// `color` is linear. Glass that is `is_closed` tints the light twice, so each face does half of that.
+    /// `color` is linear. Glass that is `is_closed` tints the light within, and not at its faces.
     #[inline]
     pub fn new(color: Vec3A, optics: &Optics, is_closed: bool) -> Self {
         let (gloss, metal, glass, translucent) =
@@ -45,7 +45,7 @@ impl Lobes {
         Self {
             diffuse: matt * (1.0 - translucent),
             translucent: matt * translucent,
-            refracted: if is_closed { color.map(f32::sqrt) } else { color } * (1.0 - metal) * glass,
+            refracted: if is_closed { Vec3A::ONE } else { color } * (1.0 - metal) * glass,
             metal_color: color * metal,
             metal,
             coat: (4.0 * gloss).clamp(glass, 1.0),

@@ -146,7 +146,8 @@ pub fn sunlit(depth: f32, cosine: f32) -> f32 {
     let once = unscattered * (0.75 * phase(cosine, 0.8) + 0.25 * phase(cosine, -0.3));
     let few_times = (forward - unscattered) * phase(cosine, 0.45);
     let diffused = 0.8 * (1.0 - unscattered) / (1.0 + 0.22 * depth + 0.014 * depth * depth);
-    once + few_times + diffused
+    // Some comes round by way of the sunlit sides of other heaps.
+    once + few_times + diffused + 0.03 * (1.0 - forward)
 }
 
 /// The share of the light within a cloud that comes from the sky, under this optical depth. The rest is from below.

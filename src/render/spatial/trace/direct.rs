@@ -62,6 +62,7 @@ pub struct ShadowRay {
     /// All of the light, for when scattered rays cannot find it; and the share that is this ray's when they can.
     light: [Vec3A; 2],
     jitter: f32,
+    brightest: f32,
     is_direct: bool,
 }
 
@@ -107,6 +108,7 @@ impl Tracer<'_> {
             source,
             light: [whole * weight, weighed * weight],
             jitter: spare,
+            brightest: path.brightest(self.gain),
             is_direct: path.sight == Sight::Direct,
         })
     }
@@ -142,7 +144,7 @@ impl Tracer<'_> {
             for (number, shadow) in together.iter_mut().enumerate() {
                 shadow.query.hit = scratch.queries[number].hit;
                 let light = self.unshadowed(shadow, is_traced, scratch);
-                paths[shadow.path].sample.add_light(light, (!shadow.is_direct).then_some(self.gain));
+                paths[shadow.path].sample.add_light(light, shadow.brightest);
             }
         }
     }
@@ -207,22 +209,25 @@ impl Tracer<'_> {
         });
         passage.continue_value()?;
         crossings.sort_by(|a, b| a.distance.total_cmp(&b.distance));
-        let (mut clear, mut crosses_glass) = (Vec3A::ONE, false);
+        let (mut clear, mut crosses_glass, mut entered) = (Vec3A::ONE, false, 0.0);
         let gap = |distance: f32| 4.0 * CLEARANCE * (1.0 + distance);
         for together in crossings.chunk_by(|a, b| b.distance - a.distance < gap(a.distance)) {
-            let (piece, facing) = (world.piece(&together[0]), |hit| world.front(hit).dot(ray.direction));
-            let is_inner_wall = together.iter().any(|hit| facing(hit) * facing(&together[0]) < 0.0);
-            let (opacity, optics) = (piece.material.color[3], piece.material.finish.optics());
-            let mut passed = Vec3A::ZERO;
+            let (hit, piece, facing) =
+                (&together[0], world.piece(&together[0]), |hit| world.front(hit).dot(ray.direction));
+            if piece.body.is_some() && together.iter().any(|other| facing(other) * facing(hit) < 0.0) {
+                continue;
+            }
+            let (optics, mut passed) = (piece.material.finish.optics(), Vec3A::ZERO);
             if optics.clear_share() > 0.0 && source != Source::Face {
-                crosses_glass = true;
-                let color = world.interaction(ray, &together[0], stack).color;
-                let refracted = Lobes::new(linear(color), &optics, piece.outward != 0.0).refracted;
-                passed = refracted * (1.0 - fresnel(facing(&together[0]).abs(), Optics::INDEX));
+                let color = linear(world.interaction(ray, hit, stack).color);
+                passed = Lobes::new(color, &optics, piece.body.is_some()).refracted
+                    * (1.0 - fresnel(facing(hit).abs(), Optics::INDEX));
+                if let Some(body) = piece.body.filter(|body| facing(hit) * body.outward > 0.0) {
+                    passed *= (world.absorption(hit, body, color) * (entered - hit.distance)).map(libm::expf);
+                }
+                (crosses_glass, entered) = (true, hit.distance);
             }
-            if !(is_inner_wall && piece.outward != 0.0) {
-                clear *= Vec3A::ONE.lerp(passed, opacity);
-            }
+            clear *= Vec3A::ONE.lerp(passed, piece.material.color[3]);
         }
         Some((clear, crosses_glass))
     }

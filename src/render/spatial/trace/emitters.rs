@@ -1,9 +1,9 @@
 //! Faces that glow, as lights: a point on them is chosen in proportion to area and brightness.
 
-use glam::{Affine3A, Vec2, Vec3, Vec3A};
+use glam::{Vec2, Vec3, Vec3A};
 
 use super::lights::LightSample;
-use super::world::{Hit, Piece, Prototype, World};
+use super::world::{Hit, Instance, Piece, Prototype, World};
 use crate::geometry::{SurfacePoint, pick};
 use crate::render::spatial::hit::Corners;
 use crate::render::spatial::srgb;
@@ -58,7 +58,7 @@ impl Emitters {
             for (place, (piece, areas)) in (0..).zip(&areas[instance.prototype as usize]) {
                 let piece = &world.prototypes[instance.prototype as usize].pieces[*piece];
                 placed.push((number, place));
-                powers.push(f64::from(brightness(piece) * enlargement(&instance.to_local())) * areas.total());
+                powers.push(f64::from(brightness(piece) * instance.scale() * instance.scale()) * areas.total());
             }
         }
         Self { areas, placed, powers }
@@ -79,7 +79,7 @@ impl Emitters {
         let local = corners[0] * weights.x + corners[1] * weights.y + corners[2] * weights.z;
         let (direction, distance) =
             (instance.to_local().inverse().transform_point3a(local) - point).normalize_and_length();
-        let density = Some(self.density_of(piece, &instance.to_local(), corners, direction, distance))
+        let density = Some(self.density_of(piece, instance, corners, direction, distance))
             .filter(|density| density.is_normal())?;
         let place = SurfacePoint {
             position: prototype.frame.leave(local),
@@ -101,23 +101,20 @@ impl Emitters {
     pub fn density(&self, world: &World, hit: &Hit, direction: Vec3A, distance: f32) -> f32 {
         let ((instance, prototype), piece) = (world.placed(hit), world.piece(hit));
         let corners = prototype.bvh.leaves[hit.packet as usize].lane(hit.lane as usize);
-        if piece.surface.is_some() {
-            self.density_of(piece, &instance.to_local(), corners, direction, distance)
-        } else {
-            0.0
-        }
+        if piece.surface.is_some() { self.density_of(piece, instance, corners, direction, distance) } else { 0.0 }
     }
 
     fn density_of(
         &self,
         piece: &Piece,
-        to_local: &Affine3A,
+        instance: &Instance,
         corners: [Vec3A; 3],
         direction: Vec3A,
         distance: f32,
     ) -> f32 {
-        let chance = f64::from(brightness(piece) * enlargement(to_local) * twice_area(corners)) / self.powers.total();
-        let to_world = to_local.matrix3.inverse();
+        let chance = f64::from(brightness(piece) * instance.scale() * instance.scale() * twice_area(corners))
+            / self.powers.total();
+        let to_world = instance.to_local().matrix3.inverse();
         let across = (to_world * (corners[1] - corners[0])).cross(to_world * (corners[2] - corners[0]));
         chance as f32 * distance * distance / (across.dot(direction).abs() / 2.0)
     }
@@ -127,12 +124,6 @@ impl Emitters {
 fn brightness(piece: &Piece) -> f32 {
     let [red, green, blue, _] = piece.material.color;
     piece.material.finish.optics().emit as f32 * srgb::linear([red, green, blue]).max_element().max(0.02)
-}
-
-/// About how much an instance enlarges areas.
-fn enlargement(to_local: &Affine3A) -> f32 {
-    let length = libm::cbrt(to_local.matrix3.as_dmat3().determinant().abs());
-    (1.0 / (length * length)) as f32
 }
 
 fn triangle(prototype: &Prototype, piece: &Piece, id: usize) -> [Vec3A; 3] {

@@ -9,8 +9,6 @@ use crate::render::spatial::tone::ToneMap;
 /// A pixel's paths are summed in this many groups, whose spread shows how much noise is left. The spread of single paths
 /// would overstate it, since they are placed to make up for each other.
 const GROUPS: usize = 4;
-/// The most that scattered light adds to a path at once, as a multiple of white.
-const BRIGHTEST: f32 = 40.0;
 /// Light is divided by albedo for denoising, so that is never less than this.
 const LEAST_ALBEDO: f32 = 0.01;
 
@@ -48,10 +46,10 @@ impl Sample {
         (self.albedo, self.normal, self.distance) = (albedo, normal, distance);
     }
 
-    /// Light that has been scattered is given the exposure's gain, and is cut down if it would be a speck.
+    /// Light that is brighter than `most` is cut down to that.
     #[inline]
-    pub fn add_light(&mut self, light: Vec3A, gain: Option<f32>) {
-        let excess = gain.map_or(1.0, |gain| light.max_element() * gain / BRIGHTEST);
+    pub fn add_light(&mut self, light: Vec3A, most: f32) {
+        let excess = light.max_element() / most;
         if light.is_finite() {
             self.light += if excess > 1.0 { light / excess } else { light };
         }

@@ -29,6 +29,8 @@ pub struct Ground {
     gloss: f32,
     waves: Waves,
     longest_wave: f64,
+    /// The factor on the waves' slopes. Long waves come of a strong wind, and are steeper than ripples.
+    wind: f32,
     /// For each unit of length, if the water is clear at all.
     absorption: Option<Vec3A>,
     frame: Frame,
@@ -59,6 +61,7 @@ impl Ground {
             gloss: ground.gloss as f32,
             waves: Waves::new(ground.waves),
             longest_wave: ground.waves,
+            wind: (12.0 * (ground.waves / shot.distance).sqrt()).clamp(0.1, 0.8) as f32,
             absorption: absorption.is_finite().then_some(absorption),
             frame,
         }
@@ -108,7 +111,7 @@ impl Ground {
         // The wind comes in gusts, which leave calm patches between them.
         let gusts =
             [(60.0, 20), (17.0, 21)].map(|(size, layer)| noise::vector(place / (size * self.longest_wave), layer).x);
-        let wind = (0.36 + 0.3 * gusts[0] + 0.15 * gusts[1]).max(0.1);
+        let wind = self.wind * (0.8 + 0.6 * gusts[0] + 0.3 * gusts[1]).max(0.25);
         ((up - Vec3A::from((slope * wind).extend(0.0))).normalize(), unseen * wind * wind)
     }
 }

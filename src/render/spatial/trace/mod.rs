@@ -16,6 +16,7 @@ mod denoise;
 mod direct;
 mod emitters;
 mod film;
+mod glass;
 mod ground;
 mod ink;
 mod interaction;

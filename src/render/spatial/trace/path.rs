@@ -24,6 +24,8 @@ use crate::geometry::Finish;
 const MOST_TURNS: u32 = 48;
 /// The most faces that a path goes straight through, one after another.
 const MOST_PASSES: u32 = 1000;
+/// The least chance at Russian roulette. A path that survived a smaller one would show as a speck.
+const LEAST_CHANCE: f32 = 0.3;
 /// A surface that is rougher than this scatters as a matt one does. After that, all are at least so rough, which blurs
 /// caustics that could only be found as specks (path regularisation).
 const ROUGH: f32 = 0.2;
@@ -56,15 +58,26 @@ pub struct Path<'a> {
     bounces: u32,
     turns: u32,
     passes: u32,
-    /// The bodies of glass that it is within.
+    /// The bodies of glass that it is within, and what they absorb in a unit of length.
     glass_depth: u32,
+    absorption: Vec3A,
 }
 
 impl Path<'_> {
     /// Adds light that arrives along its ray.
     #[inline]
     pub fn gather(&mut self, light: Vec3A, gain: f32) {
-        self.sample.add_light(light * self.throughput, (self.sight != Sight::Direct).then_some(gain));
+        self.sample.add_light(light * self.throughput, self.brightest(gain));
+    }
+
+    /// The most light that it may gather at once, at this exposure. More would show as a speck.
+    #[inline]
+    pub fn brightest(&self, gain: f32) -> f32 {
+        match self.sight {
+            Sight::Direct => f32::INFINITY,
+            Sight::Specular => 40.0 / gain,
+            Sight::Scattered => 10.0 / gain,
+        }
     }
 
     /// Russian roulette before a ray is traced. Noise matters less in a path that is bright already, so its chance is
@@ -72,13 +85,14 @@ impl Path<'_> {
     #[inline]
     fn is_worth_a_ray(&mut self, typical_light: f32) -> bool {
         let expected = self.throughput.max_element() * typical_light;
-        self.passes > 0 || self.survives((expected / (expected + self.sample.light.max_element() + 1e-30)).max(0.25))
+        self.passes > 0
+            || self.survives((expected / (expected + self.sample.light.max_element() + 1e-30)).max(LEAST_CHANCE))
     }
 
     /// Russian roulette before a surface is shaded, by the share of light that it carries.
     #[inline]
     fn is_worth_shading(&mut self) -> bool {
-        self.survives(self.throughput.max_element())
+        self.survives(self.throughput.max_element().max(LEAST_CHANCE))
     }
 
     #[inline]
@@ -139,6 +153,7 @@ impl Tracer<'_> {
             turns: 0,
             passes: 0,
             glass_depth: 0,
+            absorption: Vec3A::ZERO,
         }
     }
 
@@ -219,6 +234,9 @@ impl Tracer<'_> {
             return Step::Ends;
         }
         path.travelled += distance;
+        if path.glass_depth > 0 {
+            path.throughput *= (-path.absorption * distance).map(libm::expf);
+        }
         if is_seen {
             self.add_haze(path, path.travelled);
         }
@@ -234,7 +252,7 @@ impl Tracer<'_> {
                 path.sample.describe(path.throughput, Vec3A::ZERO, 0.0);
             }
             let light = albedo * self.cloud_light(path, ray.at(distance), jitter, scratch);
-            path.sample.add_light(light, None);
+            path.sample.add_light(light, path.brightest(self.gain));
             return Step::Ends;
         }
         match hit {
@@ -328,7 +346,8 @@ impl Tracer<'_> {
             });
             path.gather(color * optics.emit as f32 * weight, self.gain);
         }
-        let (is_closed, enters) = (met.piece.outward != 0.0, met.is_front == (met.piece.outward > 0.0));
+        let (is_closed, enters) =
+            (met.piece.body.is_some(), met.piece.body.is_some_and(|body| met.is_front == (body.outward > 0.0)));
         let mut lobes = Lobes::new(color, &optics, is_closed);
         // Bodies of glass that touch or overlap are one.
         if is_closed && (path.glass_depth > 0 || !enters) {
@@ -344,10 +363,12 @@ impl Tracer<'_> {
         let Interaction { position, face_normal, clearance, bulge, normal, .. } = *met;
         let vertex = Vertex { position, face_normal, clearance, bulge, bsdf: bsdf(path, lobes, normal) };
         let lobe = self.scatter(path, &vertex, normal, optics.clear_share() > 0.0, shadows);
-        match lobe {
-            Some(Lobe::Refraction) if is_closed => path.glass_depth = enters.into(),
+        match (lobe, met.piece.body) {
+            (Some(Lobe::Refraction), Some(body)) => {
+                (path.glass_depth, path.absorption) = (enters.into(), self.world.absorption(hit, body, color));
+            }
             // The far side of a pane bends the light back again.
-            Some(Lobe::Refraction) => path.ray = vertex.ray(direction),
+            (Some(Lobe::Refraction), None) => path.ray = vertex.ray(direction),
             _ => {}
         }
         lobe.is_some()
@@ -357,7 +378,8 @@ impl Tracer<'_> {
     fn is_inner_wall(&self, met: &Interaction, enters: bool, scratch: &mut Scratch) -> bool {
         let probe = Ray { origin: met.position + met.face_normal * met.clearance, direction: -met.face_normal };
         let mut is_opposite = |hit: Hit, _: &mut f32| {
-            let facing = self.world.front(&hit).dot(met.face_normal) * self.world.piece(&hit).outward;
+            let facing = self.world.front(&hit).dot(met.face_normal)
+                * self.world.piece(&hit).body.map_or(0.0, |body| body.outward);
             if (if enters { -facing } else { facing }) > 0.9 {
                 ControlFlow::Break(())
             } else {

@@ -12,6 +12,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::bvh::{Aabb, Bvh, Entry, WIDTH};
+use super::glass::Body;
 use super::ink;
 use super::packet::{Capsule, Packet};
 use super::world::{Frame, Instance, Piece, Primitives, Prototype, World};
@@ -36,7 +37,7 @@ impl<'a> World<'a> {
         let batches = batches(items);
         let mut placed = of_batches(batches, frame, shot, progress);
         let loose = |bvh, primitives, material| {
-            let pieces = vec![Piece { first_id: 0, surface: None, material, outward: 0.0 }];
+            let pieces = vec![Piece { first_id: 0, surface: None, material, body: None }];
             (Prototype { bvh: Arc::new(bvh), primitives, frame, pieces, is_opaque: true }, vec![frame.outward()])
         };
         for cloud in geometry::shapes(items).filter_map(Shape::point_cloud) {
@@ -117,7 +118,7 @@ fn of_batches<'a>(
         let piece = |surface: Cow<'a, Surface>| {
             let first_id = next;
             next += 2 * surface.mesh.face_count() as u32;
-            Piece { first_id, material: surface.material.clone(), outward: outward(&surface), surface: Some(surface) }
+            Piece { first_id, material: surface.material.clone(), body: Body::of(&surface), surface: Some(surface) }
         };
         let pieces = batch.surfaces.into_iter().map(piece).collect();
         (Prototype { bvh, primitives: Primitives::Triangles, frame, pieces, is_opaque }, transforms)
@@ -130,17 +131,6 @@ fn lift(bounds: Bounds, number: usize, shot: &Shot) -> DVec3 {
     let toward = shot.view.toward_eye(bounds.centre());
     let toward = if bounds.size().z == 0.0 { DVec3::Z * toward.z.signum() } else { toward.normalize_or_zero() };
     toward * sheet_lift(number) * shot.pixel_width()
-}
-
-fn outward(surface: &Surface) -> f32 {
-    let mesh = surface.mesh.whole();
-    match () {
-        () if surface.material.finish.optics().clear_share() == 0.0 => 0.0,
-        () if surface.is_watertight => 1.0,
-        () if !mesh.rim().is_empty() => 0.0,
-        () if mesh.is_inside_out() => -1.0,
-        () => 1.0,
-    }
 }
 
 fn triangle_bvh(meshes: &[&Mesh], frame: Frame) -> Bvh<Packet> {

@@ -10,14 +10,14 @@ use super::path::{Path, Sight};
 use crate::ir::Stage;
 
 /// How much more of each colour clear air scatters than of green.
-const RAYLEIGH: Vec3A = Vec3A::new(0.62, 1.0, 1.7);
+const RAYLEIGH: Vec3A = Vec3A::new(0.68, 1.0, 1.55);
 
 /// The strength of the light from the sky.
 pub fn ambient(stage: &Stage) -> f32 {
     let by_default = match () {
         () if stage.daylight => 1.0,
         () if stage.has_sky() => 0.7,
-        () => 0.4,
+        () => 0.25,
     };
     stage.ambient.unwrap_or(by_default) as f32
 }
@@ -55,20 +55,16 @@ impl Tracer<'_> {
         let (depth, is_direct) = (self.haze * (travelled - path.hazed), path.sight == Sight::Direct);
         let color = self.atmosphere.haze_toward(path.ray.direction.as_dvec3());
         path.hazed = travelled;
-        let hidden = if self.atmosphere.daylight.is_some() {
-            let hidden = 1.0 - (-depth * RAYLEIGH).map(libm::expf);
-            path.sample.haze += path.throughput * hidden * Vec3A::from_vec4(color);
-            hidden
-        } else {
-            // Such haze is measured as it looks, and in linear light a little of it would wash out every shadow.
-            let share = 1.0 - libm::expf(-depth);
-            let hidden = Vec3A::splat(share * share.sqrt());
-            match is_direct {
-                true => path.sample.add_plain(color, path.throughput * hidden),
-                false => path.sample.haze += path.throughput * hidden * Vec3A::from_vec4(color) * self.ambient,
-            }
-            hidden
-        };
+        // Under a sky of stated colours, haze is measured as it looks. In linear light it would wash out every shadow.
+        let as_it_looks = |share: f32| Vec3A::splat(share * share.sqrt());
+        let is_daylight = self.atmosphere.daylight.is_some();
+        let hidden =
+            if is_daylight { 1.0 - (-depth * RAYLEIGH).map(libm::expf) } else { as_it_looks(1.0 - libm::expf(-depth)) };
+        match (is_direct, is_daylight) {
+            (true, true) => path.sample.haze += path.throughput * hidden * Vec3A::from_vec4(color),
+            (true, false) => path.sample.add_plain(color, path.throughput * hidden),
+            (false, _) => path.gather(hidden * Vec3A::from_vec4(color) * self.ambient, self.gain),
+        }
         path.throughput *= 1.0 - hidden;
     }
 }

@@ -11,6 +11,7 @@ use fearless_simd::{Level, Simd, dispatch};
 use glam::{Affine3A, DAffine3, DVec3, Vec3A};
 
 use super::bvh::{Beam, Bvh, Ray, Stack};
+use super::glass::Body;
 use super::packet::{Packet, lanes};
 use crate::geometry::{Material, Surface};
 
@@ -58,8 +59,7 @@ pub struct Piece<'a> {
     pub first_id: u32,
     pub surface: Option<Cow<'a, Surface>>,
     pub material: Material,
-    /// For glass that is closed: 1 if its faces look outward, and −1 if inward. Anything else has 0, and no inside.
-    pub outward: f32,
+    pub body: Option<Body>,
 }
 
 pub struct Prototype<'a> {
@@ -89,6 +89,11 @@ pub struct Instance {
 impl Instance {
     pub fn to_local(&self) -> Affine3A {
         self.to_local.unwrap_or_default()
+    }
+
+    /// About how much it enlarges lengths.
+    pub fn scale(&self) -> f32 {
+        self.to_local.map_or(1.0, |to_local| (1.0 / libm::cbrt(to_local.matrix3.as_dmat3().determinant().abs())) as f32)
     }
 }
 

@@ -129,3 +129,43 @@ impl<Leaf> Bvh<Leaf> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use fearless_simd::{Level, dispatch};
+
+    use super::*;
+    use crate::random::Key;
+
+    #[test]
+    fn a_beam_finds_every_box_that_one_of_its_rays_meets_in_any_instruction_set() {
+        let vector = |key: Key| Vec3A::from([0, 1, 2].map(|axis| key.with(axis).uniform() as f32 - 0.5));
+        // A tenth of them lie in one place, where no wall can part them.
+        let of_number = |number: u64| {
+            Aabb::around(vector(Key::new(number.max(300))), vector(Key::new(number).with(9)).abs() / 20.0)
+        };
+        let boxes: Vec<Aabb> = (0..3000).map(of_number).collect();
+        let entries = boxes.iter().zip(0..).filter_map(|(&bounds, id)| Entry::new(bounds, id)).collect();
+        let (bvh, mut met) = (Bvh::new(entries, 1, |entries| entries[0].id as usize), 0);
+        for (key, level) in (0..200).map(Key::new).zip([Level::new(), Level::baseline()].into_iter().cycle()) {
+            let ray = |spread: f32| Ray {
+                origin: vector(key.with(3)) + spread * vector(key.with(4)),
+                direction: vector(key.with(5)) + spread * vector(key.with(6)),
+            };
+            let [origins, directions] = [|ray: Ray| ray.origin, |ray: Ray| ray.direction]
+                .map(|part| Aabb::EMPTY.including(part(ray(0.0))).including(part(ray(0.05))));
+            let mut is_found = vec![false; boxes.len()];
+            let mut mark = |leaf: usize, _: &mut f32, _: &mut Stack| {
+                is_found[bvh.leaves[leaf]] = true;
+                ControlFlow::Continue(())
+            };
+            let walk = dispatch!(level, simd => Beam::spanning(simd, origins, directions).map(|beam| bvh.traverse(&beam, &mut 2.0, &mut Stack::default(), &mut mark)));
+            for spread in [0.0, 0.02, 0.05].into_iter().filter(|_| walk.is_some()) {
+                let hits = (0..boxes.len()).filter(|&number| boxes[number].span(&ray(spread), 2.0).is_some());
+                assert!(hits.inspect(|_| met += 1).all(|number| is_found[number]));
+            }
+            assert!(is_found.iter().filter(|&&found| found).count() < 600);
+        }
+        assert!(met > 500);
+    }
+}
