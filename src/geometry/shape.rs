@@ -21,7 +21,6 @@ pub struct Item {
     pub shapes: Vec<Shape>,
 }
 
-#[expect(clippy::large_enum_variant, reason = "a shape stands for a whole object, so there are few")]
 pub enum Shape {
     Drawing(Drawing),
     /// Only in a flat picture.

@@ -24,7 +24,7 @@ const SHADOW_BUDGET: f64 = 64e6;
 
 enum Lamp {
     Sun { toward: Vec3, color: Vec3, shadow: Option<CascadedShadowMap> },
-    Point { position: DVec3, color: Vec3, shadow: Option<CubeShadowMap> },
+    Point { position: DVec3, color: Vec3, shadow: Option<Box<CubeShadowMap>> },
 }
 
 pub struct Lighting {
@@ -69,7 +69,7 @@ impl Lighting {
         let side = (1.2 * shown).min(1.1 * view.pixels.max_element()).clamp(512.0, 6000.0);
         let lamp = |&LightSource { ref light, color }: &LightSource| {
             if light.is_lamp {
-                let shadow = casts(light).then(|| CubeShadowMap::new(draw_list, light.from, side, budget));
+                let shadow = casts(light).then(|| CubeShadowMap::new(draw_list, light.from, side, budget).into());
                 return Lamp::Point { position: light.from, color, shadow };
             }
             let toward = light.from.normalize_or(DVec3::Z);

@@ -23,6 +23,8 @@ pub struct Sample {
     plain_share: f32,
     /// The share that shows the background, whose colour is worked out once for the pixel.
     pub background: f32,
+    /// Lines, premultiplied. They are blended in sRGB, as in every other picture, or thin ones would look faint.
+    pub ink: Vec4,
     /// Of the first surface, to guide the denoiser.
     pub albedo: Vec3A,
     pub normal: Vec3A,
@@ -36,6 +38,7 @@ impl Sample {
         plain: Vec4::ZERO,
         plain_share: 0.0,
         background: 0.0,
+        ink: Vec4::ZERO,
         albedo: Vec3A::ZERO,
         normal: Vec3A::ZERO,
         distance: 0.0,
@@ -66,16 +69,18 @@ impl Sample {
         if self.background > 0.0 {
             self.add_plain(background(), Vec3A::splat(self.background));
         }
-        let (light, share) = (Vec3::from(self.light + self.haze), (1.0 - self.plain_share).max(0.0));
+        let (light, share) = (Vec3::from(self.light + self.haze), (1.0 - self.plain_share - self.ink.w).max(0.0));
         // Light is tone-mapped by itself, so that an edge against the background stays smooth. What is brighter than
         // white spills over the rest of the pixel, as that of a light out of focus does.
         let white = if tone_map.tone == Some(Tone::Linear) { 1.0 } else { 8.0 };
-        let spill = (light * tone_map.gain / white - share).clamp(Vec3::ZERO, Vec3::splat(1.0 - share));
+        let spill =
+            (light * tone_map.gain / white - share).clamp(Vec3::ZERO, Vec3::splat((1.0 - share - self.ink.w).max(0.0)));
         let lit = if share > 0.0 { tone_map.apply(light / share) * share } else { Vec3::ZERO };
         let color = self.plain + (lit + spill).extend(share + spill.max_element());
-        let [red, green, blue] = srgb::encoded(color.truncate() / color.w.clamp(1e-9, 1.0));
+        let under = Vec3::from(srgb::encoded(color.truncate() / color.w.clamp(1e-9, 1.0))).extend(1.0) * color.w;
         let dither = if tone_map.tone == Some(Tone::Filmic) { dither * share / 255.0 } else { 0.0 };
-        [red + dither, green + dither, blue + dither, color.w].map(crate::geometry::byte)
+        let color = under + self.ink;
+        (color.truncate() / color.w.clamp(1e-9, 1.0) + dither).extend(color.w).to_array().map(crate::geometry::byte)
     }
 
     #[inline]
@@ -113,14 +118,14 @@ impl Sums {
         (*light, *divisor) = (*light + sample.light, *divisor + sample.divisor());
         (sum.light, sum.haze) = (sum.light + sample.light, sum.haze + sample.haze);
         (sum.plain, sum.plain_share) = (sum.plain + sample.plain, sum.plain_share + sample.plain_share);
-        sum.background += sample.background;
+        (sum.background, sum.ink) = (sum.background + sample.background, sum.ink + sample.ink);
         sum.describe(sum.albedo + sample.albedo, sum.normal + sample.normal, sum.distance + sample.distance);
         self.added += 1;
         (self.added == self.paths).then(|| std::mem::replace(self, Self::new(self.paths)).pixel())
     }
 
     fn pixel(self) -> Pixel {
-        let (Sample { light, haze, plain, plain_share, background, albedo, normal, distance }, count) =
+        let (Sample { light, haze, plain, plain_share, background, ink, albedo, normal, distance }, count) =
             (self.sum, self.paths as f32);
         let [light, haze, albedo, normal] = [light, haze, albedo, normal].map(|sum| sum / count);
         let mean = Sample {
@@ -129,6 +134,7 @@ impl Sums {
             plain: plain / count,
             plain_share: plain_share / count,
             background: background / count,
+            ink: ink / count,
             albedo,
             normal,
             distance: distance / count,

@@ -102,7 +102,7 @@ pub fn picture(items: &[Item], stage: &Stage, crop: Crop, progress: &Progress) -
     for (block, padded) in blocks {
         let mut pixels = tracer.pixels(padded, progress);
         if stage.rendering.denoise {
-            denoise::denoise(&mut pixels, padded.columns().len());
+            denoise::denoise(&mut pixels, padded.columns().len(), 2.0 / tracer.gain);
         }
         let rows = image.pixels.par_chunks_mut(crop.columns().len()).zip(crop.rows());
         rows.filter(|(_, row)| block.rows().contains(row)).for_each(|(developed, row)| {

@@ -26,6 +26,10 @@ const MOST_TURNS: u32 = 48;
 const MOST_PASSES: u32 = 1000;
 /// The least chance at Russian roulette. A path that survived a smaller one would show as a speck.
 const LEAST_CHANCE: f32 = 0.3;
+/// As multiples of white, the most light that a path may gather at once, and the brightest that a lit surface may be to
+/// one that has been scattered. More would show as a speck too.
+const BRIGHTEST: f32 = 40.0;
+const BRIGHTEST_SCATTERED: f32 = 8.0;
 /// A surface that is rougher than this scatters as a matt one does. After that, all are at least so rough, which blurs
 /// caustics that could only be found as specks (path regularisation).
 const ROUGH: f32 = 0.2;
@@ -50,6 +54,8 @@ pub struct Path<'a> {
     pub sampler: Sampler<'a>,
     /// A random number for its next turn at Russian roulette.
     luck: f32,
+    /// Another for the next face that is not opaque, if it has just gone through one.
+    layer_luck: Option<f32>,
     /// Where it last aimed at the lights, and the density of the direction that it took from there.
     aimed_from: Option<(Vec3A, f32)>,
     /// How far it has come, and how much of that its haze has been added for.
@@ -67,16 +73,17 @@ impl Path<'_> {
     /// Adds light that arrives along its ray.
     #[inline]
     pub fn gather(&mut self, light: Vec3A, gain: f32) {
-        self.sample.add_light(light * self.throughput, self.brightest(gain));
+        let most = if self.sight == Sight::Direct { f32::INFINITY } else { BRIGHTEST / gain };
+        self.sample.add_light(light * self.throughput, most);
     }
 
-    /// The most light that it may gather at once, at this exposure. More would show as a speck.
+    /// The most light that it may gather from a surface or a cloud, at this exposure.
     #[inline]
     pub fn brightest(&self, gain: f32) -> f32 {
         match self.sight {
             Sight::Direct => f32::INFINITY,
-            Sight::Specular => 40.0 / gain,
-            Sight::Scattered => 10.0 / gain,
+            Sight::Specular => BRIGHTEST / gain,
+            Sight::Scattered => BRIGHTEST_SCATTERED * self.throughput.max_element() / gain,
         }
     }
 
@@ -141,6 +148,7 @@ impl Tracer<'_> {
             number,
             bundle,
             luck: 0.0,
+            layer_luck: None,
             ray,
             throughput: Vec3A::ONE,
             sight: Sight::Direct,
@@ -314,11 +322,19 @@ impl Tracer<'_> {
         scratch: &mut Scratch,
     ) -> bool {
         let (color, finish) = (linear(met.color), met.piece.material.finish);
-        if met.opacity < 1.0 && path.sampler.draw().1 >= met.opacity {
-            return path.pass_through(met);
+        if met.opacity < 1.0 {
+            // One number serves for all the layers along a ray, so that each gets just its share of a pixel's paths.
+            let left = path.layer_luck.take().unwrap_or_else(|| path.sampler.draw().1) - met.opacity;
+            if left >= 0.0 {
+                path.layer_luck = Some(left / (1.0 - met.opacity));
+                return path.pass_through(met);
+            }
         }
         match (finish, path.sight) {
             (Finish::Wire, _) => self.meet_sky(path),
+            (Finish::Unlit, Sight::Direct) if met.piece.surface.is_none() => {
+                path.sample.ink += Vec3A::from(met.color).extend(1.0) * path.throughput.y;
+            }
             (Finish::Unlit, Sight::Direct) => path.sample.add_plain(color.extend(1.0), path.throughput),
             (Finish::Unlit, Sight::Specular) => path.gather(color / self.gain, self.gain),
             _ => return self.leave_lit(path, hit, met, color, shadows, scratch),
@@ -409,7 +425,7 @@ impl Tracer<'_> {
             shadows.extend(self.aim(vertex, path));
         }
         let (square, choice, luck) = path.sampler.draw();
-        (path.luck, path.passes) = (luck, 0);
+        (path.luck, path.layer_luck, path.passes) = (luck, None, 0);
         let scattered = vertex.bsdf.sample(square, choice)?;
         let (lobe, mut direction) = (scattered.lobe, scattered.direction);
         let is_specular = matches!(lobe, Lobe::Reflection | Lobe::Refraction);
