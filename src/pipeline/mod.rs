@@ -10,6 +10,7 @@ mod framing;
 pub(crate) mod info;
 mod memory;
 mod output;
+mod picture;
 mod request;
 
 use std::collections::HashSet;

@@ -57,6 +57,7 @@ enum Source {
 /// Light that a path gathers unless something is in its way.
 pub struct ShadowRay {
     path: usize,
+    bundle: usize,
     query: Query,
     source: Source,
     /// All of the light, for when scattered rays cannot find it; and the share that is this ray's when they can.
@@ -104,6 +105,7 @@ impl Tracer<'_> {
             (sample.weight * path.throughput * (total / worth), Ray { origin: point, direction: sample.direction });
         Some(ShadowRay {
             path: path.number,
+            bundle: path.bundle,
             query: Query { ray, limit: sample.distance, hit: None },
             source,
             light: [whole * weight, weighed * weight],
@@ -125,17 +127,14 @@ impl Tracer<'_> {
         Some(shadow)
     }
 
-    /// Traces these shadow rays, and gives their paths the light that gets through.
-    pub(super) fn gather_direct_light(&self, shadows: &mut [ShadowRay], paths: &mut [Path], scratch: &mut Scratch) {
-        if self.lights.len() > 1 && shadows.first().is_some_and(|shadow| shadow.is_direct) {
-            shadows.sort_by_key(|shadow| (paths[shadow.path].bundle, shadow.source));
+    /// Traces the shadow rays that are waiting, and gives their paths the light that gets through.
+    pub(super) fn gather_direct_light(&self, paths: &mut [Path], scratch: &mut Scratch) {
+        let mut shadows = std::mem::take(&mut scratch.shadows);
+        let key = |shadow: &ShadowRay| (shadow.bundle, shadow.source);
+        if shadows.iter().any(|shadow| shadow.is_direct) {
+            shadows.sort_by_key(key);
         }
-        let mut rest = shadows;
-        while let Some(first) = rest.first() {
-            let key = |shadow: &ShadowRay| (paths[shadow.path].bundle, shadow.source);
-            let count = rest.iter().take_while(|shadow| key(shadow) == key(first)).count();
-            let together;
-            (together, rest) = rest.split_at_mut(count);
+        for together in shadows.chunk_by_mut(|a, b| key(a) == key(b)) {
             scratch.queries.clear();
             scratch.queries.extend(together.iter().map(|shadow| shadow.query));
             let is_traced = together[0].source != Source::WithoutShadows
@@ -147,6 +146,8 @@ impl Tracer<'_> {
                 paths[shadow.path].sample.add_light(light, shadow.brightest);
             }
         }
+        shadows.clear();
+        scratch.shadows = shadows;
     }
 
     /// The light that gets along a shadow ray. If it `is_traced`, it has met a face if there is any to meet.

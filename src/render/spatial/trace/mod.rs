@@ -1,8 +1,8 @@
 //! The path tracer for scenes in space.
 //!
 //! 1. [`prototypes`] sorts the shapes into a [`world`], which is a two-level [`bvh`].
-//! 2. [`path`] follows light from the [`lens`]. At each surface it takes the [`direct`] light, and goes on as the
-//!    [`bsdf`] says, until it ends in the [`sky`] or in [`clouds`].
+//! 2. [`wavefront`] follows each [`path`] from the [`lens`]. At each surface it takes the [`direct`] light, and
+//!    [`scattering`] turns it as the [`bsdf`] says, until it ends in the [`sky`] or in [`clouds`].
 //! 3. [`film`] sums each pixel's paths, [`denoise`] smooths them, and they are tone-mapped.
 //!
 //! A pixel's paths depend on its place alone, and the denoiser has a fixed reach. So any part of a picture can be drawn
@@ -26,7 +26,9 @@ mod packet;
 mod path;
 mod prototypes;
 mod sampler;
+mod scattering;
 mod sky;
+mod wavefront;
 mod world;
 
 use std::ops::ControlFlow;
@@ -91,6 +93,7 @@ struct Scratch {
     stack: Stack,
     crossings: Vec<Hit>,
     queries: Vec<bundle::Query>,
+    shadows: Vec<direct::ShadowRay>,
 }
 
 pub fn picture(items: &[Item], stage: &Stage, crop: Crop, progress: &Progress) -> Image {
