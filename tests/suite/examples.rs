@@ -7,17 +7,21 @@ use frac_lang::{Folder, Format, Options, compile};
 
 use crate::harness::{OBJECT_KINDS, Raster, files_in, project};
 
-/// Options that build a scene quickly: a small picture, and a coarse grid for a solid.
+/// Options that build a scene quickly: a small picture, a coarse grid for a solid, and few trees.
 pub fn small(text: &str, side: u32) -> Options {
     let mut options = Options::default();
     options.size = Some([side; 2]);
     options.defines.extend(text.contains("grid: cells").then(|| ("cells".into(), "120".into())));
+    options.defines.extend(text.contains("count: plants").then(|| ("plants".into(), "200".into())));
     options
 }
 
 /// It must compile without a warning, and draw something if it has an object.
 pub fn assert_is_sound(name: &Path, text: &str) {
-    let (scenes, options) = (project().join("scenes"), small(text, 64));
+    let (scenes, options) = (
+        project().join("scenes"),
+        small(text, if text.contains("traced") || text.contains("cloud {") { 12 } else { 64 }),
+    );
     let scene = compile(&scenes.join("example.frac"), text.as_bytes(), &options, &Folder::new(&scenes));
     let scene = scene.unwrap_or_else(|errors| panic!("in {}:\n{errors}", name.display()));
     assert!(scene.warnings().is_empty(), "in {}:\n{}", name.display(), scene.warnings());

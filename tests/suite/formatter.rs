@@ -82,7 +82,8 @@ proptest! {
             Some(frac.run("build scene.frac -o - --format ron")).filter(|run| run.status == 0).map(|run| run.stdout)
         };
         let mut text = fs::read_to_string(file.get(&files_in("scenes", "frac"))).unwrap();
-        prop_assume!(!text.contains("load("));
+        // Its data would be missing here, and plants take a second to store.
+        prop_assume!(!text.contains("load(") && !text.contains("std/plants"));
         for (place, space) in edits {
             let spaces: Vec<usize> = text.match_indices([' ', '\n']).map(|(at, _)| at).collect();
             let at = *place.get(&spaces);

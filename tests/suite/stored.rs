@@ -5,8 +5,8 @@ use std::fs;
 use crate::harness::{Frac, files_in, project};
 
 /// The scenes that were stored as `NAME-VERSION.ron`, from `NAME.frac`.
-const STORED: [(&str, u32); 6] =
-    [("flat", 1), ("space", 1), ("variants", 1), ("additions", 2), ("composed", 2), ("land", 2)];
+const STORED: [(&str, u32); 7] =
+    [("flat", 1), ("space", 1), ("variants", 1), ("additions", 2), ("composed", 2), ("land", 2), ("light", 2)];
 
 fn fixture(name: &str) -> String {
     fs::read_to_string(project().join("tests/stored").join(name)).unwrap()
@@ -39,7 +39,7 @@ fn the_version_may_stand_after_other_fields() {
 
 #[test]
 fn the_stored_scenes_use_every_variant() {
-    let types = ["v1.rs", "v2/mod.rs", "v2/formulas.rs"]
+    let types = ["v1.rs", "v2/mod.rs", "v2/formulas.rs", "v2/stage.rs"]
         .map(|file| fs::read_to_string(project().join("src/stored").join(file)).unwrap())
         .concat();
     let stored: String = files_in("tests/stored", "ron").iter().map(|path| fs::read_to_string(path).unwrap()).collect();
@@ -49,8 +49,19 @@ fn the_stored_scenes_use_every_variant() {
     let used = words(&stored);
     let unused: Vec<_> =
         variants.map(|line| words(line.trim()).remove(0)).filter(|name| !used.contains(name)).collect();
-    // A scene has one camera, so the next test covers its other views.
-    assert_eq!(unused, ["Top", "Side"]);
+    // A scene has one stage, so the next two tests cover its other choices.
+    assert_eq!(unused, ["Top", "Side", "Raster", "Linear"]);
+}
+
+#[test]
+fn the_other_renderer_and_tone_keep_their_meaning() {
+    let frac = Frac::new();
+    frac.write("old.ron", fixture("light-2.ron").replace("Traced", "Raster").replace("Filmic", "Linear"));
+    frac.ok("build old.ron -o migrated.ron");
+    assert!(
+        frac.read("migrated.ron")
+            == frac.build(&fixture("light.frac").replace("filmic", "none"), "fresh.ron --render raster")
+    );
 }
 
 #[test]

@@ -53,6 +53,10 @@ fn scenes() -> Vec<(String, &'static str)> {
         ("terrain { initiator: rect(1, 1); erosion: 0.5; wrap: true; depth: 9 }".into(), "tif"),
         ("contours { of: land }\nterrain land { initiator: rect(1, 1); reshape: abs(height); depth: 8 }".into(), "ply"),
         ("rivers { of: land }\nterrain land { outline: roughen(polygon(5), 1.1); erosion: 1; depth: 1 }".into(), "png"),
+        (
+            "cloud { bounds: [(0, 0, 0.4), (1, 1, 0.5)] }\nterrain { initiator: rect(1, 1); depth: 6 }\nscene { paths: 1 }".into(),
+            "png",
+        ),
         ("label { text: \"Threads\" }".into(), "png svg stl"),
     ]
 }
