@@ -55,8 +55,6 @@ pub fn scene() -> impl Strategy<Value = String> {
         "ground { height: #; gloss: 1; waves: #; clarity: 1 }",
         "scene { haze: 0.5; sky: [\"red\", \"blue\"] }\ncamera { from: (#, #, #); at: (#, 0, #); fov: 170 }",
         "terrain land { initiator: rect(#, 1); depth: 1 }\nscatter { of: it; on: land; count: 3; scale: # }",
-        "scene { render: traced; paths: 1; haze: 0.5 }\ncamera { from: (#, #, #); aperture: # }\nlight { at: (#, 0, #); size: 180 }",
-        "scene { paths: 1; sky: daylight }\nlight { from: (#, 1, #) }\nground { gloss: 1; waves: #; clarity: # }\ncloud { bounds: [(-1, -1, 0), (#, 2, #)]; density: # }",
         "contours { of: it; every: #; flat: true }\nrivers { of: it; scale: # }",
     ];
     let surface = prop_oneof![

@@ -155,6 +155,15 @@ proptest! {
     }
 
     #[test]
+    fn any_scene_can_be_traced(
+        text in crate::generated::scene(),
+        stage in select(&["haze: 0.5 }\nlight { at: (1, 0, 1); size: 180", "sky: daylight }\ncloud { bounds: [(-1, -1, 0), (2, 2, 1)]"][..]),
+    ) {
+        let picture = build(&format!("{text}\nscene {{ render: traced; paths: 6; {stage} }}"), Format::Png);
+        picture.iter().for_each(|bytes| assert_is_well_formed(Format::Png, bytes));
+    }
+
+    #[test]
     fn a_deeper_terrain_keeps_every_vertex(settings in lattice_settings(), depth in 2..5) {
         let [coarse, fine] = [depth, depth + 1].map(|depth| model(&format!("terrain {{ initiator: rect(1, 1); depth: {depth}; {settings} }}")));
         prop_assert!(fine.passes_through(&coarse.vertices, 2e-7));
