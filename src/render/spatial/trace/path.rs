@@ -100,8 +100,10 @@ impl<'a> Path<'a> {
     #[inline]
     pub fn is_worth_a_ray(&mut self, typical_light: f32) -> bool {
         let expected = self.throughput.max_element() * typical_light;
-        self.passes > 0
-            || self.survives((expected / (expected + self.sample.light.max_element() + 1e-30)).max(LEAST_CHANCE))
+        // Glass turns a path many times for one bounce, and one that survived them all would be a speck.
+        let is_in_glass = self.glass_depth > 0 || self.aimed_from.is_none();
+        let chance = expected / (expected + self.sample.light.max_element() + 1e-30);
+        self.passes > 0 || is_in_glass || self.survives(chance.max(LEAST_CHANCE))
     }
 
     /// Russian roulette before a surface is shaded, by the share of light that it carries.
