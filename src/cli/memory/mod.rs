@@ -4,6 +4,8 @@
 //! step has left for it, and with no temporary file left behind.
 
 mod allocator;
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+mod arenas;
 
 use std::cell::Cell;
 use std::io::{self, Write};
@@ -25,6 +27,8 @@ static RESERVE: Mutex<Vec<u8>> = Mutex::new(Vec::new());
 
 /// Holds the rest of the run to `stated` bytes, or else to most of what there is.
 pub fn start(stated: Option<u64>, console: Console) {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    arenas::keep_freed_memory();
     let budget = stated.or_else(available).unwrap_or(u64::MAX).min(resource_limit());
     RESERVE.lock().into_iter().for_each(|mut reserve| reserve.reserve(1 << 20));
     _ = BUDGET.set((budget, console));
