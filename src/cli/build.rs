@@ -61,7 +61,7 @@ pub fn write_all(
     drop(interrupt::temporary_files());
     let mut staging = Staging::default();
     let written = console.with_progress(|progress| {
-        let write = |target: &Target| {
+        let mut write = |target: &Target| {
             if is_numbered(target) {
                 return write_numbered(&sequence, target, request, progress);
             }
@@ -70,7 +70,10 @@ pub fn write_all(
             let files = stage(&output, target, request, &mut staging, progress)?;
             Ok((output.warnings().clone(), files))
         };
-        targets.iter().map(write).collect::<Result<Vec<_>, _>>()
+        let mut write_each = || targets.iter().map(&mut write).collect::<Result<Vec<_>, _>>();
+        // From within the pool, a parallel step starts at once, and need not wake this thread when it ends. An
+        // animation's frames have threads of their own, which would wait for the pool.
+        if scene.frame_count().is_none() { rayon::scope(|_| write_each()) } else { write_each() }
     })?;
     staging.commit()?;
     for (warnings, files) in &written {

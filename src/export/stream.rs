@@ -1,11 +1,14 @@
 //! Output in blocks that are formatted on all cores and written in order.
 //!
-//! There are two batches of buffers, so memory is bounded however large the file is, and writing overlaps formatting.
+//! A few buffers go round, so memory is bounded however large the file is. Whichever thread finishes the block that is
+//! next in the file writes it, and starts a later block in its buffer. So no thread ever waits for another.
 
+use std::collections::BTreeMap;
 use std::io;
 use std::ops::Range;
+use std::sync::{Mutex, PoisonError};
 
-use rayon::prelude::*;
+use rayon::ScopeFifo;
 
 use super::Sink;
 use crate::progress::Progress;
@@ -20,22 +23,63 @@ pub fn blocks(
     out: &mut Sink,
     format: impl Fn(usize, &mut Vec<u8>) + Sync,
 ) -> io::Result<()> {
-    let batch = 4 * rayon::current_num_threads().min(16);
-    let (mut ready, mut spare) = (Vec::<Vec<u8>>::new(), Vec::new());
     progress.begin("writing", count);
-    for first in (0..count).step_by(batch) {
-        spare.resize_with(batch.min(count - first), Vec::new);
-        let fill = || {
-            spare.par_iter_mut().enumerate().for_each(|(index, buffer)| {
-                buffer.clear();
-                format(first + index, buffer);
-            });
-        };
-        rayon::join(|| ready.iter().try_for_each(|buffer| out.write_all(buffer)), fill).0?;
-        std::mem::swap(&mut ready, &mut spare);
-        progress.advance(batch);
+    let queue = Mutex::new(Queue { ready: BTreeMap::new(), next: 0, out: Some(out), result: Ok(()) });
+    let stream = Stream { count, buffers: 3 * rayon::current_num_threads().min(32), format: &format, progress, queue };
+    match count {
+        // Without a second block, the pool is not worth waking.
+        ..=1 => rayon::in_place_scope_fifo(|scope| (0..count).for_each(|only| stream.make(only, Vec::new(), scope))),
+        _ => rayon::scope_fifo(|scope| (0..stream.buffers).for_each(|block| stream.start(block, Vec::new(), scope))),
     }
-    ready.iter().try_for_each(|buffer| out.write_all(buffer))
+    stream.queue.into_inner().unwrap_or_else(PoisonError::into_inner).result
+}
+
+struct Stream<'a, 'b> {
+    count: usize,
+    buffers: usize,
+    format: &'a (dyn Fn(usize, &mut Vec<u8>) + Sync),
+    progress: &'a Progress,
+    queue: Mutex<Queue<'a, 'b>>,
+}
+
+struct Queue<'a, 'b> {
+    /// The blocks that wait to be written, and the number of the first that has not been.
+    ready: BTreeMap<usize, Vec<u8>>,
+    next: usize,
+    /// A thread takes it for as long as it writes. After an error it is not put back.
+    out: Option<&'a mut Sink<'b>>,
+    result: io::Result<()>,
+}
+
+impl Stream<'_, '_> {
+    fn start<'s>(&'s self, block: usize, buffer: Vec<u8>, scope: &ScopeFifo<'s>) {
+        if block < self.count {
+            scope.spawn_fifo(move |scope| self.make(block, buffer, scope));
+        }
+    }
+
+    /// Formats a block, and then writes all that are due, unless another thread is doing so.
+    fn make<'s>(&'s self, block: usize, mut buffer: Vec<u8>, scope: &ScopeFifo<'s>) {
+        buffer.clear();
+        (self.format)(block, &mut buffer);
+        let lock = || self.queue.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut queue = lock();
+        queue.ready.insert(block, buffer);
+        let Some(out) = queue.out.take() else { return };
+        while let due = queue.next
+            && let Some(buffer) = queue.ready.remove(&due)
+        {
+            queue.next += 1;
+            drop(queue);
+            if let Err(error) = out.write_all(&buffer) {
+                return lock().result = Err(error);
+            }
+            self.progress.advance(1);
+            self.start(due + self.buffers, buffer, scope);
+            queue = lock();
+        }
+        queue.out = Some(out);
+    }
 }
 
 /// Writes `count` small items, some thousands to a block. `format` adds item number n to a buffer.
