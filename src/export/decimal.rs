@@ -1,7 +1,7 @@
 //! Formats numbers to a fixed number of decimals, without trailing zeros.
 //!
 //! Formatting is most of the cost of a large OBJ or SVG. So a number is rounded to an integer once, and its digits are
-//! found eight at a time within one 64-bit word (SWAR).
+//! looked up four at a time, and written eight at a time as one word.
 
 use glam::DVec3;
 
@@ -47,7 +47,9 @@ impl Decimals {
     /// Writes a value that [`Self::units`] gave.
     #[inline(always)]
     pub fn push_units(self, units: i64, text: &mut Vec<u8>) {
-        let (whole, fraction) = (units.unsigned_abs() / self.unit, units.unsigned_abs() % self.unit);
+        let size = units.unsigned_abs();
+        // A division is slow, and most coordinates have no whole part.
+        let (whole, fraction) = if size < self.unit { (0, size) } else { (size / self.unit, size % self.unit) };
         let (sign, point) = (usize::from(units < 0), usize::from(fraction > 0));
         if whole < 10 {
             let start = u64::from_le_bytes([b'-', b'0' + whole as u8, b'.', 0, 0, 0, 0, 0]);
@@ -73,7 +75,7 @@ impl Decimals {
     }
 
     /// Writes `x y z`.
-    #[inline]
+    #[inline(always)]
     pub fn push_point(self, point: DVec3, text: &mut Vec<u8>) {
         self.push(point.x, text);
         for part in [point.y, point.z] {
@@ -98,16 +100,22 @@ pub fn push_whole(number: usize, text: &mut Vec<u8>) {
 const EIGHT_DIGITS: u64 = 100_000_000;
 const ZEROS: u64 = u64::from_le_bytes([b'0'; 8]);
 
-/// The eight digits of a number below 10⁸, one in each byte, with the first in the lowest.
-///
-/// The number is split into two, four and then eight lanes. Each multiplication and shift divides all lanes at once.
+/// The four digits of each number below 10⁴, one in each byte, with the first in the lowest.
+static FOUR_DIGITS: [u32; 10_000] = {
+    let (mut table, mut number) = ([0; 10_000], 0);
+    while number < 10_000 {
+        table[number as usize] =
+            (number / 1000) | (number / 100 % 10) << 8 | (number / 10 % 10) << 16 | (number % 10) << 24;
+        number += 1;
+    }
+    table
+};
+
+/// The same for the eight digits of a number below 10⁸.
 #[inline(always)]
 fn digits(number: u64) -> u64 {
-    let halves = (number / 10_000) | (number % 10_000) << 32;
-    let hundreds = (halves * 10_486) >> 20 & 0x7f_0000_007f;
-    let pairs = hundreds | (halves - hundreds * 100) << 16;
-    let tens = (pairs * 103) >> 10 & 0x000f_000f_000f_000f;
-    tens | (pairs - tens * 10) << 8
+    let of = |half: u32| u64::from(FOUR_DIGITS[half as usize]);
+    of(number as u32 / 10_000) | of(number as u32 % 10_000) << 32
 }
 
 /// Appends the first `count` bytes of a word. Adding all eight and truncating needs neither a branch nor a call.

@@ -67,7 +67,7 @@ fn materials(item: &Item) -> impl Iterator<Item = (String, &Shape)> {
     (1..).map(name).zip(&item.shapes)
 }
 
-#[inline]
+#[inline(always)]
 fn push_vertex(point: DVec3, color: Option<[u8; 3]>, decimals: Decimals, text: &mut Vec<u8>) {
     text.extend_from_slice(b"v ");
     decimals.push_point(point, text);

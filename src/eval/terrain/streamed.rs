@@ -9,7 +9,7 @@ use crate::geometry::StreamedGrid;
 use crate::ir::{Object, Paint, Patch};
 
 /// A terrain of no more faces than this is quicker to hold than to make twice.
-const MOST_HELD: f64 = (1 << 20) as f64;
+const MOST_HELD: f64 = (1 << 18) as f64;
 
 /// Patches, walls, colours by slope and a depth with a fraction need a vertex's neighbours, so those terrains are held
 /// whole.
