@@ -70,14 +70,22 @@ fn write_png(job: Job, is_srgb: bool, out: &mut Sink) -> io::Result<()> {
     }
     encoder.set_color(ColorType::Grayscale);
     encoder.set_depth(BitDepth::Sixteen);
-    scanlines::write(encoder, size, 2, job.progress, |row, bytes| {
-        let (pairs, put) =
-            (bytes.as_chunks_mut().0.iter_mut(), |(bytes, level): (&mut [u8; 2], u16)| *bytes = level.to_be_bytes());
-        match &map.texture {
-            Some(Texture::Grey(levels)) => pairs.zip(levels[row_of(row)].iter().copied()).for_each(put),
-            _ => pairs.zip(map.levels(row)).for_each(put),
-        }
-    })
+    scanlines::write(
+        encoder,
+        size,
+        2,
+        job.progress,
+        #[inline(always)]
+        |row, bytes| {
+            let (pairs, put) = (bytes.as_chunks_mut().0.iter_mut(), |(bytes, level): (&mut [u8; 2], u16)| {
+                *bytes = level.to_be_bytes()
+            });
+            match &map.texture {
+                Some(Texture::Grey(levels)) => pairs.zip(levels[row_of(row)].iter().copied()).for_each(put),
+                _ => pairs.zip(map.levels(row)).for_each(put),
+            }
+        },
+    )
 }
 
 fn write_r16(job: Job, out: &mut Sink) -> io::Result<()> {

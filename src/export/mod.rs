@@ -5,6 +5,7 @@
 
 mod bpt;
 mod decimal;
+mod deflate;
 mod fills;
 mod film;
 mod format;

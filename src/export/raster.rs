@@ -24,16 +24,23 @@ pub fn write_picture(image: &Image, progress: &Progress, out: &mut Sink) -> io::
     let mut encoder = Encoder::new(out, image.size[0], image.size[1]);
     encoder.set_color(if is_opaque { ColorType::Rgb } else { ColorType::Rgba });
     encoder.set_source_srgb(png::SrgbRenderingIntent::Perceptual);
-    scanlines::write(encoder, image.size, if is_opaque { 3 } else { 4 }, progress, |row, bytes| {
-        let pixels = &image.pixels[row * width..][..width];
-        match is_opaque {
-            true => bytes
-                .as_chunks_mut()
-                .0
-                .iter_mut()
-                .zip(pixels)
-                .for_each(|(bytes, &[red, green, blue, _])| *bytes = [red, green, blue]),
-            false => bytes.copy_from_slice(pixels.as_flattened()),
-        }
-    })
+    scanlines::write(
+        encoder,
+        image.size,
+        if is_opaque { 3 } else { 4 },
+        progress,
+        #[inline(always)]
+        |row, bytes| {
+            let pixels = &image.pixels[row * width..][..width];
+            match is_opaque {
+                true => bytes
+                    .as_chunks_mut()
+                    .0
+                    .iter_mut()
+                    .zip(pixels)
+                    .for_each(|(bytes, &[red, green, blue, _])| *bytes = [red, green, blue]),
+                false => bytes.copy_from_slice(pixels.as_flattened()),
+            }
+        },
+    )
 }

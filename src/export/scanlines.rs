@@ -11,7 +11,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use fearless_simd::{Level, dispatch};
 use png::chunk::IDAT;
 
-use super::{Sink, stream};
+use super::{Sink, deflate, stream};
 use crate::progress::Progress;
 
 /// About how many bytes make a strip.
@@ -19,7 +19,8 @@ const STRIP: usize = 1 << 18;
 const ZLIB_HEADER: [u8; 2] = [0x78, 0x01];
 const PAETH: u8 = 4;
 
-/// Writes a whole PNG. `fill` gives the row with that number, at `depth` bytes to a pixel.
+/// Writes a whole PNG. `fill` gives the row with that number, at `depth` bytes to a pixel. If it is inlined,
+/// it is compiled for the widest vectors.
 pub fn write(
     encoder: png::Encoder<&mut Sink>,
     [width, height]: [u32; 2],
@@ -39,11 +40,14 @@ pub fn write(
         strip(number).start.checked_sub(1).into_iter().for_each(|index| fill(index, &mut above[depth..]));
         let mut filtered = vec![PAETH; strip(number).len() * (1 + length)];
         for (index, line) in strip(number).zip(filtered.chunks_mut(1 + length)) {
-            fill(index, &mut row[depth..]);
-            dispatch!(Level::new(), _simd => paeth(&row, &above, depth, &mut line[1..]));
+            dispatch!(Level::new(), _simd => {
+                fill(index, &mut row[depth..]);
+                paeth(&row, &above, depth, &mut line[1..])
+            });
             std::mem::swap(&mut above, &mut row);
         }
-        checksums[number].store(compress(&filtered, packed).unwrap_or_default(), Relaxed);
+        deflate::block(&filtered, packed);
+        checksums[number].store(simd_adler32::adler32(&filtered.as_slice()), Relaxed);
     })?;
     let of_strip = |(number, checksum): (usize, AtomicU32)| (checksum.into_inner(), strip(number).len() * (1 + length));
     let checksum = checksums.into_iter().enumerate().map(of_strip).fold(1, joined_adler);
@@ -83,21 +87,6 @@ fn paeth(row: &[u8], above: &[u8], depth: usize, filtered: &mut [u8]) {
         let other = if off_up <= off_corner { up } else { corner };
         filtered[index] = own[index].wrapping_sub(if off_left <= off_up.min(off_corner) { left } else { other } as u8);
     }
-}
-
-/// Deflates a strip as a block that is not the last, followed by an empty stored block to end on a whole byte. fdeflate
-/// writes only whole streams, so its header, checksum and final flag are taken off. Returns the checksum.
-fn compress(bytes: &[u8], packed: &mut Vec<u8>) -> Option<u32> {
-    let mut compressor = fdeflate::Compressor::new(&mut *packed).ok()?;
-    compressor.write_data(bytes).and_then(|()| compressor.finish()).ok()?;
-    let checksum = u32::from_be_bytes(*packed.last_chunk()?);
-    packed.truncate(packed.len() - 4);
-    packed.drain(..ZLIB_HEADER.len());
-    packed[0] &= !1;
-    // fdeflate's code for a block's end finishes with a 1. The zeros after it start the next block, which needs three.
-    packed.extend((packed.last()?.leading_zeros() < 3).then_some(0));
-    packed.extend([0, 0, 0xff, 0xff]);
-    Some(checksum)
 }
 
 /// The Adler-32 of two runs of bytes in turn, from that of each and the second one's length.
