@@ -96,17 +96,18 @@ impl Sampler {
         let Self::Gaussian(ziggurat) = self else {
             return values.iter_mut().enumerate().for_each(|(index, value)| *value = self.at(key(index)));
         };
-        // The usual case has no branch, so it runs in vectors; it leaves NaN where it does not apply.
-        dispatch!(Level::new(), _simd => for (index, value) in values.iter_mut().enumerate() {
-        let layer = (key(index).0 & 0xff) as usize;
-        let x = key(index).signed() * ziggurat.widths[layer];
-        *value = if x.abs() < ziggurat.widths[layer + 1] { x } else { f64::NAN };
+        // Hashing runs in vectors. Looking the layers up does not, since a gather is slower than its loads one by one.
+        const LANES: usize = 16;
+        dispatch!(Level::new(), _simd => for (part, values) in values.chunks_mut(LANES).enumerate() {
+            let (mut keys, mut signed) = ([row; LANES], [0.0; LANES]);
+            for lane in 0..LANES {
+                keys[lane] = key(LANES * part + lane);
+                signed[lane] = keys[lane].signed();
+            }
+            for (value, (key, signed)) in values.iter_mut().zip(keys.iter().zip(&signed)) {
+                *value = ziggurat.in_layer(*key, *signed);
+            }
         });
-        values
-            .iter_mut()
-            .enumerate()
-            .filter(|(_, value)| value.is_nan())
-            .for_each(|(index, value)| *value = ziggurat.value(key(index)));
     }
 
     #[inline]
@@ -124,6 +125,8 @@ impl Sampler {
 pub struct Ziggurat {
     /// The half-width of each layer from the bottom up, and then 0.
     widths: [f64; 257],
+    /// The curve at each of those.
+    heights: [f64; 257],
 }
 
 /// Where the bottom layer's tail begins, and the area of each layer.
@@ -140,7 +143,7 @@ static ZIGGURAT: LazyLock<Ziggurat> = LazyLock::new(|| {
     for layer in 2..256 {
         widths[layer] = (-2.0 * libm::log(AREA / widths[layer - 1] + bell(widths[layer - 1]))).sqrt();
     }
-    Ziggurat { widths }
+    Ziggurat { widths, heights: widths.map(bell) }
 });
 
 impl Ziggurat {
@@ -149,8 +152,14 @@ impl Ziggurat {
 
     #[inline]
     fn value(&self, key: Key) -> f64 {
+        self.in_layer(key, key.signed())
+    }
+
+    /// The value for a key, given its [`Key::signed`].
+    #[inline(always)]
+    fn in_layer(&self, key: Key, signed: f64) -> f64 {
         let layer = (key.0 & 0xff) as usize;
-        let x = key.signed() * self.widths[layer];
+        let x = signed * self.widths[layer];
         if x.abs() < self.widths[layer + 1] { x } else { self.at_the_edge(key, layer, x) }
     }
 
@@ -159,7 +168,7 @@ impl Ziggurat {
     #[cold]
     fn at_the_edge(&self, mut key: Key, layer: usize, x: f64) -> f64 {
         if layer > 0 {
-            let (below, above) = (bell(self.widths[layer]), bell(self.widths[layer + 1]));
+            let (below, above) = (self.heights[layer], self.heights[layer + 1]);
             let under_the_curve = below + key.with(Self::RETRY[0]).uniform() * (above - below) < bell(x);
             return if under_the_curve { x } else { self.value(key.with(Self::RETRY[1])) };
         }

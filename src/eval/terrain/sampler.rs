@@ -108,9 +108,12 @@ impl HeightSampler<'_> {
         };
         for (y, row) in (0..).zip(band.chunks_mut(self.layout.columns)) {
             let (start, step) = (block.index(first + down * y) as i64, across.x + across.y * block.columns() as i64);
-            for (x, sample) in (0..).zip(&mut row[window.columns.clone()]) {
-                *sample =
-                    (block.nodes[(start + step * x) as usize].z * self.onto.z_axis.z + self.onto.translation.z) as f32;
+            let (samples, scale, shift) =
+                (&mut row[window.columns.clone()], self.onto.z_axis.z, self.onto.translation.z);
+            let copy = |(sample, node): (&mut f32, &DVec3)| *sample = (node.z * scale + shift) as f32;
+            match step {
+                1 => samples.iter_mut().zip(&block.nodes[start as usize..]).for_each(copy),
+                _ => samples.iter_mut().zip((0..).map(|x| &block.nodes[(start + step * x) as usize])).for_each(copy),
             }
         }
     }
