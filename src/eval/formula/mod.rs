@@ -5,12 +5,14 @@
 //!
 //! Each lane gets the very operations that the formula states, none fused or reordered, so all processors agree.
 
+mod calls;
+mod elementary;
 mod program;
 
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch};
 
-use crate::ir::{self, Step};
+use crate::ir::Step;
 use program::Instruction;
 pub use program::Program;
 
@@ -62,12 +64,14 @@ pub struct Machine<'a> {
     program: &'a Program,
     /// One for each step, and then any that the caller adds.
     pub registers: Vec<Register>,
+    /// A bit for each lane whose results will be read. Slow steps skip the others.
+    pub wanted: u64,
 }
 
 impl<'a> Machine<'a> {
     pub fn new(program: &'a Program) -> Self {
         let register = |step: &Step| Register([if let Step::Constant(value) = step { *value } else { 0.0 }; LANES]);
-        Self { program, registers: program.formula.steps.iter().map(register).collect() }
+        Self { program, registers: program.formula.steps.iter().map(register).collect(), wanted: u64::MAX }
     }
 
     /// Runs the formula. `input` fills in the input with that number, and is called only for those that the formula
@@ -91,7 +95,9 @@ impl<'a> Machine<'a> {
 
     /// Runs the formula on whatever the input registers hold.
     pub fn run_again(&mut self) {
-        dispatch!(Level::new(), simd => self.execute(simd));
+        if !self.program.instructions.is_empty() {
+            dispatch!(Level::new(), simd => self.execute(simd));
+        }
     }
 
     pub fn output(&self, number: usize) -> &Lanes {
@@ -145,9 +151,9 @@ impl<'a> Machine<'a> {
                             register.set::<S>(first + vector, *sum);
                         }
                     }
-                    Instruction::Scalar(step) => {
+                    Instruction::Call(call) => {
                         let lanes = first * S::f64s::LEN..(first + VECTORS) * S::f64s::LEN;
-                        scalar_step(self.program.formula.steps[step as usize], step as usize, lanes, registers);
+                        call.run(simd.level(), &self.program.formula.steps, lanes, self.wanted, registers);
                         // Nothing reads the accumulator now, and saying so spares saving it across the call.
                         each!(|_| zero);
                     }
@@ -161,27 +167,6 @@ impl<'a> Machine<'a> {
 #[inline(always)]
 fn defined<S: Simd>(a: S::f64s, b: S::f64s, result: S::f64s) -> S::f64s {
     (a.is_nan() | b.is_nan()).select(a + b, result)
-}
-
-/// Evaluates a step that has no vector form, one lane at a time, by the IR's own definition.
-#[inline(never)]
-fn scalar_step(step: Step, index: usize, lanes: std::ops::Range<usize>, registers: &mut [Register]) {
-    let (earlier, rest) = registers.split_at_mut(index);
-    let (results, of) =
-        (&mut rest[0].0[lanes.clone()], |operand: u32| earlier[operand as usize].0[lanes.clone()].iter());
-    match step {
-        Step::Unary(operation, a) => {
-            results.iter_mut().zip(of(a)).for_each(|(result, a)| *result = operation.apply(*a))
-        }
-        Step::Binary(operation, a, b) => {
-            results.iter_mut().zip(of(a).zip(of(b))).for_each(|(result, (a, b))| *result = operation.apply(*a, *b));
-        }
-        Step::Fbm(x, y, z) => {
-            let points = of(x).zip(of(y).zip(of(z)));
-            results.iter_mut().zip(points).for_each(|(result, (x, (y, z)))| *result = ir::fbm(*x, *y, *z));
-        }
-        Step::Input(_) | Step::Constant(_) | Step::Select(..) => {}
-    }
 }
 
 #[cfg(test)]
@@ -198,7 +183,7 @@ mod tests {
             let [a, b, c] = [0, 1, 2].map(|number| (index as usize - 1 - draw(number, index.min(4 << number))) as u32);
             steps.push(match draw(3, 12) {
                 0 => Step::Unary([Unary::Abs, Unary::Sqrt, Unary::Negate, Unary::Floor][draw(4, 4)], a),
-                1 => Step::Unary(Unary::Sin, a),
+                1 => Step::Unary([Unary::Sin, Unary::Cos, Unary::Exp, Unary::Ln][draw(4, 4)], a),
                 2 => Step::Select(a, b, c),
                 3 | 4 => Step::Binary([Min, Max, Less, AtMost, Equal][draw(4, 5)], a, b),
                 _ => Step::Binary([Add, Add, Subtract, Multiply, Multiply, Divide][draw(4, 6)], a, b),

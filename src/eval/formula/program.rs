@@ -4,6 +4,9 @@
 //! product that feeds a sum becomes one instruction, though still with two roundings. So a polynomial runs with few
 //! loads and stores.
 
+use rustc_hash::FxHashMap;
+
+use super::calls::Call;
 use crate::ir::{Binary, Formula, Step, Unary};
 
 /// The numbers name registers. A step's register has the step's own number.
@@ -30,8 +33,8 @@ pub enum Instruction {
     /// The accumulator is the condition.
     Select(u32, u32),
     Store(u32),
-    /// Works this step out a lane at a time, from registers to its register.
-    Scalar(u32),
+    /// Works a long step out, from registers to its register.
+    Call(Call),
 }
 
 #[derive(Debug, Clone)]
@@ -44,6 +47,8 @@ struct Compiler<'a> {
     steps: &'a [Step],
     uses: Vec<u32>,
     is_stored: Vec<bool>,
+    /// The step that is the sine of each angle, and the one that is its cosine.
+    sines: FxHashMap<(u32, bool), u32>,
     instructions: Vec<Instruction>,
 }
 
@@ -63,7 +68,8 @@ impl Program {
         // An output must be stored, so it counts as having several uses.
         formula.outputs.iter().for_each(|&output| uses[output as usize] += 2);
         let is_stored = steps.iter().map(|step| matches!(step, Step::Input(_) | Step::Constant(_))).collect();
-        let mut compiler = Compiler { steps, uses, is_stored, instructions: Vec::new() };
+        let sines = (0..).zip(steps).filter_map(|(index, &step)| Some((angle_of(step)?, index))).collect();
+        let mut compiler = Compiler { steps, uses, is_stored, sines, instructions: Vec::new() };
         // The compiler recurses over operands. Storing every step that ends a chain of 64 bounds that depth for any
         // formula.
         let mut depths = vec![0; steps.len()];
@@ -82,6 +88,14 @@ impl Program {
     }
 }
 
+/// The operand of a sine or a cosine, and whether it is the cosine.
+fn angle_of(step: Step) -> Option<(u32, bool)> {
+    match step {
+        Step::Unary(operation @ (Unary::Sin | Unary::Cos), angle) => Some((angle, operation == Unary::Cos)),
+        _ => None,
+    }
+}
+
 impl Compiler<'_> {
     /// Makes sure that a step's register holds its result, and returns the register's number.
     fn store(&mut self, step: u32) -> u32 {
@@ -94,6 +108,12 @@ impl Compiler<'_> {
         step
     }
 
+    /// The cosine that goes with a sine, or the sine with a cosine.
+    fn twin(&self, step: Step) -> Option<u32> {
+        let (angle, is_cosine) = angle_of(step)?;
+        self.sines.get(&(angle, !is_cosine)).copied()
+    }
+
     fn is_single_use(&self, step: u32) -> bool {
         self.uses[step as usize] == 1 && !self.is_stored[step as usize]
     }
@@ -103,7 +123,8 @@ impl Compiler<'_> {
         if self.is_single_use(step) && self.emit(step) {
             return;
         }
-        self.is_stored[step as usize] |= self.instructions.last() == Some(&Instruction::Scalar(step));
+        self.is_stored[step as usize] |=
+            matches!(self.instructions.last(), Some(Instruction::Call(call)) if call.step == step);
         self.store(step);
         if self.instructions.last() != Some(&Instruction::Store(step)) {
             self.instructions.push(Instruction::Load(step));
@@ -143,11 +164,13 @@ impl Compiler<'_> {
             Step::Select(a, b, c) => (Some(a), Select(self.store(b), self.store(c))),
             other => {
                 other.map_operands(|operand| self.store(operand));
-                (None, Scalar(step))
+                let twin = self.twin(other).filter(|&twin| !self.is_stored[twin as usize]);
+                twin.into_iter().for_each(|twin| self.is_stored[twin as usize] = true);
+                (None, Instruction::Call(self::Call { step, twin }))
             }
         };
         first.into_iter().for_each(|first| self.load(first));
         self.instructions.push(then);
-        then != Scalar(step)
+        !matches!(then, Instruction::Call(_))
     }
 }
