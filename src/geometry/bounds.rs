@@ -15,6 +15,7 @@ impl Bounds {
     /// Its corners are the wrong way round, so a union with it changes nothing.
     pub const EMPTY: Self = Self { low: DVec3::INFINITY, high: DVec3::NEG_INFINITY };
 
+    #[inline]
     pub fn of(points: impl IntoIterator<Item = DVec3>) -> Self {
         points.into_iter().fold(Self::EMPTY, Self::including)
     }
@@ -24,10 +25,12 @@ impl Bounds {
         points.par_chunks(1 << 14).map(|chunk| Self::of(chunk.iter().copied())).reduce(|| Self::EMPTY, Self::union)
     }
 
+    #[inline]
     pub fn including(self, point: DVec3) -> Self {
         Self { low: self.low.min(point), high: self.high.max(point) }
     }
 
+    #[inline]
     pub fn union(self, other: Self) -> Self {
         Self { low: self.low.min(other.low), high: self.high.max(other.high) }
     }

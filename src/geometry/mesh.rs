@@ -10,12 +10,13 @@ use rayon::prelude::*;
 pub struct Face([u32; 4]);
 
 impl Face {
-    const NONE: u32 = u32::MAX;
+    pub const NONE: u32 = u32::MAX;
 
     pub fn triangle(a: u32, b: u32, c: u32) -> Self {
         Self([a, b, c, Self::NONE])
     }
 
+    #[inline]
     pub fn quad(a: u32, b: u32, c: u32, d: u32) -> Self {
         Self([a, b, c, d])
     }
@@ -39,6 +40,13 @@ impl Face {
     #[inline]
     pub fn corners(&self) -> &[u32] {
         &self.0[..3 + usize::from(self.is_quad())]
+    }
+
+    /// Its corners, with a triangle's third repeated.
+    #[inline(always)]
+    pub fn padded(self) -> [u32; 4] {
+        let [a, b, c, d] = self.0;
+        [a, b, c, if self.is_quad() { d } else { c }]
     }
 
     /// Each corner with the one after it.
@@ -111,6 +119,7 @@ impl Mesh {
     }
 
     /// The indices of a face's normals.
+    #[inline]
     pub fn normal_face(&self, index: usize) -> Face {
         self.normals.as_ref().and_then(|normals| normals.faces.as_ref()).unwrap_or(&self.faces)[index]
     }

@@ -29,7 +29,7 @@ pub fn number_of(cell: IVec3) -> usize {
 impl Mask {
     pub const EMPTY: Self = Self([0; 8]);
 
-    #[inline]
+    #[inline(always)]
     pub fn is_empty(&self) -> bool {
         self.0.iter().fold(0, |any, word| any | word) == 0
     }
@@ -94,9 +94,13 @@ impl Mask {
         }
     }
 
-    /// Its cells and their neighbours along one axis: in the brick before, in this one, and in the brick after.
+    /// Its cells, with their neighbours along an axis if it `spreads`: in the brick before, in this one, and in the
+    /// brick after.
     #[inline(always)]
-    fn widened(self, axis: usize) -> [Self; 3] {
+    fn widened(self, axis: usize, spreads: bool) -> [Self; 3] {
+        if !spreads {
+            return [Self::EMPTY, self, Self::EMPTY];
+        }
         let ([ahead, above], [behind, below]) = (self.forward(axis), self.backward(axis));
         [below, self | ahead | behind, above]
     }
@@ -106,37 +110,28 @@ impl Mask {
     ///
     /// `visit` gets the result in parts, each with the number of its brick among the 27 around this one, which is
     /// number 13.
+    #[inline(always)]
     pub fn dilate(self, reach: usize, mut visit: impl FnMut(usize, Self)) {
-        let mut own = self;
-        let mut give = |brick: usize, mask: Self| {
-            if brick == 13 {
-                own |= mask
-            } else if !mask.is_empty() {
-                visit(brick, mask)
-            }
+        let passes: &[[bool; 3]] = match reach {
+            1 => &[[true, false, false], [false, true, false], [false, false, true]],
+            2 => &[[true, true, false], [true, false, true], [false, true, true]],
+            _ => &[[true; 3]],
         };
-
-        match reach {
-            1 => {
-                for (axis, stride) in [1, 3, 9].into_iter().enumerate() {
-                    let [below, within, above] = self.widened(axis);
-                    give(13 - stride, below);
-                    give(13, within);
-                    give(13 + stride, above);
+        let mut own = self;
+        for axes in passes {
+            for (x, mask) in self.widened(0, axes[0]).into_iter().enumerate() {
+                if mask.is_empty() {
+                    continue;
                 }
-            }
-            _ => {
-                for axes in if reach == 2 {
-                    &[[true, true, false], [true, false, true], [false, true, true]][..]
-                } else {
-                    &[[true; 3]]
-                } {
-                    let along = |mask: Self, axis: usize| {
-                        if axes[axis] { mask.widened(axis) } else { [Self::EMPTY, mask, Self::EMPTY] }
-                    };
-                    for (x, mask) in along(self, 0).iter().enumerate().filter(|(_, mask)| !mask.is_empty()) {
-                        for (y, mask) in along(*mask, 1).iter().enumerate().filter(|(_, mask)| !mask.is_empty()) {
-                            along(*mask, 2).iter().enumerate().for_each(|(z, mask)| give(x + 3 * y + 9 * z, *mask));
+                for (y, mask) in mask.widened(1, axes[1]).into_iter().enumerate() {
+                    if mask.is_empty() {
+                        continue;
+                    }
+                    for (z, mask) in mask.widened(2, axes[2]).into_iter().enumerate() {
+                        match x + 3 * y + 9 * z {
+                            13 => own |= mask,
+                            brick if !mask.is_empty() => visit(brick, mask),
+                            _ => {}
                         }
                     }
                 }
@@ -149,6 +144,7 @@ impl Mask {
     /// is the lowest corner of its cube.
     ///
     /// `bricks` are a brick and the seven above it. Bit n of a brick's or a corner's number is a step along axis n.
+    #[inline(always)]
     pub fn corners(bricks: [Self; 8]) -> [Self; 8] {
         // One axis at a time, a bit of the number changes from naming a brick to naming a corner.
         let mut masks = bricks;

@@ -7,18 +7,41 @@
 //! Vertices are numbered by counting bits in the bricks' masks, so no hash table of vertices is needed, and bricks are
 //! meshed in parallel.
 
+use std::sync::LazyLock;
+
+use fearless_simd::{Level, dispatch};
 use glam::{DVec3, IVec3};
 use rayon::prelude::*;
 
 use super::marching_cubes::FACES;
 use super::mask::{Mask, number_of, place_of};
 use super::track::{Body, Boundary, Brick, offset_of};
+use crate::eval::formula::{LANES, Samples, bits_as_bytes};
 use crate::geometry::{Face, Mesh};
 
 /// How often an edge is halved to find where the surface crosses it.
 const HALVINGS: usize = 5;
 /// The bricks in one task.
 const TASK: usize = 32;
+
+/// The vertices that are bisected together. They stay in the nearest cache.
+const BISECTED: usize = 512;
+
+/// The edges of one brick's cubes have 9³ lower corners along each axis, some of them in the next brick. One more such
+/// block of slots stands for no edge.
+const SLOTS: usize = 729;
+
+#[inline]
+fn slot(axis: usize, corner: IVec3) -> usize {
+    axis * SLOTS + corner.dot(IVec3::new(1, 9, 81)) as usize
+}
+
+/// The faces for each case of marching cubes, as slots that are counted from the cube's first.
+static SLOTTED_FACES: LazyLock<Vec<Vec<[u16; 4]>>> = LazyLock::new(|| {
+    let of_edge = |&edge: &u32| slot(edge as usize / 8, corner_of(edge as usize & 7));
+    let of_face = |face: &Face| std::array::from_fn(|at| face.corners().get(at).map_or(3 * SLOTS, of_edge) as u16);
+    FACES.iter().map(|faces| faces.iter().map(of_face).collect()).collect()
+});
 
 /// What the surface crosses, of the edges and the cubes whose lowest corners lie in one brick.
 struct Crossed {
@@ -181,11 +204,10 @@ impl<'a> Mesher<'a> {
         Mesh { points, faces, normals: None }
     }
 
-    /// The marching cubes mesh. Where the bounds cut the body, it ends on their walls, of which `high` is the upper
+    /// The marching cubes mesh, without normals. Where the bounds cut the body, it ends on their walls, of which `high` is the upper
     /// corner.
-    pub fn smooth(&self, body: &impl Body, high: DVec3) -> Mesh {
+    pub fn bisected(&self, body: &impl Body, high: DVec3) -> Mesh {
         self.through(self.collect(self.edges(), |bricks, crossed| self.crossings(bricks, crossed, body, high)))
-            .smoothed()
     }
 
     /// Something for each vertex of the marching cubes mesh, from its edge.
@@ -200,17 +222,19 @@ impl<'a> Mesher<'a> {
     /// The marching cubes mesh through a point on each crossed edge.
     pub fn through(&self, points: Vec<DVec3>) -> Mesh {
         let numbering = Numbering::new(self.crossed.iter().flat_map(|crossed| crossed.edges).collect());
-        let faces = self.collect(self.edges() * 3 / 2, |bricks, crossed| self.faces(bricks, crossed, &numbering));
+        let faces = self.collect(
+            self.edges() * 3 / 2,
+            |bricks, crossed| dispatch!(Level::new(), _simd => self.faces(bricks, crossed, &numbering)),
+        );
         Mesh { points, faces, normals: None }
     }
 
     /// The faces of a smooth mesh in these bricks' cubes.
+    #[inline(always)]
     fn faces(&self, bricks: &[Brick], crossed: &[Crossed], numbering: &Numbering) -> Vec<Face> {
-        // The vertex on each edge of one brick's cubes, by its axis and its lower corner, which may lie in the next brick.
-        let slot = |axis: usize, corner: IVec3| axis * 729 + corner.dot(IVec3::new(1, 9, 81)) as usize;
-        let (offsets, mut vertices): ([usize; 24], _) =
-            (std::array::from_fn(|edge| slot(edge / 8, corner_of(edge & 7))), [0; 3 * 729]);
-        let (table, mut faces) = (&*FACES, Vec::with_capacity(128 * TASK));
+        // The vertex in each slot.
+        let mut vertices = [Face::NONE; 4 * SLOTS];
+        let (table, mut faces) = (&*SLOTTED_FACES, Vec::with_capacity(128 * TASK));
         for (brick, crossed) in bricks.iter().zip(crossed).filter(|(_, crossed)| !crossed.cubes.is_empty()) {
             let mut inside = [Mask::EMPTY; 8];
             for (steps, inside) in inside.iter_mut().enumerate() {
@@ -221,18 +245,32 @@ impl<'a> Mesher<'a> {
                 };
                 *inside = self.boundary.bricks[number].inside;
                 for axis in (0..3).filter(|axis| steps >> axis & 1 == 0) {
-                    (numbering.masks[3 * number + axis] & Mask::lowest(steps)).each(|cell| {
-                        vertices[slot(axis, place_of(cell) + 8 * corner_of(steps))] =
-                            numbering.of(3 * number + axis, cell)
-                    });
+                    let (edges, shift) = (3 * number + axis, slot(axis, 8 * corner_of(steps)));
+                    (numbering.masks[edges] & Mask::lowest(steps)).each(
+                        #[inline(always)]
+                        |cell| vertices[shift + slot(0, place_of(cell))] = numbering.of(edges, cell),
+                    );
                 }
             }
-            let inside = Mask::corners(inside);
-            crossed.cubes.each(|cell| {
-                let case = (0..8).fold(0, |case, corner| case | usize::from(inside[corner].has(cell)) << corner);
-                let first = slot(0, place_of(cell));
-                faces.extend(table[case].iter().map(|face| face.map(|edge| vertices[first + offsets[edge as usize]])));
-            });
+            // The case of every cube, in a loop that runs in vectors.
+            let (inside, mut cases) = (Mask::corners(inside), [[0u8; 64]; 8]);
+            for (z, cases) in cases.iter_mut().enumerate().filter(|(z, _)| crossed.cubes.0[*z] != 0) {
+                for (corner, inside) in inside.iter().enumerate() {
+                    for (cases, row) in cases.as_chunks_mut::<8>().0.iter_mut().zip(inside.0[z].to_le_bytes()) {
+                        *cases = (u64::from_le_bytes(*cases) | bits_as_bytes(row) << corner).to_le_bytes();
+                    }
+                }
+            }
+            crossed.cubes.each(
+                #[inline(always)]
+                |cell| {
+                    let vertices = &vertices[slot(0, place_of(cell))..];
+                    for slots in &table[usize::from(cases[cell >> 6][cell & 63])] {
+                        let at = |corner: usize| vertices[usize::from(slots[corner])];
+                        faces.push(Face::quad(at(0), at(1), at(2), at(3)));
+                    }
+                },
+            );
         }
         faces
     }
@@ -242,27 +280,44 @@ impl<'a> Mesher<'a> {
     fn crossings(&self, bricks: &[Brick], crossed: &[Crossed], body: &impl Body, high: DVec3) -> Vec<DVec3> {
         let (grid, count) =
             (self.boundary.grid, crossed.iter().flat_map(|crossed| &crossed.edges).map(Mask::count).sum());
-        // Each point with its next step toward the outside, and those that lie on a wall of the bounds instead.
-        let (mut points, mut steps, mut walls) = (Vec::with_capacity(count), Vec::with_capacity(count), Vec::new());
+        // The middle of each waiting edge, and its next step toward the outside.
+        let (mut middles, mut steps) = (Samples::with_capacity(BISECTED), Samples::with_capacity(BISECTED));
+        // The points that lie on a wall of the bounds instead.
+        let (mut points, mut walls) = (Vec::with_capacity(count), Vec::new());
+        let half_steps = DVec3::AXES.map(|axis| axis * grid.cell / 2.0);
         each_edge(bricks, crossed, |CrossedEdge { lower, axis, is_lower_inside }| {
-            let step = DVec3::AXES[axis] * grid.cell / 2.0;
+            let (step, number) = (half_steps[axis], points.len() + middles.len());
             let middle = grid.sample(lower) + step;
             if !grid.holds(lower) || !grid.holds(lower + IVec3::AXES[axis]) {
-                walls.push((points.len(), middle.min(high.max(middle - 0.9 * step))));
+                walls.push((number, middle.min(high.max(middle - 0.9 * step))));
             }
-            points.push(middle);
-            steps.push(if is_lower_inside { step / 2.0 } else { step / -2.0 });
+            middles.push(middle);
+            steps.push(step * (f64::from(is_lower_inside) - 0.5));
+            if middles.len() == BISECTED || number + 1 == count {
+                bisect(body, &mut middles, &steps);
+                points.extend(middles.iter());
+                middles.clear();
+                steps.clear();
+            }
         });
-        // A few at a time, so that they stay in the nearest cache.
-        for (points, steps) in points.chunks_mut(512).zip(steps.chunks(512)) {
-            for share in (0..HALVINGS).map(|halving| 1.0 / f64::from(1 << halving)) {
-                let labels = body.classify(points);
-                for ((point, step), label) in points.iter_mut().zip(steps).zip(labels) {
-                    *point += *step * [-share, share][usize::from(label > 0)];
-                }
-            }
-        }
         walls.into_iter().for_each(|(index, point)| points[index] = point);
         points
+    }
+}
+
+/// Moves each point by ever shorter steps, outward while it is inside and back while it is not.
+#[inline(never)]
+fn bisect(body: &impl Body, points: &mut Samples, steps: &Samples) {
+    for share in (0..HALVINGS).map(|halving| 1.0 / f64::from(1 << halving)) {
+        let mut labels = body.classify(points);
+        labels.resize(points.batches.len() * LANES, 0);
+        let batches = points.batches.iter_mut().zip(&steps.batches).zip(labels.as_chunks::<LANES>().0);
+        dispatch!(Level::new(), _simd => for ((points, steps), labels) in batches {
+            for (points, steps) in points.iter_mut().zip(steps) {
+                for ((point, step), &label) in points.0.iter_mut().zip(&steps.0).zip(labels) {
+                    *point += step * if label > 0 { share } else { -share };
+                }
+            }
+        });
     }
 }

@@ -3,6 +3,7 @@
 //! [`track`] follows it from some seeds, and the [`mesher`] closes a surface round it. Only samples near the boundary
 //! are classified, so time and memory follow its area and not the body's volume.
 
+mod index;
 mod marching_cubes;
 mod mask;
 mod mesher;
@@ -34,6 +35,14 @@ impl Grid {
     #[inline]
     pub fn sample(&self, cell: IVec3) -> DVec3 {
         self.low + (cell.as_dvec3() + 0.5) * self.cell
+    }
+
+    /// [`Self::sample`] for the cells of the brick at `corner`, by their numbers. It looks their coordinates up.
+    #[inline(always)]
+    fn brick_sampler(&self, corner: IVec3) -> impl Fn(usize) -> DVec3 + use<> {
+        let mut diagonal = [DVec3::ZERO; 8];
+        (0..).zip(&mut diagonal).for_each(|(step, sample)| *sample = self.sample(corner + step));
+        move |cell| DVec3::new(diagonal[cell & 7].x, diagonal[cell >> 3 & 7].y, diagonal[cell >> 6 & 7].z)
     }
 
     #[inline]

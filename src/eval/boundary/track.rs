@@ -6,17 +6,19 @@
 //! The grid is sparse: only bricks of 8³ cells that the boundary comes near exist. Each keeps its labels, so no sample
 //! is classified twice.
 
+use fearless_simd::{Level, dispatch};
 use glam::{DVec3, IVec3};
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
 
+use super::index::BrickIndex;
 use super::mask::{Mask, number_of, place_of};
 use super::{Grid, Label};
+use crate::eval::formula::Samples;
 use crate::geometry::TooMany;
 use crate::ir::Side;
 
 pub trait Body: Sync {
-    fn classify(&self, samples: &[DVec3]) -> Vec<Label>;
+    fn classify(&self, samples: &Samples) -> Vec<Label>;
 
     /// Calls `visit` with each cell of the brick at `corner` whose label is known already.
     fn each_known(&self, _corner: IVec3, _visit: impl FnMut(IVec3, Label)) {}
@@ -77,12 +79,12 @@ type Cells = Vec<(u32, Mask)>;
 pub struct Boundary {
     pub grid: Grid,
     pub bricks: Vec<Brick>,
-    /// Each brick's number, by its corner.
-    numbers: FxHashMap<IVec3, u32>,
+    numbers: BrickIndex,
     pub points: usize,
 }
 
 /// Where brick number n of the 27 around one lies, in cells.
+#[inline]
 pub fn offset_of(neighbour: usize) -> IVec3 {
     8 * (IVec3::new(neighbour as i32 % 3, neighbour as i32 / 3 % 3, neighbour as i32 / 9) - 1)
 }
@@ -94,9 +96,9 @@ pub fn steps_around() -> impl Iterator<Item = IVec3> {
 
 impl Boundary {
     /// The number of the brick that holds a cell.
-    #[inline]
+    #[inline(always)]
     pub fn number(&self, cell: IVec3) -> Option<u32> {
-        self.numbers.get(&(cell & !7)).copied()
+        self.numbers.get(cell)
     }
 
     #[inline]
@@ -159,7 +161,7 @@ pub fn track<B: Body>(
     allowed: f64,
 ) -> Result<Boundary, TooMany> {
     let bricks = Vec::with_capacity(body.bricks().min(1 << 18));
-    let boundary = Boundary { grid, bricks, numbers: FxHashMap::default(), points: 0 };
+    let boundary = Boundary { grid, bricks, numbers: BrickIndex::default(), points: 0 };
     let mut tracker = Tracker { boundary, body, keeps_phases: rules.keeps_phases, touched: Vec::new(), initialized: 0 };
     // Bricks count against the limit too, since a sparse boundary can touch many with few points.
     let fits = |tracker: &Tracker<B>| {
@@ -200,7 +202,7 @@ pub fn track<B: Body>(
 impl<B: Body> Tracker<'_, B> {
     fn brick(&mut self, corner: IVec3) -> u32 {
         let Boundary { bricks, numbers, .. } = &mut self.boundary;
-        *numbers.entry(corner).or_insert_with(|| {
+        numbers.get_or_insert(corner, || {
             bricks.push(Brick { corner, ..Brick::default() });
             bricks.len() as u32 - 1
         })
@@ -251,14 +253,19 @@ impl<B: Body> Tracker<'_, B> {
             first = end;
         }
         let settled = |(numbers, first, bricks): (&[u32], u32, &mut [Brick])| {
-            let (mut cells, mut samples): (Cells, _) = (Vec::with_capacity(numbers.len()), Vec::with_capacity(2048));
+            let (mut cells, mut samples): (Cells, _) =
+                (Vec::with_capacity(numbers.len()), Samples::with_capacity(2048));
             for &number in numbers {
                 let brick = &mut bricks[(number - first) as usize];
                 let kept = std::mem::take(&mut brick.gathered) & keep(brick);
-                (kept & !brick.known).each(|cell| samples.push(grid.sample(brick.corner + place_of(cell))));
+                let unknown = kept & !brick.known;
+                if !unknown.is_empty() {
+                    let sample = grid.brick_sampler(brick.corner);
+                    unknown.each(|cell| samples.push(sample(cell)));
+                }
                 cells.push((number, kept));
             }
-            let mut labels = if samples.is_empty() { Vec::new() } else { self.body.classify(&samples) }.into_iter();
+            let mut labels = if samples.len() == 0 { Vec::new() } else { self.body.classify(&samples) }.into_iter();
             cells.retain_mut(|(number, cells)| {
                 let brick = &mut bricks[(*number - first) as usize];
                 (*cells & !brick.known).each(|cell| brick.record(cell, labels.next().unwrap_or(0), self.keeps_phases));
@@ -277,17 +284,19 @@ impl<B: Body> Tracker<'_, B> {
             // Each reached brick's number, or else its corner, with the cells that may be kept.
             let reached = |part: &[(u32, Mask)]| {
                 let mut reached = Vec::with_capacity(4 * part.len());
-                for &(number, mask) in part {
+                dispatch!(Level::new(), _simd => for &(number, mask) in part {
                     let corner = boundary.bricks[number as usize].corner;
-                    mask.dilate(reach, |neighbour, mask| {
+                    mask.dilate(reach, #[inline(always)] |neighbour, mut mask| {
                         let corner = corner + offset_of(neighbour);
                         let number = if neighbour == 13 { Some(number) } else { boundary.number(corner) };
-                        let kept = number
-                            .filter(|&number| (number as usize) < initialized)
-                            .map_or(mask, |number| mask & keep(&boundary.bricks[number as usize]));
-                        reached.extend((!kept.is_empty()).then_some((number.ok_or(corner), kept)));
+                        if let Some(brick) = boundary.bricks[..initialized].get(number.unwrap_or(u32::MAX) as usize) {
+                            mask = mask & keep(brick);
+                        }
+                        if !mask.is_empty() {
+                            reached.push((number.ok_or(corner), mask));
+                        }
                     });
-                }
+                });
                 reached
             };
             for (brick, mask) in part.par_chunks(64).map(reached).collect::<Vec<_>>().into_iter().flatten() {

@@ -8,6 +8,7 @@
 mod calls;
 mod elementary;
 mod program;
+mod samples;
 
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch};
@@ -15,6 +16,7 @@ use fearless_simd::{Level, dispatch};
 use crate::ir::Step;
 use program::Instruction;
 pub use program::Program;
+pub use samples::Samples;
 
 /// The points in one batch.
 pub const LANES: usize = 64;
@@ -37,6 +39,14 @@ pub fn lanes(mut bits: u64) -> impl Iterator<Item = usize> {
         bits &= bits.wrapping_sub(1);
         lane
     })
+}
+
+/// A byte of 0 or 1 for each of eight bits, from the lowest.
+#[inline(always)]
+pub fn bits_as_bytes(bits: u8) -> u64 {
+    // The product copies the bits into every byte, the mask keeps one in each, and the sum moves that to the top.
+    const ONES: u64 = 0x0101_0101_0101_0101;
+    (((u64::from(bits) * ONES) & 0x8040_2010_0804_0201) + 0x7f * ONES) >> 7 & ONES
 }
 
 /// One value for each point of a batch, aligned to a cache line.
@@ -91,6 +101,11 @@ impl<'a> Machine<'a> {
             let axis = (axis as usize).min(2);
             lanes.iter_mut().zip(points).for_each(|(lane, point)| *lane = point.as_ref()[axis]);
         });
+    }
+
+    /// The same for one batch of [`Samples`].
+    pub fn run_on(&mut self, batch: &[Register; 3]) {
+        self.run(|axis, lanes| *lanes = batch[(axis as usize).min(2)].0);
     }
 
     /// Runs the formula on whatever the input registers hold.

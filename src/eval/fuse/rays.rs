@@ -8,6 +8,7 @@ use rayon::prelude::*;
 
 use super::elements::Element;
 use crate::eval::boundary::{Body, CrossedEdge, Label};
+use crate::eval::formula::Samples;
 use crate::geometry::rise_to_triangle;
 
 /// The rows that share a list of elements.
@@ -125,7 +126,7 @@ impl Rays {
 }
 
 impl Body for Rays {
-    fn classify(&self, samples: &[DVec3]) -> Vec<Label> {
+    fn classify(&self, samples: &Samples) -> Vec<Label> {
         samples.iter().map(|sample| self.holds(sample.as_ivec3(), 1).into()).collect()
     }
 }

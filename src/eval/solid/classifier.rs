@@ -12,7 +12,7 @@ use glam::DVec3;
 use super::attractor::{Attractor, phase_order};
 use crate::diagnostic::Fault;
 use crate::eval::boundary::{Grid, Label};
-use crate::eval::formula::{LANES, Machine, Program};
+use crate::eval::formula::{LANES, Machine, Program, Samples};
 use crate::eval::orbit::recurrence::Watch;
 use crate::eval::orbit::{Ends, OrbitLimits, Orbits};
 use crate::ir::{Body, Solid};
@@ -61,23 +61,24 @@ impl Classifier {
         Ok(Self { test, evaluations: AtomicU64::new(0) })
     }
 
-    pub fn classify(&self, samples: &[DVec3]) -> Vec<Label> {
+    pub fn classify(&self, samples: &Samples) -> Vec<Label> {
         self.evaluations.fetch_add(samples.len() as u64, Relaxed);
         let (orbits, limits, attractor, cycle, wanted) = match &self.test {
             Test::Orbit { orbits, limits, attractor, cycle, phase } => (orbits, *limits, attractor, *cycle, *phase),
             Test::Condition(program) => {
-                let (mut machine, mut labels) = (Machine::new(program), Vec::with_capacity(samples.len()));
-                for batch in samples.chunks(LANES) {
-                    machine.run_at(batch);
-                    labels.extend(machine.output(0)[..batch.len()].iter().map(|&truth| Label::from(truth > 0.0)));
+                let (mut machine, mut labels) = (Machine::new(program), Vec::with_capacity(samples.len() + LANES));
+                for batch in &samples.batches {
+                    machine.run_on(batch);
+                    labels.extend(machine.output(0).iter().map(|&truth| Label::from(truth > 0.0)));
                 }
+                labels.truncate(samples.len());
                 return labels;
             }
         };
         if cycle.is_none() && attractor.is_none() {
-            return orbits.stays(samples, limits);
+            return orbits.stays(&Vec::from_iter(samples.iter()), limits);
         }
-        let ends = orbits.follow(samples.into(), limits);
+        let ends = orbits.follow(samples.iter().collect(), limits);
         let mut labels: Vec<Label> = ends.each.iter().map(|end| end.stays_within(limits.bailout).into()).collect();
         let ends = staying(&ends, limits);
         let in_basin = attractor.as_ref().map(|attractor| attractor.phases(orbits, &ends, limits));

@@ -31,7 +31,11 @@ fn whole_body(solid: &Solid, classifier: &Classifier) -> Option<Bounds> {
         let grid = Grid::new([stated.centre() - reach, stated.centre() + reach], PROBE);
         let inside = |batch: &[DVec3]| {
             Bounds::of(
-                batch.iter().zip(classifier.classify(batch)).filter(|(_, label)| *label > 0).map(|(sample, _)| *sample),
+                batch
+                    .iter()
+                    .zip(classifier.classify(&batch.into()))
+                    .filter(|(_, label)| *label > 0)
+                    .map(|(sample, _)| *sample),
             )
         };
         let body =
@@ -74,7 +78,7 @@ pub fn require_boundary(solid: &Solid, classifier: &Classifier, boundary: &Bound
         cycles.dedup();
         let lengths: Vec<String> = cycles.iter().take(6).map(|length| format!("cycle: {length}")).collect();
         let help = match cycles.contains(cycle) {
-            true if missed.is_some() || classifier.classify(&batches).iter().any(|&label| label > 0) => None,
+            true if missed.is_some() || classifier.classify(&batches[..].into()).iter().any(|&label| label > 0) => None,
             true => {
                 Some(format!("there is one, but orbits need more than {} `iterations` to reach it", orbit.iterations))
             }
@@ -93,7 +97,7 @@ pub fn require_boundary(solid: &Solid, classifier: &Classifier, boundary: &Bound
         }
     }
     if let Some(index) = missed {
-        let side = if classifier.classify(&solid.from[index][..1])[0] > 0 { "inside" } else { "outside" };
+        let side = if classifier.classify(&solid.from[index][..1].into())[0] > 0 { "inside" } else { "outside" };
         let message = format!("this segment does not cross the boundary: it stays {side}");
         return Err(
             Fault::error(Code::Body, FROM, message, "put one end inside the body and the other outside").item(index)

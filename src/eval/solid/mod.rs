@@ -14,6 +14,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use glam::{DVec3, IVec3};
 
 use super::boundary::{self, Body, Boundary, Grid, Label, Mesher, Rules, place_of, steps_around};
+use super::formula::Samples;
 use super::paint::ColorScale;
 use super::{Contents, Context, Dependence, Estimate, Evaluate, Evaluated, Outcome, SizeHint, SizeLimit};
 use crate::diagnostic::{Code, Fault, PropertyName, words};
@@ -133,12 +134,17 @@ fn evaluate(object: &Object, solid: &Solid, context: Context) -> Result<Evaluate
         let (mesher, is_smooth) = (Mesher::new(&boundary), solid.surface == ir::SurfaceStyle::Smooth);
         (mesher.edges() as f64 <= limit.left()).then_some(()).ok_or(TooMany).map_err(too_many)?;
         context.progress.begin("meshing", 0);
-        let mesh = if is_smooth { mesher.smooth(&body, solid.bounds[1]) } else { mesher.voxels() };
-        let (material, vertex_colors) = match palette.len() {
-            0 => color_scale.paint(&solid.color, object, &mesh, is_model)?,
-            count => Material::of_vertices(
-                mesher.phases(is_smooth).iter().map(|&phase| palette[usize::from(phase) % count]).collect(),
-            ),
+        let mesh = if is_smooth { mesher.bisected(&body, solid.bounds[1]) } else { mesher.voxels() };
+        let phases = (!palette.is_empty()).then(|| mesher.phases(is_smooth));
+        // The normals take the place of the bricks in memory.
+        drop(mesher);
+        drop(boundary);
+        let mesh = if is_smooth { mesh.smoothed() } else { mesh };
+        let (material, vertex_colors) = match phases {
+            None => color_scale.paint(&solid.color, object, &mesh, is_model)?,
+            Some(phases) => {
+                Material::of_vertices(phases.iter().map(|&phase| palette[usize::from(phase) % palette.len()]).collect())
+            }
         };
         // What `from` finds may be only the wall of a cavity.
         (Geometry::Mesh { mesh: Arc::new(mesh), vertex_colors, is_watertight: solid.from.is_empty() }, material)
@@ -150,7 +156,7 @@ fn evaluate(object: &Object, solid: &Solid, context: Context) -> Result<Evaluate
 struct Scanned<'a>(&'a Classifier, &'a Scan);
 
 impl Body for Scanned<'_> {
-    fn classify(&self, samples: &[DVec3]) -> Vec<Label> {
+    fn classify(&self, samples: &Samples) -> Vec<Label> {
         self.0.classify(samples)
     }
 

@@ -11,6 +11,7 @@ use rayon::prelude::*;
 
 use super::classifier::Classifier;
 use crate::eval::boundary::{Grid, Label};
+use crate::eval::formula::Samples;
 use crate::geometry::TooMany;
 use crate::progress::Progress;
 
@@ -50,12 +51,11 @@ impl Scan {
         progress.begin("scanning", self.size.z as usize);
         let xs: Vec<f64> = (0..self.size.x).map(|x| grid.sample(self.cell(IVec3::X * x)).x).collect();
         let plane = |z: i32| {
-            let (mut runs, mut samples) = (Vec::<(u32, Label)>::new(), Vec::new());
+            let (mut runs, mut samples) = (Vec::<(u32, Label)>::new(), Samples::default());
             for first in (0..self.size.y).step_by(rows) {
                 samples.clear();
                 for y in first..self.size.y.min(first + rows as i32) {
-                    let row = grid.sample(self.cell(IVec3::new(0, y, z)));
-                    samples.extend(xs.iter().map(|&x| row.with_x(x)));
+                    samples.push_row(grid.sample(self.cell(IVec3::new(0, y, z))), &xs);
                 }
                 for alike in classifier.classify(&samples).chunk_by(|a, b| a == b) {
                     let end = runs.last().map_or(0, |run| run.0) + alike.len() as u32;
