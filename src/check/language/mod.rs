@@ -7,12 +7,11 @@
 mod interpreter;
 mod operand;
 mod operators;
-pub mod quaternion;
 mod resolve;
 mod scope;
 mod value;
 
-pub use crate::ir::{MAX_FORMULA_STEPS, Real, Tape};
+pub use crate::ir::{MAX_FORMULA_STEPS, Real, Tape, quaternion};
 pub use interpreter::{Definition, Global, Interpreter, Turns};
 pub use operand::Operand;
 pub use operators::{blend, index};

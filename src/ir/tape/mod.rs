@@ -5,6 +5,7 @@
 //! elimination. Nothing is reassociated, so sums and products round as they are written.
 
 mod derivative;
+pub mod quaternion;
 
 use rustc_hash::FxHashMap;
 
@@ -96,6 +97,36 @@ impl Tape {
             Known(value) => self.push(Step::Constant(value)),
             Varying(step) => step,
         }
+    }
+
+    /// The step that gives a value, unless that is known.
+    pub fn step(&self, value: Real) -> Option<Step> {
+        if let Varying(step) = value { Some(self.steps[step as usize]) } else { None }
+    }
+
+    /// The operands of a value that is the result of this operation.
+    pub fn operands(&self, value: Real, wanted: Binary) -> Option<[Real; 2]> {
+        let value_of = |step: u32| {
+            if let Step::Constant(value) = self.steps[step as usize] { Known(value) } else { Varying(step) }
+        };
+        match self.step(value)? {
+            Step::Binary(operation, a, b) if operation == wanted => Some([a, b].map(value_of)),
+            _ => None,
+        }
+    }
+
+    /// For each step, whether it is one of these values or depends on one.
+    pub fn dependence_on(&self, values: &[Real]) -> Vec<bool> {
+        let mut depends: Vec<bool> = Vec::with_capacity(self.steps.len());
+        for (index, step) in (0..).zip(&self.steps) {
+            let mut any = values.contains(&Varying(index));
+            step.map_operands(|operand| {
+                any |= depends[operand as usize];
+                operand
+            });
+            depends.push(any);
+        }
+        depends
     }
 
     pub fn input(&mut self, index: u32) -> Real {

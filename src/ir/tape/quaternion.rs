@@ -18,14 +18,14 @@ pub fn conjugate(tape: &mut Tape, [x, y, z, w]: Quaternion) -> Quaternion {
     [x, y, z, w]
 }
 
-/// The Hamilton product.
+/// The product of axes m and n lies along axis m xor n, and is negative where this table says so.
+pub const IS_NEGATIVE: [[bool; 4]; 4] =
+    [[false; 4], [false, true, false, true], [false, true, true, false], [false, false, true, true]];
+
+/// The Hamilton product. A square has a cheaper form, since its cross terms cancel.
 ///
-/// A square has a cheaper form, since its cross terms cancel. `eval::orbit` recognises that form's steps to choose its
-/// kernel for z² + c, so their order must not change.
+/// The kernel for polynomials in `eval::orbit` repeats these steps, so their order must not change.
 pub fn multiply(tape: &mut Tape, p: Quaternion, q: Quaternion) -> Quaternion {
-    // The product of axes m and n lies along axis m xor n, and is negative where this table says so.
-    const NEGATIVE: [[bool; 4]; 4] =
-        [[false; 4], [false, true, false, true], [false, true, true, false], [false, false, true, true]];
     if p == q {
         let [x, rest @ ..] = p;
         let (square, twice) = (tape.multiply(x, x), tape.add(x, x));
@@ -39,7 +39,7 @@ pub fn multiply(tape: &mut Tape, p: Quaternion, q: Quaternion) -> Quaternion {
     std::array::from_fn(|axis| {
         (0..4).fold(Real::ZERO, |sum, m| {
             let term = tape.multiply(p[m], q[m ^ axis]);
-            if NEGATIVE[m][m ^ axis] { tape.subtract(sum, term) } else { tape.add(sum, term) }
+            if IS_NEGATIVE[m][m ^ axis] { tape.subtract(sum, term) } else { tape.add(sum, term) }
         })
     })
 }
