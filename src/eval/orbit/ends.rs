@@ -40,7 +40,7 @@ impl Ends {
     #[inline]
     pub fn get(&self, orbit: usize, column: usize) -> f64 {
         match column.checked_sub(self.parts) {
-            None => self.each[orbit].z[column],
+            None => self.each[orbit].z.as_ref()[column],
             Some(column) => self.rest[column][orbit],
         }
     }
@@ -48,8 +48,16 @@ impl Ends {
     #[inline]
     pub fn set(&mut self, orbit: usize, column: usize, value: f64) {
         match column.checked_sub(self.parts) {
-            None => self.each[orbit].z[column] = value,
+            None => self.each[orbit].z.as_mut()[column] = value,
             Some(column) => self.rest[column][orbit] = value,
+        }
+    }
+
+    /// Copies one column of all the orbits to the start of `values`.
+    pub fn copy_column(&self, column: usize, values: &mut [f64]) {
+        match column.checked_sub(self.parts) {
+            None => values.iter_mut().zip(&self.each).for_each(|(value, end)| *value = end.z.as_ref()[column]),
+            Some(column) => values[..self.each.len()].copy_from_slice(&self.rest[column]),
         }
     }
 
@@ -58,9 +66,10 @@ impl Ends {
     }
 
     /// The complex number or the quaternion that starts at this column.
-    #[inline]
+    #[inline(always)]
     pub fn number(&self, orbit: usize, column: usize) -> DVec4 {
-        DVec4::from_array([0, 1, 2, 3].map(|axis| if axis < self.parts { self.get(orbit, column + axis) } else { 0.0 }))
+        let part = |axis: usize| if axis < self.parts { self.get(orbit, column + axis) } else { 0.0 };
+        DVec4::new(part(0), part(1), part(2), part(3))
     }
 
     /// The numbers of the orbits that pass a test, and those orbits.

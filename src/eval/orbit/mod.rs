@@ -7,17 +7,17 @@
 //! The rounds are the same for every orbit, so its result does not depend on the others in its batch.
 
 mod ends;
-mod quadratic;
+mod polynomial;
 pub mod recurrence;
 mod round;
 
 use fearless_simd::{Level, dispatch};
 use glam::{DVec3, DVec4};
 
-use super::formula::{LANES, Machine, Program, Register};
+use super::formula::{LANES, Machine, Program, Register, Samples, bits_as_bytes};
 use crate::ir::{Binary, Formula, Orbit, Step, orbit_input};
 pub use ends::{Ends, OrbitEnd};
-use quadratic::QuadraticKernel;
+use polynomial::PolynomialKernel;
 use recurrence::{Columns, Recurrence, Watch};
 use round::{ActiveOrbits, Round};
 
@@ -42,8 +42,8 @@ pub struct Orbits {
     /// The rest, which runs at each step. Its first registers are its inputs: the state's columns, and then the setup's
     /// outputs.
     map: Program,
-    /// Takes the place of `map` if that is z² + c.
-    kernel: Option<QuadraticKernel>,
+    /// Takes the place of those two if the map is a polynomial.
+    kernel: Option<PolynomialKernel>,
 }
 
 impl Orbits {
@@ -96,7 +96,7 @@ impl Orbits {
         let fixed = steps.iter().zip(&varies).map(|(&step, &varies)| if varies { Step::Constant(0.0) } else { step });
         let map = Formula { steps: looping, outputs };
         Self {
-            kernel: QuadraticKernel::of(&map, &columns),
+            kernel: PolynomialKernel::of(orbit, &columns, watch.derivative.unwrap_or(0.0)),
             columns,
             start: Program::new(&start),
             setup: Program::new(&Formula { steps: fixed.collect(), outputs: carried }),
@@ -106,12 +106,12 @@ impl Orbits {
 
     /// The end of each sample's orbit.
     pub fn follow(&self, samples: Vec<DVec3>, limits: OrbitLimits) -> Ends {
-        self.run(self.prepare(&samples, None), limits).of(samples)
+        self.run(&samples, None, limits).of(samples)
     }
 
     /// Each sample's first state, with `z` in place of its first item.
     pub fn starting_from(&self, samples: Vec<DVec3>, z: DVec4) -> Ends {
-        let (active, Columns { parts, count, .. }) = (self.prepare(&samples, None), &self.columns);
+        let (active, Columns { parts, count, .. }) = (self.prepare(&self.setup, &samples, None), &self.columns);
         let mut ends = Ends::new(samples.len(), *parts, *count).of(samples);
         for orbit in 0..ends.each.len() {
             ends.each[orbit].z = z;
@@ -120,42 +120,31 @@ impl Orbits {
         ends
     }
 
-    /// 1 for each sample whose orbit stays, and otherwise 0. This is all that a solid needs, and for short orbits of z²
-    /// + c it skips the rounds.
-    pub fn stays(&self, samples: &[DVec3], limits: OrbitLimits) -> Vec<u8> {
+    /// 1 for each sample whose orbit stays, and otherwise 0. This is all that a solid needs, and for short orbits of a
+    /// polynomial it skips the rounds.
+    pub fn stays(&self, samples: &Samples, limits: OrbitLimits) -> Vec<u8> {
         let Some(kernel) = self.kernel.as_ref().filter(|_| limits.iterations <= SHORT) else {
-            let ends = self.run(self.prepare(samples, None), limits);
+            let ends = self.run(&Vec::from_iter(samples.iter()), None, limits);
             return ends.each.iter().map(|end| end.stays_within(limits.bailout).into()).collect();
         };
-        let start = &self.start.formula;
-        // If neither the start nor c has a k part, no iterate has one, and it need not be computed.
-        let is_zero =
-            |part: usize| kernel.lacks(part) && start.steps[start.outputs[part] as usize] == Step::Constant(0.0);
-        let parts = if self.columns.parts == 4 && is_zero(3) { 3 } else { self.columns.parts };
-        let [mut start, mut setup, mut map] = [&self.start, &self.setup, &self.map].map(Machine::new);
+        let lacks_k = kernel.keeps_k_zero && self.start.formula.constant_at(3) == Some(0.0);
+        let parts = if self.columns.parts == 4 && lacks_k { 3 } else { self.columns.parts };
+        let [mut start, mut setup, mut map] = [&self.start, &kernel.setup, &kernel.registers].map(Machine::new);
         let mut stays = Vec::with_capacity(samples.len() + LANES);
-        for batch in samples.chunks(LANES) {
+        for batch in &samples.batches {
             let mut inputs = map.registers.iter_mut();
-            for (machine, outputs) in [(&mut start, self.columns.count), (&mut setup, self.setup.formula.outputs.len())]
+            for (machine, outputs) in
+                [(&mut start, self.columns.count), (&mut setup, kernel.setup.formula.outputs.len())]
             {
-                if outputs > 0 {
-                    machine.run_at(batch);
-                }
+                machine.run_on(batch);
                 (0..outputs).zip(&mut inputs).for_each(|(number, input)| input.0 = *machine.output(number));
             }
             let bits = dispatch!(Level::new(), simd => match parts {
-            2 => kernel.stays::<_, 2>(simd, limits, &map.registers),
-            3 => kernel.stays::<_, 3>(simd, limits, &map.registers),
-            _ => kernel.stays::<_, 4>(simd, limits, &map.registers),
+                2 => kernel.stays::<_, 2>(simd, limits, &mut map.registers),
+                3 => kernel.stays::<_, 3>(simd, limits, &mut map.registers),
+                _ => kernel.stays::<_, 4>(simd, limits, &mut map.registers),
             });
-            // The product copies the byte into every lane, the mask keeps one bit in each, and the sum moves it to the
-            // top.
-            let spread = |byte: u8| {
-                ((((u64::from(byte) * 0x0101_0101_0101_0101) & 0x8040_2010_0804_0201) + 0x7f7f_7f7f_7f7f_7f7f) >> 7
-                    & 0x0101_0101_0101_0101)
-                    .to_le_bytes()
-            };
-            bits.to_le_bytes().into_iter().for_each(|byte| stays.extend_from_slice(&spread(byte)));
+            bits.to_le_bytes().into_iter().for_each(|byte| stays.extend_from_slice(&bits_as_bytes(byte).to_le_bytes()));
         }
         stays.truncate(samples.len());
         stays
@@ -163,12 +152,19 @@ impl Orbits {
 
     /// Continues orbits from earlier ends. The steps are counted from 0 again.
     pub fn resume(&self, from: Ends, limits: OrbitLimits) -> Ends {
-        self.run(self.prepare(&from.samples, Some(&from)), limits).of(from.samples)
+        self.run(&from.samples, Some(&from), limits).of(from.samples)
+    }
+
+    /// The same for only the orbits with these numbers, which are in order. The result has no samples.
+    pub fn resume_some(&self, from: &Ends, numbers: &[usize], limits: OrbitLimits) -> Ends {
+        let mut active = self.prepare(self.programs().0, &from.samples, Some(from));
+        active.keep(numbers);
+        self.finish(active, from.each.len(), limits)
     }
 
     /// Calls `visit` with the number of each orbit, each of its next `steps` steps from 1, and the first item there.
     pub fn trace(&self, from: &Ends, steps: u32, mut visit: impl FnMut(usize, u32, DVec4)) {
-        let (active, mut machine) = (self.prepare(&from.samples, Some(from)), Machine::new(&self.map));
+        let (active, mut machine) = (self.prepare(&self.setup, &from.samples, Some(from)), Machine::new(&self.map));
         for first in (0..active.count).step_by(LANES) {
             active.load(first, &mut machine);
             for step in 1..=steps {
@@ -200,8 +196,8 @@ impl Orbits {
     }
 
     /// Computes each orbit's first state, unless `from` gives it, and its invariant values.
-    fn prepare(&self, samples: &[DVec3], from: Option<&Ends>) -> ActiveOrbits {
-        let mut active = ActiveOrbits::new(self.columns.count + self.setup.formula.outputs.len(), samples.len());
+    fn prepare(&self, setup: &Program, samples: &[DVec3], from: Option<&Ends>) -> ActiveOrbits {
+        let mut active = ActiveOrbits::new(self.columns.count + setup.formula.outputs.len(), samples.len());
         let mut fill = |program: &Program, first_column: usize| {
             let mut machine = Machine::new(program);
             for (index, batch) in samples.chunks(LANES).enumerate().filter(|_| !program.formula.outputs.is_empty()) {
@@ -212,21 +208,31 @@ impl Orbits {
                 }
             }
         };
-        fill(&self.setup, self.columns.count);
+        fill(setup, self.columns.count);
         match from {
             None => fill(&self.start, 0),
             Some(ends) => {
                 for (number, column) in active.columns[..self.columns.count].iter_mut().enumerate() {
-                    (0..samples.len()).for_each(|orbit| column[orbit] = ends.get(orbit, number));
+                    ends.copy_column(number, column);
                 }
             }
         }
         active
     }
 
-    fn run(&self, mut active: ActiveOrbits, limits: OrbitLimits) -> Ends {
-        let mut ends = Ends::new(active.count, self.columns.parts, self.columns.count);
-        let (mut machine, mut done, mut number) = (Machine::new(&self.map), 0, 0);
+    fn run(&self, samples: &[DVec3], from: Option<&Ends>, limits: OrbitLimits) -> Ends {
+        self.finish(self.prepare(self.programs().0, samples, from), samples.len(), limits)
+    }
+
+    /// The setup, and the program whose registers the rounds use.
+    fn programs(&self) -> (&Program, &Program) {
+        self.kernel.as_ref().map_or((&self.setup, &self.map), |kernel| (&kernel.setup, &kernel.registers))
+    }
+
+    /// Follows the active ones among `count` orbits to their ends.
+    fn finish(&self, mut active: ActiveOrbits, count: usize, limits: OrbitLimits) -> Ends {
+        let mut ends = Ends::new(count, self.columns.parts, self.columns.count);
+        let (mut machine, mut done, mut number) = (Machine::new(self.programs().1), 0, 0);
         let may_cycle = limits.cycle_tolerance > 0.0 && self.columns.is_memoryless;
         while active.count > 0 {
             // Most orbits end early, so rounds start short and grow.

@@ -6,7 +6,7 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch};
 
-use super::quadratic::QuadraticKernel;
+use super::polynomial::PolynomialKernel;
 use super::recurrence::Columns;
 use super::{Ends, OrbitLimits};
 use crate::eval::formula::{LANES, Machine, Register, first_lanes, lanes};
@@ -24,6 +24,14 @@ impl ActiveOrbits {
         let mut columns = vec![vec![0.0; length]; inputs];
         columns.push((0..length as i32).map(f64::from).collect());
         Self { columns, count }
+    }
+
+    /// Leaves only the orbits with these numbers, which are in order.
+    pub fn keep(&mut self, numbers: &[usize]) {
+        for column in &mut self.columns {
+            numbers.iter().enumerate().for_each(|(index, &number)| column[index] = column[number]);
+        }
+        self.count = numbers.len();
     }
 
     /// Copies the batch that starts at `first` into the machine's input registers.
@@ -44,11 +52,8 @@ pub struct Round<'a> {
     pub columns: &'a Columns,
     /// The registers of the next state.
     pub outputs: &'a [u32],
-    pub kernel: Option<&'a QuadraticKernel>,
+    pub kernel: Option<&'a PolynomialKernel>,
 }
-
-/// The most vectors in a batch.
-const MOST_VECTORS: usize = LANES / 2;
 
 impl Round<'_> {
     /// Removes the orbits that end from `active`, and records them in `ends`.
@@ -74,15 +79,12 @@ impl Round<'_> {
             let present = first_lanes(active.count - first);
             let mut steps = Register::ZERO;
             let going = match self.kernel {
-                // The kernel's loop is so short that testing a flag within it would show.
-                Some(kernel) => match (self.columns.count > PARTS, self.detects_cycles) {
-                    (false, false) => {
-                        kernel.iterate::<S, PARTS, PARTS, false>(simd, self, machine, present, &mut steps)
-                    }
-                    (false, true) => kernel.iterate::<S, PARTS, PARTS, true>(simd, self, machine, present, &mut steps),
-                    (true, false) => kernel.iterate::<S, 2, 4, false>(simd, self, machine, present, &mut steps),
-                    (true, true) => kernel.iterate::<S, 2, 4, true>(simd, self, machine, present, &mut steps),
-                },
+                Some(kernel) if self.columns.count > PARTS => {
+                    kernel.iterate::<S, 2, 4>(simd, self, &mut machine.registers, present, &mut steps)
+                }
+                Some(kernel) => {
+                    kernel.iterate::<S, PARTS, PARTS>(simd, self, &mut machine.registers, present, &mut steps)
+                }
                 None => self.iterate::<S, PARTS>(simd, machine, present, &mut steps),
             };
             let going = if is_last { 0 } else { going };
@@ -118,92 +120,84 @@ impl Round<'_> {
         active.count = kept;
     }
 
-    /// One step of one vector of orbits, for both the tape and the kernel. The lanes that are still going take `next`
-    /// and count the step. They stop if they escape, or if they return to that vector of `starts`, where it is given.
+    /// The tests for the end of an orbit.
     #[inline(always)]
-    pub fn advance<S: Simd, const PARTS: usize, const COLUMNS: usize>(
-        &self,
-        simd: S,
-        (state, count, going): (&mut [S::f64s; COLUMNS], &mut S::f64s, &mut S::mask64s),
-        next: [S::f64s; COLUMNS],
-        starts: Option<(&[Register], usize)>,
-    ) {
-        for column in 0..COLUMNS {
-            state[column] = going.select(next[column], state[column]);
-        }
-        let mut z = [state[0]; PARTS];
-        z.copy_from_slice(&state[..PARTS]);
-        *count = going.select(*count + 1.0, *count);
-        *going &= length_squared::<S, PARTS>(z).simd_le(self.limits.bailout * self.limits.bailout);
-        if let Some((starts, vector)) = starts {
-            let mut change = z;
-            for part in 0..PARTS {
-                change[part] -= starts[part].get(simd, vector);
-            }
-            *going &=
-                length_squared::<S, PARTS>(change).simd_gt(self.limits.cycle_tolerance * self.limits.cycle_tolerance);
-        }
+    pub fn tests<S: Simd>(&self, simd: S) -> Tests<S> {
+        let OrbitLimits { bailout, cycle_tolerance: near, .. } = self.limits;
+        Tests { reach: S::f64s::splat(simd, bailout * bailout), near: S::f64s::splat(simd, near * near) }
     }
 
-    /// Runs the round on the tape, for one batch. Returns a bit for each lane that is still going.
+    /// Runs the round on the general machine, for one batch. Returns a bit for each lane that is still going.
     #[inline(always)]
     fn iterate<S: Simd, const PARTS: usize>(
         &self,
         simd: S,
         machine: &mut Machine,
-        present: u64,
+        mut going: u64,
         steps: &mut Register,
     ) -> u64 {
-        let (width, zero) = (S::f64s::LEN, S::f64s::splat(simd, 0.0));
-        let nobody = zero.simd_lt(zero);
-        let mut going = [nobody; MOST_VECTORS];
-        for (vector, going) in going[..LANES / width].iter_mut().enumerate() {
-            *going = mask_of(simd, present, vector);
-        }
-        let (mut starts, mut outputs) = ([Register::ZERO; PARTS], [0; PARTS]);
-        for part in 0..PARTS {
-            (starts[part], outputs[part]) = (machine.registers[part], self.outputs[part] as usize);
-        }
-        for _ in 0..self.steps {
+        let (width, zero, mut starts) = (S::f64s::LEN, S::f64s::splat(simd, 0.0), [Register::ZERO; PARTS]);
+        starts.copy_from_slice(&machine.registers[..PARTS]);
+        let tests = self.tests(simd);
+        for step in 1..=self.steps {
+            machine.wanted = going;
             machine.execute(simd);
-            let (registers, mut any) = (&mut machine.registers[..], nobody);
-            for (column, &output) in self.outputs.iter().enumerate().skip(PARTS) {
-                for (vector, going) in going[..LANES / width].iter().enumerate() {
-                    let (next, last) =
-                        (registers[output as usize].get(simd, vector), registers[column].get(simd, vector));
-                    registers[column].set::<S>(vector, going.select(next, last));
+            let (state, results) = machine.registers.split_at_mut(self.columns.count);
+            for (column, &output) in state.iter_mut().zip(self.outputs) {
+                let next = &results[output as usize - self.columns.count];
+                for vector in 0..LANES / width {
+                    let value = mask_of(simd, going, vector).select(next.get(simd, vector), column.get(simd, vector));
+                    column.set::<S>(vector, value);
                 }
             }
-            for (vector, going) in going[..LANES / width].iter_mut().enumerate() {
-                let (mut z, mut next, mut count) = ([zero; PARTS], [zero; PARTS], steps.get(simd, vector));
+            let (step, before) = (S::f64s::splat(simd, step.into()), std::mem::take(&mut going));
+            for vector in 0..LANES / width {
+                let (mut z, mut start) = ([zero; PARTS], [zero; PARTS]);
                 for part in 0..PARTS {
-                    (z[part], next[part]) =
-                        (registers[part].get(simd, vector), registers[outputs[part]].get(simd, vector));
+                    (z[part], start[part]) = (state[part].get(simd, vector), starts[part].get(simd, vector));
                 }
-                let starts = self.detects_cycles.then_some((&starts[..], vector));
-                self.advance::<S, PARTS, PARTS>(simd, (&mut z, &mut count, going), next, starts);
-                for part in 0..PARTS {
-                    registers[part].set::<S>(vector, z[part]);
+                steps.set::<S>(vector, mask_of(simd, before, vector).select(step, steps.get(simd, vector)));
+                let mut goes_on = tests.stays::<PARTS>(&z);
+                if self.detects_cycles {
+                    goes_on &= tests.has_moved(&z, &start);
                 }
-                steps.set::<S>(vector, count);
-                any |= *going;
+                if let Some(ending) = self.columns.ending {
+                    goes_on &= state[ending].get(simd, vector).simd_eq(zero);
+                }
+                going |= goes_on.to_bitmask() << (vector * width);
             }
-            if let Some(ending) = self.columns.ending {
-                any = nobody;
-                for (vector, going) in going[..LANES / width].iter_mut().enumerate() {
-                    *going &= registers[ending].get(simd, vector).simd_eq(zero);
-                    any |= *going;
-                }
-            }
-            if any.all_false() {
-                return 0;
+            going &= before;
+            if going == 0 {
+                break;
             }
         }
-        let mut bits = 0;
-        for (vector, going) in going[..LANES / width].iter().enumerate() {
-            bits |= going.to_bitmask() << (vector * width);
+        going
+    }
+}
+
+/// The squares of the bailout and of the tolerance for a cycle.
+pub struct Tests<S: Simd> {
+    reach: S::f64s,
+    near: S::f64s,
+}
+
+impl<S: Simd> Tests<S> {
+    /// The lanes that have not escaped. The iterate is the first `PARTS` of the state.
+    #[inline(always)]
+    pub fn stays<const PARTS: usize>(&self, state: &[S::f64s]) -> S::mask64s {
+        let mut z = [self.near; PARTS];
+        z.copy_from_slice(&state[..PARTS]);
+        length_squared::<S, PARTS>(z).simd_le(self.reach)
+    }
+
+    /// The lanes that have not returned to where the round began.
+    #[inline(always)]
+    pub fn has_moved<const PARTS: usize>(&self, state: &[S::f64s], start: &[S::f64s; PARTS]) -> S::mask64s {
+        let mut change = *start;
+        for part in 0..PARTS {
+            change[part] = state[part] - start[part];
         }
-        bits
+        length_squared::<S, PARTS>(change).simd_gt(self.near)
     }
 }
 

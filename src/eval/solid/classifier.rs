@@ -76,7 +76,7 @@ impl Classifier {
             }
         };
         if cycle.is_none() && attractor.is_none() {
-            return orbits.stays(&Vec::from_iter(samples.iter()), limits);
+            return orbits.stays(samples, limits);
         }
         let ends = orbits.follow(samples.iter().collect(), limits);
         let mut labels: Vec<Label> = ends.each.iter().map(|end| end.stays_within(limits.bailout).into()).collect();
