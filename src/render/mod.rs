@@ -66,9 +66,10 @@ fn blend(pixel: &mut [u8; 4], color: Rgba, share: f32) {
         return;
     }
     if pixel[3] == u8::MAX {
-        let under = Vec4::from(pixel.map(f32::from));
+        let under = Vec4::new(pixel[0].into(), pixel[1].into(), pixel[2].into(), 255.0);
         let mixed = under + (255.0 * Vec4::from(color).with_w(1.0) - under) * over + 0.5;
-        return *pixel = mixed.to_array().map(|part| part as i32 as u8);
+        let [red, green, blue, opacity] = mixed.to_array();
+        return *pixel = [red as i32 as u8, green as i32 as u8, blue as i32 as u8, opacity as i32 as u8];
     }
     let opacity = over + (1.0 - over) * f32::from(pixel[3]) / 255.0;
     let weight = over / opacity;

@@ -99,3 +99,16 @@ fn zero_to_a_complex_power_is_its_limit() {
     let from_zero = inside("map: z^(2 + 0.1i) + p; start: 0; iterations: 41");
     assert!(from_zero > 200.0 && from_zero == inside("map: z^(2 + 0.1i) + p; iterations: 40"));
 }
+
+#[test]
+fn the_parts_of_the_mandelbrot_set_that_have_formulas_are_drawn_as_their_orbits_would_be() {
+    let frac = Frac::new();
+    // A colour that is a formula makes every orbit be followed.
+    for (map, start) in [("z^2 + p", "0"), ("p + z * z", "p"), ("z^2 + p", "0.4"), ("z^2 - p", "0")] {
+        let [known, followed] = ["\"black\"", "if n > 0 then \"black\" else \"red\""].map(|inside| {
+            let escape = format!("escape {{ map: {map}; start: {start}; iterations: 200; inside: {inside} }}");
+            frac.build(&format!("{PAGE}{escape}"), "a.png")
+        });
+        assert!(known == followed, "{map} from {start}");
+    }
+}

@@ -1,7 +1,7 @@
 //! A quick logarithm, since each sample of a picture takes several.
 
 /// The natural logarithm of a positive number, to 1e-7, which is far finer than a colour.
-#[inline]
+#[inline(always)]
 pub fn fast_log(number: f64) -> f64 {
     // The number is a power of two times one near 1, whose logarithm is the series for 2 · artanh((x − 1) / (x + 1)).
     let power = (number.to_bits() as i64).wrapping_sub(std::f64::consts::FRAC_1_SQRT_2.to_bits() as i64) >> 52;

@@ -5,6 +5,7 @@
 
 mod deep;
 mod faults;
+mod interior;
 mod limits;
 mod logarithm;
 mod painter;

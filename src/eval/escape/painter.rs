@@ -134,11 +134,12 @@ impl EscapePainter {
         colors
     }
 
+    #[inline(always)]
     fn ramp(&self, place: f32) -> Vec4 {
         let colors = &self.sampler.picture.colors;
-        let along = place.min(1.0) * (colors.len() - 1) as f32;
-        let before = along as usize;
-        Vec4::from(colors[before]).lerp(colors[(before + 1).min(colors.len() - 1)].into(), along - before as f32)
+        let along = place.min(1.0) * (colors.len() as i32 - 1) as f32;
+        let before = along as i32 as usize;
+        Vec4::from(colors[before]).lerp(colors[(before + 1).min(colors.len() - 1)].into(), along - before as i32 as f32)
     }
 
     /// A sample is unlikely to hit a filament that is thinner than a pixel, but the distance estimate tells of one
@@ -194,7 +195,9 @@ impl Painter for EscapePainter {
     fn colors(&self, places: &[DVec2], pixel_area: Option<f64>) -> Vec<Sample> {
         let view = &self.sampler.view;
         let pixel = pixel_area.map_or(1.0, |area| (area * (view.size() / view.pixel).element_product()).sqrt());
-        let sampled = self.sampler.sample(places);
+        let mut numbers = Vec::from_iter(0..places.len());
+        numbers.retain(|&number| !self.sampler.surely_stays(places[number]));
+        let sampled = self.sampler.sample(&Vec::from_iter(numbers.iter().map(|&number| places[number])));
         let sample = |(color, measures): (Rgba, &Measures)| {
             let is_filtered = self.filament.is_some() && measures.ending == Ending::Escapes;
             Sample {
@@ -202,6 +205,10 @@ impl Painter for EscapePainter {
                 noise: is_filtered.then(|| (1.0 - measures.distance / (pixel * NOISY)).max(0.0) as f32),
             }
         };
-        self.paint(&sampled, pixel).into_iter().zip(&sampled.measures).map(sample).collect()
+        let mut samples =
+            vec![Sample { color: self.sampler.picture.inside.unwrap_or_default(), noise: None }; places.len()];
+        let painted = self.paint(&sampled, pixel).into_iter().zip(&sampled.measures).map(sample);
+        numbers.into_iter().zip(painted).for_each(|(number, sample)| samples[number] = sample);
+        samples
     }
 }

@@ -1,11 +1,14 @@
 //! Follows the orbits of places on a canvas, and measures how each one ends: its smooth count and its distance
 //! estimate.
 
+use fearless_simd::{Level, dispatch};
 use glam::{DVec2, DVec3, DVec4};
 
 use super::deep::DeepZoom;
+use super::interior;
 use super::logarithm::fast_log;
 use super::view::View;
+use crate::eval::formula::LANES;
 use crate::eval::orbit::recurrence::{CONVERGED, Columns, Crossing, MET, Watch};
 use crate::eval::orbit::{Ends, OrbitEnd, OrbitLimits, Orbits};
 use crate::ir::orbit_input::{self, DISTANCE, Part};
@@ -48,6 +51,8 @@ pub struct Sampler {
     /// The same with their derivatives, if those are followed in a second pass over the orbits that end.
     second_pass: Option<Orbits>,
     pub deep: Option<DeepZoom>,
+    /// Whether much of the inside is known without following its orbits.
+    knows_interior: bool,
     limits: OrbitLimits,
     growth: Option<Growth>,
 }
@@ -109,7 +114,9 @@ impl Sampler {
         let cycle_tolerance = if shows_last { 0.0 } else { (1e-3 * pixel).min(1e-9) };
         let limits = OrbitLimits { iterations: orbit.iterations, bailout: orbit.bailout, cycle_tolerance };
         let (orbits, deep) = (Orbits::new(orbit, watch), form.map(|form| DeepZoom::new(&picture, &view, watch, form)));
-        let mut sampler = Self { picture: picture.clone(), view, orbits, second_pass: None, deep, limits, growth };
+        let knows_interior = deep.is_none() && interior::is_plain_mandelbrot(&picture);
+        let mut sampler =
+            Self { picture: picture.clone(), view, orbits, second_pass: None, deep, knows_interior, limits, growth };
         // A derivative doubles the cost of a step, and is of no use for an orbit that stays.
         if watch.derivative.is_some() && sampler.deep.is_none() && sampler.mostly_stays() {
             let plain = Orbits::new(orbit, Watch { derivative: None, ..watch });
@@ -120,11 +127,18 @@ impl Sampler {
 
     /// Whether most steps are those of orbits that stay, in a few samples.
     fn mostly_stays(&self) -> bool {
-        let Sampled { ends, measures, .. } = self.sample(&self.view.lattice(16));
+        let mut places = self.view.lattice(16);
+        places.retain(|&place| !self.surely_stays(place));
+        let Sampled { ends, measures, .. } = self.sample(&places);
         let signed = |(end, measures): (&OrbitEnd, Measures)| {
             i64::from(end.steps) * if measures.ending == Ending::Stays { 1 } else { -1 }
         };
         ends.each.iter().zip(measures).map(signed).sum::<i64>() > 0
+    }
+
+    #[inline]
+    pub fn surely_stays(&self, place: DVec2) -> bool {
+        self.knows_interior && interior::is_in_cardioid_or_disc(self.view.sample(place).truncate())
     }
 
     pub fn is_polynomial(&self) -> bool {
@@ -208,16 +222,32 @@ impl Sampler {
     /// jumps. That and the distance estimate hold only where the highest power dominates, so each orbit that has
     /// escaped is first continued to a larger radius.
     fn measure_far_out(&self, orbits: &Orbits, ends: &Ends, growth: Growth, measures: &mut [Measures]) {
-        let (numbers, escaped) = ends.select(|orbit| measures[orbit].ending == Ending::Escapes);
+        let numbers = Vec::from_iter((0..measures.len()).filter(|&orbit| measures[orbit].ending == Ending::Escapes));
         let Growth { log_degree, far, steps_to_far } = growth;
-        let later = orbits.resume(escaped, OrbitLimits { iterations: 40, bailout: far, cycle_tolerance: 0.0 });
-        let at_far = libm::log(far * far);
-        for (index, orbit) in numbers.into_iter().enumerate() {
-            let end = later.each[index];
-            let excess = (fast_log(end.z.length_squared().min(f64::MAX)) / at_far).clamp(1.0, 1e3);
-            let steps = f64::from(ends.each[orbit].steps + end.steps);
-            measures[orbit].smooth = steps - fast_log(excess) / log_degree - steps_to_far;
-            measures[orbit].distance = distance(&orbits.columns, &later, index);
+        let later =
+            orbits.resume_some(ends, &numbers, OrbitLimits { iterations: 40, bailout: far, cycle_tolerance: 0.0 });
+        let (columns, at_far) = (&orbits.columns, libm::log(far * far));
+        let is_analytic = columns.derivatives == [2] && columns.ending.is_none();
+        for batch in numbers.chunks(LANES) {
+            // The squares of the iterate's length and of its derivative's, which the logarithms replace in vectors.
+            let [mut lengths, mut slopes] = [[1.0; LANES]; 2];
+            for ((length, slope), &orbit) in lengths.iter_mut().zip(&mut slopes).zip(batch) {
+                *length = later.each[orbit].z.length_squared();
+                if is_analytic {
+                    *slope = DVec2::new(later.get(orbit, 2), later.get(orbit, 3)).length_squared();
+                }
+            }
+            let [mut overshoots, mut distances] = [[0.0; LANES]; 2];
+            dispatch!(Level::new(), _simd => for lane in 0..LANES {
+                let excess = (fast_log(lengths[lane].min(f64::MAX)) / at_far).clamp(1.0, 1e3);
+                overshoots[lane] = fast_log(excess) / log_degree;
+                distances[lane] = estimated_distance(lengths[lane].sqrt(), slopes[lane].sqrt());
+            });
+            for (lane, &orbit) in batch.iter().enumerate() {
+                let steps = f64::from(ends.each[orbit].steps + later.each[orbit].steps);
+                measures[orbit].smooth = steps - overshoots[lane] - steps_to_far;
+                measures[orbit].distance = if is_analytic { distances[lane] } else { distance(columns, &later, orbit) };
+            }
         }
     }
 
@@ -254,12 +284,15 @@ fn distance(columns: &Columns, ends: &Ends, orbit: usize) -> f64 {
         None => quantity(along).length(),
         Some(&across) => DVec2::new(w.dot(quantity(along)), w.dot(quantity(across))).length() / length,
     };
-    match length * fast_log(length).abs().max(0.5) / slope {
-        // A step of 0 is at the limit itself, and any other NaN comes of a derivative that has overflowed.
-        _ if length == 0.0 && previous.is_some() => FARTHEST,
-        distance if distance.is_nan() => 0.0,
-        distance => distance.min(FARTHEST),
-    }
+    // A step of 0 is at the limit itself.
+    if length == 0.0 && previous.is_some() { FARTHEST } else { estimated_distance(length, slope) }
+}
+
+#[inline(always)]
+fn estimated_distance(length: f64, slope: f64) -> f64 {
+    let distance = length * fast_log(length).abs().max(0.5) / slope;
+    // NaN comes of a derivative that has overflowed.
+    if distance.is_nan() { 0.0 } else { distance.min(FARTHEST) }
 }
 
 /// The share of the last step that came after the crossing. Lengths that run to 0 or to infinity are squared or raised

@@ -26,7 +26,7 @@ use observer::Observer;
 use reference::{FixedPoint, Iterate};
 use skips::Skips;
 use sweep::{Passes, Results, Sweep, Waiting};
-pub use unicritical::Unicritical;
+pub use unicritical::{Affine, Unicritical};
 
 /// Perturbation takes over where a pixel is below this binary logarithm, and `f64` has few digits to spare.
 const FINEST_PLAIN: f64 = -38.0;
