@@ -4,6 +4,7 @@
 //! strokes through a [`CoverageMask`].
 
 use std::borrow::Borrow;
+use std::sync::{Mutex, PoisonError};
 
 use glam::DVec3;
 use tiny_skia::{Mask, Transform};
@@ -19,22 +20,39 @@ const FIGURE_TOLERANCE: f64 = 0.04;
 /// A thinner line could fall between the coverage mask's samples, so it is drawn this wide and fainter.
 const THINNEST: f64 = 0.25;
 
+/// The masks that bands have finished with. A mask is large and has a cache, so it serves one band after another.
+#[derive(Default)]
+pub struct SpareMasks(Mutex<Vec<CoverageMask>>);
+
 pub struct Band<'a> {
     pub pixels: &'a mut [[u8; 4]],
     width: usize,
     pub top: usize,
-    /// It is made when it is first needed, and kept, since it is large.
+    /// It is taken or made when it is first needed.
     coverage: Option<CoverageMask>,
+    spare_masks: &'a SpareMasks,
     area: AreaBuffer,
 }
 
+impl Drop for Band<'_> {
+    fn drop(&mut self) {
+        self.spare_masks.0.lock().unwrap_or_else(PoisonError::into_inner).extend(self.coverage.take());
+    }
+}
+
 impl<'a> Band<'a> {
-    pub fn new(pixels: &'a mut [[u8; 4]], width: usize, top: usize) -> Self {
-        Self { pixels, width, top, coverage: None, area: AreaBuffer::default() }
+    pub fn new(pixels: &'a mut [[u8; 4]], width: usize, top: usize, spare_masks: &'a SpareMasks) -> Self {
+        Self { pixels, width, top, coverage: None, spare_masks, area: AreaBuffer::default() }
     }
 
     fn height(&self) -> usize {
         self.pixels.len() / self.width
+    }
+
+    fn empty_mask(&self) -> CoverageMask {
+        let fits = |mask: &mut CoverageMask| mask.height() == self.height();
+        let spare = self.spare_masks.0.lock().unwrap_or_else(PoisonError::into_inner).pop_if(fits);
+        spare.unwrap_or_else(|| CoverageMask::new(self.width, self.height()))
     }
 
     pub fn bounds(&self) -> Bounds {
@@ -79,7 +97,7 @@ impl<'a> Band<'a> {
         if blocks.peek().is_none() {
             return;
         }
-        let mut coverage = self.coverage.take().unwrap_or_else(|| CoverageMask::new(self.width, self.height()));
+        let mut coverage = self.coverage.take().unwrap_or_else(|| self.empty_mask());
         for block in blocks {
             for (run, style) in block.borrow().runs() {
                 let Pen { mut color, width, .. } = styled(style);

@@ -5,9 +5,13 @@
 //! does neither, and takes many times as long.
 //!
 //! Fractal lines consist of millions of tiny segments of few shapes, so the bits of short ones are cached and stamped.
+//! The mask is stored in upright strips that are one word wide, so that a stamp's rows are set with a few vectors.
 
+use std::hint::black_box;
 use std::ops::Range;
 
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch, u64x8};
 use glam::{DVec2, DVec3, IVec2};
 use rustc_hash::FxHashMap;
 
@@ -23,37 +27,46 @@ const SHORT: i32 = 24;
 const SLIM: f64 = 14.0;
 const MOST_STAMPS: usize = 1 << 14;
 
+/// The samples across a strip.
+const STRIP: usize = 64;
+/// The unseen rows above and below each strip, which take what a stamp has beyond the band.
+const MARGIN: usize = 72;
+
 /// The cache of short segments' bits, for one radius. Each row of a stamp is one word.
 #[derive(Default)]
 struct Stamps {
     radius: f64,
-    /// By a segment's ends, counted from the corner of a box round it: the first of its rows, and their count.
+    /// By a segment's ends, counted from the corner of a box round it: the first of its rows, and their count in eights.
     known: FxHashMap<u32, (u32, u32)>,
-    rows: Vec<u64>,
+    rows: Vec<[u64; 8]>,
 }
 
 impl Stamps {
-    #[inline]
-    fn rows(&mut self, from: IVec2, to: IVec2) -> &[u64] {
-        let Self { radius, known, rows } = self;
-        let (first, count) =
-            *known.entry((from.x | from.y << 8 | to.x << 16 | to.y << 24) as u32).or_insert_with(|| {
-                let ([from, to], first) = ([from, to].map(|end| end.as_dvec2() / f64::from(PHASES)), rows.len());
-                let count = (from.y.max(to.y) + *radius).ceil() as usize;
-                rows.resize(first + count, 0);
-                capsule(from, to, *radius, DVec2::new(56.0, count as f64), |row, columns| {
-                    rows[first + row] |= ((1 << columns.len()) - 1) << columns.start
-                });
-                (first as u32, count as u32)
-            });
-        &rows[first as usize..][..count as usize]
+    #[inline(always)]
+    fn rows(&mut self, from: IVec2, to: IVec2) -> &[[u64; 8]] {
+        let key = (from.x | from.y << 8 | to.x << 16 | to.y << 24) as u32;
+        let (first, count) = self.known.get(&key).copied().unwrap_or_else(|| self.add(key, [from, to]));
+        &self.rows[first as usize..][..count as usize]
+    }
+
+    #[cold]
+    fn add(&mut self, key: u32, ends: [IVec2; 2]) -> (u32, u32) {
+        let ([from, to], first) = (ends.map(|end| end.as_dvec2() / f64::from(PHASES)), self.rows.len());
+        let count = (from.y.max(to.y) + self.radius).ceil() as usize;
+        self.rows.resize(first + count.div_ceil(8), [0; 8]);
+        let rows = self.rows[first..].as_flattened_mut();
+        capsule(from, to, self.radius, DVec2::new(56.0, count as f64), |row, columns| {
+            rows[row] |= ((1 << columns.len()) - 1) << columns.start
+        });
+        *self.known.entry(key).or_insert((first as u32, count.div_ceil(8) as u32))
     }
 }
 
 pub struct CoverageMask {
+    level: Level,
     stamps: Stamps,
-    /// Each row of samples, with room at its end for a whole word.
-    bits: Vec<u8>,
+    /// The rows of each strip in turn, and the words in a strip.
+    bits: Vec<u64>,
     stride: usize,
     /// In samples.
     size: DVec2,
@@ -78,13 +91,35 @@ fn pixels(samples: &Range<usize>) -> Range<usize> {
 
 impl CoverageMask {
     pub fn new(width: usize, height: usize) -> Self {
-        let (stride, size) = (width + 8, DVec2::new(width as f64, height as f64) * SIDE as f64);
-        let (bits, swept) = (vec![0; stride * height * SIDE], vec![UNTOUCHED; height]);
-        Self { stamps: Stamps::default(), bits, stride, size, stamped: [UNTOUCHED; 2], swept, swept_rows: UNTOUCHED }
+        let (stride, size) = (height * SIDE + 2 * MARGIN, DVec2::new(width as f64, height as f64) * SIDE as f64);
+        // Zeros that the compiler saw would be left to the system, and each page be faulted in twice: it is read first.
+        let (bits, swept) = (
+            std::iter::repeat_n(black_box(0), stride * ((width * SIDE).div_ceil(STRIP) + 1)).collect(),
+            vec![UNTOUCHED; height],
+        );
+        Self {
+            level: Level::new(),
+            stamps: Stamps::default(),
+            bits,
+            stride,
+            size,
+            stamped: [UNTOUCHED; 2],
+            swept,
+            swept_rows: UNTOUCHED,
+        }
+    }
+
+    pub fn height(&self) -> usize {
+        self.swept.len()
     }
 
     /// The points are in pixels from the page's top left, and `top` is the band's first row.
     pub fn stroke(&mut self, run: &[DVec3], top: usize, width: f64) {
+        dispatch!(self.level, simd => self.stroke_with(simd, run, top, width));
+    }
+
+    #[inline(always)]
+    fn stroke_with<S: Simd>(&mut self, simd: S, run: &[DVec3], top: usize, width: f64) {
         let radius = width * SIDE as f64 / 2.0;
         let sampled = |point: &DVec3| (point.truncate() - DVec2::new(0.0, top as f64)) * SIDE as f64 - 0.5;
         if self.stamps.radius != radius || self.stamps.known.len() > MOST_STAMPS {
@@ -110,7 +145,7 @@ impl CoverageMask {
                     && high.x < size.x
                 {
                     reach = [reach[0].min(from).min(to), reach[1].max(from).max(to)];
-                    self.stamp(start - low * PHASES, end - low * PHASES, low);
+                    self.stamp(simd, start - low * PHASES, end - low * PHASES, low);
                 } else {
                     self.sweep(from, to, radius);
                 }
@@ -126,24 +161,26 @@ impl CoverageMask {
     }
 
     /// Sets any segment's bits.
+    #[inline(never)]
     fn sweep(&mut self, from: DVec2, to: DVec2, radius: f64) {
         let Self { bits, stride, size, swept, swept_rows, .. } = self;
         capsule(from, to, radius, *size, |line, columns| {
             let row = line / SIDE;
             (swept[row], *swept_rows) = (union(&swept[row], &pixels(&columns)), union(swept_rows, &(row..row + 1)));
-            fill(&mut bits[line * *stride..], columns);
+            fill(&mut bits[MARGIN + line..], *stride, columns);
         });
     }
 
     /// Sets a short segment's bits. Its ends are in fractions of a sample from `corner`.
-    #[inline]
-    fn stamp(&mut self, from: IVec2, to: IVec2, corner: IVec2) {
-        let (rows, shift) = (self.stamps.rows(from, to), corner.x % 8);
-        let mut at = corner.y.max(0) as usize * self.stride + corner.x as usize / 8;
-        for row in rows.get((-corner.y).max(0) as usize..).unwrap_or_default() {
-            let Some(word) = self.bits.get_mut(at..).and_then(<[u8]>::first_chunk_mut::<8>) else { return };
-            *word = (u64::from_le_bytes(*word) | row << shift).to_le_bytes();
-            at += self.stride;
+    #[inline(always)]
+    fn stamp<S: Simd>(&mut self, simd: S, from: IVec2, to: IVec2, corner: IVec2) {
+        let (rows, shift) = (self.stamps.rows(from, to), (corner.x as usize % STRIP) as u32);
+        let at = corner.x as usize / STRIP * self.stride + (MARGIN as i32 + corner.y) as usize;
+        let (own, next) = self.bits[at..].split_at_mut(self.stride);
+        for ((rows, own), next) in rows.iter().zip(own.as_chunks_mut().0).zip(next.as_chunks_mut().0) {
+            let rows = u64x8::load_array_ref(simd, rows);
+            (u64x8::load_array_ref(simd, own) | rows << shift).store_array(own);
+            (u64x8::load_array_ref(simd, next) | rows >> 1 >> (63 - shift)).store_array(next);
         }
     }
 
@@ -152,18 +189,16 @@ impl CoverageMask {
         let [columns, rows] = std::mem::replace(&mut self.stamped, [UNTOUCHED; 2]);
         for row in union(&rows, &std::mem::replace(&mut self.swept_rows, UNTOUCHED)) {
             let swept = std::mem::replace(&mut self.swept[row], UNTOUCHED);
-            for first in union(&swept, if rows.contains(&row) { &columns } else { &UNTOUCHED }).step_by(8) {
+            let touched = union(&swept, if rows.contains(&row) { &columns } else { &UNTOUCHED });
+            for strip in touched.start / SIDE..touched.end.div_ceil(SIDE) {
                 // A word holds one row of samples for eight pixels, so their bits are counted together.
-                let mut counts = 0;
-                for line in row * SIDE..(row + 1) * SIDE {
-                    if let Some(word) = self.bits[line * self.stride + first..].first_chunk_mut::<8>() {
-                        counts += ones_in_each_byte(u64::from_le_bytes(std::mem::take(word)));
-                    }
+                let words = &mut self.bits[strip * self.stride + MARGIN + row * SIDE..][..SIDE];
+                if words.iter().fold(0, |any, word| any | word) == 0 {
+                    continue;
                 }
-                for (column, count) in (first..).zip(counts.to_le_bytes()).take(if counts > 0 { 8 } else { 0 }) {
-                    if count > 0 {
-                        visit(column, row, f32::from(count) / (SIDE * SIDE) as f32);
-                    }
+                let counts: u64 = words.iter_mut().map(|word| ones_in_each_byte(std::mem::take(word))).sum();
+                for (column, count) in (strip * SIDE..).zip(counts.to_le_bytes()).filter(|(_, count)| *count > 0) {
+                    visit(column, row, f32::from(count) / (SIDE * SIDE) as f32);
                 }
             }
         }
@@ -200,14 +235,12 @@ fn capsule(from: DVec2, to: DVec2, radius: f64, size: DVec2, visit: impl FnMut(u
     spans([top.y - radius, bottom.y + radius], size, extent, visit);
 }
 
-/// Sets a range of bits in a row, a word at a time.
+/// Sets a range of bits in a row, whose words are `stride` apart.
 #[inline]
-fn fill(row: &mut [u8], Range { mut start, end }: Range<usize>) {
+fn fill(row: &mut [u64], stride: usize, Range { mut start, end }: Range<usize>) {
     while start < end {
-        let count = (end - start).min(56);
-        if let Some(word) = row[start / 8..].first_chunk_mut::<8>() {
-            *word = (u64::from_le_bytes(*word) | ((1 << count) - 1) << (start % 8)).to_le_bytes();
-        }
+        let count = (end - start).min(STRIP - start % STRIP);
+        row[start / STRIP * stride] |= u64::MAX >> (STRIP - count) << (start % STRIP);
         start += count;
     }
 }

@@ -17,7 +17,7 @@ use super::{Crop, Image, blend};
 use crate::geometry::{self, Bounds, Canvas, DisplayList, Drawing, Item, Pen, Polylines, Rgba, Shape, byte};
 use crate::ir::Stage;
 use crate::progress::Progress;
-use band::Band;
+use band::{Band, SpareMasks};
 pub use page::{Page, add_to_hull};
 
 const BAND: usize = 128;
@@ -96,12 +96,12 @@ fn paint(
     crop: Crop,
     progress: &Progress,
 ) {
-    let width = stage.size[0] as usize;
+    let (width, spare_masks) = (stage.size[0] as usize, SpareMasks::default());
     progress.begin("drawing", crop.rows().len());
     let bands = image.pixels.par_chunks_mut(width * BAND).enumerate().with_max_len(1);
     bands.filter(|(index, _)| crop.meets_rows(index * BAND, BAND)).for_each(|(index, pixels)| {
         background.into_iter().for_each(|color| pixels.fill(color.map(byte)));
-        let mut band = Band::new(pixels, width, index * BAND);
+        let mut band = Band::new(pixels, width, index * BAND, &spare_masks);
         for layer in layers {
             match layer {
                 Layer::Fill(color, rings) if stage.motion.is_some() => band.fill_exactly(rings, *color),
@@ -144,8 +144,9 @@ pub fn stroke_over(image: &mut Image, all: &[Strokes]) {
         strokes.blocks.par_iter().map(reach).collect::<Vec<_>>()
     };
     let (reaches, width): (Vec<Vec<Bounds>>, _) = (all.par_iter().map(reaches).collect(), image.size[0] as usize);
+    let spare_masks = SpareMasks::default();
     image.pixels.par_chunks_mut(width * BAND).enumerate().for_each(|(index, pixels)| {
-        let mut band = Band::new(pixels, width, index * BAND);
+        let mut band = Band::new(pixels, width, index * BAND, &spare_masks);
         let bounds = band.bounds();
         for (Strokes { blocks, pen, palette }, reaches) in all.iter().zip(&reaches) {
             let near = blocks.iter().zip(reaches).filter(|(_, reach)| reach.meets_in_plan(bounds, 0.0));
