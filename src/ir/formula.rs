@@ -46,10 +46,12 @@ impl Formula {
     }
 
     /// Its first output, if that depends on nothing.
+    #[inline]
     pub fn constant(&self) -> Option<f64> {
         self.constant_at(0)
     }
 
+    #[inline]
     pub fn constant_at(&self, output: usize) -> Option<f64> {
         if let Step::Constant(value) = self.steps.get(*self.outputs.get(output)? as usize)? {
             Some(*value)
@@ -61,17 +63,18 @@ impl Formula {
     /// Its outputs at one point. `results` is a buffer that the caller can reuse.
     #[inline]
     pub fn run<'a>(&'a self, input: impl Fn(u32) -> f64, results: &'a mut Vec<f64>) -> impl Iterator<Item = f64> {
-        results.clear();
-        for step in &self.steps {
+        results.resize(self.steps.len(), 0.0);
+        let results = &mut results[..];
+        for (index, step) in self.steps.iter().enumerate() {
             let of = |operand: u32| results[operand as usize];
-            results.push(match *step {
+            results[index] = match *step {
                 Step::Input(number) => input(number),
                 Step::Constant(value) => value,
                 Step::Unary(operation, a) => operation.apply(of(a)),
                 Step::Binary(operation, a, b) => operation.apply(of(a), of(b)),
                 Step::Select(a, b, c) => select(of(a), of(b), of(c)),
                 Step::Fbm(x, y, z) => fbm(of(x), of(y), of(z)),
-            });
+            };
         }
         self.outputs.iter().map(|&output| results[output as usize])
     }

@@ -47,8 +47,10 @@ pub fn direction(degrees: f64) -> DVec2 {
     if degrees == 0.0 {
         return DVec2::X;
     }
-    let turn = degrees.rem_euclid(360.0);
-    let quarters = (turn / 90.0).round();
+    // These are `rem_euclid` and `round`, without their slow calls for the usual angles.
+    let within = if degrees.abs() < 360.0 { degrees } else { degrees % 360.0 };
+    let turn = if within < 0.0 { within + 360.0 } else { within };
+    let quarters = f64::from(((turn / 90.0 * 2.0) as u32).div_ceil(2));
     let (sin, cos) = libm::sincos((turn - quarters * 90.0).to_radians());
     (0..quarters as u32).fold(DVec2::new(cos, sin), |turned, _| turned.perp()) + 0.0
 }

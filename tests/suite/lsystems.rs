@@ -164,3 +164,38 @@ fn signs_and_digits_that_a_rule_uses_get_no_warning() {
         assert_eq!(frac.codes(format!("lsystem {{\ndepth: 2\n{rules}\n}}")), [""; 0], "{rules}");
     }
 }
+
+#[test]
+fn a_long_random_word_is_drawn_as_it_is_spelt_whether_its_lines_are_kept_or_derived_again() {
+    let lines = [
+        "axiom: A(1)",
+        "depth: 15",
+        "rule A(l) -> F(l)[+(random(15, 35))A(0.7 * l)][-(random(20, 40))A(0.8 * l)] : 30",
+        "rule A(l) -> [+F(l)%F]-(10)A(l) : 1",
+    ];
+    // A turtle of the test's own, on the word as `.txt` has it.
+    let (mut pose, mut saved, mut is_cut, mut expected) = ((DVec3::ZERO, 90f64), Vec::new(), false, Vec::new());
+    let word = word(&lines);
+    for (at, symbol) in word.match_indices(['F', '+', '-', '[', ']', '%']) {
+        let argument = word[at + 1..].strip_prefix('(').map(|rest| rest[..rest.find(')').unwrap()].parse().unwrap());
+        match symbol {
+            "F" if !is_cut => {
+                let (sin, cos) = libm::sincos(pose.1.to_radians());
+                pose.0 += DVec3::new(cos, sin, 0.0) * argument.unwrap_or(1.0);
+                expected.push(pose.0);
+            }
+            "+" => pose.1 += argument.unwrap_or(90.0),
+            "-" => pose.1 -= argument.unwrap_or(90.0),
+            "[" => saved.push(pose),
+            "]" => (pose, is_cut) = (saved.pop().unwrap(), false),
+            _ => is_cut = true,
+        }
+    }
+    let frac = Frac::new();
+    let model = frac.model(&system(&lines));
+    assert!(expected.len() > 20_000 && model.segments.len() == expected.len(), "{}", expected.len());
+    assert!(model.segments.iter().zip(expected).all(|(ends, end)| model.vertices[ends[1]].abs_diff_eq(end, 1e-5)));
+    let [kept, again] =
+        ["4G", "16M"].map(|memory| frac.build(&system(&lines), &format!("a.obj --threads 2 --memory {memory}")));
+    assert!(kept == again);
+}

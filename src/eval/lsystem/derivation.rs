@@ -5,6 +5,7 @@
 
 use std::fmt::Write as _;
 use std::io::{self, Write};
+use std::ops::Range;
 
 use super::context;
 use super::grammar::{DerivationError, Grammar, ModuleString, Scratch};
@@ -37,6 +38,17 @@ struct Frame {
     key: Key,
 }
 
+impl Frame {
+    /// The key of its next symbol, in a stochastic system whose derivation starts from this word.
+    #[inline]
+    fn key_of_next(self, word: &ModuleString) -> Key {
+        match self.rule {
+            Some(_) => Grammar::child(self.key, self.next as usize),
+            None => word.keys[self.next as usize],
+        }
+    }
+}
+
 /// A place in the derived word.
 #[derive(Clone)]
 pub struct Cursor {
@@ -48,6 +60,17 @@ pub struct Cursor {
 }
 
 impl Cursor {
+    /// At the start of a word, to which the steps from this one on apply.
+    fn new(step: u32) -> Self {
+        let frame = Frame { rule: None, next: 0, step, base: 0, key: Key::new(0) };
+        Self { frames: vec![frame], values: Vec::new(), scratch: Scratch::default(), work: 0 }
+    }
+
+    /// The symbols that have been made on the way to it.
+    pub fn work(&self) -> u64 {
+        self.work
+    }
+
     /// About how many words of memory a copy takes.
     pub fn size(&self) -> usize {
         4 * self.frames.len() + self.values.len()
@@ -62,8 +85,16 @@ impl Derivation {
     }
 
     pub fn start(&self) -> Cursor {
-        let frame = Frame { rule: None, next: 0, step: self.first_step, base: 0, key: Key::new(0) };
-        Cursor { frames: vec![frame], values: Vec::new(), scratch: Scratch::default(), work: 0 }
+        Cursor::new(self.first_step)
+    }
+
+    /// The steps that are still to be applied.
+    pub fn steps(&self) -> Range<u32> {
+        self.first_step..self.steps
+    }
+
+    pub fn allows(&self, work: u64) -> bool {
+        work <= self.work
     }
 
     /// The start of what one symbol without parameters comes to in the last `steps` steps.
@@ -86,26 +117,67 @@ impl Derivation {
         cursor: &mut Cursor,
         mut visit: impl FnMut(u32, &[f64]) -> bool,
     ) -> Result<bool, DerivationError> {
+        self.walk_over((&self.start, self.steps), cursor, |symbol, arguments, _| visit(symbol, arguments))
+    }
+
+    /// The same for the word as it is before this step. In a stochastic system, `visit` gets each symbol's key too.
+    pub fn walk_before(
+        &self,
+        step: u32,
+        cursor: &mut Cursor,
+        mut visit: impl FnMut(u32, &[f64], Option<Key>) -> bool,
+    ) -> Result<bool, DerivationError> {
+        self.walk_over((&self.start, step), cursor, |symbol, arguments, frame| {
+            visit(symbol, arguments, self.grammar.is_stochastic.then(|| frame.key_of_next(&self.start)))
+        })
+    }
+
+    /// Visits what a part of that word comes to in the remaining steps. Returns the symbols that were made.
+    #[inline]
+    pub fn finish(
+        &self,
+        part: &ModuleString,
+        step: u32,
+        mut visit: impl FnMut(u32, &[f64]),
+    ) -> Result<u64, DerivationError> {
+        let mut cursor = Cursor::new(step);
+        self.walk_over((part, self.steps), &mut cursor, |symbol, arguments, _| {
+            visit(symbol, arguments);
+            true
+        })?;
+        Ok(cursor.work)
+    }
+
+    /// Applies the steps before `end` to a word. `visit` also gets the frame whose next symbol it is given.
+    #[inline(always)]
+    fn walk_over(
+        &self,
+        (word, end): (&ModuleString, u32),
+        cursor: &mut Cursor,
+        mut visit: impl FnMut(u32, &[f64], Frame) -> bool,
+    ) -> Result<bool, DerivationError> {
         let (grammar, Cursor { frames, values, scratch, work }) = (&self.grammar, cursor);
-        'frames: while let Some(mut frame) = frames.pop() {
-            let symbols = frame.rule.map_or(&self.start.symbols, |rule| &grammar.successors[rule as usize]);
+        let symbols_of = |frame: Frame| frame.rule.map_or(&word.symbols[..], |rule| &grammar.successors[rule as usize]);
+        while let Some(mut frame) = frames.pop() {
+            let mut symbols = symbols_of(frame);
             while let Some(&(symbol, first)) = symbols.get(frame.next as usize) {
-                let all = if frame.rule.is_some() { &values[frame.base as usize..] } else { &self.start.arguments };
-                let arguments = grammar.arguments((symbol, first), all);
-                let rewriting = self.rewriting(symbol, arguments, frame, scratch, work)?;
+                let all = if frame.rule.is_some() { &values[frame.base as usize..] } else { &word.arguments };
+                let (arguments, reading) = (grammar.arguments((symbol, first), all), frame);
                 frame.next += 1;
+                let rewriting = match frame.step < end && grammar.has_rules[symbol as usize] {
+                    true => self.rewriting(symbol, arguments, reading, (word, end), scratch, work)?,
+                    false => None,
+                };
                 if let Some((rule, step, key)) = rewriting {
-                    let inner =
-                        Frame { rule: Some(rule as u32), next: 0, step: step + 1, base: values.len() as u32, key };
+                    frames.push(frame);
+                    frame = Frame { rule: Some(rule as u32), next: 0, step: step + 1, base: values.len() as u32, key };
                     grammar.apply(rule, key, scratch, values)?;
-                    frames.extend([frame, inner]);
-                    *work += grammar.successors[rule].len() as u64;
+                    symbols = symbols_of(frame);
+                    *work += symbols.len() as u64;
                     if *work > self.work {
                         return Err(DerivationError::TooMuchWork);
                     }
-                    continue 'frames;
-                }
-                if !visit(symbol, arguments) {
+                } else if !visit(symbol, arguments, reading) {
                     frames.push(frame);
                     return Ok(true);
                 }
@@ -122,20 +194,18 @@ impl Derivation {
         symbol: u32,
         arguments: &[f64],
         frame: Frame,
+        (word, end): (&ModuleString, u32),
         scratch: &mut Scratch,
         work: &mut u64,
     ) -> Result<Option<(usize, u32, Key)>, DerivationError> {
         let (grammar, depth) = (&self.grammar, self.grammar.system.depth);
         let [growing, drawing] = &grammar.choices[symbol as usize];
         let mut step = if growing.is_empty() { frame.step.max(depth) } else { frame.step };
-        while step < self.steps && (step < depth || !drawing.is_empty()) {
-            let key = match frame.rule {
-                _ if !grammar.is_stochastic => frame.key,
-                Some(_) => Grammar::child(frame.key, frame.next as usize).with(step.into()),
-                None => self.start.keys[frame.next as usize].with(step.into()),
-            };
+        while step < end && (step < depth || !drawing.is_empty()) {
+            let key = if grammar.is_stochastic { frame.key_of_next(word).with(step.into()) } else { frame.key };
             let bind = |_: &Rule, parameters: &mut Vec<f64>| {
-                parameters.extend_from_slice(arguments);
+                // There are too few of them to be worth a call to copy them.
+                arguments.iter().for_each(|&argument| parameters.push(argument));
                 true
             };
             if let Some(rule) = grammar.choose(if step < depth { growing } else { drawing }, key, scratch, bind)? {

@@ -30,6 +30,7 @@ pub struct Grammar {
     pub system: LSystem,
     /// For each symbol, the rules for growing and those for drawing, in the order in which they are tried.
     pub choices: Vec<[Vec<usize>; 2]>,
+    pub has_rules: Vec<bool>,
     /// Each rule's successor, without its arguments; and then each symbol as a word by itself.
     pub successors: Vec<Vec<(u32, u32)>>,
     pub is_stochastic: bool,
@@ -52,9 +53,11 @@ impl Grammar {
         let is_stochastic = system.rules.iter().any(|rule| rule.weight.is_some())
             || formulas.flat_map(Formula::inputs).any(|input| input >= rule_input::FIRST_RANDOM);
         let successors = system.rules.iter().map(|rule| with_offsets(system, &rule.successor));
+        let choices = choices(system);
         Self {
             system: system.clone(),
-            choices: choices(system),
+            has_rules: choices.iter().map(|choices| choices.iter().any(|rules| !rules.is_empty())).collect(),
+            choices,
             successors: successors.chain((0..system.symbols.len() as u32).map(|symbol| vec![(symbol, 0)])).collect(),
             is_stochastic,
             sampler: Sampler::new(object.random),
@@ -90,7 +93,7 @@ impl Grammar {
     }
 
     /// Adds the formula's outputs to `values`. Nothing if one is not finite.
-    #[inline]
+    #[inline(always)]
     fn evaluate_into(&self, formula: &Formula, key: Key, scratch: &mut Scratch, values: &mut Vec<f64>) -> Option<()> {
         let first = values.len();
         values.extend(formula.run(|input| self.input(input, &scratch.parameters, key), &mut scratch.results));
@@ -124,7 +127,7 @@ impl Grammar {
 
     /// The rule that fires, with its parameters left in `scratch`. `bind` says whether a rule's pattern matches, and if
     /// so gives its parameters.
-    #[inline]
+    #[inline(always)]
     pub fn choose(
         &self,
         candidates: &[usize],
@@ -146,9 +149,8 @@ impl Grammar {
             }
             // Each rule's condition and weight draw random values of their own.
             let mut value = |formula: &Formula| {
-                let value = formula
-                    .run(|input| self.input(input, parameters, key.with(2 << 32 | index as u64)), results)
-                    .next();
+                let input = |input| self.input(input, parameters, key.with(2 << 32 | index as u64));
+                let value = formula.constant().or_else(|| formula.run(input, results).next());
                 value
                     .filter(|value| (0.0..f64::INFINITY).contains(value))
                     .ok_or(DerivationError::Undefined(Some(index)))
@@ -158,6 +160,9 @@ impl Grammar {
                 (_, None) => return Ok(Some(index)),
                 (_, Some(weight)) => weighted.push((index, value(weight)?)),
             }
+        }
+        if weighted.is_empty() {
+            return Ok(None);
         }
         // Roulette-wheel selection. The winner is bound again, since later rules have overwritten its parameters.
         let mut left = key.with(0).uniform() * weighted.iter().map(|(_, weight)| weight).sum::<f64>();

@@ -4,12 +4,14 @@
 //! rules need the word in memory, and [`context`] derives those. [`forecast`] predicts the size beforehand. Random
 //! choices are keyed by a symbol's place in the derivation tree, so both ways of deriving give the same word.
 
+mod action;
 mod context;
 mod derivation;
 mod forecast;
 mod grammar;
 mod growth;
 mod motif;
+mod passages;
 mod path;
 mod turtle;
 mod uses;
@@ -186,7 +188,7 @@ fn nodes(object: &Object, system: &LSystem, context: Context) -> Result<Vec<Node
         turtle.count_levels();
     }
     let growth = Growth::new(object.reveal, &derivation, &turtle).map_err(refuse)?;
-    let (path, collector) = TurtlePath::walk(derivation, turtle, growth, limit.left()).map_err(refuse)?;
+    let (path, collector) = TurtlePath::walk(derivation, turtle, growth, limit).map_err(refuse)?;
     let line_color = system.stroke.map_or([0.0, 0.0, 0.0, 1.0], |stroke| stroke.color);
     // The stroke's colour is that of tubes and polygons, whose edges only a wire drawing shows.
     let edges = system.stroke.filter(|_| object.finish == ir::Finish::Wire);

@@ -56,7 +56,6 @@ fn motifs(derivation: &Derivation, interpreter: &TurtleInterpreter, steps: u32) 
         (has_more == Ok(false))
             .then_some((symbol, Motif { lines, end: position, turn: DMat3::from_cols(frame[0], frame[1], frame[2]) }))
     };
-    let rewritten =
-        (0..).zip(&derivation.grammar.choices).filter(|(_, choices)| choices.iter().any(|rules| !rules.is_empty()));
+    let rewritten = (0..).zip(&derivation.grammar.has_rules).filter(|(_, has_rules)| **has_rules);
     rewritten.map(|(symbol, _)| symbol).map(of_symbol).collect()
 }

@@ -1,26 +1,35 @@
-//! The turtle's path, as a source of lines that are never stored.
+//! The turtle's path, as a source of lines of which only the first are stored.
 //!
 //! One pass over the word collects the tubes and polygons, and saves a checkpoint of the derivation and the turtle
 //! every few thousand segments. Any block of lines can then be drawn again from its checkpoint, on any thread.
 
 use glam::{DMat3, DVec3};
+use rayon::prelude::*;
 
 use super::derivation::{Cursor, Derivation};
 use super::grammar::DerivationError;
 use super::growth::{Growth, Stalk};
 use super::motif::Motif;
+use super::passages::{Passages, Script};
 use super::turtle::{Pose, Turtle, TurtleInterpreter, TurtleSink};
+use crate::eval::SizeLimit;
 use crate::geometry::{LineSource, Polygons, Polylines, RunStyle, Skeleton};
 
 /// The fewest segments in a block, and the most blocks: past that they double in length.
-const BLOCK: usize = 8192;
+const BLOCK: usize = 2048;
 const MOST_BLOCKS: usize = 4096;
+/// The points that the first pass keeps, so that their blocks need not be derived again. Each is allowed only for so
+/// many bytes of the run's memory, since a scene may have hundreds of systems.
+const MOST_HELD: f64 = (1 << 20) as f64;
+const MEMORY_FOR_EACH: f64 = 8192.0;
 
-/// The turtle's sink for the first pass. It keeps the faces, and only counts the lines.
+/// The turtle's sink for the first pass. It keeps the faces, and counts the lines.
 pub struct Collector {
     pub segments: usize,
     pub skeleton: Skeleton,
     pub polygons: Polygons,
+    /// The lines since the last checkpoint, while those are kept.
+    lines: Option<Polylines>,
     radius: Option<f64>,
     growth: Growth,
     /// Even the faces are only counted.
@@ -33,7 +42,7 @@ pub struct Collector {
 impl Collector {
     fn new(radius: Option<f64>, growth: Growth, only_counts: bool) -> Self {
         let (segments, skeleton, polygons, open, corners) = Default::default();
-        Self { segments, skeleton, polygons, radius, growth, only_counts, open, corners }
+        Self { segments, skeleton, polygons, lines: None, radius, growth, only_counts, open, corners }
     }
 
     /// What counts toward the limit.
@@ -46,6 +55,9 @@ impl TurtleSink for Collector {
     #[inline]
     fn line(&mut self, from: DVec3, pose: &mut Pose) {
         self.segments += 1;
+        if let Some(lines) = &mut self.lines {
+            lines.line(from, pose);
+        }
         if let Some(radius) = self.radius.filter(|_| !self.only_counts) {
             pose.limb =
                 self.skeleton.add(pose.limb, [from, pose.position], pose.way, radius * pose.width, pose.color_index);
@@ -94,59 +106,104 @@ impl TurtleSink for Polylines {
 type Checkpoint = (Cursor, Turtle, usize);
 
 pub struct TurtlePath {
-    derivation: Derivation,
+    passages: Passages,
     interpreter: TurtleInterpreter,
     checkpoints: Vec<Checkpoint>,
+    /// The first blocks.
+    held: Vec<Polylines>,
 }
 
 impl TurtlePath {
-    /// Makes the first pass. `allowed` is the most segments or faces.
+    /// Makes the first pass.
     pub fn walk(
         mut derivation: Derivation,
         mut interpreter: TurtleInterpreter,
         growth: Growth,
-        allowed: f64,
+        limit: SizeLimit,
     ) -> Result<(Self, Collector), DerivationError> {
         if growth.reach == f64::INFINITY {
             super::motif::memoize(&mut derivation, &mut interpreter);
         }
-        let mut path = Self { derivation, interpreter, checkpoints: Vec::new() };
-        let system = &path.derivation.grammar.system;
+        let system = &derivation.grammar.system;
         let (radius, has_faces) = (system.radius(), system.radius().is_some() || system.has_polygons());
+        let passages = Passages::new(derivation, &interpreter);
+        let mut path = Self { passages, interpreter, checkpoints: Vec::new(), held: Vec::new() };
         // Faces are stored, so they are counted first: a system that passes the limit is then refused in little memory.
         if has_faces {
-            path.checkpoints(&mut Collector::new(radius, growth, true), allowed)?;
+            path.pass(&mut Collector::new(radius, growth, true), limit)?;
         }
         let mut collector = Collector::new(radius, growth, false);
-        path.checkpoints = path.checkpoints(&mut collector, allowed)?;
+        // Motifs are as quick to copy as stored lines are.
+        collector.lines = (radius.is_none() && !path.interpreter.has_motifs()).then(Polylines::default);
+        (path.checkpoints, path.held) = path.pass(&mut collector, limit)?;
         Ok((path, collector))
     }
 
-    fn checkpoints(&self, collector: &mut Collector, allowed: f64) -> Result<Vec<Checkpoint>, DerivationError> {
-        let Self { derivation, interpreter, .. } = self;
-        let (mut cursor, mut turtle) = (derivation.start(), interpreter.start());
-        let (mut checkpoints, mut block, mut has_more) = (Vec::<Checkpoint>::new(), BLOCK, true);
-        while has_more {
-            // A checkpoint copies both stacks. Where those are deep, it must stand for more segments to be worth its
-            // memory.
-            let since = checkpoints.last().map_or(usize::MAX, |(.., before)| collector.segments - before);
-            if since >= block.max(16 * (cursor.size() + turtle.size())) {
-                checkpoints.push((cursor.clone(), turtle.clone(), collector.segments));
-            }
-            if checkpoints.len() > MOST_BLOCKS {
-                (checkpoints, block) = (checkpoints.into_iter().step_by(2).collect(), 2 * block);
-            }
-            let pause = collector.segments + collector.corners + BLOCK;
-            has_more = derivation.walk(&mut cursor, |symbol, arguments| {
-                interpreter.act(&mut turtle, symbol, arguments.first().copied(), collector);
-                collector.segments + collector.corners < pause
-            })?;
-            if collector.count() > allowed {
-                return Err(DerivationError::TooManySegments);
+    /// The next few passages, each with the cursor before it. There are none at the end of the word.
+    fn scripts(&self, cursor: &mut Cursor) -> Vec<(Cursor, Result<Script, DerivationError>)> {
+        let mut passages = Vec::new();
+        while passages.len() < 2 + 2 * rayon::current_num_threads().min(8) {
+            let (before, passage) = (cursor.clone(), self.passages.next(cursor));
+            let (has_failed, is_empty) = (passage.is_err(), passage.as_ref().is_ok_and(|read| read.symbols.is_empty()));
+            passages.extend((!is_empty).then_some((before, passage)));
+            if has_failed || is_empty {
+                break;
             }
         }
+        let script = |passage: Result<_, _>| self.passages.script(&passage?, &self.interpreter);
+        passages.into_par_iter().map(|(before, passage)| (before, script(passage))).collect()
+    }
+
+    /// Walks the whole word, while the passages ahead are derived. Returns the checkpoints, and the first blocks.
+    fn pass(
+        &self,
+        collector: &mut Collector,
+        limit: SizeLimit,
+    ) -> Result<(Vec<Checkpoint>, Vec<Polylines>), DerivationError> {
+        let derivation = self.passages.derivation();
+        let (mut cursor, mut turtle) = (derivation.start(), self.interpreter.start());
+        let (mut checkpoints, mut held) = (vec![(cursor.clone(), turtle.clone(), 0)], Vec::new());
+        let (allowed, most_held) = (limit.left(), MOST_HELD.min(limit.budget.memory / MEMORY_FOR_EACH) as usize);
+        let (mut block, mut work, mut points) = (BLOCK, 0, 0);
+        let mut follow = |(before, script): (Cursor, Result<Script, DerivationError>)| {
+            let script = script?;
+            work += script.work;
+            derivation.allows(before.work() + work).then_some(()).ok_or(DerivationError::TooMuchWork)?;
+            // A checkpoint copies both stacks. Where those are deep, it must stand for more segments to be worth its
+            // memory.
+            let since = collector.segments - checkpoints[checkpoints.len() - 1].2;
+            if since >= block.max(16 * (before.size() + turtle.size())) {
+                checkpoints.push((before, turtle.clone(), collector.segments));
+                if let Some(mut lines) = collector.lines.take() {
+                    lines.points.shrink_to_fit();
+                    points += lines.points.len();
+                    held.push(lines);
+                    collector.lines = (points < most_held).then(Polylines::default);
+                }
+            }
+            if checkpoints.len() > MOST_BLOCKS {
+                (checkpoints, block) = (std::mem::take(&mut checkpoints).into_iter().step_by(2).collect(), 2 * block);
+                held.clear();
+            }
+            script.commands.into_iter().for_each(|command| self.interpreter.perform(&mut turtle, command, collector));
+            (collector.count() <= allowed).then_some(()).ok_or(DerivationError::TooManySegments)
+        };
+        let mut ready = self.scripts(&mut cursor);
+        while !ready.is_empty() {
+            let (is_fine, is_alone) = (ready.iter().all(|(_, script)| script.is_ok()), ready.len() == 1);
+            let (follow_all, next) = (
+                || ready.into_iter().try_for_each(&mut follow),
+                || if is_fine { self.scripts(&mut cursor) } else { Vec::new() },
+            );
+            // A short word is not worth waking another thread for.
+            let (followed, next) =
+                if is_alone { ({ follow_all }(), Vec::new()) } else { rayon::join(follow_all, next) };
+            followed?;
+            ready = next;
+        }
+        held.extend(collector.lines.take());
         checkpoints.push((cursor, turtle, collector.segments));
-        Ok(checkpoints)
+        Ok((checkpoints, held))
     }
 
     /// The way to each of a block's segments.
@@ -166,11 +223,11 @@ impl TurtlePath {
         let (mut cursor, mut turtle, before) = self.checkpoints[index].clone();
         let segments = self.checkpoints[index + 1].2 - before;
         let mut sink = new_sink(segments);
-        let draw = |symbol, arguments: &[f64]| {
-            self.interpreter.act(&mut turtle, symbol, arguments.first().copied(), &mut sink);
-            count(&sink) < segments
-        };
-        self.derivation.walk(&mut cursor, draw).ok()?;
+        while count(&sink) < segments {
+            let passage = self.passages.next(&mut cursor).ok().filter(|passage| !passage.symbols.is_empty())?;
+            let Script { commands, .. } = self.passages.script(&passage, &self.interpreter).ok()?;
+            commands.into_iter().for_each(|command| self.interpreter.perform(&mut turtle, command, &mut sink));
+        }
         Some(sink)
     }
 }
@@ -186,6 +243,6 @@ impl LineSource for TurtlePath {
             lines.points.reserve(segments + 1);
             lines
         };
-        self.replay(index, with_room, Polylines::segments)
+        self.held.get(index).cloned().or_else(|| self.replay(index, with_room, Polylines::segments))
     }
 }

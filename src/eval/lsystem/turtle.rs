@@ -5,88 +5,58 @@
 
 use glam::{DMat3, DVec2, DVec3};
 
+use super::action::{AHEAD, Action, LEFT, fractint, usual};
 use super::motif::Motif;
 use crate::ir::{Dialect, Generator, LSystem, Symbol, Turtle as TurtleSettings, direction};
 
-#[derive(Clone, Copy, PartialEq)]
-enum Action {
-    Nothing,
-    Move {
-        draws: bool,
-        is_vertex: bool,
-    },
-    /// Turns one axis of the frame toward another.
-    Turn(usize, usize),
-    TurnAround,
-    /// Rolls until the left axis is horizontal.
-    Level,
-    Save,
-    Restore,
-    Open,
-    RecordVertex,
-    Close,
-    Taper,
-    NextColor,
-    Stretch,
-    /// Skips the rest of the branch.
-    Cut,
-    /// Uses a `define`.
-    Place,
-    /// Draws the memoised figure with this number.
-    DrawMotif(usize),
-    // Only Fractint has the rest.
-    SecondMove {
-        draws: bool,
-    },
-    SecondTurn(f64),
-    Mirror,
-    SetColor,
-    ShiftColor(f64),
+/// A symbol with its first argument, which takes the place of the usual step or angle.
+#[derive(Clone, Copy)]
+pub struct Command {
+    symbol: u32,
+    argument: Option<f64>,
+    /// For a turn, its cosine and sine.
+    turn: DVec2,
 }
 
-/// The axes of the turtle's frame.
-const AHEAD: usize = 0;
-const LEFT: usize = 1;
-const UP: usize = 2;
+/// Collects commands, without those that can have no effect (a peephole optimiser). In a tree, the branches at the tips
+/// draw nothing, and they are half of all branches.
+pub struct ScriptWriter<'a> {
+    interpreter: &'a TurtleInterpreter,
+    symbols: Vec<(u32, Option<f64>)>,
+    /// The branches that have been opened here, and not yet closed.
+    open: usize,
+}
 
-fn usual(name: &str) -> Action {
-    match name {
-        "F" | "G" | "f" | "g" => {
-            Action::Move { draws: matches!(name, "F" | "G"), is_vertex: matches!(name, "F" | "f") }
+impl ScriptWriter<'_> {
+    #[inline(always)]
+    pub fn add(&mut self, symbol: u32, argument: Option<f64>) {
+        let action = |&(symbol, _): &(u32, _)| self.interpreter.actions[symbol as usize];
+        match action(&(symbol, None)) {
+            Action::Nothing => return,
+            Action::Save => self.open += 1,
+            Action::Restore if self.open > 0 => {
+                self.open -= 1;
+                while self.symbols.pop_if(|last| action(last).only_adjusts()).is_some() {}
+                if self.symbols.pop_if(|last| matches!(action(last), Action::Save)).is_some() {
+                    return;
+                }
+            }
+            _ => {}
         }
-        "+" => Action::Turn(AHEAD, LEFT),
-        "-" => Action::Turn(LEFT, AHEAD),
-        "^" => Action::Turn(AHEAD, UP),
-        "&" => Action::Turn(UP, AHEAD),
-        "/" => Action::Turn(LEFT, UP),
-        "\\" => Action::Turn(UP, LEFT),
-        "|" => Action::TurnAround,
-        "$" => Action::Level,
-        "[" => Action::Save,
-        "]" => Action::Restore,
-        "{" => Action::Open,
-        "." => Action::RecordVertex,
-        "}" => Action::Close,
-        "!" => Action::Taper,
-        "'" => Action::NextColor,
-        "@" => Action::Stretch,
-        "%" => Action::Cut,
-        _ => Action::Nothing,
+        self.symbols.push((symbol, argument));
     }
-}
 
-fn fractint(name: &str) -> Action {
-    match name {
-        "F" | "f" | "G" | "g" => Action::Move { draws: matches!(name, "F" | "f"), is_vertex: false },
-        "D" | "d" | "M" | "m" => Action::SecondMove { draws: matches!(name, "D" | "d") },
-        "\\" => Action::SecondTurn(1.0),
-        "/" => Action::SecondTurn(-1.0),
-        "!" => Action::Mirror,
-        "C" | "c" => Action::SetColor,
-        "<" => Action::ShiftColor(1.0),
-        ">" => Action::ShiftColor(-1.0),
-        "+" | "-" | "|" | "[" | "]" | "@" => usual(name),
-        _ => Action::Nothing,
+    pub fn commands(self) -> Vec<Command> {
+        // A symbol often turns by the same angle as it did before.
+        let mut known = [Command { symbol: u32::MAX, argument: None, turn: DVec2::X }; 16];
+        let command = |&(symbol, argument): &(u32, Option<f64>)| {
+            let last = &mut known[symbol as usize % 16];
+            if (last.symbol, last.argument.map(f64::to_bits)) != (symbol, argument.map(f64::to_bits)) {
+                *last = self.interpreter.command(symbol, argument);
+            }
+            Command { symbol, argument, turn: last.turn }
+        };
+        self.symbols.iter().map(command).collect()
     }
 }
 
@@ -237,9 +207,41 @@ impl TurtleInterpreter {
         number.floor().rem_euclid(self.palette_size) as u32
     }
 
-    /// Carries out one symbol. `argument` is its first, which takes the place of the usual step or angle.
+    pub fn has_motifs(&self) -> bool {
+        !self.motifs.is_empty()
+    }
+
+    /// What carrying a symbol out is worth, in symbols that have no motif. Several of those go to each segment.
+    pub fn effort(&self, symbol: u32) -> usize {
+        match self.actions[symbol as usize] {
+            Action::DrawMotif(number) => 1 + 8 * self.motifs[number].lines.segments(),
+            _ => 1,
+        }
+    }
+
+    pub fn script(&self, expected: usize) -> ScriptWriter<'_> {
+        ScriptWriter { interpreter: self, symbols: Vec::with_capacity(expected), open: 0 }
+    }
+
     #[inline(always)]
+    fn command(&self, symbol: u32, argument: Option<f64>) -> Command {
+        let angle = argument.filter(|_| matches!(self.actions[symbol as usize], Action::Turn(..)));
+        Command { symbol, argument, turn: angle.map_or(self.turn, direction) }
+    }
+
+    /// Carries out one symbol, with its first argument.
+    #[inline]
     pub fn act(&self, turtle: &mut Turtle, symbol: u32, argument: Option<f64>, sink: &mut impl TurtleSink) {
+        self.perform(turtle, self.command(symbol, argument), sink);
+    }
+
+    #[inline(always)]
+    pub fn perform(
+        &self,
+        turtle: &mut Turtle,
+        Command { symbol, argument, turn }: Command,
+        sink: &mut impl TurtleSink,
+    ) {
         let (action, pose) = (self.actions[symbol as usize], &mut turtle.pose);
         if turtle.skipping > 0 {
             turtle.skipping =
@@ -259,10 +261,7 @@ impl TurtleInterpreter {
                     pose.bend(self.settings.tropism * self.settings.elasticity);
                 }
             }
-            Action::Turn(from, toward) => {
-                let turn = argument.map_or(self.turn, direction);
-                pose.turn(from, toward, turn.with_y(turn.y * pose.handedness));
-            }
+            Action::Turn(from, toward) => pose.turn(from, toward, turn.with_y(turn.y * pose.handedness)),
             Action::DrawMotif(number) => {
                 let (motif, axes) =
                     (&self.motifs[number], DMat3::from_cols(pose.frame[0], pose.frame[1], pose.frame[2]));
@@ -272,10 +271,15 @@ impl TurtleInterpreter {
                 (pose.position, pose.frame) = (pose.position + axes * motif.end, [ahead, up.cross(ahead), up]);
             }
             Action::Save => {
-                turtle.saved.push(*pose);
+                turtle.saved.extend_from_slice(std::slice::from_ref(pose));
                 pose.color_index += u32::from(self.counts_levels);
             }
-            Action::Restore => *pose = turtle.saved.pop().unwrap_or(*pose),
+            Action::Restore => {
+                if let Some(saved) = turtle.saved.last() {
+                    *pose = *saved;
+                    turtle.saved.pop();
+                }
+            }
             Action::Open => sink.open(pose),
             Action::Place => sink.place(pose),
             Action::RecordVertex => sink.record_vertex(pose.position),
@@ -346,13 +350,5 @@ impl Pose {
         if left.length() > 1e-9 {
             self.frame = [ahead, left.normalize(), ahead.cross(left.normalize())];
         }
-    }
-}
-
-#[test]
-fn the_checker_knows_just_the_symbols_that_the_turtle_acts_on() {
-    for name in ('!'..='~').map(String::from) {
-        assert_eq!(usual(&name) != Action::Nothing, Dialect::Flat.arguments_of(&name).is_some(), "{name}");
-        assert_eq!(fractint(&name) != Action::Nothing, Dialect::Fractint.arguments_of(&name).is_some(), "{name}");
     }
 }
