@@ -1,23 +1,15 @@
 //! The z-buffers: a plain depth map, and the camera's buffer with 4× multisampling (MSAA).
 //!
-//! Threads write without locks. A sample is one atomic word with the nearness in its upper bits, so an atomic maximum
-//! keeps the nearest. Ties go to the greater id, and so the result does not depend on the order.
-//!
 //! The ground is never rasterised. Its depth is a linear function across the picture, which is compared where needed.
 
-use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicU32, AtomicU64};
-
-use glam::{DVec2, DVec3};
-use rayon::prelude::*;
+use fearless_simd::prelude::*;
+use fearless_simd::{f32x16, mask32x16, u32x16};
+use glam::{DVec2, DVec3, Vec4};
 
 use super::draw_list::{DrawList, Layer};
-use super::triangles::{SAMPLE_OFFSETS, SampleTarget, sortable, unsortable};
+use super::tiles::{self, Bands, SampleTarget, SampleWriter, TILE, Tiles, sortable, unsortable};
+use super::triangles::SAMPLE_OFFSETS;
 use crate::render::spatial::projection::Projection;
-
-fn zeroed<T: Default + Send>(count: usize) -> Vec<T> {
-    (0..count).into_par_iter().with_min_len(1 << 16).map(|_| T::default()).collect()
-}
 
 /// The nearness of a plane across the picture.
 #[derive(Clone, Copy)]
@@ -47,41 +39,25 @@ impl PlaneDepth {
 /// The nearness at the centre of each pixel, for shadows and for hidden-line removal.
 pub struct DepthMap {
     pub view: Projection,
-    width: usize,
-    nearness: Vec<AtomicU32>,
+    size: [usize; 2],
+    nearness: Tiles<1>,
     ground: Option<PlaneDepth>,
-}
-
-impl SampleTarget for DepthMap {
-    const ROWS: usize = 1;
-
-    #[inline]
-    fn put(&self, column: usize, row: usize, nearness: f32, _: u32) {
-        let (cell, bits) = (&self.nearness[row * self.width + column], sortable(nearness));
-        // Most writes lose, and a plain load is much cheaper than an atomic maximum.
-        if bits > cell.load(Relaxed) {
-            cell.fetch_max(bits, Relaxed);
-        }
-    }
 }
 
 impl DepthMap {
     pub fn new(draw_list: &DrawList, view: Projection, for_shadows: bool) -> Self {
         let ground = draw_list.ground.filter(|_| !for_shadows).map(|height| PlaneDepth::new(height, &view));
-        let map = Self {
-            view,
-            width: view.pixels.x as usize,
-            nearness: zeroed(view.pixels.element_product() as usize),
-            ground,
-        };
-        draw_list.draw(view, &map, if for_shadows { Layer::Shadows } else { Layer::Opaque });
-        map
+        let size = view.pixels.to_array().map(|side| side as usize);
+        let mut nearness = Tiles::new(size[0], size[1]);
+        draw_list.draw(view, &nearness.bands(), if for_shadows { Layer::Shadows } else { Layer::Opaque });
+        Self { view, size, nearness, ground }
     }
 
     #[inline]
     fn at(&self, column: i32, row: i32) -> u32 {
-        let index = (row as usize).wrapping_mul(self.width).wrapping_add(column as usize);
-        self.nearness.get(index).filter(|_| (column as usize) < self.width).map_or(0, |cell| cell.load(Relaxed))
+        let (column, row) = (column as usize, row as usize);
+        let is_within = column < self.size[0] && row < self.size[1];
+        if is_within { self.nearness.words()[self.nearness.down(row) + Tiles::<1>::across(column)] } else { 0 }
     }
 
     /// Whether a projected point is in front of any of the four samples around it, as a point on a flat face always is.
@@ -100,17 +76,24 @@ impl DepthMap {
     pub fn clear_share(&self, point: DVec3) -> f32 {
         let place = point.truncate().clamp(DVec2::splat(-8.0), DVec2::splat(1e6)) + 16.0;
         let (cell, nearness) = (place.as_ivec2(), sortable(point.z as f32));
-        let [across, down] = (place - cell.as_dvec2())
-            .as_vec2()
-            .to_array()
-            .map(|t| [(1.0 - t) * (1.0 - t) / 2.0, 0.5 + t * (1.0 - t), t * t / 2.0]);
-        let mut hidden = 0.0;
-        for (y, down) in (cell.y - 17..).zip(down) {
-            for (x, across) in (cell.x - 17..).zip(across) {
-                hidden += f32::from(self.at(x, y) > nearness) * across * down;
+        let (within, [left, top]) = ((place - cell.as_dvec2()).as_vec2(), (cell - 17).to_array());
+        let weights = |t: f32| Vec4::new((1.0 - t) * (1.0 - t) / 2.0, 0.5 + t * (1.0 - t), t * t / 2.0, 0.0);
+        // A bit for each of the nine that hides it.
+        let mut hiding = 0;
+        if left >= 0 && top >= 0 && left as usize + 2 < self.size[0] && top as usize + 2 < self.size[1] {
+            let across = |step: usize| Tiles::<1>::across(left as usize + step);
+            for (y, row) in (0..3).map(|y| (y, &self.nearness.words()[self.nearness.down(top as usize + y)..])) {
+                (0..3).for_each(|x| hiding |= u32::from(row[across(x)] > nearness) << (3 * y + x));
             }
+        } else {
+            (0..9).for_each(|bit| hiding |= u32::from(self.at(left + bit % 3, top + bit / 3) > nearness) << bit);
         }
-        (1.0 - hidden).max(0.0)
+        if hiding == 0 {
+            return 1.0;
+        }
+        let (across, down) = (weights(within.x), weights(within.y));
+        let hidden = (0..9).map(|bit| f32::from(hiding >> bit & 1 == 1) * across[bit % 3] * down[bit / 3]);
+        (1.0 - hidden.sum::<f32>()).max(0.0)
     }
 }
 
@@ -118,24 +101,37 @@ impl DepthMap {
 pub struct MultisampleBuffer {
     pub view: Projection,
     pub width: usize,
-    cells: Vec<[AtomicU64; 4]>,
+    samples: Tiles<4>,
     pub ground: Option<PlaneDepth>,
-    /// For a reflection, the eye looks up through the ground, and whatever lies on its side of that is clipped.
-    is_mirrored: bool,
 }
 
-impl SampleTarget for MultisampleBuffer {
+/// For a reflection, the eye looks up through the ground, and whatever lies on its side of that is clipped.
+struct BeyondGround<T> {
+    samples: T,
+    ground: PlaneDepth,
+    view: Projection,
+}
+
+impl SampleTarget for BeyondGround<Bands<'_, 4>> {
     const ROWS: usize = 4;
 
+    fn writer(&self) -> impl SampleWriter {
+        BeyondGround { samples: self.samples.writer(), ground: self.ground, view: self.view }
+    }
+}
+
+impl<W: SampleWriter> SampleWriter for BeyondGround<W> {
     #[inline]
-    fn put(&self, column: usize, row: usize, nearness: f32, id: u32) {
-        let (cell, bits) =
-            (&self.cells[row / 4 * self.width + column][row % 4], u64::from(sortable(nearness)) << 32 | u64::from(id));
-        if bits > cell.load(Relaxed)
-            && !(self.is_mirrored && nearness > self.ground_at(place(column, row / 4, row % 4)))
-        {
-            cell.fetch_max(bits, Relaxed);
+    fn put(&mut self, column: usize, row: usize, nearness: f32, id: u32) {
+        if nearness <= self.ground.at(place(column, row / 4, row % 4), &self.view) {
+            self.samples.put(column, row, nearness, id);
         }
+    }
+
+    #[inline(always)]
+    fn put_tile<S: Simd>(&mut self, tile: [usize; 2], covered: mask32x16<S>, nearness: f32x16<S>, ids: u32x16<S>) {
+        let put = |column, row, nearness, id| self.put(column, row, nearness, id);
+        tiles::each_covered((tile, 4), covered.to_bitmask(), (nearness.to_array(), ids.to_array()), put);
     }
 }
 
@@ -151,22 +147,32 @@ pub fn place(column: usize, row: usize, sample: usize) -> DVec2 {
 impl MultisampleBuffer {
     pub fn new(draw_list: &DrawList, view: Projection, is_mirrored: bool) -> Self {
         let (width, ground) = (view.pixels.x as usize, draw_list.ground.map(|height| PlaneDepth::new(height, &view)));
-        let mut samples =
-            Self { view, width, cells: zeroed(view.pixels.element_product() as usize), ground, is_mirrored };
-        draw_list.draw(view, &samples, Layer::Opaque);
-        samples.ground = ground.filter(|_| !is_mirrored);
-        samples
+        let mut samples = Tiles::new(width, view.pixels.y as usize);
+        match ground.filter(|_| is_mirrored) {
+            Some(ground) => {
+                draw_list.draw(view, &BeyondGround { samples: samples.bands(), ground, view }, Layer::Opaque)
+            }
+            None => draw_list.draw(view, &samples.bands(), Layer::Opaque),
+        }
+        Self { view, width, samples, ground: ground.filter(|_| !is_mirrored) }
     }
 
     pub fn height(&self) -> usize {
-        self.cells.len() / self.width
+        self.view.pixels.y as usize
+    }
+
+    /// The sortable nearness of a pixel's samples, and the ids of what they show.
+    #[inline(always)]
+    pub fn pixel(&self, column: usize, row: usize) -> [[u32; 4]; 2] {
+        let words = &self.samples.words()[self.samples.down(row) + Tiles::<4>::across(column)..][..TILE + 4];
+        [[words[0], words[1], words[2], words[3]], [words[TILE], words[TILE + 1], words[TILE + 2], words[TILE + 3]]]
     }
 
     /// The nearness, which is minus infinity for nothing, and the number of what it shows. The ground is not among them.
     #[inline]
     pub fn at(&self, column: usize, row: usize, sample: usize) -> (f32, u32) {
-        let bits = self.cells[row * self.width + column][sample].load(Relaxed);
-        (unsortable((bits >> 32) as u32), bits as u32)
+        let [depths, ids] = self.pixel(column, row);
+        (unsortable(depths[sample]), ids[sample])
     }
 
     #[inline]

@@ -4,17 +4,17 @@
 //! triangle (a visibility buffer). Instances are transformed as they are drawn, and skipped if their bounds miss the
 //! view. The camera, the reflection and each shadow map all draw this one list.
 
-use std::sync::{Mutex, PoisonError};
-
-use glam::{DAffine3, DVec2, DVec3, Vec3A};
+use glam::{DAffine3, DVec2, DVec3};
 use rayon::prelude::*;
 use tiny_skia::{FillRule, Mask, Transform};
 
-use super::triangles::{self, Rasterizer, SAMPLE_OFFSETS, SampleTarget};
+use super::faces::Faces;
+use super::tiles::{SampleTarget, SampleWriter};
+use super::triangles::{Rasterizer, SAMPLE_OFFSETS};
 use crate::geometry::ColoredPoint;
 use crate::geometry::palette::distinct;
 use crate::geometry::{
-    self, Bounds, Drawing, Face, Finish, Item, Material, Mesh, PointCloud, Points, Rgba, Shape, Surface, pick,
+    self, Bounds, Drawing, Face, Finish, Item, Material, Mesh, PointCloud, Points, Rgba, Shape, Surface,
 };
 use crate::ir::color_of_bytes;
 use crate::render::clip::{self, Fills};
@@ -22,7 +22,7 @@ use crate::render::spatial::camera::Shot;
 use crate::render::spatial::projection::Projection;
 use crate::render::spatial::{SPLAT, sheet_lift};
 
-/// The points or faces in one task.
+/// The faces in one task.
 const TASK: usize = 1 << 12;
 /// The faces that are culled together, in a mesh of more than a few tasks.
 const CLUSTER: usize = 256;
@@ -66,8 +66,6 @@ pub struct DrawList<'a> {
     pub bounds: Bounds,
     /// The height of the ground.
     pub ground: Option<f64>,
-    /// A buffer for a mesh's projected points, kept from one view to the next because fresh memory is slow.
-    corners: Mutex<Vec<Vec3A>>,
 }
 
 /// Each shape with the index of its item.
@@ -86,7 +84,9 @@ impl DrawKind<'_> {
     fn cluster_bounds(self) -> Vec<Bounds> {
         let Self::Faces(_, mesh) = self else { return Vec::new() };
         let of_cluster = |faces: &[Face]| {
-            Bounds::of(faces.iter().flat_map(Face::corners).map(|&corner| mesh.points[corner as usize]))
+            let of_face =
+                |face: &Face| Bounds::of(face.padded().into_iter().map(|corner| mesh.points[corner as usize]));
+            faces.iter().map(of_face).fold(Bounds::EMPTY, Bounds::union)
         };
         if mesh.faces.len() > 16 * TASK { mesh.faces.par_chunks(CLUSTER).map(of_cluster).collect() } else { Vec::new() }
     }
@@ -137,7 +137,7 @@ impl<'a> DrawList<'a> {
             });
             next += ids as u32;
         }
-        Self { drawables, bounds: shot.bounds, corners: Mutex::default(), ground: shot.ground }
+        Self { drawables, bounds: shot.bounds, ground: shot.ground }
     }
 
     /// The index of the drawable that owns an id.
@@ -148,7 +148,7 @@ impl<'a> DrawList<'a> {
 
     /// Rasterises what belongs to `layer` into `target`.
     pub fn draw<T: SampleTarget>(&self, view: Projection, target: &T, layer: Layer) {
-        let draw_one = |corners: &mut Vec<Vec3A>, (index, drawable): (usize, &Drawable)| {
+        let draw_one = |(index, drawable): (usize, &Drawable)| {
             let is_level = drawable.material.finish == Finish::Unlit && drawable.own_bounds.size().z == 0.0;
             let is_flat = is_level || matches!(drawable.kind, DrawKind::Fill(_));
             let is_lifted = is_flat || matches!(drawable.kind, DrawKind::Faces(surface, _) if surface.is_sheet);
@@ -160,25 +160,20 @@ impl<'a> DrawList<'a> {
             };
             match drawable.kind {
                 _ if !belongs => {}
-                DrawKind::Faces(surface, _) => drawable.draw_faces(surface, &raster, corners),
+                DrawKind::Faces(surface, _) => drawable.draw_faces(surface, &raster),
                 DrawKind::Splats(cloud, spacing) => cloud.points.blocks().for_each(|colored_points| {
+                    let mut writer = target.writer();
                     for (point, color) in colored_points {
-                        raster.splat(point, SPLAT * spacing, drawable.id_of(color));
+                        raster.splat(point, SPLAT * spacing, drawable.id_of(color), &mut writer);
                     }
                 }),
-                DrawKind::Fill(drawing) => cover(drawing, &view, T::ROWS, |column, row, nearness, color| {
-                    let id = drawable.id_of(geometry::bytes(color));
-                    target.put(column, row, view.nearer_by(nearness, raster.bias) as f32, id);
+                DrawKind::Fill(drawing) => cover(drawing, &view, T::ROWS, |color| {
+                    let (id, mut writer) = (drawable.id_of(geometry::bytes(color)), target.writer());
+                    move |column, row, nearness| writer.put(column, row, view.nearer_by(nearness, bias) as f32, id)
                 }),
             }
         };
-        // A large drawable keeps all threads busy by itself, and small ones do so together.
-        let is_large = |(_, drawable): &(usize, &Drawable)| !drawable.cluster_bounds.is_empty();
-        let spare = || self.corners.lock().unwrap_or_else(PoisonError::into_inner);
-        let mut corners = std::mem::take(&mut *spare());
-        self.drawables.iter().enumerate().filter(is_large).for_each(|large| draw_one(&mut corners, large));
-        *spare() = corners;
-        self.drawables.par_iter().enumerate().filter(|each| !is_large(each)).for_each_init(Vec::new, draw_one);
+        self.drawables.par_iter().enumerate().for_each(draw_one);
     }
 }
 
@@ -199,9 +194,9 @@ impl Drawable<'_> {
         self.first_id + self.palette.partition_point(|&other| other < packed(color)) as u32
     }
 
-    fn draw_faces<T: SampleTarget>(&self, surface: &Surface, raster: &Rasterizer<T>, corners: &mut Vec<Vec3A>) {
+    fn draw_faces<T: SampleTarget>(&self, surface: &Surface, raster: &Rasterizer<T>) {
         let (mesh, view) = (surface.mesh.whole(), &raster.view);
-        let draw_instance = |corners: &mut Vec<Vec3A>, (number, instance): (usize, &DAffine3)| {
+        let draw_instance = |(number, instance): (usize, &DAffine3)| {
             let relative = |point: DVec3| {
                 view.relative(if surface.instances.is_empty() { point } else { instance.transform_point3(point) })
             };
@@ -214,37 +209,17 @@ impl Drawable<'_> {
             let is_whole = view.axes.determinant() > 0.0
                 && reach.iter().all(|corner| view.near.is_none_or(|near| corner.z > near));
             let skips_backs = surface.is_watertight && is_whole && !surface.is_translucent();
-            mesh.points
-                .par_iter()
-                .with_min_len(TASK)
-                .map(|&point| raster.corner(relative(point)))
-                .collect_into_vec(corners);
+            let (points, instance) = (&mesh.points[..], Some(instance).filter(|_| !surface.instances.is_empty()));
             let draw_some = |(chunk, faces): (usize, &[Face])| {
                 if self.cluster_bounds.get(chunk).is_some_and(|bounds| view.misses(bounds.corners().map(relative))) {
                     return;
                 }
-                for (id, face) in
-                    (self.first_id + 2 * (number * mesh.faces.len() + chunk * CLUSTER) as u32..).step_by(2).zip(faces)
-                {
-                    for half in 0..1 + usize::from(face.is_quad()) {
-                        let [a, b, c] = face.half(half);
-                        let seen = [corners[a as usize], corners[b as usize], corners[c as usize]];
-                        match triangles::area(seen) {
-                            area if area.is_nan() => {
-                                raster.clipped(pick(&mesh.points, [a, b, c]).map(relative), id + half as u32)
-                            }
-                            area if skips_backs && area > 0.0 => {}
-                            _ => raster.triangle(seen, id + half as u32),
-                        }
-                    }
-                }
+                let first_id = self.first_id + 2 * (number * mesh.faces.len() + chunk * CLUSTER) as u32;
+                raster.faces(Faces { faces, points, instance, first_id, skips_backs });
             };
             mesh.faces.par_chunks(CLUSTER).with_min_len(TASK / CLUSTER).enumerate().for_each(draw_some);
         };
-        match surface.placements() {
-            [only] => draw_instance(corners, (0, only)),
-            instances => instances.par_iter().enumerate().for_each_init(Vec::new, draw_instance),
-        }
+        surface.placements().par_iter().enumerate().for_each(draw_instance);
     }
 }
 
@@ -255,11 +230,16 @@ pub fn fills(drawing: &Drawing, view: &Projection, tolerance: f64) -> (Fills, DV
     (clip::fills(drawing, <[DVec3]>::to_vec, seen, clip::frame(view.pixels, 2.0)), origin.unwrap_or_default())
 }
 
-/// Calls `visit` with the column, the row, the nearness and the colour of each sample that a drawing's fill covers. A
-/// pixel has `rows` samples.
+/// Visits the column, the row and the nearness of each sample that a drawing's fill covers. A pixel has `rows` samples.
+/// Each task gets its own visitor, for the colour that it fills with.
 ///
 /// The fill is scan converted in the picture, and its depth comes from its plane, so it needs no triangulation.
-pub fn cover(drawing: &Drawing, view: &Projection, rows: usize, visit: impl Fn(usize, usize, f64, Rgba) + Sync) {
+pub fn cover<V: FnMut(usize, usize, f64)>(
+    drawing: &Drawing,
+    view: &Projection,
+    rows: usize,
+    visitor: impl Fn(Rgba) -> V + Sync,
+) {
     const BAND: usize = 256;
     let ((stretches, origin), width, height) =
         (fills(drawing, view, 0.3), view.pixels.x as usize, view.pixels.y as usize * rows);
@@ -279,13 +259,14 @@ pub fn cover(drawing: &Drawing, view: &Projection, rows: usize, visit: impl Fn(u
             let to_mask =
                 Transform::from_scale(rows as f32, rows as f32).post_translate(-((left * rows) as f32), -(top as f32));
             mask.fill_path(&path, FillRule::Winding, false, to_mask);
+            let mut visit = visitor(color);
             for (row, line) in (top..).zip(mask.data().chunks(mask.width() as usize)) {
                 let across = if rows == 1 { 0.5 } else { SAMPLE_OFFSETS[row & 3] };
                 for column in
                     (left..right).filter(|column| line[(column - left) * rows + (across * rows as f64) as usize] > 0)
                 {
                     let place = DVec2::new(column as f64 + across, (row as f64 + 0.5) / rows as f64);
-                    visit(column, row, view.nearness_of_plane(origin, drawing.normal, place), color);
+                    visit(column, row, view.nearness_of_plane(origin, drawing.normal, place));
                 }
             }
         });

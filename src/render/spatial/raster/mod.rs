@@ -1,8 +1,8 @@
 //! The rasteriser for scenes in space: a z-buffer with deferred shading.
 //!
 //! 1. [`draw_list`] gives every triangle an id.
-//! 2. [`triangles`] writes depths and ids into a multisampled buffer. All threads share it, and the nearest sample wins
-//!    whatever the order.
+//! 2. [`faces`] and [`triangles`] write depths and ids into the [`tiles`] of a multisampled buffer. All threads share
+//!    it, and the nearest sample wins whatever the order.
 //! 3. [`shade`] lights each pixel, with [`shadow`] maps, [`ambient_occlusion`], the [`ground`] and the atmosphere.
 //!    Faces that are not opaque are blended over that, by [`translucency`].
 //! 4. Lines, loose points and translucent fills are laid over the picture, without their hidden parts.
@@ -12,12 +12,14 @@
 mod ambient_occlusion;
 mod depth;
 mod draw_list;
+mod faces;
 mod ground;
 mod lighting;
 mod shade;
 mod shadow;
 mod splats;
 mod strokes;
+mod tiles;
 mod translucency;
 mod triangles;
 mod vector;
@@ -212,11 +214,12 @@ impl<'a> Renderer<'a> {
     fn draw_translucent_fill(&self, drawing: &Drawing, image: &mut Image) {
         let (width, supersampling) = (image.size[0] as usize, self.depths().view.scale.x / self.view.scale.x);
         let covered: Vec<AtomicU8> = std::iter::repeat_with(Default::default).take(image.pixels.len()).collect();
-        draw_list::cover(drawing, &self.view, 4, |column, row, nearness, _| {
+        let mark = |column: usize, row: usize, nearness| {
             if self.depths().shows((depth::place(column, row / 4, row % 4) * supersampling).extend(nearness), 1.0) {
                 covered[row / 4 * width + column].fetch_or(1 << (row % 4), Relaxed);
             }
-        });
+        };
+        draw_list::cover(drawing, &self.view, 4, |_| mark);
         let share = |covered: &AtomicU8| covered.load(Relaxed).count_ones() as f32 / 4.0;
         image
             .pixels

@@ -5,12 +5,14 @@
 
 use std::sync::{Mutex, PoisonError};
 
+use fearless_simd::prelude::*;
+use fearless_simd::{f32x16, mask32x16, u32x16};
 use glam::{DVec3, Vec3, Vec4};
 use rayon::prelude::*;
 
 use super::depth::{self, MultisampleBuffer, PlaneDepth};
 use super::draw_list::{DrawList, Drawable, Layer};
-use super::triangles::SampleTarget;
+use super::tiles::{self, SampleTarget, SampleWriter};
 use crate::render::spatial::srgb;
 
 /// Behind this much cover, nothing more can show.
@@ -34,7 +36,28 @@ struct Collector<'a> {
 impl SampleTarget for Collector<'_> {
     const ROWS: usize = 4;
 
-    fn put(&self, column: usize, row: usize, nearness: f32, id: u32) {
+    fn writer(&self) -> impl SampleWriter {
+        self
+    }
+}
+
+impl SampleWriter for &Collector<'_> {
+    #[inline(always)]
+    fn put_tile<S: Simd>(&mut self, tile: [usize; 2], covered: mask32x16<S>, nearness: f32x16<S>, ids: u32x16<S>) {
+        tiles::each_covered(
+            (tile, 4),
+            covered.to_bitmask(),
+            (nearness.to_array(), ids.to_array()),
+            |column, row, nearness, id| {
+                // The last tiles may reach beyond the picture.
+                if column < self.opaque.width && row / 4 < self.rows.len() {
+                    self.put(column, row, nearness, id);
+                }
+            },
+        );
+    }
+
+    fn put(&mut self, column: usize, row: usize, nearness: f32, id: u32) {
         let (row, sample) = (row / 4, row % 4);
         // A reflection shows what lies beyond the ground, and any other view what lies before it.
         let is_beyond = |ground: PlaneDepth| nearness < ground.at(depth::place(column, row, sample), &self.opaque.view);
