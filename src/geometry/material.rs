@@ -79,6 +79,11 @@ impl Material {
         self.color[3] * (1.0 - 0.7 * self.finish.optics().clear_share() as f32)
     }
 
+    /// Whether its colour can jump within a pixel.
+    pub fn has_edges(&self) -> bool {
+        self.field.as_ref().is_some_and(|field| field.has_edges())
+    }
+
     pub fn plain(color: Rgba) -> Self {
         Self { color, field: None, finish: Finish::Unlit }
     }

@@ -45,7 +45,7 @@ pub struct Corners {
 
 impl Corners {
     /// `triangle` is twice the number of the face in `mesh`, plus which half of it.
-    #[inline]
+    #[inline(always)]
     pub fn new(surface: &Surface, mesh: &Mesh, triangle: u32) -> Self {
         let (number, half) = (triangle as usize / 2, triangle as usize % 2);
         let face = mesh.faces[number];

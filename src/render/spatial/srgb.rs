@@ -4,26 +4,29 @@
 
 use std::sync::LazyLock;
 
-use glam::{Vec3, Vec4};
+use glam::{Vec3, Vec3A, Vec4};
 
 use crate::geometry::{Rgba, byte};
 
-/// A curve from 0 to 1, as a table.
-struct Curve(Vec<f32>);
+/// A curve from 0 to 1, as a table of its value at each step and its rise to the next.
+struct Curve([[f32; 2]; Self::STEPS]);
 
 impl Curve {
     const STEPS: usize = 2048;
 
     fn new(function: fn(f32) -> f32) -> Self {
-        Self((0..=Self::STEPS + 1).map(|step| function(step as f32 / Self::STEPS as f32)).collect())
+        let at = |step: usize| function(step as f32 / Self::STEPS as f32);
+        Self(std::array::from_fn(|step| [at(step), at(step + 1) - at(step)]))
     }
 
     #[inline]
     fn at(&self, parts: Vec3) -> Vec3 {
-        Vec3::from((parts.max(Vec3::ZERO).min(Vec3::ONE) * Self::STEPS as f32).to_array().map(|place| {
-            let step = place as i32;
-            self.0[step as usize] + (self.0[step as usize + 1] - self.0[step as usize]) * (place - step as f32)
-        }))
+        let places = Vec3A::from(parts).max(Vec3A::ZERO).min(Vec3A::ONE) * Self::STEPS as f32;
+        // A small number that is added to 2^23 is rounded into the sum's last bits, which is quicker than a cast.
+        let rounded = (places - 0.5).max(Vec3A::ZERO).min(Vec3A::splat(Self::STEPS as f32 - 1.0)) + 8_388_608.0;
+        let line = |rounded: f32| self.0[rounded.to_bits() as usize % Self::STEPS];
+        let [x, y, z] = [line(rounded.x), line(rounded.y), line(rounded.z)];
+        (Vec3A::new(x[0], y[0], z[0]) + Vec3A::new(x[1], y[1], z[1]) * (places - (rounded - 8_388_608.0))).into()
     }
 }
 
@@ -51,5 +54,5 @@ pub fn premultiplied([red, green, blue, opacity]: Rgba) -> Vec4 {
 #[inline]
 pub fn pixel(premultiplied: Vec4) -> [u8; 4] {
     let [red, green, blue] = encoded(premultiplied.truncate() / premultiplied.w.max(1e-9));
-    [red, green, blue, premultiplied.w].map(byte)
+    [byte(red), byte(green), byte(blue), byte(premultiplied.w)]
 }

@@ -6,7 +6,7 @@
 //! The work is done at half resolution. Neighbouring cells rotate their spirals differently (interleaved sampling), and
 //! a depth-aware blur averages them. The pattern is fixed, so the picture has no random noise.
 
-use glam::{DVec2, IVec2, Vec3};
+use glam::{DVec2, IVec2, Vec2, Vec3, Vec4};
 use rayon::prelude::*;
 
 use super::depth::MultisampleBuffer;
@@ -36,12 +36,6 @@ struct PixelWidth {
 }
 
 impl PixelWidth {
-    /// How much a neighbour at another depth counts as the same surface.
-    #[inline]
-    fn likeness(self, depth: f32, other: f32) -> f32 {
-        (1.0 - (depth - other).abs() / (24.0 * self.at(depth))).max(0.0)
-    }
-
     #[inline]
     fn at(self, depth: f32) -> f32 {
         self.at_zero + self.per_depth * depth
@@ -85,10 +79,15 @@ impl AmbientOcclusion {
         });
         // A separable blur, just as wide as the square of rotations.
         for axis in IVec2::AXES {
-            let weights = [(-2, 0.5), (-1, 1.0), (0, 1.0), (1, 1.0), (2, 0.5)];
             ambient_occlusion.sky_visibility = ambient_occlusion.each(|cell| {
-                ambient_occlusion
-                    .mean(ambient_occlusion.point(cell).z, weights.map(|(step, weight)| (cell + axis * step, weight)))
+                let (own, cells) =
+                    (ambient_occlusion.index(cell), [cell - 2 * axis, cell - axis, cell + axis, cell + 2 * axis]);
+                let sum = ambient_occlusion.bilateral_sum(
+                    ambient_occlusion.points[own].z,
+                    cells,
+                    Vec4::new(0.5, 1.0, 1.0, 0.5),
+                );
+                (sum.x + ambient_occlusion.sky_visibility[own]) / (sum.y + 1.0)
             });
         }
         ambient_occlusion
@@ -132,27 +131,30 @@ impl AmbientOcclusion {
                 before
             }
         });
-        let (normal, mut hidden) = (down.cross(right).normalize_or(Vec3::NEG_Z), 0.0);
-        for &(step, reach) in taps {
-            let offset = (self.point(cell + step) - centre) * unit;
-            let distance = offset.length();
-            // `max` also turns the NaN of a tap on the background into 0.
-            let falloff = (1.6 - distance / (3.0 * reach + 6.0)).max(0.0);
-            hidden += (offset.dot(normal) / distance - 0.12).max(0.0) * falloff.min(1.0);
+        let (normal, mut hidden) = (down.cross(right).normalize_or(Vec3::NEG_Z), Vec4::ZERO);
+        // Four taps at a time.
+        for taps in taps.as_chunks::<4>().0 {
+            let point = |tap: usize| self.point(cell + taps[tap].0);
+            let [a, b, c, d] = [point(0), point(1), point(2), point(3)];
+            let offsets = |axis: usize| (Vec4::new(a[axis], b[axis], c[axis], d[axis]) - centre[axis]) * unit;
+            let (x, y, z) = (offsets(0), offsets(1), offsets(2));
+            let (distance, reach) =
+                ((x * x + y * y + z * z).sqrt(), Vec4::new(taps[0].1, taps[1].1, taps[2].1, taps[3].1));
+            let rise = (x * normal.x + y * normal.y + z * normal.z) / distance;
+            hidden += positive(rise - 0.12) * positive(1.6 - distance / (3.0 * reach + 6.0)).min(Vec4::ONE);
         }
-        (1.0 - STRENGTH * hidden / TAPS as f32).max(0.0)
+        (1.0 - STRENGTH * hidden.element_sum() / TAPS as f32).max(0.0)
     }
 
-    /// A weighted mean over those cells that lie at about this depth (a bilateral filter).
-    #[inline]
-    fn mean<const N: usize>(&self, depth: f32, cells: [(IVec2, f32); N]) -> f32 {
-        let (mut sum, mut total) = (0.8e-4, 1e-4);
-        for (cell, weight) in cells {
-            let index = self.index(cell);
-            let weight = weight * self.pixel.likeness(depth, self.points[index].z);
-            (sum, total) = (sum + weight * self.sky_visibility[index], total + weight);
-        }
-        sum / total
+    /// A weighted sum over those of four cells that lie at about this depth, and the sum of the weights.
+    #[inline(always)]
+    fn bilateral_sum(&self, depth: f32, [a, b, c, d]: [IVec2; 4], weights: Vec4) -> Vec2 {
+        let [a, b, c, d] = [self.index(a), self.index(b), self.index(c), self.index(d)];
+        let (points, sky) = (&self.points, &self.sky_visibility);
+        let gaps = Vec4::new(points[a].z, points[b].z, points[c].z, points[d].z) - depth;
+        let weights = weights * positive(1.0 - gaps.abs() / (24.0 * self.pixel.at(depth)));
+        // Where no cell is alike, a usual value stands in.
+        Vec2::new(weights.dot(Vec4::new(sky[a], sky[b], sky[c], sky[d])) + 0.8e-4, weights.element_sum() + 1e-4)
     }
 
     /// The sky's visibility at a place in the picture, for a surface at this depth, by bilateral upsampling.
@@ -161,15 +163,15 @@ impl AmbientOcclusion {
         let place = (place / CELL as f64).as_vec2();
         let cell = place.as_ivec2();
         let within = place - cell.as_vec2();
-        let weight = |x: f32, y: f32| x * y + 0.01;
-        self.mean(
-            depth as f32,
-            [
-                (cell, weight(1.0 - within.x, 1.0 - within.y)),
-                (cell + IVec2::X, weight(within.x, 1.0 - within.y)),
-                (cell + IVec2::Y, weight(1.0 - within.x, within.y)),
-                (cell + 1, weight(within.x, within.y)),
-            ],
-        )
+        let (across, down) = (Vec4::new(1.0, 0.0, 1.0, 0.0) - within.x, Vec4::new(1.0, 1.0, 0.0, 0.0) - within.y);
+        let cells = [cell, cell + IVec2::X, cell + IVec2::Y, cell + 1];
+        let sum = self.bilateral_sum(depth as f32, cells, (across * down).abs() + 0.01);
+        sum.x / sum.y
     }
+}
+
+/// 0 in place of what is negative, and of the NaN that comes of a cell on the background.
+#[inline(always)]
+fn positive(values: Vec4) -> Vec4 {
+    Vec4::select(values.cmpgt(Vec4::ZERO), values, Vec4::ZERO)
 }

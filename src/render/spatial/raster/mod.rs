@@ -14,6 +14,7 @@ mod depth;
 mod draw_list;
 mod faces;
 mod ground;
+mod interior;
 mod lighting;
 mod shade;
 mod shadow;
@@ -45,6 +46,7 @@ use depth::{DepthMap, MultisampleBuffer};
 use draw_list::DrawList;
 pub use draw_list::MAX_FACES;
 use ground::GroundPlane;
+use interior::Interiors;
 use lighting::Lighting;
 use shade::Shader;
 use translucency::Fragments;
@@ -190,10 +192,15 @@ impl<'a> Renderer<'a> {
                 supersampling: supersampling as f64,
             };
             let is_wanted = |(row, _): &(usize, _)| crop.meets_rows(slab * rows + row, 1);
-            pixels.par_chunks_mut(width).enumerate().filter(is_wanted).for_each(|(row, pixels)| {
+            let (wanted, interiors) =
+                (pixels.par_chunks_mut(width).with_min_len(8).enumerate().filter(is_wanted), || {
+                    Interiors::new(&self.draw_list, &samples)
+                });
+            wanted.for_each_init(interiors, |interiors, (row, pixels)| {
                 let mut sums = vec![Vec4::ZERO; width];
-                (0..supersampling)
-                    .for_each(|within| shader.add_row(first - top + row * supersampling + within, &mut sums));
+                (0..supersampling).for_each(|within| {
+                    shader.add_row(first - top + row * supersampling + within, interiors, &mut sums)
+                });
                 // Runs of background are common, and need encoding only once.
                 let mut last = (Vec4::NAN, [0; 4]);
                 for (pixel, sum) in pixels.iter_mut().zip(sums) {

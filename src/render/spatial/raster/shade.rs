@@ -7,17 +7,15 @@ use glam::{DVec2, DVec3, Vec3, Vec4};
 
 use super::ambient_occlusion::AmbientOcclusion;
 use super::depth::{self, MultisampleBuffer};
-use super::draw_list::{DrawKind, DrawList};
+use super::draw_list::{DrawKind, DrawList, Drawable};
 use super::ground::GroundPlane;
+use super::interior::{InteriorPixel, Interiors, TOGETHER};
 use super::lighting::{Lighting, ShadingPoint};
 use super::translucency::Fragments;
 use crate::geometry::{Finish, SurfacePoint};
 use crate::render::spatial::atmosphere::Atmosphere;
 use crate::render::spatial::hit::{self, Hit};
 use crate::render::spatial::srgb;
-
-/// In pixels, the greatest difference in depth among samples that are lit together.
-const TOGETHER: f64 = 6.0;
 
 pub struct Shader<'a> {
     pub draw_list: &'a DrawList<'a>,
@@ -53,12 +51,22 @@ struct Group {
 
 impl Shader<'_> {
     /// Adds each pixel's premultiplied linear colour to `pixels`, `supersampling` of them to one.
-    pub fn add_row(&self, row: usize, pixels: &mut [Vec4]) {
+    pub fn add_row(&self, row: usize, interiors: &mut Interiors, pixels: &mut [Vec4]) {
         let share = self.supersampling as usize;
-        let Some(fragments) = self.fragments else { return self.add_opaque(row, pixels, share) };
-        let (mut own, view) = (vec![Vec4::ZERO; self.samples.width], &self.samples.view);
-        self.add_opaque(row, &mut own, 1);
-        fragments.blend(row, self.draw_list, &mut own, |drawable, triangle, seen| {
+        if share == 1 && self.fragments.is_none() {
+            return self.add_opaque(row, interiors, pixels);
+        }
+        let mut own = vec![Vec4::ZERO; self.samples.width];
+        self.add_opaque(row, interiors, &mut own);
+        self.fragments.into_iter().for_each(|fragments| self.blend(fragments, row, &mut own));
+        for (pixel, colors) in pixels.iter_mut().zip(own.chunks(share)) {
+            colors.iter().for_each(|color| *pixel += *color);
+        }
+    }
+
+    fn blend(&self, fragments: &Fragments, row: usize, pixels: &mut [Vec4]) {
+        let view = &self.samples.view;
+        fragments.blend(row, self.draw_list, pixels, |drawable, triangle, seen| {
             let (DrawKind::Faces(surface, mesh), position) = (drawable.kind, view.unproject(seen)) else {
                 return Vec4::ZERO;
             };
@@ -72,17 +80,24 @@ impl Shader<'_> {
                 view,
             )
         });
-        own.into_iter().enumerate().for_each(|(column, color)| pixels[column / share] += color);
     }
 
-    /// The same without translucent faces, and `share` of the pixels to one.
-    fn add_opaque(&self, row: usize, pixels: &mut [Vec4], share: usize) {
+    /// Adds the colours of one row of the buffer, without translucent faces.
+    fn add_opaque(&self, row: usize, interiors: &mut Interiors, pixels: &mut [Vec4]) {
         let (mut groups, mut grounds) = (Vec::with_capacity(self.samples.width), Vec::new());
         let plain = self.atmosphere.plain();
-        for column in 0..self.samples.width {
-            let (sky, ground) = self.gather(column, row, &mut groups);
+        for (column, color) in pixels.iter_mut().enumerate() {
+            let (sky, ground) = if self.samples.pixel(column, row)[0] == [0; 4] && self.samples.ground.is_none() {
+                (1.0, None)
+            } else if let Some(pixel) = interiors.pixel(column, row, |drawable| self.shows(drawable)) {
+                let InteriorPixel { drawable, seen, position, hit } = pixel;
+                groups.push(Group { column, drawable, weight: 4.0, seen, position, hit, water_transmittance: None });
+                continue;
+            } else {
+                self.gather(column, row, &mut groups)
+            };
             if sky > 0.0 && !self.is_cut_out {
-                pixels[column / share] += plain.unwrap_or_else(|| {
+                *color += plain.unwrap_or_else(|| {
                     self.atmosphere.behind(self.in_whole(DVec2::new(column as f64, row as f64) + 0.5))
                 }) * sky;
             }
@@ -99,13 +114,13 @@ impl Shader<'_> {
                     .into_iter()
                     .for_each(|bottom| *bottom += light.extend(1.0) * clear * weight),
                 None => {
-                    pixels[group.column / share] +=
+                    pixels[group.column] +=
                         self.atmosphere.through_haze(light, group.position, &self.samples.view) * weight
                 }
             }
         }
         for (column, seen, weight) in grounds {
-            pixels[column / share] += self.ground(seen, bottoms[column] / weight) * weight;
+            pixels[column] += self.ground(seen, bottoms[column] / weight) * weight;
         }
     }
 
@@ -113,9 +128,14 @@ impl Shader<'_> {
         (place + DVec2::Y * self.top) / self.supersampling
     }
 
+    #[inline]
+    fn shows(&self, drawable: &Drawable) -> bool {
+        drawable.material.finish != Finish::Wire && self.only.is_none_or(|only| only == drawable.shape)
+    }
+
     /// Sorts a pixel's samples into groups, and adds those. Returns the share of the pixel that shows the sky, and a
     /// sample of the ground with its share.
-    #[inline]
+    #[inline(never)]
     fn gather(&self, column: usize, row: usize, groups: &mut Vec<Group>) -> (f32, Option<(DVec3, f32)>) {
         let (samples, view, first) = (self.samples, &self.samples.view, groups.len());
         let (mut sky, mut ground, mut last) = (0.0, None::<(DVec3, f32)>, None::<(u32, Hit)>);
@@ -138,12 +158,12 @@ impl Shader<'_> {
             }
             let number = self.draw_list.drawable(id);
             let drawable = &self.draw_list.drawables[number];
-            if drawable.material.finish == Finish::Wire || self.only.is_some_and(|only| only != drawable.shape) {
+            if !self.shows(drawable) {
                 sky += if water_transmittance.is_none() { 0.25 } else { 0.0 };
                 continue;
             }
             // A colour that can jump within a pixel must be evaluated at every sample.
-            let shares = drawable.material.field.as_ref().is_none_or(|field| !field.has_edges());
+            let shares = !drawable.material.has_edges();
             let is_near = |group: &&mut Group| {
                 let gap = view.nearer_by(seen.z, TOGETHER) - seen.z;
                 shares
@@ -218,7 +238,7 @@ impl Shader<'_> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn shading_point(&self, seen: DVec3, position: DVec3, normal: Vec3, face_normal: Vec3) -> ShadingPoint {
         let view = &self.samples.view;
         let sky_visibility = self
