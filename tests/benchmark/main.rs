@@ -14,14 +14,22 @@ const RUNS: usize = 5;
 /// A name, a scene, frac's flags, and the scene's `level` at the usual size and at one of six to sixteen times the output.
 type Job = (&'static str, &'static str, &'static str, [u32; 2]);
 
-const JOBS: [Job; 20] = [
+const JOBS: [Job; 28] = [
     ("small", "koch", "-o a.svg", [3, 5]),
     ("koch", "koch", "-o a.svg", [9, 11]),
     ("dragon", "dragon", "-o a.png", [20, 24]),
     ("plant", "plant", "-o a.svg", [11, 13]),
+    ("tree", "trees", "-o a.svg", [19, 22]),
+    ("parametric", "trees", "-o a.svg -D form=1", [19, 22]),
+    ("stochastic", "trees", "-o a.svg -D form=2", [19, 22]),
     ("shapes", "shapes", "-o a.png", [20, 24]),
     ("random-shapes", "shapes", "-o a.png -D sway=5", [20, 23]),
     ("mandelbrot", "mandelbrot", "-o a.png", [2048, 6500]),
+    ("square", "maps", "-o a.png", [1024, 3200]),
+    ("cube", "maps", "-o a.png -D form=1", [1024, 3200]),
+    ("eighth-power", "maps", "-o a.png -D form=2", [1024, 3200]),
+    ("full-cubic", "maps", "-o a.png -D form=3", [1024, 3200]),
+    ("sine", "maps", "-o a.png -D form=4", [256, 800]),
     ("deep", "deep", "-o a.png", [1024, 3200]),
     ("attractor", "attractor", "-o a.png", [2_000_000, 20_000_000]),
     ("heights", "terrain", "-o a.png --format heightmap", [12, 14]),
