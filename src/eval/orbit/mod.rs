@@ -11,10 +11,12 @@ mod polynomial;
 pub mod recurrence;
 mod round;
 
+use std::ops::Range;
+
 use fearless_simd::{Level, dispatch};
 use glam::{DVec3, DVec4};
 
-use super::formula::{LANES, Machine, Program, Register, Samples, bits_as_bytes};
+use super::formula::{LANES, Lanes, Machine, Program, Register, Samples, bits_as_bytes};
 use crate::ir::{Binary, Formula, Orbit, Step, orbit_input};
 pub use ends::{Ends, OrbitEnd};
 use polynomial::PolynomialKernel;
@@ -164,18 +166,27 @@ impl Orbits {
 
     /// Calls `visit` with the number of each orbit, each of its next `steps` steps from 1, and the first item there.
     pub fn trace(&self, from: &Ends, steps: u32, mut visit: impl FnMut(usize, u32, DVec4)) {
+        self.trace_batches(from, steps, |orbits, step, [x, y, z, w]| {
+            orbits
+                .enumerate()
+                .for_each(|(lane, orbit)| visit(orbit, step, DVec4::new(x[lane], y[lane], z[lane], w[lane])));
+            true
+        });
+    }
+
+    /// The same for a batch of orbits at a time, for as long as `visit` returns true for that batch.
+    fn trace_batches(&self, from: &Ends, steps: u32, mut visit: impl FnMut(Range<usize>, u32, [&Lanes; 4]) -> bool) {
         let (active, mut machine) = (self.prepare(&self.setup, &from.samples, Some(from)), Machine::new(&self.map));
         for first in (0..active.count).step_by(LANES) {
             active.load(first, &mut machine);
             for step in 1..=steps {
                 machine.run_again();
                 (0..self.columns.count).for_each(|column| machine.registers[column].0 = *machine.output(column));
-                let parts = [0, 1, 2, 3].map(|axis| match axis < self.columns.parts {
-                    true => &machine.registers[axis],
-                    false => &Register::ZERO,
-                });
-                for lane in 0..LANES.min(active.count - first) {
-                    visit(first + lane, step, DVec4::from_array(parts.map(|part| part.0[lane])));
+                let part = |axis: usize| {
+                    if axis < self.columns.parts { &machine.registers[axis].0 } else { &Register::ZERO.0 }
+                };
+                if !visit(first..active.count.min(first + LANES), step, [part(0), part(1), part(2), part(3)]) {
+                    break;
                 }
             }
         }
@@ -184,15 +195,29 @@ impl Orbits {
     /// For each orbit, the period up to `longest` after which it returns nearest, and the square of that distance.
     /// Returns that are closer than `near` count alike.
     pub fn periods(&self, from: &Ends, longest: u32, near: f64) -> Vec<(u32, f64)> {
-        let mut best = vec![(1, f64::INFINITY); from.each.len()];
-        self.trace(from, longest, |orbit, step, z| {
-            // A multiple of the period comes back a little closer too, so only a far closer return counts.
-            let miss = z.distance_squared(from.each[orbit].z).max(near * near);
-            if 64.0 * miss < best[orbit].1 {
-                best[orbit] = (step, miss);
-            }
+        // A multiple of the period comes back a little closer too, so only a return this much closer counts.
+        const CLOSER: f64 = 64.0;
+        let (count, nearest) = (from.each.len(), near * near);
+        let starts: [Vec<f64>; 4] = std::array::from_fn(|axis| from.each.iter().map(|end| end.z[axis]).collect());
+        let (mut periods, mut misses) = (vec![1; count], vec![f64::INFINITY; count]);
+        self.trace_batches(from, longest, |orbits, step, parts| {
+            dispatch!(Level::new(), _simd => {
+                let (mut squares, mut may_improve) = ([0.0; LANES], false);
+                for (part, starts) in parts.iter().zip(&starts).take(self.columns.parts) {
+                    for ((square, part), start) in squares.iter_mut().zip(*part).zip(&starts[orbits.clone()]) {
+                        *square += (part - start) * (part - start);
+                    }
+                }
+                for ((period, least), square) in periods[orbits.clone()].iter_mut().zip(&mut misses[orbits]).zip(&squares) {
+                    let miss = square.max(nearest);
+                    let is_closer = CLOSER * miss < *least;
+                    (*period, *least) = (if is_closer { step } else { *period }, if is_closer { miss } else { *least });
+                    may_improve |= CLOSER * nearest < *least;
+                }
+                may_improve
+            })
         });
-        best
+        periods.into_iter().zip(misses).collect()
     }
 
     /// Computes each orbit's first state, unless `from` gives it, and its invariant values.

@@ -55,7 +55,6 @@ impl PolynomialKernel {
         Some(Self {
             keeps_k_zero: fixed.iter().all(|values| values.get(3).is_none_or(|k| *k == Real::ZERO))
                 && compiler.instructions.iter().all(keeps_k_zero),
-            reads_iterate: compiler.reads_iterate,
             instructions: compiler.instructions,
             last_term,
             setup: Program::new(&tape.finish(&carried)?),
@@ -72,14 +71,13 @@ struct Compiler<'a> {
     slots: Vec<Option<Slot>>,
     /// The node in the accumulator.
     held: Option<usize>,
-    reads_iterate: bool,
     /// What each register holds at first.
     registers: Vec<Step>,
     instructions: Vec<Instruction>,
 }
 
 impl<'a> Compiler<'a> {
-    /// Each step starts with the iterate in the accumulator, and in the first registers.
+    /// Each step starts with the iterate in the accumulator. It is stored from there only if it is read again.
     fn new(nodes: &'a [Node], columns: usize, registers: Vec<Step>) -> Self {
         let mut uses = vec![0; nodes.len()];
         for node in nodes {
@@ -91,9 +89,9 @@ impl<'a> Compiler<'a> {
                 }
             }
         }
-        let slots = nodes.iter().map(|node| (*node == Node::Iterate).then_some([0, 1, 2, 3])).collect();
+        let slots = vec![None; nodes.len()];
         let held = nodes.iter().position(|node| *node == Node::Iterate);
-        Self { nodes, columns, uses, slots, held, reads_iterate: false, registers, instructions: Vec::new() }
+        Self { nodes, columns, uses, slots, held, registers, instructions: Vec::new() }
     }
 
     /// A slot from each column's register, or else from the value for a new one.
@@ -110,7 +108,11 @@ impl<'a> Compiler<'a> {
 
     /// Makes sure that a node is in registers, and returns those.
     fn store(&mut self, node: usize) -> Slot {
-        self.reads_iterate |= self.nodes[node] == Node::Iterate;
+        if self.nodes[node] == Node::Iterate && self.slots[node].is_none() {
+            let slot = self.slot(|_| Err(0.0));
+            self.instructions.insert(0, Instruction::Store(slot));
+            self.slots[node] = Some(slot);
+        }
         if self.slots[node].is_none() {
             self.load(node);
         }
@@ -129,8 +131,8 @@ impl<'a> Compiler<'a> {
         }
         let is_real = |node: usize| matches!(self.nodes[node], Node::Fixed([_, Real::ZERO, Real::ZERO, Real::ZERO]));
         let instruction = match self.nodes[node] {
+            Node::Iterate | Node::Fixed(_) => Load(self.store(node)),
             _ if self.slots[node].is_some() => Load(self.store(node)),
-            Node::Iterate | Node::Fixed(_) => return,
             Node::Square(a) => {
                 self.load(a);
                 Square
@@ -162,7 +164,8 @@ impl<'a> Compiler<'a> {
         forward: fn(Slot) -> Instruction,
         reversed: fn(Slot) -> Instruction,
     ) -> Instruction {
-        match self.slots[a].is_some() && (self.slots[b].is_none() || self.held == Some(b)) {
+        let is_at_hand = |node: usize| self.slots[node].is_some() || self.nodes[node] == Node::Iterate;
+        match is_at_hand(a) && (!is_at_hand(b) || self.held == Some(b)) {
             true => self.with(b, a, reversed),
             false => self.with(a, b, forward),
         }

@@ -24,6 +24,7 @@ const TOGETHER: usize = 4;
 type Number<S, const COLUMNS: usize> = [<S as Simd>::f64s; COLUMNS];
 /// The registers of those.
 type Slot = [u16; 4];
+const STATE: Slot = [0, 1, 2, 3];
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 enum Instruction {
@@ -48,8 +49,6 @@ pub struct PolynomialKernel {
     pub setup: Program,
     /// It computes nothing, and only lays the registers out: the state, the setup's outputs, and then the rest.
     pub registers: Program,
-    /// Whether the iterate is read from its registers, and not only from the accumulator.
-    reads_iterate: bool,
     /// Whether an iterate without a k part has a successor without one.
     pub keeps_k_zero: bool,
 }
@@ -60,13 +59,10 @@ impl PolynomialKernel {
     pub fn stays<S: Simd, const PARTS: usize>(&self, simd: S, limits: OrbitLimits, registers: &mut [Register]) -> u64 {
         let (width, reach, mut bits) = (S::f64s::LEN, limits.bailout * limits.bailout, 0);
         for first in (0..LANES / width).step_by(TOGETHER) {
-            let mut z = load::<S, PARTS>(simd, registers, [0, 1, 2, 3], first);
+            let mut z = load::<S, PARTS>(simd, registers, STATE, first);
             let mut going = [S::mask64s::splat(simd, true); TOGETHER];
             for _ in 0..limits.iterations {
                 self.step::<S, PARTS, PARTS>(simd, &mut z, registers, first);
-                if self.reads_iterate {
-                    store::<S, PARTS>(&z, registers, [0, 1, 2, 3], first);
-                }
                 let mut any = S::mask64s::splat(simd, false);
                 for vector in 0..TOGETHER {
                     going[vector] &= length_squared::<S, PARTS>(z[vector]).simd_le(reach);
@@ -96,10 +92,10 @@ impl PolynomialKernel {
         present: u64,
         steps: &mut Register,
     ) -> u64 {
-        let (width, tests, mut ends, mut bits) = (S::f64s::LEN, round.tests(simd), [Register::ZERO; COLUMNS], 0);
+        let (width, tests, mut bits) = (S::f64s::LEN, round.tests(simd), 0);
         for first in (0..LANES / width).step_by(TOGETHER).take_while(|first| present >> (first * width) != 0) {
-            let mut z = load::<S, COLUMNS>(simd, registers, [0, 1, 2, 3], first);
-            let starts = load::<S, PARTS>(simd, registers, [0, 1, 2, 3], first);
+            let mut z = load::<S, COLUMNS>(simd, registers, STATE, first);
+            let starts = load::<S, PARTS>(simd, registers, STATE, first);
             // The lanes are kept in a word, which takes none of the vector registers.
             let mut going = present >> (first * width) & first_lanes(TOGETHER * width);
             for step in 0..round.steps {
@@ -117,14 +113,11 @@ impl PolynomialKernel {
                 }
                 let ending = if step + 1 == round.steps { going } else { going & !goes_on };
                 going &= goes_on;
-                if self.reads_iterate {
-                    store::<S, COLUMNS>(&z, registers, [0, 1, 2, 3], first);
-                }
                 if ending != 0 {
                     let count = S::f64s::splat(simd, (step as i32 + 1).into());
                     for (vector, z) in z.iter().enumerate() {
                         let (is_ending, vector) = (mask_of(simd, ending, vector), first + vector);
-                        for (register, &value) in ends.iter_mut().zip(z) {
+                        for (register, &value) in registers[..COLUMNS].iter_mut().zip(z) {
                             register.set::<S>(vector, is_ending.select(value, register.get(simd, vector)));
                         }
                         steps.set::<S>(vector, is_ending.select(count, steps.get(simd, vector)));
@@ -136,7 +129,6 @@ impl PolynomialKernel {
             }
             bits |= going << (first * width);
         }
-        registers[..COLUMNS].copy_from_slice(&ends);
         bits
     }
 
