@@ -1,10 +1,10 @@
 //! L-systems, as in Prusinkiewicz and Lindenmayer's *The Algorithmic Beauty of Plants*.
 //!
-//! [`derivation`] yields the derived word one symbol at a time, and [`turtle`] interprets it. Only context-sensitive
-//! rules need the word in memory, and [`context`] derives those. [`forecast`] predicts the size beforehand. Random
-//! choices are keyed by a symbol's place in the derivation tree, so both ways of deriving give the same word.
+//! [`derivation`] yields the derived word one symbol at a time, [`passages`] shares that among threads, and [`turtle`]
+//! interprets it. Only context-sensitive rules need the word in memory, and [`context`] derives those. [`forecast`]
+//! predicts the size beforehand. Random choices are keyed by a symbol's place in the derivation tree, so every way of
+//! deriving gives the same word.
 
-mod action;
 mod context;
 mod derivation;
 mod forecast;

@@ -6,7 +6,7 @@
 
 use super::derivation::{Cursor, Derivation};
 use super::grammar::{DerivationError, ModuleString};
-use super::turtle::{Command, TurtleInterpreter};
+use super::turtle::{Command, ScriptWriter, TurtleInterpreter};
 
 /// The most symbols that one symbol of a passage may make, and the most steps that it is given for that.
 const MOST_FROM_ONE: usize = 512;
@@ -68,8 +68,10 @@ impl Passages {
     }
 
     pub fn script(&self, passage: &ModuleString, interpreter: &TurtleInterpreter) -> Result<Script, DerivationError> {
-        let mut script =
-            interpreter.script(passage.symbols.iter().map(|&(symbol, _)| self.sizes[symbol as usize]).sum());
+        let mut script = ScriptWriter::new(
+            interpreter,
+            passage.symbols.iter().map(|&(symbol, _)| self.sizes[symbol as usize]).sum(),
+        );
         let work = self
             .derivation
             .finish(passage, self.step, |symbol, arguments| script.add(symbol, arguments.first().copied()))?;

@@ -105,12 +105,45 @@ impl TurtleSink for Polylines {
 /// The state in which a block starts, and the count of segments before it.
 type Checkpoint = (Cursor, Turtle, usize);
 
+/// What is kept of the blocks of lines.
+#[derive(Default)]
+struct Blocks {
+    /// One for each block, and last one for the end of the word.
+    checkpoints: Vec<Checkpoint>,
+    /// The first blocks themselves, and how many more points may join them.
+    held: Vec<Polylines>,
+    room: usize,
+    /// The fewest segments in a block.
+    length: usize,
+}
+
+impl Blocks {
+    /// Starts another block here, if the last is long enough.
+    fn consider(&mut self, cursor: Cursor, turtle: &Turtle, collector: &mut Collector) {
+        // A checkpoint copies both stacks. Where those are deep, it must stand for more segments to be worth its memory.
+        let since = self.checkpoints.last().map_or(0, |(.., before)| collector.segments - before);
+        if since < self.length.max(16 * (cursor.size() + turtle.size())) {
+            return;
+        }
+        self.checkpoints.push((cursor, turtle.clone(), collector.segments));
+        if let Some(mut lines) = collector.lines.take() {
+            lines.points.shrink_to_fit();
+            self.room = self.room.saturating_sub(lines.points.len());
+            self.held.push(lines);
+            collector.lines = (self.room > 0).then(Polylines::default);
+        }
+        if self.checkpoints.len() > MOST_BLOCKS {
+            let checkpoints = self.checkpoints.drain(..).step_by(2).collect();
+            *self = Self { checkpoints, held: Vec::new(), room: 0, length: 2 * self.length };
+            collector.lines = None;
+        }
+    }
+}
+
 pub struct TurtlePath {
     passages: Passages,
     interpreter: TurtleInterpreter,
-    checkpoints: Vec<Checkpoint>,
-    /// The first blocks.
-    held: Vec<Polylines>,
+    blocks: Blocks,
 }
 
 impl TurtlePath {
@@ -127,7 +160,7 @@ impl TurtlePath {
         let system = &derivation.grammar.system;
         let (radius, has_faces) = (system.radius(), system.radius().is_some() || system.has_polygons());
         let passages = Passages::new(derivation, &interpreter);
-        let mut path = Self { passages, interpreter, checkpoints: Vec::new(), held: Vec::new() };
+        let mut path = Self { passages, interpreter, blocks: Blocks::default() };
         // Faces are stored, so they are counted first: a system that passes the limit is then refused in little memory.
         if has_faces {
             path.pass(&mut Collector::new(radius, growth, true), limit)?;
@@ -135,7 +168,7 @@ impl TurtlePath {
         let mut collector = Collector::new(radius, growth, false);
         // Motifs are as quick to copy as stored lines are.
         collector.lines = (radius.is_none() && !path.interpreter.has_motifs()).then(Polylines::default);
-        (path.checkpoints, path.held) = path.pass(&mut collector, limit)?;
+        path.blocks = path.pass(&mut collector, limit)?;
         Ok((path, collector))
     }
 
@@ -154,56 +187,34 @@ impl TurtlePath {
         passages.into_par_iter().map(|(before, passage)| (before, script(passage))).collect()
     }
 
-    /// Walks the whole word, while the passages ahead are derived. Returns the checkpoints, and the first blocks.
-    fn pass(
-        &self,
-        collector: &mut Collector,
-        limit: SizeLimit,
-    ) -> Result<(Vec<Checkpoint>, Vec<Polylines>), DerivationError> {
+    /// Walks the whole word, while the passages ahead are derived.
+    fn pass(&self, collector: &mut Collector, limit: SizeLimit) -> Result<Blocks, DerivationError> {
         let derivation = self.passages.derivation();
-        let (mut cursor, mut turtle) = (derivation.start(), self.interpreter.start());
-        let (mut checkpoints, mut held) = (vec![(cursor.clone(), turtle.clone(), 0)], Vec::new());
-        let (allowed, most_held) = (limit.left(), MOST_HELD.min(limit.budget.memory / MEMORY_FOR_EACH) as usize);
-        let (mut block, mut work, mut points) = (BLOCK, 0, 0);
+        let (mut cursor, mut turtle, mut work) = (derivation.start(), self.interpreter.start(), 0);
+        let mut blocks = Blocks {
+            checkpoints: vec![(cursor.clone(), turtle.clone(), 0)],
+            held: Vec::new(),
+            room: MOST_HELD.min(limit.budget.memory / MEMORY_FOR_EACH) as usize,
+            length: BLOCK,
+        };
         let mut follow = |(before, script): (Cursor, Result<Script, DerivationError>)| {
             let script = script?;
             work += script.work;
             derivation.allows(before.work() + work).then_some(()).ok_or(DerivationError::TooMuchWork)?;
-            // A checkpoint copies both stacks. Where those are deep, it must stand for more segments to be worth its
-            // memory.
-            let since = collector.segments - checkpoints[checkpoints.len() - 1].2;
-            if since >= block.max(16 * (before.size() + turtle.size())) {
-                checkpoints.push((before, turtle.clone(), collector.segments));
-                if let Some(mut lines) = collector.lines.take() {
-                    lines.points.shrink_to_fit();
-                    points += lines.points.len();
-                    held.push(lines);
-                    collector.lines = (points < most_held).then(Polylines::default);
-                }
-            }
-            if checkpoints.len() > MOST_BLOCKS {
-                (checkpoints, block) = (std::mem::take(&mut checkpoints).into_iter().step_by(2).collect(), 2 * block);
-                held.clear();
-            }
+            blocks.consider(before, &turtle, collector);
             script.commands.into_iter().for_each(|command| self.interpreter.perform(&mut turtle, command, collector));
-            (collector.count() <= allowed).then_some(()).ok_or(DerivationError::TooManySegments)
+            (collector.count() <= limit.left()).then_some(()).ok_or(DerivationError::TooManySegments)
         };
         let mut ready = self.scripts(&mut cursor);
         while !ready.is_empty() {
-            let (is_fine, is_alone) = (ready.iter().all(|(_, script)| script.is_ok()), ready.len() == 1);
-            let (follow_all, next) = (
-                || ready.into_iter().try_for_each(&mut follow),
-                || if is_fine { self.scripts(&mut cursor) } else { Vec::new() },
-            );
-            // A short word is not worth waking another thread for.
-            let (followed, next) =
-                if is_alone { ({ follow_all }(), Vec::new()) } else { rayon::join(follow_all, next) };
-            followed?;
-            ready = next;
+            let has_failed = ready.iter().any(|(_, script)| script.is_err());
+            let derive_more = || if has_failed { Vec::new() } else { self.scripts(&mut cursor) };
+            let (followed, more) = rayon::join(|| ready.into_iter().try_for_each(&mut follow), derive_more);
+            ready = followed.map(|()| more)?;
         }
-        held.extend(collector.lines.take());
-        checkpoints.push((cursor, turtle, collector.segments));
-        Ok((checkpoints, held))
+        blocks.held.extend(collector.lines.take());
+        blocks.checkpoints.push((cursor, turtle, collector.segments));
+        Ok(blocks)
     }
 
     /// The way to each of a block's segments.
@@ -220,8 +231,8 @@ impl TurtlePath {
         new_sink: impl Fn(usize) -> S,
         count: impl Fn(&S) -> usize,
     ) -> Option<S> {
-        let (mut cursor, mut turtle, before) = self.checkpoints[index].clone();
-        let segments = self.checkpoints[index + 1].2 - before;
+        let (mut cursor, mut turtle, before) = self.blocks.checkpoints[index].clone();
+        let segments = self.blocks.checkpoints[index + 1].2 - before;
         let mut sink = new_sink(segments);
         while count(&sink) < segments {
             let passage = self.passages.next(&mut cursor).ok().filter(|passage| !passage.symbols.is_empty())?;
@@ -234,7 +245,7 @@ impl TurtlePath {
 
 impl LineSource for TurtlePath {
     fn blocks(&self) -> usize {
-        self.checkpoints.len() - 1
+        self.blocks.checkpoints.len() - 1
     }
 
     fn block(&self, index: usize) -> Option<Polylines> {
@@ -243,6 +254,6 @@ impl LineSource for TurtlePath {
             lines.points.reserve(segments + 1);
             lines
         };
-        self.held.get(index).cloned().or_else(|| self.replay(index, with_room, Polylines::segments))
+        self.blocks.held.get(index).cloned().or_else(|| self.replay(index, with_room, Polylines::segments))
     }
 }

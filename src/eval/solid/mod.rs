@@ -136,7 +136,7 @@ fn evaluate(object: &Object, solid: &Solid, context: Context) -> Result<Evaluate
         context.progress.begin("meshing", 0);
         let mesh = if is_smooth { mesher.bisected(&body, solid.bounds[1]) } else { mesher.voxels() };
         let phases = (!palette.is_empty()).then(|| mesher.phases(is_smooth));
-        // The normals take the place of the bricks in memory.
+        // The bricks are freed first, so that they and the normals are never held together.
         drop(mesher);
         drop(boundary);
         let mesh = if is_smooth { mesh.smoothed() } else { mesh };

@@ -3,11 +3,15 @@
 //! The turtle has a position and an orthonormal frame, which turns, pitches and rolls rotate. Brackets push and pop its
 //! state. Each symbol's action is looked up once, and what the turtle draws goes to a [`TurtleSink`].
 
+mod action;
+mod script;
+
 use glam::{DMat3, DVec2, DVec3};
 
-use super::action::{AHEAD, Action, LEFT, fractint, usual};
 use super::motif::Motif;
 use crate::ir::{Dialect, Generator, LSystem, Symbol, Turtle as TurtleSettings, direction};
+use action::{AHEAD, Action, LEFT, fractint, usual};
+pub use script::ScriptWriter;
 
 /// A symbol with its first argument, which takes the place of the usual step or angle.
 #[derive(Clone, Copy)]
@@ -16,48 +20,6 @@ pub struct Command {
     argument: Option<f64>,
     /// For a turn, its cosine and sine.
     turn: DVec2,
-}
-
-/// Collects commands, without those that can have no effect (a peephole optimiser). In a tree, the branches at the tips
-/// draw nothing, and they are half of all branches.
-pub struct ScriptWriter<'a> {
-    interpreter: &'a TurtleInterpreter,
-    symbols: Vec<(u32, Option<f64>)>,
-    /// The branches that have been opened here, and not yet closed.
-    open: usize,
-}
-
-impl ScriptWriter<'_> {
-    #[inline(always)]
-    pub fn add(&mut self, symbol: u32, argument: Option<f64>) {
-        let action = |&(symbol, _): &(u32, _)| self.interpreter.actions[symbol as usize];
-        match action(&(symbol, None)) {
-            Action::Nothing => return,
-            Action::Save => self.open += 1,
-            Action::Restore if self.open > 0 => {
-                self.open -= 1;
-                while self.symbols.pop_if(|last| action(last).only_adjusts()).is_some() {}
-                if self.symbols.pop_if(|last| matches!(action(last), Action::Save)).is_some() {
-                    return;
-                }
-            }
-            _ => {}
-        }
-        self.symbols.push((symbol, argument));
-    }
-
-    pub fn commands(self) -> Vec<Command> {
-        // A symbol often turns by the same angle as it did before.
-        let mut known = [Command { symbol: u32::MAX, argument: None, turn: DVec2::X }; 16];
-        let command = |&(symbol, argument): &(u32, Option<f64>)| {
-            let last = &mut known[symbol as usize % 16];
-            if (last.symbol, last.argument.map(f64::to_bits)) != (symbol, argument.map(f64::to_bits)) {
-                *last = self.interpreter.command(symbol, argument);
-            }
-            Command { symbol, argument, turn: last.turn }
-        };
-        self.symbols.iter().map(command).collect()
-    }
 }
 
 /// All that a bracket saves.
@@ -217,10 +179,6 @@ impl TurtleInterpreter {
             Action::DrawMotif(number) => 1 + 8 * self.motifs[number].lines.segments(),
             _ => 1,
         }
-    }
-
-    pub fn script(&self, expected: usize) -> ScriptWriter<'_> {
-        ScriptWriter { interpreter: self, symbols: Vec::with_capacity(expected), open: 0 }
     }
 
     #[inline(always)]
