@@ -7,7 +7,7 @@ use fearless_simd::{f32x16, mask32x16, u32x16};
 use glam::{DVec2, DVec3, Vec4};
 
 use super::draw_list::{DrawList, Layer};
-use super::tiles::{self, Bands, SampleTarget, SampleWriter, TILE, Tiles, sortable, unsortable};
+use super::tiles::{self, Bands, FarthestSamples, SampleTarget, SampleWriter, TILE, Tiles, sortable, unsortable};
 use super::triangles::SAMPLE_OFFSETS;
 use crate::render::spatial::projection::Projection;
 
@@ -117,6 +117,10 @@ impl SampleTarget for BeyondGround<Bands<'_, 4>> {
 
     fn writer(&self) -> impl SampleWriter {
         BeyondGround { samples: self.samples.writer(), ground: self.ground, view: self.view }
+    }
+
+    fn farthest(&self) -> Option<FarthestSamples> {
+        self.samples.farthest()
     }
 }
 

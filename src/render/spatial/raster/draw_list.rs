@@ -8,14 +8,13 @@ use glam::{DAffine3, DVec2, DVec3};
 use rayon::prelude::*;
 use tiny_skia::{FillRule, Mask, Transform};
 
+use super::culling::{CLUSTER, Clusters};
 use super::faces::Faces;
 use super::tiles::{SampleTarget, SampleWriter};
 use super::triangles::{Rasterizer, SAMPLE_OFFSETS};
 use crate::geometry::ColoredPoint;
 use crate::geometry::palette::distinct;
-use crate::geometry::{
-    self, Bounds, Drawing, Face, Finish, Item, Material, Mesh, PointCloud, Points, Rgba, Shape, Surface,
-};
+use crate::geometry::{self, Bounds, Drawing, Finish, Item, Material, Mesh, PointCloud, Points, Rgba, Shape, Surface};
 use crate::ir::color_of_bytes;
 use crate::render::clip::{self, Fills};
 use crate::render::spatial::camera::Shot;
@@ -24,8 +23,6 @@ use crate::render::spatial::{SPLAT, sheet_lift};
 
 /// The faces in one task.
 const TASK: usize = 1 << 12;
-/// The faces that are culled together, in a mesh of more than a few tasks.
-const CLUSTER: usize = 256;
 
 #[derive(Clone, Copy)]
 pub enum DrawKind<'a> {
@@ -57,8 +54,8 @@ pub struct Drawable<'a> {
     palette: Vec<u32>,
     /// Of its mesh as that is stored.
     own_bounds: Bounds,
-    /// The same for each run of faces, if the mesh is large. A near shadow map misses most of them.
-    cluster_bounds: Vec<Bounds>,
+    /// Only a large mesh has them.
+    clusters: Option<Clusters>,
 }
 
 pub struct DrawList<'a> {
@@ -81,16 +78,6 @@ fn packed([red, green, blue]: [u8; 3]) -> u32 {
 }
 
 impl DrawKind<'_> {
-    fn cluster_bounds(self) -> Vec<Bounds> {
-        let Self::Faces(_, mesh) = self else { return Vec::new() };
-        let of_cluster = |faces: &[Face]| {
-            let of_face =
-                |face: &Face| Bounds::of(face.padded().into_iter().map(|corner| mesh.points[corner as usize]));
-            faces.iter().map(of_face).fold(Bounds::EMPTY, Bounds::union)
-        };
-        if mesh.faces.len() > 16 * TASK { mesh.faces.par_chunks(CLUSTER).map(of_cluster).collect() } else { Vec::new() }
-    }
-
     fn palette(self) -> Vec<u32> {
         match self {
             Self::Splats(cloud, _) if cloud.points.is_varied => {
@@ -121,10 +108,14 @@ impl<'a> DrawList<'a> {
                 }
                 _ => continue,
             };
-            let own_bounds = shape.surface().map_or_else(|| shape.bounds(), |surface| surface.mesh.bounds());
+            let clusters = shape.surface().and_then(|surface| Clusters::of(surface.mesh.whole()));
+            let own_bounds = match (&clusters, shape.surface()) {
+                (Some(clusters), _) => clusters.bounds,
+                (None, Some(surface)) => surface.mesh.bounds(),
+                (None, None) => shape.bounds(),
+            };
             let palette = kind.palette();
             let ids = shape.surface().map_or(palette.len().max(1), |surface| 2 * surface.face_count());
-            let cluster_bounds = kind.cluster_bounds();
             drawables.push(Drawable {
                 kind,
                 item,
@@ -133,7 +124,7 @@ impl<'a> DrawList<'a> {
                 material,
                 palette,
                 own_bounds,
-                cluster_bounds,
+                clusters,
             });
             next += ids as u32;
         }
@@ -209,15 +200,28 @@ impl Drawable<'_> {
             let is_whole = view.axes.determinant() > 0.0
                 && reach.iter().all(|corner| view.near.is_none_or(|near| corner.z > near));
             let skips_backs = surface.is_watertight && is_whole && !surface.is_translucent();
-            let (points, instance) = (&mesh.points[..], Some(instance).filter(|_| !surface.instances.is_empty()));
-            let draw_some = |(chunk, faces): (usize, &[Face])| {
-                if self.cluster_bounds.get(chunk).is_some_and(|bounds| view.misses(bounds.corners().map(relative))) {
-                    return;
-                }
-                let first_id = self.first_id + 2 * (number * mesh.faces.len() + chunk * CLUSTER) as u32;
-                raster.faces(Faces { faces, points, instance, first_id, skips_backs });
+            let all = Faces {
+                faces: &mesh.faces,
+                points: &mesh.points,
+                instance: Some(instance).filter(|_| !surface.instances.is_empty()),
+                first_id: self.first_id + 2 * (number * mesh.faces.len()) as u32,
+                skips_backs,
             };
-            mesh.faces.par_chunks(CLUSTER).with_min_len(TASK / CLUSTER).enumerate().for_each(draw_some);
+            let draw = |is_wanted: &(dyn Fn(usize) -> bool + Sync)| {
+                mesh.faces.par_chunks(TASK).enumerate().for_each(|(task, faces)| {
+                    let clusters = (task * TASK / CLUSTER..).zip(faces.chunks(CLUSTER));
+                    let wanted = clusters.filter(|&(cluster, _)| is_wanted(cluster));
+                    raster.faces(wanted.map(|(cluster, faces)| Faces {
+                        faces,
+                        first_id: all.first_id + (2 * CLUSTER * cluster) as u32,
+                        ..all
+                    }))
+                })
+            };
+            match &self.clusters {
+                Some(clusters) => raster.cull(clusters, instance, draw),
+                None => draw(&|_| true),
+            }
         };
         surface.placements().par_iter().enumerate().for_each(draw_instance);
     }

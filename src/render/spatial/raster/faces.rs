@@ -32,11 +32,13 @@ pub struct Faces<'a> {
 type Corners<S> = [[f32x16<S>; 3]; 4];
 
 impl<T: SampleTarget> Rasterizer<'_, T> {
-    pub fn faces(&self, faces: Faces) {
+    pub fn faces<'a>(&self, runs: impl Iterator<Item = Faces<'a>>) {
         let mut writer = self.target.writer();
-        dispatch!(Level::new(), simd => for (index, batch) in faces.faces.chunks(BATCH).enumerate() {
-            let first_id = faces.first_id + (2 * BATCH * index) as u32;
-            self.batch(simd, Faces { faces: batch, first_id, ..faces }, &mut writer);
+        dispatch!(Level::new(), simd => for run in runs {
+            for (index, faces) in run.faces.chunks(BATCH).enumerate() {
+                let first_id = run.first_id + (2 * BATCH * index) as u32;
+                self.batch(simd, Faces { faces, first_id, ..run }, &mut writer);
+            }
         });
     }
 

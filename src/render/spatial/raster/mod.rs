@@ -1,6 +1,6 @@
 //! The rasteriser for scenes in space: a z-buffer with deferred shading.
 //!
-//! 1. [`draw_list`] gives every triangle an id.
+//! 1. [`draw_list`] gives every triangle an id, and [`culling`] leaves out many that cannot show.
 //! 2. [`faces`] and [`triangles`] write depths and ids into the [`tiles`] of a multisampled buffer. All threads share
 //!    it, and the nearest sample wins whatever the order.
 //! 3. [`shade`] lights each pixel, with [`shadow`] maps, [`ambient_occlusion`], the [`ground`] and the atmosphere.
@@ -10,6 +10,7 @@
 //! For SVG, [`vector`] sorts faces instead of sampling them, with the same camera and lights.
 
 mod ambient_occlusion;
+mod culling;
 mod depth;
 mod draw_list;
 mod faces;

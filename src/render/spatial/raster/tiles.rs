@@ -7,7 +7,8 @@
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use fearless_simd::prelude::*;
-use fearless_simd::{f32x16, i32x16, mask32x16, u32x16};
+use fearless_simd::{Level, dispatch, f32x16, i32x16, mask32x16, u32x16};
+use rayon::prelude::*;
 
 /// The samples in a tile.
 pub const TILE: usize = 16;
@@ -25,6 +26,17 @@ pub trait SampleTarget: Sync {
 
     /// What one thread writes through. It must not wait for other threads while it has one.
     fn writer(&self) -> impl SampleWriter;
+
+    /// What has been drawn so far, if that hides whatever is drawn behind it.
+    fn farthest(&self) -> Option<FarthestSamples> {
+        None
+    }
+}
+
+/// The farthest sample in each tile, as [`sortable`] gives it, by rows.
+pub struct FarthestSamples {
+    pub columns: usize,
+    pub nearness: Vec<u32>,
 }
 
 pub trait SampleWriter {
@@ -113,8 +125,9 @@ impl<const ROWS: usize> Tiles<ROWS> {
     pub fn bands<'a>(&'a mut self) -> Bands<'a, ROWS> {
         let band =
             |words: &'a mut [u32]| Mutex::new(Band { is_touched: vec![false; words.len().div_ceil(PAGE)], words });
+        let end = self.first + self.words.len() - TILE;
         Bands {
-            bands: self.words[self.first..].chunks_mut(BAND * self.stride).map(band).collect(),
+            bands: self.words[self.first..end].chunks_mut(BAND * self.stride).map(band).collect(),
             stride: self.stride,
         }
     }
@@ -137,6 +150,22 @@ impl<const ROWS: usize> SampleTarget for Bands<'_, ROWS> {
     #[inline]
     fn writer(&self) -> impl SampleWriter {
         BandWriter { all: self, number: usize::MAX, held: None }
+    }
+
+    fn farthest(&self) -> Option<FarthestSamples> {
+        let of_band = |band: &Mutex<Band>| {
+            let Band { words, is_touched } = &*band.lock().unwrap_or_else(PoisonError::into_inner);
+            let mut farthest = vec![0; words.len() / Tiles::<ROWS>::WORDS];
+            let pages = farthest.chunks_mut(PAGE / Tiles::<ROWS>::WORDS).zip(words.chunks(PAGE)).zip(is_touched);
+            dispatch!(Level::new(), _simd => for ((farthest, page), _) in pages.filter(|(_, is_touched)| **is_touched) {
+                for (farthest, tile) in farthest.iter_mut().zip(page.chunks_exact(Tiles::<ROWS>::WORDS)) {
+                    *farthest = tile[..TILE].iter().fold(u32::MAX, |least, &bits| least.min(bits));
+                }
+            });
+            farthest
+        };
+        let nearness = self.bands.par_iter().map(of_band).collect::<Vec<_>>().concat();
+        Some(FarthestSamples { columns: self.stride / Tiles::<ROWS>::WORDS, nearness })
     }
 }
 
