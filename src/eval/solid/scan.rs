@@ -104,9 +104,12 @@ impl Scan {
         let (width, mut start) = (self.size.x as usize, 0);
         let mut insides = vec![false; (width + 2) * (self.size.y as usize + 2)];
         for &(end, label) in self.planes.get(z as usize).into_iter().flatten() {
-            (start..end as usize)
-                .take_while(|_| label > 0)
-                .for_each(|index| insides[(index / width + 1) * (width + 2) + index % width + 1] = true);
+            while label > 0 && start < end as usize {
+                let (row, column) = (start / width, start % width);
+                let length = (end as usize - start).min(width - column);
+                insides[(row + 1) * (width + 2) + column + 1..][..length].fill(true);
+                start += length;
+            }
             start = end as usize;
         }
         insides
@@ -115,12 +118,16 @@ impl Scan {
     /// Each pair of neighbours that differ, as the lower one's cell and the axis along which the other lies.
     pub fn crossings(&self) -> impl Iterator<Item = (IVec3, usize)> {
         const PLANES: i32 = 16;
+        const STRETCH: usize = 64;
         let of_plane = |z: i32| {
             let (here, next, stride, mut found) =
                 (self.insides(z), self.insides(z + 1), self.size.x as usize + 2, Vec::new());
             for (axis, others) in [&here[1..], &here[stride..], &next].into_iter().enumerate() {
-                let differing = here.iter().zip(others).enumerate().filter(|(_, (a, b))| a != b);
-                found.extend(differing.map(|(index, _)| {
+                // Most stretches are alike, and are compared as a whole.
+                let stretches = (0..).step_by(STRETCH).zip(here.chunks(STRETCH).zip(others.chunks(STRETCH)));
+                let unlike =
+                    stretches.filter(|(_, (a, b))| a != b).flat_map(|(first, (a, b))| (first..).zip(a.iter().zip(b)));
+                found.extend(unlike.filter(|(_, (a, b))| a != b).map(|(index, _): (usize, _)| {
                     (self.cell(IVec3::new((index % stride) as i32 - 1, (index / stride) as i32 - 1, z)), axis)
                 }));
             }
