@@ -6,7 +6,8 @@
 use glam::IVec3;
 use rustc_hash::FxHashMap;
 
-const ABSENT: u32 = u32::MAX;
+/// In place of the number of a brick that does not exist.
+pub const ABSENT: u32 = u32::MAX;
 
 #[derive(Default)]
 pub struct BrickIndex {

@@ -14,6 +14,8 @@ pub struct Mask(pub [u64; 8]);
 /// The cells of a word whose x is 0, and 7.
 const FIRST: u64 = 0x0101_0101_0101_0101;
 const LAST: u64 = FIRST << 7;
+/// A brick's own number among the 27 around it.
+pub const OWN: usize = 13;
 
 #[inline]
 pub fn place_of(cell: usize) -> IVec3 {
@@ -94,50 +96,47 @@ impl Mask {
         }
     }
 
-    /// Its cells, with their neighbours along an axis if it `spreads`: in the brick before, in this one, and in the
-    /// brick after.
+    /// Its cells and their neighbours along an axis, with those that enter from the bricks before and after it.
     #[inline(always)]
-    fn widened(self, axis: usize, spreads: bool) -> [Self; 3] {
-        if !spreads {
-            return [Self::EMPTY, self, Self::EMPTY];
-        }
-        let ([ahead, above], [behind, below]) = (self.forward(axis), self.backward(axis));
-        [below, self | ahead | behind, above]
+    fn widened(axis: usize, [before, own, after]: [Self; 3]) -> Self {
+        own | own.forward(axis)[0] | own.backward(axis)[0] | before.forward(axis)[1] | after.backward(axis)[1]
     }
 
-    /// Morphological dilation: its cells, and those that differ from one by a step on up to `reach` axes. A reach of 1,
-    /// 2 or 3 gives 6, 18 or 26 neighbours.
+    /// Morphological dilation: the cells of a brick that are set, or that differ from one that is by a step on up to
+    /// `reach` axes. A reach of 1, 2 or 3 gives 6, 18 or 26 neighbours.
     ///
-    /// `visit` gets the result in parts, each with the number of its brick among the 27 around this one, which is
-    /// number 13.
+    /// `around` gives the set in each of the 27 bricks around this one, which is number 13.
     #[inline(always)]
-    pub fn dilate(self, reach: usize, mut visit: impl FnMut(usize, Self)) {
-        let passes: &[[bool; 3]] = match reach {
-            1 => &[[true, false, false], [false, true, false], [false, false, true]],
-            2 => &[[true, true, false], [true, false, true], [false, true, true]],
-            _ => &[[true; 3]],
-        };
-        let mut own = self;
-        for axes in passes {
-            for (x, mask) in self.widened(0, axes[0]).into_iter().enumerate() {
-                if mask.is_empty() {
-                    continue;
-                }
-                for (y, mask) in mask.widened(1, axes[1]).into_iter().enumerate() {
-                    if mask.is_empty() {
-                        continue;
-                    }
-                    for (z, mask) in mask.widened(2, axes[2]).into_iter().enumerate() {
-                        match x + 3 * y + 9 * z {
-                            13 => own |= mask,
-                            brick if !mask.is_empty() => visit(brick, mask),
-                            _ => {}
-                        }
-                    }
-                }
-            }
+    pub fn dilated(reach: usize, around: impl Fn(usize) -> Self) -> Self {
+        const STRIDES: [usize; 3] = [1, 3, 9];
+        // A closure that was not inlined would lose the choice of instructions, so this is a macro.
+        macro_rules! widened {
+            ($middle:expr;) => { around($middle) };
+            ($middle:expr; $axis:literal $($rest:literal)*) => {
+                Self::widened($axis, [
+                    widened!($middle - STRIDES[$axis]; $($rest)*),
+                    widened!($middle; $($rest)*),
+                    widened!($middle + STRIDES[$axis]; $($rest)*),
+                ])
+            };
         }
-        visit(13, own);
+        match reach {
+            0 => around(OWN),
+            1 => widened!(OWN; 0) | widened!(OWN; 1) | widened!(OWN; 2),
+            2 => widened!(OWN; 1 0) | widened!(OWN; 2 0) | widened!(OWN; 2 1),
+            _ => widened!(OWN; 2 1 0),
+        }
+    }
+
+    /// A bit for each of the 27 bricks around this one that one of its cells touches, by a face, an edge or a corner.
+    #[inline(always)]
+    pub fn touched_bricks(&self) -> u32 {
+        const SIDES: [[u64; 3]; 2] = [[FIRST, !0, LAST], [0xff, !0, 0xff << 56]];
+        let (layers, mut touched) = ([self.0[0], self.0.iter().fold(0, |any, word| any | word), self.0[7]], 0);
+        for brick in 0..27 {
+            touched |= u32::from(layers[brick / 9] & SIDES[0][brick % 3] & SIDES[1][brick / 3 % 3] != 0) << brick;
+        }
+        touched
     }
 
     /// For each corner of a cube, a mask that says at each cell whether that corner of the cell's cube is set. A cell
@@ -163,7 +162,7 @@ macro_rules! wordwise {
         impl $operator for Mask {
             type Output = Self;
 
-            #[inline]
+            #[inline(always)]
             fn $method(self, other: Self) -> Self {
                 Self::of(|z| self.0[z].$method(other.0[z]))
             }
@@ -198,12 +197,14 @@ mod tests {
         for cell in [0, 7, 73, 260, 511] {
             let mut mask = Mask::EMPTY;
             mask.add(cell);
-            let count = |reach| {
-                let mut around = [Mask::EMPTY; 27];
-                mask.dilate(reach, |brick, mask| around[brick] |= mask);
-                around.iter().map(Mask::count).sum::<usize>() - 1
+            // Seen from brick n of those around it, this one is number 26 − n.
+            let in_brick = |reach, brick: usize| {
+                Mask::dilated(reach, |other| if other == 26 - brick { mask } else { Mask::EMPTY })
             };
-            assert_eq!([1, 2, 3].map(count), [6, 18, 26]);
+            let count = |reach| (0..27).map(|brick| in_brick(reach, brick).count()).sum::<usize>() - 1;
+            assert_eq!([0, 1, 2, 3].map(count), [0, 6, 18, 26]);
+            (0..27)
+                .for_each(|brick| assert_eq!(mask.touched_bricks() >> brick & 1 == 0, in_brick(3, brick).is_empty()));
         }
     }
 }

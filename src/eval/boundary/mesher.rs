@@ -13,9 +13,10 @@ use fearless_simd::{Level, dispatch};
 use glam::{DVec3, IVec3};
 use rayon::prelude::*;
 
+use super::bricks::{Boundary, Brick, offset_of};
 use super::marching_cubes::FACES;
 use super::mask::{Mask, number_of, place_of};
-use super::track::{Body, Boundary, Brick, offset_of};
+use super::track::Body;
 use crate::eval::formula::{LANES, Samples, bits_as_bytes};
 use crate::geometry::{Face, Mesh};
 

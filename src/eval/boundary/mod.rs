@@ -3,6 +3,7 @@
 //! [`track`] follows it from some seeds, and the [`mesher`] closes a surface round it. Only samples near the boundary
 //! are classified, so time and memory follow its area and not the body's volume.
 
+mod bricks;
 mod index;
 mod marching_cubes;
 mod mask;
@@ -11,9 +12,10 @@ mod track;
 
 use glam::{DVec3, IVec3};
 
+pub use bricks::{Boundary, steps_around};
 pub use mask::place_of;
 pub use mesher::{CrossedEdge, Mesher};
-pub use track::{Body, Boundary, Rules, cells_along, steps_around, track};
+pub use track::{Body, Rules, cells_along, track};
 
 /// 0 for a sample that is outside, and otherwise one more than its phase.
 pub type Label = u8;
@@ -35,14 +37,6 @@ impl Grid {
     #[inline]
     pub fn sample(&self, cell: IVec3) -> DVec3 {
         self.low + (cell.as_dvec3() + 0.5) * self.cell
-    }
-
-    /// [`Self::sample`] for the cells of the brick at `corner`, by their numbers. It looks their coordinates up.
-    #[inline(always)]
-    fn brick_sampler(&self, corner: IVec3) -> impl Fn(usize) -> DVec3 + use<> {
-        let mut diagonal = [DVec3::ZERO; 8];
-        (0..).zip(&mut diagonal).for_each(|(step, sample)| *sample = self.sample(corner + step));
-        move |cell| DVec3::new(diagonal[cell & 7].x, diagonal[cell >> 3 & 7].y, diagonal[cell >> 6 & 7].z)
     }
 
     #[inline]

@@ -3,17 +3,21 @@
 //! It spreads in waves, from the boundary cells that are known to their neighbours, until no more are found. Each wave
 //! is a set of bit masks, so its samples are classified in large batches on all cores.
 //!
-//! The grid is sparse: only bricks of 8³ cells that the boundary comes near exist. Each keeps its labels, so no sample
-//! is classified twice.
+//! Each brick that a wave reaches reads the masks of its neighbours, and changes only itself, so no locks are needed. It
+//! keeps its labels, so no sample is classified twice.
+
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 
 use fearless_simd::{Level, dispatch};
 use glam::{DVec3, IVec3};
 use rayon::prelude::*;
 
-use super::index::BrickIndex;
-use super::mask::{Mask, number_of, place_of};
+use super::bricks::{Boundary, Brick, offset_of};
+use super::index::{ABSENT, BrickIndex};
+use super::mask::{Mask, OWN, number_of, place_of};
 use super::{Grid, Label};
-use crate::eval::formula::Samples;
+use crate::eval::formula::{Samples, lanes};
 use crate::geometry::TooMany;
 use crate::ir::Side;
 
@@ -40,87 +44,6 @@ pub struct Rules {
     pub keeps_phases: bool,
 }
 
-/// The state of 8³ cells. Each mask fills one cache line.
-#[derive(Default)]
-#[repr(C, align(64))]
-pub struct Brick {
-    /// The cells that have been classified, and those of them that are inside.
-    known: Mask,
-    pub inside: Mask,
-    /// The cells that have been looked at as boundary points, and those that are.
-    tried: Mask,
-    pub found: Mask,
-    /// Its part of the set of cells that the next step will work on.
-    gathered: Mask,
-    /// Its lowest cell.
-    pub corner: IVec3,
-    /// Kept only if phases have colours.
-    phases: Option<Box<[u8; 512]>>,
-}
-
-impl Brick {
-    #[inline]
-    fn record(&mut self, cell: usize, label: Label, keeps_phases: bool) {
-        self.known.add(cell);
-        self.inside.0[cell >> 6] |= u64::from(label > 0) << (cell & 63);
-        if keeps_phases && label > 1 {
-            self.phases.get_or_insert_with(|| Box::new([0; 512]))[cell] = label - 1;
-        }
-    }
-
-    pub fn phase(&self, cell: usize) -> usize {
-        self.phases.as_ref().map_or(0, |phases| phases[cell].into())
-    }
-}
-
-/// Cells, as masks for some of the bricks.
-type Cells = Vec<(u32, Mask)>;
-
-pub struct Boundary {
-    pub grid: Grid,
-    pub bricks: Vec<Brick>,
-    numbers: BrickIndex,
-    pub points: usize,
-}
-
-/// Where brick number n of the 27 around one lies, in cells.
-#[inline]
-pub fn offset_of(neighbour: usize) -> IVec3 {
-    8 * (IVec3::new(neighbour as i32 % 3, neighbour as i32 / 3 % 3, neighbour as i32 / 9) - 1)
-}
-
-/// The steps from a cell to its 26 neighbours and to itself.
-pub fn steps_around() -> impl Iterator<Item = IVec3> {
-    (0..27).map(|neighbour| offset_of(neighbour) / 8)
-}
-
-impl Boundary {
-    /// The number of the brick that holds a cell.
-    #[inline(always)]
-    pub fn number(&self, cell: IVec3) -> Option<u32> {
-        self.numbers.get(cell)
-    }
-
-    #[inline]
-    pub fn brick(&self, cell: IVec3) -> Option<&Brick> {
-        Some(&self.bricks[self.number(cell)? as usize])
-    }
-
-    pub fn is_inside(&self, cell: IVec3) -> bool {
-        self.brick(cell).is_some_and(|brick| brick.inside.has(number_of(cell)))
-    }
-
-    pub fn has(&self, cell: IVec3) -> bool {
-        self.brick(cell).is_some_and(|brick| brick.found.has(number_of(cell)))
-    }
-
-    /// The phase of a cell that is inside, or else of a neighbour that is.
-    pub fn phase_near(&self, cell: IVec3) -> usize {
-        let mut near = (0..27).map(|step| cell + offset_of((step + 13) % 27) / 8).filter(|&cell| self.is_inside(cell));
-        near.next().and_then(|cell| Some(self.brick(cell)?.phase(number_of(cell)))).unwrap_or(0)
-    }
-}
-
 /// The cells along a segment, each sharing a face with the last (a 3-D digital differential analyser). The segment is
 /// first clipped to the grid and one cell beyond it.
 pub fn cells_along(grid: Grid, ends: [DVec3; 2]) -> Vec<IVec3> {
@@ -142,14 +65,24 @@ pub fn cells_along(grid: Grid, ends: [DVec3; 2]) -> Vec<IVec3> {
     cells
 }
 
+/// Some of the cells in one brick, which has this number.
+type Cells = (u32, Mask);
+
 struct Tracker<'a, B> {
     boundary: Boundary,
     body: &'a B,
     keeps_phases: bool,
-    /// The bricks that have a part in the set that is being gathered.
-    touched: Vec<u32>,
-    /// The bricks before this one have been given the labels that were known.
-    initialized: usize,
+    /// The corners of the bricks that have numbers, but have not been made yet.
+    new_corners: Vec<IVec3>,
+    /// What the last step left, in the order of the bricks.
+    front: Vec<Cells>,
+    /// For each brick, the place of its cells in the front, if it has any.
+    places: Vec<u32>,
+    /// The bricks that the next step works on, and for each brick whether it is among them.
+    reached: Vec<u32>,
+    is_reached: Vec<AtomicBool>,
+    /// On how many axes the next step spreads from the front.
+    reach: usize,
 }
 
 /// Finds the boundary, or fails once it has more points than `allowed`.
@@ -161,148 +94,228 @@ pub fn track<B: Body>(
     allowed: f64,
 ) -> Result<Boundary, TooMany> {
     let bricks = Vec::with_capacity(body.bricks().min(1 << 18));
-    let boundary = Boundary { grid, bricks, numbers: BrickIndex::default(), points: 0 };
-    let mut tracker = Tracker { boundary, body, keeps_phases: rules.keeps_phases, touched: Vec::new(), initialized: 0 };
+    let mut tracker = Tracker {
+        boundary: Boundary { grid, bricks, numbers: BrickIndex::default(), points: 0 },
+        body,
+        keeps_phases: rules.keeps_phases,
+        new_corners: Vec::new(),
+        front: Vec::new(),
+        places: Vec::new(),
+        reached: Vec::new(),
+        is_reached: Vec::new(),
+        reach: 0,
+    };
     // Bricks count against the limit too, since a sparse boundary can touch many with few points.
     let fits = |tracker: &Tracker<B>| {
-        tracker.boundary.points.max(tracker.boundary.bricks.len().saturating_sub(1 << 16) * 32) as f64 <= allowed
+        let bricks = tracker.boundary.bricks.len() + tracker.new_corners.len();
+        tracker.boundary.points.max(bricks.saturating_sub(1 << 16) * 32) as f64 <= allowed
     };
+    // Seeds come in runs, so the last brick is often the right one.
+    let mut last = (IVec3::ONE, 0);
     for cell in seeds {
-        tracker.gather_cell(cell);
-        fits(&tracker).then_some(()).ok_or(TooMany)?;
+        if last.0 != cell & !7 {
+            last = (cell & !7, tracker.number(cell & !7));
+            tracker.front.extend((last.1 as usize == tracker.front.len()).then_some((last.1, Mask::EMPTY)));
+            fits(&tracker).then_some(()).ok_or(TooMany)?;
+        }
+        tracker.front[last.1 as usize].1.add(number_of(cell));
     }
+    tracker.reached.extend(0..tracker.front.len() as u32);
     // 6, 18 and 26 neighbours are steps on up to 1, 2 and 3 axes.
     let axes = |neighbours: u32| neighbours as usize / 10 + 1;
     let (reach, touch) = (axes(rules.adjacency), axes(rules.touch));
-    let side = |brick: &Brick| if rules.side == Side::Inside { brick.inside } else { !brick.inside };
-    let untried = |brick: &Brick| !brick.tried;
-    let unlike = |brick: &Brick| !brick.known | !side(brick);
-    let unfound = |brick: &Brick| brick.tried & side(brick) & !brick.found;
+    let flip = if rules.side == Side::Inside { Mask::EMPTY } else { !Mask::EMPTY };
     // A boundary cell is on the chosen side, and touches a cell that is not. So each wave takes the candidates on
     // that side, then their neighbours on the other, and then the candidates that touch those.
-    while !tracker.touched.is_empty() {
-        let candidates = tracker.classify_gathered(untried, |brick, cells| {
-            brick.tried |= cells;
-            cells & side(brick)
-        });
-        tracker.dilate(&candidates, touch, unlike);
-        let opposite = tracker.classify_gathered(unlike, |brick, cells| cells & !side(brick));
-        tracker.dilate(&opposite, touch, unfound);
-        let found = tracker.classify_gathered(unfound, |brick, cells| {
-            brick.found |= cells;
-            cells
-        });
-        tracker.boundary.points += found.iter().map(|(_, cells)| cells.count()).sum::<usize>();
+    while !tracker.reached.is_empty() {
+        tracker.step(
+            touch,
+            |brick| !brick.tried,
+            |brick, cells| {
+                brick.tried |= cells;
+                cells & (brick.inside ^ flip)
+            },
+        );
+        tracker.step(touch, |_| !Mask::EMPTY, |brick, cells| cells & !(brick.inside ^ flip));
+        tracker.step(
+            reach,
+            |brick| brick.tried & (brick.inside ^ flip) & !brick.found,
+            |brick, cells| {
+                brick.found |= cells;
+                cells
+            },
+        );
+        tracker.boundary.points += tracker.front.iter().map(|(_, cells)| cells.count()).sum::<usize>();
         fits(&tracker).then_some(()).ok_or(TooMany)?;
-        tracker.dilate(&found, reach, untried);
     }
     Ok(tracker.boundary)
 }
 
+/// Which of the bricks around one are within a reach, in the order in which they are made. That decides the order of a
+/// model's vertices.
+fn bricks_within(reach: usize) -> Vec<usize> {
+    let groups: &[&[usize]] = match reach {
+        1 => &[&[0], &[1], &[2]],
+        2 => &[&[0, 1], &[0, 2], &[1, 2]],
+        _ => &[&[0, 1, 2]],
+    };
+    let by_x_first = (0..27).map(|turn| turn / 9 + turn / 3 % 3 * 3 + turn % 3 * 9);
+    let lies_along =
+        |brick: usize, axes: &[usize]| (0..3).all(|axis| axes.contains(&axis) || offset_of(brick)[axis] == 0);
+    groups.iter().flat_map(|axes| by_x_first.clone().filter(move |&brick| lies_along(brick, axes))).collect()
+}
+
+/// What a step gives for a few bricks.
+#[derive(Default)]
+struct Advance {
+    front: Vec<Cells>,
+    /// The bricks that those cells spread to: the numbers of those that exist, and the corners of the others.
+    reached: Vec<u32>,
+    missing: Vec<IVec3>,
+}
+
 impl<B: Body> Tracker<'_, B> {
-    fn brick(&mut self, corner: IVec3) -> u32 {
-        let Boundary { bricks, numbers, .. } = &mut self.boundary;
-        numbers.get_or_insert(corner, || {
-            bricks.push(Brick { corner, ..Brick::default() });
-            bricks.len() as u32 - 1
+    /// The number of the brick at this corner, which is given one if it has none.
+    fn number(&mut self, corner: IVec3) -> u32 {
+        self.boundary.numbers.get_or_insert(corner, || {
+            self.new_corners.push(corner);
+            (self.boundary.bricks.len() + self.new_corners.len()) as u32 - 1
         })
     }
 
-    /// Gives each new brick the labels that are known, and marks its cells beyond the grid as outside.
-    fn initialize_new_bricks(&mut self) {
-        let Boundary { grid, bricks, .. } = &mut self.boundary;
-        let first = std::mem::replace(&mut self.initialized, bricks.len());
-        bricks[first..].par_iter_mut().with_min_len(64).for_each(|brick| {
-            let corner = brick.corner;
+    /// Gives each new brick its neighbours and the labels that are known, and marks its cells beyond the grid as
+    /// outside.
+    fn make_new_bricks(&mut self) {
+        let Boundary { grid, bricks, numbers, .. } = &mut self.boundary;
+        let make = |corner: IVec3| {
+            let around = std::array::from_fn(|other| numbers.get(corner + offset_of(other)).unwrap_or(ABSENT));
+            let mut brick = Brick::new(corner, around);
             if !grid.holds(corner) || !grid.holds(corner + 7) {
                 (0..512).filter(|&cell| !grid.holds(corner + place_of(cell))).for_each(|cell| brick.known.add(cell));
             }
-            self.body.each_known(corner, |cell, label| brick.record(number_of(cell), label, self.keeps_phases));
-        });
+            self.body.each_known(corner, |cell, label| {
+                brick.known.add(number_of(cell));
+                brick.record(number_of(cell), label, self.keeps_phases)
+            });
+            brick
+        };
+        let first = bricks.len();
+        bricks.par_extend(self.new_corners.par_drain(..).with_min_len(64).map(make));
+        let (older, newer) = bricks.split_at_mut(first);
+        for brick in newer {
+            for (other, &number) in brick.around.iter().enumerate() {
+                if let Some(older) = older.get_mut(number as usize) {
+                    older.around[26 - other] = brick.around[OWN];
+                }
+            }
+        }
+        self.places.resize(bricks.len(), ABSENT);
+        self.is_reached.resize_with(bricks.len(), AtomicBool::default);
     }
 
-    #[inline]
-    fn gathered(&mut self, number: u32) -> &mut Mask {
-        let gathered = &mut self.boundary.bricks[number as usize].gathered;
-        self.touched.extend(gathered.is_empty().then_some(number));
-        gathered
-    }
-
-    fn gather_cell(&mut self, cell: IVec3) {
-        // Cells come in runs, so the last brick is often the right one.
-        let last = self.touched.last().copied().filter(|&last| self.boundary.bricks[last as usize].corner == cell & !7);
-        let number = last.unwrap_or_else(|| self.brick(cell & !7));
-        self.gathered(number).add(number_of(cell));
-    }
-
-    /// Takes the gathered cells that `keep` allows, classifies those that have no label yet, and returns what `finish`
-    /// selects of them.
-    fn classify_gathered(
+    /// Spreads from the front to the cells that `keep` allows, and classifies those that have no label yet. What
+    /// `finish` selects of them is the new front, from which the next step will spread by `next_reach`.
+    fn step(
         &mut self,
+        next_reach: usize,
         keep: impl Fn(&Brick) -> Mask + Sync,
         finish: impl Fn(&mut Brick, Mask) -> Mask + Sync,
-    ) -> Cells {
-        self.initialize_new_bricks();
-        let (mut touched, grid) = (std::mem::take(&mut self.touched), self.boundary.grid);
-        touched.par_sort_unstable();
+    ) {
+        self.make_new_bricks();
+        // Two threads may both have added a brick.
+        self.reached.par_sort_unstable();
+        self.reached.dedup();
+        self.reached.iter().for_each(|&number| *self.is_reached[number as usize].get_mut() = false);
+        (0..).zip(&self.front).for_each(|(place, &(number, _))| self.places[number as usize] = place);
         // Sorted numbers split the array of bricks into disjoint slices, so threads can change them without locks.
-        let (mut rest, mut first, mut stretches) = (&mut self.boundary.bricks[..], 0, Vec::new());
-        for numbers in touched.chunks((touched.len() / 32).clamp(16, 128)) {
+        let mut bricks = std::mem::take(&mut self.boundary.bricks);
+        let (mut rest, mut first, mut stretches) = (&mut bricks[..], 0, Vec::new());
+        for numbers in self.reached.chunks((self.reached.len() / 32).clamp(16, 128)) {
             let end = numbers[numbers.len() - 1] + 1;
-            stretches.push((numbers, first, rest.split_off_mut(..(end - first) as usize).unwrap_or_default()));
-            first = end;
+            let stretch = rest.split_off_mut(..(end - first) as usize).unwrap_or_default();
+            stretches.push((numbers, std::mem::replace(&mut first, end), stretch));
         }
-        let settled = |(numbers, first, bricks): (&[u32], u32, &mut [Brick])| {
-            let (mut cells, mut samples): (Cells, _) =
-                (Vec::with_capacity(numbers.len()), Samples::with_capacity(2048));
-            for &number in numbers {
-                let brick = &mut bricks[(number - first) as usize];
-                let kept = std::mem::take(&mut brick.gathered) & keep(brick);
-                let unknown = kept & !brick.known;
-                if !unknown.is_empty() {
-                    let sample = grid.brick_sampler(brick.corner);
-                    unknown.each(|cell| samples.push(sample(cell)));
-                }
-                cells.push((number, kept));
-            }
-            let mut labels = if samples.len() == 0 { Vec::new() } else { self.body.classify(&samples) }.into_iter();
-            cells.retain_mut(|(number, cells)| {
-                let brick = &mut bricks[(*number - first) as usize];
-                (*cells & !brick.known).each(|cell| brick.record(cell, labels.next().unwrap_or(0), self.keeps_phases));
-                *cells = finish(brick, *cells);
-                !cells.is_empty()
+        let order = bricks_within(next_reach);
+        let within = order.iter().fold(0, |bits, brick| bits | 1 << brick);
+        let advance = |(numbers, first, mut rest): (&[u32], u32, &mut [Brick])| {
+            let (mut kept, mut advance, mut next) = (Vec::with_capacity(numbers.len()), Advance::default(), first);
+            dispatch!(Level::new(), _simd => for &number in numbers {
+                let passed = rest.split_off_mut(..=(number - std::mem::replace(&mut next, number + 1)) as usize);
+                let Some([.., brick]) = passed else { continue };
+                let cells = Mask::dilated(self.reach, #[inline(always)] |other| self.front_in(brick.around[other]));
+                let cells = cells & keep(brick);
+                kept.extend((!cells.is_empty()).then_some((brick, cells)));
             });
-            cells
+            self.classify(&mut kept);
+            advance.front.reserve(kept.len());
+            dispatch!(Level::new(), _simd => for (brick, cells) in kept {
+                let cells = finish(brick, cells);
+                if !cells.is_empty() {
+                    advance.front.push((brick.around[OWN], cells));
+                    self.reach_from(brick, cells.touched_bricks() & within, &order, &mut advance);
+                }
+            });
+            advance
         };
-        stretches.into_par_iter().map(settled).collect::<Vec<_>>().concat()
+        let advances: Vec<Advance> = stretches.into_par_iter().map(advance).collect();
+        self.front.drain(..).for_each(|(number, _)| self.places[number as usize] = ABSENT);
+        (self.boundary.bricks, self.reach) = (bricks, next_reach);
+        self.reached.clear();
+        for Advance { front, reached, missing } in advances {
+            self.front.extend(front);
+            self.reached.extend(reached);
+            for corner in missing {
+                let number = self.number(corner);
+                self.reached.push(number);
+            }
+        }
     }
 
-    /// Gathers the cells within `reach` of these, making bricks as needed. Those that `keep` forbids may be left out.
-    fn dilate(&mut self, cells: &Cells, reach: usize, keep: impl Fn(&Brick) -> Mask + Sync) {
-        for part in cells.chunks(1 << 12) {
-            let (boundary, initialized) = (&self.boundary, self.initialized);
-            // Each reached brick's number, or else its corner, with the cells that may be kept.
-            let reached = |part: &[(u32, Mask)]| {
-                let mut reached = Vec::with_capacity(4 * part.len());
-                dispatch!(Level::new(), _simd => for &(number, mask) in part {
-                    let corner = boundary.bricks[number as usize].corner;
-                    mask.dilate(reach, #[inline(always)] |neighbour, mut mask| {
-                        let corner = corner + offset_of(neighbour);
-                        let number = if neighbour == 13 { Some(number) } else { boundary.number(corner) };
-                        if let Some(brick) = boundary.bricks[..initialized].get(number.unwrap_or(u32::MAX) as usize) {
-                            mask = mask & keep(brick);
-                        }
-                        if !mask.is_empty() {
-                            reached.push((number.ok_or(corner), mask));
-                        }
-                    });
-                });
-                reached
-            };
-            for (brick, mask) in part.par_chunks(64).map(reached).collect::<Vec<_>>().into_iter().flatten() {
-                let number = brick.unwrap_or_else(|corner| self.brick(corner));
-                *self.gathered(number) |= mask;
+    /// The front's cells in the brick with this number, which may be absent.
+    #[inline(always)]
+    fn front_in(&self, number: u32) -> Mask {
+        let place = *self.places.get(number as usize).unwrap_or(&ABSENT);
+        self.front.get(place as usize).unwrap_or(&(0, Mask::EMPTY)).1
+    }
+
+    /// Notes the bricks around this one that have a bit in `touched`.
+    #[inline(always)]
+    fn reach_from(&self, brick: &Brick, touched: u32, order: &[usize], advance: &mut Advance) {
+        let mut absent = 0;
+        for other in lanes(touched.into()) {
+            match self.is_reached.get(brick.around[other] as usize) {
+                Some(is_reached) if is_reached.load(Relaxed) => {}
+                Some(is_reached) => {
+                    is_reached.store(true, Relaxed);
+                    advance.reached.push(brick.around[other]);
+                }
+                None => absent |= 1 << other,
             }
+        }
+        if absent != 0 {
+            let missing = order.iter().filter(|&other| absent >> other & 1 == 1);
+            advance.missing.extend(missing.map(|&other| brick.corner + offset_of(other)));
+        }
+    }
+
+    /// Labels those of these bricks' cells that have no label yet.
+    fn classify(&self, bricks: &mut [(&mut Brick, Mask)]) {
+        // Each is listed with the place of its brick, so that the loops over them need no branches.
+        let (mut cells, mut owners) = (Vec::with_capacity(2048), Vec::with_capacity(2048));
+        for (owner, (brick, wanted)) in bricks.iter_mut().enumerate() {
+            (*wanted & !brick.known).each(
+                #[inline(always)]
+                |cell| cells.push(brick.corner + place_of(cell)),
+            );
+            owners.resize(cells.len(), owner as u16);
+            brick.known |= *wanted;
+        }
+        if cells.is_empty() {
+            return;
+        }
+        let labels = self.body.classify(&Samples::of(&cells, |&cell| self.boundary.grid.sample(cell)));
+        for ((cell, owner), label) in cells.into_iter().zip(owners).zip(labels) {
+            bricks[usize::from(owner)].0.record(number_of(cell), label, self.keeps_phases);
         }
     }
 }

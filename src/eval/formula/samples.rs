@@ -1,5 +1,6 @@
 //! Points of space as a structure of arrays, in the batches that a formula runs on.
 
+use fearless_simd::{Level, dispatch};
 use glam::DVec3;
 
 use super::{LANES, Register};
@@ -14,6 +15,18 @@ pub struct Samples {
 impl Samples {
     pub fn with_capacity(count: usize) -> Self {
         Self { batches: Vec::with_capacity(count.div_ceil(LANES)), count: 0 }
+    }
+
+    /// A point for each item, worked out in vectors.
+    #[inline]
+    pub fn of<T>(items: &[T], point: impl Fn(&T) -> DVec3) -> Self {
+        let mut batches = vec![[Register::ZERO; 3]; items.len().div_ceil(LANES)];
+        dispatch!(Level::new(), _simd => for ([x, y, z], items) in batches.iter_mut().zip(items.chunks(LANES)) {
+            for (lane, item) in items.iter().enumerate().take(LANES) {
+                (x.0[lane], y.0[lane], z.0[lane]) = point(item).into();
+            }
+        });
+        Self { batches, count: items.len() }
     }
 
     pub fn len(&self) -> usize {
