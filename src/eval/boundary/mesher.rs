@@ -13,9 +13,9 @@ use fearless_simd::{Level, dispatch};
 use glam::{DVec3, IVec3};
 use rayon::prelude::*;
 
-use super::bricks::{Boundary, Brick, offset_of};
+use super::bricks::{Boundary, Brick};
 use super::marching_cubes::FACES;
-use super::mask::{Mask, number_of, place_of};
+use super::mask::{Mask, OWN, number_of, place_of};
 use super::track::Body;
 use crate::eval::formula::{LANES, Samples, bits_as_bytes};
 use crate::geometry::{Face, Mesh};
@@ -45,7 +45,8 @@ static SLOTTED_FACES: LazyLock<Vec<Vec<[u16; 4]>>> = LazyLock::new(|| {
 });
 
 /// What the surface crosses, of the edges and the cubes whose lowest corners lie in one brick.
-struct Crossed {
+struct Crossed<'a> {
+    brick: &'a Brick,
     edges: [Mask; 3],
     cubes: Mask,
 }
@@ -86,42 +87,80 @@ pub struct CrossedEdge {
 
 /// Visits the crossed edges of some bricks, in the order of their vertices.
 #[inline(always)]
-fn each_edge(bricks: &[Brick], crossed: &[Crossed], mut visit: impl FnMut(CrossedEdge)) {
-    for (brick, crossed) in bricks.iter().zip(crossed) {
-        for (axis, edges) in crossed.edges.iter().enumerate() {
-            edges.each(|cell| {
-                visit(CrossedEdge {
-                    lower: brick.corner + place_of(cell),
-                    axis,
-                    is_lower_inside: brick.inside.has(cell),
-                })
-            });
+fn each_edge(crossed: &[Crossed], mut visit: impl FnMut(CrossedEdge)) {
+    for Crossed { brick, edges, .. } in crossed {
+        for (axis, edges) in edges.iter().enumerate() {
+            edges.each(
+                #[inline(always)]
+                |cell| {
+                    visit(CrossedEdge {
+                        lower: brick.corner + place_of(cell),
+                        axis,
+                        is_lower_inside: brick.inside.has(cell),
+                    })
+                },
+            );
         }
     }
 }
 
+/// The number, among the 27 around a brick, of the one that lies a step up each axis whose bit is set.
+#[inline]
+fn above(steps: usize) -> usize {
+    OWN + corner_of(steps).dot(IVec3::new(1, 3, 9)) as usize
+}
+
+/// The order in which bricks are meshed, and so that of the vertices and the faces.
+#[derive(Clone, Copy, PartialEq)]
+pub enum BrickOrder {
+    /// That in which tracking reached them, which a model keeps from one release to the next.
+    Tracked,
+    /// Along a Morton curve. Consecutive faces then lie close together, so a picture can cull them in clusters.
+    Morton,
+}
+
 pub struct Mesher<'a> {
     boundary: &'a Boundary,
-    crossed: Vec<Crossed>,
+    crossed: Vec<Crossed<'a>>,
+    /// For each brick's number, its place among those.
+    places: Vec<u32>,
 }
 
 impl<'a> Mesher<'a> {
-    pub fn new(boundary: &'a Boundary) -> Self {
-        let cross = |brick: &Brick| {
-            let (mut inside, mut found) = ([Mask::EMPTY; 8], [Mask::EMPTY; 8]);
-            for steps in 0..8 {
-                if let Some(brick) = boundary.brick(brick.corner + 8 * corner_of(steps)) {
-                    (inside[steps], found[steps]) = (brick.inside, brick.found);
+    pub fn new(boundary: &'a Boundary, order: BrickOrder) -> Self {
+        let mut numbers = Vec::from_iter(0..boundary.bricks.len());
+        if order == BrickOrder::Morton {
+            numbers.par_sort_by_cached_key(|&number| morton_code(boundary.bricks[number].corner));
+        }
+        let mut places = vec![0; numbers.len()];
+        (0..).zip(&numbers).for_each(|(place, &number)| places[number] = place);
+        let cross = |number: usize| {
+            dispatch!(Level::new(), _simd => {
+                let (brick, mut inside, mut found) = (&boundary.bricks[number], [Mask::EMPTY; 8], [Mask::EMPTY; 8]);
+                for steps in 0..8 {
+                    if let Some(brick) = boundary.bricks.get(brick.around[above(steps)] as usize) {
+                        (inside[steps], found[steps]) = (brick.inside, brick.found);
+                    }
                 }
-            }
-            let (inside, found) = (Mask::corners(inside), Mask::corners(found));
-            let any = |masks: [Mask; 8]| masks.into_iter().fold(Mask::EMPTY, |any, mask| any | mask);
-            Crossed {
-                edges: [1, 2, 4].map(|corner| (inside[0] ^ inside[corner]) & (found[0] | found[corner])),
-                cubes: any(found) & any(inside.map(|mask| mask ^ inside[0])),
-            }
+                let (inside, found) = (Mask::corners(inside), Mask::corners(found));
+                let (mut edges, mut any_found, mut any_unlike) = ([Mask::EMPTY; 3], Mask::EMPTY, Mask::EMPTY);
+                for (axis, edges) in edges.iter_mut().enumerate() {
+                    *edges = (inside[0] ^ inside[1 << axis]) & (found[0] | found[1 << axis]);
+                }
+                for corner in 0..8 {
+                    any_found |= found[corner];
+                    any_unlike |= inside[corner] ^ inside[0];
+                }
+                Crossed { brick, edges, cubes: any_found & any_unlike }
+            })
         };
-        Self { boundary, crossed: boundary.bricks.par_iter().map(cross).collect() }
+        Self { boundary, crossed: numbers.into_par_iter().map(cross).collect(), places }
+    }
+
+    /// The place of one of the 27 bricks around this one, if it exists.
+    #[inline]
+    fn place_of_neighbour(&self, brick: &Brick, neighbour: usize) -> Option<usize> {
+        self.places.get(brick.around[neighbour] as usize).map(|&place| place as usize)
     }
 
     /// Voxels have this many faces, and a smooth mesh about as many.
@@ -131,37 +170,26 @@ impl<'a> Mesher<'a> {
 
     /// Concatenates what `make` gives for each few bricks. One batch is appended while the next is made, so the result
     /// is never held twice.
-    fn collect<T: Send>(&self, expected: usize, make: impl Fn(&[Brick], &[Crossed]) -> Vec<T> + Sync) -> Vec<T> {
+    fn collect<T: Send>(&self, expected: usize, make: impl Fn(&[Crossed]) -> Vec<T> + Sync) -> Vec<T> {
         let (mut all, mut ready) = (Vec::with_capacity(expected), Vec::<Vec<T>>::new());
-        for (bricks, crossed) in
-            self.boundary.bricks.chunks(64 * TASK).zip(self.crossed.chunks(64 * TASK)).chain([(&[][..], &[][..])])
-        {
-            let next = || {
-                bricks
-                    .par_chunks(TASK)
-                    .zip(crossed.par_chunks(TASK))
-                    .map(|(bricks, crossed)| make(bricks, crossed))
-                    .collect()
-            };
+        for crossed in self.crossed.chunks(64 * TASK).chain([&[][..]]) {
+            let next = || crossed.par_chunks(TASK).map(&make).collect();
             ready = rayon::join(|| ready.into_iter().for_each(|mut part| all.append(&mut part)), next).1;
         }
         all
     }
 
-    /// Finds the brick and the number of a cell that is given relative to `brick`, and lies in it or next to it.
-    fn locator(&self, brick: &Brick) -> impl Fn(IVec3) -> (usize, usize) + use<> {
-        let around: [u32; 27] =
-            std::array::from_fn(|neighbour| self.boundary.number(brick.corner + offset_of(neighbour)).unwrap_or(0));
-        move |place| {
-            (around[(((place >> 3) + 1) as IVec3).dot(IVec3::new(1, 3, 9)) as usize] as usize, number_of(place))
-        }
+    /// Finds the brick's place and the number of a cell that is given relative to `brick`, and lies in it or next to it.
+    fn locate(&self, brick: &Brick, cell: IVec3) -> (usize, usize) {
+        let neighbour = (((cell >> 3) + 1) as IVec3).dot(IVec3::new(1, 3, 9)) as usize;
+        (self.place_of_neighbour(brick, neighbour).unwrap_or(0), number_of(cell))
     }
 
     /// The phase at each vertex.
     pub fn phases(&self, is_smooth: bool) -> Vec<u8> {
-        self.collect(0, |bricks, crossed| {
+        self.collect(0, |crossed| {
             let mut phases = Vec::new();
-            for (brick, crossed) in bricks.iter().zip(crossed) {
+            for crossed @ Crossed { brick, .. } in crossed {
                 for (axis, mask) in
                     if is_smooth { &crossed.edges[..] } else { std::slice::from_ref(&crossed.cubes) }.iter().enumerate()
                 {
@@ -178,23 +206,22 @@ impl<'a> Mesher<'a> {
     pub fn voxels(&self) -> Mesh {
         let (grid, numbering) =
             (self.boundary.grid, Numbering::new(self.crossed.iter().map(|crossed| crossed.cubes).collect()));
-        let points = self.collect(self.edges(), |bricks, crossed| {
+        let points = self.collect(self.edges(), |crossed| {
             let mut points = Vec::new();
-            for (brick, crossed) in bricks.iter().zip(crossed) {
+            for crossed @ Crossed { brick, .. } in crossed {
                 crossed
                     .cubes
                     .each(|cell| points.push(grid.low + (brick.corner + place_of(cell) + 1).as_dvec3() * grid.cell));
             }
             points
         });
-        let faces = self.collect(self.edges(), |bricks, crossed| {
+        let faces = self.collect(self.edges(), |crossed| {
             let mut faces = Vec::new();
-            for (brick, crossed) in bricks.iter().zip(crossed) {
-                let locate = self.locator(brick);
+            for crossed @ Crossed { brick, .. } in crossed {
                 for (axis, edges) in crossed.edges.iter().enumerate() {
                     let (u, v) = (IVec3::AXES[(axis + 1) % 3], IVec3::AXES[(axis + 2) % 3]);
                     edges.each(|cell| {
-                        let cubes = [u + v, v, IVec3::ZERO, u].map(|back| locate(place_of(cell) - back));
+                        let cubes = [u + v, v, IVec3::ZERO, u].map(|back| self.locate(brick, place_of(cell) - back));
                         let face = Face::from_slice(&cubes.map(|(brick, cell)| numbering.of(brick, cell)));
                         faces.push(if brick.inside.has(cell) { face } else { face.flipped() });
                     });
@@ -208,14 +235,14 @@ impl<'a> Mesher<'a> {
     /// The marching cubes mesh, without normals. Where the bounds cut the body, it ends on their walls, of which `high` is the upper
     /// corner.
     pub fn bisected(&self, body: &impl Body, high: DVec3) -> Mesh {
-        self.through(self.collect(self.edges(), |bricks, crossed| self.crossings(bricks, crossed, body, high)))
+        self.through(self.collect(self.edges(), |crossed| self.crossings(crossed, body, high)))
     }
 
     /// Something for each vertex of the marching cubes mesh, from its edge.
     pub fn of_edges<T: Send>(&self, make: impl Fn(CrossedEdge) -> T + Sync) -> Vec<T> {
-        self.collect(self.edges(), |bricks, crossed| {
+        self.collect(self.edges(), |crossed| {
             let mut made = Vec::new();
-            each_edge(bricks, crossed, |edge| made.push(make(edge)));
+            each_edge(crossed, |edge| made.push(make(edge)));
             made
         })
     }
@@ -223,30 +250,24 @@ impl<'a> Mesher<'a> {
     /// The marching cubes mesh through a point on each crossed edge.
     pub fn through(&self, points: Vec<DVec3>) -> Mesh {
         let numbering = Numbering::new(self.crossed.iter().flat_map(|crossed| crossed.edges).collect());
-        let faces = self.collect(
-            self.edges() * 3 / 2,
-            |bricks, crossed| dispatch!(Level::new(), _simd => self.faces(bricks, crossed, &numbering)),
-        );
+        let faces = self
+            .collect(self.edges() * 3 / 2, |crossed| dispatch!(Level::new(), _simd => self.faces(crossed, &numbering)));
         Mesh { points, faces, normals: None }
     }
 
     /// The faces of a smooth mesh in these bricks' cubes.
     #[inline(always)]
-    fn faces(&self, bricks: &[Brick], crossed: &[Crossed], numbering: &Numbering) -> Vec<Face> {
+    fn faces(&self, crossed: &[Crossed], numbering: &Numbering) -> Vec<Face> {
         // The vertex in each slot.
         let mut vertices = [Face::NONE; 4 * SLOTS];
         let (table, mut faces) = (&*SLOTTED_FACES, Vec::with_capacity(128 * TASK));
-        for (brick, crossed) in bricks.iter().zip(crossed).filter(|(_, crossed)| !crossed.cubes.is_empty()) {
+        for crossed in crossed.iter().filter(|crossed| !crossed.cubes.is_empty()) {
             let mut inside = [Mask::EMPTY; 8];
             for (steps, inside) in inside.iter_mut().enumerate() {
-                let Some(number) =
-                    self.boundary.number(brick.corner + 8 * corner_of(steps)).map(|number| number as usize)
-                else {
-                    continue;
-                };
-                *inside = self.boundary.bricks[number].inside;
+                let Some(place) = self.place_of_neighbour(crossed.brick, above(steps)) else { continue };
+                *inside = self.crossed[place].brick.inside;
                 for axis in (0..3).filter(|axis| steps >> axis & 1 == 0) {
-                    let (edges, shift) = (3 * number + axis, slot(axis, 8 * corner_of(steps)));
+                    let (edges, shift) = (3 * place + axis, slot(axis, 8 * corner_of(steps)));
                     (numbering.masks[edges] & Mask::lowest(steps)).each(
                         #[inline(always)]
                         |cell| vertices[shift + slot(0, place_of(cell))] = numbering.of(edges, cell),
@@ -278,32 +299,40 @@ impl<'a> Mesher<'a> {
 
     /// Where the surface crosses each of these bricks' edges. There is no field to interpolate, only inside and
     /// outside, so each edge is bisected.
-    fn crossings(&self, bricks: &[Brick], crossed: &[Crossed], body: &impl Body, high: DVec3) -> Vec<DVec3> {
-        let (grid, count) =
-            (self.boundary.grid, crossed.iter().flat_map(|crossed| &crossed.edges).map(Mask::count).sum());
-        // The middle of each waiting edge, and its next step toward the outside.
-        let (mut middles, mut steps) = (Samples::with_capacity(BISECTED), Samples::with_capacity(BISECTED));
-        // The points that lie on a wall of the bounds instead.
-        let (mut points, mut walls) = (Vec::with_capacity(count), Vec::new());
-        let half_steps = DVec3::AXES.map(|axis| axis * grid.cell / 2.0);
-        each_edge(bricks, crossed, |CrossedEdge { lower, axis, is_lower_inside }| {
-            let (step, number) = (half_steps[axis], points.len() + middles.len());
-            let middle = grid.sample(lower) + step;
-            if !grid.holds(lower) || !grid.holds(lower + IVec3::AXES[axis]) {
-                walls.push((number, middle.min(high.max(middle - 0.9 * step))));
+    fn crossings(&self, crossed: &[Crossed], body: &impl Body, high: DVec3) -> Vec<DVec3> {
+        let (grid, mut edges) = (self.boundary.grid, Vec::with_capacity(128 * TASK));
+        each_edge(crossed, |edge| edges.push(edge));
+        let half_step = |edge: &CrossedEdge| {
+            let along = |axis: usize| if edge.axis == axis { grid.cell / 2.0 } else { 0.0 };
+            DVec3::new(along(0), along(1), along(2))
+        };
+        let middle = |edge: &CrossedEdge| grid.sample(edge.lower) + half_step(edge);
+        let mut points = Vec::with_capacity(edges.len());
+        for edges in edges.chunks(BISECTED) {
+            let mut middles = Samples::of(edges, middle);
+            let outward = Samples::of(edges, |edge| half_step(edge) * (f64::from(edge.is_lower_inside) - 0.5));
+            bisect(body, &mut middles, &outward);
+            points.extend(middles.iter());
+        }
+        // An edge that leaves the grid is crossed on a wall of the bounds instead.
+        if crossed.iter().any(|Crossed { brick, .. }| !grid.holds(brick.corner) || !grid.holds(brick.corner + 8)) {
+            for (point, edge) in points.iter_mut().zip(&edges) {
+                if !grid.holds(edge.lower) || !grid.holds(edge.lower + IVec3::AXES[edge.axis]) {
+                    *point = middle(edge).min(high.max(middle(edge) - 0.9 * half_step(edge)));
+                }
             }
-            middles.push(middle);
-            steps.push(step * (f64::from(is_lower_inside) - 0.5));
-            if middles.len() == BISECTED || number + 1 == count {
-                bisect(body, &mut middles, &steps);
-                points.extend(middles.iter());
-                middles.clear();
-                steps.clear();
-            }
-        });
-        walls.into_iter().for_each(|(index, point)| points[index] = point);
+        }
         points
     }
+}
+
+/// Interleaves the bits of a brick's coordinates.
+fn morton_code(corner: IVec3) -> u64 {
+    // Bricks that lie just beyond the grid have negative coordinates.
+    let [x, y, z] = (corner / 8 + 8)
+        .to_array()
+        .map(|coordinate| (0..16).fold(0, |spread, bit| spread | (coordinate as u64 >> bit & 1) << (3 * bit)));
+    x | y << 1 | z << 2
 }
 
 /// Moves each point by ever shorter steps, outward while it is inside and back while it is not.

@@ -14,7 +14,7 @@ use glam::{DVec3, IVec3};
 
 pub use bricks::{Boundary, steps_around};
 pub use mask::place_of;
-pub use mesher::{CrossedEdge, Mesher};
+pub use mesher::{BrickOrder, CrossedEdge, Mesher};
 pub use track::{Body, Rules, cells_along, track};
 
 /// 0 for a sample that is outside, and otherwise one more than its phase.

@@ -13,10 +13,6 @@ pub struct Samples {
 }
 
 impl Samples {
-    pub fn with_capacity(count: usize) -> Self {
-        Self { batches: Vec::with_capacity(count.div_ceil(LANES)), count: 0 }
-    }
-
     /// A point for each item, worked out in vectors.
     #[inline]
     pub fn of<T>(items: &[T], point: impl Fn(&T) -> DVec3) -> Self {
@@ -38,28 +34,12 @@ impl Samples {
         self.count = 0;
     }
 
-    #[inline(always)]
-    pub fn push(&mut self, point: DVec3) {
-        let (batch, lane) = (self.count / LANES, self.count % LANES);
-        if lane == 0 {
-            self.add_batch();
-        }
-        let [x, y, z] = &mut self.batches[batch];
-        (x.0[lane], y.0[lane], z.0[lane]) = point.into();
-        self.count += 1;
-    }
-
-    #[inline(never)]
-    fn add_batch(&mut self) {
-        self.batches.push([Register::ZERO; 3]);
-    }
-
     /// Adds a row of points that differ from `point` only in their x.
     pub fn push_row(&mut self, point: DVec3, mut xs: &[f64]) {
         while !xs.is_empty() {
             let (batch, lane) = (self.count / LANES, self.count % LANES);
             if lane == 0 {
-                self.add_batch();
+                self.batches.push([Register::ZERO; 3]);
             }
             let ([x, y, z], count) = (&mut self.batches[batch], xs.len().min(LANES - lane));
             x.0[lane..][..count].copy_from_slice(&xs[..count]);
@@ -80,8 +60,6 @@ impl Samples {
 
 impl From<&[DVec3]> for Samples {
     fn from(points: &[DVec3]) -> Self {
-        let mut samples = Self::with_capacity(points.len());
-        points.iter().for_each(|&point| samples.push(point));
-        samples
+        Self::of(points, |&point| point)
     }
 }

@@ -13,7 +13,7 @@ use std::sync::Arc;
 
 use glam::{DAffine3, DVec3, IVec3};
 
-use super::boundary::{self, Grid, Mesher, Rules};
+use super::boundary::{self, BrickOrder, Grid, Mesher, Rules};
 use super::{Context, Culprit, Evaluated, Failure, Outcome, Request, SizeLimit, parts, require_in_range};
 use crate::diagnostic::words::{self, quote};
 use crate::diagnostic::{Code, Fault, PropertyName};
@@ -189,7 +189,7 @@ fn surface(elements: &[Element], size: IVec3, allowed: f64) -> Result<(Mesh, Vec
     let rules = Rules { side: Side::Inside, touch: 6, adjacency: 26, keeps_phases: false };
     let boundary =
         boundary::track(grid, upright, rules, upright.first_cells(), allowed).map_err(|TooMany| 2.0 * allowed)?;
-    let mesher = Mesher::new(&boundary);
+    let mesher = Mesher::new(&boundary, BrickOrder::Tracked);
     let vertices = mesher.of_edges(|edge| rays[edge.axis].crossing(edge).unwrap_or_else(|| upright.halfway(edge)));
     drop(rays);
     let (points, colors) = vertices.into_iter().map(|(point, color)| (point.as_dvec3(), color)).unzip();

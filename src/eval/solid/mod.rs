@@ -13,7 +13,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use glam::{DVec3, IVec3};
 
-use super::boundary::{self, Body, Boundary, Grid, Label, Mesher, Rules, place_of, steps_around};
+use super::boundary::{self, Body, Boundary, BrickOrder, Grid, Label, Mesher, Rules, place_of, steps_around};
 use super::formula::Samples;
 use super::paint::ColorScale;
 use super::{Contents, Context, Dependence, Estimate, Evaluate, Evaluated, Outcome, SizeHint, SizeLimit};
@@ -131,7 +131,8 @@ fn evaluate(object: &Object, solid: &Solid, context: Context) -> Result<Evaluate
         let source = BoundaryPoints { boundary, palette, material: own };
         (Geometry::Points(Points::measure(Arc::new(source), material.color, Some(grid.cell))), material)
     } else {
-        let (mesher, is_smooth) = (Mesher::new(&boundary), solid.surface == ir::SurfaceStyle::Smooth);
+        let order = if context.wants(Representation::Picture) { BrickOrder::Morton } else { BrickOrder::Tracked };
+        let (mesher, is_smooth) = (Mesher::new(&boundary, order), solid.surface == ir::SurfaceStyle::Smooth);
         (mesher.edges() as f64 <= limit.left()).then_some(()).ok_or(TooMany).map_err(too_many)?;
         context.progress.begin("meshing", 0);
         let mesh = if is_smooth { mesher.bisected(&body, solid.bounds[1]) } else { mesher.voxels() };
