@@ -7,7 +7,7 @@
 use glam::DVec3;
 use rayon::prelude::*;
 
-use super::{Bounds, Item, Shape};
+use super::{Bounds, Item, Shape, morton_code};
 
 /// The finest boxes are 2 to this power along a side.
 const LEVELS: u32 = 10;
@@ -64,11 +64,7 @@ impl Grid {
 
     /// The sorted Morton codes of the finest boxes that hold these points.
     fn boxes(&self, points: impl Iterator<Item = DVec3>) -> Vec<u32> {
-        let spread = |part: i32| (0..LEVELS).fold(0, |bits, bit| bits | (part >> bit & 1) << (3 * bit));
-        let named = |point: DVec3| {
-            let cell = ((point - self.low) * self.scale).as_ivec3();
-            (spread(cell.x) | spread(cell.y) << 1 | spread(cell.z) << 2) as u32
-        };
+        let named = |point: DVec3| morton_code(((point - self.low) * self.scale).as_ivec3(), LEVELS) as u32;
         sorted_unique(points.map(named).collect())
     }
 }

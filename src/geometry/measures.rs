@@ -1,6 +1,6 @@
 //! Small measurements of points and transforms.
 
-use glam::{DAffine3, DVec2, DVec3};
+use glam::{DAffine3, DVec2, DVec3, IVec3};
 
 /// The segment may have no length.
 #[inline]
@@ -18,4 +18,11 @@ pub fn plan_sides(transform: &DAffine3) -> DVec2 {
 /// A place as a key for a map. Adding 0 makes −0 the same as 0.
 pub fn place_key(place: DVec2) -> [u64; 2] {
     (place + 0.0).to_array().map(f64::to_bits)
+}
+
+/// A cell's place along a Morton curve: the lowest `bits` of its coordinates, interleaved.
+#[inline]
+pub fn morton_code(cell: IVec3, bits: u32) -> u64 {
+    let spread = |part: i32| (0..bits).fold(0, |spread, bit| spread | (part as u64 >> bit & 1) << (3 * bit));
+    spread(cell.x) | spread(cell.y) << 1 | spread(cell.z) << 2
 }

@@ -57,7 +57,7 @@ pub use hull::Hull;
 pub use instances::Prototype;
 pub use lines::{LineSource, Lines, Polylines, RunStyle, TooMany};
 pub use material::{ColorField, Material, SurfacePoint, look_up};
-pub use measures::{distance_to_segment, place_key, plan_sides};
+pub use measures::{distance_to_segment, morton_code, place_key, plan_sides};
 pub use mesh::{Edges, Face, Mesh, Normals, pick, rise_to_triangle};
 pub use patch::Patches;
 pub use points::{ColoredPoint, PointSource, Points};

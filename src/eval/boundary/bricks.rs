@@ -3,7 +3,7 @@
 use glam::IVec3;
 
 use super::index::BrickIndex;
-use super::mask::{Mask, number_of};
+use super::mask::{Mask, OWN, number_of};
 use super::{Grid, Label};
 
 /// The state of 8³ cells. Each mask fills one cache line.
@@ -17,7 +17,7 @@ pub struct Brick {
     pub(super) tried: Mask,
     pub found: Mask,
     /// The numbers of the 27 bricks around it, with its own in the middle. Some are absent.
-    pub around: [u32; 27],
+    pub(super) around: [u32; 27],
     /// Its lowest cell.
     pub corner: IVec3,
     /// Kept only if phases have colours.
@@ -35,6 +35,12 @@ impl Brick {
         if keeps_phases && label > 1 {
             self.phases.get_or_insert_with(|| Box::new([0; 512]))[cell] = label - 1;
         }
+    }
+
+    /// The number of the brick that lies −1, 0 or 1 bricks away along each axis. It may be absent.
+    #[inline(always)]
+    pub fn neighbour(&self, step: IVec3) -> usize {
+        self.around[(step + 1).dot(IVec3::new(1, 3, 9)) as usize] as usize
     }
 
     pub fn phase(&self, cell: usize) -> usize {
@@ -61,15 +67,9 @@ pub fn steps_around() -> impl Iterator<Item = IVec3> {
 }
 
 impl Boundary {
-    /// The number of the brick that holds a cell.
-    #[inline(always)]
-    pub fn number(&self, cell: IVec3) -> Option<u32> {
-        self.numbers.get(cell)
-    }
-
     #[inline]
     pub fn brick(&self, cell: IVec3) -> Option<&Brick> {
-        Some(&self.bricks[self.number(cell)? as usize])
+        Some(&self.bricks[self.numbers.get(cell)? as usize])
     }
 
     pub fn is_inside(&self, cell: IVec3) -> bool {
@@ -82,7 +82,7 @@ impl Boundary {
 
     /// The phase of a cell that is inside, or else of a neighbour that is.
     pub fn phase_near(&self, cell: IVec3) -> usize {
-        let mut near = (0..27).map(|step| cell + offset_of((step + 13) % 27) / 8).filter(|&cell| self.is_inside(cell));
+        let mut near = (0..27).map(|step| cell + offset_of((step + OWN) % 27) / 8).filter(|&cell| self.is_inside(cell));
         near.next().and_then(|cell| Some(self.brick(cell)?.phase(number_of(cell)))).unwrap_or(0)
     }
 }

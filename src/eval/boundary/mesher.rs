@@ -15,10 +15,10 @@ use rayon::prelude::*;
 
 use super::bricks::{Boundary, Brick};
 use super::marching_cubes::FACES;
-use super::mask::{Mask, OWN, number_of, place_of};
+use super::mask::{Mask, number_of, place_of};
 use super::track::Body;
 use crate::eval::formula::{LANES, Samples, bits_as_bytes};
-use crate::geometry::{Face, Mesh};
+use crate::geometry::{Face, Mesh, morton_code};
 
 /// How often an edge is halved to find where the surface crosses it.
 const HALVINGS: usize = 5;
@@ -104,12 +104,6 @@ fn each_edge(crossed: &[Crossed], mut visit: impl FnMut(CrossedEdge)) {
     }
 }
 
-/// The number, among the 27 around a brick, of the one that lies a step up each axis whose bit is set.
-#[inline]
-fn above(steps: usize) -> usize {
-    OWN + corner_of(steps).dot(IVec3::new(1, 3, 9)) as usize
-}
-
 /// The order in which bricks are meshed, and so that of the vertices and the faces.
 #[derive(Clone, Copy, PartialEq)]
 pub enum BrickOrder {
@@ -130,7 +124,8 @@ impl<'a> Mesher<'a> {
     pub fn new(boundary: &'a Boundary, order: BrickOrder) -> Self {
         let mut numbers = Vec::from_iter(0..boundary.bricks.len());
         if order == BrickOrder::Morton {
-            numbers.par_sort_by_cached_key(|&number| morton_code(boundary.bricks[number].corner));
+            // Bricks that lie just beyond the grid have negative coordinates.
+            numbers.par_sort_by_cached_key(|&number| morton_code(boundary.bricks[number].corner / 8 + 8, 16));
         }
         let mut places = vec![0; numbers.len()];
         (0..).zip(&numbers).for_each(|(place, &number)| places[number] = place);
@@ -138,7 +133,7 @@ impl<'a> Mesher<'a> {
             dispatch!(Level::new(), _simd => {
                 let (brick, mut inside, mut found) = (&boundary.bricks[number], [Mask::EMPTY; 8], [Mask::EMPTY; 8]);
                 for steps in 0..8 {
-                    if let Some(brick) = boundary.bricks.get(brick.around[above(steps)] as usize) {
+                    if let Some(brick) = boundary.bricks.get(brick.neighbour(corner_of(steps))) {
                         (inside[steps], found[steps]) = (brick.inside, brick.found);
                     }
                 }
@@ -159,8 +154,8 @@ impl<'a> Mesher<'a> {
 
     /// The place of one of the 27 bricks around this one, if it exists.
     #[inline]
-    fn place_of_neighbour(&self, brick: &Brick, neighbour: usize) -> Option<usize> {
-        self.places.get(brick.around[neighbour] as usize).map(|&place| place as usize)
+    fn place_of_neighbour(&self, brick: &Brick, step: IVec3) -> Option<usize> {
+        self.places.get(brick.neighbour(step)).map(|&place| place as usize)
     }
 
     /// Voxels have this many faces, and a smooth mesh about as many.
@@ -181,8 +176,7 @@ impl<'a> Mesher<'a> {
 
     /// Finds the brick's place and the number of a cell that is given relative to `brick`, and lies in it or next to it.
     fn locate(&self, brick: &Brick, cell: IVec3) -> (usize, usize) {
-        let neighbour = (((cell >> 3) + 1) as IVec3).dot(IVec3::new(1, 3, 9)) as usize;
-        (self.place_of_neighbour(brick, neighbour).unwrap_or(0), number_of(cell))
+        (self.place_of_neighbour(brick, cell >> 3).unwrap_or(0), number_of(cell))
     }
 
     /// The phase at each vertex.
@@ -264,7 +258,7 @@ impl<'a> Mesher<'a> {
         for crossed in crossed.iter().filter(|crossed| !crossed.cubes.is_empty()) {
             let mut inside = [Mask::EMPTY; 8];
             for (steps, inside) in inside.iter_mut().enumerate() {
-                let Some(place) = self.place_of_neighbour(crossed.brick, above(steps)) else { continue };
+                let Some(place) = self.place_of_neighbour(crossed.brick, corner_of(steps)) else { continue };
                 *inside = self.crossed[place].brick.inside;
                 for axis in (0..3).filter(|axis| steps >> axis & 1 == 0) {
                     let (edges, shift) = (3 * place + axis, slot(axis, 8 * corner_of(steps)));
@@ -324,15 +318,6 @@ impl<'a> Mesher<'a> {
         }
         points
     }
-}
-
-/// Interleaves the bits of a brick's coordinates.
-fn morton_code(corner: IVec3) -> u64 {
-    // Bricks that lie just beyond the grid have negative coordinates.
-    let [x, y, z] = (corner / 8 + 8)
-        .to_array()
-        .map(|coordinate| (0..16).fold(0, |spread, bit| spread | (coordinate as u64 >> bit & 1) << (3 * bit)));
-    x | y << 1 | z << 2
 }
 
 /// Moves each point by ever shorter steps, outward while it is inside and back while it is not.

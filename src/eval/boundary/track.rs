@@ -124,7 +124,7 @@ pub fn track<B: Body>(
     // 6, 18 and 26 neighbours are steps on up to 1, 2 and 3 axes.
     let axes = |neighbours: u32| neighbours as usize / 10 + 1;
     let (reach, touch) = (axes(rules.adjacency), axes(rules.touch));
-    let flip = if rules.side == Side::Inside { Mask::EMPTY } else { !Mask::EMPTY };
+    let side = |brick: &Brick| if rules.side == Side::Inside { brick.inside } else { !brick.inside };
     // A boundary cell is on the chosen side, and touches a cell that is not. So each wave takes the candidates on
     // that side, then their neighbours on the other, and then the candidates that touch those.
     while !tracker.reached.is_empty() {
@@ -133,13 +133,13 @@ pub fn track<B: Body>(
             |brick| !brick.tried,
             |brick, cells| {
                 brick.tried |= cells;
-                cells & (brick.inside ^ flip)
+                cells & side(brick)
             },
         );
-        tracker.step(touch, |_| !Mask::EMPTY, |brick, cells| cells & !(brick.inside ^ flip));
+        tracker.step(touch, |_| !Mask::EMPTY, |brick, cells| cells & !side(brick));
         tracker.step(
             reach,
-            |brick| brick.tried & (brick.inside ^ flip) & !brick.found,
+            |brick| brick.tried & side(brick) & !brick.found,
             |brick, cells| {
                 brick.found |= cells;
                 cells

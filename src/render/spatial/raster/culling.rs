@@ -19,8 +19,10 @@ const LARGE: usize = 1 << 16;
 const TASK: usize = 1 << 10;
 /// Each pass reads the whole z-buffer, which pays only if it has a cluster to draw for every so many tiles.
 const TILES_FOR_A_CLUSTER: usize = 16;
+/// Fewer passes hide too little, so then all that is in view is drawn in one.
+const MIN_PASSES: usize = 3;
 const MAX_PASSES: usize = 12;
-/// The most values, each way, that a test reads from the hierarchical z-buffer.
+/// About the most values, each way, that a test reads from the hierarchical z-buffer.
 const TEST_WIDTH: i32 = 6;
 
 /// The bounds of a large mesh, and of each cluster of its faces.
@@ -75,7 +77,7 @@ impl<T: SampleTarget> Rasterizer<'_, T> {
         let of_cluster = |[low, high]: [Vec3; 2]| relative([low.as_dvec3(), high.as_dvec3()]);
         let tiles = self.tiles().element_product() as usize;
         let passes = (TILES_FOR_A_CLUSTER * clusters.corners.len() / tiles).min(MAX_PASSES);
-        if passes < 3 {
+        if passes < MIN_PASSES {
             return draw(&|cluster| self.footprint(of_cluster(clusters.corners[cluster])).is_some());
         }
         let whole = relative([clusters.bounds.low - clusters.origin, clusters.bounds.high - clusters.origin]);
