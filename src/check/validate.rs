@@ -211,12 +211,7 @@ pub fn pins(pins: &[ir::Pin], faces: &[Vec<u32>]) -> Valid {
 /// outputs.
 pub fn formula(formula: &Formula, is_input: impl Fn(u32) -> bool, outputs: usize) -> Valid {
     let is_sound = |(index, step): (u32, &Step)| {
-        let mut earlier = true;
-        step.map_operands(|operand| {
-            earlier &= operand < index;
-            operand
-        });
-        earlier && !matches!(*step, Step::Input(input) if !is_input(input))
+        step.operands().all(|operand| operand < index) && !matches!(*step, Step::Input(input) if !is_input(input))
     };
     let steps_sound = formula.steps.len() <= MAX_FORMULA_STEPS && (0..).zip(&formula.steps).all(is_sound);
     let outputs_sound =

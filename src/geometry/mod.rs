@@ -73,8 +73,9 @@ pub use triangulation::{Region, signed_area};
 pub use tubes::Skeleton;
 pub use volume::{DensityField, DensitySample, Volume};
 
-/// A number that is added to this is rounded into the sum's last bits. That is quicker than a cast, and vectorises.
+/// A number that is added to one of these is rounded into the sum's last bits. That is quicker than a cast.
 const ROUNDER: f64 = (1u64 << 52) as f64;
+pub const F32_ROUNDER: f32 = (1 << 23) as f32;
 
 /// Red, green and blue in sRGB, then opacity, each from 0 to 1.
 pub type Rgba = [f32; 4];

@@ -27,14 +27,10 @@ impl Formula {
     pub fn pruned(&self) -> Self {
         // Operands come before their users, so one backward pass marks every live step.
         let mut needed = vec![false; self.steps.len()];
-        let need = |needed: &mut [bool], step: u32| {
-            needed[step as usize] = true;
-            step
-        };
-        self.outputs.iter().for_each(|&output| _ = need(&mut needed, output));
+        self.outputs.iter().for_each(|&output| needed[output as usize] = true);
         for (index, step) in self.steps.iter().enumerate().rev() {
             if needed[index] {
-                step.map_operands(|operand| need(&mut needed, operand));
+                step.operands().for_each(|operand| needed[operand as usize] = true);
             }
         }
         let (mut steps, mut moved_to) = (Vec::new(), Vec::new());
@@ -113,6 +109,17 @@ pub enum Step {
 }
 
 impl Step {
+    /// The numbers of the steps that it reads.
+    pub fn operands(self) -> impl Iterator<Item = u32> {
+        let (operands, count) = match self {
+            Self::Input(_) | Self::Constant(_) => ([0; 3], 0),
+            Self::Unary(_, a) => ([a, 0, 0], 1),
+            Self::Binary(_, a, b) => ([a, b, 0], 2),
+            Self::Select(a, b, c) | Self::Fbm(a, b, c) => ([a, b, c], 3),
+        };
+        operands.into_iter().take(count)
+    }
+
     /// The same step with each operand replaced.
     pub fn map_operands(self, mut replace: impl FnMut(u32) -> u32) -> Self {
         match self {

@@ -16,7 +16,7 @@ use glam::Vec4;
 use rayon::prelude::*;
 
 use crate::cache::Cache;
-use crate::geometry::{Item, Rgba, byte};
+use crate::geometry::{F32_ROUNDER, Item, Rgba, byte};
 use crate::ir::Stage;
 use crate::progress::Progress;
 pub use crop::Crop;
@@ -69,10 +69,9 @@ fn blend(pixel: &mut [u8; 4], color: Rgba, share: f32) {
         let under = Vec4::new(pixel[0].into(), pixel[1].into(), pixel[2].into(), pixel[3].into());
         let mixed = under + (255.0 * Vec4::from(color) - under) * over + 0.5;
         let mixed = mixed.max(Vec4::ZERO);
-        // Adding 2^23 rounds each part into the sum's last bits, which is quicker than four casts.
-        let nearest = mixed + 8_388_608.0;
+        let nearest = mixed + F32_ROUNDER;
         let [red, green, blue, _] =
-            Vec4::select((nearest - 8_388_608.0).cmpgt(mixed), nearest - 1.0, nearest).to_array();
+            Vec4::select((nearest - F32_ROUNDER).cmpgt(mixed), nearest - 1.0, nearest).to_array();
         return *pixel = [red.to_bits() as u8, green.to_bits() as u8, blue.to_bits() as u8, u8::MAX];
     }
     let opacity = over + (1.0 - over) * f32::from(pixel[3]) / 255.0;

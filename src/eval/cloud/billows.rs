@@ -6,6 +6,7 @@ use std::sync::{LazyLock, OnceLock};
 
 use glam::{IVec3, Vec3, Vec3A};
 
+use crate::geometry::F32_ROUNDER;
 use crate::random::Key;
 
 const SIDE: usize = 64;
@@ -38,14 +39,12 @@ impl Billows {
     #[inline(always)]
     pub fn at(&self, point: Vec3A) -> f32 {
         let place = point * SIDE as f32;
-        // Adding this rounds to a whole number, which then lies in the last bits. That is quicker than a cast.
-        const ROUNDER: f32 = (1 << 23) as f32;
-        let rounded = place + (ROUNDER - 0.5);
+        let rounded = place + (F32_ROUNDER - 0.5);
         let cell = [rounded.x.to_bits(), rounded.y.to_bits(), rounded.z.to_bits()];
         let step = |first: u32, more: usize| (first as usize).wrapping_add(more) % SIDE;
         let corner =
             |x, y, z| f32::from(self.0[(step(cell[2], z) * SIDE + step(cell[1], y)) * SIDE + step(cell[0], x)]);
-        super::trilinear(place - (rounded - ROUNDER), corner) * (1.5 / 255.0) - 1.0
+        super::trilinear(place - (rounded - F32_ROUNDER), corner) * (1.5 / 255.0) - 1.0
     }
 }
 

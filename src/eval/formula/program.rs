@@ -59,10 +59,7 @@ impl Program {
         for step in steps {
             match *step {
                 Step::Binary(Binary::Add, a, b) if a == b => uses[a as usize] += 1,
-                step => drop(step.map_operands(|operand| {
-                    uses[operand as usize] += 1;
-                    operand
-                })),
+                step => step.operands().for_each(|operand| uses[operand as usize] += 1),
             }
         }
         // An output must be stored, so it counts as having several uses.
@@ -74,10 +71,7 @@ impl Program {
         // formula.
         let mut depths = vec![0; steps.len()];
         for (index, step) in steps.iter().enumerate() {
-            step.map_operands(|operand| {
-                depths[index] = depths[index].max(depths[operand as usize] + 1);
-                operand
-            });
+            depths[index] = step.operands().map(|operand| depths[operand as usize] + 1).max().unwrap_or(0);
             if depths[index] > 64 {
                 compiler.store(index as u32);
                 depths[index] = 0;
@@ -163,7 +157,7 @@ impl Compiler<'_> {
             Step::Binary(Binary::Equal, a, b) => (Some(a), Equal(self.store(b))),
             Step::Select(a, b, c) => (Some(a), Select(self.store(b), self.store(c))),
             other => {
-                other.map_operands(|operand| self.store(operand));
+                other.operands().for_each(|operand| _ = self.store(operand));
                 let twin = self.twin(other).filter(|&twin| !self.is_stored[twin as usize]);
                 twin.into_iter().for_each(|twin| self.is_stored[twin as usize] = true);
                 (None, Instruction::Call(self::Call { step, twin }))

@@ -57,14 +57,10 @@ impl Orbits {
         let mut varies = Vec::with_capacity(steps.len());
         let mut is_read = vec![false; steps.len()];
         for step in steps {
-            let mut operands = Vec::new();
-            step.map_operands(|operand| {
-                operands.push(operand as usize);
-                operand
-            });
-            varies
-                .push(matches!(step, Step::Input(orbit_input::Z..)) || operands.iter().any(|&operand| varies[operand]));
-            operands.iter().for_each(|&operand| is_read[operand] |= varies[varies.len() - 1]);
+            let is_varying = matches!(step, Step::Input(orbit_input::Z..))
+                || step.operands().any(|operand| varies[operand as usize]);
+            varies.push(is_varying);
+            step.operands().for_each(|operand| is_read[operand as usize] |= is_varying);
         }
         whole.outputs.iter().for_each(|&output| is_read[output as usize] = true);
         let is_carried =

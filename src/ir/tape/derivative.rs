@@ -13,10 +13,7 @@ impl Tape {
         let last = values.iter().filter_map(|value| if let Varying(step) = value { Some(*step) } else { None }).max();
         let mut slopes: Vec<Real> = Vec::new();
         for index in last.into_iter().flat_map(|last| 0..=last) {
-            let pair = |operand: u32| match self.steps[operand as usize] {
-                Step::Constant(value) => [Known(value), Real::ZERO],
-                _ => [Varying(operand), slopes[operand as usize]],
-            };
+            let pair = |operand: u32| [self.value_of(operand), slopes[operand as usize]];
             slopes.push(match self.steps[index as usize] {
                 Step::Input(number) => of_input(self, number),
                 Step::Constant(_) => Real::ZERO,

@@ -104,13 +104,14 @@ impl Tape {
         if let Varying(step) = value { Some(self.steps[step as usize]) } else { None }
     }
 
+    fn value_of(&self, step: u32) -> Real {
+        if let Step::Constant(value) = self.steps[step as usize] { Known(value) } else { Varying(step) }
+    }
+
     /// The operands of a value that is the result of this operation.
     pub fn operands(&self, value: Real, wanted: Binary) -> Option<[Real; 2]> {
-        let value_of = |step: u32| {
-            if let Step::Constant(value) = self.steps[step as usize] { Known(value) } else { Varying(step) }
-        };
         match self.step(value)? {
-            Step::Binary(operation, a, b) if operation == wanted => Some([a, b].map(value_of)),
+            Step::Binary(operation, a, b) if operation == wanted => Some([a, b].map(|step| self.value_of(step))),
             _ => None,
         }
     }
@@ -119,12 +120,7 @@ impl Tape {
     pub fn dependence_on(&self, values: &[Real]) -> Vec<bool> {
         let mut depends: Vec<bool> = Vec::with_capacity(self.steps.len());
         for (index, step) in (0..).zip(&self.steps) {
-            let mut any = values.contains(&Varying(index));
-            step.map_operands(|operand| {
-                any |= depends[operand as usize];
-                operand
-            });
-            depends.push(any);
+            depends.push(values.contains(&Varying(index)) || step.operands().any(|operand| depends[operand as usize]));
         }
         depends
     }

@@ -6,6 +6,7 @@ use std::sync::LazyLock;
 
 use glam::{Vec3, Vec3A, Vec4};
 
+use crate::geometry::F32_ROUNDER;
 use crate::geometry::{Rgba, byte};
 
 /// A curve from 0 to 1, as a table of its value at each step and its rise to the next.
@@ -22,11 +23,10 @@ impl Curve {
     #[inline]
     fn at(&self, parts: Vec3) -> Vec3 {
         let places = Vec3A::from(parts).max(Vec3A::ZERO).min(Vec3A::ONE) * Self::STEPS as f32;
-        // A small number that is added to 2^23 is rounded into the sum's last bits, which is quicker than a cast.
-        let rounded = (places - 0.5).max(Vec3A::ZERO).min(Vec3A::splat(Self::STEPS as f32 - 1.0)) + 8_388_608.0;
+        let rounded = (places - 0.5).max(Vec3A::ZERO).min(Vec3A::splat(Self::STEPS as f32 - 1.0)) + F32_ROUNDER;
         let line = |rounded: f32| self.0[rounded.to_bits() as usize % Self::STEPS];
         let [x, y, z] = [line(rounded.x), line(rounded.y), line(rounded.z)];
-        (Vec3A::new(x[0], y[0], z[0]) + Vec3A::new(x[1], y[1], z[1]) * (places - (rounded - 8_388_608.0))).into()
+        (Vec3A::new(x[0], y[0], z[0]) + Vec3A::new(x[1], y[1], z[1]) * (places - (rounded - F32_ROUNDER))).into()
     }
 }
 
