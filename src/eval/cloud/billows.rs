@@ -55,11 +55,19 @@ fn bulges(cells: i32) -> Vec<f32> {
     for cell in 0..cells.pow(3) {
         let [x, y, z, ..] = Key::new(cells as u64).with(cell as u64).bits().to_le_bytes();
         let centre = (unfolded(cell, cells).as_vec3() + Vec3::from([x, y, z].map(f32::from)) / 256.0) * reach as f32;
-        for point in (0..(2 * reach).pow(3)).map(|near| centre.as_ivec3() + unfolded(near, 2 * reach) - reach + 1) {
-            let index = (point & (SIDE as i32 - 1)).dot(IVec3::new(1, SIDE as i32, (SIDE * SIDE) as i32)) as usize;
-            heights[index] =
-                heights[index].max(1.0 - point.as_vec3().distance_squared(centre) / (reach * reach) as f32);
+        let [columns, rows, layers] =
+            centre.to_array().map(|middle| middle as i32 - reach + 1..middle as i32 + reach + 1);
+        for (y, z) in layers.flat_map(|z| rows.clone().map(move |y| (y, z))) {
+            let row = &mut heights[(wrapped(z) * SIDE + wrapped(y)) * SIDE..][..SIDE];
+            for x in columns.clone() {
+                let height = 1.0 - IVec3::new(x, y, z).as_vec3().distance_squared(centre) / (reach * reach) as f32;
+                row[wrapped(x)] = row[wrapped(x)].max(height);
+            }
         }
     }
     heights
+}
+
+fn wrapped(coordinate: i32) -> usize {
+    coordinate as usize % SIDE
 }
