@@ -18,8 +18,8 @@ pub const KIND: Kind = Kind {
 };
 
 properties! {
-    OWN;
-    /// The next point, from this one, `p`.
+    OWN, with_material;
+    /// The next point, as an expression in the present one, `p`.
     MAP: Option<Formula> = VECTOR_FIELD.optional("(1 - 1.4 * p.x^2 + p.y, 0.3 * p.x)").known_as(&["formula", "function"]);
     /// Instead: the velocity at `p`, which a line follows.
     FLOW: Option<Formula> = VECTOR_FIELD.optional("(p.y, (1 - p.x^2) * p.y - p.x)").known_as(&["velocity", "field", "ode"]);
@@ -39,10 +39,4 @@ properties! {
     COLOR: Option<Color> = super::line::COLOR;
     WIDTH: f64 = shared::WIDTH;
     THICKNESS: Option<f64> = shared::THICKNESS;
-    SHADING: shared::Shading = shared::SHADING;
-    GLOSS: f64 = shared::GLOSS;
-    METAL: f64 = shared::METAL;
-    GLASS: f64 = shared::GLASS;
-    TRANSLUCENT: f64 = shared::TRANSLUCENT;
-    EMIT: f64 = shared::EMIT;
 }

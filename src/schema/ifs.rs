@@ -23,8 +23,8 @@ pub const KIND: Kind = Kind {
 };
 
 properties! {
-    OWN;
-    /// Each takes the whole to one of its parts.
+    OWN, with_material;
+    /// The transforms that each map the whole shape onto one of its parts.
     MAPS: Vec<Transform> = TRANSFORM_LIST
         .or_empty("[scale(1/2), move(1/2, 0) * scale(1/2), move(0, 1/2) * scale(1/2)]")
         .known_as(&["transforms", "functions"]);
@@ -49,10 +49,4 @@ properties! {
     STROKE: Option<Color> = ONE_COLOR.optional("\"black\"");
     WIDTH: f64 = shared::WIDTH;
     THICKNESS: Option<f64> = shared::THICKNESS;
-    SHADING: shared::Shading = shared::SHADING;
-    GLOSS: f64 = shared::GLOSS;
-    METAL: f64 = shared::METAL;
-    GLASS: f64 = shared::GLASS;
-    TRANSLUCENT: f64 = shared::TRANSLUCENT;
-    EMIT: f64 = shared::EMIT;
 }

@@ -19,7 +19,7 @@ pub const KIND: Kind = Kind {
 };
 
 properties! {
-    OWN;
+    OWN, with_material;
     /// The points that it joins.
     POINTS: Vec<DVec3> = POINT_LIST.or_empty("[(0, 0), (1, 0)]").known_as(&["initiator", "path"]);
     /// Above 0, it is a tube.
@@ -30,10 +30,4 @@ properties! {
     COLOR: Option<Color> = shared::along_a_line(shared::COLOR);
     WIDTH: f64 = shared::WIDTH;
     THICKNESS: Option<f64> = shared::THICKNESS;
-    SHADING: shared::Shading = shared::SHADING;
-    GLOSS: f64 = shared::GLOSS;
-    METAL: f64 = shared::METAL;
-    GLASS: f64 = shared::GLASS;
-    TRANSLUCENT: f64 = shared::TRANSLUCENT;
-    EMIT: f64 = shared::EMIT;
 }

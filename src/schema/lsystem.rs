@@ -25,7 +25,7 @@ pub enum Commands {
 words!(Commands: "usual" => Usual, "fractint" => Fractint);
 
 properties! {
-    OWN;
+    OWN, with_material;
     /// The word to start from.
     AXIOM: Option<()> = SYMBOLS.optional("F").known_as(&["start", "initiator", "ω", "omega", "w"]);
     /// How many times every symbol is rewritten.
@@ -64,10 +64,4 @@ properties! {
     EXTRUDE: Option<f64> = shared::EXTRUDE;
     WIDTH: f64 = shared::WIDTH;
     THICKNESS: Option<f64> = shared::THICKNESS;
-    SHADING: shared::Shading = shared::SHADING;
-    GLOSS: f64 = shared::GLOSS;
-    METAL: f64 = shared::METAL;
-    GLASS: f64 = shared::GLASS;
-    TRANSLUCENT: f64 = shared::TRANSLUCENT;
-    EMIT: f64 = shared::EMIT;
 }

@@ -99,9 +99,13 @@ pub(super) const fn lower_case<const N: usize>(name: &str) -> [u8; N] {
 
 /// Declares a constant for each property, and lists them all in the constant that is named first.
 ///
-/// A property's name is its constant's in lower case, and its doc comment is the help that users see.
+/// A property's name is its constant's in lower case, and its doc comment is the help that users see. A kind that has
+/// faces writes `with_material` after the list's name, which adds the shared properties of their surface.
 macro_rules! properties {
-    ($list:ident; $($(#[doc = $help:literal])* $name:ident: $type:ty = $declaration:expr;)*) => {
+    ($list:ident, with_material; $($declarations:tt)*) => {
+        $crate::schema::properties! { $list, SHADING, GLOSS, METAL, GLASS, TRANSLUCENT, EMIT; $($declarations)* }
+    };
+    ($list:ident $(, $shared:ident)*; $($(#[doc = $help:literal])* $name:ident: $type:ty = $declaration:expr;)*) => {
         $(
             $(#[doc = $help])*
             pub const $name: $crate::schema::Property<$type> = $declaration.declared(
@@ -109,7 +113,7 @@ macro_rules! properties {
                 concat!($($help),*),
             );
         )*
-        pub const $list: &[$crate::schema::Property] = &[$($name.cast()),*];
+        pub const $list: &[$crate::schema::Property] = &[$($name.cast(),)* $($crate::schema::shared::$shared.cast(),)*];
     };
 }
 pub(super) use properties;

@@ -19,7 +19,7 @@ pub const KIND: Kind = Kind {
 };
 
 properties! {
-    OWN;
+    OWN, with_material;
     /// A polygon, which is closed for you; or a list of them, which is filled by the even-odd rule.
     POINTS: Vec<Vec<DVec3>> = RINGS.or_empty("circle(1)").known_as(&["initiator", "polygon", "outline", "path"]);
     /// Instead: a mesh, which is shaded smoothly except at its creases.
@@ -33,10 +33,4 @@ properties! {
     STROKE: Option<Color> = shared::STROKE;
     WIDTH: f64 = shared::WIDTH;
     THICKNESS: Option<f64> = shared::THICKNESS;
-    SHADING: shared::Shading = shared::SHADING;
-    GLOSS: f64 = shared::GLOSS;
-    METAL: f64 = shared::METAL;
-    GLASS: f64 = shared::GLASS;
-    TRANSLUCENT: f64 = shared::TRANSLUCENT;
-    EMIT: f64 = shared::EMIT;
 }

@@ -29,7 +29,7 @@ words!(Side: "inside" => Inside, "outside" => Outside);
 words!(SurfaceStyle: "smooth" => Smooth, "voxels" => Voxels, "points" => Points);
 
 properties! {
-    OWN;
+    OWN, with_material;
     MAP: Option<OrbitFormula> = shared::in_space(shared::MAP);
     START: OrbitFormula = shared::in_space(shared::START);
     ITERATIONS: u32 = shared::ITERATIONS.with_default("100");
@@ -65,12 +65,6 @@ properties! {
     COLOR: Paint = SURFACE_COLOR.default("\"#e6d5b8\"").known_as(&["colour", "fill"]);
     /// Instead: a colour for each phase, repeated as needed.
     COLORS: Vec<Color> = COLOR_LIST.or_empty("[\"tomato\", \"gold\"]").known_as(&["palette", "colours"]);
-    SHADING: shared::Shading = shared::SHADING;
-    GLOSS: f64 = shared::GLOSS;
-    METAL: f64 = shared::METAL;
-    GLASS: f64 = shared::GLASS;
-    TRANSLUCENT: f64 = shared::TRANSLUCENT;
-    EMIT: f64 = shared::EMIT;
     /// Draws the edges of the faces in this colour.
     STROKE: Option<Color> = shared::STROKE.with_default("none");
     WIDTH: f64 = shared::WIDTH;

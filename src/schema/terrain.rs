@@ -32,8 +32,8 @@ words!(MethodWord: "carpenter" => Carpenter, "gaddis" => Gaddis, "smooth" => Smo
 words!(Patch: "flat" => Flat, "bilinear" => Bilinear, "ferguson" => Ferguson, "cardinal" => Cardinal, "bspline" => Bspline);
 
 properties! {
-    OWN;
-    /// Three corners, four corners, or a mesh.
+    OWN, with_material;
+    /// The shape to start from: three corners, four corners, or a mesh.
     INITIATOR: Option<Initiator> =
         CORNERS_OR_MESH.optional("rect(1, 1)").known_as(&["corners", "points", "shape", "mesh"]);
     /// Instead of `initiator`: an island's shore, or the shores of islands and lakes.
@@ -80,12 +80,6 @@ properties! {
     BASE: Option<f64> = COORDINATE.optional("-0.5");
     /// The surface's colour; earth colours by default.
     COLOR: Option<Paint> = LAND_COLOR.optional("\"olive\"").gained(&["flow"]).known_as(&["colour", "fill"]);
-    SHADING: shared::Shading = shared::SHADING;
-    GLOSS: f64 = shared::GLOSS;
-    METAL: f64 = shared::METAL;
-    GLASS: f64 = shared::GLASS;
-    TRANSLUCENT: f64 = shared::TRANSLUCENT;
-    EMIT: f64 = shared::EMIT;
     /// Draws the edges of the faces in this colour.
     STROKE: Option<Color> = shared::STROKE.with_default("none");
     WIDTH: f64 = shared::WIDTH;

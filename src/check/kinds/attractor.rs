@@ -8,7 +8,7 @@ use crate::check::validate::{self, Valid, Validate};
 use crate::diagnostic::{Code, Fault};
 use crate::ir::{Attractor, Object, Stroke};
 use crate::schema::attractor::*;
-use crate::schema::shared::OPTICS;
+use crate::schema::shared::{OPTICS, SHADING};
 
 const MAP_POINTS: u64 = 1_000_000;
 const FLOW_POINTS: u64 = 10_000;

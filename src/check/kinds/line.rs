@@ -6,7 +6,7 @@ use crate::check::validate::{Valid, Validate};
 use crate::diagnostic::Fault;
 use crate::ir::{Line, Object, Stroke};
 use crate::schema::line::*;
-use crate::schema::shared::{OPTICS, Shading};
+use crate::schema::shared::{OPTICS, SHADING, Shading};
 
 impl Check for Line {
     fn build(settings: &mut Settings, context: &mut BlockContext) -> Self {

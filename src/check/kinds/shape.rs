@@ -6,7 +6,7 @@ use crate::check::validate::{self, Valid, Validate};
 use crate::diagnostic::{Code, Fault};
 use crate::ir::{Figure, Form, Generator, Object, Shape};
 use crate::schema::shape::*;
-use crate::schema::shared::Shading;
+use crate::schema::shared::{SHADING, Shading};
 
 impl Check for Shape {
     fn build(settings: &mut Settings, context: &mut BlockContext) -> Self {

@@ -7,6 +7,7 @@ use crate::check::settings::Settings;
 use crate::check::validate::{Valid, Validate, require};
 use crate::diagnostic::{Code, Fault};
 use crate::ir::{Body, Finish, Object, Solid, SurfaceStyle};
+use crate::schema::shared::SHADING;
 use crate::schema::solid::*;
 
 impl Check for Solid {

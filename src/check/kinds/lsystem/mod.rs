@@ -18,7 +18,7 @@ use crate::diagnostic::{Code, Fault, Log, PropertyName, Span, words};
 use crate::ir::{Color, Dialect, Generator, LSystem, Object, Rule, Turtle};
 use crate::schema::RULE;
 use crate::schema::lsystem::*;
-use crate::schema::shared::Shading;
+use crate::schema::shared::{EMIT, GLASS, METAL, SHADING, Shading, TRANSLUCENT};
 use crate::syntax::{self, Block, Name};
 use std::collections::HashMap;
 use word_reader::WordReader;
