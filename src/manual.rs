@@ -29,7 +29,7 @@ fn table(name: &str) -> String {
         "codes" => {
             two_columns("code", Code::ALL.iter().map(|(name, meaning)| (format!("`{name}`"), *meaning)).collect())
         }
-        "object" => properties(schema::object::PLACEMENT.iter().chain(schema::object::CHANCE)),
+        "object" => properties(schema::object::PLACEMENT.iter().chain(schema::object::RANDOMNESS)),
         "group" => properties(schema::group::USE.properties()),
         kind => properties(schema::kind(kind).unwrap().own.iter()),
     }

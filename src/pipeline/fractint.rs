@@ -35,7 +35,7 @@ fn read(path: &Path, text: &str, name: Option<&str>, depth: Option<u32>) -> Resu
     let is_ifs = ending.eq_ignore_ascii_case("ifs")
         || !(ending.eq_ignore_ascii_case("l") || text.to_lowercase().contains("axiom"));
     match (is_ifs, depth) {
-        (true, Some(_)) => Err(DataError::new("an IFS is drawn by chance, and has no depth", "leave `--depth` out")),
+        (true, Some(_)) => Err(DataError::new("an IFS is drawn at random, and has no depth", "leave `--depth` out")),
         (true, None) => entry.as_ifs(&syntax::name_from(entry.name, "ifs")),
         (false, _) => entry.as_lsystem(&syntax::name_from(entry.name, "lsystem"), depth),
     }

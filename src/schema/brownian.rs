@@ -8,7 +8,7 @@ use crate::schema::{Kind, properties, shared};
 
 pub const KIND: Kind = Kind {
     name: "brownian",
-    help: "A line whose midpoints are moved by chance.",
+    help: "A random curve, made by midpoint displacement.",
     is_object: true,
     own: OWN,
     required: &[&[INITIATOR.name]],
@@ -38,21 +38,21 @@ properties! {
     OWN;
     /// The points that the curve passes through, in the plane or in space.
     INITIATOR: Vec<DVec3> = POINT_LIST.or_empty("[(0, 0), (1, 0)]").known_as(&["points", "shape", "outline"]);
-    /// A midpoint moves across its segment, across and along it, or in y alone.
+    /// Whether a midpoint moves across its segment, in any direction, or only in y.
     DISPLACE: Direction = choice().default("normal");
-    /// For `vertical`: moving midpoints, or one of three older ways to make the heights.
+    /// How a `vertical` curve's heights are made: by midpoint displacement, or by one of three other methods.
     METHOD: MethodWord = choice().default("carpenter");
     CUTS: u32 = shared::CUTS;
     ROUGHNESS: ScalarField = shared::ROUGHNESS.known_as(&["amplitude", "noise", "jitter"]);
-    /// Unless `vertical`: scales the moves of level n by its n-th power.
+    /// Scales the displacements of level n by its n-th power. It does not apply to a `vertical` curve.
     GAIN: f64 = number(0.0, 2.0).default("1").known_as(&["persistence"]);
-    /// For `vertical`: 0.5 is Brownian motion. With `method: markov` the default is 0.7.
+    /// The Hurst exponent of a `vertical` curve; 0.5 is Brownian motion. With `method: markov` the default is 0.7.
     HURST: f64 = number(0.0, 2.0).default("1");
-    /// Sets `hurst` for `vertical`, and otherwise `roughness`.
+    /// The fractal dimension. It sets `hurst` for a `vertical` curve, and `roughness` for any other.
     DIMENSION: Option<f64> = number(1.0, 2.0).optional("1.3");
-    /// A part of the curve, which runs from 0 to 1.
+    /// Makes only this part of the curve, where the whole runs from 0 to 1.
     WINDOW: Option<[f64; 2]> = INTERVAL.optional("[0.25, 0.5]");
-    /// For `vertical`: beyond 0 to 1, the curve keeps its `hurst`.
+    /// Extends a `vertical` curve beyond 0 to 1, with the same `hurst` at every scale.
     ENDLESS: bool = shared::ENDLESS;
     DEPTH: Option<f64> = shared::DEPTH;
     TOLERANCE: Option<f64> = shared::TOLERANCE;

@@ -6,7 +6,7 @@ use crate::schema::{Kind, properties, shared};
 
 pub const KIND: Kind = Kind {
     name: "contours",
-    help: "The level lines of a terrain.",
+    help: "The contour lines of a terrain.",
     is_object: true,
     is_newer: true,
     own: OWN,
@@ -18,7 +18,7 @@ pub const KIND: Kind = Kind {
 properties! {
     OWN;
     OF: Option<String> = shared::OF;
-    /// They lie at the multiples of this height, in the terrain's own units. By default there are 10 to 25 of them.
+    /// The height between contours, in the terrain's own units. By default there are 10 to 25 of them.
     EVERY: Option<f64> = POSITIVE.optional("0.1").known_as(&["interval", "step", "spacing", "levels"]);
     FLAT: bool = shared::FLAT;
     /// Their colour; by default black or white, to suit the background.

@@ -25,9 +25,9 @@ properties! {
     GENERATOR: Vec<DVec2> = POLYLINE
         .or_empty("[(0, 0), (1/3, 0), (1/2, sqrt(3)/6), (2/3, 0), (1, 0)]")
         .known_as(&["motif", "pattern"]);
-    /// What becomes of each generator segment.
+    /// How each of the generator's segments is treated at the next level.
     SEGMENTS: Option<Vec<Segment>> = choice_list().optional("[plain, gap, plain]");
-    /// Moves the generator's inner points by chance, as a share of the replaced segment's length.
+    /// Moves the generator's inner points at random, by this fraction of the replaced segment's length.
     JITTER: f64 = number(0.0, 1.0).default("0");
     DEPTH: Option<f64> = shared::DEPTH;
     TOLERANCE: Option<f64> = shared::TOLERANCE;

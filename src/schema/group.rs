@@ -16,6 +16,6 @@ pub const USE: Kind = Kind { name: "use", own: OWN, ..KIND };
 
 properties! {
     OWN;
-    /// A use inside itself is left out once it is smaller than this share of this one; 0 is never.
+    /// Ends a recursion where a copy is smaller than this fraction of the outermost one. With 0, size never ends it.
     TOLERANCE: f64 = number(0.0, 1.0).default("0.001").known_as(&["minsize", "min_size"]);
 }

@@ -6,7 +6,7 @@ use crate::schema::{Kind, MAX_COORDINATE, properties, shared};
 
 pub const KIND: Kind = Kind {
     name: "ifs",
-    help: "A shape that is made of smaller copies of itself.",
+    help: "An iterated function system: a shape that is made of smaller copies of itself.",
     is_object: true,
     own: OWN,
     required: &[&[MAPS.name], &[INITIATOR.name, POINTS.name]],
@@ -34,16 +34,16 @@ properties! {
     DEPTH: Option<f64> = shared::in_whole_steps(shared::DEPTH);
     /// Stops at copies no wider than this.
     TOLERANCE: Option<f64> = shared::TOLERANCE;
-    /// Instead of `initiator`: plays the chaos game this many times.
+    /// Draws this many points by the chaos game, instead of copying an `initiator`.
     POINTS: Option<u64> = large_whole(1, MAX_COORDINATE as u64).optional("1000000").known_as(&["count", "samples"]);
-    /// How often the game picks each map; by default, by the area of its part.
+    /// How often the chaos game picks each map. By default that is in proportion to the area of its part.
     WEIGHTS: Option<Vec<f64>> = numbers(0.0, MAX_COORDINATE).optional("[1, 1, 2]").known_as(&["probabilities"]);
     /// The colour of the copies or the points.
     COLOR: Option<Color> = ONE_COLOR.optional("\"teal\"").known_as(&["colour"]);
     /// Another name for `color`.
     FILL: Option<Color> = ONE_COLOR.optional("\"teal\"");
     EXTRUDE: Option<f64> = shared::EXTRUDE;
-    /// Instead: a colour for each map's part, repeated as needed.
+    /// A colour for each map's part, instead of `color`. The list repeats as needed.
     COLORS: Vec<Color> = shared::COLORS;
     /// Outlines the copies; alone, it leaves polygons empty.
     STROKE: Option<Color> = ONE_COLOR.optional("\"black\"");

@@ -25,13 +25,13 @@ words!(Alignment: "left" => Left, "center" => Center, "right" => Right);
 
 properties! {
     OWN;
-    /// What it says.
+    /// The text to draw.
     TEXT: Option<String> = ANY_TEXT.optional("\"n = \" + text(3)").known_as(&["string", "caption"]);
     /// The height of a capital.
     SIZE: f64 = POSITIVE.default("1").known_as(&["height", "font_size"]);
     /// Which of its ends, or its middle, lies at the origin.
     ALIGN: Alignment = choice().default("left").known_as(&["anchor", "halign"]);
-    /// By default black or white, to suit the background.
+    /// Its colour; by default black or white, to suit the background.
     COLOR: Option<Color> = shared::COLOR.known_as(&["colour", "fill", "stroke"]);
     /// A TrueType or OpenType file; by default, DejaVu Sans, which is built in.
     FONT: Option<String> = ANY_TEXT.optional("\"serif.ttf\"");

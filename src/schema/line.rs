@@ -22,7 +22,7 @@ properties! {
     OWN, with_material;
     /// The points that it joins.
     POINTS: Vec<DVec3> = POINT_LIST.or_empty("[(0, 0), (1, 0)]").known_as(&["initiator", "path"]);
-    /// Above 0, it is a tube.
+    /// A radius above 0 draws it as a tube.
     RADIUS: f64 = number(0.0, 1e15).default("0");
     REVEAL: f64 = shared::REVEAL;
     /// Its colour; by default black or white, to suit the background.

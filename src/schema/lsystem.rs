@@ -8,7 +8,7 @@ use crate::schema::{Kind, properties, shared};
 
 pub const KIND: Kind = Kind {
     name: "lsystem",
-    help: "A word that rules rewrite, and a turtle draws.",
+    help: "An L-system: a string of symbols that rules rewrite, and a turtle then draws.",
     is_object: true,
     own: OWN,
     required: &[&[AXIOM.name], &[DEPTH.name]],
@@ -32,17 +32,17 @@ properties! {
     DEPTH: Option<u32> =
         whole(0, 10_000).optional("5").known_as(&["iterations", "order", "generations", "steps", "n"]);
     REVEAL: f64 = shared::REVEAL;
-    /// Symbols that contexts pass over.
+    /// Symbols that are skipped when a rule's context is matched.
     IGNORE: Option<()> = SYMBOLS.optional("+-F");
     /// Symbols that are longer than one character.
     MODULES: Vec<String> = NAME_LIST.or_empty("[\"Apex\", \"Leaf\"]");
-    /// The `define`s that `~name` or `~name(a, b)` uses where the turtle stands.
+    /// The `define`s that `~name` or `~name(a, b)` places where the turtle stands.
     OBJECTS: Vec<String> = DEFINE_LIST.or_empty("[leaf, flower]").known_as(&["surfaces", "shapes"]);
     /// Degrees in a turn, a pitch or a roll.
     ANGLE: f64 = number(-1e6, 1e6).default("90").known_as(&["delta", "δ"]);
     /// The length of a move.
     STEP: f64 = POSITIVE.default("1").known_as(&["length", "distance"]);
-    /// The first direction, from +x toward up.
+    /// The turtle's first direction, in degrees from +x toward up.
     HEADING: f64 = number(-1e6, 1e6).default("90").known_as(&["direction"]);
     /// What `!` multiplies the width by.
     TAPER: f64 = number(0.0, 100.0).default("0.7");
@@ -50,14 +50,14 @@ properties! {
     TROPISM: Option<DVec3> = POINT.optional("(0, 0, -1)").known_as(&["gravity"]);
     /// How far it bends: radians for each unit of sideways pull.
     ELASTICITY: f64 = number(-100.0, 100.0).default("0.2");
-    /// Of a tube in space; a tenth of `step` by default, and 0 for lines.
+    /// The radius of the tubes in space. It is a tenth of `step` by default, and 0 draws lines.
     RADIUS: Option<f64> = number(0.0, 1e15).optional("0.1");
-    /// Whose meanings the symbols have.
+    /// Whether the symbols have their usual meanings, or Fractint's.
     TURTLE: Commands = choice().default("usual");
     /// The colour of lines and tubes.
     STROKE: Option<Color> = shared::along_a_line(ONE_COLOR.optional("\"olive\""));
     COLOR: Option<Color> = shared::along_a_line(shared::COLOR);
-    /// Instead: the colours that `'` steps through.
+    /// The colours that the symbol `'` steps through, instead of `stroke`.
     COLORS: Vec<Color> = COLOR_LIST.or_empty("[\"sienna\", \"green\"]").known_as(&["palette", "colours"]);
     /// The colour of polygons; by default, the turtle's.
     FILL: Option<Color> = ONE_COLOR.optional("\"green\"");

@@ -92,8 +92,8 @@ impl Kind {
 
     pub fn properties(&self) -> impl Iterator<Item = &'static Property> + use<> {
         let placement = if self.is_object { object::PLACEMENT } else { &[] };
-        let chance = if self.is_object && !self.is_group { object::CHANCE } else { &[] };
-        self.own.iter().chain(placement).chain(chance)
+        let randomness = if self.is_object && !self.is_group { object::RANDOMNESS } else { &[] };
+        self.own.iter().chain(placement).chain(randomness)
     }
 
     pub fn property(&self, name: &str) -> Option<&'static Property> {

@@ -23,16 +23,17 @@ properties! {
     SCALE: DVec3 = FACTORS.default("1").known_as(&["size", "zoom"]);
     /// Any transform, which acts before `scale`.
     TRANSFORM: Option<Transform> = ONE_TRANSFORM.optional("rotate(30) * move(1, 0)").known_as(&["matrix"]);
-    /// Leaves it undrawn. Other objects can still name it.
+    /// Hides it. Other objects can still refer to it.
     HIDDEN: bool = SWITCH.default("false").known_as(&["invisible", "hide"]);
-    /// Joins all of it into one closed surface that can be printed, true to within this in its own units.
+    /// Joins all of it into one closed surface for printing, which is accurate to this distance in its own units.
     FUSE: Option<f64> = POSITIVE.optional("0.01").known_as(&["union", "remesh", "solidify", "watertight"]);
-    /// Picks its random values. By default it is the scene's, or in a loop or a use, its own.
+    /// Chooses its random values. By default it is the scene's seed; inside a loop or a `define`, each copy gets its
+    /// own.
     SEED: Option<u64> = large_whole(0, MAX_SEED).optional("7");
 }
 
 properties! {
-    CHANCE;
-    /// How random values are spread.
+    RANDOMNESS;
+    /// The distribution of its random values.
     RANDOM: Distribution = DISTRIBUTION.default("gaussian");
 }

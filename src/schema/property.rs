@@ -15,7 +15,8 @@ pub struct Property<T = ()> {
     pub sample: Sample,
     /// What other programs call it, for suggestions.
     pub also_known_as: &'static [&'static str],
-    /// Those of its words and variables that are newer than it. They give way to a `let` of the same name, so that older
+    /// Those of its words and variables that are newer than it. They give way to a `let` of the same name, so that
+    /// older
     /// scenes keep their meaning.
     pub later_names: &'static [&'static str],
     /// One sentence.

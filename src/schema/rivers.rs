@@ -18,7 +18,7 @@ pub const KIND: Kind = Kind {
 properties! {
     OWN;
     OF: Option<String> = shared::OF;
-    /// A stream begins where this share of the land drains through it.
+    /// A stream begins where this fraction of the land drains through it.
     LEAST: f64 = number_in(Range::above(0.0, 1.0)).default("0.002").known_as(&["threshold", "min", "flow"]);
     FLAT: bool = shared::FLAT;
     /// Their colour; blue by default.

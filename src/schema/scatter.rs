@@ -21,10 +21,10 @@ properties! {
     ON: Option<String> = OBJECT_NAME.optional("island").known_as(&["terrain", "over"]);
     /// The number of copies.
     COUNT: u32 = whole(0, 1_000_000).default("100").known_as(&["number", "n", "copies"]);
-    /// How many different ones are made, each from its own seed.
+    /// How many different versions of the object are made, each from its own seed.
     VERSIONS: u32 = whole(1, 1000).default("1").known_as(&["variants", "variations"]);
     /// A condition on the terrain's `height`, `slope`, `p`, `noise` and `flow`.
     WHERE: Formula = SURFACE_CONDITION.default("true").gained(&["flow"]).known_as(&["if", "when", "filter"]);
-    /// The least and the greatest of the factors that chance sizes them by.
+    /// Each copy is scaled by a random factor between these two.
     SIZES: [f64; 2] = INTERVAL.default("[0.7, 1.3]");
 }

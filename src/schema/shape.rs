@@ -22,7 +22,7 @@ properties! {
     OWN, with_material;
     /// A polygon, which is closed for you; or a list of them, which is filled by the even-odd rule.
     POINTS: Vec<Vec<DVec3>> = RINGS.or_empty("circle(1)").known_as(&["initiator", "polygon", "outline", "path"]);
-    /// Instead: a mesh, which is shaded smoothly except at its creases.
+    /// A mesh, instead of `points`. It is shaded smoothly except at its creases.
     MESH: Option<Figure> = ONE_MESH.optional("sphere(1)");
     /// The colour inside. With no colour at all, it is filled to suit the background.
     FILL: Option<Color> = shared::FILL;

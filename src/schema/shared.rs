@@ -33,19 +33,19 @@ properties! {
     WIDTH: f64 = number_in(Range::above(0.0, 1000.0))
         .default("1")
         .known_as(&["stroke_width", "linewidth", "line_width"]);
-    /// Instead: its width in the object's own units, which scales with it.
+    /// The stroke's width in the object's own units, instead of `width`. It scales with the object.
     THICKNESS: Option<f64> = POSITIVE.optional("0.05");
     /// Whether faces are lit, keep their plain colour, or show only their edges.
     SHADING: Shading = choice().default("lit");
-    /// From matt to polished; metal and glass are polished unless this is stated.
+    /// How polished it is, from matt at 0. Metal and glass are fully polished by default.
     GLOSS: f64 = number(0.0, 1.0).default("0").known_as(&["specular", "shine", "phong", "shininess"]);
     /// Makes it a mirror in its colour.
     METAL: f64 = number(0.0, 1.0).default("0").known_as(&["metallic", "mirror", "reflection"]);
     /// Makes it refract, and tint the light with its colour.
     GLASS: f64 = number(0.0, 1.0).default("0").known_as(&["refraction", "transmission", "ior", "transparent"]);
-    /// The share of its light that is scattered to its other side, as by a leaf.
+    /// The fraction of the light that passes through it diffusely, as through a leaf.
     TRANSLUCENT: f64 = number(0.0, 1.0).default("0").known_as(&["translucency", "subsurface"]);
-    /// Both sides shine with this many times its colour.
+    /// Makes it give off light on both sides: its colour times this.
     EMIT: f64 = number(0.0, 1e15).default("0").known_as(&["emission", "emissive", "glow", "luminous"]);
 }
 
@@ -56,19 +56,19 @@ properties! {
     _GEOMETRY;
     /// The line to start from, open or closed.
     INITIATOR: Vec<DVec2> = POLYLINE.or_empty("polygon(3)").known_as(&["points", "shape", "start"]);
-    /// How many times to subdivide; with a fraction, the next level is that far grown.
+    /// How many times to subdivide. A depth such as 2.5 is halfway between two levels.
     DEPTH: Option<f64> = number(0.0, 1000.0)
         .optional("5")
         .known_as(&["iterations", "levels", "level", "order", "generations", "steps", "n"]);
-    /// Draws only what lies within this share of the longest way from the start.
+    /// Draws only this fraction of it, measured along its lines from the start.
     REVEAL: f64 = number(0.0, 1.0).default("1").known_as(&["grow", "growth", "progress", "trim"]);
     /// Makes a prism of its fill, from z = 0 to this height in its own units.
     EXTRUDE: Option<f64> = number(-1e15, 1e15).optional("0.1").known_as(&["extrusion", "linear_extrude", "prism"]);
     /// Stops at segments no longer than this.
     TOLERANCE: Option<f64> = POSITIVE.optional("0.01").known_as(&["resolution"]);
-    /// How far a midpoint moves, as a share of its segment.
+    /// How far a midpoint moves, as a fraction of its segment.
     ROUGHNESS: ScalarField = field(0.0, MAX_ROUGHNESS).default("0.2").gained(&["p"]);
-    /// For `method: shear`: how many faults there are.
+    /// The number of faults, for `method: shear`.
     CUTS: u32 = whole(1, 100_000).default("1000").known_as(&["faults"]);
     /// Carries it on beyond its initiator, with the same Hurst exponent.
     ENDLESS: bool = SWITCH.default("false").known_as(&["infinite", "extrapolate", "horizon"]);
@@ -76,14 +76,15 @@ properties! {
     OF: Option<String> = OBJECT_NAME.optional("island").known_as(&["on", "terrain", "land"]);
     /// Lays them at z = 0, as on a map.
     FLAT: bool = SWITCH.default("false").known_as(&["map", "plan"]);
-    /// The next iterate, from this one, `z`, the sample `p`, the iterate `previous` and the count of steps `n`.
+    /// The function that is iterated. It may use the value `z`, the point `p`, the value `previous` and the step number
+    /// `n`.
     MAP: Option<OrbitFormula> = formula(&STEP_VARIABLES, 2)
         .optional("z^2 - 1")
         .known_as(&["formula", "function", "f"])
         .gained(&["n", "previous"]);
-    /// The first iterate, or a list of them.
+    /// The first value of `z`, or a list of them.
     START: OrbitFormula = formula(&["p"], 2).default("p").known_as(&["z0", "init"]);
-    /// How long an orbit is followed.
+    /// The most steps for which an orbit is followed.
     ITERATIONS: u32 = whole(1, 1_000_000)
         .default("256")
         .known_as(&["depth", "maxiter", "max_iterations", "max_iteration", "steps"]);

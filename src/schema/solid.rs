@@ -8,7 +8,7 @@ use crate::schema::{Kind, properties, shared};
 
 pub const KIND: Kind = Kind {
     name: "solid",
-    help: "The points of space whose orbits stay, or where a condition holds.",
+    help: "A 3-D fractal: the points whose orbits stay bounded, or where a condition holds.",
     is_object: true,
     own: OWN,
     required: &[&[MAP.name, INSIDE.name]],
@@ -33,21 +33,21 @@ properties! {
     MAP: Option<OrbitFormula> = shared::in_space(shared::MAP);
     START: OrbitFormula = shared::in_space(shared::START);
     ITERATIONS: u32 = shared::ITERATIONS.with_default("100");
-    /// An orbit has escaped once it is longer than this; with `attractor`, only if this is written.
+    /// An orbit has escaped once `abs(z)` is above this. With `attractor`, there is none by default.
     BAILOUT: f64 = shared::BAILOUT.with_default("4");
     /// Keeps only the points that are drawn to the same cycle as this one.
     ATTRACTOR: Option<DVec4> = QUATERNION.optional("1").known_as(&["root", "basin"]);
     /// Keeps only the points that are drawn to a cycle of this length.
     CYCLE: Option<u32> = whole(1, 255).optional("3").known_as(&["period"]);
-    /// Keeps only those that arrive in step with this point of it.
+    /// Keeps only the points that reach the cycle in step with this point of it, counted from 0.
     PHASE: Option<u32> = whole(0, 254).optional("0");
-    /// Instead of `map`: a condition on `p`.
+    /// A condition on the point `p` that defines the solid, instead of `map`.
     INSIDE: Option<Formula> = CONDITION.optional("abs(p) < 1").known_as(&["where", "condition"]);
-    /// The box that is sampled; all beyond it is outside.
+    /// The box that is sampled. Everything beyond it counts as outside.
     BOUNDS: [DVec3; 2] = BOX.default("[(-2, -2, -2), (2, 2, 2)]").known_as(&["region", "box"]);
-    /// Says that `bounds` is meant to cut the body, so that this is no warning.
+    /// Says that `bounds` is meant to cut the body, which turns off the warning.
     CUT: bool = SWITCH.default("false");
-    /// The cubic cells along the box's longest side.
+    /// The number of cells along the box's longest side.
     GRID: u32 = whole(2, 65_536).default("256").known_as(&["resolution", "cells"]);
     /// On which side of the surface the boundary's points lie.
     SIDE: Side = choice().default("inside");
@@ -55,15 +55,16 @@ properties! {
     FROM: Vec<[DVec3; 2]> = SEGMENT_LIST.or_empty("[[(0, 0, 0), (0, 0, 2)]]");
     /// The neighbours that join a component: 6, 18 or 26.
     ADJACENCY: u32 = whole(6, 26).default("26");
-    /// For `points`: a boundary point has one of these 6, 18 or 26 neighbours on the other side.
+    /// With `surface: points`, a point is on the boundary if one of this many neighbours (6, 18 or 26) is on the other
+    /// side.
     TOUCH: u32 = whole(6, 26).default("6");
-    /// Without `from`, looks for components at every so many samples.
+    /// The spacing, in cells, of the search for components when there is no `from`.
     SCAN: u32 = whole(1, 65_536).default("4");
-    /// What is made of the boundary.
+    /// Whether the boundary becomes a smooth mesh, cubes or points.
     SURFACE: SurfaceStyle = choice().default("smooth");
     /// A colour, or an expression as for a terrain.
     COLOR: Paint = SURFACE_COLOR.default("\"#e6d5b8\"").known_as(&["colour", "fill"]);
-    /// Instead: a colour for each phase, repeated as needed.
+    /// A colour for each phase of the cycle, instead of `color`. The list repeats as needed.
     COLORS: Vec<Color> = COLOR_LIST.or_empty("[\"tomato\", \"gold\"]").known_as(&["palette", "colours"]);
     /// Draws the edges of the faces in this colour.
     STROKE: Option<Color> = shared::STROKE.with_default("none");

@@ -133,7 +133,7 @@ impl Reader<'_> {
                     at = inner.range().end + self.text[inner.range().end..].find(')').unwrap_or(0) + 1;
                 }
                 ('(', None) => {
-                    let help = "arguments follow their symbol: `F(2)`; a branch goes in `[ ]`; a rule's chance goes last: `-> FF : 0.5`";
+                    let help = "arguments follow their symbol: `F(2)`; a branch goes in `[ ]`; a rule's weight goes last: `-> FF : 0.5`";
                     return Err(self.fault(Code::Syntax, here, "this `(` follows no symbol", help));
                 }
                 (')', _) => {

@@ -1,4 +1,4 @@
-//! Scenes of every kind, made by chance. Each `#` becomes a number, often an awkward one.
+//! Scenes of every kind, made at random. Each `#` becomes a number, often an awkward one.
 
 use proptest::prelude::*;
 use proptest::sample::select;

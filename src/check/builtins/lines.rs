@@ -20,7 +20,7 @@ pub fn roughen(call: &mut Call) -> Outcome<Value> {
     let arguments = call.arguments;
     let (given, dimension) = (&arguments[0], arguments[1].number_in(Range::between(1.0, 2.0))?);
     let lines =
-        generalization::roughened(&lines(call)?, dimension, call.chance.next_key(), MAX_LIST / 4).ok_or_else(|| {
+        generalization::roughened(&lines(call)?, dimension, call.random.next_key(), MAX_LIST / 4).ok_or_else(|| {
             let wanted = format!("lines that come to no more than {} points", words::count((MAX_LIST / 4) as f64));
             given.refuse(Code::Limit, &wanted, "longer").help("use a lower dimension, or fewer lines")
         })?;

@@ -3,13 +3,13 @@
 //! One table gives each function's forms, help and body, and so serves the interpreter, the count of arguments,
 //! completion and the manual. A body does its arithmetic on the tape, so it also works inside a formula.
 
-mod chance;
 mod color;
 mod lines;
 mod lists;
 mod load;
 mod math;
 mod motion;
+mod random;
 mod round;
 mod shapes;
 mod transform;
@@ -22,14 +22,14 @@ use super::loader::SourceLoader;
 use crate::diagnostic::{Log, Span};
 use crate::ir::{Binary, Unary};
 use crate::schema::object::TABLE_SIZE;
-pub use chance::Chance;
 pub use color::{color_names, color_parts, nearest_color, parse_color};
 use math::Hyperbolic;
+pub use random::RandomSource;
 
 /// One use of a function, whose count of arguments is one that it takes.
 pub struct Call<'a, 'b> {
     pub tape: &'a mut Tape,
-    pub chance: &'a mut Chance,
+    pub random: &'a mut RandomSource,
     /// The property that it stands in closes its lines.
     pub wants_rings: bool,
     pub loader: &'a mut SourceLoader<'b>,
@@ -104,7 +104,7 @@ pub static TABLE: Builtin = builtin(&["table(n)"], "n fixed Gaussian values.", |
 
 #[rustfmt::skip]
 pub static BUILTINS: &[Builtin] = &[
-    builtin(&["abs(x)"], "The size of a number, or a point's distance from the origin.", math::abs),
+    builtin(&["abs(x)"], "The absolute value of a number, or a point's distance from the origin.", math::abs),
     builtin(&["sqrt(x)"], "The square root.", |call| math::function(call, Unary::Sqrt)),
     builtin(&["exp(x)"], "e to the power x.", |call| math::function(call, Unary::Exp)),
     builtin(&["ln(x)"], "The natural logarithm.", |call| math::function(call, Unary::Ln)),
@@ -113,9 +113,9 @@ pub static BUILTINS: &[Builtin] = &[
     builtin(&["sin(radians)"], "The sine.", |call| math::function(call, Unary::Sin)),
     builtin(&["cos(radians)"], "The cosine.", |call| math::function(call, Unary::Cos)),
     builtin(&["tan(radians)"], "The tangent.", |call| math::function(call, Unary::Tan)),
-    newer(&["asin(x)"], "The radians whose sine is x.", |call| math::derived(call, libm::asin, math::asin)),
-    newer(&["acos(x)"], "The radians whose cosine is x.", |call| math::derived(call, libm::acos, math::acos)),
-    newer(&["atan(x)"], "The radians whose tangent is x.", |call| math::of_real(call, |tape, x| tape.binary(Binary::Atan2, x, Real::ONE))),
+    newer(&["asin(x)"], "The angle in radians whose sine is x.", |call| math::derived(call, libm::asin, math::asin)),
+    newer(&["acos(x)"], "The angle in radians whose cosine is x.", |call| math::derived(call, libm::acos, math::acos)),
+    newer(&["atan(x)"], "The angle in radians whose tangent is x.", |call| math::of_real(call, |tape, x| tape.binary(Binary::Atan2, x, Real::ONE))),
     builtin(&["atan2(y, x)"], "The direction of (x, y) in radians.", math::atan2),
     newer(&["arg(z)"], "The direction of a complex number or a point, in radians.", math::arg),
     newer(&["sinh(x)"], "The hyperbolic sine.", |call| math::hyperbolic(call, Hyperbolic::Sinh)),
@@ -126,12 +126,12 @@ pub static BUILTINS: &[Builtin] = &[
     builtin(&["floor(x)"], "The whole number at or below x.", math::floor),
     newer(&["ceil(x)"], "The whole number at or above x.", |call| math::of_real(call, math::ceil)),
     newer(&["round(x)"], "The nearest whole number; a half goes away from 0.", |call| math::derived(call, |x| x.round() + 0.0, math::round)),
-    newer(&["fract(x)"], "x less `floor(x)`.", |call| math::of_real(call, math::fract)),
+    newer(&["fract(x)"], "The fractional part: x minus `floor(x)`.", |call| math::of_real(call, math::fract)),
     newer(&["sign(x)"], "-1, 0 or 1.", |call| math::of_real(call, math::sign)),
-    builtin(&["min(a, b, ...)", "min(list)"], "The least.", |call| math::extreme(call, Binary::Min)),
-    builtin(&["max(a, b, ...)", "max(list)"], "The greatest.", |call| math::extreme(call, Binary::Max)),
-    builtin(&["clamp(x, low, high)"], "x, held between low and high.", math::clamp),
-    builtin(&["mix(a, b, t)"], "The number, point or colour that is a share t of the way from a to b.", math::mix),
+    builtin(&["min(a, b, ...)", "min(list)"], "The smallest of the values.", |call| math::extreme(call, Binary::Min)),
+    builtin(&["max(a, b, ...)", "max(list)"], "The largest of the values.", |call| math::extreme(call, Binary::Max)),
+    builtin(&["clamp(x, low, high)"], "x, limited to the range from low to high.", math::clamp),
+    builtin(&["mix(a, b, t)"], "The number, point or colour that is a fraction t of the way from a to b.", math::mix),
     newer(&["smoothstep(low, high, x)"], "0 up to low and 1 from high, with an S-curve between.", math::smoothstep),
     newer(&["ease(t)"], "3t² − 2t³, which runs from 0 to 1 with a gentle start and stop.", |call| math::of_real(call, motion::ease)),
     newer(&["spline(t, list)"], "A smooth curve through numbers, points or colours, which it meets at equal steps of t from 0 to 1.", motion::spline),
@@ -144,9 +144,9 @@ pub static BUILTINS: &[Builtin] = &[
     builtin(&["quat(x, y, z, w)"], "x + y·i + z·j + w·k.", math::quat),
     builtin(&["conj(q)"], "The conjugate.", math::conj),
     newer(&["bulb(z, m)"], "The m-th power in spherical coordinates, with the polar angle from the z axis.", math::bulb),
-    builtin(&["random()", "random(low, high)"], "A random number from 0 to 1, or from low to high.", chance::random),
-    builtin(&["gauss()"], "A random number of mean 0 and variance 1. In an L-system's words, it is spread as `random` says.", chance::gauss),
-    newer(&["pick(list)"], "One of the list's items, by chance.", chance::pick),
+    builtin(&["random()", "random(low, high)"], "A random number from 0 to 1, or from low to high.", random::random),
+    builtin(&["gauss()"], "A random number of mean 0 and variance 1. In an L-system's words, it has the distribution that `random` names.", random::gauss),
+    newer(&["pick(list)"], "One of the list's items, at random.", random::pick),
     newer(&["fbm(point)"], "Fractal noise from -1 to 1, whose largest features are about 1 apart. It is the same for every seed.", math::fbm),
     builtin(&["rgb(r, g, b)"], "A colour, with parts from 0 to 1.", color::rgb),
     newer(&["hsl(degrees, s, l)"], "A colour from its hue, and its saturation and lightness from 0 to 1.", color::hsl),
@@ -160,7 +160,7 @@ pub static BUILTINS: &[Builtin] = &[
     newer(&["circle(r)"], "A closed circle about the origin, counter-clockwise from (r, 0).", round::circle),
     newer(&["arc(r, from, to)"], "The part of that circle between two directions in degrees.", round::arc),
     newer(&["bezier(points)"], "The Bézier curve with these control points.", round::bezier),
-    newer(&["simplify(line, tolerance)"], "A line, or a list of them, without the points that matter less than this distance.", lines::simplify),
+    newer(&["simplify(line, tolerance)"], "A line, or a list of them, simplified so that it moves by no more than this distance.", lines::simplify),
     newer(&["roughen(line, dimension)"], "A fractal line through the same points, or a list of them. Coasts have about 1.1 to 1.3.", lines::roughen),
     builtin(&["mesh(points, faces)"], "Faces such as `[[1, 2, 3]]` over points counted from 1.", shapes::mesh),
     builtin(&["grid(rows, cell)"], "Squares of side `cell` from rows of heights, the first row at y = 0.", shapes::grid),

@@ -29,14 +29,14 @@ pub struct Known {
 
 #[derive(Default)]
 pub struct ObjectCache {
-    /// By the block's address and the slots that it reads, and then, if it draws on chance, by its key and its seed.
+    /// By the block's address and the slots that it reads, and then, if it draws random values, by its key and its seed.
     known: FxHashMap<Box<[u64]>, Known>,
     key: Vec<u64>,
 }
 
 impl Site<'_> {
     /// The key of an object's properties other than its placement, and its seed.
-    fn chance(&self) -> (Key, u64) {
+    fn key_and_seed(&self) -> (Key, u64) {
         let key = self.seed.map_or(self.key, Key::new);
         (key, self.seed.or(self.outer.seed).unwrap_or(key.bits() & MAX_SEED))
     }
@@ -45,7 +45,7 @@ impl Site<'_> {
 impl<'p> Machine<'_, '_, 'p> {
     /// Unless `is_placed`, its placement is broken, and it is run only to find its own faults.
     pub fn object(&mut self, site: Site<'p>, plan: &'p ObjectPlan<'p>, is_placed: bool) -> Result<(), Reported> {
-        let color = value_of(&plan.tint, self.interpreter, site.chance().0);
+        let color = value_of(&plan.tint, self.interpreter, site.key_and_seed().0);
         if self.levels.is_empty() && plan.turtle_defines.is_empty() {
             let (object, _) = self.build(&site, plan, color.unwrap_or_default())?;
             return if is_placed {
@@ -73,7 +73,7 @@ impl<'p> Machine<'_, '_, 'p> {
         };
         self.begin_group(site, false);
         let (path, slots) =
-            (Path::from_key(Key::new(site.chance().1).with_name("turtle")), self.interpreter.slots.len());
+            (Path::from_key(Key::new(site.key_and_seed().1).with_name("turtle")), self.interpreter.slots.len());
         // The frame has no steps to run, so any body will do.
         self.enter(TOP_LEVEL, path, Repeat::Turtle(site.block, uses, 0), slots, true);
         self.place(&site.within(), made, [0; 4])
@@ -86,7 +86,7 @@ impl<'p> Machine<'_, '_, 'p> {
         plan: &'p ObjectPlan<'p>,
         color: Option<Color>,
     ) -> Result<Known, Reported> {
-        let ((key, seed), cache) = (site.chance(), &mut self.objects);
+        let ((key, seed), cache) = (site.key_and_seed(), &mut self.objects);
         let slots = plan.slots.iter().map(|slot| self.interpreter.slots[self.interpreter.first_slot + slot].as_ref());
         cache.key.clear();
         cache
@@ -138,7 +138,7 @@ impl<'p> Machine<'_, '_, 'p> {
         plan: &'p ObjectPlan<'p>,
         color: Option<Color>,
     ) -> Result<(Object, Arc<Origin>), Reported> {
-        let (block, (key, seed)) = (site.block, site.chance());
+        let (block, (key, seed)) = (site.block, site.key_and_seed());
         let mut settings = block.template.evaluate(self.interpreter, key);
         match (&plan.tint, color) {
             (Some(tint), Some(color)) => settings.set(tint.written.property.name, Setting::Color(color)),

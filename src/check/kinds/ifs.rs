@@ -46,7 +46,7 @@ impl Check for Ifs {
         };
         if figure.is_some() {
             let help = "weights belong with `points`, in place of `initiator`";
-            settings.warn_if_written(WEIGHTS, "every copy is made, so none is picked by chance", help, log);
+            settings.warn_if_written(WEIGHTS, "every copy is made, so none is picked at random", help, log);
         } else {
             for property in [WIDTH.name, shared::SHADING.name].into_iter().chain(shared::OPTICS) {
                 settings.warn_if_written(property, "points are drawn by their density alone", "remove this line", log);

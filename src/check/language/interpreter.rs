@@ -12,7 +12,7 @@ use super::resolve::{Dependencies, Target};
 use super::value::List;
 use super::{MAX_FORMULA_STEPS, MAX_LIST, Operand, Real, Tape, Value, operators};
 use crate::check::Outcome;
-use crate::check::builtins::{Builtin, Call, Chance};
+use crate::check::builtins::{Builtin, Call, RandomSource};
 use crate::check::loader::SourceLoader;
 use crate::diagnostic::{Code, Diagnostic, Log, Reported, Span, words};
 use crate::ir::Moment;
@@ -52,7 +52,7 @@ pub struct Interpreter<'a> {
     /// Those of each function and each inner `let`, by the place of its name.
     pub(super) let_dependencies: FxHashMap<Span, Dependencies>,
     pub tape: Tape,
-    chance: Chance,
+    random: RandomSource,
     moment: Moment,
     /// `time` or `frame` has been read, so another frame may differ.
     pub has_read_clock: bool,
@@ -87,7 +87,7 @@ impl<'a> Interpreter<'a> {
             targets,
             let_dependencies,
             tape,
-            chance: Chance { key: Key::new(0), drawn: 0 },
+            random: RandomSource { key: Key::new(0), drawn: 0 },
             moment,
             has_read_clock: false,
             wants_rings: false,
@@ -126,9 +126,9 @@ impl<'a> Interpreter<'a> {
     }
 
     fn within<T>(&mut self, whole: Span, locals: Vec<Value>, key: Key, work: impl FnOnce(&mut Self) -> T) -> T {
-        (self.locals, self.whole, self.chance) = (locals, whole, Chance { key, drawn: 0 });
+        (self.locals, self.whole, self.random) = (locals, whole, RandomSource { key, drawn: 0 });
         let result = work(self);
-        self.draws += self.chance.drawn;
+        self.draws += self.random.drawn;
         result
     }
 
@@ -375,7 +375,7 @@ impl<'a> Interpreter<'a> {
         }
         let outcome = builtin.run(&mut Call {
             tape: &mut self.tape,
-            chance: &mut self.chance,
+            random: &mut self.random,
             wants_rings: self.wants_rings,
             loader: &mut self.loader,
             log: &mut self.log,

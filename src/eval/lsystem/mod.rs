@@ -134,7 +134,7 @@ fn refusal(error: DerivationError, amount: &str, remedy: &str, limit: SizeLimit)
                     Code::Undefined,
                     AXIOM,
                     "an argument here is infinite or has no value",
-                    "check its use of chance",
+                    "check its use of random values",
                 ),
             }
         }

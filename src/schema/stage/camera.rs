@@ -28,14 +28,14 @@ properties! {
     FROM: Option<DVec3> = POINT.optional("(0, -3, 2)").known_as(&["position", "location", "eye"]);
     /// What it looks at; by default, the middle of the scene.
     AT: Option<DVec3> = POINT.optional("(0, 0, 0)").known_as(&["look_at", "target", "to"]);
-    /// Degrees from the picture's top to its bottom; 35 by default.
+    /// The vertical field of view in degrees; 35 by default.
     FOV: Option<f64> = number(0.001, 170.0).optional("40").known_as(&["angle"]);
-    /// Whether rays meet or are parallel.
+    /// Whether distant things look smaller, or keep their size.
     PROJECTION: Lens = choice().default("perspective");
     /// A fitted orthographic view along -z, +y or -x.
     VIEW: Option<View> = choice().optional("top");
-    /// When traced: the diameter of the lens, which blurs what is out of focus.
+    /// The diameter of the lens, which gives a traced picture depth of field.
     APERTURE: f64 = number(0.0, 1e15).default("0").known_as(&["dof", "blur", "lens"]);
-    /// The distance that is sharp; by default, that of `at`.
+    /// The distance that is in focus; by default, that of `at`.
     FOCUS: Option<f64> = POSITIVE.optional("3").known_as(&["focal_distance", "focal_point"]);
 }

@@ -16,6 +16,6 @@ properties! {
     GLOSS: f64 = number(0.0, 1.0).default("0").known_as(&["reflection"]);
     /// The length of its longest waves.
     WAVES: f64 = number(0.0, 1e15).default("0").known_as(&["ripples"]);
-    /// The depth at which half of what lies under it still shows.
+    /// Makes it water, in which half of the light is left at this depth.
     CLARITY: f64 = number(0.0, 1e15).default("0").known_as(&["transparency"]);
 }

@@ -19,13 +19,13 @@ properties! {
     OWN;
     /// The direction that its parallel rays come from.
     FROM: Option<DVec3> = POINT.optional("(-1, -1, 1)").known_as(&["direction"]);
-    /// Instead: the place of a lamp.
+    /// Makes it a lamp at this position, instead of `from`.
     AT: Option<DVec3> = POINT.optional("(0, 0, 2)").known_as(&["position", "location"]);
-    /// When traced: its width in degrees, which softens shadows. A lamp's is as seen from a distance of 1.
+    /// Its width in degrees, which softens traced shadows. A lamp's is measured from a distance of 1.
     SIZE: f64 = number(0.0, 180.0).default("0.5").known_as(&["radius", "angle", "softness"]);
     /// Its colour.
     COLOR: Color = ONE_COLOR.default("\"white\"").known_as(&["colour"]);
-    /// Its strength, which for a lamp holds at a distance of 1.
+    /// Its strength. A lamp's is measured at a distance of 1.
     INTENSITY: f64 = number(0.0, 1e15).default("1").known_as(&["brightness", "power"]);
     /// Whether it casts shadows.
     SHADOWS: bool = SWITCH.default("true");

@@ -23,38 +23,39 @@ properties! {
     SIZE: DVec2 = PIXELS.default("(1024, 1024)").known_as(&["width", "height", "resolution"]);
     /// The colour behind everything.
     BACKGROUND: Color = ONE_COLOR.default("\"white\"").known_as(&["bg", "color"]);
-    /// The empty border, as a share of the shorter side.
+    /// The empty border, as a fraction of the shorter side.
     MARGIN: f64 = number(0.0, 0.49).default("0.05").known_as(&["padding", "border"]);
     /// The part of a flat scene that fills the picture.
     VIEW: Option<[DVec2; 2]> = RECTANGLE.optional("[(0, 0), (1, 1)]");
     /// The real size of an SVG, a PDF or a plot; without `size`, it gives 96 pixels to the inch.
     PAGE: Option<DVec2> = PAPER.optional("\"A4\"").known_as(&["paper"]);
-    /// In a plot: the pen's width in millimetres, which spaces the hatching.
+    /// The width of a plotter's pen in millimetres, which is also the spacing of the hatching.
     PEN: f64 = number(0.01, 100.0).default("0.4").known_as(&["nib", "pen_width", "hatch"]);
-    /// In space: colours from the horizon, or else the picture's bottom, to its top; or a physical sky.
+    /// A gradient from the horizon (or the picture's bottom) upward, or `daylight` for a physical sky. It needs a scene
+    /// in space.
     SKY: Option<Sky> = ANY_SKY.optional("daylight").known_as(&["gradient"]).gained(&["daylight"]);
-    /// In space: how much the air hides of what the camera looks at; under `daylight`, 0.06 unless stated.
+    /// The fraction by which the air hides what the camera looks at. Under `daylight` the default is 0.06.
     HAZE: f64 = number(0.0, 0.99).default("0").known_as(&["fog", "mist"]);
-    /// In space: the strength of the light from the sky, or without one, from white all around.
+    /// The strength of the light from the sky. Without a sky, that light is white.
     AMBIENT: Option<f64> = number(0.0, 100.0).optional("0.5").known_as(&["environment", "skylight"]);
-    /// What draws a scene in space; `raster` by default, and `traced` if it has a `cloud`.
+    /// The renderer for a scene in space. It is `raster` by default, and `traced` if there is a `cloud`.
     RENDER: Option<Renderer> = choice().optional("traced").known_as(&["renderer", "engine", "integrator"]);
-    /// When traced: the paths of light in each pixel.
+    /// The number of light paths that the path tracer follows for each pixel.
     PATHS: u32 = whole(1, 65_536).default("64").known_as(&["spp", "rays"]);
-    /// When traced: how often light may bounce between surfaces; 0 is direct light alone.
+    /// How often traced light may bounce between surfaces. With 0 there is only direct light.
     BOUNCES: u32 = whole(0, 1000).default("4").known_as(&["max_depth", "max_trace_level"]);
-    /// When traced: whether the noise that is left is smoothed away.
+    /// Whether the noise in a traced picture is filtered out.
     DENOISE: bool = SWITCH.default("true").known_as(&["denoiser"]);
-    /// In space: each step up doubles the light.
+    /// The exposure of a scene in space, in stops. Each one doubles the light.
     EXPOSURE: f64 = number(-30.0, 30.0).default("0").known_as(&["brightness", "ev", "stops"]);
-    /// In space: how light becomes colour; `filmic` when traced or under `daylight`.
+    /// The tone mapping of a scene in space. It is `filmic` by default when traced or under `daylight`.
     TONE: Option<Tone> = choice().optional("filmic").known_as(&["tonemap", "tone_mapping"]);
     /// Draws `escape` and rasterised scenes this many times finer each way, and averages. If it is left out, `escape`
     /// smooths its edges by itself.
     SAMPLES: u32 = whole(1, 8).default("1").known_as(&["antialias", "supersample", "quality"]);
     /// Makes it an animation of this many frames, in which `frame` and `time` change.
     FRAMES: Option<u32> = whole(1, 100_000).optional("120").known_as(&["duration", "length", "animate"]);
-    /// The frames in a second.
+    /// The number of frames in a second.
     FPS: f64 = number(0.01, 240.0).default("30").known_as(&["rate", "framerate", "frame_rate"]);
     /// Whether it repeats; if not, `time` comes to exactly 1 in the last frame.
     LOOP: bool = SWITCH.default("true").known_as(&["repeat", "cyclic"]);

@@ -26,7 +26,7 @@ pub fn faults(system: &LSystem) -> Vec<Fault> {
             Some(absent) => absence(system, absent, &appears),
             None if is_hidden => (
                 format!("an earlier one always replaces {} first", quote(system.name(rule.symbol))),
-                "to choose between them by chance, end each with a weight: `-> F+F : 0.5`".into(),
+                "to choose between them at random, end each with a weight: `-> F+F : 0.5`".into(),
             ),
             None if is_zero(&rule.condition) => {
                 ("its condition is always false".into(), "correct it, or remove the rule".into())

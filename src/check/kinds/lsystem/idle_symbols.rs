@@ -18,7 +18,7 @@ const INSTEAD: [(&str, &str); 9] = [
     ("\"", "to scale the step, write `@(0.7)`"),
     ("_", "to scale the step, write `@(1.4)`; to set the width, `!(2)`"),
     ("?", "to set the width, write `!(2)`"),
-    ("~", "to use a `define` here, list it in `objects`; to turn by chance, write `+(30 * gauss())`"),
+    ("~", "to use a `define` here, list it in `objects`; to turn at random, write `+(30 * gauss())`"),
     (",", "to pick a colour, write `'(0)`; a second rule goes on a line of its own"),
     ("=", "a second rule goes on a line of its own, as `rule Y -> FY`"),
     ("*", "write a repeated symbol out, or give it an argument: `F(3)`"),
@@ -145,7 +145,7 @@ impl Search<'_> {
                 let help = format!("an argument goes in brackets: `{}({})`", command.name, excerpt(number));
                 warning.help(help).fix(format!("({number})"))
             }
-            None => warning.help(format!("a rule's chance goes last, after a colon: `-> F+F : {}`", excerpt(number))),
+            None => warning.help(format!("a rule's weight goes last, after a colon: `-> F+F : {}`", excerpt(number))),
         }
     }
 

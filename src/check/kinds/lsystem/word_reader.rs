@@ -64,8 +64,8 @@ impl<'a, 'b> WordReader<'a, 'b> {
         self.random_count = 0;
         let parameters = self.parameters(left.iter().chain(&predecessor).chain(&right))?;
         let pattern = self.check_pattern(&left, &predecessor, &right);
-        if let Some(Expr { kind: ExprKind::Number(chance, 0), span }) = parts.condition {
-            return Err(self.misplaced_weight(span, chance));
+        if let Some(Expr { kind: ExprKind::Number(weight, 0), span }) = parts.condition {
+            return Err(self.misplaced_weight(span, weight));
         }
         let condition =
             parts.condition.as_ref().map(|test| self.formula([test], &parameters, "a condition", Operand::truth));
@@ -81,12 +81,12 @@ impl<'a, 'b> WordReader<'a, 'b> {
         self.interpreter.log.add(Diagnostic::error(code, span, message).help(help))
     }
 
-    fn misplaced_weight(&mut self, span: Span, chance: f64) -> Reported {
+    fn misplaced_weight(&mut self, span: Span, weight: f64) -> Reported {
         let help = format!(
             "write it after the successor and a colon: `rule F -> F+F : {}`",
-            crate::diagnostic::words::number(chance)
+            crate::diagnostic::words::number(weight)
         );
-        self.fault(Code::ForeignSyntax, span, "a rule's chance does not go before its arrow", help)
+        self.fault(Code::ForeignSyntax, span, "a rule's weight does not go before its arrow", help)
     }
 
     /// Each symbol's number, which is given out when it is first met.
@@ -118,8 +118,8 @@ impl<'a, 'b> WordReader<'a, 'b> {
                     names.push(name.text.as_str());
                     continue;
                 }
-                ExprKind::Number(chance @ 0.0..1.0, 0) if *chance > 0.0 => {
-                    return Err(self.misplaced_weight(argument.span, *chance));
+                ExprKind::Number(weight @ 0.0..1.0, 0) if *weight > 0.0 => {
+                    return Err(self.misplaced_weight(argument.span, *weight));
                 }
                 _ => (
                     Code::Syntax,

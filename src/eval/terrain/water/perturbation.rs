@@ -1,4 +1,4 @@
-//! The chance in erosion: noise on a raster, and smooth random moves.
+//! The randomness in erosion: noise on a raster, and smooth random moves.
 
 use glam::DVec2;
 

@@ -63,7 +63,7 @@ pub struct Routes {
 
 impl Routes {
     /// Each sample drains into the neighbour with the steepest fall, among those that the flood has reached before it.
-    /// Chance favours or shuns the diagonals at each sample, or streams on an even slope would run straight.
+    /// A random value favours or shuns the diagonals at each sample, or streams on an even slope would run straight.
     pub fn new(heights: &Raster, cell: [f32; 2], outlets: &[usize], key_of: impl Fn(usize) -> Key) -> Self {
         const WAITING: u8 = 0;
         const QUEUED: u8 = 1;

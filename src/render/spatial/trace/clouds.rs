@@ -72,25 +72,25 @@ impl<'a> Clouds<'a> {
         }
     }
 
-    /// Where a ray is scattered, if it is within `limit`. `chance` and `jitter` run from 0 up to 1.
+    /// Where a ray is scattered, if it is within `limit`. `probability` and `jitter` run from 0 up to 1.
     pub fn collision(
         &self,
         ray: &Ray,
         limit: f32,
         pace: Pace,
-        [chance, jitter]: [f32; 2],
+        [probability, jitter]: [f32; 2],
         stack: &mut Stack,
     ) -> Option<(f32, &Cloud<'a>)> {
-        let (mut nearest, mut chance) = (None, chance);
+        let (mut nearest, mut probability) = (None, probability);
         self.visit(ray, limit, stack, &mut |number, limit| {
             let cloud = &self.0.leaves[number];
-            match cloud.march(ray, *limit, -libm::logf(1.0 - chance), pace, jitter) {
+            match cloud.march(ray, *limit, -libm::logf(1.0 - probability), pace, jitter) {
                 ControlFlow::Break(distance) => {
                     (*limit, nearest) = (distance, Some((distance, cloud)));
                     // What is left of the number is as good as a new one for the next cloud.
-                    chance = (chance * 4093.0).fract();
+                    probability = (probability * 4093.0).fract();
                 }
-                ControlFlow::Continue(depth) => chance = (1.0 - (1.0 - chance) * libm::expf(depth)).max(0.0),
+                ControlFlow::Continue(depth) => probability = (1.0 - (1.0 - probability) * libm::expf(depth)).max(0.0),
             }
         });
         nearest

@@ -92,11 +92,11 @@ impl Tracer<'_> {
             let worth = (whole * sample.weight).element_sum();
             if worth > 0.0 {
                 total += worth;
-                let chance = worth / total;
-                if choice < chance || kept.is_none() {
-                    (kept, choice) = (Some((sample, source, [whole, weighed], worth)), choice / chance);
+                let probability = worth / total;
+                if choice < probability || kept.is_none() {
+                    (kept, choice) = (Some((sample, source, [whole, weighed], worth)), choice / probability);
                 } else {
-                    choice = (choice - chance) / (1.0 - chance);
+                    choice = (choice - probability) / (1.0 - probability);
                 }
             }
         }

@@ -8,7 +8,7 @@ use crate::geometry::{SurfacePoint, pick};
 use crate::render::spatial::hit::Corners;
 use crate::render::spatial::srgb;
 
-/// Running sums of weights, from which one is chosen by chance.
+/// Running sums of weights, from which one is chosen at random.
 #[derive(Default)]
 struct Distribution(Vec<f64>);
 
@@ -112,11 +112,11 @@ impl Emitters {
         direction: Vec3A,
         distance: f32,
     ) -> f32 {
-        let chance = f64::from(brightness(piece) * instance.scale() * instance.scale() * twice_area(corners))
+        let probability = f64::from(brightness(piece) * instance.scale() * instance.scale() * twice_area(corners))
             / self.powers.total();
         let to_world = instance.to_local().matrix3.inverse();
         let across = (to_world * (corners[1] - corners[0])).cross(to_world * (corners[2] - corners[0]));
-        chance as f32 * distance * distance / (across.dot(direction).abs() / 2.0)
+        probability as f32 * distance * distance / (across.dot(direction).abs() / 2.0)
     }
 }
 

@@ -19,7 +19,7 @@ pub struct Light {
     pub casts_shadows: bool,
 }
 
-/// A direction toward a light or a glowing face, chosen by chance.
+/// A direction toward a light or a glowing face, chosen at random.
 #[derive(Clone, Copy)]
 pub struct LightSample {
     pub direction: Vec3A,

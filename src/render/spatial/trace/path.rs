@@ -11,8 +11,8 @@ use super::sampler::Sampler;
 
 /// The most faces that a path goes straight through, one after another.
 const MOST_PASSES: u32 = 1000;
-/// The least chance at Russian roulette. A path that survived a smaller one would show as a speck.
-const LEAST_CHANCE: f32 = 0.3;
+/// The least probability at Russian roulette. A path that survived a smaller one would show as a speck.
+const LEAST_PROBABILITY: f32 = 0.3;
 /// As multiples of white, the most light that a path may gather at once, and the brightest that a lit surface may be to
 /// one that has been scattered. More would show as a speck too.
 const BRIGHTEST: f32 = 40.0;
@@ -95,30 +95,30 @@ impl<'a> Path<'a> {
         }
     }
 
-    /// Russian roulette before a ray is traced. Noise matters less in a path that is bright already, so its chance is
+    /// Russian roulette before a ray is traced. Noise matters less in a path that is bright already, so its probability is
     /// the share of its light that it may yet gather.
     #[inline]
     pub fn is_worth_a_ray(&mut self, typical_light: f32) -> bool {
         let expected = self.throughput.max_element() * typical_light;
         // Glass turns a path many times for one bounce, and one that survived them all would be a speck.
         let is_in_glass = self.glass_depth > 0 || self.aimed_from.is_none();
-        let chance = expected / (expected + self.sample.light.max_element() + 1e-30);
-        self.passes > 0 || is_in_glass || self.survives(chance.max(LEAST_CHANCE))
+        let probability = expected / (expected + self.sample.light.max_element() + 1e-30);
+        self.passes > 0 || is_in_glass || self.survives(probability.max(LEAST_PROBABILITY))
     }
 
     /// Russian roulette before a surface is shaded, by the share of light that it carries.
     #[inline]
     pub fn is_worth_shading(&mut self) -> bool {
-        self.survives(self.throughput.max_element().max(LEAST_CHANCE))
+        self.survives(self.throughput.max_element().max(LEAST_PROBABILITY))
     }
 
     #[inline]
-    fn survives(&mut self, chance: f32) -> bool {
-        if self.sight != Sight::Scattered || chance >= 1.0 {
+    fn survives(&mut self, probability: f32) -> bool {
+        if self.sight != Sight::Scattered || probability >= 1.0 {
             return true;
         }
         // What is left of the number serves again, until the path turns.
-        (self.throughput, self.luck) = (self.throughput / chance, self.luck / chance);
+        (self.throughput, self.luck) = (self.throughput / probability, self.luck / probability);
         self.luck < 1.0
     }
 

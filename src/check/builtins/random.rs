@@ -10,13 +10,13 @@ use crate::ir::{Binary, Distribution, Unary, rule_input};
 use crate::random::{Key, Sampler};
 
 /// The random values of the expression that is being run.
-pub struct Chance {
+pub struct RandomSource {
     pub key: Key,
     /// How many it has drawn.
     pub drawn: u64,
 }
 
-impl Chance {
+impl RandomSource {
     pub fn next_key(&mut self) -> Key {
         self.drawn += 1;
         self.key.with(self.drawn - 1)
@@ -28,7 +28,7 @@ fn draw(call: &mut Call, is_gaussian: bool) -> Real {
         call.tape.random_count = Some(number + 1);
         return call.tape.input(rule_input::FIRST_RANDOM + 2 * number + u32::from(is_gaussian));
     }
-    let key = call.chance.next_key();
+    let key = call.random.next_key();
     Real::Known(if is_gaussian { Sampler::new(Distribution::Gaussian).at(key) } else { key.uniform() })
 }
 
