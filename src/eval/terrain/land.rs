@@ -19,6 +19,7 @@ use super::rule::DisplacementRule;
 use super::shaping::{Limits, Restoration, Shaping};
 use super::topology::Topology;
 use super::water::Eroded;
+use crate::cache::{Cache, Slot};
 use crate::diagnostic::{Code, Fault, words};
 use crate::eval::Context;
 use crate::eval::roughness::RoughnessField;
@@ -46,7 +47,7 @@ pub struct Land<'a> {
 }
 
 impl<'a> Land<'a> {
-    pub fn new(object: &Object, terrain: &'a Terrain) -> Result<Self, Vec<Fault>> {
+    pub fn new(object: &Object, terrain: &'a Terrain, cache: &Cache) -> Result<Self, Vec<Fault>> {
         if terrain.through.len() > MAX_THROUGH {
             let message = format!("`through` may have {} points", words::count(MAX_THROUGH as f64));
             return Err(vec![Fault::error(
@@ -64,9 +65,17 @@ impl<'a> Land<'a> {
         let held = || terrain.initiator.points().iter().copied().chain(pins.iter().map(|pin| pin.to));
         let (topology, island, bounds) = match &terrain.initiator {
             Initiator::Outline(outline) => {
-                let (net, profile) = island::build(terrain, outline, &targets, rule, key)?;
+                let build = || {
+                    island::build(terrain, outline, &targets, rule, key).map(|(net, profile)| (Arc::new(net), profile))
+                };
+                // Its estimate, its erosion and all that lies on it need the same net. A roughness that varies keeps a
+                // record of its faults, so that cannot be shared.
+                let (net, profile) = match roughness.varies() {
+                    true => build()?,
+                    false => cache.get_or_make(Slot::SHARED, (terrain.clone(), object.seed, object.random), build)?,
+                };
                 let bounds = Bounds::of(outline.iter().flatten().map(|point| point.extend(0.0)));
-                (Topology::Net(Box::new(net)), Some(profile), bounds)
+                (Topology::Net(net), Some(profile), bounds)
             }
             _ => (Topology::new(terrain, &pins, rule, key).map_err(|fault| vec![fault])?, None, Bounds::of(held())),
         };
@@ -86,8 +95,8 @@ impl<'a> Land<'a> {
     }
 
     /// The same for a terrain that has passed its estimate, where one fault is enough.
-    pub fn checked(object: &Object, terrain: &'a Terrain) -> Result<Self, Fault> {
-        Self::new(object, terrain).map_err(|mut faults| faults.swap_remove(0))
+    pub fn checked(object: &Object, terrain: &'a Terrain, context: Context) -> Result<Self, Fault> {
+        Self::new(object, terrain, context.contents.cache).map_err(|mut faults| faults.swap_remove(0))
     }
 
     /// The correction that meets `targets`, and is 0 at `held`: the initiator's points and the pins.

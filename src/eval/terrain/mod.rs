@@ -80,7 +80,7 @@ impl Evaluate for Terrain {
     }
 
     fn estimate(&self, object: &Object, context: Context) -> Estimate {
-        let land = match Land::new(object, self) {
+        let land = match Land::new(object, self, context.contents.cache) {
             Ok(land) => land,
             Err(faults) => return Estimate { count: 0.0, faults },
         };
@@ -102,7 +102,7 @@ impl Evaluate for Terrain {
     }
 
     fn evaluate(&self, object: &Object, context: Context) -> Outcome {
-        let mut land = Land::checked(object, self)?;
+        let mut land = Land::checked(object, self, context)?;
         let resolution = Resolution::choose(&land, context.detail(), context.limit)?;
         let mut warnings = Vec::from_iter(context.limit.lowered(resolution.depth, resolution.wanted));
         warnings.extend(land.erode(object, resolution.depth, adaptive::applies(self, context), context)?);
@@ -133,7 +133,7 @@ impl Evaluate for Terrain {
     }
 
     fn statistics(&self, object: &Object, context: Context) -> Statistics {
-        let land = Land::new(object, self).ok();
+        let land = Land::new(object, self, context.contents.cache).ok();
         let depth = land
             .as_ref()
             .and_then(|land| Resolution::choose(land, context.detail(), context.limit).ok())

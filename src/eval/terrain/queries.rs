@@ -22,7 +22,7 @@ pub fn scatter_surface(
 ) -> Result<(Mesh, ColorScale), Fault> {
     // The most faces without a stated detail, and with one.
     const FACES: [f64; 2] = [3e5, 5e6];
-    let mut land = Land::checked(object, terrain)?;
+    let mut land = Land::checked(object, terrain, context)?;
     let stated = Resolution::stated(&land, context)?;
     let is_stated = terrain.detail != Detail::Visible;
     let most = FACES[usize::from(is_stated)] / f64::from(stated.cuts * stated.cuts);
@@ -42,7 +42,7 @@ pub fn scatter_surface(
 
 /// The land as a mesh file would hold it.
 fn as_model<'a>(object: &Object, terrain: &'a Terrain, context: Context) -> Result<(Land<'a>, Resolution), Fault> {
-    let (mut land, wanted) = (Land::checked(object, terrain)?, *context.detail());
+    let (mut land, wanted) = (Land::checked(object, terrain, context)?, *context.detail());
     let model = LevelOfDetail { surface_faces: wanted.model_faces, max_surface_faces: f64::INFINITY, ..wanted };
     let resolution = Resolution::choose(&land, &model, SizeLimit::new(context.limit.budget))?;
     land.erode(object, resolution.depth, false, context)?;
@@ -60,7 +60,7 @@ pub fn traced_mesh(object: &Object, terrain: &Terrain, context: Context) -> Resu
 
 /// A few thousand of its faces, before any erosion.
 pub fn coarse_mesh(object: &Object, terrain: &Terrain, context: Context) -> Option<Mesh> {
-    let land = Land::new(object, terrain).ok()?;
+    let land = Land::new(object, terrain, context.contents.cache).ok()?;
     let depth = land.topology.deepest_within(5000.0, Resolution::stated(&land, context).ok()?.depth)?;
     Some(land.whole(depth, &Progress::default()).into_faces())
 }

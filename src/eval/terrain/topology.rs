@@ -3,6 +3,8 @@
 //! A quadrilateral or a grid is a [`Lattice`], which is regular and so can be tiled, windowed and streamed. Any other
 //! mesh is a [`Net`].
 
+use std::sync::Arc;
+
 use super::cells::Cells;
 use super::lattice::Lattice;
 use super::net::Net;
@@ -17,7 +19,7 @@ use crate::schema::FIX;
 
 pub enum Topology {
     Lattice(Box<Lattice>),
-    Net(Box<Net>),
+    Net(Arc<Net>),
 }
 
 impl Topology {
@@ -25,7 +27,7 @@ impl Topology {
     pub fn new(terrain: &Terrain, pins: &[Pin], rule: DisplacementRule, key: Key) -> Result<Self, Fault> {
         if !terrain.initiator.is_lattice() {
             let faces = terrain.initiator.faces();
-            return Ok(Self::Net(Box::new(Net::new(
+            return Ok(Self::Net(Arc::new(Net::new(
                 orient::oriented(terrain.initiator.points(), &faces)?,
                 &faces,
                 pins,

@@ -68,7 +68,8 @@ impl Fit {
 
     fn overlap(&self, object: &Object, terrain: &Terrain, seed: u64, depth: u32) -> Option<f64> {
         let object = Object { seed, ..object.clone() };
-        let mesh = Land::new(&object, terrain).ok()?.whole(depth, &Progress::default()).into_faces();
+        let mesh =
+            Land::new(&object, terrain, &Default::default()).ok()?.whole(depth, &Progress::default()).into_faces();
         let edges: Vec<_> =
             mesh.rim().into_iter().map(|edge| edge.map(|end| mesh.points[end as usize].truncate())).collect();
         let looks_up = mesh.faces.iter().all(|face| face.normal(&mesh.points).z > 0.0);

@@ -50,7 +50,7 @@ impl Eroded {
         context: Context,
     ) -> Result<Self, Fault> {
         let terrain = Terrain { window: None, ..terrain.clone() };
-        let mut land = Land::checked(object, &terrain)?;
+        let mut land = Land::checked(object, &terrain, context)?;
         (land.shaping.limits, land.morph) = (Limits::NONE, None);
         let pyramid = Pyramid::new(&land);
         let wanted = pyramid.level_for(depth + u32::from(goes_deeper));
