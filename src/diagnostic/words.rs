@@ -99,7 +99,16 @@ pub fn memory(bytes: f64) -> String {
 
 /// A number to six significant digits, as it would be typed.
 pub fn number(value: f64) -> String {
-    let rounded = format!("{value:.5e}").parse().unwrap_or(value) + 0.0;
+    significant(value, 6)
+}
+
+/// The same with every digit but those that are the noise of rounding.
+pub fn exact_number(value: f64) -> String {
+    significant(value, 15)
+}
+
+fn significant(value: f64, digits: usize) -> String {
+    let rounded = format!("{value:.*e}", digits - 1).parse().unwrap_or(value) + 0.0;
     if rounded == 0.0 || (1e-4..1e9).contains(&rounded.abs()) { format!("{rounded}") } else { format!("{rounded:e}") }
 }
 
@@ -114,6 +123,16 @@ pub fn as_long(ratio: f64) -> String {
 /// A point as it would be typed.
 pub fn point(parts: &[f64]) -> String {
     format!("({})", parts.iter().map(|&part| number(part)).collect::<Vec<_>>().join(", "))
+}
+
+pub fn exact_point(parts: &[f64]) -> String {
+    format!("({})", parts.iter().map(|&part| exact_number(part)).collect::<Vec<_>>().join(", "))
+}
+
+/// A colour as it would be typed, with its opacity only if it is not opaque.
+pub fn color(parts: [u8; 4]) -> String {
+    let shown = &parts[..if parts[3] == u8::MAX { 3 } else { 4 }];
+    format!("\"#{}\"", shown.iter().map(|part| format!("{part:02x}")).collect::<String>())
 }
 
 /// A number rounded to its first digit, to be suggested.

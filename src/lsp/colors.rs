@@ -4,7 +4,7 @@ use gen_lsp_types::{Color, ColorInformation, ColorPresentation};
 
 use super::parameters::{InDocument, OfColor};
 use super::workspace::Workspace;
-use crate::diagnostic::FileId;
+use crate::diagnostic::{FileId, words};
 use crate::geometry::byte;
 
 pub fn swatches(workspace: &Workspace, request: &InDocument) -> Option<Vec<ColorInformation>> {
@@ -17,8 +17,6 @@ pub fn swatches(workspace: &Workspace, request: &InDocument) -> Option<Vec<Color
 }
 
 pub fn spellings(OfColor { color }: &OfColor) -> [ColorPresentation; 1] {
-    let parts = [color.red, color.green, color.blue, color.alpha].map(byte);
-    let digits: String =
-        parts[..if parts[3] == u8::MAX { 3 } else { 4 }].iter().map(|part| format!("{part:02x}")).collect();
-    [ColorPresentation { label: format!("\"#{digits}\""), ..Default::default() }]
+    let label = words::color([color.red, color.green, color.blue, color.alpha].map(byte));
+    [ColorPresentation { label, ..Default::default() }]
 }

@@ -4,6 +4,7 @@
 //! applies precedence. Any text yields a tree: error recovery skips to the next entry, and leaves [`ExprKind::Broken`]
 //! where a value was unreadable. So the checker and the editor can work on a file that is half typed.
 
+mod edit;
 mod expression;
 mod foreign_rules;
 mod formatter;
@@ -20,6 +21,7 @@ use pest::iterators::Pair;
 
 use crate::diagnostic::words::excerpt;
 use crate::diagnostic::{Code, Diagnostic, FileId, Log, Span};
+pub use edit::Editor;
 pub use formatter::format;
 use grammar::{Grammar, Rule};
 pub use tree::*;

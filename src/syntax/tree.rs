@@ -41,6 +41,18 @@ impl Tree {
     pub fn blocks(&self) -> impl Iterator<Item = &Block> {
         self.all_statements().filter_map(Statement::block)
     }
+
+    pub fn blocks_of(&self, kind: &str) -> impl Iterator<Item = &Block> {
+        self.blocks().filter(move |block| block.kind.text == kind)
+    }
+
+    /// The `let`s at the top level that are not functions.
+    pub fn lets(&self) -> impl Iterator<Item = &Let> {
+        self.statements.iter().filter_map(|statement| match statement {
+            Statement::Let(binding) if binding.parameters.is_none() => Some(&**binding),
+            _ => None,
+        })
+    }
 }
 
 #[derive(Debug)]
