@@ -174,6 +174,7 @@ fn compile_within(
         square: build.is_some_and(|build| build.square),
         limit: options.limit,
         memory: memory::budget(),
+        draft: None,
     };
     let (name, text) = (input::name_of(path), input::read_input(path)?);
     console

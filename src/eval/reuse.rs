@@ -142,6 +142,7 @@ fn a_result_serves_another_view_and_another_place_only_if_it_does_not_depend_on_
                 max_faces: 1.0,
             }),
             is_frame: true,
+            is_rough: false,
         };
         let request = Request {
             representation: Representation::Picture,

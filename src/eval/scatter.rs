@@ -22,6 +22,8 @@ use crate::schema::scatter::{COUNT, SIZES, WHERE};
 /// The points that are tried at once, and the fewest that are tried before giving up.
 const BATCH: u64 = 1 << 12;
 const MIN_ATTEMPTS: u64 = 2_000_000;
+/// For a first look, only the instances that fit within this many faces are kept.
+const ROUGH_FACES: f64 = 250_000.0;
 
 impl Evaluate for Scatter {
     fn offers(&self, representation: Representation, contents: Contents) -> bool {
@@ -68,6 +70,9 @@ impl Evaluate for Scatter {
             let (mesh, color_scale) = &*surface.map_err(|fault| ground.blamed(fault))?;
             let key = || (on.clone(), object.clone());
             let mut sites = context.shared(key, || sites(object, self, on, mesh, color_scale))?;
+            if context.detail().is_rough {
+                sites.truncate((ROUGH_FACES / each).ceil() as usize);
+            }
             // This request may have the terrain at another level of detail, and the instances must stand on that.
             if let Some(drawn) = ground.drawn.filter(|drawn| drawn.vertex_count() != mesh.points.len()) {
                 let mut places: Vec<DVec3> = sites.iter().map(|(_, site)| site.position).collect();

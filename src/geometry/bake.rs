@@ -26,6 +26,8 @@ pub struct Target<'a> {
     pub background: Rgba,
     /// Whether the members of groups stay items of their own.
     pub keeps_groups: bool,
+    /// The factor for widths that are stated in pixels. It is below 1 in a draft, which has fewer of them.
+    pub pen_scale: f64,
     pub parts: &'a Arc<BakedParts>,
     pub progress: &'a Progress,
 }
@@ -83,7 +85,7 @@ impl<'a> Target<'a> {
     /// For an object that is made into another: it keeps all that a picture would have of it.
     pub fn for_reshaping(is_flat: bool, parts: &'a Arc<BakedParts>, progress: &'a Progress) -> Self {
         let (representation, background) = (Representation::Picture, [0.0; 4]);
-        Self { representation, is_flat, background, keeps_groups: false, parts, progress }
+        Self { representation, is_flat, background, keeps_groups: false, pen_scale: 1.0, parts, progress }
     }
 
     pub(super) fn is_flat_picture(self) -> bool {
@@ -92,7 +94,9 @@ impl<'a> Target<'a> {
 
     fn shapes(self, geometry: Geometry, style: Style, transform: DAffine3) -> Vec<Shape> {
         let Style { material, stroke: pen, fill, palette } = style;
-        let pen = pen.map(|pen| pen.transformed(&transform));
+        let pen = pen.map(|pen| {
+            if pen.is_scaled { pen.transformed(&transform) } else { Pen { width: pen.width * self.pen_scale, ..pen } }
+        });
         let normal = transform.x_axis.cross(transform.y_axis).normalize_or(DVec3::Z);
         let drawing = |lines: Lines| Drawing { lines, pen, fill, rings: None, normal, palette: palette.clone() };
         let shape = match geometry {
@@ -241,6 +245,7 @@ mod tests {
             is_flat: false,
             background: [0.0; 4],
             keeps_groups: false,
+            pen_scale: 1.0,
             parts: &Arc::default(),
             progress: &Progress::default(),
         };

@@ -34,6 +34,8 @@ pub struct LevelOfDetail {
     pub viewpoint: Option<Viewpoint>,
     /// It is for one frame of an animation, and so must not jump from the last one's.
     pub is_frame: bool,
+    /// It is for a first look, so even what is otherwise the same at every level of detail may be coarser.
+    pub is_rough: bool,
 }
 
 /// How large things appear, which gives an error on screen its meaning in the scene.

@@ -233,13 +233,17 @@ impl Scene {
         self.objects.iter().chain(self.parts.iter().filter_map(Part::object))
     }
 
-    /// Each `escape` with its name, in the order of [`Self::all_objects`].
-    pub fn escapes_mut(&mut self) -> impl Iterator<Item = (&str, &mut Escape)> {
+    pub fn all_objects_mut(&mut self) -> impl Iterator<Item = &mut Object> {
         let of_parts = self
             .parts
             .iter_mut()
             .filter_map(|part| if let Part::Object(object) = part { Some(&mut **object) } else { None });
-        self.objects.iter_mut().chain(of_parts).filter_map(|Object { name, kind, .. }| match kind {
+        self.objects.iter_mut().chain(of_parts)
+    }
+
+    /// Each `escape` with its name, in the order of [`Self::all_objects`].
+    pub fn escapes_mut(&mut self) -> impl Iterator<Item = (&str, &mut Escape)> {
+        self.all_objects_mut().filter_map(|Object { name, kind, .. }| match kind {
             Kind::Escape(escape) => Some((name.as_str(), &mut **escape)),
             _ => None,
         })

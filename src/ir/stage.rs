@@ -155,8 +155,10 @@ pub struct Ground {
 }
 
 impl Camera {
+    pub const USUAL_FOV: f64 = 35.0;
+
     /// The focal length in pixels, for a picture of this size.
     pub fn focal(&self, pixels: DVec2) -> f64 {
-        pixels.y / 2.0 / libm::tan(self.fov.unwrap_or(35.0).to_radians() / 2.0)
+        pixels.y / 2.0 / libm::tan(self.fov.unwrap_or(Self::USUAL_FOV).to_radians() / 2.0)
     }
 }

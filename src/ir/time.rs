@@ -24,7 +24,7 @@ impl Timeline {
 }
 
 /// What a frame needs to know of the whole motion, for its framing to hold still.
-#[derive(Debug, Clone, Default, PartialEq)]
+#[derive(Debug, Clone, Default, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Motion {
     /// Points around all that any frame shows. If there are any, the page or the camera is fitted to them.
     pub hull: Vec<DVec3>,

@@ -18,6 +18,7 @@ mod memory;
 mod output;
 mod picture;
 mod plot;
+pub(crate) mod preview;
 mod request;
 mod sequence;
 mod snapshot;
@@ -65,6 +66,8 @@ pub struct Options {
     pub limit: u64,
     /// In bytes. An output that is sure to need more memory is refused before it is built.
     pub memory: Option<u64>,
+    /// Reduces the scene for the preview.
+    pub(crate) draft: Option<preview::draft::Quality>,
 }
 
 impl Options {
@@ -82,6 +85,7 @@ impl Default for Options {
             square: false,
             limit: Self::DEFAULT_LIMIT,
             memory: None,
+            draft: None,
         }
     }
 }
@@ -98,6 +102,8 @@ pub struct Scene {
     warnings: Report,
     options: Options,
     budget: Budget,
+    /// For a draft, the size of the real picture.
+    full_size: Option<[u32; 2]>,
     animation: Option<Arc<Animation>>,
     /// Those that a film of it holds. It is the first of them.
     frames: Range<u32>,
@@ -162,13 +168,14 @@ fn check_frame(
     let memory = options.memory.map_or(f64::INFINITY, |bytes| bytes as f64);
     let budget = Budget { most: options.limit, share: f64::INFINITY, memory };
     let check = || check::check(path, source, overrides, files, &|object| eval::turtle_uses(object, budget));
-    let Checked { scene, timeline, has_read_clock, origins, sources, mut log, symbol_table, tree } =
+    let Checked { mut scene, timeline, has_read_clock, origins, sources, mut log, symbol_table, tree } =
         std::thread::scope(|scope| {
             match std::thread::Builder::new().stack_size(CHECK_STACK).spawn_scoped(scope, check) {
                 Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
                 Err(_) => check(),
             }
         });
+    let full_size = options.draft.map(|quality| quality.reduce(&mut scene));
     let (request, progress) = (request::whole_model(&scene), Progress::default());
     let contents = Contents { objects: &scene.objects, parts: &scene.parts, surveys: &[], cache };
     let (surveys, faults) = eval::survey(Context::new(contents, &request, budget, &progress));
@@ -193,6 +200,7 @@ fn check_frame(
             warnings,
             options: options.clone(),
             budget,
+            full_size,
             animation: None,
             frames: moment.frame..moment.frame + 1,
         },
@@ -207,6 +215,11 @@ fn check_frame(
 impl Compilation {
     pub fn report(&self) -> &Report {
         &self.scene.warnings
+    }
+
+    /// The scene, if it has no error.
+    pub fn scene(&self) -> Option<&Scene> {
+        Some(&self.scene).filter(|_| !self.report().has_errors())
     }
 
     pub fn into_scene(self) -> Result<Scene, Report> {

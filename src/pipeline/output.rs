@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::io::{self, Write};
 use std::sync::OnceLock;
 
+use super::preview::draft::Quality;
 use super::{Scene, plot, request};
 use crate::check::whole_scene;
 use crate::diagnostic::words::{self, counted};
@@ -87,7 +88,11 @@ impl Scene {
         progress: &Progress,
     ) -> Result<(Content, Report), Report> {
         let specification = format.specification();
-        let request = request::request(&self.ir, representation, medium, specification.streams);
+        let mut request = request::request(&self.ir, representation, medium, specification.streams);
+        if self.options.draft == Some(Quality::Rough) {
+            (request.detail, request.instance_detail) =
+                (render::roughened(request.detail), render::roughened(request.instance_detail));
+        }
         if representation == Representation::Picture {
             self.require_crop_within_picture()?;
             warnings.extend(self.left_untraced(medium));
@@ -163,6 +168,11 @@ impl Scene {
 impl<'a> Output<'a> {
     fn new(scene: Cow<'a, Scene>, format: Format, warnings: Report) -> Self {
         Self { scene, format, content: Content::default(), warnings, all_warnings: OnceLock::new() }
+    }
+
+    /// The scene with its stage as it was drawn, and its shapes.
+    pub(super) fn parts(&self) -> (&Scene, &[Item]) {
+        (&self.scene, &self.content.items)
     }
 
     pub(super) fn take_image(&mut self) -> Option<Image> {

@@ -107,7 +107,15 @@ impl Scene {
         progress: &'a Progress,
     ) -> Target<'a> {
         let (representation, background) = (request.representation, self.ir.stage.background);
-        Target { representation, is_flat: self.is_flat, background, keeps_groups, parts, progress }
+        Target {
+            representation,
+            is_flat: self.is_flat,
+            background,
+            keeps_groups,
+            pen_scale: self.draft_scale(),
+            parts,
+            progress,
+        }
     }
 
     /// The item of the object with this number, and if the target keeps groups, those of its members.

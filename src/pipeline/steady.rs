@@ -24,7 +24,7 @@ type EscapeName = (String, usize);
 
 #[derive(Debug)]
 pub struct WholeMotion {
-    motion: Motion,
+    pub motion: Motion,
     /// For each `escape`, the frames that give it a range, and those ranges.
     color_ranges: BTreeMap<EscapeName, Vec<(u32, DVec2)>>,
 }

@@ -56,6 +56,7 @@ pub fn level_of_detail(stage: &Stage, is_flat: bool, medium: Medium) -> LevelOfD
         map: MapRequest::default(),
         viewpoint: None,
         is_frame: stage.motion.is_some(),
+        is_rough: false,
     };
     // A camera that has been placed may be nearer than a fitted one, so it gets twice the detail each way.
     let zoom: u32 = if stage.camera.is_some_and(|camera| camera.from.is_some()) { 2 } else { 1 };
@@ -91,6 +92,18 @@ pub fn level_of_detail(stage: &Stage, is_flat: bool, medium: Medium) -> LevelOfD
             viewpoint: viewpoint(stage, VECTOR_FACE),
             ..model
         },
+    }
+}
+
+/// A level of detail for a first look, at which faces may be several pixels wide.
+pub fn roughened(detail: LevelOfDetail) -> LevelOfDetail {
+    let cells = (detail.screen.resolution.max_element() as u32 / 2).max(64);
+    LevelOfDetail {
+        max_surface_faces: 4.0 * detail.surface_faces,
+        max_mesh_cells: cells,
+        max_point_cells: 2 * cells,
+        is_rough: true,
+        ..detail
     }
 }
 

@@ -20,7 +20,7 @@ use crate::geometry::{F32_ROUNDER, Item, Rgba, byte};
 use crate::ir::Stage;
 use crate::progress::Progress;
 pub use crop::Crop;
-pub use detail::{Medium, level_of_detail};
+pub use detail::{Medium, level_of_detail, roughened};
 
 /// Rows from the top, four bytes of sRGB and opacity for each pixel, not premultiplied.
 #[derive(Clone)]

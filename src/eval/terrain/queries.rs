@@ -25,7 +25,8 @@ pub fn scatter_surface(
     let mut land = Land::checked(object, terrain, context)?;
     let stated = Resolution::stated(&land, context)?;
     let is_stated = terrain.detail != Detail::Visible;
-    let most = FACES[usize::from(is_stated)] / f64::from(stated.cuts * stated.cuts);
+    let most = if context.detail().is_rough { context.detail().surface_faces } else { FACES[usize::from(is_stated)] };
+    let most = most / f64::from(stated.cuts * stated.cuts);
     let depth =
         land.topology.deepest_within(most, if is_stated { stated.depth } else { MAX_TERRAIN_DEPTH }).unwrap_or(0);
     land.erode(object, depth, false, context)?;

@@ -55,7 +55,10 @@ impl Eroded {
         let pyramid = Pyramid::new(&land);
         let wanted = pyramid.level_for(depth + u32::from(goes_deeper));
         let finest = (0..).take_while(|&level| pyramid.plan(level).cells.element_product() <= MAX_CELLS).last();
-        let level = wanted.min(finest.unwrap_or(0)).max(pyramid.base_level);
+        let level = match context.detail().is_rough {
+            true => pyramid.base_level.saturating_sub(2),
+            false => wanted.min(finest.unwrap_or(0)).max(pyramid.base_level),
+        };
         pyramid.plan(level).require_memory(
             "eroding",
             BYTES,

@@ -58,7 +58,7 @@ impl Erosion {
         let (mut state, mut bend, mut level) = (None, None, 0);
         loop {
             let mut land = original(level);
-            let (is_last, share) = (level >= last.max(self.base_level), self.share());
+            let (is_last, share) = (level >= last, self.share());
             if self.bend > 0.0 && (level <= self.base_level || (is_last && share < 1.0)) {
                 let bend = bend.get_or_insert_with(|| Warp::new(land.layout, self.key, 1.5, self.bend * share));
                 land = self.bent(&land, bend, level);
