@@ -34,7 +34,8 @@ pub use language::{CLOCKS, CONSTANTS};
 pub use library::{STANDARD_LIBRARY, is_standard};
 use loader::SourceLoader;
 pub use loader::{FileError, Files, MAX_FILE_BYTES, NoFiles};
-pub use symbol_table::{DefinedKind, Meaning, SymbolTable};
+pub use stored::is_stored;
+pub use symbol_table::{DefinedKind, Meaning, SimpleValue, SymbolTable};
 
 /// The result of a conversion or an operation; the caller logs the error.
 type Outcome<T> = Result<T, Box<Diagnostic>>;

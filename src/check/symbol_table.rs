@@ -1,21 +1,28 @@
-//! The symbol table that checking leaves for the language server.
+//! The symbol table that checking leaves for the language server and the preview.
 //!
 //! It holds each `let` with its value, and what each use of a name resolved to, so the editor never resolves a name
 //! differently from the compiler.
 
 use std::collections::HashMap;
 
-use super::builtins::Builtin;
-use super::language::{Clock, Definition, Interpreter, Target};
+use serde::{Deserialize, Serialize};
+
+use super::builtins::{Builtin, color_parts};
+use super::language::{Clock, Definition, Interpreter, Real, Target, Value};
 use super::program::Program;
-use crate::diagnostic::Span;
+use crate::diagnostic::{FileId, Span};
 use crate::schema::{self, Kind};
 use crate::syntax::{Define, Expr, Name, Parameter};
+
+/// A generated scene may have more `let`s than the preview can show.
+const MOST_VALUES: usize = 200;
 
 #[derive(Default)]
 pub struct SymbolTable {
     /// Those of the scene, and of the files that it uses.
     pub lets: Vec<Entry>,
+    /// Those of the scene's own `let`s that have a simple value, by name.
+    pub values: HashMap<String, SimpleValue>,
     /// By where each is used.
     pub meanings: HashMap<Span, Meaning>,
     /// The `define`s that the scene can use, in the order of their names.
@@ -49,6 +56,35 @@ pub struct Entry {
     pub is_function: bool,
     /// What follows the name: `= 3`, or a function's parameters.
     pub shown: String,
+}
+
+/// A value that consists of a few numbers.
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub enum SimpleValue {
+    Number(f64),
+    /// Two parts if it is a complex number, and otherwise four.
+    Quaternion(Vec<f64>),
+    Point(Vec<f64>),
+    Truth(bool),
+    Color([u8; 4]),
+}
+
+impl SimpleValue {
+    fn of(value: &Value) -> Option<Self> {
+        let known = |part: &Real| if let Real::Known(part) = part { Some(*part) } else { None };
+        let parts = value.parts().iter().map(known).collect::<Option<Vec<f64>>>()?;
+        let color = |parts: [f32; 4]| Self::Color(parts.map(|part| (255.0 * part).round() as u8));
+        Some(match value {
+            Value::Number(_) => Self::Number(parts[0]),
+            Value::Quaternion(_) => Self::Quaternion(if parts[2..] == [0.0; 2] { parts[..2].into() } else { parts }),
+            Value::Point(_) => Self::Point(parts),
+            Value::Truth(_) => Self::Truth(parts[0] != 0.0),
+            Value::Color(_) => color(std::array::from_fn(|part| parts[part] as f32)),
+            Value::Text(text) => color(color_parts(text)?),
+            _ => return None,
+        })
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -107,6 +143,11 @@ impl SymbolTable {
             Target::Slot(slot) => Some((span, Meaning::Slot(slot))),
             _ => None,
         });
-        Self { lets: lets.collect(), meanings: meanings.collect(), defines }
+        let own = interpreter.globals.iter().filter(|global| global.name.span.file == FileId::default());
+        let values = own.filter_map(|global| match &global.definition {
+            Definition::Value(value) => Some((global.name.text.clone(), SimpleValue::of(value)?)),
+            _ => None,
+        });
+        Self { lets: lets.collect(), values: values.take(MOST_VALUES).collect(), meanings: meanings.collect(), defines }
     }
 }

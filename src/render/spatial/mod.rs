@@ -54,13 +54,17 @@ pub fn bytes_for_picture(stage: &Stage, crop: Crop) -> f64 {
     }
 }
 
-/// A stage in perspective, with its camera and its ground stated as they are fitted to these items.
+/// The stage with its camera and its ground stated as they are fitted to these items.
 pub fn settled(items: &[Item], stage: &Stage) -> Stage {
     let (Shot { view, distance, ground: height, .. }, camera) =
         (Shot::new(items, stage), stage.camera.unwrap_or_default());
-    let at = camera.at.unwrap_or(view.eye + view.axes.z_axis * distance);
+    let (from, at) = match camera.orthographic {
+        // Its eye is the middle of the picture, and its scale is that of a perspective camera at this distance.
+        true => (view.eye - view.axes.z_axis * camera.focal(view.pixels) / view.scale.x, view.eye),
+        false => (view.eye, camera.at.unwrap_or(view.eye + view.axes.z_axis * distance)),
+    };
     Stage {
-        camera: Some(Camera { from: Some(view.eye), at: Some(at), ..camera }),
+        camera: Some(Camera { from: Some(from), at: Some(at), ..camera }),
         ground: stage.ground.map(|ground| Ground { height, ..ground }),
         ..stage.clone()
     }
