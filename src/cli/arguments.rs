@@ -2,6 +2,8 @@
 //!
 //! clap turns the doc comments on these types into the text of `--help`.
 
+use std::ffi::OsStr;
+use std::net::IpAddr;
 use std::ops::Range;
 use std::path::PathBuf;
 
@@ -84,7 +86,7 @@ Examples:
         #[arg(long)]
         check: bool,
     },
-    /// Show a scene in the browser, and build it again at every save
+    /// Show a scene in the browser, with controls to play with, and build it again at every save
     Watch(Watch),
     /// Print a short scene to start from
     #[command(after_help = "Example:\n  frac new terrain > hills.frac")]
@@ -174,9 +176,12 @@ pub struct Build {
 pub struct Watch {
     #[command(flatten)]
     pub build: Build,
-    /// The page's port on 127.0.0.1 [default: 8421, or else any that is free]
+    /// The page's port [default: 8421, or else any that is free]
     #[arg(long, value_name = "N")]
     pub port: Option<u16>,
+    /// The address to serve the page on; 0.0.0.0 opens it to every machine that can reach this one
+    #[arg(long, value_name = "ADDRESS", default_value = "127.0.0.1")]
+    pub listen: IpAddr,
     /// Also serve the page under this name, such as localhost:9000 for a forwarded port; may be repeated
     #[arg(long = "allow-host", value_name = "HOST[:PORT]", value_parser = host)]
     pub allowed_hosts: Vec<String>,
@@ -219,12 +224,7 @@ fn formats() -> impl TypedValueParser<Value = Format> {
     let names = PossibleValuesParser::new(
         specifications.map(|format| PossibleValue::new(format.name).aliases(format.aliases).help(format.help)),
     );
-    names.try_map(|chosen| {
-        let is_chosen = |format: &Format| {
-            format.specification().name == chosen || format.specification().aliases.contains(&&*chosen)
-        };
-        Format::ALL.iter().copied().find(is_chosen).ok_or("no such format")
-    })
+    names.try_map(|chosen| Format::named(&chosen).ok_or("no such format"))
 }
 
 fn define(text: &str) -> Result<(String, String), &'static str> {

@@ -165,7 +165,14 @@ fn compile_within(
     console: &Console,
 ) -> Result<Scene, Report> {
     folder.note(path);
-    let options = pipeline::Options {
+    let (name, text, options) = (input::name_of(path), input::read_input(path)?, pipeline_options(options, build));
+    console
+        .with_progress(|progress| pipeline::check_and_estimate(name, &text, &options, folder, None, progress))
+        .into_scene()
+}
+
+fn pipeline_options(options: &SceneOptions, build: Option<&arguments::Build>) -> pipeline::Options {
+    pipeline::Options {
         defines: options.defines.clone(),
         seed: options.seed,
         size: build.and_then(|build| build.size),
@@ -175,9 +182,5 @@ fn compile_within(
         limit: options.limit,
         memory: memory::budget(),
         draft: None,
-    };
-    let (name, text) = (input::name_of(path), input::read_input(path)?);
-    console
-        .with_progress(|progress| pipeline::check_and_estimate(name, &text, &options, folder, None, progress))
-        .into_scene()
+    }
 }

@@ -27,11 +27,16 @@ impl Target {
         self.format.specification().film_writer().is_some() || self.for_frame(0).is_some()
     }
 
-    /// The .mtl beside an OBJ. Its name stands on one line of the OBJ, where `#` would start a comment.
+    /// The .mtl beside an OBJ.
     pub fn materials(&self) -> Option<PathBuf> {
         let is_a_file = !is_standard(&self.path) && (self.path.is_file() || !self.path.exists());
-        let stem = self.path.file_stem().filter(|_| self.format == Format::Obj && is_a_file)?.to_string_lossy();
-        Some(self.path.with_file_name(stem.replace(|c: char| c.is_control() || c == '#', "_") + ".mtl"))
+        (self.format == Format::Obj && is_a_file).then(|| self.path.with_file_name(self.name_of_materials()))
+    }
+
+    /// That name stands on one line of the OBJ, where `#` would start a comment.
+    pub fn name_of_materials(&self) -> String {
+        let stem = self.path.file_stem().unwrap_or_default().to_string_lossy();
+        stem.replace(|c: char| c.is_control() || c == '#', "_") + ".mtl"
     }
 }
 

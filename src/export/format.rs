@@ -121,6 +121,13 @@ impl Format {
             .find(|format| is_named(&format.ending()) || format.specification().aliases.iter().any(is_named))
     }
 
+    /// The format with this name or alias.
+    pub(crate) fn named(name: &str) -> Option<Self> {
+        let is_named =
+            |format: &Self| format.specification().name == name || format.specification().aliases.contains(&name);
+        Self::ALL.iter().copied().find(is_named)
+    }
+
     /// The usual ending of its files, without the dot.
     pub fn ending(self) -> &'static str {
         self.specification().ending
