@@ -10,13 +10,14 @@ use std::path::PathBuf;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum, value_parser};
 
-use super::starters::STARTERS;
 use crate::check::size_problem;
+use crate::diagnostic::Code;
 use crate::export::Format;
 use crate::import::Up;
 use crate::ir::Renderer;
 use crate::pipeline::Options;
 use crate::render::Crop;
+use crate::schema::KINDS;
 use crate::schema::object::MAX_SEED;
 
 /// Compiles fractal scenes to pictures, meshes, Bézier patches and height maps
@@ -25,7 +26,12 @@ use crate::schema::object::MAX_SEED;
     name = "frac",
     version,
     max_term_width = 110,
+    disable_help_subcommand = true,
     after_help = "\
+To begin:
+  frac new terrain > island.frac
+  frac watch island.frac
+
 Exit status: 0 on success, 1 for a fault in the input or a failed write, 2 for a wrong call."
 )]
 pub struct Arguments {
@@ -88,12 +94,26 @@ Examples:
     },
     /// Show a scene in the browser, with controls to play with, and build it again at every save
     Watch(Watch),
-    /// Print a short scene to start from
-    #[command(after_help = "Example:\n  frac new terrain > hills.frac")]
+    /// Print a scene to start from, or list them
+    #[command(after_help = "Examples:\n  frac new terrain > hills.frac\n  frac new lake > lake.frac")]
     New {
-        /// The kind of object in it
-        #[arg(value_parser = PossibleValuesParser::new(STARTERS.map(|(kind, _)| kind)))]
-        kind: String,
+        /// A kind of object, or a scene of the gallery
+        #[arg(value_parser = Suggested(|| super::starters::names().collect()), hide_possible_values = true)]
+        name: Option<String>,
+    },
+    /// Describe a command, the properties of a kind of block, or a function
+    #[command(after_help = "Examples:\n  frac help build\n  frac help terrain\n  frac help ramp")]
+    Help {
+        /// The name of the command, the kind or the function
+        #[arg(value_parser = Suggested(|| KINDS.iter().map(|kind| kind.name).collect()), hide_possible_values = true)]
+        topic: Option<String>,
+    },
+    /// Explain an error or a warning, with an example, or list their codes
+    #[command(after_help = "Example:\n  frac explain unknown-name")]
+    Explain {
+        /// The code that a message has in square brackets
+        #[arg(value_parser = Suggested(|| Code::ALL.iter().map(|code| code.0).collect()), hide_possible_values = true)]
+        code: Option<String>,
     },
     /// Serve an editor over standard input and output
     Lsp {
@@ -217,6 +237,22 @@ pub enum MessageForm {
     Short,
     /// One JSON object a line, on standard output
     Json,
+}
+
+/// Takes any text, and offers these words for completion in a shell.
+#[derive(Clone)]
+struct Suggested(fn() -> Vec<&'static str>);
+
+impl TypedValueParser for Suggested {
+    type Value = String;
+
+    fn parse_ref(&self, _: &clap::Command, _: Option<&clap::Arg>, text: &OsStr) -> Result<String, clap::Error> {
+        Ok(text.to_string_lossy().into())
+    }
+
+    fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
+        Some(Box::new(self.0().into_iter().map(PossibleValue::new)))
+    }
 }
 
 fn formats() -> impl TypedValueParser<Value = Format> {

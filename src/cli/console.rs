@@ -4,6 +4,7 @@
 //! messages, which are the result when a command has no other.
 
 use std::io::{self, IsTerminal, Write};
+use std::sync::LazyLock;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
@@ -13,7 +14,6 @@ use super::Failure;
 use super::arguments::MessageForm;
 use crate::diagnostic::{MessageFormat, Report, words};
 use crate::progress::Progress;
-use std::sync::LazyLock;
 
 /// Work that ends sooner than this shows no bar.
 const BAR_DELAY: Duration = Duration::from_secs(1);
@@ -49,6 +49,10 @@ impl Console {
         } else {
             io::stderr().write_all(text.as_bytes())
         };
+        let first_error = report.parts().1.iter().find(|found| found.is_error());
+        if let Some(error) = first_error.filter(|_| io::stderr().is_terminal()) {
+            self.note(&format!("For more on this error, run `frac explain {}`.", error.code.name()));
+        }
     }
 
     /// One line on standard error.

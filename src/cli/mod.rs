@@ -7,6 +7,7 @@ mod arguments;
 mod build;
 mod console;
 mod fmt;
+mod help;
 mod input;
 mod interrupt;
 mod memory;
@@ -84,9 +85,10 @@ fn run(command: Command, console: &Console) -> Result<(), Failure> {
         }),
         Command::Fmt { scenes, check } => each(&scenes, console, |path| fmt::run(path, check, console)),
         Command::Watch(request) => watch::run(&request, console),
-        Command::New { kind } => {
-            console.print(starters::STARTERS.iter().find(|(name, _)| *name == kind).map_or("", |(_, scene)| scene))
-        }
+        Command::New { name: None } => console.print(&starters::listing()),
+        Command::New { name: Some(name) } => console.print(starters::scene(&name).map_err(Failure::Usage)?),
+        Command::Help { topic } => console.print(&help::about(topic.as_deref()).map_err(Failure::Usage)?),
+        Command::Explain { code } => console.print(&help::explain(code.as_deref()).map_err(Failure::Usage)?),
         Command::Lsp { .. } => crate::lsp::serve().unwrap_or(false).then_some(()).ok_or(Failure::Shown),
         Command::Completions { shell } => {
             let mut script = Vec::new();

@@ -1,6 +1,6 @@
 //! The stable name of each kind of fault.
 //!
-//! One list gives the enum, the names that are printed, and the table in the manual.
+//! One list gives the enum, the names that are printed, and the table in the manual, which has a section on each.
 
 macro_rules! codes {
     ($($variant:ident $name:literal $meaning:literal,)*) => {
@@ -11,8 +11,7 @@ macro_rules! codes {
         }
 
         impl Code {
-            /// Every name with its meaning, for the manual.
-            #[cfg(test)]
+            /// Every name with its meaning.
             pub const ALL: &[(&str, &str)] = &[$(($name, $meaning),)*];
 
             pub fn name(self) -> &'static str {

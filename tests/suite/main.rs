@@ -28,6 +28,7 @@ mod gltf_stage;
 mod growth;
 mod harness;
 mod height_maps;
+mod help;
 mod islands;
 mod language;
 mod limits;
