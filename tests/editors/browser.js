@@ -44,7 +44,7 @@ export async function preview(browser, source, name = "a.frac") {
         return isCurrent && state.version > 1 && !state.isBuilding && picture.complete && (!sent || picture.src.endsWith(sent));
       },
       { polling: 50, timeout: 120_000 },
-      "./session.js",
+      "./connection.js",
     );
   await settled();
   return {

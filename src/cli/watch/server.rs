@@ -31,7 +31,7 @@ macro_rules! scripts {
     };
 }
 const SCRIPTS: [(&str, &str); 9] =
-    scripts!("main", "session", "dom", "controls", "picture", "navigation", "plan", "timeline", "saving");
+    scripts!("main", "connection", "dom", "controls", "picture", "navigation", "plan", "timeline", "saving");
 
 struct Server {
     /// The names under which the page is served.

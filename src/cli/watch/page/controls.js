@@ -1,9 +1,9 @@
 // A slider, a colour picker or a switch for each top-level `let`.
 
 import { create, element } from "./dom.js";
-import { change, request } from "./session.js";
+import { change, request } from "./connection.js";
 
-/** @import { Control, Value } from "./session.js" */
+/** @import { Control, Value } from "./connection.js" */
 /** @typedef {{node: HTMLElement, show: (value: Value) => void}} Row */
 
 /** By the control's text in the file, so that a row keeps its range until that changes. @type {Map<string, Row>} */

@@ -5,10 +5,10 @@ import { element, field } from "./dom.js";
 import { resetView, showPicture } from "./picture.js";
 import { showHandles, showPlan, showPlanPicture } from "./plan.js";
 import { showChanges } from "./saving.js";
-import { change, follow, request, send } from "./session.js";
+import { change, follow, request, send } from "./connection.js";
 import { frames, showTimeline } from "./timeline.js";
 
-/** @import { State } from "./session.js" */
+/** @import { State } from "./connection.js" */
 
 element("seed").addEventListener("click", () => {
   const last = request.changes.seed?.seed ?? 0;

@@ -3,7 +3,7 @@
 
 import { rounded } from "./dom.js";
 
-/** @import { Orbit, Plane } from "./session.js" */
+/** @import { Orbit, Plane } from "./connection.js" */
 
 /** Decimal text as a whole number of units of 10^`unit`. @param {string} text @param {number} unit */
 function inUnits(text, unit) {

@@ -2,9 +2,9 @@
 
 import { element, onDrag } from "./dom.js";
 import { movedCamera, movedPlane, placeWithin, roundedCamera } from "./navigation.js";
-import { change, request } from "./session.js";
+import { change, request } from "./connection.js";
 
-/** @import { Orbit, Picture, Plane } from "./session.js" */
+/** @import { Orbit, Picture, Plane } from "./connection.js" */
 
 const [stage, frame] = [element("stage"), element("frame")];
 const image = /** @type {HTMLImageElement} */ (element("picture"));

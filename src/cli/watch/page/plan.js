@@ -2,9 +2,9 @@
 
 import { slider } from "./controls.js";
 import { create, element, field, onDrag, rounded } from "./dom.js";
-import { change, request, send } from "./session.js";
+import { change, request, send } from "./connection.js";
 
-/** @import { Handles, Picture, Plan, PointList } from "./session.js" */
+/** @import { Handles, Picture, Plan, PointList } from "./connection.js" */
 
 const frame = element("plan-frame");
 const image = /** @type {HTMLImageElement} */ (element("plan"));

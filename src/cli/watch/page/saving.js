@@ -1,9 +1,9 @@
 // The two ways out of the page: the changed lines as text, and a download in any format.
 
 import { create, element, field } from "./dom.js";
-import { post, request } from "./session.js";
+import { post, request } from "./connection.js";
 
-/** @import { Description } from "./session.js" */
+/** @import { Description } from "./connection.js" */
 
 const [copy, format, save] = [field("copy"), field("format"), field("save")];
 const sourceOption = create("option", { value: "frac" }, "frac – The scene's text, with the changes");

@@ -2,9 +2,9 @@
 
 import { element, field } from "./dom.js";
 import { showPicture } from "./picture.js";
-import { request, send } from "./session.js";
+import { request, send } from "./connection.js";
 
-/** @import { Description, Picture, Playback } from "./session.js" */
+/** @import { Description, Picture, Playback } from "./connection.js" */
 
 const [play, time] = [field("play"), field("time")];
 
