@@ -55,10 +55,10 @@ impl Cumulus {
         let threshold =
             *tops.clone().select_nth_unstable_by(rank, f32::total_cmp).1 + if cover == 0.0 { 9.0 } else { 0.0 };
         let tallest = size.z - 0.5 * BILLOW;
-        for top in &mut tops {
+        tops.par_iter_mut().for_each(|top| {
             let excess = *top - threshold;
             *top = 0.14 + if excess > 0.0 { tallest * (1.0 - libm::expf(-0.75 * excess)) } else { 0.65 * excess };
-        }
+        });
         let offset = Vec3A::from([0, 1, 2].map(|axis| key.with(axis).uniform() as f32)) + 1.0;
         Self {
             size,

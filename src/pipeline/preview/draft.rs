@@ -21,13 +21,13 @@ pub enum Quality {
 impl Quality {
     /// The most pixels, and the most paths in each.
     fn budget(self, scene: &ir::Scene) -> (f64, u32) {
-        let has_samples = |object: &ir::Object| match &object.kind {
+        let grows_with_pixels = |object: &ir::Object| match &object.kind {
             Kind::Ifs(ifs) => matches!(ifs.method, IfsMethod::Chaos { .. }),
-            kind => matches!(kind, Kind::Escape(_) | Kind::Attractor(_)),
+            kind => matches!(kind, Kind::Escape(_) | Kind::Attractor(_) | Kind::Terrain(_)),
         };
         // The time for a line drawing depends little on its pixels, so it can start with many.
         let steps = match scene.is_flat() {
-            true if scene.all_objects().any(has_samples) => [(6e4, 1), (2.5e5, 1), (2e6, 1)],
+            true if scene.all_objects().any(grows_with_pixels) => [(6e4, 1), (2.5e5, 1), (2e6, 1)],
             true => [(4e5, 1), (4e5, 1), (2e6, 1)],
             false if scene.stage.is_traced() => [(1e4, 1), (6e4, 2), (3e5, 4)],
             false => [(3e4, 1), (2e5, 1), (2e6, 1)],
@@ -55,6 +55,7 @@ impl Quality {
                         *points = (*points).min(2 * pixels as u64);
                     }
                 }
+                Kind::Solid(solid) => solid.grid = solid.grid.min(pixels.sqrt() as u32),
                 Kind::Scatter(scatter) => scatter.count = scatter.count.min(pixels as u32 / 8),
                 _ => {}
             }
