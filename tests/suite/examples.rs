@@ -59,13 +59,39 @@ fn every_example_in_the_manual_builds_and_every_link_leads_somewhere() {
             assert_is_sound(&path, example.split("```").next().unwrap());
             examples += 1;
         }
-        for link in
-            page.split("](").skip(1).filter_map(|rest| rest.split([')', '#']).next()).filter(|link| !link.contains(':'))
-        {
-            assert!(path.with_file_name(link).exists(), "{} links to {link}", path.display());
+        let targets = page.split("](").skip(1).chain(page.split("src=\"").skip(1));
+        for link in targets.filter_map(|rest| rest.split([')', '"']).next()).filter(|link| !link.contains(':')) {
+            let (file, heading) = link.split_once('#').unwrap_or((link, ""));
+            let target = if file.is_empty() { path.clone() } else { path.with_file_name(file) };
+            assert!(
+                target.exists() && (heading.is_empty() || has_heading(&target, heading)),
+                "{} links to {link}",
+                path.display()
+            );
         }
     }
     assert!(examples >= 10);
+}
+
+/// Whether a page has a heading that GitHub gives this anchor.
+fn has_heading(page: &Path, anchor: &str) -> bool {
+    let anchor_of = |heading: &str| {
+        heading
+            .to_lowercase()
+            .replace(|sign: char| !sign.is_alphanumeric() && !" -".contains(sign), "")
+            .replace(' ', "-")
+    };
+    fs::read_to_string(page)
+        .unwrap()
+        .lines()
+        .any(|line| line.starts_with('#') && anchor_of(line.trim_start_matches(['#', ' '])) == anchor)
+}
+
+#[test]
+fn the_pictures_stay_under_15_megabytes() {
+    let folders = ["docs/pictures", "docs/pictures/examples", "tests/references"];
+    let files = folders.iter().flat_map(|folder| fs::read_dir(project().join(folder)).unwrap());
+    assert!(files.map(|file| file.unwrap().metadata().unwrap().len()).sum::<u64>() < 15_000_000);
 }
 
 #[test]
