@@ -36,7 +36,7 @@ fn help_describes_commands_kinds_and_functions() {
     assert!(camera.contains("\n  fov: 40\n") && !camera.contains("rotate"));
     assert!(frac.ok("help ramp").stdout.starts_with("ramp(x, stops)\n"));
     for (topic, hint) in
-        [("lsytem", "`lsystem`"), ("dead-rule", "`frac explain dead-rule`"), ("qqqqqq", "the kinds are curve")]
+        [("lsytem", "`lsystem`"), ("dead-rule", "`frac explain dead-rule`"), ("qqqqqq", "the kinds are `curve`")]
     {
         let run = frac.run(&format!("help {topic}"));
         assert!(run.status == 2 && run.stderr.contains(hint), "{}", run.stderr);
