@@ -104,8 +104,8 @@ test("a traced scene is shown roughly first, and a drag orbits it", async (conte
   assert.ok(seen[0] < 240 && seen.at(-1) === 480, `${seen}`);
 });
 
-test("a flat scene is panned and zoomed by its view", async (context) => {
-  const { page, drag, settled, lines } = await open(context, "scene { size: (400, 200); margin: 0 }\nshape { points: rect(4, 2) }\n");
+test("a flat scene is panned and zoomed by its view, until the file holds another", async (context) => {
+  const { page, drag, settled, lines, save } = await open(context, "scene { size: (400, 200); margin: 0 }\nshape { points: rect(4, 2) }\n");
   const { x, y, width, height } = await page.$eval("#frame", (frame) => frame.getBoundingClientRect().toJSON());
   await drag("#frame", -width / 4, height / 4);
   await settled();
@@ -115,6 +115,8 @@ test("a flat scene is panned and zoomed by its view", async (context) => {
   await page.mouse.wheel({ deltaY: -Math.LN2 / 0.002 });
   await page.waitForFunction(() => !/\(5[,.]|\(4\.9/.test(document.getElementById("lines")?.textContent ?? ""));
   assertNear(numbers((await lines())[0].split("view")[1]), [1, 0.5, 3, 1.5], 0.02);
+  save("scene { size: (400, 200); margin: 0 }\nline { points: circle(1) }\n");
+  await page.waitForSelector("#lines", { hidden: true });
 });
 
 test("a deep zoom keeps every digit", async (context) => {

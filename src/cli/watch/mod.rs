@@ -1,5 +1,5 @@
-//! `frac watch`: shows a scene in the browser, and builds it again whenever the page changes it, or it or a file that it
-//! reads is saved.
+//! `frac watch`: shows a scene in the browser, and builds it again whenever the page changes it, or it or a file that
+//! it reads is saved.
 //!
 //! Each build is a [`worker`] process, so a newer one can stop it at once and get its memory back. The watcher passes
 //! what a worker reports to the [`state`], from which the [`server`] answers the page.

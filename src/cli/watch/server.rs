@@ -125,8 +125,9 @@ impl Server {
         if !self.is_own(host) {
             let host = words::excerpt(host);
             return Some(format!(
-                "This page was asked for as {host}. frac serves it only under its own address, so that no other site can \
-                 read the scene.\nIf you forward it under that name yourself, add `--allow-host {host}` to `frac watch`."
+                "This page was asked for as {host}. frac serves it only under its own address, so that no other site \
+                 can read the scene.\nIf you forward it under that name yourself, add `--allow-host {host}` to \
+                 `frac watch`."
             ));
         }
         // A browser says where a request comes from. Another site may link to the page, and do nothing else.

@@ -1,6 +1,7 @@
 //! What has been changed on the page, and the text that follows from it.
 
 use std::cell::LazyCell;
+use std::collections::HashSet;
 
 use serde::{Deserialize, Serialize};
 
@@ -40,8 +41,14 @@ impl Change {
     }
 
     /// Whether it still applies once the file has been saved with other text. Where the author has changed the same
-    /// value in the file, the file wins.
+    /// value in the file, the file wins. A view is also dropped once a kind of block has gone, since the file may then
+    /// hold another scene altogether.
     pub fn outlasts(&self, before: &str, after: &str) -> bool {
+        let kinds =
+            |text| HashSet::<String>::from_iter(Editor::new(text).tree().blocks().map(|block| block.kind.text.clone()));
+        if matches!(self, Self::View(_)) && !kinds(before).is_subset(&kinds(after)) {
+            return false;
+        }
         let [before, after] = [before, after].map(|text| {
             let mut editor = Editor::new(text);
             self.write(&mut editor);
@@ -51,8 +58,8 @@ impl Change {
     }
 }
 
-/// Makes the changes in a copy of a scene's text, and drops the `options` that would override them. A text with a fault
-/// of syntax is left as it is.
+/// Makes the changes in a copy of a scene's text, and drops the `options` that would override them. A text with a
+/// syntax error is left as it is.
 pub fn apply<'a>(changes: impl IntoIterator<Item = &'a Change>, text: &str, options: &mut Options) -> Editor {
     let mut editor = Editor::new(text);
     let is_well_formed = LazyCell::new(|| Editor::new(text).tree().is_well_formed);

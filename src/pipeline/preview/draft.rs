@@ -64,8 +64,8 @@ impl Quality {
     }
 }
 
-/// Checks a rough draft of one frame, and no other frame. `motion` is what an earlier build has found the framing of the
-/// whole animation to be.
+/// Checks a rough draft of one frame, and no other frame. `motion` is what an earlier build has found the framing of
+/// the whole animation to be.
 pub fn check_rough(
     path: &Path,
     text: &[u8],

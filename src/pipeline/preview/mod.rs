@@ -1,8 +1,8 @@
 //! What the live preview needs of a scene.
 //!
-//! Whatever is done on the page is one of the [`changes`], which are edits of a copy of the scene's text. So the picture
-//! on the page is always the one that the copied text builds. The page is told what can be changed by [`controls`],
-//! [`navigation`] and [`control_points`], and is shown a [`draft`] until the real picture is ready.
+//! Whatever is done on the page is one of the [`changes`], which are edits of a copy of the scene's text. So the
+//! picture on the page is always the one that the copied text builds. The page is told what can be changed by
+//! [`controls`], [`navigation`] and [`control_points`], and is shown a [`draft`] until the real picture is ready.
 
 pub mod changes;
 pub mod control_points;

@@ -18,8 +18,8 @@ use crate::syntax::{Editor, Tree};
 pub enum Navigation {
     /// A scene in space. `fov` is written only for an orthographic camera, whose scale it sets.
     Orbit { from: DVec3, at: DVec3, fov: f64, is_orthographic: bool },
-    /// A flat scene. The centre is decimal text, since a deep zoom has more digits than a number holds. `decades` is the
-    /// decimal logarithm of half the picture's shorter side, and `angle` the direction of its x axis in degrees.
+    /// A flat scene. The centre is decimal text, since a deep zoom has more digits than a number holds. `decades` is
+    /// the decimal logarithm of half the picture's shorter side, and `angle` the direction of its x axis in degrees.
     Plane { center: [String; 2], decades: f64, angle: f64, window: Window },
 }
 
@@ -55,7 +55,7 @@ impl Scene {
         let shorter = page.pixels.min_element();
         let (center, decades) =
             (page.centre.to_array().map(|part| format!("{part:e}")), libm::log10(shorter / 2.0 / page.scale));
-        // An `escape` that is the whole picture is moved by its own properties, which have no edge and no limit of depth.
+        // An `escape` that is the whole picture is moved by its own properties, so that it has no edge.
         let of_escape = || {
             let [number] = self.ir.drawn()[..] else { return None };
             let object = &self.ir.objects[number];
