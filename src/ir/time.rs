@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, serde::Serialize)]
 pub struct Timeline {
     pub frames: u32,
     pub fps: f64,

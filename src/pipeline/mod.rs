@@ -122,7 +122,7 @@ pub fn compile(path: &Path, source: &[u8], options: &Options, files: &dyn Files)
 pub(crate) struct Compilation {
     /// Its warnings include the errors, and it has only the objects that are free of them.
     scene: Scene,
-    timeline: Option<ir::Timeline>,
+    pub timeline: Option<ir::Timeline>,
     has_read_clock: bool,
     /// Each object's segments, faces or points, or 0 if they cannot be foretold.
     counts: Vec<f64>,

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::{Block, Tree};
-use crate::diagnostic::{FileId, Log, Span};
+use crate::diagnostic::Span;
 
 /// A text, and a record of the edits that it has had.
 pub struct Editor {
@@ -29,7 +29,7 @@ impl Editor {
 
     /// The tree of the text as it is now. Its spans hold until the next edit.
     pub fn tree(&self) -> Tree {
-        super::parse(FileId::default(), &self.text, &mut Log::default())
+        super::tree_of(&self.text)
     }
 
     /// Each line that an edit has touched, with its number from 1.

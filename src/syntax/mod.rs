@@ -39,6 +39,11 @@ pub fn parse(file: FileId, text: &str, log: &mut Log) -> Tree {
     Tree { statements, is_well_formed: log.errors() == errors }
 }
 
+/// The tree of a scene's own text, for a caller that does not report its faults.
+pub fn tree_of(text: &str) -> Tree {
+    parse(FileId::default(), text, &mut Log::default())
+}
+
 fn statements(file: FileId, text: &str, log: &mut Log) -> Vec<Statement> {
     let mut reader = Reader { file, text, offset: 0, log };
     if !reader.nesting_is_shallow() {

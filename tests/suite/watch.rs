@@ -201,3 +201,13 @@ fn it_listens_on_another_address_only_if_told() {
     assert!(TcpStream::connect(usual.address.replace("127.0.0.1", "127.0.0.2")).is_err());
     assert!(told.address.starts_with("127.0.0.2:") && told.get("/", &told.address).starts_with("HTTP/1.1 200"));
 }
+
+#[test]
+fn a_download_is_of_the_frame_that_the_page_shows() {
+    let frac = Frac::new();
+    let source = format!("scene {{ frames: 3 }}\n{}", snowflake("depth: frame"));
+    let last = frac.text(&source, "last.svg --frame 2");
+    let watcher = Watcher::start(&frac, "--frame 7");
+    assert!(watcher.post("/download?svg", JSON, "{}").contains("there is no frame 7"));
+    assert!(watcher.post("/download?svg", JSON, r#"{"frame": 9}"#).contains(&last));
+}

@@ -3,11 +3,13 @@
 //! The answer is a multipart form, which a browser can take apart. It has a part for each file, whose name is
 //! percent-encoded, and then one named `warnings` or `errors`.
 
+use std::borrow::Cow;
 use std::io::{self, BufWriter, Read, Write};
 use std::net::{Shutdown, TcpStream};
 
 use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 
+use super::drawing::shown_frame;
 use super::protocol::{Job, Request};
 use super::worker::{self, Source};
 use crate::cli::arguments::Build;
@@ -52,11 +54,9 @@ pub fn write(build: &Build, request: &Request, format: &str) -> io::Result<()> {
 
 /// A film holds every frame, and any other format the one that the page shows.
 fn write_files(build: &Build, request: &Request, format: Format, out: &mut Sink) -> Result<Report, Report> {
-    let mut scene = Source::read(build, request)?.check().into_scene()?;
-    if format.specification().film_writer().is_none() {
-        let frame = request.frame.or(build.frame).unwrap_or(0).min(scene.frame_count().unwrap_or(1) - 1);
-        scene = scene.frames(frame..frame + 1)?;
-    }
+    let whole = Source::read(build, request)?.check().into_scene()?;
+    let is_film = format.specification().film_writer().is_some();
+    let scene = if is_film { Cow::Borrowed(&whole) } else { shown_frame(&whole, request, build)? };
     let stem = build.scene.file_stem().unwrap_or_default().to_string_lossy();
     let target = Target { path: format!("{stem}.{}", format.ending()).into(), format };
     let materials = (format == Format::Obj).then(|| target.name_of_materials());

@@ -29,7 +29,7 @@ pub fn first_look(source: &Source, Drawing { request, motion, .. }: &Drawing) {
         None => (Some(Vec::new()), Vec::new(), None),
     };
     if let Some(controls) = controls {
-        let playback = rough.playback();
+        let playback = rough.timeline;
         let stride = playback.map(|playback| playback.frames.div_ceil(MOST_FRAMES));
         let content = json!({
             "controls": controls, "playback": playback, "stride": stride, "frame": frame, "lines": lines, "text": text,
@@ -38,12 +38,31 @@ pub fn first_look(source: &Source, Drawing { request, motion, .. }: &Drawing) {
     }
     let Some(scene) = rough.scene() else { return };
     tell(&Event::News(Topic::Handles, json!(scene.handles(&rough.tree))));
+    draw_plan(scene, request);
+    if source.options.crop.is_none() {
+        _ = draw_view(Topic::Picture, scene, &rough.tree);
+    }
+}
+
+/// The frame that the page asks for, or else that of `--frame`.
+pub fn shown_frame<'a>(scene: &'a Scene, request: &Request, build: &Build) -> Result<Cow<'a, Scene>, Report> {
+    // A save may have made the animation shorter.
+    match request.frame.map(|frame| frame.min(scene.frame_count().unwrap_or(1) - 1)) {
+        Some(frame) => scene.frames(frame..frame + 1).map(Cow::Owned),
+        None => build::still(scene, build),
+    }
+}
+
+/// Sends the view from above, if the page wants one.
+fn draw_plan(scene: &Scene, request: &Request) {
     if let Some(plan) = request.plan {
         _ = draw(Topic::Plan, &scene.seen_from_above(plan), |_| json!({ "plan": plan }));
     }
-    if source.options.crop.is_none() {
-        _ = draw(Topic::Picture, scene, |output| json!({ "navigation": output.navigation(&rough.tree) }));
-    }
+}
+
+/// Sends a picture with the view that a drag on it starts from.
+fn draw_view<'a>(topic: Topic, scene: &'a Scene, tree: &Tree) -> Result<Output<'a>, Report> {
+    draw(topic, scene, |output| json!({ "navigation": output.navigation(tree) }))
 }
 
 /// Sends a picture along with some `facts` about it.
@@ -72,11 +91,7 @@ pub struct Painter<'a> {
 
 impl<'a> Painter<'a> {
     pub fn new(scene: &'a Scene, tree: &'a Tree, drawing: &'a Drawing, build: &Build) -> Result<Self, Report> {
-        // A save may have made the animation shorter.
-        let still = match drawing.request.frame.map(|frame| frame.min(scene.frame_count().unwrap_or(1) - 1)) {
-            Some(frame) => Cow::Owned(scene.frames(frame..frame + 1)?),
-            None => build::still(scene, build)?,
-        };
+        let still = shown_frame(scene, &drawing.request, build)?;
         scene.motion(&PROGRESS).into_iter().for_each(|motion| tell(&Event::Motion(motion)));
         Ok(Self { scene, still, tree, request: &drawing.request, known_frames: &drawing.known_frames })
     }
@@ -90,22 +105,19 @@ impl<'a> Painter<'a> {
         self.request.is_playing && self.scene.frame_count().is_some()
     }
 
-    fn draw<'s>(&self, topic: Topic, scene: &'s Scene) -> Result<Output<'s>, Report> {
-        draw(topic, scene, |output| json!({ "navigation": output.navigation(self.tree) }))
-    }
-
     /// A draft may fail where the real picture does not, so its faults are not reported.
     pub fn draw_drafts(&self) {
-        if let Some(plan) = self.request.plan {
-            _ = draw(Topic::Plan, &self.still.seen_from_above(plan), |_| json!({ "plan": plan }));
-        }
-        self.still.drafts().filter(|_| !self.is_playing()).for_each(|draft| _ = self.draw(Topic::Picture, &draft));
+        draw_plan(&self.still, self.request);
+        self.still
+            .drafts()
+            .filter(|_| !self.is_playing())
+            .for_each(|draft| _ = draw_view(Topic::Picture, &draft, self.tree));
     }
 
     /// Returns what the picture holds, and its warnings. Playing has no time for more than a draft.
     pub fn draw_best(&self) -> Result<(String, Report), Report> {
         let best = self.still.draft(if self.is_playing() { Quality::Medium } else { Quality::Best });
-        let output = self.draw(Topic::Picture, &best)?;
+        let output = draw_view(Topic::Picture, &best, self.tree)?;
         Ok((output.summary(), output.warnings().clone()))
     }
 
@@ -120,7 +132,8 @@ impl<'a> Painter<'a> {
         let stride = count.div_ceil(MOST_FRAMES);
         let frames = (first - first % stride..count).chain(0..first - first % stride);
         for frame in frames.filter(|frame| frame % stride == 0 && !self.known_frames.contains(frame)) {
-            self.draw(Topic::Frame(frame), &film.frames(frame..frame + 1)?).map_err(|errors| errors.in_frame(frame))?;
+            draw_view(Topic::Frame(frame), &film.frames(frame..frame + 1)?, self.tree)
+                .map_err(|errors| errors.in_frame(frame))?;
         }
         Ok(())
     }

@@ -29,7 +29,7 @@ use crate::check;
 use crate::diagnostic::Report;
 use crate::folder::Stamp;
 use crate::ir::Motion;
-use crate::syntax::Editor;
+use crate::syntax;
 use protocol::{Drawing, Event, Job, Request, Topic};
 use state::SharedState;
 
@@ -117,9 +117,8 @@ impl Watcher<'_> {
         loop {
             match messages.recv_timeout(POLL_INTERVAL) {
                 Ok(Message::Request(request)) => self.waiting = Some(request),
-                Ok(Message::Worker(_, Some(Event::Read(files)))) => self.add_files(files),
-                Ok(Message::Worker(number, event)) if number == self.shown.worker => self.show(event),
-                _ => {}
+                Ok(Message::Worker(number, event)) => self.follow_worker(number, event),
+                Err(_) => {}
             }
             let is_free = self.shown.has_answered || self.shown.since.elapsed() > PATIENCE;
             if self.refresh_files() {
@@ -152,7 +151,7 @@ impl Watcher<'_> {
         self.files.truncate(1);
         let mut request = self.waiting.take().unwrap_or_else(|| self.state.read().request.clone());
         let text = input::read_input(self.scene).ok().and_then(|bytes| editable_text(self.scene, &bytes));
-        if let Some(text) = text.filter(|text| Editor::new(text).tree().is_well_formed) {
+        if let Some(text) = text.filter(|text| syntax::tree_of(text).is_well_formed) {
             let count = request.changes.len();
             request.changes.retain(|_, change| change.outlasts(&self.text, &text));
             if request.changes.len() < count {
@@ -211,9 +210,10 @@ impl Watcher<'_> {
         }
     }
 
-    fn show(&mut self, event: Option<Event>) {
+    fn follow_worker(&mut self, number: u64, event: Option<Event>) {
         let (messages, has_failed) = match event {
-            Some(Event::Read(_)) => return,
+            Some(Event::Read(files)) => return self.add_files(files),
+            _ if number != self.shown.worker => return,
             Some(Event::Motion(motion)) => return self.motion = Some(motion),
             Some(Event::Progress(progress)) => return self.state.update(|state| state.progress = progress),
             Some(Event::News(topic, content)) => {

@@ -11,7 +11,7 @@ use crate::check::SimpleValue;
 use crate::diagnostic::words;
 use crate::pipeline::Options;
 use crate::schema::stage::scene;
-use crate::syntax::Editor;
+use crate::syntax::{self, Editor};
 
 /// None holds frac text, so a request can only set values, and cannot make the scene read a file.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
@@ -45,7 +45,7 @@ impl Change {
     /// hold another scene altogether.
     pub fn outlasts(&self, before: &str, after: &str) -> bool {
         let kinds =
-            |text| HashSet::<String>::from_iter(Editor::new(text).tree().blocks().map(|block| block.kind.text.clone()));
+            |text| HashSet::<String>::from_iter(syntax::tree_of(text).blocks().map(|block| block.kind.text.clone()));
         if matches!(self, Self::View(_)) && !kinds(before).is_subset(&kinds(after)) {
             return false;
         }
@@ -62,7 +62,7 @@ impl Change {
 /// syntax error is left as it is.
 pub fn apply<'a>(changes: impl IntoIterator<Item = &'a Change>, text: &str, options: &mut Options) -> Editor {
     let mut editor = Editor::new(text);
-    let is_well_formed = LazyCell::new(|| Editor::new(text).tree().is_well_formed);
+    let is_well_formed = LazyCell::new(|| syntax::tree_of(text).is_well_formed);
     for change in changes.into_iter().filter(|_| *is_well_formed) {
         change.write(&mut editor);
         match change {

@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use crate::check::SimpleValue;
 use crate::pipeline::Compilation;
-use crate::syntax::{Editor, Let};
+use crate::syntax::{self, Let};
 
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
@@ -17,14 +17,6 @@ pub struct Control {
     range: Option<[f64; 2]>,
     /// Whether its slider moves in whole numbers.
     is_whole: bool,
-}
-
-/// An animation's length and speed.
-#[derive(Clone, Copy, Serialize)]
-pub struct Playback {
-    pub frames: u32,
-    fps: f64,
-    loops: bool,
 }
 
 impl Compilation {
@@ -51,12 +43,8 @@ impl Compilation {
                 range: bounds.map(|(_, range)| range),
             })
         };
-        let tree = Editor::new(original).tree();
+        let tree = syntax::tree_of(original);
         tree.is_well_formed.then(|| tree.lets().filter_map(control).collect())
-    }
-
-    pub fn playback(&self) -> Option<Playback> {
-        self.timeline.map(|timeline| Playback { frames: timeline.frames, fps: timeline.fps, loops: timeline.loops })
     }
 }
 
