@@ -11,6 +11,7 @@ use super::builtins::{Builtin, color_parts};
 use super::language::{Clock, Definition, Interpreter, Real, Target, Value};
 use super::program::Program;
 use crate::diagnostic::{FileId, Span};
+use crate::geometry::byte;
 use crate::schema::{self, Kind};
 use crate::syntax::{Define, Expr, Name, Parameter};
 
@@ -74,7 +75,7 @@ impl SimpleValue {
     fn of(value: &Value) -> Option<Self> {
         let known = |part: &Real| if let Real::Known(part) = part { Some(*part) } else { None };
         let parts = value.parts().iter().map(known).collect::<Option<Vec<f64>>>()?;
-        let color = |parts: [f32; 4]| Self::Color(parts.map(|part| (255.0 * part).round() as u8));
+        let color = |parts: [f32; 4]| Self::Color(parts.map(byte));
         Some(match value {
             Value::Number(_) => Self::Number(parts[0]),
             Value::Quaternion(_) => Self::Quaternion(if parts[2..] == [0.0; 2] { parts[..2].into() } else { parts }),

@@ -122,11 +122,15 @@ pub fn as_long(ratio: f64) -> String {
 
 /// A point as it would be typed.
 pub fn point(parts: &[f64]) -> String {
-    format!("({})", parts.iter().map(|&part| number(part)).collect::<Vec<_>>().join(", "))
+    spelt_point(parts, number)
 }
 
 pub fn exact_point(parts: &[f64]) -> String {
-    format!("({})", parts.iter().map(|&part| exact_number(part)).collect::<Vec<_>>().join(", "))
+    spelt_point(parts, exact_number)
+}
+
+fn spelt_point(parts: &[f64], spell: fn(f64) -> String) -> String {
+    format!("({})", parts.iter().copied().map(spell).collect::<Vec<_>>().join(", "))
 }
 
 /// A colour as it would be typed, with its opacity only if it is not opaque.

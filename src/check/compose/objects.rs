@@ -29,7 +29,7 @@ pub struct Known {
 
 #[derive(Default)]
 pub struct ObjectCache {
-    /// By the block's address and the slots that it reads, and then, if it draws random values, by its key and its seed.
+    /// By the block's address and the slots that it reads, and then, if it is random, by its key and its seed.
     known: FxHashMap<Box<[u64]>, Known>,
     key: Vec<u64>,
 }

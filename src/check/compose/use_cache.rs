@@ -27,8 +27,9 @@ pub struct Known {
     pub is_spatial: bool,
 }
 
-/// What the latest uses of a `define` have taken, while they differed only in their random values. A run that only counts charges
-/// their mean for each further one, so that a wood of too many different trees is refused without growing them all.
+/// What the latest uses of a `define` have taken, while they differed only in their random values. A run that only
+/// counts charges their mean for each further one, so that a wood of too many different trees is refused without
+/// growing them all.
 #[derive(Clone, Default)]
 struct Cost {
     key: Vec<u64>,

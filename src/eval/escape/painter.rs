@@ -20,7 +20,7 @@ const SURVEY_SIDE: usize = 96;
 /// The estimated distance, in samples, within which a filament shows, and how much further along the colours it lies.
 const FILAMENT_WIDTH: f64 = 1.3;
 const FILAMENT_LEAD: f32 = 0.2;
-/// In pixels, the distance within which the count is more and more as good as random.
+/// In pixels, the distance within which the count becomes more and more random.
 const NOISY: f64 = 0.5;
 /// For cycles of length 1, 2, 3 and so on; longer ones start again from the second.
 const PERIOD_COLORS: [[u8; 3]; 12] = [

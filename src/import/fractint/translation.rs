@@ -7,6 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write as _;
 
 use super::statements::{Number, RESERVED, System, Token};
+use crate::diagnostic::words;
 use crate::ir::vga_color;
 
 /// The most segments at the depth that is chosen when none is asked for.
@@ -50,12 +51,7 @@ pub fn scene(system: &System, name: &str, depth: Option<u32>) -> String {
     if usual.is_none() {
         text += "  turtle: fractint\n";
     } else if uses("c") {
-        let hex = |&number: &u8| {
-            vga_color(number)[..3]
-                .iter()
-                .fold("\"#".into(), |hex: String, part| format!("{hex}{:02x}", (part * 255.0).round() as u8))
-                + "\""
-        };
+        let hex = |&number: &u8| words::color(vga_color(number).map(|part| (part * 255.0).round() as u8));
         _ = writeln!(text, "  colors: [{}]", spelling.colors.iter().map(hex).collect::<Vec<_>>().join(", "));
     }
     if usual != Some(Heading::Second) {

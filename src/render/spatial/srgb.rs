@@ -6,8 +6,7 @@ use std::sync::LazyLock;
 
 use glam::{Vec3, Vec3A, Vec4};
 
-use crate::geometry::F32_ROUNDER;
-use crate::geometry::{Rgba, byte};
+use crate::geometry::{F32_ROUNDER, Rgba, byte};
 
 /// A curve from 0 to 1, as a table of its value at each step and its rise to the next.
 struct Curve([[f32; 2]; Self::STEPS]);
